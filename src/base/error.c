@@ -1,0 +1,58 @@
+#include "base/error.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+static _Thread_local cw_error last_error;
+
+cw_error *cw_last_error(void) { return &last_error; }
+
+void cw_error_set(cw_error_kind kind, const char *format, ...) {
+    cw_error error = {.kind = kind}; /* an argument may be the previous message */
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(error.message, sizeof error.message, format, arguments);
+    va_end(arguments);
+    last_error = error;
+}
+
+void cw_error_prefix(const char *format, ...) {
+    char place[sizeof last_error.message];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(place, sizeof place, format, arguments);
+    va_end(arguments);
+    cw_error_set(last_error.kind, "%s: %s", place, last_error.message);
+}
+
+static const char *remedy_for(int code) {
+    switch (code) {
+    case ENOENT:
+    case ENOTDIR:
+        return "; check the path";
+    case EACCES:
+    case EPERM:
+    case EROFS:
+        return "; change its permissions or choose another place";
+    case ENOSPC:
+    case EDQUOT:
+    case EFBIG:
+        return "; free some space or choose another disk";
+    case EIO:
+        return "; check whether the disk is full or failing";
+    case ENOMEM:
+        return "; lower --memory or raise the limits of the process";
+    case EMFILE:
+        return "; raise the limit on open files (ulimit -n)";
+    case EPIPE:
+        return "; the program that reads it has ended";
+    default:
+        return "";
+    }
+}
+
+void cw_error_set_errno(const char *path, const char *action, int code) {
+    cw_error_set(CW_ERROR_SYSTEM, "%s: cannot %s: %s%s", path, action, strerror(code), remedy_for(code));
+}

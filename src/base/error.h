@@ -1,0 +1,39 @@
+/* Failure is a `false` or NULL result. Its description waits in a slot of the calling thread, and
+ * callers that know the place put it in front on the way up. */
+#pragma once
+
+#include <stdbool.h>
+
+#define CW_PRINTF(at) __attribute__((format(printf, at, (at) + 1)))
+
+#define CW_TRY(call)                                                                                         \
+    do {                                                                                                     \
+        if (!(call))                                                                                         \
+            return 0;                                                                                        \
+    } while (0)
+
+typedef enum {
+    CW_ERROR_INPUT,  /* a file or a recipe's data is at fault */
+    CW_ERROR_SYSTEM, /* disk, memory or store: no other input would fare better */
+} cw_error_kind;
+
+typedef struct {
+    cw_error_kind kind;
+    char message[2048];
+} cw_error;
+
+cw_error *cw_last_error(void);
+
+void cw_error_set(cw_error_kind kind, const char *format, ...) CW_PRINTF(2);
+void cw_error_prefix(const char *format, ...) CW_PRINTF(1);
+
+static inline bool cw_failed(void) { return false; }
+
+/* Each of these is false, so that a function can fail in one statement. */
+#define cw_fail(...) (cw_error_set(CW_ERROR_INPUT, __VA_ARGS__), cw_failed())
+#define cw_fail_system(...) (cw_error_set(CW_ERROR_SYSTEM, __VA_ARGS__), cw_failed())
+#define cw_fail_at(...) (cw_error_prefix(__VA_ARGS__), cw_failed())
+
+/* Fails as "PATH: cannot ACTION: cause; remedy" for an errno value. */
+void cw_error_set_errno(const char *path, const char *action, int code);
+#define cw_fail_errno(path, action, code) (cw_error_set_errno(path, action, code), cw_failed())

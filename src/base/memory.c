@@ -1,0 +1,98 @@
+#include "base/memory.h"
+
+#include <malloc.h>
+#include <stdatomic.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+
+#include "base/error.h"
+#include "base/fault.h"
+
+/* The process may exceed its budget by 32 MiB. This much of that is for stages that planned short;
+ * the rest covers code, stacks, LMDB's pages and the heap's gaps. */
+#define OVERDRAFT (14 * CW_MIB)
+#define LARGE_BLOCK (2 * CW_MIB)
+#define PAGE (4 * CW_KIB)
+
+static size_t budget = 512 * CW_MIB;
+static _Atomic size_t held;
+
+void cw_memory_set_budget(size_t bytes) {
+    budget = bytes;
+    /* Left alone, glibc keeps a heap per thread and moves these thresholds up to 32 MiB, so that
+     * freed memory stays resident. */
+    mallopt(M_ARENA_MAX, 1);
+    mallopt(M_MMAP_THRESHOLD, (int)LARGE_BLOCK);
+    mallopt(M_TRIM_THRESHOLD, (int)(8 * CW_MIB));
+}
+
+size_t cw_memory_budget(void) { return budget; }
+
+size_t cw_memory_held(void) { return held; }
+
+size_t cw_memory_available(void) {
+    size_t now = held, least = 8 * CW_MIB;
+    return now + least < budget ? budget - now : least;
+}
+
+void cw_memory_trim(void) { malloc_trim(0); }
+
+size_t cw_memory_peak(void) {
+    struct rusage usage;
+    return getrusage(RUSAGE_SELF, &usage) == 0 ? (size_t)usage.ru_maxrss * CW_KIB : 0;
+}
+
+/* Huge pages make the first touch of a large block several times cheaper. */
+static void prefer_huge_pages(char *block, size_t bytes) {
+    size_t lead = (uintptr_t)block % PAGE;
+    madvise(block - lead, bytes + lead, MADV_HUGEPAGE);
+}
+
+void *cw_reallocate(void *block, size_t bytes) {
+    size_t before = malloc_usable_size(block), limit = budget + OVERDRAFT;
+    if (bytes > limit || held - before + bytes > limit) {
+        cw_error_set(CW_ERROR_SYSTEM,
+                     "this needs more than the memory budget of %zu MiB (a single feature or cell has to "
+                     "fit in it); raise --memory",
+                     budget / CW_MIB);
+        return NULL;
+    }
+    void *moved = cw_fault_strikes(CW_FAULT_ALLOCATION) ? NULL : realloc(block, bytes ? bytes : 1);
+    if (!moved) {
+        cw_error_set(CW_ERROR_SYSTEM,
+                     "out of memory: the system refused %zu more bytes; lower --memory (now %zu MiB) or "
+                     "raise the limits of the process",
+                     bytes, budget / CW_MIB);
+        return NULL;
+    }
+    size_t after = malloc_usable_size(moved);
+    held += after - before;
+    if (bytes >= 2 * LARGE_BLOCK)
+        prefer_huge_pages(moved, after);
+    return moved;
+}
+
+void *cw_allocate(size_t bytes) { return cw_reallocate(NULL, bytes); }
+
+void *cw_allocate_zeroed(size_t bytes) {
+    void *block = cw_allocate(bytes);
+    return block ? memset(block, 0, bytes) : NULL;
+}
+
+char *cw_duplicate(const char *text) {
+    size_t bytes = strlen(text) + 1;
+    char *copy = cw_allocate(bytes);
+    return copy ? memcpy(copy, text, bytes) : NULL;
+}
+
+void cw_free(void *block) {
+    if (!block)
+        return;
+    held -= malloc_usable_size(block);
+    free(block);
+}
+
+void cw_free_at(void *address_of_pointer) { cw_free(*(void **)address_of_pointer); }

@@ -1,0 +1,41 @@
+/* The one allocator. It counts what the process holds, so that stages can plan with what is left,
+ * and it refuses what would break the budget. A NULL result comes with an error. */
+#pragma once
+
+#include <stddef.h>
+
+#define CW_KIB ((size_t)1 << 10)
+#define CW_MIB ((size_t)1 << 20)
+#define CW_LEAST_BUDGET (32 * CW_MIB)
+
+#define CW_MIN(a, b) ((a) < (b) ? (a) : (b))
+#define CW_MAX(a, b) ((a) > (b) ? (a) : (b))
+#define CW_CLAMP(value, least, most) CW_MAX(least, CW_MIN(value, most))
+#define CW_DIVIDE_UP(a, b) (((a) + (b)-1) / (b))
+#define CW_LENGTH(array) (sizeof(array) / sizeof *(array))
+
+/* Runs `release(&variable)` on every way out of the scope. */
+#define CW_SCOPED(release) __attribute__((cleanup(release)))
+
+/* For a variable that is a pointer from this allocator, or a struct that starts with one. */
+#define CW_AUTO CW_SCOPED(cw_free_at)
+
+void cw_memory_set_budget(size_t bytes);
+size_t cw_memory_budget(void);
+size_t cw_memory_held(void);
+
+/* What a stage may plan with; never less than a working minimum. */
+size_t cw_memory_available(void);
+
+/* Hands freed memory back to the system. */
+void cw_memory_trim(void);
+
+/* The peak resident size of the process, in bytes. */
+size_t cw_memory_peak(void);
+
+void *cw_allocate(size_t bytes);
+void *cw_allocate_zeroed(size_t bytes);
+void *cw_reallocate(void *block, size_t bytes); /* on failure `block` stays valid */
+char *cw_duplicate(const char *text);
+void cw_free(void *block);
+void cw_free_at(void *address_of_pointer);

@@ -1,0 +1,89 @@
+#include "base/warnings.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { EXAMPLES = 10, EXAMPLE_SIZE = 200 };
+
+typedef struct {
+    uint64_t rank;
+    char text[EXAMPLE_SIZE];
+} ranked_example;
+
+struct cw_warning {
+    const char *message;
+    uint64_t count;
+    ranked_example examples[EXAMPLES + 1]; /* a full list means that there are more than are shown */
+    size_t example_count;
+};
+
+static bool comes_before(const ranked_example *a, const ranked_example *b) {
+    return a->rank != b->rank ? a->rank < b->rank : strcmp(a->text, b->text) < 0;
+}
+
+static void add_example(cw_warning *kind, uint64_t rank, cw_span text) {
+    ranked_example added = {.rank = rank};
+    size_t size = CW_MIN(text.size, EXAMPLE_SIZE - 1);
+    while (size < text.size && size > 0 && (text.data[size] & 0xC0) == 0x80)
+        size--; /* cut between characters */
+    memcpy(added.text, text.data, size);
+    for (size_t i = 0; i < kind->example_count; i++)
+        if (strcmp(kind->examples[i].text, added.text) == 0)
+            return;
+    if (kind->example_count <= EXAMPLES)
+        kind->example_count++;
+    else if (!comes_before(&added, &kind->examples[EXAMPLES]))
+        return;
+    size_t at = kind->example_count - 1;
+    for (; at > 0 && comes_before(&added, &kind->examples[at - 1]); at--)
+        kind->examples[at] = kind->examples[at - 1];
+    kind->examples[at] = added;
+}
+
+void cw_warn(cw_warnings *warnings, const char *message, uint64_t count, uint64_t rank, cw_span example) {
+    if (count == 0)
+        return;
+    pthread_mutex_lock(&warnings->lock);
+    size_t at = 0;
+    while (at < warnings->kinds.count && strcmp(warnings->kinds.items[at].message, message) != 0)
+        at++;
+    if (at < warnings->kinds.count || cw_push(&warnings->kinds, (cw_warning){.message = message})) {
+        warnings->kinds.items[at].count += count;
+        if (example.size)
+            add_example(&warnings->kinds.items[at], rank, example);
+    } else {
+        warnings->lost = true;
+    }
+    pthread_mutex_unlock(&warnings->lock);
+}
+
+static void put_warning(cw_text *out, const cw_warning *kind) {
+    for (const char *at = kind->message; *at; at++) {
+        if (*at == '#')
+            cw_put_integer(out, (int64_t)kind->count);
+        else
+            cw_put_char(out, *at);
+    }
+    for (size_t i = 0; i < kind->example_count; i++) {
+        cw_put(out, i ? ", " : ": ");
+        cw_put(out, i < EXAMPLES ? kind->examples[i].text : "…");
+    }
+    cw_put_char(out, '\0');
+}
+
+static int by_message(const void *a, const void *b) {
+    return strcmp(((const cw_warning *)a)->message, ((const cw_warning *)b)->message);
+}
+
+void cw_warnings_drain(cw_warnings *warnings, cw_text *out) {
+    if (warnings->kinds.count)
+        qsort(warnings->kinds.items, warnings->kinds.count, sizeof(cw_warning), by_message);
+    for (size_t i = 0; i < warnings->kinds.count; i++)
+        put_warning(out, &warnings->kinds.items[i]);
+    if (warnings->lost)
+        put_warning(out, &(cw_warning){.message = "memory ran out, and some warnings were lost"});
+    warnings->kinds.count = 0;
+    warnings->lost = false;
+}
+
+void cw_warnings_free(cw_warnings *warnings) { cw_free(warnings->kinds.items); }

@@ -1,0 +1,30 @@
+/* Warnings, counted by kind so that they take bounded memory. Each kind keeps a few examples: those
+ * of the lowest rank, so that the text does not depend on threads. Safe from any thread. */
+#pragma once
+
+#include <pthread.h>
+
+#include "base/text.h"
+
+typedef struct cw_warning cw_warning;
+
+typedef struct {
+    pthread_mutex_t lock;
+    CW_ARRAY(cw_warning) kinds;
+    bool lost; /* memory ran out while one was noted */
+} cw_warnings;
+
+/* `message`, a literal, is the kind. A "#" in it stands for the sum of all `count`s. `example` may be empty. */
+void cw_warn(cw_warnings *warnings, const char *message, uint64_t count, uint64_t rank, cw_span example);
+
+static inline void cw_warn_count(cw_warnings *warnings, const char *message, uint64_t count) {
+    cw_warn(warnings, message, count, 0, (cw_span){0});
+}
+
+static inline void cw_warn_about(cw_warnings *warnings, const char *message, cw_span example) {
+    cw_warn(warnings, message, 1, 0, example);
+}
+
+/* Appends each warning and a NUL to `out`, sorted, and forgets them. */
+void cw_warnings_drain(cw_warnings *warnings, cw_text *out);
+void cw_warnings_free(cw_warnings *warnings);

@@ -1,0 +1,250 @@
+#include "flow/bins.h"
+
+#include "base/progress.h"
+
+/* Each bin of each lane has an open page. When there are too many bins for that, neighbouring bins
+ * share a slot, their records carry a tag, and the slot is dealt out again when it is read. */
+
+enum {
+    LEAST_PAGE_WORDS = 1020, /* with the checksum and LMDB's header, just within two of its pages */
+    MOST_PAGE_WORDS = 8188,
+    TEST_PAGE_WORDS = 12,
+    TEST_SLOTS = 5,
+    TAG_WORDS = 2,
+};
+
+typedef struct page {
+    struct page *next;
+    size_t count;
+    uint64_t words[];
+} page;
+
+/* Its records are those of the kept pages, then of the spilled ones, then of the open one. */
+typedef struct {
+    page *kept, *last_kept, *open;
+    uint64_t spilled, words;
+} slot_pages;
+
+typedef struct {
+    cw_lane public;
+    cw_bins *bins;
+    cw_page_room *rooms;
+    slot_pages *slots;
+    char *memory, *unused, *memory_end;
+    cw_database *database;
+    cw_words oversize; /* a record larger than a page, which waits to be spilled */
+    size_t oversize_slot;
+    char apart[64]; /* keeps lanes off each other's cache lines */
+} lane_state;
+
+struct cw_bins {
+    const cw_workspace *space;
+    size_t count, slots, bins_per_slot, page_words;
+    size_t first_number;
+    lane_state lanes[];
+};
+
+size_t cw_bins_needed(const cw_workspace *space, uint64_t items, size_t bytes_each, size_t parts) {
+    size_t needed = CW_DIVIDE_UP(items, cw_items_that_fit(space, bytes_each, parts * space->threads));
+    /* Bins small enough for the processor's cache are faster, as long as their pages stay large. */
+    size_t wanted = CW_MIN(items / (2 * cw_chunk_rows(space)), cw_memory_available() / (2 * CW_MIB));
+    return CW_MAX(CW_MAX(needed, CW_MIN(wanted, 256)), 1);
+}
+
+static size_t page_bytes(const cw_bins *bins) { return sizeof(page) + bins->page_words * sizeof(uint64_t); }
+
+/* Returns how many pages each lane gets. */
+static size_t plan_pages(cw_bins *bins, uint64_t words) {
+    size_t lanes = bins->space->threads, lane_words = cw_memory_available() / lanes / sizeof(uint64_t);
+    bool testing = bins->space->block_shift < CW_BLOCK_SHIFT;
+    size_t most_slots = testing ? TEST_SLOTS : CW_MAX(lane_words / 3 / LEAST_PAGE_WORDS, 2);
+    bins->bins_per_slot = CW_DIVIDE_UP(bins->count, most_slots);
+    bins->slots = CW_DIVIDE_UP(bins->count, bins->bins_per_slot);
+    if (testing) {
+        bins->page_words = TEST_PAGE_WORDS;
+        return bins->slots + 2;
+    }
+    uint64_t expected = (words + words / 16) / lanes;
+    size_t units = CW_MIN(lane_words / 4, expected / 8) / bins->slots / (LEAST_PAGE_WORDS + 4);
+    bins->page_words = CW_CLAMP(units * (LEAST_PAGE_WORDS + 4), LEAST_PAGE_WORDS + 4, MOST_PAGE_WORDS + 4) - 4;
+    size_t all = bins->slots + expected / bins->page_words;
+    return all * bins->page_words <= lane_words / 2 ? all : bins->slots;
+}
+
+static page *new_page(lane_state *lane) {
+    page *made = (page *)lane->unused;
+    lane->unused += page_bytes(lane->bins);
+    made->next = NULL;
+    return made;
+}
+
+static void open_page(lane_state *lane, size_t slot, page *opened) {
+    lane->slots[slot].open = opened;
+    lane->rooms[slot] = (cw_page_room){opened->words, opened->words + lane->bins->page_words};
+}
+
+static bool open_lane(cw_bins *bins, lane_state *lane, size_t pages) {
+    lane->bins = bins;
+    CW_TRY(lane->rooms = cw_allocate(bins->slots * sizeof *lane->rooms + sizeof lane->apart));
+    CW_TRY(lane->slots = cw_allocate_zeroed(bins->slots * sizeof *lane->slots));
+    CW_TRY(lane->memory = lane->unused = cw_allocate(pages * page_bytes(bins)));
+    lane->memory_end = lane->memory + pages * page_bytes(bins);
+    for (size_t slot = 0; slot < bins->slots; slot++)
+        open_page(lane, slot, new_page(lane));
+    lane->public.rooms = bins->bins_per_slot == 1 ? lane->rooms : NULL;
+    return true;
+}
+
+cw_bins *cw_bins_open(const cw_workspace *space, size_t count, uint64_t words) {
+    cw_bins *bins = cw_allocate_zeroed(sizeof *bins + space->threads * sizeof(lane_state));
+    CW_TRY(bins);
+    bins->space = space;
+    bins->count = CW_MAX(count, 1);
+    size_t pages = plan_pages(bins, words);
+    for (unsigned lane = 0; bins && lane < space->threads; lane++)
+        if (!open_lane(bins, &bins->lanes[lane], pages))
+            cw_bins_close(&bins);
+    return bins;
+}
+
+void cw_bins_close(cw_bins **bins) {
+    for (unsigned i = 0; *bins && i < (*bins)->space->threads; i++) {
+        lane_state *lane = &(*bins)->lanes[i];
+        cw_database_close(lane->database);
+        cw_free(lane->rooms);
+        cw_free(lane->slots);
+        cw_free(lane->memory);
+        cw_free(lane->oversize.items);
+    }
+    cw_free(*bins);
+    *bins = NULL;
+}
+
+cw_lane *cw_bins_lane(cw_bins *bins, unsigned lane) { return &bins->lanes[lane].public; }
+
+static bool spill(lane_state *lane, size_t slot, const uint64_t *words, size_t count) {
+    if (!lane->database)
+        CW_TRY(lane->database = cw_database_open(lane->bins->space->scratch_folder, CW_DATABASE_SCRATCH));
+    cw_key key = {(uint32_t)slot, lane->slots[slot].spilled++, 0};
+    return cw_database_put(lane->database, key, words, count * sizeof *words);
+}
+
+static size_t open_words(const lane_state *lane, size_t slot) {
+    return (size_t)(lane->rooms[slot].at - lane->slots[slot].open->words);
+}
+
+static bool turn_page(lane_state *lane, size_t slot) {
+    slot_pages *pages = &lane->slots[slot];
+    page *full = pages->open;
+    full->count = open_words(lane, slot);
+    pages->words += full->count;
+    if (full->count == 0)
+        return true;
+    if (pages->spilled || lane->unused == lane->memory_end) {
+        open_page(lane, slot, full);
+        return spill(lane, slot, full->words, full->count);
+    }
+    *(pages->kept ? &pages->last_kept->next : &pages->kept) = full;
+    pages->last_kept = full;
+    open_page(lane, slot, new_page(lane));
+    return true;
+}
+
+static bool spill_oversize(lane_state *lane) {
+    if (lane->oversize.count == 0)
+        return true;
+    lane->slots[lane->oversize_slot].words += lane->oversize.count;
+    CW_TRY(spill(lane, lane->oversize_slot, lane->oversize.items, lane->oversize.count));
+    lane->oversize.count = 0;
+    lane->public.rooms = lane->bins->bins_per_slot == 1 ? lane->rooms : NULL;
+    return true;
+}
+
+static uint64_t *add_to_slot(lane_state *lane, size_t slot, size_t words) {
+    cw_page_room *room = &lane->rooms[slot];
+    CW_TRY(spill_oversize(lane) && ((size_t)(room->end - room->at) >= words || turn_page(lane, slot)));
+    if (words <= lane->bins->page_words) {
+        room->at += words;
+        return room->at - words;
+    }
+    CW_TRY(cw_resize(&lane->oversize, words));
+    lane->oversize_slot = slot;
+    lane->public.rooms = NULL;
+    return lane->oversize.items;
+}
+
+uint64_t *cw_lane_add_slowly(cw_lane *lane, size_t bin, size_t words) {
+    lane_state *state = (lane_state *)lane;
+    size_t per_slot = state->bins->bins_per_slot;
+    if (per_slot == 1)
+        return add_to_slot(state, bin, words);
+    uint64_t *tag = add_to_slot(state, bin / per_slot, TAG_WORDS + words);
+    CW_TRY(tag);
+    tag[0] = bin % per_slot;
+    tag[1] = words;
+    return tag + TAG_WORDS;
+}
+
+uint64_t cw_bin_words(const cw_bin *bin) {
+    uint64_t words = 0;
+    for (unsigned i = 0; i < bin->holder->space->threads; i++)
+        words += bin->holder->lanes[i].slots[bin->slot].words + open_words(&bin->holder->lanes[i], bin->slot);
+    return words;
+}
+
+bool cw_bin_read(const cw_bin *bin, cw_page_visitor visit, void *context) {
+    CW_AUTO cw_bytes value = {0};
+    for (unsigned i = 0; i < bin->holder->space->threads; i++) {
+        const lane_state *lane = &bin->holder->lanes[i];
+        const slot_pages *pages = &lane->slots[bin->slot];
+        for (const page *kept = pages->kept; kept; kept = kept->next)
+            CW_TRY(visit(context, kept->words, kept->count));
+        for (uint64_t index = 0; index < pages->spilled; index++) {
+            CW_TRY(cw_database_get(lane->database, (cw_key){(uint32_t)bin->slot, index, 0}, &value));
+            if (value.count == 0)
+                return cw_fail_damaged(lane->database, "a page is missing");
+            CW_TRY(cw_progress_advance(0));
+            CW_TRY(visit(context, (const uint64_t *)value.items, value.count / sizeof(uint64_t)));
+        }
+        CW_TRY(visit(context, pages->open->words, open_words(lane, bin->slot)));
+    }
+    return cw_progress_advance(0);
+}
+
+typedef struct {
+    const cw_bins *bins;
+    cw_bin_visitor visit;
+    void *context;
+} bin_tour;
+
+static bool visit_bin(void *context, cw_job *job) {
+    const bin_tour *tour = context;
+    return tour->visit(tour->context, &(cw_bin){tour->bins->first_number + job->index, job, tour->bins, job->index});
+}
+
+static bool deal_again(void *lane, const uint64_t *words, size_t count) {
+    for (const uint64_t *tag = words; tag < words + count; tag += TAG_WORDS + tag[1]) {
+        uint64_t *record = cw_lane_add(lane, tag[0], tag[1]);
+        CW_TRY(record);
+        memcpy(record, tag + TAG_WORDS, tag[1] * sizeof *tag);
+    }
+    return true;
+}
+
+bool cw_bins_each(cw_bins *bins, cw_bin_visitor visit, void *context) {
+    for (unsigned lane = 0; lane < bins->space->threads; lane++)
+        CW_TRY(spill_oversize(&bins->lanes[lane]));
+    if (bins->bins_per_slot == 1)
+        return cw_parallel((cw_work){bins->space->threads, bins->count, NULL, visit_bin,
+                                     &(bin_tour){bins, visit, context}});
+    for (size_t slot = 0; slot < bins->slots; slot++) {
+        size_t first = slot * bins->bins_per_slot, count = CW_MIN(bins->bins_per_slot, bins->count - first);
+        /* No pages are kept: the visitors have planned with the memory that is left. */
+        CW_AUTO_BINS *finer = cw_bins_open(bins->space, count, 0);
+        CW_TRY(finer);
+        finer->first_number = bins->first_number + first;
+        CW_TRY(cw_bin_read(&(cw_bin){.holder = bins, .slot = slot}, deal_again, cw_bins_lane(finer, 0)));
+        CW_TRY(cw_bins_each(finer, visit, context));
+    }
+    return true;
+}

@@ -1,0 +1,57 @@
+/* Deals records of words into numbered bins, and hands the bins back one by one. This is how records
+ * that belong together meet, at the cost of one write and one read whatever their order.
+ *
+ * Each thread adds through a lane of its own. A bin gives its records back lane by lane, in the order
+ * of adding. Pages stay in memory if all of them fit, and otherwise go to scratch databases. */
+#pragma once
+
+#include "base/parallel.h"
+#include "store/database.h"
+#include "store/workspace.h"
+
+typedef struct cw_bins cw_bins;
+
+typedef struct {
+    uint64_t *at, *end;
+} cw_page_room;
+
+typedef struct {
+    cw_page_room *rooms; /* by bin; NULL while each record needs the slow path */
+} cw_lane;
+
+/* How many bins it takes for a thread to hold `bytes_each` for all the items of one bin, when the
+ * threads together have one part in `parts` of the available memory. */
+size_t cw_bins_needed(const cw_workspace *space, uint64_t items, size_t bytes_each, size_t parts);
+
+/* Takes up to half of the available memory at once. `words` estimates the total that will be added. */
+cw_bins *cw_bins_open(const cw_workspace *space, size_t count, uint64_t words);
+void cw_bins_close(cw_bins **bins);
+#define CW_AUTO_BINS CW_SCOPED(cw_bins_close) cw_bins
+
+cw_lane *cw_bins_lane(cw_bins *bins, unsigned lane);
+uint64_t *cw_lane_add_slowly(cw_lane *lane, size_t bin, size_t words);
+
+/* Room for a record, to be filled before the lane is used again. */
+static inline uint64_t *cw_lane_add(cw_lane *lane, size_t bin, size_t words) {
+    if (!lane->rooms || (size_t)(lane->rooms[bin].end - lane->rooms[bin].at) < words)
+        return cw_lane_add_slowly(lane, bin, words);
+    lane->rooms[bin].at += words;
+    return lane->rooms[bin].at - words;
+}
+
+typedef struct {
+    size_t number;
+    cw_job *job; /* bins pass gates in the order of their numbers */
+    const cw_bins *holder;
+    size_t slot;
+} cw_bin;
+
+/* Visits every bin, empty ones too, on all threads. Nothing can be added afterwards. */
+typedef bool (*cw_bin_visitor)(void *context, const cw_bin *bin);
+bool cw_bins_each(cw_bins *bins, cw_bin_visitor visit, void *context);
+
+uint64_t cw_bin_words(const cw_bin *bin);
+
+/* Shows the records a page at a time; none is cut by a page's end. May be called more than once. */
+typedef bool (*cw_page_visitor)(void *context, const uint64_t *words, size_t count);
+bool cw_bin_read(const cw_bin *bin, cw_page_visitor visit, void *context);

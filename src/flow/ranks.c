@@ -1,0 +1,32 @@
+#include "flow/ranks.h"
+
+bool cw_ranks_open(cw_ranks *ranks, const cw_workspace *space) {
+    *ranks = (cw_ranks){0};
+    return cw_column_open_scratch(&ranks->table, space, CW_INTEGERS(2));
+}
+
+void cw_ranks_close(cw_ranks *ranks) { cw_column_close(&ranks->table); }
+
+bool cw_ranks_add(cw_ranks *ranks, const uint64_t *values, size_t count, uint64_t member) {
+    CW_AUTO CW_ARRAY(cw_rank_row) full = {0};
+    while (count) {
+        size_t offset = ranks->covered % 64, step = CW_MIN(count, 64 - offset);
+        uint64_t members = 0;
+        for (size_t i = 0; i < step; i++)
+            members |= (uint64_t)(values[i] == member) << i;
+        ranks->open.members |= members << offset;
+        ranks->total += (uint64_t)__builtin_popcountll(members);
+        ranks->covered += step;
+        values += step;
+        count -= step;
+        if (ranks->covered % 64 == 0) {
+            CW_TRY(cw_push(&full, ranks->open));
+            ranks->open = (cw_rank_row){0, ranks->total};
+        }
+    }
+    return cw_column_append(&ranks->table, full.count, full.items);
+}
+
+bool cw_ranks_finish(cw_ranks *ranks) {
+    return cw_column_append(&ranks->table, 1, &ranks->open) && cw_column_flush(&ranks->table);
+}

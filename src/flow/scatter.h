@@ -1,0 +1,43 @@
+/* Takes values for rows in any order, from any lane, and gives the rows back in order, a window at a
+ * time. Rows that were not given have all their bits set. */
+#pragma once
+
+#include "flow/bins.h"
+#include "flow/ranges.h"
+
+#define CW_NONE UINT64_MAX
+
+typedef struct {
+    const cw_workspace *space;
+    cw_bins *bins;
+    uint64_t rows;
+    unsigned fields, window_shift;
+} cw_scatter;
+
+/* Rows in a window when each needs `bytes_each` of a thread's memory: a whole number of chunks. */
+unsigned cw_window_shift(const cw_workspace *space, uint64_t rows, size_t bytes_each);
+
+/* `expected` estimates how many rows will be given. */
+bool cw_scatter_open(cw_scatter *scatter, const cw_workspace *space, uint64_t rows, unsigned fields,
+                     uint64_t expected);
+void cw_scatter_close(cw_scatter *scatter);
+#define CW_AUTO_SCATTER CW_SCOPED(cw_scatter_close) cw_scatter
+
+/* Room for the row's fields. */
+static inline uint64_t *cw_scatter_add(const cw_scatter *scatter, cw_lane *lane, uint64_t row) {
+    uint64_t *record = cw_lane_add(lane, row >> scatter->window_shift, 1 + scatter->fields);
+    CW_TRY(record);
+    record[0] = row;
+    return record + 1;
+}
+
+static inline bool cw_scatter_put(const cw_scatter *scatter, cw_lane *lane, uint64_t row, uint64_t value) {
+    uint64_t *room = cw_scatter_add(scatter, lane, row);
+    return room && (*room = value, true);
+}
+
+typedef bool (*cw_window_step)(void *context, cw_range range, uint64_t *rows);
+bool cw_scatter_each(cw_scatter *scatter, cw_window_step step, void *context);
+
+/* Appends all the rows to a column, and flushes it. */
+bool cw_scatter_into(cw_scatter *scatter, cw_column *column);

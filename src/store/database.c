@@ -1,0 +1,184 @@
+#include "store/database.h"
+
+#include <errno.h>
+#include <pthread.h>
+
+#include "base/fault.h"
+#include "base/hash.h"
+#include "base/progress.h"
+#include "store/environment.h"
+
+enum { CHECKSUM_SIZE = 8, MOST_QUEUED = 512 };
+
+typedef struct {
+    CW_ARRAY(cw_entry) entries; /* each value ends in its checksum */
+    size_t bytes;
+} queue;
+
+struct cw_database {
+    char *folder;
+    cw_database_mode mode;
+    size_t batch_bytes;
+    pthread_mutex_t lock; /* guards both queues, and reading from the environment */
+    queue filling, writing;
+    cw_environment *environment;
+    pthread_mutex_t writer; /* held from swapping the queues until their commit; guards `failure` */
+    cw_error failure;
+    bool broken;
+};
+
+void cw_database_blame(const cw_database *database, const char *what) {
+    if (database->mode == CW_DATABASE_SCRATCH)
+        cw_error_set(CW_ERROR_SYSTEM, "temporary data in %s is damaged (%s); check that disk",
+                     database->folder, what);
+    else
+        cw_environment_blame(database->folder, what);
+}
+
+cw_database *cw_database_open(const char *folder, cw_database_mode mode) {
+    cw_database *database = cw_allocate_zeroed(sizeof *database);
+    CW_TRY(database);
+    database->mode = mode;
+    /* Each durable batch costs a sync, so it is as large as the budget allows. */
+    database->batch_bytes = mode == CW_DATABASE_SCRATCH
+                                ? 256 * CW_KIB
+                                : CW_CLAMP(cw_memory_budget() / 64, 1 * CW_MIB, 4 * CW_MIB);
+    pthread_mutex_init(&database->lock, NULL);
+    pthread_mutex_init(&database->writer, NULL);
+    database->folder = cw_duplicate(folder);
+    if (database->folder && mode != CW_DATABASE_SCRATCH)
+        database->environment = cw_environment_open(folder, mode);
+    if (database->folder && (database->environment || mode == CW_DATABASE_SCRATCH))
+        return database;
+    cw_database_close(database);
+    return NULL;
+}
+
+static void empty_queue(queue *emptied) {
+    for (size_t i = 0; i < emptied->entries.count; i++)
+        cw_free(emptied->entries.items[i].value);
+    emptied->entries.count = 0;
+    emptied->bytes = 0;
+}
+
+void cw_database_close(cw_database *database) {
+    if (!database)
+        return;
+    cw_environment_close(database->environment);
+    empty_queue(&database->filling);
+    empty_queue(&database->writing);
+    cw_free(database->filling.entries.items);
+    cw_free(database->writing.entries.items);
+    cw_free(database->folder);
+    cw_free(database);
+}
+
+static uint64_t checksum_of(cw_key key, const void *data, size_t size) {
+    return cw_mix(cw_hash(data, size, 0), cw_mix(key.table, key.index));
+}
+
+static bool is_full(const cw_database *database) {
+    return database->filling.bytes >= database->batch_bytes || database->filling.entries.count >= MOST_QUEUED;
+}
+
+static bool write_queue(cw_database *database) {
+    if (!database->environment) {
+        cw_environment *opened = cw_environment_open(database->folder, database->mode);
+        CW_TRY(opened);
+        pthread_mutex_lock(&database->lock);
+        database->environment = opened;
+        pthread_mutex_unlock(&database->lock);
+    }
+    if (cw_fault_strikes(CW_FAULT_COMMIT))
+        return cw_fail_errno(database->folder, "write the store", ENOSPC);
+    cw_traffic_add(CW_TRAFFIC_WRITTEN, database->writing.bytes);
+    return cw_environment_write(database->environment, database->writing.entries.items,
+                                database->writing.entries.count, &database->lock);
+}
+
+/* The queue that failed stays where it is, so that what was put can still be read. */
+static bool drain(cw_database *database, bool only_if_full) {
+    pthread_mutex_lock(&database->writer);
+    pthread_mutex_lock(&database->lock);
+    bool due = !database->broken && (only_if_full ? is_full(database) : database->filling.entries.count > 0);
+    if (due) {
+        queue spare = database->writing;
+        database->writing = database->filling;
+        database->filling = spare;
+    }
+    pthread_mutex_unlock(&database->lock);
+    if (due && write_queue(database)) {
+        pthread_mutex_lock(&database->lock);
+        empty_queue(&database->writing);
+        pthread_mutex_unlock(&database->lock);
+    } else if (due) {
+        database->broken = true;
+        database->failure = *cw_last_error();
+    }
+    bool sound = !database->broken;
+    if (!sound)
+        *cw_last_error() = database->failure;
+    pthread_mutex_unlock(&database->writer);
+    return sound;
+}
+
+bool cw_database_put(cw_database *database, cw_key key, const void *data, size_t size) {
+    cw_entry added = {key, cw_allocate(size + CHECKSUM_SIZE), size + CHECKSUM_SIZE};
+    CW_TRY(added.value);
+    uint64_t checksum = checksum_of(key, data, size);
+    memcpy(added.value, data, size);
+    memcpy(added.value + size, &checksum, CHECKSUM_SIZE);
+    pthread_mutex_lock(&database->lock);
+    bool queued = cw_push(&database->filling.entries, added);
+    database->filling.bytes += added.size;
+    bool full = is_full(database);
+    pthread_mutex_unlock(&database->lock);
+    if (!queued)
+        cw_free(added.value);
+    return queued && (!full || drain(database, true));
+}
+
+bool cw_database_commit(cw_database *database) {
+    return database->mode != CW_DATABASE_WRITE ||
+           (drain(database, false) && cw_environment_sync(database->environment));
+}
+
+static const cw_entry *find_queued(const queue *searched, cw_key key) {
+    for (size_t i = searched->entries.count; i-- > 0;) {
+        const cw_entry *queued = &searched->entries.items[i];
+        if (queued->key.index == key.index && queued->key.table == key.table &&
+            queued->key.version <= key.version)
+            return queued;
+    }
+    return NULL;
+}
+
+bool cw_database_get(cw_database *database, cw_key key, cw_bytes *value) {
+    value->count = 0;
+    uint64_t file_offset = 0;
+    pthread_mutex_lock(&database->lock);
+    const cw_entry *queued = find_queued(&database->filling, key);
+    if (!queued)
+        queued = find_queued(&database->writing, key);
+    cw_environment *environment = database->environment;
+    bool found = queued ? cw_append(value, queued->value, queued->size)
+                        : !environment || cw_environment_find(environment, key, value, &file_offset);
+    pthread_mutex_unlock(&database->lock);
+    CW_TRY(found);
+    if (value->count == 0)
+        return true;
+    CW_TRY(!file_offset || cw_environment_fetch(environment, file_offset, value));
+    if (!queued)
+        cw_traffic_add(CW_TRAFFIC_READ, value->count);
+    if (value->count <= CHECKSUM_SIZE)
+        return cw_fail_damaged(database, "a block is cut short");
+    value->count -= CHECKSUM_SIZE;
+    uint64_t checksum = checksum_of(key, value->items, value->count);
+    if (memcmp(&checksum, value->items + value->count, CHECKSUM_SIZE) != 0)
+        return cw_fail_damaged(database, "a block fails its checksum");
+    return true;
+}
+
+bool cw_database_is_empty(cw_database *database) {
+    return !database->environment || cw_environment_is_empty(database->environment);
+}
