@@ -3,7 +3,9 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-static int lower_case(int character) { return character >= 'A' && character <= 'Z' ? character + 32 : character; }
+static int lower_case(int character) {
+    return character >= 'A' && character <= 'Z' ? character + 32 : character;
+}
 
 bool cw_span_is_any_case(cw_span span, const char *text) {
     if (span.size != strlen(text))

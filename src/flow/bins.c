@@ -66,7 +66,8 @@ static size_t plan_pages(cw_bins *bins, uint64_t words) {
     }
     uint64_t expected = (words + words / 16) / lanes;
     size_t units = CW_MIN(lane_words / 4, expected / 8) / bins->slots / (LEAST_PAGE_WORDS + 4);
-    bins->page_words = CW_CLAMP(units * (LEAST_PAGE_WORDS + 4), LEAST_PAGE_WORDS + 4, MOST_PAGE_WORDS + 4) - 4;
+    bins->page_words =
+        CW_CLAMP(units * (LEAST_PAGE_WORDS + 4), LEAST_PAGE_WORDS + 4, MOST_PAGE_WORDS + 4) - 4;
     size_t all = bins->slots + expected / bins->page_words;
     return all * bins->page_words <= lane_words / 2 ? all : bins->slots;
 }
@@ -219,7 +220,8 @@ typedef struct {
 
 static bool visit_bin(void *context, cw_job *job) {
     const bin_tour *tour = context;
-    return tour->visit(tour->context, &(cw_bin){tour->bins->first_number + job->index, job, tour->bins, job->index});
+    return tour->visit(tour->context,
+                       &(cw_bin){tour->bins->first_number + job->index, job, tour->bins, job->index});
 }
 
 static bool deal_again(void *lane, const uint64_t *words, size_t count) {
@@ -235,8 +237,8 @@ bool cw_bins_each(cw_bins *bins, cw_bin_visitor visit, void *context) {
     for (unsigned lane = 0; lane < bins->space->threads; lane++)
         CW_TRY(spill_oversize(&bins->lanes[lane]));
     if (bins->bins_per_slot == 1)
-        return cw_parallel((cw_work){bins->space->threads, bins->count, NULL, visit_bin,
-                                     &(bin_tour){bins, visit, context}});
+        return cw_parallel(
+            (cw_work){bins->space->threads, bins->count, NULL, visit_bin, &(bin_tour){bins, visit, context}});
     for (size_t slot = 0; slot < bins->slots; slot++) {
         size_t first = slot * bins->bins_per_slot, count = CW_MIN(bins->bins_per_slot, bins->count - first);
         /* No pages are kept: the visitors have planned with the memory that is left. */

@@ -81,7 +81,8 @@ bool cw_gather_lists(const cw_workspace *space, const cw_lists *lists, const uin
     for (size_t i = 0; i < count; i++) {
         if (numbers[i] >= near.first + near.ends.count) {
             size_t last = i;
-            while (last + 1 < count && numbers[last + 1] >> space->block_shift == numbers[i] >> space->block_shift)
+            while (last + 1 < count &&
+                   numbers[last + 1] >> space->block_shift == numbers[i] >> space->block_shift)
                 last++;
             CW_TRY(cw_lists_measure(lists, numbers[i], numbers[last] + 1, cw_batch_items(space), &near));
             CW_TRY(cw_lists_fill(lists, &near));

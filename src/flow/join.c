@@ -131,7 +131,8 @@ static bool join_through_bins(cw_join *join) {
     exchange.window_shift = cw_window_shift(space, join->table->rows, join->view.fields * sizeof(uint64_t));
     cw_progress_expect(count);
     exchange.requests = cw_bins_open(space, (join->table->rows >> exchange.window_shift) + 1, 2 * count);
-    bool ok = exchange.requests && cw_in_lanes(space, join->first, join->view.rows, post_requests, &exchange) &&
+    bool ok = exchange.requests &&
+              cw_in_lanes(space, join->first, join->view.rows, post_requests, &exchange) &&
               cw_scatter_open(&exchange.answers, space, count, join->view.fields, count) &&
               cw_bins_each(exchange.requests, answer_requests, &exchange);
     cw_bins_close(&exchange.requests);

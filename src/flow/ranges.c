@@ -13,7 +13,8 @@ typedef struct {
 static row_walk plan_walk(const cw_workspace *space, uint64_t first, uint64_t end, cw_range_step step,
                           void *context) {
     size_t rows = cw_chunk_rows(space);
-    return (row_walk){space, first, end, first < end ? CW_DIVIDE_UP(end, rows) - first / rows : 0, step, context};
+    return (row_walk){space, first,  end, first < end ? CW_DIVIDE_UP(end, rows) - first / rows : 0,
+                      step,  context};
 }
 
 static bool walk_chunk(const row_walk *walk, uint64_t chunk, unsigned lane, cw_job *job) {
@@ -23,9 +24,12 @@ static bool walk_chunk(const row_walk *walk, uint64_t chunk, unsigned lane, cw_j
     return walk->step(walk->context, range) && cw_progress_advance(cw_range_size(range));
 }
 
-static bool run_chunk(void *context, cw_job *job) { return walk_chunk(context, job->index, job->worker, job); }
+static bool run_chunk(void *context, cw_job *job) {
+    return walk_chunk(context, job->index, job->worker, job);
+}
 
-bool cw_in_chunks(const cw_workspace *space, uint64_t first, uint64_t end, cw_range_step step, void *context) {
+bool cw_in_chunks(const cw_workspace *space, uint64_t first, uint64_t end, cw_range_step step,
+                  void *context) {
     row_walk walk = plan_walk(space, first, end, step, context);
     return cw_parallel((cw_work){space->threads, walk.chunks, NULL, run_chunk, &walk});
 }

@@ -63,7 +63,8 @@ void cw_sorter_close(cw_sorter **sorter) {
 }
 
 /* Collects records, so that the column is written a chunk at a time. NULL ends the run. */
-static bool write_record(const cw_sorter *sorter, cw_column *column, cw_words *pending, const uint64_t *record) {
+static bool write_record(const cw_sorter *sorter, cw_column *column, cw_words *pending,
+                         const uint64_t *record) {
     CW_TRY(!record || cw_append(pending, record, words_of(record)));
     if (record && pending->count < cw_chunk_rows(sorter->space))
         return true;
@@ -73,11 +74,13 @@ static bool write_record(const cw_sorter *sorter, cw_column *column, cw_words *p
 }
 
 static bool spill_run(cw_sorter *sorter) {
-    CW_TRY(sorter->spilled.database || cw_column_open_scratch(&sorter->spilled, sorter->space, CW_INTEGERS(1)));
+    CW_TRY(sorter->spilled.database ||
+           cw_column_open_scratch(&sorter->spilled, sorter->space, CW_INTEGERS(1)));
     cw_sort_triples(sorter->order.items, sorter->order.count);
     CW_AUTO cw_words pending = {0};
     for (size_t i = 0; i < sorter->order.count; i++)
-        CW_TRY(write_record(sorter, &sorter->spilled, &pending, sorter->records.items + sorter->order.items[i].third));
+        CW_TRY(write_record(sorter, &sorter->spilled, &pending,
+                            sorter->records.items + sorter->order.items[i].third));
     sorter->order.count = sorter->records.count = 0;
     return write_record(sorter, &sorter->spilled, &pending, NULL) &&
            cw_push(&sorter->run_ends, cw_rows(&sorter->spilled));
@@ -146,7 +149,8 @@ static void sift_down(cw_sorter *sorter, size_t at) {
 static bool open_readers(cw_sorter *sorter, size_t first_run, size_t end_run) {
     close_readers(sorter);
     for (size_t run = first_run; run < end_run; run++) {
-        run_reader reader = {.next = run ? sorter->run_ends.items[run - 1] : 0, .end = sorter->run_ends.items[run]};
+        run_reader reader = {.next = run ? sorter->run_ends.items[run - 1] : 0,
+                             .end = sorter->run_ends.items[run]};
         CW_TRY(cw_push(&sorter->readers, reader) && cw_push(&sorter->heap, run - first_run));
         CW_TRY(buffer_record(sorter, &sorter->readers.items[run - first_run]));
     }

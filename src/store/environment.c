@@ -47,8 +47,8 @@ static bool is_version_of(const MDB_val *found, const stored_key *key) {
 
 void cw_environment_blame(const char *folder, const char *what) {
     cw_error_set(CW_ERROR_SYSTEM,
-                 "%s: the store is damaged (%s); restore it from a copy, or delete it and merge again", folder,
-                 what);
+                 "%s: the store is damaged (%s); restore it from a copy, or delete it and merge again",
+                 folder, what);
 }
 
 static bool succeeded(const cw_environment *environment, const char *action, int code) {
@@ -149,7 +149,8 @@ static bool open_files(cw_environment *environment) {
     else
         CW_TRY(succeeded(environment, action, cw_guarded(open_named_files, environment)));
     return succeeded(environment, action, cw_guarded(start_reading, environment)) &&
-           check_length(environment) && succeeded(environment, "find the store's map", locate_map(environment));
+           check_length(environment) &&
+           succeeded(environment, "find the store's map", locate_map(environment));
 }
 
 cw_environment *cw_environment_open(const char *folder, cw_database_mode mode) {

@@ -109,4 +109,6 @@ bool cw_lists_append(cw_lists *lists, cw_list_batch *batch) {
     return cw_lists_write(lists, batch);
 }
 
-bool cw_lists_flush(cw_lists *lists) { return cw_column_flush(&lists->ends) && cw_column_flush(&lists->items); }
+bool cw_lists_flush(cw_lists *lists) {
+    return cw_column_flush(&lists->ends) && cw_column_flush(&lists->items);
+}

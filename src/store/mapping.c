@@ -24,7 +24,8 @@ char *cw_find_mapping(int descriptor) {
         rewind(list);
         void *start;
         char access[8], file[2][32];
-        while (!found && fscanf(list, "%p-%*s %7s %*s %31s %31s%*[^\n]", &start, access, file[0], file[1]) == 4) {
+        while (!found &&
+               fscanf(list, "%p-%*s %7s %*s %31s %31s%*[^\n]", &start, access, file[0], file[1]) == 4) {
             if (start == known)
                 memcpy(wanted, file, sizeof wanted);
             else if (access[0] == 'r' && strcmp(file[0], wanted[0]) == 0 && strcmp(file[1], wanted[1]) == 0)

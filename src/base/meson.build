@@ -1,0 +1,14 @@
+core_dependencies += dependency('libxxhash').partial_dependency(compile_args: true)
+core_sources += files(
+  'arena.c',
+  'array.c',
+  'error.c',
+  'fault.c',
+  'hash.c',
+  'memory.c',
+  'parallel.c',
+  'progress.c',
+  'standard.cpp',
+  'text.c',
+  'warnings.c',
+)

@@ -1,0 +1,23 @@
+/* A format is a reader, a writer, and a row in the table of formats. Readers know nothing of merging, and
+ * writers take a whole finished store. Errors give the place; the caller puts the file's name in front. */
+#pragma once
+
+#include "import/chunk.h"
+#include "io/input.h"
+#include "io/output.h"
+
+typedef struct {
+    cw_store *store;
+    const char *path;
+    cw_outputs *outputs; /* the writer adds `path`, and any files that go with it */
+} cw_export;
+
+typedef struct {
+    const char *name;       /* for --from and --to */
+    const char *extensions; /* each with its dot, separated by spaces */
+    /* Does a file that starts so, decoded if it is text, have this format? May be NULL. */
+    bool (*recognise)(cw_span start);
+    bool (*read)(cw_import *import, cw_input *input);
+    bool (*read_path)(cw_import *import, const char *path); /* instead, for what is not one stream */
+    bool (*write)(const cw_export *export);
+} cw_format;

@@ -1,0 +1,42 @@
+/* Taking one source into a store. It goes in whole, or not at all. */
+#pragma once
+
+#include "model/geometry.h"
+#include "model/record.h"
+
+typedef struct {
+    const char *lod;         /* keeps geometries of this level of detail; "2" takes "2.2" too */
+    const double *transform; /* three rows of four, applied before the box and `inspect` */
+    const cw_box *box;       /* keeps the families that meet it */
+    /* May drop a feature, or replace its attributes with text from the arena. Runs on the calling thread. */
+    bool (*inspect)(void *context, cw_feature *feature, cw_arena *arena, bool *keep);
+    void *context;
+    bool skip_invalid;
+} cw_import_options;
+
+typedef struct {
+    cw_store *store;
+    const cw_import_options *options;
+    unsigned workers; /* that a reader may use */
+    cw_source source; /* the reader fills in `header` and `bare`, with text from `arena` */
+    cw_arena arena;
+    cw_mark before;
+    bool open;
+} cw_import;
+
+bool cw_import_begin(cw_import *import, cw_store *store, const cw_import_options *options, const char *name,
+                     const char *format);
+
+/* Records the source, and now and then makes a checkpoint. */
+bool cw_import_end(cw_import *import);
+
+/* Takes back all that was added, unless the import has ended. Harmless on a zeroed import. */
+void cw_import_close(cw_import *import);
+#define CW_AUTO_IMPORT CW_SCOPED(cw_import_close) cw_import
+
+/* Cells count as oriented unless their reader says otherwise first. A store holds only one sort. */
+bool cw_import_orient(cw_import *import, cw_orientation orientation);
+
+/* For a reader that has just failed on one feature, with the place in the error. True if it should go on
+ * without that feature, which is then listed. Safe from any thread. */
+bool cw_import_skip(cw_import *import, uint64_t place);

@@ -1,0 +1,27 @@
+/* An engine says which input cells belong together. Numbering, maps and positions are the same for all. */
+#pragma once
+
+#include "flow/scatter.h"
+#include "store/store.h"
+
+#define CW_COLLAPSED (CW_NONE - 1)
+
+typedef struct {
+    cw_store *store;
+    unsigned dimension;
+    cw_cells *cells;
+    const cw_view *facet_terms;       /* for each item of the new input cells, the facet's map entry */
+    uint64_t old_inputs, old_classes; /* from earlier merges */
+    /* A row for each new input cell. One that founds a class gets no label. A cell that joins one gets a term
+     * whose sign is relative to the class, and whose cell is the number of an old class, or `old_classes`
+     * plus the row of the new founder. The others get CW_COLLAPSED. */
+    cw_scatter labels;
+} cw_labelling;
+
+typedef struct {
+    const char *name;
+    bool (*label_vertices)(cw_labelling *labelling);
+    bool (*label_cells)(cw_labelling *labelling);
+} cw_engine;
+
+extern const cw_engine cw_stream_engine;

@@ -1,0 +1,14 @@
+# Each folder adds its sources and libraries. A folder uses only those before it.
+core_sources = []
+core_dependencies = [dependency('threads'), cc.find_library('m')]
+source_root = include_directories('.')
+
+foreach folder : ['base', 'store', 'flow', 'model', 'io', 'import', 'merge', 'result', 'formats']
+  subdir(folder)
+endforeach
+
+core = declare_dependency(
+  link_with: static_library('cellweld', core_sources, dependencies: core_dependencies, pic: true),
+  include_directories: source_root,
+  dependencies: core_dependencies,
+)

@@ -1,0 +1,41 @@
+/* Measures of geometry, in the units of its coordinates. Points are x, y, z in a row. */
+#pragma once
+
+#include <math.h>
+
+#include "model/feature.h"
+
+static inline double cw_dot(const double a[3], const double b[3]) {
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+static inline double cw_squared_distance(const double a[3], const double b[3]) {
+    double apart[3] = {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
+    return cw_dot(apart, apart);
+}
+
+static inline void cw_cross(const double a[3], const double b[3], double product[3]) {
+    product[0] = a[1] * b[2] - a[2] * b[1];
+    product[1] = a[2] * b[0] - a[0] * b[2];
+    product[2] = a[0] * b[1] - a[1] * b[0];
+}
+
+/* The ring's normal, twice as long as its area. */
+void cw_ring_normal(const double *points, size_t count, double normal[3]);
+
+typedef struct {
+    double least[3], greatest[3];
+} cw_box;
+
+#define CW_EMPTY_BOX ((cw_box){{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}})
+
+void cw_box_include(cw_box *box, const double *points, size_t count);
+
+static inline bool cw_boxes_meet(const cw_box *a, const cw_box *b) {
+    for (int axis = 0; axis < 3; axis++)
+        if (a->least[axis] > b->greatest[axis] || b->least[axis] > a->greatest[axis])
+            return false;
+    return true;
+}
+
+cw_box cw_feature_box(const cw_feature *feature);

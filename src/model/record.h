@@ -1,0 +1,32 @@
+/* Features and sources as the bytes that a store keeps. */
+#pragma once
+
+#include "model/feature.h"
+#include "store/store.h"
+
+/* Appends all but what has a table of its own: corners, points, and what cw_owner holds. */
+void cw_feature_encode(const cw_feature *feature, cw_text *record);
+
+/* The feature borrows from `record` and the arena. `corner_count` is what its corners list holds. */
+bool cw_feature_decode(cw_span record, size_t corner_count, cw_arena *arena, cw_feature *feature);
+
+/* An input file, or a run of pieces that a recipe added. */
+typedef struct {
+    cw_span name; /* as the user gave it */
+    cw_span path; /* absolute; empty if it is no file */
+    cw_span format;
+    uint64_t size, hash;   /* of its content */
+    uint64_t options_hash; /* of the import options that change what is taken from it */
+    cw_span crs;           /* as model/crs.h spells it; empty if it declares none */
+    cw_span header;        /* a JSON object with what the format keeps per file; may be empty */
+    bool bare;             /* its cells belong to no features */
+    uint64_t first[CW_DIMENSIONS], count[CW_DIMENSIONS]; /* its input cells */
+    uint64_t first_feature, feature_count;
+} cw_source;
+
+bool cw_source_append(cw_store *store, const cw_source *source);
+
+/* Visits the sources from `first` to `end` of a flushed store. Their spans last only for the call. */
+typedef bool (*cw_source_visitor)(void *context, uint64_t number, const cw_source *source);
+bool cw_sources_scan(const cw_store *store, uint64_t first, uint64_t end, cw_source_visitor visit,
+                     void *context);

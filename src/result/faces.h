@@ -1,0 +1,19 @@
+/* The faces of the final complex as polygons, traced from their chains of edges.
+ *
+ * A batch is one geometry of surfaces, with `corners` and `face_terms`. Rings run as their chain does, so
+ * holes run against their outline. A face that falls apart gives several polygons in a row with the same
+ * term. What does not close into a ring is left out, with a warning. */
+#pragma once
+
+#include "base/parallel.h"
+#include "model/feature.h"
+#include "store/store.h"
+
+/* Visits all faces on all threads; jobs pass gates in the faces' order. Without `with_points`, a batch
+ * has `points` only if one of its faces has several rings. The step may use the arena. */
+typedef bool (*cw_faces_step)(void *context, cw_job *job, const cw_geometry *faces, cw_arena *arena);
+bool cw_faces_each(cw_store *store, bool with_points, cw_faces_step step, void *context);
+
+/* The same for a batch of faces given as terms, in any order; a negative one is reversed. */
+bool cw_faces_gather(cw_store *store, const uint64_t *terms, size_t count, cw_arena *arena,
+                     cw_geometry *faces);

@@ -1,0 +1,44 @@
+/* Streams the features of a finished store, on the merged vertices.
+ *
+ * Repeats are left out, taken ids are replaced, and repeated points and spikes go from rings, with what hangs
+ * on them. A collapsed part is dropped, and so is a geometry with no part left. */
+#pragma once
+
+#include "base/parallel.h"
+#include "model/feature.h"
+#include "store/store.h"
+
+enum {
+    CW_WITH_TERMS = 1,      /* fills in the geometries' terms and `face_is_first` */
+    CW_WITH_BARE_CELLS = 2, /* after the features, one for each cell of a bare source that bounds no other */
+    CW_WITH_WARNINGS = 4,   /* names the features that are renamed or have lost their geometry */
+};
+
+typedef struct cw_feature_reader cw_feature_reader;
+
+/* Opening may cost a few passes over the corners, if they lie all over the store. */
+cw_feature_reader *cw_features_open(cw_store *store, unsigned with);
+void cw_features_close(cw_feature_reader **reader);
+#define CW_AUTO_FEATURES CW_SCOPED(cw_features_close) cw_feature_reader
+
+/* Some whole families. A zeroed batch is empty; what it shows lasts until it is filled again. */
+typedef struct {
+    CW_ARRAY(cw_family) families;
+    cw_arena arena; /* the caller may use it too */
+    cw_list_batch records, corners;
+    CW_ARRAY(cw_owner) owners;
+} cw_feature_batch;
+
+void cw_feature_batch_free(cw_feature_batch *batch);
+#define CW_AUTO_FEATURE_BATCH CW_SCOPED(cw_feature_batch_free) cw_feature_batch
+
+/* Visits all batches on up to `workers` threads; jobs pass gates in the features' order. A batch may be
+ * empty. */
+typedef bool (*cw_feature_step)(void *context, cw_job *job, cw_feature_batch *batch);
+bool cw_features_each(const cw_feature_reader *reader, unsigned workers, cw_feature_step step, void *context);
+
+/* For a caller that pulls: start `*cursor` at 0. No families mean the end. */
+bool cw_features_next(const cw_feature_reader *reader, uint64_t *cursor, cw_feature_batch *batch);
+
+/* The family of the feature with this number; none if it is a repeat. */
+bool cw_features_find(const cw_feature_reader *reader, uint64_t number, cw_feature_batch *batch);

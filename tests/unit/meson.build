@@ -1,0 +1,12 @@
+check = dependency('check')
+support = static_library('support', 'support.c', dependencies: [core, check])
+
+# One program for each suite, which `test_suite` in its file builds.
+suites = [
+  'flow',
+]
+
+foreach name : suites
+  program = executable('test_' + name, 'test_' + name + '.c', link_with: support, dependencies: [core, check])
+  test(name, program, suite: 'unit', timeout: 300)
+endforeach
