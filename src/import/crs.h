@@ -1,0 +1,22 @@
+/* How a reader declares the reference system of its source. It may do so before or after the features, but
+ * not while its jobs run. A source that declares nothing is taken to be in the system of the others, and a
+ * store without any in metres. */
+#pragma once
+
+#include "import/import.h"
+
+/* `declared` is a code, a URN, a URL or WKT; blank text declares nothing. Fails, naming both, if an earlier
+ * source or an earlier call has declared another system. */
+bool cw_import_crs(cw_import *import, cw_span declared);
+
+static inline bool cw_fits_degrees(const double *points, size_t count) {
+    const double rounding = 1e-3; /* world maps overshoot the antimeridian by a little */
+    for (const double *point = points; point < points + 3 * count; point += 3)
+        if (fabs(point[0]) > 180 + rounding || fabs(point[1]) > 90 + rounding)
+            return false;
+    return true;
+}
+
+/* For GeoJSON with coordinates and without "crs", after its features: it is in longitude and latitude if
+ * all of them fit, as the file has them. */
+bool cw_import_plain_crs(cw_import *import, bool fits_degrees);

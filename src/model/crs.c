@@ -1,0 +1,244 @@
+#include "model/crs.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <strings.h>
+
+#include "model/crs_table.h"
+#include "model/record.h"
+#include "model/wkt.h"
+
+#define WKT_PLANAR "PROJCS PROJCRS PROJECTEDCRS DERIVEDPROJCRS LOCAL_CS ENGCRS ENGINEERINGCRS GEOCCS"
+#define WKT_GEODETIC "GEOGCS GEOGCRS GEOGRAPHICCRS GEODCRS GEODETICCRS"
+#define WKT_VERTICAL "VERT_CS VERTCS VERTCRS VERTICALCRS"
+#define WKT_COMPOUND "COMPD_CS COMPOUNDCRS"
+#define WKT_UNIT "UNIT LENGTHUNIT ANGLEUNIT"
+
+/* A system with a code, or a horizontal and a vertical one. */
+typedef struct {
+    char parts[2][CW_CRS_CODE_SIZE];
+    unsigned count;
+} codes;
+
+static int compare_with_row(const void *code, const void *row) { return strcmp(code, row); }
+
+static const cw_crs_row *find_row(cw_span code) {
+    char key[CW_CRS_CODE_SIZE] = "";
+    if (code.size == 0 || code.size >= sizeof key)
+        return NULL;
+    memcpy(key, code.data, code.size);
+    return bsearch(key, cw_crs_rows, cw_crs_row_count, sizeof *cw_crs_rows, compare_with_row);
+}
+
+/* These differ only in the order of their axes, and every format here has longitude first. */
+static const char *unaliased(const char *code) {
+    static const char *const aliases[][2] = {
+        {"OGC:CRS84", "EPSG:4326"},   {"CRS:84", "EPSG:4326"},      {"OGC:CRS84H", "EPSG:4979"},
+        {"OGC:CRS83", "EPSG:4269"},   {"OGC:CRS27", "EPSG:4267"},   {"EPSG:900913", "EPSG:3857"},
+        {"ESRI:102100", "EPSG:3857"}, {"IGNF:LAMB93", "EPSG:2154"},
+    };
+    for (size_t index = 0; index < CW_LENGTH(aliases); index++)
+        if (strcmp(code, aliases[index][0]) == 0)
+            return aliases[index][1];
+    return code;
+}
+
+static bool add_code(codes *found, cw_span authority, cw_span number) {
+    char code[CW_CRS_CODE_SIZE];
+    if (found->count == 2 || !authority.size || !number.size ||
+        authority.size + number.size + 2 > sizeof code)
+        return false;
+    (void)snprintf(code, sizeof code, "%.*s:%.*s", CW_SHOW(authority), CW_SHOW(number));
+    for (char *at = code; *at; at++)
+        if (*at >= 'a' && *at <= 'z')
+            *at = (char)(*at - 'a' + 'A');
+    if (strspn(code, "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_.:") != authority.size + number.size + 1)
+        return false;
+    (void)snprintf(found->parts[found->count++], sizeof code, "%s", unaliased(code));
+    return true;
+}
+
+/* Takes the text up to and with the first `marker`, in any case, and leaves the rest. */
+static bool cut(cw_span *text, const char *marker, cw_span *before) {
+    size_t size = strlen(marker);
+    for (size_t at = 0; at + size <= text->size; at++)
+        if (strncasecmp(text->data + at, marker, size) == 0) {
+            *before = (cw_span){text->data, at};
+            *text = (cw_span){text->data + at + size, text->size - at - size};
+            return true;
+        }
+    return false;
+}
+
+/* An authority, perhaps its version, and a code. */
+static bool read_path(cw_span text, const char *separator, codes *found) {
+    cw_span authority, version;
+    CW_TRY(cut(&text, separator, &authority));
+    (void)cut(&text, separator, &version);
+    return add_code(found, authority, text);
+}
+
+static bool read_identifier(cw_span text, codes *found) {
+    cw_span first, skipped;
+    if (cut(&text, "/crs-compound?", &skipped))
+        return cut(&text, "/def/crs/", &skipped) && cut(&text, "&", &first) && read_path(first, "/", found) &&
+               cut(&text, "/def/crs/", &skipped) && read_path(text, "/", found);
+    if (cut(&text, "/def/crs/", &skipped))
+        return read_path(text, "/", found);
+    if (cut(&text, "/epsg.xml#", &skipped))
+        return add_code(found, CW_SPAN("EPSG"), text);
+    if (cut(&text, ":def:crs,crs:", &skipped))
+        return cut(&text, ",crs:", &first) && read_path(first, ":", found) && read_path(text, ":", found);
+    if (cut(&text, ":def:crs:", &skipped))
+        return read_path(text, ":", found);
+    if (cut(&text, "+", &first))
+        return read_path(first, ":", found) &&
+               (read_path(text, ":", found) ||
+                (cut(&first, ":", &skipped) && add_code(found, skipped, text)));
+    if (read_path(text, ":", found))
+        return true;
+    if (cw_span_is_any_case(text, "CRS84"))
+        return add_code(found, CW_SPAN("OGC"), text);
+    return add_code(found, CW_SPAN("EPSG"), text) && find_row(cw_span_of(found->parts[0]));
+}
+
+/* The system itself, also where the text binds a transformation to it. */
+static bool wkt_root(cw_span text, cw_wkt *root) {
+    cw_wkt source;
+    CW_TRY(cw_wkt_next(&text, root));
+    if (cw_wkt_is(*root, "BOUNDCRS") && cw_wkt_find(*root, "SOURCECRS", &source))
+        CW_TRY(cw_wkt_next(&source.content, root));
+    return cw_wkt_is(*root, WKT_PLANAR " " WKT_GEODETIC " " WKT_COMPOUND);
+}
+
+/* A code that the table lacks says less than the text around it, which has the unit. */
+static bool read_authority(cw_wkt system, codes *found) {
+    cw_wkt id;
+    return cw_wkt_find(system, "AUTHORITY ID", &id) &&
+           add_code(found, cw_wkt_value(id, 0), cw_wkt_value(id, 1)) &&
+           find_row(cw_span_of(found->parts[found->count - 1]));
+}
+
+static bool read_wkt(cw_wkt root, codes *found) {
+    cw_wkt part;
+    if (read_authority(root, found))
+        return true;
+    found->count = 0;
+    return cw_wkt_is(root, WKT_COMPOUND) && cw_wkt_find(root, WKT_PLANAR " " WKT_GEODETIC, &part) &&
+           read_authority(part, found) && cw_wkt_find(root, WKT_VERTICAL, &part) &&
+           read_authority(part, found);
+}
+
+static const cw_crs_row *find_compound(const codes *pair) {
+    const cw_crs_row *horizontal = find_row(cw_span_of(pair->parts[0])),
+                     *vertical = find_row(cw_span_of(pair->parts[1]));
+    for (size_t row = 0; horizontal && vertical && row < cw_crs_row_count; row++)
+        if (cw_crs_rows[row].horizontal == horizontal - cw_crs_rows &&
+            cw_crs_rows[row].vertical == vertical - cw_crs_rows)
+            return &cw_crs_rows[row];
+    return NULL;
+}
+
+void cw_crs_spell(cw_span declared, cw_text *spelling) {
+    while (declared.size && strchr(" \t\r\n", declared.data[declared.size - 1]))
+        declared.size--;
+    while (declared.size && strchr(" \t\r\n", declared.data[0]))
+        declared = (cw_span){declared.data + 1, declared.size - 1};
+    codes found = {0};
+    cw_wkt root;
+    if (!(wkt_root(declared, &root) ? read_wkt(root, &found) : read_identifier(declared, &found))) {
+        cw_put_span(spelling, declared);
+        return;
+    }
+    const cw_crs_row *compound = found.count == 2 ? find_compound(&found) : NULL;
+    cw_put(spelling, compound ? compound->code : found.parts[0]);
+    if (found.count == 2 && !compound)
+        cw_put_format(spelling, "+%s", found.parts[1]);
+}
+
+static void read_wkt_unit(cw_wkt system, cw_crs *crs) {
+    cw_wkt axis, unit, space;
+    if (cw_wkt_is(system, WKT_COMPOUND) && !cw_wkt_find(system, WKT_PLANAR " " WKT_GEODETIC, &system))
+        return;
+    if (!cw_wkt_find(system, WKT_UNIT, &unit) &&
+        !(cw_wkt_find(system, "AXIS", &axis) && cw_wkt_find(axis, WKT_UNIT, &unit)))
+        return;
+    cw_span number = cw_wkt_value(unit, 1);
+    double factor;
+    if (!number.size || !cw_parse_real(number.data, number.data + number.size, &factor) ||
+        !(factor > 0 && isfinite(factor)))
+        return;
+    if (cw_wkt_is(system, WKT_PLANAR) ||
+        (cw_wkt_find(system, "CS", &space) && cw_span_is_any_case(cw_wkt_value(space, 0), "Cartesian")))
+        crs->metres_per_unit = factor;
+    else
+        crs->geographic = fabs(factor * 180 / M_PI - 1) < 1e-6;
+}
+
+cw_crs cw_crs_describe(cw_span spelling) {
+    cw_crs crs = {.horizontal = spelling};
+    cw_wkt root;
+    if (wkt_root(spelling, &root)) {
+        read_wkt_unit(root, &crs);
+        return crs;
+    }
+    cw_span rest = spelling, first;
+    if (cut(&rest, "+", &first) && find_row(first))
+        crs = (cw_crs){.horizontal = first, .vertical = rest};
+    const cw_crs_row *row = find_row(crs.horizontal);
+    if (!row)
+        return crs;
+    crs.horizontal = cw_span_of(cw_crs_rows[row->horizontal].code);
+    if (row->vertical != CW_CRS_NO_ROW)
+        crs.vertical = cw_span_of(cw_crs_rows[row->vertical].code);
+    crs.geographic = row->unit < 0;
+    crs.metres_per_unit = fmax(row->unit, 0);
+    return crs;
+}
+
+cw_span cw_crs_name(cw_span spelling) {
+    cw_wkt root;
+    return wkt_root(spelling, &root) ? cw_wkt_value(root, 0) : spelling;
+}
+
+/* `single` precedes one code; `first` and `second` precede those of a pair. */
+typedef struct {
+    const char *single, *first, *second, *after_authority;
+} notation;
+
+static bool put_codes(cw_span spelling, notation how, cw_text *text) {
+    codes found = {0};
+    cw_wkt root;
+    CW_TRY(!wkt_root(spelling, &root) && read_identifier(spelling, &found));
+    for (unsigned index = 0; index < found.count; index++) {
+        const char *code = found.parts[index], *colon = strchr(code, ':');
+        const char *prefix = found.count == 1 ? how.single : index == 0 ? how.first : how.second;
+        cw_put_format(text, "%s%.*s%s%s", prefix, (int)(colon - code), code, how.after_authority, colon + 1);
+    }
+    return true;
+}
+
+bool cw_crs_put_url(cw_span spelling, cw_text *text) {
+#define ROOT "https://www.opengis.net/def/crs"
+    return put_codes(spelling, (notation){ROOT "/", ROOT "-compound?1=" ROOT "/", "&2=" ROOT "/", "/0/"},
+                     text);
+#undef ROOT
+}
+
+bool cw_crs_put_urn(cw_span spelling, cw_text *text) {
+    return put_codes(spelling, (notation){"urn:ogc:def:crs:", "urn:ogc:def:crs,crs:", ",crs:", "::"}, text);
+}
+
+static bool copy_crs(void *context, uint64_t number, const cw_source *source) {
+    (void)number;
+    cw_put_span(context, source->crs);
+    return true;
+}
+
+bool cw_store_crs(const cw_store *store, cw_arena *arena, cw_span *spelling) {
+    CW_AUTO cw_text text = {0};
+    uint64_t end = store->manifest.crs_source;
+    CW_TRY(end == 0 || cw_sources_scan(store, end - 1, end, copy_crs, &text));
+    return cw_arena_take(arena, &text, spelling);
+}
