@@ -1,0 +1,6 @@
+core_sources += files(
+  'parse.c',
+  'value.c',
+  'write.c',
+)
+core_dependencies += dependency('yajl')
