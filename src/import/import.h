@@ -1,6 +1,9 @@
 /* Taking one source into a store. It goes in whole, or not at all. */
 #pragma once
 
+#include <stdatomic.h>
+
+#include "flow/sorter.h"
 #include "model/geometry.h"
 #include "model/record.h"
 
@@ -20,6 +23,9 @@ typedef struct {
     unsigned workers; /* that a reader may use */
     cw_source source; /* the reader fills in `header` and `bare`, with text from `arena` */
     cw_arena arena;
+    cw_orientation orientation;
+    atomic_bool kept_a_lod, dropped_a_lod;
+    cw_sorter *skipped; /* messages, by place */
     cw_mark before;
     bool open;
 } cw_import;

@@ -50,7 +50,7 @@ typedef struct {
     uint64_t *corners;
     size_t trait_count;
     cw_trait *traits;
-    /* Only coming out, and only if asked for: terms of the final complex, in the geometry's own direction.
+    /* Only coming out, and only if asked for: its cells as terms of the final complex; a map's faces face up.
      * An edge runs from its corner to the next; the last corner of a line has CW_NONE. */
     uint64_t *edge_terms, *face_terms, *solid_terms;
     bool *face_is_first; /* no earlier face is congruent with it */
@@ -59,6 +59,10 @@ typedef struct {
 /* Faces, or else paths. */
 static inline size_t cw_primitive_count(const cw_geometry *geometry) {
     return geometry->kind >= CW_SURFACES ? geometry->faces.count : geometry->paths.count;
+}
+
+static inline size_t cw_choice_count(const cw_geometry *geometry, const cw_trait *trait) {
+    return trait->kind == CW_TEXTURE ? geometry->paths.count : cw_primitive_count(geometry);
 }
 
 typedef struct {

@@ -39,3 +39,6 @@ static inline bool cw_boxes_meet(const cw_box *a, const cw_box *b) {
 }
 
 cw_box cw_feature_box(const cw_feature *feature);
+
+/* Adds the numbers of edges, faces and solids that the geometry makes as input. */
+void cw_geometry_cells(const cw_geometry *geometry, uint64_t cells[3]);

@@ -1,5 +1,9 @@
 core_sources += files(
   'crs.c',
+  'family.c',
+  'geometry.c',
+  'metric.c',
+  'record.c',
   'wkt.c',
 )
 

@@ -4,7 +4,9 @@ core_sources += files(
   'column.c',
   'database.c',
   'environment.c',
+  'folder.c',
   'lists.c',
   'mapping.c',
+  'store.c',
   'workspace.c',
 )

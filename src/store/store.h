@@ -2,7 +2,7 @@
  * docs/store.md gives the format. Cells are numbered from 0 here, and from 1 wherever a user sees them. */
 #pragma once
 
-#include "base/warnings.h"
+#include "store/folder.h"
 #include "store/lists.h"
 
 enum { CW_STORE_FORMAT = 1, CW_DIMENSIONS = 16 };
@@ -65,7 +65,7 @@ typedef struct {
     cw_tally merged[CW_DIMENSIONS], split[CW_DIMENSIONS];
 } cw_manifest;
 
-enum { CW_STORE_COLUMNS = 16 + 2 * 6 * CW_DIMENSIONS };
+enum { CW_STORE_COLUMNS = 17 + 2 * 6 * CW_DIMENSIONS };
 
 /* What a store held at one moment, to go back to. */
 typedef struct {
@@ -76,6 +76,8 @@ typedef struct {
 typedef struct {
     char *folder; /* NULL for a temporary store */
     bool writable;
+    bool shows_published; /* it is a reader of a finished merge */
+    bool has_later_work;  /* when it was opened, another merge had begun after that one */
     cw_workspace space;
     cw_warnings warnings;
     cw_manifest manifest;
@@ -90,18 +92,20 @@ typedef struct {
     cw_lists sources, features; /* records, as model/ encodes them */
     cw_lists corners;           /* for each feature, the input vertices of its geometries */
     cw_column owners, verdicts;
+    cw_lists skipped; /* a message for each invalid feature that was passed over */
     /* Further values of a mesh's input vertices and faces; the source's header names them. Lists past the
      * table's end count as empty. */
     cw_lists vertex_properties, face_properties;
 
     cw_column *columns[CW_STORE_COLUMNS];
-    int lock;
+    cw_folder hold;
+    char *scratch_folder;
     double checkpoint_due;
 } cw_store;
 
 typedef struct {
     const char *folder;         /* NULL for a temporary store */
-    const char *scratch_folder; /* for a temporary one; NULL for the working folder */
+    const char *scratch_folder; /* NULL for the store's own folder, or else the working folder */
     bool read_only;             /* opens the last finished merge, also while another process writes */
     unsigned threads;           /* 0 for all processors; the memory budget may allow fewer */
     unsigned block_shift;       /* 0 for the default */
@@ -117,6 +121,8 @@ cw_store *cw_store_open(const cw_store_options *options);
 /* What was added since the last checkpoint is dropped. */
 void cw_store_close(cw_store **store);
 #define CW_AUTO_STORE CW_SCOPED(cw_store_close) cw_store
+
+bool cw_require_writable(const cw_store *store);
 
 /* Makes all that was written readable. */
 bool cw_store_flush(cw_store *store);
@@ -143,6 +149,9 @@ static inline bool cw_is_merged(const cw_store *store, unsigned dimension) {
 
 /* All cells are merged and all features judged. */
 bool cw_store_is_finished(const cw_store *store);
+
+/* Forgets the verdicts and the split, which new input outdates. */
+void cw_store_unfinish(cw_store *store);
 
 /* The cells of the final complex: the split ones, if edges were split. */
 static inline const cw_cells *cw_result(const cw_store *store, unsigned dimension) {

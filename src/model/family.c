@@ -1,0 +1,118 @@
+#include "model/family.h"
+
+#include "base/hash.h"
+
+/* A family can be a whole file, so ids are found by search and not by scanning. */
+typedef struct {
+    cw_family family;
+    cw_pair *by_hash;
+} id_index;
+
+static bool index_ids(id_index *index, cw_family family, cw_arena *arena) {
+    *index = (id_index){family, cw_arena_array(arena, cw_pair, family.count)};
+    CW_TRY(index->by_hash);
+    for (size_t i = 0; i < family.count; i++)
+        index->by_hash[i] = (cw_pair){cw_hash(family.features[i].id.data, family.features[i].id.size, 0), i};
+    cw_sort_pairs(index->by_hash, family.count);
+    return true;
+}
+
+/* The first feature with this id, or the family's count. */
+static size_t find_id(const id_index *index, cw_span id) {
+    uint64_t hash = cw_hash(id.data, id.size, 0);
+    size_t low = 0;
+    for (size_t high = index->family.count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        if (index->by_hash[middle].key < hash)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    for (; low < index->family.count && index->by_hash[low].key == hash; low++)
+        if (cw_span_equal(index->family.features[index->by_hash[low].value].id, id))
+            return index->by_hash[low].value;
+    return index->family.count;
+}
+
+static bool is_orphan(const id_index *index, const bool *keep, const cw_feature *feature) {
+    bool lost_its_whole = false;
+    for (size_t i = 0; i < feature->parents.count; i++) {
+        size_t parent = find_id(index, feature->parents.ids[i]);
+        bool in_family = parent < index->family.count;
+        if (in_family && cw_span_is(index->family.features[parent].type, "CityObjectGroup"))
+            continue;
+        if (!in_family || keep[parent])
+            return false;
+        lost_its_whole = true;
+    }
+    return lost_its_whole;
+}
+
+static void forget_dropped(const id_index *index, const bool *keep, cw_relatives *relatives) {
+    size_t kept = 0;
+    for (size_t i = 0; i < relatives->count; i++) {
+        size_t relative = find_id(index, relatives->ids[i]);
+        if (relative == index->family.count || keep[relative])
+            relatives->ids[kept++] = relatives->ids[i];
+    }
+    relatives->count = kept;
+}
+
+bool cw_family_prune(cw_family *family, bool *keep, cw_arena *arena) {
+    id_index index;
+    size_t *dropped = cw_arena_array(arena, size_t, family->count), dropped_count = 0, kept = 0;
+    CW_TRY(dropped && index_ids(&index, *family, arena));
+    for (size_t i = 0; i < family->count; i++)
+        if (!keep[i])
+            dropped[dropped_count++] = i;
+    for (size_t next = 0; next < dropped_count; next++) {
+        cw_relatives children = family->features[dropped[next]].children;
+        for (size_t i = 0; i < children.count; i++) {
+            size_t child = find_id(&index, children.ids[i]);
+            if (child < family->count && keep[child] && is_orphan(&index, keep, &family->features[child])) {
+                keep[child] = false;
+                dropped[dropped_count++] = child;
+            }
+        }
+    }
+    for (size_t i = 0; i < family->count; i++) {
+        forget_dropped(&index, keep, &family->features[i].parents);
+        forget_dropped(&index, keep, &family->features[i].children);
+    }
+    for (size_t i = 0; i < family->count; i++)
+        if (keep[i])
+            family->features[kept++] = family->features[i];
+    family->count = kept;
+    return true;
+}
+
+static void follow_new_ids(const id_index *index, const cw_span *new_ids, cw_relatives relatives) {
+    for (size_t i = 0; i < relatives.count; i++) {
+        size_t relative = find_id(index, relatives.ids[i]);
+        if (relative < index->family.count)
+            relatives.ids[i] = new_ids[relative];
+    }
+}
+
+bool cw_family_rename(cw_family family, const uint64_t *suffixes, cw_arena *arena) {
+    id_index index;
+    cw_span *new_ids = cw_arena_array(arena, cw_span, family.count);
+    CW_TRY(new_ids && index_ids(&index, family, arena));
+    CW_AUTO cw_text id = {0};
+    for (size_t i = 0; i < family.count; i++) {
+        new_ids[i] = family.features[i].id;
+        if (suffixes[i] < 2)
+            continue;
+        cw_put_span(&id, new_ids[i]);
+        cw_put_format(&id, "-%lu", suffixes[i]);
+        CW_TRY(cw_arena_take(arena, &id, &new_ids[i]));
+        family.features[i].id_is_number = false;
+    }
+    for (size_t i = 0; i < family.count; i++) {
+        follow_new_ids(&index, new_ids, family.features[i].parents);
+        follow_new_ids(&index, new_ids, family.features[i].children);
+    }
+    for (size_t i = 0; i < family.count; i++)
+        family.features[i].id = new_ids[i];
+    return true;
+}

@@ -1,0 +1,11 @@
+/* Changes to a family that keep the references between its features right. */
+#pragma once
+
+#include "model/feature.h"
+
+/* Removes the features whose `keep` is false, the parts that this leaves without a parent, and all references
+ * to them. The members of a group outlive it. Updates `keep` for those parts. */
+bool cw_family_prune(cw_family *family, bool *keep, cw_arena *arena);
+
+/* Gives feature i the id "ID-N" where `suffixes[i]` is an N of 2 or more. */
+bool cw_family_rename(cw_family family, const uint64_t *suffixes, cw_arena *arena);

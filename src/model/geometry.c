@@ -1,0 +1,44 @@
+#include "model/geometry.h"
+
+void cw_ring_normal(const double *points, size_t count, double normal[3]) {
+    normal[0] = normal[1] = normal[2] = 0;
+    /* Measured from the first corner, so that national-grid magnitudes cancel before they are multiplied. */
+    for (size_t i = 1; i + 1 < count; i++) {
+        double from[3], to[3], product[3];
+        for (size_t axis = 0; axis < 3; axis++) {
+            from[axis] = points[3 * i + axis] - points[axis];
+            to[axis] = points[3 * i + 3 + axis] - points[axis];
+        }
+        cw_cross(from, to, product);
+        for (size_t axis = 0; axis < 3; axis++)
+            normal[axis] += product[axis];
+    }
+}
+
+void cw_box_include(cw_box *box, const double *points, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        for (size_t axis = 0; axis < 3; axis++) {
+            box->least[axis] = CW_MIN(box->least[axis], points[3 * i + axis]);
+            box->greatest[axis] = CW_MAX(box->greatest[axis], points[3 * i + axis]);
+        }
+    }
+}
+
+cw_box cw_feature_box(const cw_feature *feature) {
+    cw_box box = CW_EMPTY_BOX;
+    for (size_t i = 0; i < feature->geometry_count; i++)
+        if (feature->geometries[i].role != CW_LOOSE)
+            cw_box_include(&box, feature->geometries[i].points, feature->geometries[i].corner_count);
+    return box;
+}
+
+void cw_geometry_cells(const cw_geometry *geometry, uint64_t cells[3]) {
+    if (geometry->role == CW_LOOSE)
+        return;
+    for (size_t i = 0; geometry->kind == CW_LINES && i < geometry->paths.count; i++)
+        cells[0] += geometry->paths.sizes[i] - (geometry->paths.sizes[i] > 0);
+    if (geometry->kind >= CW_SURFACES)
+        cells[0] += geometry->corner_count;
+    cells[1] += geometry->faces.count;
+    cells[2] += geometry->solids.count;
+}
