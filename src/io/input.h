@@ -1,7 +1,8 @@
-/* The one reader of files. It unpacks gzip, hashes the content, and advances the progress. */
+/* The one reader of files. It unpacks gzip, hashes the content, and advances the progress.
+ * Only a failure to open names the file. */
 #pragma once
 
-#include "base/text.h"
+#include "io/stream.h"
 
 typedef struct cw_input cw_input;
 
@@ -10,12 +11,27 @@ cw_input *cw_input_open(const char *path);
 void cw_input_close(cw_input **input);
 #define CW_AUTO_INPUT CW_SCOPED(cw_input_close) cw_input
 
-/* From here on it gives UTF-8 with LF line ends, however the text was saved. */
+/* As io/path.h has it, for finding the files that this one refers to. */
+const char *cw_input_location(const cw_input *input);
+
+/* The size of a regular file that is not packed, or else UINT64_MAX. */
+uint64_t cw_input_size(const cw_input *input);
+
+/* From here on it gives UTF-8 with LF line ends, however the text was saved. A second call does nothing. */
 bool cw_input_decode_text(cw_input *input);
 
-/* Shows at least `bytes` without taking them; fewer only at the end. Valid until the next call. */
+/* Was some of the text not UTF-8, and taken as Windows-1252? */
+bool cw_input_guessed_encoding(const cw_input *input);
+
+/* Shows at least `bytes` without taking them; fewer only at the end. Valid until the next peek or read. */
 bool cw_input_peek(cw_input *input, size_t bytes, cw_span *ahead);
 void cw_input_skip(cw_input *input, size_t peeked_bytes);
 
-/* Takes `bytes`; fewer only at the end. */
+/* Takes `bytes`; fewer only at the end. Large reads go straight to the buffer. */
 bool cw_input_read(cw_input *input, void *buffer, size_t bytes, size_t *got);
+
+/* Fails if the file has been written to since it was opened. */
+bool cw_input_check(const cw_input *input);
+
+/* Passes over what is left, and checks. */
+bool cw_input_finish(cw_input *input, cw_content *content);

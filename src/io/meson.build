@@ -1,2 +1,11 @@
+core_dependencies += dependency('zlib')
 core_sources += files(
+  'draft.c',
+  'encoding.c',
+  'input.c',
+  'lines.c',
+  'output.c',
+  'path.c',
+  'sink.c',
+  'stream.c',
 )

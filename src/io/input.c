@@ -1,0 +1,130 @@
+#include "io/input.h"
+
+#include "io/encoding.h"
+#include "io/path.h"
+
+#define BLOCK (128 * CW_KIB)
+
+struct cw_input {
+    cw_stream *stream;
+    char *location;
+    size_t block;
+    cw_text ready; /* what readers see, from `taken` on */
+    size_t taken;
+    cw_decoder decoder; /* zeroed until the input is known to be text */
+    cw_text undecoded;
+    bool ended;
+};
+
+cw_input *cw_input_open(const char *path) {
+    cw_input *input = cw_allocate_zeroed(sizeof *input);
+    CW_TRY(input);
+    if ((input->stream = cw_stream_open(path)) && (input->location = cw_path_locate(path)))
+        input->block = CW_CLAMP(cw_stream_size(input->stream), CW_KIB, BLOCK);
+    else
+        cw_input_close(&input);
+    return input;
+}
+
+void cw_input_close(cw_input **input) {
+    if (!*input)
+        return;
+    cw_stream_close((*input)->stream);
+    cw_free((*input)->location);
+    cw_free((*input)->ready.items);
+    cw_free((*input)->undecoded.items);
+    cw_free(*input);
+    *input = NULL;
+}
+
+const char *cw_input_location(const cw_input *input) { return input->location; }
+
+uint64_t cw_input_size(const cw_input *input) { return cw_stream_size(input->stream); }
+
+bool cw_input_guessed_encoding(const cw_input *input) { return input->decoder.guessed; }
+
+static size_t waiting(const cw_input *input) { return input->ready.count - input->taken; }
+
+static bool decode_pending(cw_input *input) {
+    cw_span rest = cw_text_span(&input->undecoded);
+    CW_TRY(!input->undecoded.failed && cw_decode(&input->decoder, &rest, input->ended, &input->ready));
+    if (rest.size)
+        memmove(input->undecoded.items, rest.data, rest.size);
+    input->undecoded.count = rest.size;
+    return true;
+}
+
+/* Reads into `buffer`, where bytes that need no decoding stay. The others are set aside. */
+static bool fetch(cw_input *input, char *buffer, size_t bytes, size_t *kept) {
+    size_t got;
+    CW_TRY(cw_stream_read(input->stream, buffer, bytes, &got));
+    input->ended = got == 0;
+    *kept = got;
+    if (input->decoder.unit) {
+        *kept = input->undecoded.count ? 0 : cw_decoder_unchanged(&input->decoder, (cw_span){buffer, got});
+        if (*kept < got)
+            cw_put_bytes(&input->undecoded, buffer + *kept, got - *kept);
+    }
+    return true;
+}
+
+static void drop_taken(cw_input *input) {
+    if (input->taken == 0)
+        return;
+    memmove(input->ready.items, input->ready.items + input->taken, waiting(input));
+    input->ready.count -= input->taken;
+    input->taken = 0;
+}
+
+bool cw_input_peek(cw_input *input, size_t bytes, cw_span *ahead) {
+    while (waiting(input) < bytes && !input->ended) {
+        drop_taken(input);
+        size_t kept;
+        char *room = cw_text_room(&input->ready, input->block);
+        CW_TRY(room && fetch(input, room, input->block, &kept));
+        input->ready.count += kept;
+        CW_TRY(decode_pending(input));
+    }
+    *ahead = (cw_span){input->ready.items ? input->ready.items + input->taken : "", waiting(input)};
+    return true;
+}
+
+void cw_input_skip(cw_input *input, size_t peeked_bytes) { input->taken += peeked_bytes; }
+
+bool cw_input_read(cw_input *input, void *buffer, size_t bytes, size_t *got) {
+    for (*got = 0; *got < bytes && (waiting(input) || !input->ended);) {
+        char *room = (char *)buffer + *got;
+        size_t wanted = bytes - *got, count;
+        if (waiting(input) == 0 && wanted >= input->block / 4) {
+            drop_taken(input);
+            CW_TRY(fetch(input, room, CW_MIN(wanted, BLOCK), &count) && decode_pending(input));
+        } else {
+            cw_span ahead;
+            CW_TRY(cw_input_peek(input, 1, &ahead));
+            count = CW_MIN(wanted, ahead.size);
+            memcpy(room, ahead.data, count);
+            cw_input_skip(input, count);
+        }
+        *got += count;
+    }
+    return true;
+}
+
+bool cw_input_decode_text(cw_input *input) {
+    cw_span start;
+    if (input->decoder.unit)
+        return true;
+    CW_TRY(cw_input_peek(input, 8, &start));
+    input->decoder = cw_decoder_for(&start);
+    size_t kept = cw_decoder_unchanged(&input->decoder, start);
+    cw_put_bytes(&input->undecoded, start.data + kept, start.size - kept);
+    input->taken = input->ready.count - start.size;
+    input->ready.count = input->taken + kept;
+    return decode_pending(input);
+}
+
+bool cw_input_check(const cw_input *input) { return cw_stream_check(input->stream); }
+
+bool cw_input_finish(cw_input *input, cw_content *content) {
+    return cw_stream_finish(input->stream, content);
+}
