@@ -27,7 +27,7 @@ void cw_progress_watch(cw_progress_watcher call, void *context) {
 void cw_progress_expect(uint64_t amount) { total += amount; }
 
 bool cw_progress_advance(uint64_t amount) {
-    uint64_t so_far = done += amount;
+    uint64_t so_far = atomic_fetch_add(&done, amount) + amount;
     if (interrupted)
         return cw_fail_system("interrupted");
     if (!watcher.call || cw_clock() < watcher.due)

@@ -8,7 +8,7 @@
 typedef bool (*cw_progress_watcher)(void *context, uint64_t done, uint64_t total);
 
 /* Starts counting from zero. The watcher may be NULL. */
-void cw_progress_watch(cw_progress_watcher watcher, void *context);
+void cw_progress_watch(cw_progress_watcher call, void *context);
 
 /* Adds to the work that lies ahead, in the units of cw_progress_advance. */
 void cw_progress_expect(uint64_t amount);

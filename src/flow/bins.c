@@ -55,7 +55,8 @@ static size_t page_bytes(const cw_bins *bins) { return sizeof(page) + bins->page
 
 /* Returns how many pages each lane gets. */
 static size_t plan_pages(cw_bins *bins, uint64_t words) {
-    size_t lanes = bins->space->threads, lane_words = cw_memory_available() / lanes / sizeof(uint64_t);
+    size_t lanes = CW_MAX(bins->space->threads, 1);
+    size_t lane_words = cw_memory_available() / lanes / sizeof(uint64_t);
     bool testing = bins->space->block_shift < CW_BLOCK_SHIFT;
     size_t most_slots = testing ? TEST_SLOTS : CW_MAX(lane_words / 3 / LEAST_PAGE_WORDS, 2);
     bins->bins_per_slot = CW_DIVIDE_UP(bins->count, most_slots);
