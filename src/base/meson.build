@@ -5,6 +5,8 @@ core_sources += files(
   'error.c',
   'fault.c',
   'hash.c',
+  'library.c',
+  'machine.c',
   'memory.c',
   'parallel.c',
   'progress.c',
