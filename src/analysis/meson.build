@@ -1,0 +1,4 @@
+core_sources += files(
+  'product.c',
+  'verify.c',
+)

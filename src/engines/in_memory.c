@@ -1,0 +1,171 @@
+#include "engines/in_memory.h"
+
+#include "base/hash.h"
+#include "base/machine.h"
+#include "base/progress.h"
+#include "engines/points.h"
+#include "model/metric.h"
+
+/* Upper estimates for the hungriest engine, with the slack of growing arrays. */
+enum { BYTES_PER_VERTEX = 48 + CW_TREE_BYTES_PER_POINT, BYTES_PER_CELL = 64, BYTES_PER_TERM = 112 };
+
+static void restore_budget(const size_t *budget) { cw_memory_set_budget(*budget); }
+
+static bool leave_budget(const cw_labelling *labelling, uint64_t bytes) {
+    if (labelling->old_inputs)
+        return cw_fail("the store already holds a merge, and only the stream engine can add to one; "
+                       "use --engine stream");
+    size_t spare = cw_machine_spare_memory();
+    if (bytes > spare)
+        return cw_fail_system(
+            "this engine works in memory and needs about %zu MiB for the cells of dimension "
+            "%u, but the machine has %zu MiB to spare; use --engine stream",
+            bytes / CW_MIB + 1, labelling->dimension, spare / CW_MIB);
+    cw_memory_set_budget(cw_memory_budget() + spare);
+    return true;
+}
+
+static bool put_label(cw_labelling *labelling, uint64_t row, uint64_t label) {
+    return cw_scatter_put(&labelling->labels, cw_bins_lane(labelling->labels.bins, 0), row, label);
+}
+
+typedef struct {
+    cw_metric metric;
+    const double *points;
+    uint64_t *seeds; /* for each vertex; CW_NONE until a seed takes it */
+    size_t seed;
+} vertex_search;
+
+static void take_if_near(void *context, size_t vertex) {
+    vertex_search *search = context;
+    if (search->seeds[vertex] == CW_NONE &&
+        cw_within_epsilon(&search->metric, search->points + 3 * search->seed, search->points + 3 * vertex))
+        search->seeds[vertex] = search->seed;
+}
+
+/* Seeds lie more than ε apart, so each vertex is found by a bounded number of searches. */
+static bool find_seeds(vertex_search *search, size_t count) {
+    CW_AUTO size_t *originals = cw_allocate(count * sizeof *originals);
+    CW_TRY(originals);
+    CW_SCOPED(cw_point_tree_close) cw_point_tree *tree = cw_point_tree_open(search->points, count, originals);
+    CW_TRY(tree || cw_fail_system("out of memory: the vertices do not fit in a tree; use --engine stream"));
+    double reach = search->metric.epsilon * (1 + 1e-9); /* covers the rounding of the test */
+    memset(search->seeds, 0xFF, count * sizeof *search->seeds);
+    for (size_t vertex = 0; vertex < count; vertex++) {
+        search->seed = vertex;
+        if (originals[vertex] != vertex)
+            search->seeds[vertex] = search->seeds[originals[vertex]];
+        else if (search->seeds[vertex] == CW_NONE)
+            cw_point_tree_search(tree, search->points + 3 * vertex, reach, take_if_near, search);
+        CW_TRY(vertex % 4096 || cw_progress_advance(CW_MIN(4096, count - vertex)));
+    }
+    return true;
+}
+
+bool cw_label_vertices_in_memory(cw_labelling *labelling) {
+    const cw_store *store = labelling->store;
+    size_t count = cw_rows(&store->points);
+    CW_SCOPED(restore_budget) size_t budget = cw_memory_budget();
+    CW_TRY(leave_budget(labelling, count * BYTES_PER_VERTEX));
+    CW_AUTO double *points = cw_allocate(3 * count * sizeof *points);
+    CW_AUTO uint64_t *seeds = cw_allocate(count * sizeof *seeds);
+    vertex_search search = {.points = points, .seeds = seeds};
+    CW_TRY(points && seeds && cw_metric_of(store, &search.metric));
+    CW_TRY(cw_column_read(&store->points, 0, count, points));
+    cw_metric_embed(&search.metric, points, count, 3);
+    cw_progress_expect(count);
+    CW_TRY(find_seeds(&search, count));
+    for (size_t vertex = 0; vertex < count; vertex++)
+        CW_TRY(seeds[vertex] == vertex || put_label(labelling, vertex, cw_term(seeds[vertex], false)));
+    return true;
+}
+
+struct cw_dictionary {
+    cw_labelling *labelling;
+    uint64_t row;
+    CW_ARRAY(cw_pair) entries; /* of the open row: column and coefficient */
+    cw_list_batch keys;        /* the entries of each class, with the first coefficient made positive */
+    cw_words founders;         /* for each key the term of the row that brought it */
+    cw_words slots;            /* a hash table of the keys' numbers */
+};
+
+static void free_dictionary(cw_dictionary *dictionary) {
+    cw_free(dictionary->entries.items);
+    cw_list_batch_free(&dictionary->keys);
+    cw_free(dictionary->founders.items);
+    cw_free(dictionary->slots.items);
+}
+
+bool cw_dictionary_add(cw_dictionary *dictionary, uint64_t column, int64_t coefficient) {
+    return cw_push(&dictionary->entries, (cw_pair){column, (uint64_t)coefficient});
+}
+
+/* Sorts, adds up and drops zeros; returns how many entries remain. */
+static size_t reduce(cw_pair *entries, size_t count, bool modulo_two) {
+    cw_sort_pairs(entries, count);
+    size_t kept = 0;
+    for (size_t i = 0; i < count;) {
+        cw_pair sum = {entries[i].key, 0};
+        while (i < count && entries[i].key == sum.key)
+            sum.value += entries[i++].value;
+        if (modulo_two)
+            sum.value %= 2;
+        if (sum.value)
+            entries[kept++] = sum;
+    }
+    return kept;
+}
+
+static uint64_t *find_slot(const cw_dictionary *dictionary, const uint64_t *key, size_t size) {
+    const cw_words *slots = &dictionary->slots;
+    size_t at = cw_hash_pick(cw_hash(key, size * sizeof *key, 0), slots->count);
+    for (; slots->items[at] != CW_NONE; at = (at + 1) % slots->count)
+        if (cw_list_size(&dictionary->keys, slots->items[at]) == size &&
+            memcmp(cw_list_items(&dictionary->keys, slots->items[at]), key, size * sizeof *key) == 0)
+            break;
+    return &slots->items[at];
+}
+
+bool cw_dictionary_end_row(cw_dictionary *dictionary) {
+    cw_labelling *labelling = dictionary->labelling;
+    cw_pair *entries = dictionary->entries.items;
+    size_t count =
+        reduce(entries, dictionary->entries.count, labelling->store->manifest.orientation == CW_UNORIENTED);
+    uint64_t row = dictionary->row++;
+    dictionary->entries.count = 0;
+    CW_TRY(row % 4096 || cw_progress_advance(CW_MIN(4096, labelling->labels.rows - row)));
+    if (count == 0)
+        return put_label(labelling, row, CW_COLLAPSED);
+    bool negated = (int64_t)entries[0].value < 0;
+    for (size_t i = 0; negated && i < count; i++)
+        entries[i].value = -entries[i].value;
+    const uint64_t *key = (const uint64_t *)entries;
+    uint64_t *slot = find_slot(dictionary, key, 2 * count);
+    if (*slot != CW_NONE)
+        return put_label(labelling, row, dictionary->founders.items[*slot] ^ negated);
+    *slot = dictionary->founders.count;
+    return cw_push(&dictionary->founders, cw_term(row, negated)) &&
+           cw_append(&dictionary->keys.items, key, 2 * count) && cw_list_close(&dictionary->keys);
+}
+
+static void free_factors(cw_factors *factors) {
+    cw_list_batch_free(&factors->delta);
+    cw_list_batch_free(&factors->map);
+}
+
+bool cw_label_cells_in_memory(cw_labelling *labelling, cw_formula formula) {
+    const cw_cells *facets = &labelling->store->merged[labelling->dimension - 1];
+    cw_matrix delta = cw_matrix_of_cells(&labelling->cells->input), map = cw_matrix_of_map(&facets->map.view);
+    size_t cells = cw_matrix_rows(delta);
+    CW_SCOPED(restore_budget) size_t budget = cw_memory_budget();
+    CW_TRY(leave_budget(labelling, (cells + cw_matrix_rows(map)) * BYTES_PER_CELL +
+                                       cw_matrix_terms(delta) * BYTES_PER_TERM));
+    CW_SCOPED(free_factors) cw_factors factors = {.classes = cw_rows(&facets->first)};
+    CW_SCOPED(free_dictionary) cw_dictionary dictionary = {labelling};
+    CW_TRY(cw_matrix_read(delta, 0, cells, &factors.delta));
+    CW_TRY(cw_matrix_read(map, 0, cw_matrix_rows(map), &factors.map));
+    CW_TRY(cw_resize(&dictionary.slots, 2 * cells + 1));
+    memset(dictionary.slots.items, 0xFF, dictionary.slots.count * sizeof(uint64_t));
+    cw_progress_expect(cells);
+    return formula(&factors, &dictionary);
+}
