@@ -11,6 +11,7 @@ core_sources += files(
   'parallel.c',
   'progress.c',
   'standard.cpp',
+  'table.c',
   'text.c',
   'warnings.c',
 )

@@ -45,7 +45,6 @@ bool cw_chunk_add_ring(cw_chunk *chunk, const uint64_t *corners, size_t count) {
 }
 
 bool cw_chunk_add_edge(cw_chunk *chunk, uint64_t from, uint64_t to) {
-    chunk->has_loose_edges = true;
     return cw_append(&chunk->cells[1].items, ((uint64_t[]){from, to}), 2);
 }
 
@@ -78,7 +77,6 @@ static bool reserve_rows(cw_chunk *chunk, chunk_place *place) {
     if (!chunk->import->orientation && cells_in(chunk, 1))
         CW_TRY(cw_import_orient(chunk->import, CW_ORIENTED));
     store->manifest.has_raw_chains |= chunk->has_raw_chains;
-    store->manifest.has_loose_edges |= chunk->has_loose_edges;
     place->first[0] = cw_column_reserve(&store->points, cells_in(chunk, 0));
     for (unsigned dimension = 1; dimension < CW_DIMENSIONS; dimension++) {
         cw_lists_reserve(&store->merged[dimension].input, &chunk->cells[dimension]);

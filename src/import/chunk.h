@@ -16,7 +16,7 @@ typedef struct {
     cw_list_batch vertex_properties, face_properties; /* none, or a list for each vertex or face */
     cw_list_batch features, corners;
     CW_ARRAY(cw_owner) owners;
-    bool has_raw_chains, has_loose_edges;
+    bool has_raw_chains;
     cw_arena arena; /* for the reader too; cleared by cw_chunk_store */
     cw_text record;
     cw_words used;

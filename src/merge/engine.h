@@ -1,7 +1,7 @@
 /* An engine says which input cells belong together. Numbering, maps and positions are the same for all. */
 #pragma once
 
-#include "flow/scatter.h"
+#include "flow/join.h"
 #include "store/store.h"
 
 #define CW_COLLAPSED (CW_NONE - 1)
@@ -11,6 +11,7 @@ typedef struct {
     unsigned dimension;
     cw_cells *cells;
     const cw_view *facet_terms;       /* for each item of the new input cells, the facet's map entry */
+    cw_join facets;                   /* which that view belongs to */
     uint64_t old_inputs, old_classes; /* from earlier merges */
     /* A row for each new input cell. One that founds a class gets no label. A cell that joins one gets a term
      * whose sign is relative to the class, and whose cell is the number of an old class, or `old_classes`

@@ -24,6 +24,20 @@ void cw_box_include(cw_box *box, const double *points, size_t count) {
     }
 }
 
+void cw_box_widen(cw_box *box, double margin) {
+    for (size_t axis = 0; axis < 3; axis++) {
+        box->least[axis] -= margin;
+        box->greatest[axis] += margin;
+    }
+}
+
+cw_box cw_block_box(const cw_block *block) {
+    cw_box box;
+    for (unsigned axis = 0; axis < 3; axis++)
+        cw_block_bounds(block, block->shape.first_real + axis, &box.least[axis], &box.greatest[axis]);
+    return box;
+}
+
 cw_box cw_feature_box(const cw_feature *feature) {
     cw_box box = CW_EMPTY_BOX;
     for (size_t i = 0; i < feature->geometry_count; i++)

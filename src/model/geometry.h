@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "model/feature.h"
+#include "store/block.h"
 
 static inline double cw_dot(const double a[3], const double b[3]) {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
@@ -37,6 +38,15 @@ static inline bool cw_boxes_meet(const cw_box *a, const cw_box *b) {
             return false;
     return true;
 }
+
+static inline bool cw_box_holds(const cw_box *box, const double point[3]) {
+    return cw_boxes_meet(box, &(cw_box){{point[0], point[1], point[2]}, {point[0], point[1], point[2]}});
+}
+
+void cw_box_widen(cw_box *box, double margin);
+
+/* Around the points in a block whose first three doubles are x, y and z. Costs no unpacking. */
+cw_box cw_block_box(const cw_block *block);
 
 cw_box cw_feature_box(const cw_feature *feature);
 

@@ -1,9 +1,11 @@
 core_sources += files(
+  'batch.c',
   'crs.c',
   'family.c',
   'geometry.c',
   'metric.c',
   'record.c',
+  'segments.c',
   'wkt.c',
 )
 

@@ -15,9 +15,13 @@ bool cw_metric_of(const cw_store *store, cw_metric *metric);
 /* Takes `count` points, `stride` doubles apart, to the space where distances are measured. */
 void cw_metric_embed(const cw_metric *metric, double *points, size_t count, size_t stride);
 
-/* The test of the merge, for embedded points. */
-static inline bool cw_within_epsilon(const cw_metric *metric, const double a[3], const double b[3]) {
+static inline double cw_scaled_square(const cw_metric *metric, const double a[3], const double b[3]) {
     double x = (a[0] - b[0]) * metric->scale, y = (a[1] - b[1]) * metric->scale,
            z = (a[2] - b[2]) * metric->scale;
-    return x * x + y * y + z * z <= metric->limit;
+    return x * x + y * y + z * z;
+}
+
+/* The test of the merge, for embedded points. */
+static inline bool cw_within_epsilon(const cw_metric *metric, const double a[3], const double b[3]) {
+    return cw_scaled_square(metric, a, b) <= metric->limit;
 }

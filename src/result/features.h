@@ -5,8 +5,7 @@
 #pragma once
 
 #include "base/parallel.h"
-#include "model/feature.h"
-#include "store/store.h"
+#include "model/batch.h"
 
 enum {
     CW_WITH_TERMS = 1,      /* fills in the geometries' terms and `face_is_first` */
@@ -20,17 +19,6 @@ typedef struct cw_feature_reader cw_feature_reader;
 cw_feature_reader *cw_features_open(cw_store *store, unsigned with);
 void cw_features_close(cw_feature_reader **reader);
 #define CW_AUTO_FEATURES CW_SCOPED(cw_features_close) cw_feature_reader
-
-/* Some whole families. A zeroed batch is empty; what it shows lasts until it is filled again. */
-typedef struct {
-    CW_ARRAY(cw_family) families;
-    cw_arena arena; /* the caller may use it too */
-    cw_list_batch records, corners;
-    CW_ARRAY(cw_owner) owners;
-} cw_feature_batch;
-
-void cw_feature_batch_free(cw_feature_batch *batch);
-#define CW_AUTO_FEATURE_BATCH CW_SCOPED(cw_feature_batch_free) cw_feature_batch
 
 /* Visits all batches on up to `workers` threads; jobs pass gates in the features' order. A batch may be
  * empty. */

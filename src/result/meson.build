@@ -1,2 +1,10 @@
 core_sources += files(
+  'bare.c',
+  'clean.c',
+  'complex.c',
+  'faces.c',
+  'features.c',
+  'pieces.c',
+  'refine.c',
+  'rings.c',
 )

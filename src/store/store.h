@@ -27,6 +27,14 @@ typedef struct {
     double shift; /* how far the farthest member has moved */
 } cw_position;
 
+/* Turns rows of `positions` into x, y, z in a row, in place. */
+static inline double *cw_drop_shifts(uint64_t *positions, size_t count) {
+    for (size_t i = 1; i < count; i++)
+        for (size_t axis = 0; axis < 3; axis++)
+            positions[3 * i + axis] = positions[4 * i + axis];
+    return (double *)positions;
+}
+
 /* A row of `owners`: what is needed of a feature without reading it. */
 typedef struct {
     uint64_t key;       /* a hash of its id, or of its attributes if it has none */
@@ -59,7 +67,6 @@ typedef struct {
     uint64_t geographic;    /* x and y are longitude and latitude */
     double metres_per_unit; /* of projected coordinates; 0 if unknown */
     uint64_t has_raw_chains;
-    uint64_t has_loose_edges; /* some edge may bound no face */
     uint64_t is_split;
     uint64_t splits, repeats, renamed;
     cw_tally merged[CW_DIMENSIONS], split[CW_DIMENSIONS];

@@ -1,9 +1,10 @@
 check = dependency('check')
-support = static_library('support', 'support.c', dependencies: [core, check])
+support = static_library('support', 'support.c', 'soup.c', dependencies: [core, check])
 
 # One program for each suite, which `test_suite` in its file builds.
 suites = [
   'flow',
+  'merge',
 ]
 
 foreach name : suites

@@ -1,0 +1,149 @@
+/* Finds congruent cells. Each chain is sorted and turned so that its least facet is positive; equal chains
+ * then meet in a bin, where the first to come is the founder. */
+#include "base/progress.h"
+#include "base/table.h"
+#include "merge/chain.h"
+#include "merge/stream.h"
+
+/* A record is the term of the cell's key, negative if it was turned; the length of its chain, unless it is an
+ * edge; and the chain. */
+
+typedef struct {
+    cw_labelling *labelling;
+    bool edges, oriented;
+    cw_bins *bins;
+    size_t bin_count;
+    cw_chain recalled;
+} cell_round;
+
+static inline uint64_t hash_chain(const uint64_t *chain, size_t count, uint64_t turn) {
+    uint64_t folded = count;
+    for (size_t i = 1; i < count; i++)
+        folded = (folded ^ folded >> 29) * 0x9fb21c651e98df25U + (chain[i] ^ turn);
+    return cw_mix(chain[0] ^ turn, folded);
+}
+
+static inline bool deal_edge(const cell_round *round, cw_lane *lane, uint64_t key, const uint64_t ends[2]) {
+    uint64_t ordered[2] = {CW_MIN(ends[0], ends[1]), CW_MAX(ends[0], ends[1])};
+    uint64_t *record = cw_lane_add(lane, cw_hash_pick(hash_chain(ordered, 2, 0), round->bin_count), 3);
+    CW_TRY(record);
+    record[0] = cw_term(key, round->oriented & (ends[0] > ends[1]));
+    record[1] = ordered[0];
+    record[2] = ordered[1];
+    return true;
+}
+
+static inline bool deal_chain(const cell_round *round, cw_lane *lane, uint64_t key, cw_words sorted) {
+    uint64_t turn = cw_term_is_negative(sorted.items[0]);
+    size_t bin = cw_hash_pick(hash_chain(sorted.items, sorted.count, turn), round->bin_count);
+    uint64_t *record = cw_lane_add(lane, bin, 2 + sorted.count);
+    CW_TRY(record);
+    record[0] = cw_term(key, turn);
+    record[1] = sorted.count;
+    for (size_t i = 0; i < sorted.count; i++)
+        record[2 + i] = sorted.items[i] ^ turn;
+    return true;
+}
+
+static bool deal_recalled(void *context, uint64_t key, uint64_t *terms, size_t count) {
+    cell_round *round = context;
+    cw_lane *lane = cw_bins_lane(round->bins, 0);
+    if (round->edges)
+        return deal_edge(round, lane, key, terms);
+    return cw_chain_reduce(&round->recalled, terms, count, round->oriented) &&
+           (round->recalled.sorted.count == 0 || deal_chain(round, lane, key, round->recalled.sorted));
+}
+
+static bool deal_new(void *context, cw_range range, cw_list_batch *batch) {
+    const cell_round *round = context;
+    const cw_labelling *labelling = round->labelling;
+    cw_lane *lane = cw_bins_lane(round->bins, range.lane),
+            *labels = cw_bins_lane(labelling->labels.bins, range.lane);
+    CW_AUTO cw_chain chain = {0};
+    CW_TRY(cw_merge_facets(labelling, batch));
+    for (size_t i = 0; i < batch->ends.count; i++) {
+        uint64_t row = range.first + i - labelling->old_inputs, key = labelling->old_classes + row;
+        uint64_t *terms = cw_list_items(batch, i);
+        CW_TRY(round->edges || cw_chain_reduce(&chain, terms, cw_list_size(batch, i), round->oriented));
+        if (round->edges ? terms[0] == terms[1] : chain.sorted.count == 0)
+            CW_TRY(cw_scatter_put(&labelling->labels, labels, row, CW_COLLAPSED));
+        else
+            CW_TRY(round->edges ? deal_edge(round, lane, key, terms)
+                                : deal_chain(round, lane, key, chain.sorted));
+    }
+    return true;
+}
+
+typedef struct {
+    const cell_round *round;
+    cw_lane *labels;
+    cw_words founders; /* their records */
+    cw_table places;   /* in `founders` */
+} bin_work;
+
+static inline bool same_chain(const uint64_t *a, const uint64_t *b, size_t words) {
+    size_t at = 1; /* differing lengths end it before either record does */
+    while (at < words && a[at] == b[at])
+        at++;
+    return at == words;
+}
+
+static inline bool resolve(bin_work *work, const uint64_t *record, size_t lead, size_t length) {
+    size_t words = lead + length;
+    uint64_t hash = hash_chain(record + lead, length, 0);
+    CW_TRY(cw_table_reserve(&work->places, work->places.count + 1));
+    cw_pair *slot = cw_table_probe(&work->places, hash, NULL);
+    for (; slot->value != CW_VACANT; slot = cw_table_probe(&work->places, hash, slot)) {
+        const uint64_t *founder = work->founders.items + slot->value;
+        const cw_labelling *labelling = work->round->labelling;
+        if (same_chain(founder, record, words))
+            return cw_scatter_put(&labelling->labels, work->labels,
+                                  cw_term_cell(record[0]) - labelling->old_classes,
+                                  founder[0] ^ cw_term_is_negative(record[0]));
+    }
+    cw_table_fill(&work->places, slot, hash, work->founders.count);
+    CW_TRY(cw_reserve(&work->founders, work->founders.count + words));
+    for (size_t i = 0; i < words; i++)
+        work->founders.items[work->founders.count + i] = record[i];
+    work->founders.count += words;
+    return true;
+}
+
+static bool resolve_page(void *context, const uint64_t *words, size_t count) {
+    bin_work *work = context;
+    size_t records = 0;
+    if (work->round->edges)
+        for (const uint64_t *record = words; record < words + count; record += 3, records++)
+            CW_TRY(resolve(work, record, 1, 2));
+    else
+        for (const uint64_t *record = words; record < words + count; record += 2 + record[1], records++)
+            CW_TRY(resolve(work, record, 2, record[1]));
+    return cw_progress_advance(records);
+}
+
+static bool resolve_bin(void *context, const cw_bin *bin) {
+    const cell_round *round = context;
+    bin_work work = {round, cw_bins_lane(round->labelling->labels.bins, bin->job->worker)};
+    bool ok = cw_table_reserve(&work.places, round->labelling->labels.rows / round->bin_count * 3 / 4) &&
+              cw_bin_read(bin, resolve_page, &work);
+    cw_free(work.founders.items);
+    cw_free(work.places.slots);
+    return ok;
+}
+
+bool cw_stream_label_cells(cw_labelling *labelling) {
+    const cw_workspace *space = &labelling->store->space;
+    const cw_lists *input = &labelling->cells->input;
+    cell_round round = {labelling, labelling->dimension == 1,
+                        labelling->store->manifest.orientation != CW_UNORIENTED};
+    uint64_t count = labelling->labels.rows;
+    uint64_t words = cw_item_count(input) - labelling->facets.first + (round.edges ? 1 : 2) * count;
+    uint64_t expected = count + CW_MIN(labelling->old_classes, count + labelling->old_classes / 32);
+    cw_progress_expect(2 * count);
+    round.bin_count = cw_bins_needed(space, expected, CW_TABLE_BYTES_EACH + words / count * 12, 3);
+    CW_AUTO_BINS *bins = round.bins = cw_bins_open(space, round.bin_count, words);
+    bool ok = bins && (labelling->old_classes == 0 || cw_recall_cells(labelling, deal_recalled, &round));
+    cw_free(round.recalled.sorted.items);
+    return ok && cw_lists_in_lanes(space, input, labelling->old_inputs, deal_new, &round) &&
+           cw_bins_each(bins, resolve_bin, &round);
+}

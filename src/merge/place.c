@@ -1,0 +1,145 @@
+/* Members are dealt by class, and summed in input order, so that a centroid rounds the same however the work
+ * is divided. A block of positions that gains a member is computed again from all its members. */
+#include "merge/place.h"
+
+#include "base/progress.h"
+#include "flow/gather.h"
+#include "model/geometry.h"
+#include "model/metric.h"
+
+typedef struct {
+    uint64_t merged;
+    double point[3];
+} member;
+
+enum { MEMBER_WORDS = sizeof(member) / sizeof(uint64_t) };
+
+typedef struct {
+    bool *touched; /* for each block of positions; CW_AUTO releases it */
+    cw_store *store;
+    cw_metric metric;
+    unsigned window_shift;
+    cw_bins *bins;
+} placement;
+
+static bool touch_blocks(void *context, uint64_t first, size_t count, uint64_t *terms) {
+    (void)first;
+    placement *state = context;
+    for (size_t i = 0; i < count; i++)
+        state->touched[cw_term_cell(terms[i]) >> state->store->space.block_shift] = true;
+    return true;
+}
+
+static bool deal_members(void *context, cw_range range) {
+    const placement *state = context;
+    const cw_store *store = state->store;
+    size_t count = cw_range_size(range), skipped = 0;
+    unsigned block_shift = store->space.block_shift;
+    CW_AUTO cw_words terms = {0}, points = {0};
+    uint64_t least, end;
+    CW_TRY(cw_view_load(&store->merged[0].map.view, range.first, count, &terms));
+    CW_TRY(cw_key_span(&store->positions.view, terms.items, count, 1, &least, &end));
+    while (skipped < count && !state->touched[cw_term_cell(terms.items[skipped]) >> block_shift])
+        skipped++;
+    CW_TRY(cw_view_load(&store->points.view, range.first + skipped, count - skipped, &points));
+    cw_lane *lane = cw_bins_lane(state->bins, range.lane);
+    for (size_t i = skipped; i < count; i++) {
+        uint64_t merged = cw_term_cell(terms.items[i]);
+        if (!state->touched[merged >> block_shift])
+            continue;
+        member *dealt = (member *)cw_lane_add(lane, merged >> state->window_shift, MEMBER_WORDS);
+        CW_TRY(dealt);
+        dealt->merged = merged;
+        memcpy(dealt->point, points.items + 3 * (i - skipped), sizeof dealt->point);
+    }
+    return true;
+}
+
+typedef struct {
+    double offset[3]; /* of the members from the seed */
+    uint64_t members;
+} class_sum;
+
+typedef struct {
+    const cw_metric *metric;
+    uint64_t first;
+    cw_position *positions;
+    class_sum *sums;
+} window;
+
+static bool sum_members(void *context, const uint64_t *words, size_t count) {
+    const window *classes = context;
+    for (const member *one = (const member *)words; one < (const member *)(words + count); one++) {
+        class_sum *sum = &classes->sums[one->merged - classes->first];
+        double *seed = classes->positions[one->merged - classes->first].point;
+        if (sum->members++ == 0)
+            memcpy(seed, one->point, sizeof one->point);
+        for (int axis = 0; axis < 3; axis++)
+            sum->offset[axis] += one->point[axis] - seed[axis];
+    }
+    return true;
+}
+
+/* Leaves the squares of the scaled shifts. */
+static bool measure_shifts(void *context, const uint64_t *words, size_t count) {
+    const window *classes = context;
+    const cw_metric metric = *classes->metric;
+    for (const member *one = (const member *)words; one < (const member *)(words + count); one++) {
+        cw_position *position = &classes->positions[one->merged - classes->first];
+        const double *from = one->point, *to = position->point;
+        double embedded[6];
+        if (metric.on_ground && cw_squared_distance(from, to) > 0) {
+            memcpy(mempcpy(embedded, from, sizeof one->point), to, sizeof one->point);
+            cw_metric_embed(&metric, embedded, 2, 3);
+            from = embedded;
+            to = embedded + 3;
+        }
+        double square = cw_scaled_square(&metric, from, to);
+        position->shift = CW_MAX(position->shift, square);
+    }
+    return true;
+}
+
+static bool place_window(void *context, const cw_bin *bin) {
+    const placement *state = context;
+    cw_column *column = &state->store->positions;
+    uint64_t first = (uint64_t)bin->number << state->window_shift;
+    if (cw_bin_words(bin) == 0)
+        return true;
+    size_t count = CW_MIN((uint64_t)1 << state->window_shift, cw_rows(column) - first);
+    CW_AUTO cw_position *positions = cw_allocate_zeroed(count * sizeof *positions);
+    CW_AUTO class_sum *sums = cw_allocate_zeroed(count * sizeof *sums);
+    window classes = {&state->metric, first, positions, sums};
+    CW_TRY(positions && sums && cw_bin_read(bin, sum_members, &classes));
+    for (size_t i = 0; state->store->manifest.keep == CW_KEEP_CENTROID && i < count; i++)
+        for (int axis = 0; axis < 3; axis++)
+            if (sums[i].offset[axis] != 0)
+                positions[i].point[axis] += sums[i].offset[axis] / (double)sums[i].members;
+    CW_TRY(cw_bin_read(bin, measure_shifts, &classes));
+    for (size_t i = 0; i < count; i++)
+        positions[i].shift = sqrt(positions[i].shift) / state->metric.scale;
+    for (size_t at = 0, block = (size_t)1 << column->block_shift; at < count; at += block)
+        if (state->touched[(first + at) >> column->block_shift])
+            CW_TRY(cw_column_write(column, first + at, CW_MIN(block, count - at), positions + at));
+    return cw_progress_advance(cw_bin_words(bin) / MEMBER_WORDS);
+}
+
+bool cw_place_classes(cw_store *store, uint64_t old_inputs) {
+    const cw_workspace *space = &store->space;
+    uint64_t inputs = cw_rows(&store->points), classes = cw_rows(&store->merged[0].first);
+    size_t blocks = CW_DIVIDE_UP(classes, (uint64_t)1 << space->block_shift), touched = 0;
+    CW_AUTO placement state = {cw_allocate(blocks * sizeof(bool)), store};
+    CW_TRY(state.touched && cw_metric_of(store, &state.metric));
+    memset(state.touched, old_inputs == 0, blocks * sizeof(bool));
+    CW_TRY(old_inputs == 0 ||
+           cw_view_scan(&store->merged[0].map.view, space, old_inputs, inputs, touch_blocks, &state));
+    for (size_t i = 0; i < blocks; i++)
+        touched += state.touched[i];
+    cw_column_reserve(&store->positions, classes - cw_rows(&store->positions));
+    state.window_shift = cw_window_shift(space, classes, sizeof(cw_position) + sizeof(class_sum));
+    CW_AUTO_BINS *bins = state.bins =
+        cw_bins_open(space, CW_DIVIDE_UP(classes, (uint64_t)1 << state.window_shift),
+                     inputs / blocks * touched * MEMBER_WORDS);
+    return bins && cw_in_lanes(space, 0, inputs, deal_members, &state) &&
+           cw_bins_each(bins, place_window, &state);
+}

@@ -1,0 +1,186 @@
+/* The merged tables are also the dictionaries of a store that grows. The new input marks a filter, and only
+ * the old classes that pass it take part in the merge. */
+#include <stdatomic.h>
+
+#include "merge/chain.h"
+#include "merge/stream.h"
+#include "model/geometry.h"
+
+#define TILE_WIDTH 256.0
+
+typedef struct {
+    _Atomic uint64_t *words; /* CW_AUTO releases them */
+    size_t bits;
+} filter;
+
+static bool open_filter(filter *marks, const cw_workspace *space, uint64_t entries) {
+    size_t words = CW_MIN(entries + 1, cw_items_that_fit(space, sizeof(uint64_t), 4));
+    marks->bits = 64 * words;
+    return (marks->words = cw_allocate_zeroed(words * sizeof(uint64_t))) != NULL;
+}
+
+static bool is_marked(const filter *marks, uint64_t hash) {
+    size_t bit = cw_hash_pick(hash, marks->bits);
+    return atomic_load_explicit(&marks->words[bit / 64], memory_order_relaxed) >> bit % 64 & 1;
+}
+
+static void mark(filter *marks, uint64_t hash) {
+    size_t bit = cw_hash_pick(hash, marks->bits);
+    if (!is_marked(marks, hash)) {
+        marks->words[bit / 64] |= (uint64_t)1 << bit % 64;
+    }
+}
+
+typedef struct {
+    filter marks;
+    const cw_store *store;
+    const cw_metric *metric;
+    cw_grid tiles;
+    cw_box box;
+    cw_column *seeds;
+} seed_recall;
+
+static bool mark_tiles(void *context, uint64_t first, size_t count, uint64_t *rows) {
+    (void)first;
+    seed_recall *recall = context;
+    double *points = (double *)rows;
+    cw_box_include(&recall->box, points, count);
+    cw_metric_embed(recall->metric, points, count, 3);
+    for (size_t i = 0; i < count; i++) {
+        cw_cubes cubes;
+        cw_grid_cover(&recall->tiles, points + 3 * i, &cubes);
+        for (int64_t x = cubes.low[0]; x <= cubes.high[0]; x++)
+            for (int64_t y = cubes.low[1]; y <= cubes.high[1]; y++)
+                for (int64_t z = cubes.low[2]; z <= cubes.high[2]; z++)
+                    mark(&recall->marks, cw_cube_hash(x, y, z));
+    }
+    return true;
+}
+
+static bool find_marked_classes(const seed_recall *recall, cw_range range, cw_words *classes) {
+    const cw_column *positions = &recall->store->positions;
+    CW_AUTO cw_bytes bytes = {0};
+    CW_AUTO CW_ARRAY(cw_position) rows = {0};
+    for (uint64_t first = range.first; first < range.end; first += (uint64_t)1 << positions->block_shift) {
+        cw_block block;
+        CW_TRY(cw_column_block(positions, first >> positions->block_shift, &bytes, &block));
+        cw_box box = cw_block_box(&block);
+        if (!cw_boxes_meet(&box, &recall->box))
+            continue;
+        CW_TRY(cw_resize(&rows, block.rows));
+        cw_block_unpack(&block, 0, block.rows, (uint64_t *)rows.items);
+        for (size_t i = 0; i < block.rows; i++) {
+            double *point = rows.items[i].point;
+            if (!cw_box_holds(&recall->box, point))
+                continue;
+            cw_metric_embed(recall->metric, point, 1, 3);
+            CW_TRY(!is_marked(&recall->marks, cw_grid_hash(&recall->tiles, point)) ||
+                   cw_push(classes, first + i));
+        }
+    }
+    return true;
+}
+
+static bool recall_seeds(void *context, cw_range range) {
+    const seed_recall *recall = context;
+    const cw_store *store = recall->store;
+    CW_AUTO cw_words classes = {0}, members = {0}, points = {0};
+    CW_AUTO CW_ARRAY(cw_open_vertex) seeds = {0};
+    CW_TRY(find_marked_classes(recall, range, &classes));
+    size_t count = classes.count;
+    CW_TRY(cw_resize(&members, count) && cw_resize(&points, 3 * count) && cw_resize(&seeds, count));
+    CW_TRY(cw_gather(&store->space, &store->merged[0].first.view, classes.items, count, 0, members.items));
+    CW_TRY(cw_gather(&store->space, &store->points.view, members.items, count, 0, points.items));
+    cw_metric_embed(recall->metric, (double *)points.items, count, 3);
+    for (size_t i = 0; i < count; i++) {
+        seeds.items[i] = (cw_open_vertex){classes.items[i], CW_NONE, {0}};
+        memcpy(seeds.items[i].point, points.items + 3 * i, sizeof seeds.items[i].point);
+    }
+    CW_TRY(cw_gate_enter(range.job, 0) && cw_column_append(recall->seeds, count, seeds.items));
+    cw_gate_leave(range.job, 0);
+    return true;
+}
+
+/* How far, in degrees, something within `metres` can lie from a box of longitudes and latitudes. */
+static double degrees_around(const cw_box *box, double metres) {
+    double degrees = metres / 100e3;
+    double latitude = CW_MAX(fabs(box->least[1]), fabs(box->greatest[1])) + degrees;
+    return latitude < 89 ? degrees / cos(latitude * M_PI / 180) : INFINITY;
+}
+
+bool cw_recall_seeds(const cw_labelling *labelling, const cw_metric *metric, cw_column *seeds) {
+    const cw_store *store = labelling->store;
+    /* Classes are found by their positions, which lie within ε of their seeds, and rounding may add to that.
+     */
+    cw_metric wider = {.epsilon = 4 * metric->epsilon};
+    CW_AUTO seed_recall recall = {{0},          store, metric, cw_grid_of(&wider, TILE_WIDTH / 4, 0),
+                                  CW_EMPTY_BOX, seeds};
+    CW_TRY(open_filter(&recall.marks, &store->space, labelling->labels.rows));
+    CW_TRY(cw_view_scan(&store->points.view, &store->space, labelling->old_inputs, cw_rows(&store->points),
+                        mark_tiles, &recall));
+    cw_box new_points = recall.box;
+    cw_box_widen(&recall.box, recall.tiles.reach);
+    for (int axis = 0; metric->on_ground && axis < 2; axis++) {
+        recall.box.least[axis] = new_points.least[axis] - degrees_around(&new_points, recall.tiles.reach);
+        recall.box.greatest[axis] =
+            new_points.greatest[axis] + degrees_around(&new_points, recall.tiles.reach);
+    }
+    return cw_in_chunks(&store->space, 0, labelling->old_classes, recall_seeds, &recall) &&
+           cw_column_flush(seeds);
+}
+
+typedef struct {
+    filter marks;
+    const cw_labelling *labelling;
+    unsigned shift; /* from a chain's items to cells */
+    cw_recall_step step;
+    void *context;
+} cell_recall;
+
+/* The same for any order and any signs, so that old chains need no sorting. */
+static uint64_t hash_facets(const uint64_t *items, size_t count, unsigned shift) {
+    uint64_t sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t spread = ((items[i] >> shift) + 1) * 0x9e3779b97f4a7c15U;
+        sum += spread * (spread >> 32);
+    }
+    return sum;
+}
+
+static bool mark_cells(void *context, cw_range range, cw_list_batch *batch) {
+    (void)range;
+    cell_recall *recall = context;
+    bool oriented = recall->labelling->store->manifest.orientation != CW_UNORIENTED;
+    CW_AUTO cw_chain chain = {0};
+    CW_TRY(cw_merge_facets(recall->labelling, batch));
+    for (size_t i = 0; i < batch->ends.count; i++) {
+        CW_TRY(!recall->shift ||
+               cw_chain_reduce(&chain, cw_list_items(batch, i), cw_list_size(batch, i), oriented));
+        mark(&recall->marks,
+             hash_facets(cw_list_items(batch, i), recall->shift ? chain.sorted.count : 2, recall->shift));
+    }
+    return true;
+}
+
+static bool recall_cells(void *context, cw_range range, cw_list_batch *batch) {
+    const cell_recall *recall = context;
+    CW_AUTO cw_words marked = {0};
+    for (size_t i = 0; i < batch->ends.count; i++)
+        if (is_marked(&recall->marks,
+                      hash_facets(cw_list_items(batch, i), cw_list_size(batch, i), recall->shift)))
+            CW_TRY(cw_push(&marked, i));
+    CW_TRY(cw_gate_enter(range.job, 0));
+    for (size_t i = 0; i < marked.count; i++)
+        CW_TRY(recall->step(recall->context, range.first + marked.items[i],
+                            cw_list_items(batch, marked.items[i]), cw_list_size(batch, marked.items[i])));
+    cw_gate_leave(range.job, 0);
+    return true;
+}
+
+bool cw_recall_cells(const cw_labelling *labelling, cw_recall_step recall, void *context) {
+    const cw_workspace *space = &labelling->store->space;
+    CW_AUTO cell_recall state = {{0}, labelling, labelling->dimension > 1, recall, context};
+    return open_filter(&state.marks, space, labelling->labels.rows) &&
+           cw_lists_in_chunks(space, &labelling->cells->input, labelling->old_inputs, mark_cells, &state) &&
+           cw_lists_in_chunks(space, &labelling->cells->chains, 0, recall_cells, &state);
+}

@@ -1,0 +1,33 @@
+/* The parts of the stream engine. A key is the number of an old class, or that many plus a new row. */
+#pragma once
+
+#include "merge/engine.h"
+#include "merge/grid.h"
+
+/* A vertex that has no label yet. Columns of these are in the order of their keys. */
+typedef struct {
+    uint64_t key;
+    uint64_t fallback; /* the earliest seed known to be within ε, or CW_NONE */
+    double point[3];   /* embedded */
+} cw_open_vertex;
+
+#define CW_OPEN_VERTEX_SHAPE ((cw_row_shape){5, 2})
+
+static inline bool cw_label_vertex(cw_labelling *labelling, cw_lane *lane, uint64_t key, uint64_t seed) {
+    return cw_scatter_put(&labelling->labels, lane, key - labelling->old_classes, cw_term(seed, false));
+}
+
+bool cw_stream_label_vertices(cw_labelling *labelling);
+bool cw_stream_label_cells(cw_labelling *labelling);
+
+/* Labels open vertices one after another. It always gets through them, but on one thread, and it is quick
+ * only if they are few or come in a coherent order. */
+bool cw_sweep_vertices(cw_labelling *labelling, const cw_metric *metric, const cw_column *open);
+
+/* Appends to `seeds` the seeds of earlier merges that a new vertex may be close to, and a few more. */
+bool cw_recall_seeds(const cw_labelling *labelling, const cw_metric *metric, cw_column *seeds);
+
+/* Calls `recall`, in the order of the classes, for those old classes that a new cell may be congruent with,
+ * and a few more. */
+typedef bool (*cw_recall_step)(void *context, uint64_t key, uint64_t *chain, size_t count);
+bool cw_recall_cells(const cw_labelling *labelling, cw_recall_step recall, void *context);

@@ -1,0 +1,169 @@
+/* Most features have a key of their own, which one pass over the owners shows. Only the others, the suspects,
+ * are read and compared. A family repeats an earlier one only as a whole. */
+#include "merge/verdicts.h"
+
+#include <stdatomic.h>
+
+#include "base/hash.h"
+#include "base/table.h"
+#include "flow/scatter.h"
+
+typedef struct {
+    const cw_store *store;
+    cw_bins *bins; /* of key and feature */
+    size_t bin_count;
+    cw_scatter suspects;
+    atomic_bool any;
+} key_search;
+
+static bool deal_keys(void *context, cw_range range) {
+    const key_search *search = context;
+    const cw_column *owners = &search->store->owners;
+    CW_AUTO cw_bytes bytes = {0};
+    CW_AUTO cw_words keys = {0};
+    for (uint64_t first = range.first; first < range.end; first += keys.count) {
+        cw_block block;
+        CW_TRY(cw_column_block(owners, first >> owners->block_shift, &bytes, &block) &&
+               cw_resize(&keys, block.rows));
+        block.shape = CW_INTEGERS(1); /* just the first field */
+        cw_block_unpack(&block, 0, block.rows, keys.items);
+        for (size_t i = 0; i < keys.count; i++) {
+            uint64_t hash = cw_mix(keys.items[i], 0);
+            uint64_t *record =
+                cw_lane_add(cw_bins_lane(search->bins, range.lane), cw_hash_pick(hash, search->bin_count), 2);
+            CW_TRY(record);
+            record[0] = hash;
+            record[1] = first + i;
+        }
+    }
+    return true;
+}
+
+typedef struct {
+    cw_table firsts; /* the first feature with each key, until it is known as a suspect */
+    key_search *search;
+    cw_lane *lane;
+} key_bin;
+
+static bool find_shared_keys(void *context, const uint64_t *words, size_t count) {
+    key_bin *bin = context;
+    const uint64_t reported = CW_VACANT - 1;
+    for (const uint64_t *record = words; record < words + count; record += 2) {
+        CW_TRY(cw_table_reserve(&bin->firsts, bin->firsts.count + 1));
+        cw_pair *slot = cw_table_probe(&bin->firsts, record[0], NULL);
+        if (slot->value == CW_VACANT) {
+            cw_table_fill(&bin->firsts, slot, record[0], record[1]);
+            continue;
+        }
+        bin->search->any = true;
+        CW_TRY(cw_scatter_put(&bin->search->suspects, bin->lane, record[1], 0));
+        CW_TRY(slot->value == reported || cw_scatter_put(&bin->search->suspects, bin->lane, slot->value, 0));
+        slot->value = reported;
+    }
+    return true;
+}
+
+static bool search_bin(void *context, const cw_bin *bin) {
+    key_search *search = context;
+    CW_AUTO key_bin work = {{0}, search, cw_bins_lane(search->suspects.bins, bin->job->worker)};
+    return cw_table_reserve(&work.firsts, search->suspects.rows / search->bin_count) &&
+           cw_bin_read(bin, find_shared_keys, &work);
+}
+
+/* Leaves the column empty if there are none. Otherwise the rows of the others are CW_NONE. */
+static bool find_suspects(const cw_store *store, cw_column *suspects) {
+    const cw_workspace *space = &store->space;
+    uint64_t count = cw_rows(&store->owners);
+    key_search search = {store, .bin_count = cw_bins_needed(space, count, CW_TABLE_BYTES_EACH, 3)};
+    bool ok = (search.bins = cw_bins_open(space, search.bin_count, 2 * count)) &&
+              cw_scatter_open(&search.suspects, space, count, 1, 0) &&
+              cw_in_lanes(space, 0, count, deal_keys, &search) &&
+              cw_bins_each(search.bins, search_bin, &search);
+    cw_bins_close(&search.bins);
+    ok = ok && cw_column_open_scratch(suspects, space, CW_INTEGERS(1)) &&
+         (!search.any || cw_scatter_into(&search.suspects, suspects));
+    cw_scatter_close(&search.suspects);
+    return ok;
+}
+
+static bool pass_verdict(cw_scatter *verdicts, uint64_t feature, uint64_t verdict) {
+    return cw_scatter_put(verdicts, cw_bins_lane(verdicts->bins, 0), feature, verdict);
+}
+
+/* The features that stay go to `by_id`. */
+static bool find_repeats(cw_store *store, const cw_column *suspects, cw_scatter *verdicts, cw_sorter *by_id) {
+    CW_AUTO_SORTER *fingerprints = cw_sorter_open(&store->space, 4);
+    CW_TRY(fingerprints && cw_fingerprint_families(store, suspects, fingerprints));
+    for (cw_sorted family, last = {0}; cw_sorter_next(fingerprints, &family); last = family) {
+        if (!family.found)
+            return true;
+        const uint64_t *words = family.data;
+        bool repeats = last.found && family.major == last.major && family.minor == last.minor;
+        for (size_t i = 1; i < family.size / sizeof *words; i++) {
+            uint64_t feature = words[0] + i - 1;
+            store->manifest.repeats += repeats;
+            CW_TRY(repeats ? pass_verdict(verdicts, feature, CW_VERDICT_REPEAT)
+                           : !words[i] || cw_sorter_add(by_id, words[i], feature, NULL, 0));
+        }
+    }
+    return false;
+}
+
+typedef struct {
+    cw_sorter *taken; /* opened when the first suffix is needed */
+    cw_sorted next;
+} suffix_supply;
+
+/* Raises `*suffix` to the next that no id has. Calls come in the order of `id_hash`. */
+static bool next_free_suffix(const cw_store *store, suffix_supply *supply, uint64_t id_hash,
+                             uint64_t *suffix) {
+    if (!supply->taken)
+        CW_TRY((supply->taken = cw_sorter_open(&store->space, 4)) && cw_list_suffixes(store, supply->taken) &&
+               cw_sorter_next(supply->taken, &supply->next));
+    const cw_sorted *taken = &supply->next;
+    for (++*suffix;
+         taken->found && (taken->major < id_hash || (taken->major == id_hash && taken->minor <= *suffix));) {
+        *suffix += taken->major == id_hash && taken->minor == *suffix;
+        CW_TRY(cw_sorter_next(supply->taken, &supply->next));
+    }
+    return true;
+}
+
+static void close_supply(suffix_supply *supply) { cw_sorter_close(&supply->taken); }
+
+static bool rename_followers(cw_store *store, cw_sorter *by_id, cw_scatter *verdicts) {
+    CW_SCOPED(close_supply) suffix_supply supply = {0};
+    uint64_t suffix = 1;
+    for (cw_sorted feature, last = {0}; cw_sorter_next(by_id, &feature); last = feature) {
+        if (!feature.found)
+            return true;
+        if (!last.found || feature.major != last.major) {
+            suffix = 1;
+            continue;
+        }
+        store->manifest.renamed++;
+        CW_TRY(next_free_suffix(store, &supply, feature.major, &suffix) &&
+               pass_verdict(verdicts, feature.minor, suffix));
+    }
+    return false;
+}
+
+static bool write_verdicts(void *column, cw_range range, uint64_t *verdicts) {
+    for (size_t i = 0; i < cw_range_size(range); i++)
+        verdicts[i] = verdicts[i] == CW_NONE ? CW_VERDICT_KEEP : verdicts[i];
+    return cw_column_write(column, range.first, cw_range_size(range), verdicts);
+}
+
+bool cw_judge_features(cw_store *store) {
+    CW_AUTO_COLUMN suspects = {0};
+    CW_AUTO_SCATTER verdicts = {0};
+    CW_TRY(find_suspects(store, &suspects));
+    CW_TRY(cw_scatter_open(&verdicts, &store->space, cw_rows(&store->owners), 1, 0));
+    if (cw_rows(&suspects)) {
+        CW_AUTO_SORTER *by_id = cw_sorter_open(&store->space, 4);
+        CW_TRY(by_id && find_repeats(store, &suspects, &verdicts, by_id) &&
+               rename_followers(store, by_id, &verdicts));
+    }
+    cw_column_reserve(&store->verdicts, verdicts.rows);
+    return cw_scatter_each(&verdicts, write_verdicts, &store->verdicts);
+}
