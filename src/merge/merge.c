@@ -4,6 +4,7 @@
 #include "merge/closure.h"
 #include "merge/number.h"
 #include "merge/place.h"
+#include "merge/split.h"
 #include "merge/stream.h"
 #include "merge/verdicts.h"
 
@@ -109,8 +110,29 @@ bool cw_merge_features(cw_store *store) {
            (cw_store_is_finished(store) || run_stage((stage){.store = store}, merge_features));
 }
 
+static bool read_identity(const cw_view *view, uint64_t first, size_t count, uint64_t *terms) {
+    (void)view;
+    for (size_t i = 0; i < count; i++)
+        terms[i] = cw_term(first + i, false);
+    return true;
+}
+
+static bool split_edges(stage request) {
+    cw_store *store = request.store;
+    const cw_view same_vertices = {cw_rows(&store->positions), 1, read_identity};
+    CW_TRY(cw_cut_cells(store));
+    for (unsigned dimension = 1; dimension < CW_DIMENSIONS && cw_list_count(&store->split[dimension].input);
+         dimension++)
+        CW_TRY(merge_layer((stage){store, dimension, &cw_stream_engine}, store->split,
+                           dimension == 1 ? &same_vertices : &store->split[dimension - 1].map.view,
+                           &store->manifest.split[dimension]));
+    store->manifest.splits_edges = store->manifest.split_is_done = true;
+    return true;
+}
+
 bool cw_split_edges(cw_store *store) {
-    return cw_merge_features(store) && cw_fail("splitting is being written");
+    return cw_merge_features(store) &&
+           (store->manifest.split_is_done || run_stage((stage){.store = store}, split_edges));
 }
 
 static void warn_of_collapse(cw_store *store) {
@@ -128,7 +150,8 @@ static void warn_of_collapse(cw_store *store) {
 }
 
 bool cw_merge_finish(cw_store *store) {
-    CW_TRY(cw_merge_features(store) && cw_store_publish(store));
+    CW_TRY(store->manifest.splits_edges ? cw_split_edges(store) : cw_merge_features(store));
+    CW_TRY(cw_store_publish(store));
     const cw_tally *tallies = store->manifest.is_split ? store->manifest.split : store->manifest.merged;
     for (unsigned dimension = 1; dimension < CW_DIMENSIONS; dimension++) {
         cw_warn_count(&store->warnings, "# cells use a facet more than once in the same direction",

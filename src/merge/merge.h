@@ -12,7 +12,7 @@ bool cw_merge_cells(cw_store *store, unsigned dimension, const cw_engine *engine
 /* After all cells: finds repeated features and ids that are taken. */
 bool cw_merge_features(cw_store *store);
 
-/* Optional. Any later import undoes it. */
+/* Optional. From then on, finishing a merge of this store does it again. */
 bool cw_split_edges(cw_store *store);
 
 /* Shows the result to readers, and adds the warnings that describe it. */

@@ -39,3 +39,11 @@ void cw_metric_embed(const cw_metric *metric, double *points, size_t count, size
         point[2] = (radius * (1 - SQUARED_ECCENTRICITY) + height) * sine;
     }
 }
+
+void cw_ground_scale(double latitude, double scale[3]) {
+    double angle = CW_MIN(fabs(latitude), 90) * RADIANS_PER_DEGREE;
+    double flattening = 1 - SQUARED_ECCENTRICITY * sin(angle) * sin(angle);
+    double across = EQUATOR_RADIUS / sqrt(flattening) * RADIANS_PER_DEGREE;
+    scale[0] = across * cos(angle);
+    scale[1] = across * (1 - SQUARED_ECCENTRICITY) / flattening;
+}

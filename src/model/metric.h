@@ -15,6 +15,14 @@ bool cw_metric_of(const cw_store *store, cw_metric *metric);
 /* Takes `count` points, `stride` doubles apart, to the space where distances are measured. */
 void cw_metric_embed(const cw_metric *metric, double *points, size_t count, size_t stride);
 
+/* How far a step of 1 on each axis goes, near a point with this y. */
+void cw_ground_scale(double latitude, double scale[3]);
+static inline void cw_metric_scale_at(const cw_metric *metric, double y, double scale[3]) {
+    scale[0] = scale[1] = scale[2] = 1;
+    if (metric->on_ground)
+        cw_ground_scale(y, scale);
+}
+
 static inline double cw_scaled_square(const cw_metric *metric, const double a[3], const double b[3]) {
     double x = (a[0] - b[0]) * metric->scale, y = (a[1] - b[1]) * metric->scale,
            z = (a[2] - b[2]) * metric->scale;

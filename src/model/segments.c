@@ -3,7 +3,7 @@
 static bool read_bounds(const cw_view *view, uint64_t first, size_t count, uint64_t *rows) {
     if (count == 0)
         return true;
-    const cw_column *ends = ((const cw_segment_view *)view)->ends;
+    const cw_column *ends = ((const cw_bounds_view *)view)->ends;
     rows[0] = 0;
     CW_TRY(first ? cw_column_read(ends, first - 1, count + 1, rows)
                  : cw_column_read(ends, 0, count, rows + 1));
@@ -14,8 +14,8 @@ static bool read_bounds(const cw_view *view, uint64_t first, size_t count, uint6
     return true;
 }
 
-cw_segment_view cw_segment_view_of(const cw_store *store) {
-    return (cw_segment_view){{cw_rows(&store->segment_ends), 2, read_bounds}, &store->segment_ends};
+cw_bounds_view cw_bounds_of(const cw_column *ends) {
+    return (cw_bounds_view){{cw_rows(ends), 2, read_bounds}, ends};
 }
 
 bool cw_list_segments(const cw_store *store, const uint64_t *terms, size_t count, const uint64_t *bounds,

@@ -19,7 +19,7 @@ bool cw_follow_split(const cw_store *store, unsigned dimension, uint64_t *terms,
 bool cw_edge_pieces(const cw_store *store, const uint64_t *terms, size_t count, cw_list_batch *pieces,
                     cw_words *starts) {
     CW_AUTO cw_words bounds = {0};
-    cw_segment_view segments = cw_segment_view_of(store);
+    cw_bounds_view segments = cw_bounds_of(&store->segment_ends);
     CW_TRY(cw_resize(&bounds, 2 * count) &&
            cw_gather(&store->space, &segments.view, terms, count, 1, bounds.items));
     CW_TRY(cw_list_segments(store, terms, count, bounds.items, pieces));

@@ -249,7 +249,8 @@ bool cw_store_is_finished(const cw_store *store) {
 
 void cw_store_unfinish(cw_store *store) {
     cw_manifest *manifest = &store->manifest;
-    manifest->is_split = manifest->splits = manifest->repeats = manifest->renamed = 0;
+    manifest->split_is_done = manifest->is_split = manifest->splits = manifest->repeats = manifest->renamed =
+        0;
     memset(manifest->split, 0, sizeof manifest->split);
     cw_column_truncate(&store->verdicts, 0);
     cw_column_truncate(&store->segment_ends, 0);

@@ -67,7 +67,9 @@ typedef struct {
     uint64_t geographic;    /* x and y are longitude and latitude */
     double metres_per_unit; /* of projected coordinates; 0 if unknown */
     uint64_t has_raw_chains;
-    uint64_t is_split;
+    uint64_t splits_edges; /* was asked to, and so does after each merge */
+    uint64_t split_is_done;
+    uint64_t is_split; /* and it found something to split, so the split cells are the result */
     uint64_t splits, repeats, renamed;
     cw_tally merged[CW_DIMENSIONS], split[CW_DIMENSIONS];
 } cw_manifest;

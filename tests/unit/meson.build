@@ -5,6 +5,7 @@ support = static_library('support', 'support.c', 'soup.c', dependencies: [core, 
 suites = [
   'flow',
   'merge',
+  'split',
 ]
 
 foreach name : suites
