@@ -7,11 +7,11 @@ static int lower_case(int character) {
     return character >= 'A' && character <= 'Z' ? character + 32 : character;
 }
 
-bool cw_span_is_any_case(cw_span span, const char *text) {
-    if (span.size != strlen(text))
+bool cw_span_equal_any_case(cw_span a, cw_span b) {
+    if (a.size != b.size)
         return false;
-    for (size_t i = 0; i < span.size; i++)
-        if (lower_case(span.data[i]) != lower_case(text[i]))
+    for (size_t i = 0; i < a.size; i++)
+        if (lower_case(a.data[i]) != lower_case(b.data[i]))
             return false;
     return true;
 }

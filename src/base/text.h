@@ -23,7 +23,11 @@ static inline bool cw_span_is(cw_span span, const char *text) {
     return cw_span_equal(span, cw_span_of(text));
 }
 
-bool cw_span_is_any_case(cw_span span, const char *text);
+bool cw_span_equal_any_case(cw_span a, cw_span b);
+
+static inline bool cw_span_is_any_case(cw_span span, const char *text) {
+    return cw_span_equal_any_case(span, cw_span_of(text));
+}
 
 /* Appending never reports failure. It sets `failed`, which the owner checks once at the end. */
 typedef struct {

@@ -9,7 +9,8 @@
 typedef struct {
     cw_store *store;
     const char *path;
-    cw_outputs *outputs; /* the writer adds `path`, and any files that go with it */
+    const char *location; /* of `path`, as io/path.h has it */
+    cw_outputs *outputs;  /* the writer adds `path`, and any files that go with it */
 } cw_export;
 
 typedef struct {
@@ -18,6 +19,7 @@ typedef struct {
     /* Does a file that starts so, decoded if it is text, have this format? May be NULL. */
     bool (*recognise)(cw_span start);
     bool (*read)(cw_import *import, cw_input *input);
-    bool (*read_path)(cw_import *import, const char *path); /* instead, for what is not one stream */
+    /* Instead, for what is not one stream. Unless it fills in the source's size and hash, the caller does. */
+    bool (*read_path)(cw_import *import, const char *path);
     bool (*write)(const cw_export *export);
 } cw_format;

@@ -1,2 +1,12 @@
 core_sources += files(
+  'export.c',
+  'intake.c',
+  'ledger.c',
+  'listing.c',
+  'parts.c',
+  'table.c',
 )
+
+subdir('mesh')
+subdir('complex')
+subdir('ply')

@@ -82,6 +82,13 @@ cw_span cw_take_word(cw_span *line) {
     return word;
 }
 
+bool cw_word_is(cw_span word, const char *choices) {
+    for (cw_span rest = cw_span_of(choices); rest.size;)
+        if (cw_span_equal_any_case(cw_take_word(&rest), word))
+            return true;
+    return false;
+}
+
 static bool is_digit(char character) { return character >= '0' && character <= '9'; }
 
 /* Such as 1,250: a decimal comma, or a separator of thousands? */

@@ -28,6 +28,9 @@ cw_span cw_trim(cw_span text);
 /* Takes the first word off the line; it is empty if none is left. What remains starts with a word. */
 cw_span cw_take_word(cw_span *line);
 
+/* Is it one of the choices, which spaces separate, in any case? */
+bool cw_word_is(cw_span word, const char *choices);
+
 /* Numbers may have a plus sign, a Fortran exponent or a decimal comma. False, without an error, for a word
  * that is none. A whole number may be written as a real one. */
 bool cw_word_to_real(cw_span word, double *value);

@@ -6,6 +6,7 @@ core_sources += files(
   'lines.c',
   'output.c',
   'path.c',
+  'pattern.c',
   'sink.c',
   'stream.c',
 )

@@ -3,6 +3,18 @@
 #include <errno.h>
 #include <limits.h>
 #include <stdlib.h>
+#include <sys/stat.h>
+
+bool cw_path_is_folder(const char *path) {
+    struct stat found;
+    return stat(path, &found) == 0 && S_ISDIR(found.st_mode);
+}
+
+bool cw_path_is_stream(const char *path) {
+    struct stat found;
+    return cw_path_is_standard(path) ||
+           (stat(path, &found) == 0 && !S_ISREG(found.st_mode) && !S_ISDIR(found.st_mode));
+}
 
 const char *cw_path_name(const char *path) {
     const char *slash = strrchr(path, '/');
@@ -10,11 +22,8 @@ const char *cw_path_name(const char *path) {
 }
 
 bool cw_path_ends_with(cw_span path, cw_span ending) {
-    char wanted[NAME_MAX + 1] = {0};
-    if (ending.size > path.size || ending.size > NAME_MAX)
-        return false;
-    memcpy(wanted, ending.data, ending.size);
-    return cw_span_is_any_case((cw_span){path.data + path.size - ending.size, ending.size}, wanted);
+    return ending.size <= path.size &&
+           cw_span_equal_any_case((cw_span){path.data + path.size - ending.size, ending.size}, ending);
 }
 
 cw_span cw_path_without_gz(const char *path) {

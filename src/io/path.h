@@ -5,6 +5,11 @@
 
 static inline bool cw_path_is_standard(const char *path) { return strcmp(path, "-") == 0; }
 
+bool cw_path_is_folder(const char *path);
+
+/* "-", a pipe or a device. */
+bool cw_path_is_stream(const char *path);
+
 /* What follows the last slash. */
 const char *cw_path_name(const char *path);
 

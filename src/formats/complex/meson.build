@@ -1,0 +1,6 @@
+core_sources += files(
+  'complex.c',
+  'matrix.c',
+  'read.c',
+  'write.c',
+)

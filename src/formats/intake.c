@@ -1,0 +1,135 @@
+#include "base/hash.h"
+#include "base/progress.h"
+#include "formats/files.h"
+#include "formats/listing.h"
+#include "formats/parts.h"
+#include "formats/table.h"
+#include "io/path.h"
+
+typedef struct {
+    cw_intake *intake;
+    const cw_import_options *options;
+    const cw_format *format; /* NULL until it is known */
+    const char *name;
+    char *path; /* resolved; NULL for a pipe */
+    uint64_t size, stamp;
+} arrival;
+
+void cw_intake_free(cw_intake *intake) {
+    cw_warnings_free(&intake->notes);
+    cw_ledger_close(intake->ledger);
+    *intake = (cw_intake){0};
+}
+
+/* Stores keep this. Skipping invalid features is left out, so that a run that failed on one can go on. */
+static uint64_t hash_options(const cw_import_options *options) {
+    uint64_t hash = options->inspect != NULL;
+    if (options->lod)
+        hash = cw_hash(options->lod, strlen(options->lod), hash + 2);
+    if (options->transform)
+        hash = cw_hash(options->transform, 12 * sizeof(double), hash + 4);
+    if (options->box)
+        hash = cw_hash(options->box, sizeof *options->box, hash + 6);
+    return hash;
+}
+
+static bool claim(const arrival *file, cw_content content, bool *known) {
+    cw_intake *intake = file->intake;
+    CW_TRY(
+        cw_ledger_claim(intake->ledger, cw_span_of(file->path), content, hash_options(file->options), known));
+    if (*known)
+        cw_warn(&intake->notes, "skipped # sources that the store has already", 1, intake->skipped++,
+                cw_span_of(file->name));
+    return true;
+}
+
+static bool read_stream(const arrival *file, cw_import *import, cw_input *input) {
+    cw_content content;
+    if (!file->format->read(import, input) || !cw_input_finish(input, &content)) {
+        cw_input_check(input); /* a file that changes explains whatever else went wrong */
+        return false;
+    }
+    import->source.size = content.size;
+    import->source.hash = content.hash;
+    if (cw_input_guessed_encoding(input))
+        cw_warn(&import->store->warnings,
+                "text that is not UTF-8 was read as Windows-1252; if names look wrong, save it as UTF-8", 1,
+                file->intake->imported, import->source.name);
+    return true;
+}
+
+static bool read_path(const arrival *file, cw_import *import) {
+    if (!file->path)
+        return cw_fail("the format %s cannot be read from a pipe; save it to a file first",
+                       file->format->name);
+    CW_TRY(file->format->read_path(import, file->name));
+    if (import->source.size == 0) {
+        cw_content content = {file->size};
+        CW_TRY(!import->store->folder || cw_parts_content(file->name, &content));
+        import->source.size = content.size;
+        import->source.hash = content.hash;
+    }
+    uint64_t size, stamp;
+    CW_TRY(cw_parts_measure(file->name, &size, &stamp));
+    return stamp == file->stamp ||
+           cw_fail_system("it changed while it was read; run again when it is complete");
+}
+
+static bool import_new(arrival *file, cw_input *input) {
+    if (!file->format)
+        CW_TRY(file->format = input ? cw_format_of_input(file->name, input) : cw_format_named("complex"));
+    const cw_format *format = file->format;
+    if (!format->read && !format->read_path)
+        return cw_fail("the format %s is only written; give the files that it was made from", format->name);
+    if (!format->read_path && !input)
+        return cw_fail("it is a complex directory, and not %s; leave out --from", format->name);
+    CW_AUTO_IMPORT import = {0};
+    CW_TRY(cw_import_begin(&import, file->intake->store, file->options, file->name, format->name));
+    cw_source *source = &import.source;
+    source->path = cw_span_of(file->path);
+    source->options_hash = hash_options(file->options);
+    CW_TRY(format->read && input ? read_stream(file, &import, input) : read_path(file, &import));
+    bool known = false; /* a pipe shows its content only once, and so only now */
+    CW_TRY(file->path || claim(file, (cw_content){source->size, source->hash}, &known));
+    file->intake->imported += !known;
+    return known || cw_import_end(&import);
+}
+
+static bool import_source(arrival file) {
+    CW_AUTO char *path = NULL;
+    if (!cw_path_is_stream(file.name)) {
+        CW_TRY((file.path = path = cw_path_resolve(file.name)) &&
+               cw_parts_measure(file.name, &file.size, &file.stamp));
+        cw_content content = {file.size};
+        bool is_suspect = cw_ledger_has_size(file.intake->ledger, file.size), known;
+        CW_TRY(!is_suspect || cw_parts_content(file.name, &content));
+        CW_TRY(claim(&file, content, &known) || cw_fail_at("%s", file.name));
+        if (known)
+            return true;
+        cw_progress_expect(is_suspect ? file.size : 0);
+    }
+    CW_AUTO_INPUT *input = NULL;
+    CW_TRY((path && cw_path_is_folder(path)) || (input = cw_input_open(file.name)));
+    return import_new(&file, input) ||
+           cw_fail_at("%s", cw_path_is_standard(file.name) ? "standard input" : file.name);
+}
+
+bool cw_import_files(cw_intake *intake, const char *const *inputs, size_t count, const char *format,
+                     const cw_import_options *options) {
+    arrival file = {intake, options};
+    CW_TRY(cw_require_writable(intake->store) && (!format || (file.format = cw_format_named(format))));
+    CW_TRY(intake->ledger || (intake->ledger = cw_ledger_open(intake->store)));
+    CW_AUTO_LISTING listing = {&intake->store->space, &intake->notes, .any_name = format != NULL};
+    CW_TRY(cw_listing_make(&listing, inputs, count));
+    cw_progress_expect(listing.bytes);
+    CW_AUTO_BATCH batch = {0};
+    for (uint64_t first = 0, end = cw_list_count(&listing.paths); first < end; first += batch.ends.count) {
+        CW_TRY(cw_lists_measure(&listing.paths, first, end, cw_chunk_rows(listing.space), &batch) &&
+               cw_lists_fill(&listing.paths, &batch));
+        for (size_t i = 0; i < batch.ends.count; i++) {
+            file.name = cw_list_bytes(&batch, i).data;
+            CW_TRY(import_source(file));
+        }
+    }
+    return true;
+}

@@ -1,0 +1,73 @@
+#include "formats/mesh/losses.h"
+
+#include <stdatomic.h>
+
+#include "flow/ranges.h"
+#include "model/record.h"
+
+static const char *const names[] = {
+    "ids",     "attributes",       "object types",      "relations",       "other members",
+    "LoDs",    "templates",        "semantics",         "materials",       "textures",
+    "normals", "reference system", "vertex properties", "face properties", "solids",
+};
+
+typedef struct {
+    const cw_store *store;
+    atomic_uint found;
+} survey;
+
+static unsigned traits_of(const cw_geometry *geometry) {
+    unsigned found = geometry->lod.size ? CW_HOLDS_LODS : 0;
+    if (geometry->role == CW_ANCHOR)
+        found |= CW_HOLDS_TEMPLATES;
+    else if (geometry->role == CW_LOOSE || geometry->members.size)
+        found |= CW_HOLDS_MEMBERS;
+    for (size_t i = 0; i < geometry->trait_count; i++)
+        found |= (unsigned)CW_HOLDS_SEMANTICS << geometry->traits[i].kind;
+    return found;
+}
+
+static unsigned contents_of(const cw_feature *feature) {
+    bool has_attributes = feature->attributes.size > 2 && !cw_span_is(feature->attributes, "null");
+    unsigned found = (feature->id.data ? CW_HOLDS_IDS : 0U) | (has_attributes ? CW_HOLDS_ATTRIBUTES : 0U) |
+                     (feature->type.size ? CW_HOLDS_TYPES : 0U) |
+                     (feature->members.size ? CW_HOLDS_MEMBERS : 0U) |
+                     (feature->parents.count + feature->children.count ? CW_HOLDS_RELATIONS : 0U);
+    for (size_t i = 0; i < feature->geometry_count; i++)
+        found |= traits_of(&feature->geometries[i]);
+    return found;
+}
+
+static bool survey_features(void *context, cw_range range, cw_list_batch *records) {
+    survey *all = context;
+    CW_AUTO_BATCH corners = {0};
+    CW_SCOPED(cw_arena_free) cw_arena arena = {0};
+    unsigned found = 0;
+    for (uint64_t number = range.first; number < range.end; number++) {
+        if (number >= corners.first + corners.ends.count)
+            CW_TRY(cw_lists_measure(&all->store->corners, number, range.end, SIZE_MAX - 1, &corners));
+        cw_feature feature;
+        CW_TRY(cw_feature_decode(cw_list_bytes(records, number - range.first),
+                                 cw_list_size(&corners, number - corners.first), &arena, &feature));
+        found |= contents_of(&feature);
+        cw_arena_clear(&arena);
+    }
+    all->found |= found;
+    return true;
+}
+
+bool cw_warn_of_losses(cw_store *store, unsigned held, const char *message) {
+    survey all = {store};
+    CW_TRY(cw_lists_in_chunks(&store->space, &store->features, 0, survey_features, &all));
+    unsigned found = all.found | (store->manifest.crs_source ? CW_HOLDS_CRS : 0U) |
+                     (cw_item_count(&store->vertex_properties) ? CW_HOLDS_VERTEX_PROPERTIES : 0U) |
+                     (cw_item_count(&store->face_properties) ? CW_HOLDS_FACE_PROPERTIES : 0U) |
+                     (cw_result_count(store, 3) ? CW_HOLDS_SOLIDS : 0U);
+    CW_AUTO cw_text lost = {0};
+    for (size_t i = 0; i < CW_LENGTH(names); i++)
+        if ((found & ~held) >> i & 1)
+            cw_put_format(&lost, "%s%s", lost.count ? ", " : "", names[i]);
+    if (lost.count)
+        cw_warn_about(&store->warnings, message, cw_text_span(&lost));
+    return !lost.failed;
+}

@@ -1,0 +1,40 @@
+/* Further values of a mesh's vertices and faces, such as colours. A merged cell takes those of its first
+ * member. Sources may differ in what they have: the result has all, with zeros where a source lacks one. */
+#pragma once
+
+#include "formats/mesh/value.h"
+#include "import/import.h"
+
+enum { CW_MOST_PROPERTIES = 1024 };
+
+/* For a reader: what the lists of its chunks hold, and the images that "texnumber" counts, by absolute path.
+ */
+typedef struct {
+    cw_properties of_vertices, of_faces;
+    CW_ARRAY(cw_span) images;
+} cw_mesh_schema;
+
+void cw_mesh_schema_free(cw_mesh_schema *schema);
+
+/* Makes it the header of the source. */
+bool cw_mesh_schema_declare(const cw_mesh_schema *schema, cw_import *import);
+
+/* For a writer. */
+typedef struct {
+    cw_mesh_schema schema; /* of all sources together */
+    cw_store *store;
+    CW_ARRAY(struct cw_mesh_run) runs;
+    cw_arena arena;
+} cw_mesh_values;
+
+bool cw_mesh_values_open(cw_mesh_values *values, cw_store *store);
+void cw_mesh_values_close(cw_mesh_values *values);
+#define CW_AUTO_MESH_VALUES CW_SCOPED(cw_mesh_values_close) cw_mesh_values
+
+/* Replaces `lists` by the values of `count` cells of the result, of dimension 0 or 2, laid out as the schema
+ * says. Safe from any thread. */
+bool cw_mesh_values_read(const cw_mesh_values *values, unsigned dimension, uint64_t first, size_t count,
+                         cw_list_batch *lists);
+
+/* The position of a property, or -1. */
+int cw_property_find(const cw_properties *properties, cw_span name);

@@ -1,0 +1,6 @@
+core_sources += files(
+  'header.c',
+  'read.c',
+  'records.c',
+  'write.c',
+)

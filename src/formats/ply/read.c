@@ -1,0 +1,158 @@
+/* One thread at a time cuts a batch of whole records off the input, and then parses it beside the others. */
+#include <inttypes.h>
+
+#include "formats/ply/records.h"
+
+enum { BYTES_PER_ROW = 32 };
+
+typedef struct {
+    cw_import *import;
+    cw_lines lines;
+    cw_ply_header header;
+    const cw_ply_element *element;
+    uint64_t next;                   /* record of the element */
+    size_t most_records, most_bytes; /* of a batch, though it has at least one record */
+    cw_ply_batch *batches[CW_MAX_WORKERS];
+} ply_reader;
+
+static void release(ply_reader *reader) {
+    for (unsigned worker = 0; worker < reader->import->workers; worker++) {
+        if (reader->batches[worker])
+            cw_ply_batch_free(reader->batches[worker]);
+        cw_free(reader->batches[worker]);
+    }
+    cw_ply_header_free(&reader->header);
+    cw_free(reader->lines.joined.items);
+}
+
+static bool fail_cut_short(const cw_ply_batch *batch) {
+    return cw_fail("the file is cut short: it ends at %.*s %" PRIu64 " of %" PRIu64
+                   "; fetch or write it again",
+                   CW_SHOW(batch->element->name), batch->first + batch->count + 1, batch->element->count);
+}
+
+static bool take_lines(ply_reader *reader, cw_ply_batch *batch, size_t wanted) {
+    for (cw_span line; batch->count < wanted && batch->bytes.count < reader->most_bytes; batch->count++) {
+        CW_TRY(cw_lines_next(&reader->lines, &line) && (line.size || fail_cut_short(batch)));
+        cw_put_span(&batch->bytes, line);
+        cw_put_char(&batch->bytes, '\n');
+        CW_TRY(!batch->bytes.failed && cw_push(&batch->lines, reader->lines.number));
+    }
+    return true;
+}
+
+static bool take_even_records(ply_reader *reader, cw_ply_batch *batch, size_t wanted) {
+    size_t size = batch->element->record_size;
+    wanted = CW_CLAMP(reader->most_bytes / size, 1, wanted);
+    CW_TRY(cw_text_room(&batch->bytes, wanted * size) &&
+           cw_input_read(reader->lines.input, batch->bytes.items, wanted * size, &batch->bytes.count));
+    batch->count = batch->bytes.count / size;
+    return batch->count == wanted || fail_cut_short(batch);
+}
+
+/* Where the record that starts at `at` ends. If that is beyond the bytes, it may end later still. */
+static inline uint64_t end_of_record(const cw_ply_element *element, bool big_endian, cw_span bytes,
+                                     uint64_t at) {
+    for (size_t i = 0; i < element->fields.count; i++) {
+        const cw_property *property = &element->fields.items[i].property;
+        uint64_t length = 1, start = at;
+        at += cw_value_size(property->length_type);
+        if (at > bytes.size)
+            break;
+        if (property->length_type)
+            length = cw_ply_length(bytes.data + start, property->length_type, big_endian);
+        if (length > CW_LONGEST_LINE / 4)
+            return UINT64_MAX;
+        at += length * cw_value_size(property->type);
+    }
+    return at;
+}
+
+/* Triangles follow each other for long stretches, and are passed without waiting for each length to load. */
+static size_t count_alike(const cw_ply_element *element, cw_span bytes, size_t start, size_t size,
+                          size_t most) {
+    if (element->fields.count > 1 || element->fields.items[0].property.length_type != CW_UINT8)
+        return 1;
+    size_t count = 1;
+    while (count < most && start + (count + 1) * size <= bytes.size &&
+           bytes.data[start + count * size] == bytes.data[start])
+        count++;
+    return count;
+}
+
+static bool take_uneven_records(ply_reader *reader, cw_ply_batch *batch, size_t wanted) {
+    bool big_endian = reader->header.encoding == CW_PLY_BIG_ENDIAN;
+    for (uint64_t needed = 1; batch->count < wanted && batch->bytes.count < reader->most_bytes;) {
+        cw_span ahead;
+        CW_TRY(cw_input_peek(reader->lines.input, needed, &ahead) &&
+               (ahead.size >= needed || fail_cut_short(batch)));
+        uint64_t taken = 0, end = 0;
+        while (batch->count < wanted &&
+               (end = end_of_record(batch->element, big_endian, ahead, taken)) <= ahead.size) {
+            size_t alike = count_alike(batch->element, ahead, taken, end - taken, wanted - batch->count);
+            batch->count += alike;
+            taken += alike * (end - taken);
+        }
+        if (end == UINT64_MAX)
+            return cw_fail("%.*s %" PRIu64 ": the length of a list is negative or beyond the limit of %zu; "
+                           "check that the header describes the data",
+                           CW_SHOW(batch->element->name), batch->first + batch->count + 1,
+                           CW_LONGEST_LINE / 4);
+        cw_put_bytes(&batch->bytes, ahead.data, taken);
+        CW_TRY(!batch->bytes.failed);
+        cw_input_skip(reader->lines.input, taken);
+        needed = end - taken;
+    }
+    return true;
+}
+
+static bool take_batch(void *context, cw_job *job) {
+    ply_reader *reader = context;
+    cw_ply_batch **own = &reader->batches[job->worker];
+    CW_TRY(*own || (*own = cw_allocate_zeroed(sizeof **own)));
+    cw_ply_batch *batch = *own;
+    batch->chunk.import = reader->import;
+    batch->header = &reader->header;
+    batch->element = reader->element;
+    batch->first = reader->next;
+    batch->count = batch->bytes.count = batch->lines.count = 0;
+    size_t wanted = CW_MIN(reader->element->count - reader->next, reader->most_records);
+    CW_TRY(reader->header.encoding == CW_PLY_ASCII ? take_lines(reader, batch, wanted)
+           : reader->element->record_size          ? take_even_records(reader, batch, wanted)
+                                                   : take_uneven_records(reader, batch, wanted));
+    reader->next += batch->count;
+    job->last = reader->next == reader->element->count;
+    return true;
+}
+
+static bool parse_batch(void *context, cw_job *job) {
+    cw_ply_batch *batch = ((ply_reader *)context)->batches[job->worker];
+    return batch->element->kind == CW_PLY_OTHER ||
+           (cw_ply_batch_parse(batch) && cw_chunk_store(&batch->chunk, job));
+}
+
+static bool warn_of_leftovers(ply_reader *reader) {
+    cw_span rest;
+    CW_TRY(reader->header.encoding == CW_PLY_ASCII ? cw_lines_next(&reader->lines, &rest)
+                                                   : cw_input_peek(reader->lines.input, CW_KIB, &rest));
+    if (cw_trim(rest).size)
+        cw_warn_about(&reader->import->store->warnings,
+                      "left out data beyond what the counts in a header cover", reader->import->source.name);
+    return true;
+}
+
+bool cw_ply_read(cw_import *import, cw_input *input) {
+    size_t block = cw_chunk_rows(&import->store->space) / 2;
+    CW_SCOPED(release)
+    ply_reader reader = {
+        import, {.input = input, .comment = '#'}, .most_records = block, .most_bytes = block * BYTES_PER_ROW};
+    import->source.bare = true;
+    CW_TRY(cw_ply_header_read(&reader.header, import, &reader.lines));
+    for (size_t i = 0; i < reader.header.elements.count; i++) {
+        reader.element = &reader.header.elements.items[i];
+        reader.next = 0;
+        if (reader.element->count && reader.element->fields.count)
+            CW_TRY(cw_parallel((cw_work){import->workers, 0, take_batch, parse_batch, &reader}));
+    }
+    return warn_of_leftovers(&reader) && cw_mesh_schema_declare(&reader.header.schema, import);
+}
