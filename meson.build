@@ -21,5 +21,9 @@ add_project_arguments(
 )
 add_project_arguments('-Wstrict-prototypes', '-Wmissing-prototypes', language: 'c')
 
+subdir('lua')
 subdir('src')
+
+cellweld = executable('cellweld', 'src/main.c', link_with: bindings, dependencies: [core, lua], install: true)
+
 subdir('tests')

@@ -12,3 +12,5 @@ core = declare_dependency(
   include_directories: source_root,
   dependencies: core_dependencies,
 )
+
+subdir('bindings')

@@ -1,0 +1,110 @@
+-- Pieces into a store: from files, or from Lua tables.
+
+local check = require "cellweld.check"
+local console = require "cellweld.console"
+local feature = require "cellweld.feature"
+local json = require "cellweld.json"
+local native = require "cellweld.native"
+local paths = require "cellweld.paths"
+local state = require "cellweld.state"
+local units = require "cellweld.units"
+
+local Store = state.Store
+
+local IMPORT_OPTIONS = {
+  format = check.text,
+  lod = check.lod,
+  box = check.box,
+  transform = check.transform,
+  filter = check.callback,
+  attributes = check.callback,
+  skip_invalid = check.flag,
+}
+
+local INCOMING_FIELDS = { id = true, type = true, attributes = true, box = true, parents = true, children = true }
+
+local Incoming = {
+  __index = function(subject, name)
+    if name == "attributes" then
+      subject.attributes = feature.decode_attributes(subject.json)
+      return subject.attributes
+    elseif not INCOMING_FIELDS[name] and name ~= "json" then
+      check.fail("a feature that is being read has no '%s'; %s", name, check.suggest(name, check.names(INCOMING_FIELDS)))
+    end
+  end,
+}
+
+---@param rows number[][]?
+---@return number[]?
+local function flatten(rows)
+  local numbers = rows and {}
+  for i, row in ipairs(rows or {}) do
+    table.move(row, 1, 4, 4 * i - 3, numbers)
+  end
+  return numbers
+end
+
+---@param inputs string|string[]
+---@param options table?
+function Store:import(inputs, options)
+  local own = state.changing(self)
+  check.value(inputs, check.paths, "store:import: the inputs")
+  local settings = check.options(options, IMPORT_OPTIONS, "store:import")
+  settings.lod = settings.lod and tostring(settings.lod)
+  settings.box = units.box(settings.box)
+  settings.transform = flatten(settings.transform)
+  local inspect = (settings.filter or settings.attributes)
+    and function(subject)
+      return feature.inspect(setmetatable(subject, Incoming), settings)
+    end
+  local skipped_before = native.skipped_count(own.handle)
+  state.run(own, "import", native.import, paths.list(inputs), settings, inspect)
+  for message in state.pages(self, native.skipped, skipped_before) do
+    own.hooks.note("skipped " .. console.printable(message))
+  end
+end
+
+---@return fun(): string?
+function Store:skipped()
+  return state.pages(self, native.skipped, 0)
+end
+
+local PIECE = {
+  id = {
+    "a string or a whole number",
+    function(value)
+      return math.type(value) == "integer" or type(value) == "string"
+    end,
+  },
+  type = check.text,
+  lod = check.lod,
+  attributes = check.table,
+  vertices = check.table,
+  points = check.table,
+  lines = check.table,
+  faces = check.table,
+  solids = check.table,
+  chains = check.table,
+}
+
+---@param given table
+function Store:add(given)
+  local own = state.changing(self)
+  local piece = check.options(check.value(given, check.table, "store:add: the piece"), PIECE, "store:add")
+  piece.lod = piece.lod and tostring(piece.lod)
+  if piece.chains then
+    for name in pairs(piece) do
+      if name ~= "chains" and name ~= "vertices" then
+        check.fail("store:add: a piece with chains is no feature, and cannot have '%s'", name)
+      end
+    end
+  elseif piece.vertices and not (piece.points or piece.lines or piece.faces or piece.solids) then
+    piece.points = {}
+    for i = 1, #piece.vertices do
+      piece.points[i] = i
+    end
+  end
+  native.add(own.handle, piece, piece.attributes and json.encode_object(piece.attributes))
+end
+
+return {}

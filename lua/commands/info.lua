@@ -1,0 +1,61 @@
+-- Describe a store, or what some files hold.
+
+local console = require "cellweld.console"
+local cw = require "cellweld"
+local json = require "cellweld.json"
+local summary = require "cellweld.summary"
+
+local args = cw.arguments {
+  about = "List the sources and the stage of a store, or count the cells of some files without merging them.",
+  { "INPUT...", "one store, or files as for 'cellweld merge'" },
+  "from",
+  "lod",
+  "memory",
+  "threads",
+  "skip_invalid",
+  "json",
+}
+
+local folder = #args.input == 1 and cw.is_store(args.input[1]) and args.input[1] or nil
+local store <close> = cw.open(folder, { read_only = folder ~= nil, memory = args.memory, threads = args.threads })
+if not folder then
+  store:import(args.input, { format = args.from, lod = args.lod, skip_invalid = args.skip_invalid })
+end
+local counts = store:summary()
+
+-- There may be more sources than fit in memory, so both forms print them as they come.
+if args.json then
+  local about = folder and counts or { input = counts.input, features = counts.features, warnings = counts.warnings }
+  json.write_line(io.stdout, about, { sources = store:sources(), skipped = store:skipped() })
+  return
+end
+
+---@param features integer
+---@param cells integer[]
+---@return string
+local function contents(features, cells)
+  local parts = { features > 0 and "features " .. console.count(features) or nil }
+  for dimension = 0, #cells do
+    parts[#parts + 1] = console.cells(dimension) .. " " .. console.count(cells[dimension])
+  end
+  return table.concat(parts, ", ")
+end
+
+local sources = 0
+for source in store:sources() do
+  local line = ("%s (%s%s)\n  %s\n"):format(
+    source.name,
+    source.format,
+    source.crs and ", " .. source.crs:sub(1, 60) or "",
+    contents(source.features, source.input)
+  )
+  io.write(console.printable(line))
+  sources = sources + 1
+end
+
+if folder then
+  io.write("\n", summary.table(counts))
+  io.write("stage: ", counts.finished and "finished" or "unfinished; run the merge again to go on", "\n")
+elseif sources > 1 then
+  io.write(("all %s sources\n  %s\n"):format(console.count(sources), contents(counts.features, counts.input)))
+end

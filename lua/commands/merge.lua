@@ -1,0 +1,50 @@
+-- Merge files into one cell complex.
+
+local arguments = require "cellweld.arguments"
+local cw = require "cellweld"
+local summary = require "cellweld.summary"
+
+local args = cw.arguments {
+  about = "Merge the vertices, edges, faces and solids that the inputs have in common.",
+  "input",
+  "output",
+  "epsilon",
+  "keep",
+  "lod",
+  "split_edges",
+  "from",
+  "to",
+  "store",
+  "memory",
+  "threads",
+  "engine",
+  "skip_invalid",
+  "strict",
+  "force",
+  "json",
+  "quiet",
+}
+if #args.output == 0 and not args.store then
+  arguments.misuse "say where the result goes, with -o OUTPUT or --store DIR"
+end
+
+local writing = { format = args.to, force = args.force }
+cw.check_export(args.output, writing)
+
+local store <close> = cw.open(args.store, {
+  epsilon = args.epsilon,
+  keep = args.keep,
+  memory = args.memory,
+  threads = args.threads,
+  engine = args.engine,
+  scratch = args.store or args.output[1],
+})
+if args.quiet then
+  store:on("progress", nil)
+end
+
+store:import(args.input, { format = args.from, lod = args.lod, skip_invalid = args.skip_invalid })
+store:merge { split_edges = args.split_edges }
+store:export(args.output, writing)
+
+return summary.conclude(store, args)

@@ -1,0 +1,36 @@
+-- Check a store against itself.
+
+local console = require "cellweld.console"
+local cw = require "cellweld"
+
+local args = cw.arguments {
+  about = "Check the checksums, the counts and the algebra of a store. The exit status is 3 if it has a fault.",
+  { "STORE", "the folder that 'cellweld merge --store' made" },
+  "memory",
+  "threads",
+  "json",
+  "quiet",
+}
+
+local store <close> = cw.open(args.store, { read_only = true, memory = args.memory, threads = args.threads })
+if args.quiet then
+  store:on("progress", nil)
+end
+
+local sound, found = store:verify()
+
+if args.json then
+  print(cw.json.encode { sound = sound, faults = found.faults, open = found.open })
+elseif not args.quiet then
+  for _, fault in ipairs(found.faults) do
+    print("fault: " .. console.printable(fault))
+  end
+  for dimension, count in ipairs(found.open) do
+    if count > 0 then
+      print(("%s that were open in the input: %s"):format(console.cells(dimension), console.count(count)))
+    end
+  end
+  print(sound and "the store is sound" or "the store is damaged; restore it from a copy, or merge again")
+end
+
+return sound and 0 or 3

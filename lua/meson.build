@@ -1,0 +1,35 @@
+# All of these are compiled into the program. A file in commands/ or recipes/ needs nothing but its row
+# here, and a first line that says what it does; the help lists them in this order.
+lua_sources = files(
+  'cellweld/arguments.lua',
+  'cellweld/bundle.lua',
+  'cellweld/check.lua',
+  'cellweld/cli.lua',
+  'cellweld/console.lua',
+  'cellweld/export.lua',
+  'cellweld/feature.lua',
+  'cellweld/import.lua',
+  'cellweld/init.lua',
+  'cellweld/json.lua',
+  'cellweld/merge.lua',
+  'cellweld/options.lua',
+  'cellweld/paths.lua',
+  'cellweld/summary.lua',
+  'cellweld/state.lua',
+  'cellweld/store.lua',
+  'cellweld/units.lua',
+
+  'commands/merge.lua',
+  'commands/export.lua',
+  'commands/info.lua',
+  'commands/verify.lua',
+  'commands/run.lua',
+)
+
+lua_interpreter = find_program('lua5.4', 'lua54', 'lua', native: true)
+
+embedded_lua = custom_target(
+  input: lua_sources,
+  output: 'embedded.c',
+  command: [lua_interpreter, files('embed.lua'), '@OUTPUT@', '@INPUT@'],
+)

@@ -1,0 +1,7 @@
+/* Features and geometry as Lua tables. */
+#pragma once
+
+#include "bindings/support.h"
+
+/* Pushes a table with the id, type, parents and children, and the attributes as the JSON text `json`. */
+void cw_lua_push_feature(lua_State *L, const cw_feature *feature);

@@ -1,0 +1,94 @@
+/* Files into a store. */
+#include "bindings/describe.h"
+#include "bindings/handle.h"
+#include "bindings/module.h"
+
+enum { HANDLE = 1, INPUTS, SETTINGS, INSPECT };
+
+typedef struct {
+    cw_feature *feature;
+    cw_arena *arena;
+    bool *keep;
+} inspection;
+
+/* The Lua function is (feature) → keep, and the text of new attributes or nil. */
+static int call_inspect(lua_State *L) {
+    const inspection *asked = lua_touserdata(L, 1);
+    cw_box box = cw_feature_box(asked->feature);
+    cw_lua_push_feature(L, asked->feature);
+    cw_lua_set_box(L, "box", &box);
+    lua_call(L, 1, 2);
+    *asked->keep = lua_toboolean(L, -2);
+    if (lua_isnil(L, -1))
+        return 0;
+    cw_span text = cw_lua_span(L, -1);
+    CW_LUA_TRY(L, text.data = cw_arena_copy(asked->arena, text.data, text.size));
+    asked->feature->attributes = text;
+    return 0;
+}
+
+static bool inspect(void *context, cw_feature *feature, cw_arena *arena, bool *keep) {
+    cw_handle *handle = context;
+    lua_pushvalue(handle->working, INSPECT);
+    return cw_call_back(handle, call_inspect, &(inspection){feature, arena, keep});
+}
+
+/* (handle, inputs, settings, inspect or nil) */
+static int import_files(lua_State *L) {
+    cw_handle *handle = cw_lua_writable_handle(L, HANDLE);
+    lua_settop(L, INSPECT);
+    double transform[12];
+    cw_box box;
+    cw_import_options options = {
+        .lod = cw_lua_string_field(L, SETTINGS, "lod"),
+        .transform = cw_lua_numbers_field(L, SETTINGS, "transform", transform, 12) ? transform : NULL,
+        .box = cw_lua_box_field(L, SETTINGS, &box),
+        .inspect = lua_isnil(L, INSPECT) ? NULL : inspect,
+        .context = handle,
+        .skip_invalid = cw_lua_flag_field(L, SETTINGS, "skip_invalid"),
+    };
+    const char *format = cw_lua_string_field(L, SETTINGS, "format");
+    size_t count;
+    const char **inputs = cw_lua_push_pointers(L, INPUTS, &count);
+    handle->unsaved = true;
+    cw_work_begin(L, handle);
+    cw_work_end(L, handle, cw_import_files(&handle->intake, inputs, count, format, &options));
+    return 0;
+}
+
+static void release_batch(void *batch) {
+    cw_list_batch_free(batch);
+    *(cw_list_batch *)batch = (cw_list_batch){0};
+}
+
+/* (handle, count to pass over) → a list of the next few messages about invalid features */
+static int skipped(lua_State *L) {
+    static const cw_lua_type type = {"cellweld.batch", sizeof(cw_list_batch), release_batch};
+    cw_store *store = cw_lua_handle(L, HANDLE)->store;
+    uint64_t first = (uint64_t)luaL_checkinteger(L, 2), end = cw_list_count(&store->skipped);
+    cw_list_batch *batch = cw_lua_new(L, &type);
+    lua_toclose(L, -1);
+    CW_LUA_TRY(L, first >= end || (cw_lists_flush(&store->skipped) &&
+                                   cw_lists_measure(&store->skipped, first, end, 8 * CW_KIB, batch) &&
+                                   cw_lists_fill(&store->skipped, batch)));
+    lua_newtable(L);
+    for (size_t i = 0; i < batch->ends.count; i++) {
+        cw_span message = cw_list_bytes(batch, i);
+        lua_pushlstring(L, message.data, message.size);
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
+    return 1;
+}
+
+/* (handle) → how many such messages there are */
+static int skipped_count(lua_State *L) {
+    lua_pushinteger(L, (lua_Integer)cw_list_count(&cw_lua_handle(L, HANDLE)->store->skipped));
+    return 1;
+}
+
+const luaL_Reg cw_import_bindings[] = {
+    {"import", import_files},
+    {"skipped", skipped},
+    {"skipped_count", skipped_count},
+    {NULL, NULL},
+};

@@ -1,0 +1,66 @@
+/* The stages of a merge, and its verification. */
+#include "merge/merge.h"
+
+#include "analysis/verify.h"
+#include "bindings/handle.h"
+#include "bindings/module.h"
+#include "engines/engines.h"
+
+/* (name): raises unless this build has such an engine */
+static int check_engine(lua_State *L) {
+    CW_LUA_TRY(L, cw_engine_find(luaL_checkstring(L, 1)));
+    return 0;
+}
+
+/* (handle, dimension, engine) */
+static int merge_cells(lua_State *L) {
+    cw_handle *handle = cw_lua_writable_handle(L, 1);
+    unsigned dimension = (unsigned)luaL_checkinteger(L, 2);
+    const cw_engine *engine = cw_engine_find(luaL_checkstring(L, 3));
+    CW_LUA_TRY(L, engine);
+    cw_work_begin(L, handle);
+    cw_work_end(L, handle,
+                dimension ? cw_merge_cells(handle->store, dimension, engine)
+                          : cw_merge_vertices(handle->store, engine));
+    return 0;
+}
+
+static int run_stage(lua_State *L, bool (*stage)(cw_store *)) {
+    cw_handle *handle = cw_lua_writable_handle(L, 1);
+    cw_work_begin(L, handle);
+    cw_work_end(L, handle, stage(handle->store));
+    handle->unsaved = false;
+    return 0;
+}
+
+/* Each of these: (handle) */
+static int merge_features(lua_State *L) { return run_stage(L, cw_merge_features); }
+static int split_edges(lua_State *L) { return run_stage(L, cw_split_edges); }
+static int finish_merge(lua_State *L) { return run_stage(L, cw_merge_finish); }
+
+/* (handle) → { faults, open } */
+static int verify(lua_State *L) {
+    cw_handle *handle = cw_lua_handle(L, 1);
+    cw_text *faults = &cw_lua_push_scratch(L)->text;
+    cw_verification verification = {0};
+    cw_work_begin(L, handle);
+    bool checked = cw_verify(handle->store, &verification);
+    *faults = verification.faults;
+    cw_work_end(L, handle, checked);
+
+    lua_newtable(L);
+    cw_lua_push_strings(L, faults);
+    lua_setfield(L, -2, "faults");
+    cw_lua_set_counts(L, "open", verification.open, cw_store_dimension(handle->store));
+    return 1;
+}
+
+const luaL_Reg cw_merge_bindings[] = {
+    {"check_engine", check_engine},
+    {"merge_cells", merge_cells},
+    {"merge_features", merge_features},
+    {"split_edges", split_edges},
+    {"finish_merge", finish_merge},
+    {"verify", verify},
+    {NULL, NULL},
+};

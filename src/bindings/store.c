@@ -1,0 +1,191 @@
+/* Opening and closing a store, and what it says about itself. */
+#include <stdlib.h>
+
+#include "bindings/handle.h"
+#include "bindings/module.h"
+#include "result/complex.h"
+
+/* Lets tests cross every border between blocks with small inputs. */
+static bool block_shift_from_environment(unsigned *shift) {
+    const char *text = getenv("CELLWELD_BLOCK_SHIFT");
+    if (!text || !*text)
+        return true;
+    char *end;
+    unsigned long value = strtoul(text, &end, 10);
+    if (*end || value < 1 || value > CW_BLOCK_SHIFT)
+        return cw_fail("CELLWELD_BLOCK_SHIFT must be a number from 1 to %d", CW_BLOCK_SHIFT);
+    *shift = (unsigned)value;
+    return true;
+}
+
+/* (settings, progress) → handle */
+static int open_store(lua_State *L) {
+    const char *keep_name = cw_lua_string_field(L, 1, "keep");
+    cw_keep keep = keep_name && strcmp(keep_name, "first") == 0 ? CW_KEEP_FIRST : CW_KEEP_CENTROID;
+    bool has_epsilon = lua_getfield(L, 1, "epsilon") == LUA_TNUMBER;
+    double epsilon = lua_tonumber(L, -1);
+    cw_store_options options = {
+        .folder = cw_lua_string_field(L, 1, "folder"),
+        .scratch_folder = cw_lua_string_field(L, 1, "scratch"),
+        .read_only = cw_lua_flag_field(L, 1, "read_only"),
+        .threads = (unsigned)CW_MIN(cw_lua_integer_field(L, 1, "threads"), CW_MAX_WORKERS),
+        .epsilon = has_epsilon ? &epsilon : NULL,
+        .epsilon_in_metres = cw_lua_flag_field(L, 1, "epsilon_in_metres"),
+        .keep = keep_name ? &keep : NULL,
+    };
+    CW_LUA_TRY(L, block_shift_from_environment(&options.block_shift));
+    size_t memory = (size_t)cw_lua_integer_field(L, 1, "memory");
+    cw_memory_set_budget(memory ? memory : cw_memory_budget());
+
+    cw_handle *handle = cw_lua_new_handle(L);
+    lua_pushvalue(L, 2);
+    lua_setiuservalue(L, -2, 1);
+    CW_LUA_TRY(L, handle->store = cw_store_open(&options));
+    handle->intake.store = handle->store;
+    return 1;
+}
+
+/* (handle) */
+static int close_store(lua_State *L) {
+    CW_LUA_TRY(L, cw_handle_close(cw_lua_handle_as_is(L, 1)));
+    return 0;
+}
+
+static void push_drained(lua_State *L, cw_warnings *warnings, cw_text *text) {
+    text->count = 0;
+    cw_warnings_drain(warnings, text);
+    cw_lua_push_strings(L, text);
+}
+
+/* (handle) → the lists of the warnings and of the notes since the last call */
+static int drain_warnings(lua_State *L) {
+    cw_handle *handle = cw_lua_handle_as_is(L, 1);
+    cw_text *text = &cw_lua_push_scratch(L)->text;
+    push_drained(L, &handle->store->warnings, text);
+    push_drained(L, &handle->intake.notes, text);
+    return 2;
+}
+
+/* (handle) → the highest dimension, and how many dimensions from 0 on are merged */
+static int dimensions(lua_State *L) {
+    const cw_store *store = cw_lua_handle(L, 1)->store;
+    unsigned top = cw_store_dimension(store), merged = 0;
+    while (merged <= top && cw_is_merged(store, merged))
+        merged++;
+    lua_pushinteger(L, top);
+    lua_pushinteger(L, merged);
+    return 2;
+}
+
+/* Cells that have been through a merge but founded no class and did not collapse. */
+static uint64_t duplicates_of(const cw_cells *cells, const cw_tally *tally) {
+    return cw_rows(&cells->map) - cw_rows(&cells->first) - tally->collapsed;
+}
+
+static void set_cell_counts(lua_State *L, const cw_store *store) {
+    const cw_manifest *manifest = &store->manifest;
+    uint64_t input[CW_DIMENSIONS], output[CW_DIMENSIONS], duplicates[CW_DIMENSIONS], collapsed[CW_DIMENSIONS];
+    uint64_t euler = 0;
+    unsigned top = cw_store_dimension(store);
+    for (unsigned p = 0; p <= top; p++) {
+        input[p] = cw_input_count(store, p);
+        output[p] = cw_result_count(store, p);
+        duplicates[p] = duplicates_of(&store->merged[p], &manifest->merged[p]);
+        collapsed[p] = manifest->merged[p].collapsed;
+        if (p && manifest->is_split) {
+            duplicates[p] += duplicates_of(&store->split[p], &manifest->split[p]);
+            collapsed[p] += manifest->split[p].collapsed;
+        }
+        euler += p % 2 ? -output[p] : output[p];
+    }
+    cw_lua_set_counts(L, "input", input, top);
+    cw_lua_set_counts(L, "output", output, top);
+    cw_lua_set_counts(L, "duplicates", duplicates, top);
+    cw_lua_set_counts(L, "collapsed", collapsed, top);
+    cw_lua_set_integer(L, "euler", euler);
+}
+
+/* (handle) → the members of the summary that are kept in the store */
+static int summary(lua_State *L) {
+    cw_handle *handle = cw_lua_handle(L, 1);
+    cw_store *store = handle->store;
+    const cw_manifest *manifest = &store->manifest;
+    cw_box box = CW_EMPTY_BOX;
+    double max_shift = 0;
+    cw_work_begin(L, handle);
+    cw_work_end(L, handle, cw_result_extent(store, &box, &max_shift));
+
+    lua_newtable(L);
+    set_cell_counts(L, store);
+    cw_lua_set_number(L, "epsilon", manifest->epsilon);
+    cw_lua_set_flag(L, "epsilon_in_metres", manifest->epsilon_in_metres);
+    cw_lua_set_span(L, "keep", cw_span_of(manifest->keep == CW_KEEP_FIRST ? "first" : "centroid"));
+    cw_lua_set_flag(L, "finished",
+                    cw_store_is_finished(store) && (store->writable || !store->has_later_work));
+    cw_lua_set_number(L, "max_shift", max_shift);
+    cw_lua_set_box(L, "box", &box);
+    cw_lua_set_integer(L, "features", cw_rows(&store->owners) - manifest->repeats);
+    cw_lua_set_integer(L, "repeats", manifest->repeats);
+    cw_lua_set_integer(L, "renamed", manifest->renamed);
+    cw_lua_set_integer(L, "splits", manifest->is_split ? manifest->splits : 0);
+    return 1;
+}
+
+typedef struct {
+    cw_arena *arena;
+    cw_source *sources;
+    size_t count;
+} source_copies;
+
+static bool copy_span(cw_arena *arena, cw_span *span) {
+    return span->size == 0 || (span->data = cw_arena_copy(arena, span->data, span->size));
+}
+
+static bool copy_source(void *context, uint64_t number, const cw_source *source) {
+    (void)number;
+    source_copies *copies = context;
+    cw_source *copy = &copies->sources[copies->count++];
+    *copy = *source;
+    return copy_span(copies->arena, &copy->name) && copy_span(copies->arena, &copy->format) &&
+           copy_span(copies->arena, &copy->crs);
+}
+
+static void push_source(lua_State *L, const cw_source *source) {
+    unsigned top = CW_DIMENSIONS - 1;
+    while (top > 0 && source->count[top] == 0)
+        top--;
+    lua_newtable(L);
+    cw_lua_set_span(L, "name", source->name);
+    cw_lua_set_span(L, "format", source->format);
+    cw_lua_set_span(L, "crs", source->crs);
+    cw_lua_set_integer(L, "bytes", source->size);
+    cw_lua_set_integer(L, "features", source->feature_count);
+    cw_lua_set_counts(L, "input", source->count, top);
+}
+
+/* (handle, count of sources to pass over) → a list of the next few */
+static int sources(lua_State *L) {
+    enum { AT_A_TIME = 256 };
+    cw_store *store = cw_lua_handle(L, 1)->store;
+    uint64_t total = cw_list_count(&store->sources), first = CW_MIN((uint64_t)luaL_checkinteger(L, 2), total);
+    source_copies copies = {&cw_lua_push_scratch(L)->arena};
+    CW_LUA_TRY(L, copies.sources = cw_arena_array(copies.arena, cw_source, AT_A_TIME));
+    CW_LUA_TRY(L, cw_lists_flush(&store->sources));
+    CW_LUA_TRY(L, cw_sources_scan(store, first, CW_MIN(first + AT_A_TIME, total), copy_source, &copies));
+    lua_newtable(L);
+    for (size_t i = 0; i < copies.count; i++) {
+        push_source(L, &copies.sources[i]);
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
+    return 1;
+}
+
+const luaL_Reg cw_store_bindings[] = {
+    {"open", open_store},
+    {"close", close_store},
+    {"drain_warnings", drain_warnings},
+    {"dimensions", dimensions},
+    {"summary", summary},
+    {"sources", sources},
+    {NULL, NULL},
+};
