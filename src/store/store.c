@@ -153,6 +153,7 @@ static bool open_store(cw_store *store, const cw_store_options *options) {
     CW_TRY(store->database);
     cw_mark mark = {
         .manifest = {.epsilon = DEFAULT_EPSILON,
+                     .metres_per_unit = 1,
                      .block_shift = options->block_shift ? options->block_shift : CW_BLOCK_SHIFT}};
     CW_TRY(!store->folder || store->hold.is_new || load(store, &mark));
     size_t affordable = CW_CLAMP(cw_memory_budget() / BUDGET_PER_THREAD, 1, CW_MAX_WORKERS);
