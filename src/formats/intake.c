@@ -1,6 +1,7 @@
 #include "base/hash.h"
 #include "base/progress.h"
 #include "formats/files.h"
+#include "formats/gdal/gdal.h"
 #include "formats/listing.h"
 #include "formats/parts.h"
 #include "formats/table.h"
@@ -30,6 +31,10 @@ static uint64_t hash_options(const cw_import_options *options) {
         hash = cw_hash(options->transform, 12 * sizeof(double), hash + 4);
     if (options->box)
         hash = cw_hash(options->box, sizeof *options->box, hash + 6);
+    if (options->layer)
+        hash = cw_hash(options->layer, strlen(options->layer), hash + 8);
+    if (options->crs)
+        hash = cw_hash(options->crs, strlen(options->crs), hash + 10);
     return hash;
 }
 
@@ -89,6 +94,7 @@ static bool import_new(arrival *file, cw_input *input) {
     source->path = cw_span_of(file->path);
     source->options_hash = hash_options(file->options);
     CW_TRY(format->read && input ? read_stream(file, &import, input) : read_path(file, &import));
+    CW_TRY(!file->options->crs || cw_reproject(&import));
     bool known = false; /* a pipe shows its content only once, and so only now */
     CW_TRY(file->path || claim(file, (cw_content){source->size, source->hash}, &known));
     file->intake->imported += !known;

@@ -10,3 +10,4 @@ core_sources += files(
 subdir('mesh')
 subdir('complex')
 subdir('ply')
+subdir('gdal')

@@ -8,6 +8,11 @@
 // clang-format off
 #define EACH_FORMAT(ROW) \
     ROW(ply) \
+    ROW(shapefile) \
+    ROW(geopackage) \
+    ROW(flatgeobuf) \
+    ROW(dxf) \
+    ROW(topology) \
     ROW(complex)
 // clang-format on
 

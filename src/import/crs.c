@@ -52,11 +52,15 @@ static bool agree(cw_crs a, cw_crs b) {
            (!a.vertical.size || !b.vertical.size || cw_span_equal(a.vertical, b.vertical));
 }
 
-bool cw_import_crs(cw_import *import, cw_span declared) {
+static bool spell(cw_import *import, cw_span declared, cw_span *spelling) {
     CW_AUTO cw_text text = {0};
-    cw_span spelling;
     cw_crs_spell(declared, &text);
-    CW_TRY(cw_arena_take(&import->arena, &text, &spelling));
+    return cw_arena_take(&import->arena, &text, spelling);
+}
+
+bool cw_import_settle_crs(cw_import *import, cw_span declared) {
+    cw_span spelling;
+    CW_TRY(spell(import, declared, &spelling));
     if (spelling.size == 0 || cw_span_equal(spelling, import->source.crs))
         return true;
 
@@ -83,6 +87,18 @@ bool cw_import_crs(cw_import *import, cw_span declared) {
     return !says_more || adopt(import, ours.geographic, ours.metres_per_unit);
 }
 
+bool cw_import_crs(cw_import *import, cw_span declared) {
+    if (!import->options->crs)
+        return cw_import_settle_crs(import, declared);
+    cw_span spelling, earlier = import->given_crs;
+    CW_TRY(spell(import, declared, &spelling));
+    if (spelling.size && earlier.size && !agree(cw_crs_describe(spelling), cw_crs_describe(earlier)))
+        return cw_fail("it declares two reference systems, %.*s and %.*s; cut it into a file for each",
+                       CW_SHOW(cw_crs_name(earlier)), CW_SHOW(cw_crs_name(spelling)));
+    import->given_crs = spelling.size ? spelling : earlier;
+    return true;
+}
+
 static void warn_of_guess(cw_import *import, const char *message, cw_span name) {
     if (import->store->manifest.epsilon_in_metres)
         cw_warn_about(&import->store->warnings, message, name);
@@ -90,6 +106,8 @@ static void warn_of_guess(cw_import *import, const char *message, cw_span name) 
 
 bool cw_import_plain_crs(cw_import *import, bool fits_degrees) {
     const cw_manifest *manifest = &import->store->manifest;
+    if (import->options->crs && !import->options->transform)
+        return !fits_degrees || cw_import_crs(import, CW_SPAN(CW_CRS_LONGITUDE_LATITUDE));
     if (import->options->transform || (manifest->crs_source && manifest->geographic == fits_degrees))
         return true;
     if (!manifest->crs_source) {

@@ -9,6 +9,10 @@
  * source or an earlier call has declared another system. */
 bool cw_import_crs(cw_import *import, cw_span declared);
 
+/* With the `crs` option, the calls here only note the source's system in `given_crs`. Whoever reprojects it
+ * then declares the new system with this. */
+bool cw_import_settle_crs(cw_import *import, cw_span declared);
+
 static inline bool cw_fits_degrees(const double *points, size_t count) {
     const double rounding = 1e-3; /* world maps overshoot the antimeridian by a little */
     for (const double *point = points; point < points + 3 * count; point += 3)

@@ -15,6 +15,8 @@ typedef struct {
     bool (*inspect)(void *context, cw_feature *feature, cw_arena *arena, bool *keep);
     void *context;
     bool skip_invalid;
+    const char *layer; /* the one to take from a GeoPackage */
+    const char *crs;   /* the system to reproject to, after all of the above */
 } cw_import_options;
 
 typedef struct {
@@ -26,6 +28,8 @@ typedef struct {
     cw_orientation orientation;
     atomic_bool kept_a_lod, dropped_a_lod;
     cw_sorter *skipped; /* messages, by place */
+    cw_span given_crs;    /* with the `crs` option: what the source has declared */
+    uint64_t reprojected; /* how many of its vertices are */
     cw_mark before;
     bool open;
 } cw_import;

@@ -44,6 +44,9 @@ bool cw_chunk_select(cw_chunk *chunk, cw_feature *feature, bool *keep) {
         CW_TRY(place_points(chunk->import, geometry->points, geometry->corner_count));
         for (size_t corner = 0; options->transform && corner < geometry->corner_count; corner++)
             geometry->flat &= geometry->points[3 * corner + 2] == 0;
+        if (options->crs && geometry->role != CW_OWN)
+            cw_warn_count(&chunk->import->store->warnings,
+                          "# address locations and template shapes are not reprojected", 1);
         feature->geometries[kept++] = *geometry;
     }
     feature->geometry_count = kept;

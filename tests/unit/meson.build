@@ -3,6 +3,7 @@ support = static_library('support', 'support.c', 'soup.c', dependencies: [core, 
 
 # One program for each suite, which `test_suite` in its file builds.
 suites = [
+  'crs',
   'flow',
   'merge',
   'split',

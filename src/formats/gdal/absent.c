@@ -1,0 +1,19 @@
+/* Stands in for this folder in a build without GDAL. */
+#include "formats/gdal/gdal.h"
+
+static bool refuse(const void *unused, const void *unused_too) {
+    (void)unused, (void)unused_too;
+    return cw_fail_system("this needs GDAL, and cellweld was built without it; install the package "
+                          "libgdal-dev and build again with -Dgdal=enabled");
+}
+
+bool cw_shapefile_read(cw_import *import, const char *path) { return refuse(import, path); }
+bool cw_geopackage_read(cw_import *import, const char *path) { return refuse(import, path); }
+bool cw_flatgeobuf_read(cw_import *import, const char *path) { return refuse(import, path); }
+bool cw_dxf_read(cw_import *import, const char *path) { return refuse(import, path); }
+bool cw_shapefile_write(const cw_export *export) { return refuse(export, NULL); }
+bool cw_geopackage_write(const cw_export *export) { return refuse(export, NULL); }
+bool cw_flatgeobuf_write(const cw_export *export) { return refuse(export, NULL); }
+bool cw_dxf_write(const cw_export *export) { return refuse(export, NULL); }
+bool cw_topology_write(const cw_export *export) { return refuse(export, NULL); }
+bool cw_reproject(cw_import *import) { return refuse(import, NULL); }

@@ -1,0 +1,111 @@
+#include "formats/gdal/dataset.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "formats/gdal/systems.h"
+#include "io/path.h"
+#include "model/crs.h"
+
+#define DRAFT_NAME "draft"
+
+/* Without it, a GeoPackage would claim to be in degrees. */
+#define UNDEFINED_PLANE "LOCAL_CS[\"Undefined Cartesian SRS\"]"
+
+static bool find_system(cw_dataset *dataset, const char *driver) {
+    cw_store *store = dataset->export->store;
+    CW_SCOPED(cw_arena_free) cw_arena arena = {0};
+    cw_span spelling;
+    CW_TRY(cw_store_crs(store, &arena, &spelling));
+    if (strcmp(driver, "DXF") == 0)
+        return true;
+    if (spelling.size == 0 && store->manifest.geographic)
+        spelling = CW_SPAN(CW_CRS_LONGITUDE_LATITUDE);
+    if (spelling.size == 0 && strcmp(driver, "GPKG") == 0)
+        spelling = CW_SPAN(UNDEFINED_PLANE);
+    if (spelling.size == 0 || cw_gdal_make_system(&dataset->session, spelling, &dataset->system))
+        return true;
+    cw_gdal_free_system(&dataset->system);
+    dataset->system = NULL;
+    cw_warn_about(&store->warnings, "GDAL does not know the reference system, so the output has none",
+                  cw_crs_name(spelling));
+    return cw_last_error()->kind == CW_ERROR_INPUT;
+}
+
+static char *draft_path(const cw_dataset *dataset, const char *extension) {
+    char name[32];
+    snprintf(name, sizeof name, DRAFT_NAME "%s", extension);
+    return cw_path_join(dataset->folder, name);
+}
+
+static bool make_folder(cw_dataset *dataset) {
+    const char *scratch = dataset->export->store->space.scratch_folder;
+    CW_AUTO char *pattern = cw_path_join(scratch, ".cellweld-XXXXXX");
+    CW_AUTO char *folder = pattern ? cw_path_locate(pattern) : NULL;
+    CW_TRY(folder);
+    if (!mkdtemp(folder))
+        return cw_fail_errno(scratch, "make a scratch folder", errno);
+    dataset->folder = folder;
+    folder = NULL;
+    return true;
+}
+
+bool cw_dataset_open(cw_dataset *dataset, const cw_export *export, const char *driver,
+                     const char *extension) {
+    *dataset = (cw_dataset){.export = export};
+    CW_TRY(cw_gdal_begin(&dataset->session, &export->store->warnings) && find_system(dataset, driver));
+    CW_TRY(make_folder(dataset) && (dataset->file = draft_path(dataset, extension)));
+    dataset->handle =
+        cw_gdal.GDALCreate(cw_gdal.GDALGetDriverByName(driver), dataset->file, 0, 0, 0, GDT_Unknown, NULL);
+    CW_TRY(cw_gdal_check(&dataset->session, dataset->handle, "create it"));
+    dataset->in_transaction = cw_gdal.GDALDatasetTestCapability(dataset->handle, ODsCTransactions);
+    bool started = !dataset->in_transaction ||
+                   cw_gdal.GDALDatasetStartTransaction(dataset->handle, false) == OGRERR_NONE;
+    return cw_gdal_check(&dataset->session, started, "create it");
+}
+
+OGRLayerH cw_dataset_add_layer(cw_dataset *dataset, const char *name, OGRwkbGeometryType type,
+                               const char *const *options) {
+    OGRLayerH layer =
+        cw_gdal.GDALDatasetCreateLayer(dataset->handle, name, dataset->system, type, (char **)options);
+    return cw_gdal_check(&dataset->session, layer, "create a layer") ? layer : NULL;
+}
+
+bool cw_dataset_add_record(cw_gdal_session *session, OGRLayerH layer, OGRFeatureH record, cw_text *wkb) {
+    OGRGeometryH shape = NULL;
+    CW_TRY(!wkb->failed);
+    bool made =
+        wkb->count == 0 || cw_gdal.OGR_G_CreateFromWkbEx(wkb->items, NULL, &shape, wkb->count) == OGRERR_NONE;
+    wkb->count = 0;
+    return cw_gdal_check(session,
+                         made && cw_gdal.OGR_F_SetGeometryDirectly(record, shape) == OGRERR_NONE &&
+                             cw_gdal.OGR_L_CreateFeature(layer, record) == OGRERR_NONE,
+                         "write a feature");
+}
+
+bool cw_dataset_finish(cw_dataset *dataset, const char *path) {
+    bool committed =
+        !dataset->in_transaction || cw_gdal.GDALDatasetCommitTransaction(dataset->handle) == OGRERR_NONE;
+    cw_gdal_close_dataset(&dataset->handle);
+    return cw_gdal_check(&dataset->session, committed, "complete it") &&
+           cw_outputs_add_copy(dataset->export->outputs, path, dataset->file);
+}
+
+bool cw_dataset_add_companion(cw_dataset *dataset, const char *extension, const char *path) {
+    CW_AUTO char *draft = draft_path(dataset, extension);
+    CW_TRY(draft);
+    return access(draft, F_OK) == 0 ? cw_outputs_add_copy(dataset->export->outputs, path, draft)
+                                    : cw_outputs_remove(dataset->export->outputs, path);
+}
+
+void cw_dataset_close(cw_dataset *dataset) {
+    cw_gdal_close_dataset(&dataset->handle);
+    cw_gdal_free_system(&dataset->system);
+    if (dataset->folder)
+        (void)cw_gdal.VSIRmdirRecursive(dataset->folder);
+    cw_free(dataset->folder);
+    cw_free(dataset->file);
+    cw_gdal_end(&dataset->session);
+    *dataset = (cw_dataset){0};
+}

@@ -1,0 +1,107 @@
+#include "formats/gdal/library.h"
+
+#include <stdio.h>
+
+#include "formats/gdal/soname.h"
+
+cw_gdal_functions cw_gdal;
+
+static CPLHTTPResult *refuse_to_fetch(const char *url, CSLConstList options, GDALProgressFunc progress,
+                                      void *progress_context, CPLHTTPFetchWriteFunc write,
+                                      void *write_context, void *context) {
+    (void)url, (void)options, (void)progress, (void)progress_context, (void)write, (void)write_context,
+        (void)context;
+    CPLHTTPResult *refusal = cw_gdal.CPLCalloc(1, sizeof *refusal);
+    refusal->nStatus = 1;
+    refusal->pszErrBuf = cw_gdal.CPLStrdup("cellweld does not use the network");
+    return refusal;
+}
+
+static void configure(void) {
+    static const char *const settings[][2] = {
+        {"CPL_VSIL_CURL_ALLOWED_FILENAME", "none"},
+        {"GDAL_PAM_ENABLED", "NO"},
+        {"OGR_SQLITE_STATIC_VIRTUAL_OGR", "NO"}, /* such tables would open other files */
+        {"GDAL_DISABLE_READDIR_ON_OPEN", "YES"}, /* a folder of tiles would be listed once for each */
+        {"OGR_CURRENT_DATE", "1970-01-01T00:00:00.000Z"},
+        {"OGR_GPKG_ALLOW_THREADED_RTREE", "NO"}, /* its bytes would depend on timing */
+        {"OGR_SQLITE_JOURNAL", "OFF"},           /* what GDAL writes is only a draft */
+        {"OGR_SQLITE_SYNCHRONOUS", "OFF"},
+        {"DXF_MERGE_BLOCK_GEOMETRIES", "FALSE"},
+        {"DXF_WRITE_HATCH", "NO"},
+    };
+    for (size_t i = 0; i < CW_LENGTH(settings); i++)
+        cw_gdal.CPLSetConfigOption(settings[i][0], settings[i][1]);
+    cw_gdal.CPLHTTPSetFetchCallback(refuse_to_fetch, NULL);
+    cw_gdal.OSRSetPROJEnableNetwork(false);
+    cw_gdal.RegisterOGRDXF();
+    cw_gdal.RegisterOGRFlatGeobuf();
+    cw_gdal.RegisterOGRGeoPackage();
+    cw_gdal.RegisterOGRShape();
+}
+
+static bool load(void) {
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    static bool loaded;
+    pthread_mutex_lock(&lock);
+    if (!loaded &&
+        cw_library_load(CW_GDAL_SONAME, CW_GDAL_PACKAGE, CW_GDAL_SYMBOLS(CW_SYMBOL_NAME), &cw_gdal)) {
+        configure();
+        loaded = true;
+    }
+    bool result = loaded;
+    pthread_mutex_unlock(&lock);
+    return result;
+}
+
+static void hear(CPLErr level, CPLErrorNum number, const char *message) {
+    (void)number;
+    cw_gdal_session *session = cw_gdal.CPLGetErrorHandlerUserData();
+    if (level == CE_Warning) {
+        cw_warn_about(session->warnings, "GDAL has given # warnings", cw_span_of(message));
+    } else if (level >= CE_Failure && !session->failed) {
+        session->failed = true;
+        snprintf(session->failure, sizeof session->failure, "%s", message);
+    }
+}
+
+bool cw_gdal_begin(cw_gdal_session *session, cw_warnings *warnings) {
+    CW_TRY(load());
+    *session = (cw_gdal_session){warnings};
+    cw_gdal.CPLPushErrorHandlerEx(hear, session);
+    return true;
+}
+
+void cw_gdal_end(cw_gdal_session *session) {
+    if (session->warnings)
+        cw_gdal.CPLPopErrorHandler();
+    session->warnings = NULL;
+}
+
+bool cw_gdal_check(cw_gdal_session *session, bool worked, const char *action) {
+    if (!session->failed)
+        return worked || cw_fail("GDAL cannot %s", action);
+    session->failed = false;
+    return cw_fail("GDAL cannot %s: %s", action, session->failure);
+}
+
+void cw_gdal_close_dataset(GDALDatasetH *dataset) {
+    if (*dataset)
+        (void)cw_gdal.GDALClose(*dataset);
+    *dataset = NULL;
+}
+
+void cw_gdal_free_feature(OGRFeatureH *feature) {
+    if (*feature)
+        cw_gdal.OGR_F_Destroy(*feature);
+}
+
+void cw_gdal_free_geometry(OGRGeometryH *geometry) {
+    if (*geometry)
+        cw_gdal.OGR_G_DestroyGeometry(*geometry);
+}
+
+void cw_gdal_free_system(OGRSpatialReferenceH *system) {
+    if (*system)
+        cw_gdal.OSRRelease(*system);
+}

@@ -1,0 +1,73 @@
+/* GDAL, loaded with four drivers and without the network. Call it as `cw_gdal.FUNCTION` within a session. */
+#pragma once
+
+#include <cpl_conv.h>
+#include <cpl_http.h>
+#include <gdal.h>
+#include <ogr_api.h>
+#include <ogr_srs_api.h>
+
+#include "base/library.h"
+#include "base/warnings.h"
+
+/* GDAL declares these only for C++. */
+void RegisterOGRDXF(void);
+void RegisterOGRFlatGeobuf(void);
+void RegisterOGRGeoPackage(void);
+void RegisterOGRShape(void);
+
+/* clang-format off */
+#define CW_GDAL_SYMBOLS(X) \
+    X(CPLCalloc) X(CPLGetErrorHandlerUserData) X(CPLHTTPSetFetchCallback) X(CPLHexToBinary) X(CPLIsUTF8) \
+    X(CPLPopErrorHandler) X(CPLPushErrorHandlerEx) X(CPLSetConfigOption) X(CPLSetThreadLocalConfigOption) \
+    X(CPLStrdup) X(GDALClose) X(GDALCreate) X(GDALDatasetCommitTransaction) X(GDALDatasetCreateLayer) \
+    X(GDALDatasetGetLayer) X(GDALDatasetGetLayerByName) X(GDALDatasetGetLayerCount) \
+    X(GDALDatasetStartTransaction) X(GDALDatasetTestCapability) X(GDALGetDriverByName) X(GDALOpenEx) \
+    X(OCTDestroyCoordinateTransformation) X(OCTNewCoordinateTransformation) X(OCTTransform) \
+    X(OGR_FD_GetFieldCount) X(OGR_FD_GetFieldDefn) X(OGR_F_Create) X(OGR_F_Destroy) \
+    X(OGR_F_GetFieldAsBinary) X(OGR_F_GetFieldAsDateTimeEx) X(OGR_F_GetFieldAsDouble) \
+    X(OGR_F_GetFieldAsInteger64) X(OGR_F_GetFieldAsString) X(OGR_F_GetFieldCount) X(OGR_F_GetFieldDefnRef) \
+    X(OGR_F_GetFieldIndex) X(OGR_F_GetGeometryRef) X(OGR_F_IsFieldSetAndNotNull) X(OGR_F_SetFID) \
+    X(OGR_F_SetFieldBinary) X(OGR_F_SetFieldDouble) X(OGR_F_SetFieldInteger64) X(OGR_F_SetFieldString) \
+    X(OGR_F_SetGeometryDirectly) X(OGR_Fld_Create) X(OGR_Fld_Destroy) X(OGR_Fld_GetNameRef) \
+    X(OGR_Fld_GetSubType) X(OGR_Fld_GetType) X(OGR_Fld_GetWidth) X(OGR_Fld_SetPrecision) \
+    X(OGR_Fld_SetSubType) X(OGR_Fld_SetWidth) X(OGR_GT_Flatten) X(OGR_GT_SetZ) X(OGR_G_CreateFromWkbEx) \
+    X(OGR_G_DestroyGeometry) X(OGR_G_GetDimension) X(OGR_G_GetGeometryCount) X(OGR_G_GetGeometryRef) \
+    X(OGR_G_GetGeometryType) X(OGR_G_GetLinearGeometry) X(OGR_G_GetPointCount) X(OGR_G_GetPoints) \
+    X(OGR_G_HasCurveGeometry) X(OGR_G_Is3D) X(OGR_G_IsEmpty) X(OGR_G_IsMeasured) X(OGR_L_CreateFeature) \
+    X(OGR_L_CreateField) X(OGR_L_GetGeomType) X(OGR_L_GetLayerDefn) X(OGR_L_GetName) \
+    X(OGR_L_GetNextFeature) X(OGR_L_GetSpatialRef) X(OSRClone) X(OSRExportToWktEx) X(OSRFindMatches) \
+    X(OSRFreeSRSArray) X(OSRGetAuthorityCode) X(OSRGetName) X(OSRImportFromWkt) X(OSRNewSpatialReference) \
+    X(OSRRelease) X(OSRSetAxisMappingStrategy) X(OSRSetFromUserInput) X(OSRSetPROJEnableNetwork) \
+    X(RegisterOGRDXF) X(RegisterOGRFlatGeobuf) X(RegisterOGRGeoPackage) X(RegisterOGRShape) X(VSIFree) \
+    X(VSIRmdirRecursive)
+/* clang-format on */
+
+typedef struct {
+    CW_GDAL_SYMBOLS(CW_SYMBOL_POINTER)
+} cw_gdal_functions;
+
+extern cw_gdal_functions cw_gdal;
+
+/* While a session lasts, GDAL's warnings on this thread become the store's, and its first error is kept. */
+typedef struct {
+    cw_warnings *warnings;
+    bool failed;
+    char failure[512];
+} cw_gdal_session;
+
+bool cw_gdal_begin(cw_gdal_session *session, cw_warnings *warnings);
+
+/* Harmless on a zeroed session. */
+void cw_gdal_end(cw_gdal_session *session);
+#define CW_AUTO_GDAL CW_SCOPED(cw_gdal_end) cw_gdal_session
+
+/* Fails as "GDAL cannot ACTION: its error", unless `worked` and there was no error since the last check.
+ * Drivers often report damage only as an error on the side. */
+bool cw_gdal_check(cw_gdal_session *session, bool worked, const char *action);
+
+/* For CW_SCOPED; all take a pointer to NULL. */
+void cw_gdal_close_dataset(GDALDatasetH *dataset);
+void cw_gdal_free_feature(OGRFeatureH *feature);
+void cw_gdal_free_geometry(OGRGeometryH *geometry);
+void cw_gdal_free_system(OGRSpatialReferenceH *system);

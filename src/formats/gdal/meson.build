@@ -1,0 +1,36 @@
+core_sources += files('formats.c')
+
+# GDAL is loaded when a run needs it, so the build takes only its headers and the name of its library.
+gdal = dependency('gdal', version: '>= 3.6', include_type: 'system', required: get_option('gdal'))
+if not gdal.found()
+  core_sources += files('absent.c')
+  subdir_done()
+endif
+
+gdal_library = run_command(
+  cc.cmd_array(), '-B' + gdal.get_variable('libdir'), '-print-file-name=libgdal.so',
+  check: true,
+).stdout().strip()
+gdal_soname = run_command('objdump', '-p', gdal_library, check: true).stdout().split('SONAME')[1].split()[0]
+configure_file(
+  output: 'soname.h',
+  configuration: {
+    'CW_GDAL_SONAME': '"@0@"'.format(gdal_soname),
+    'CW_GDAL_PACKAGE': '"@0@"'.format(gdal_soname.replace('.so.', '')),
+  },
+)
+core_dependencies += gdal.partial_dependency(compile_args: true, includes: true)
+core_sources += files(
+  'dataset.c',
+  'drawing.c',
+  'fields.c',
+  'library.c',
+  'read.c',
+  'reproject.c',
+  'schema.c',
+  'shapes.c',
+  'systems.c',
+  'topology.c',
+  'wkb.c',
+  'write.c',
+)

@@ -1,0 +1,169 @@
+/* Layers into features. GDAL reads on one thread. */
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "formats/gdal/drawing.h"
+#include "formats/gdal/fields.h"
+#include "formats/gdal/gdal.h"
+#include "formats/gdal/shapes.h"
+#include "formats/gdal/systems.h"
+#include "import/crs.h"
+#include "io/path.h"
+#include "json/write.h"
+
+typedef struct {
+    cw_chunk chunk;
+    cw_gdal_session session;
+    GDALDatasetH dataset;
+    bool is_drawing;
+    cw_words dimensions;
+    const char *layer_name; /* set if features have to say their layer */
+    uint64_t records;       /* in all layers so far */
+    cw_text attributes, header;
+    cw_json_tree tree;
+} reader;
+
+static void close_reader(reader *in) {
+    cw_gdal_close_dataset(&in->dataset);
+    cw_gdal_end(&in->session);
+    cw_chunk_free(&in->chunk);
+    cw_free(in->dimensions.items);
+    cw_free(in->attributes.items);
+    cw_free(in->header.items);
+    cw_json_tree_free(&in->tree);
+}
+
+static bool take_attributes(reader *in, OGRFeatureH record, cw_feature *feature) {
+    cw_text *object = &in->attributes;
+    cw_put_char(object, '{');
+    for (int field = 0, count = cw_gdal.OGR_F_GetFieldCount(record); field < count; field++)
+        if (!in->is_drawing || cw_drawing_keeps_field(record, field))
+            cw_gdal_put_field(&in->session, record, field, &in->tree, object);
+    if (in->layer_name) {
+        cw_json_put_key(object, cw_gdal.OGR_F_GetFieldIndex(record, "layer") < 0 ? "layer" : "source_layer");
+        cw_json_put_string(object, cw_span_of(in->layer_name));
+    }
+    cw_put_char(object, '}');
+    return cw_arena_take(&in->chunk.arena, object, &feature->attributes);
+}
+
+static bool add_record(reader *in, OGRFeatureH record) {
+    CW_TRY(cw_gdal_check(&in->session, true, "read it"));
+    const char *left_out = in->is_drawing ? cw_drawing_annotation(record, &in->dimensions) : NULL;
+    if (left_out) {
+        cw_warn_count(in->session.warnings, left_out, 1);
+        return true;
+    }
+    cw_feature feature = {.place = in->records};
+    cw_arena *arena = &in->chunk.arena;
+    CW_TRY(cw_gdal_take_shape(&in->session, cw_gdal.OGR_F_GetGeometryRef(record), arena, &feature));
+    CW_TRY(!in->is_drawing || cw_drawing_interpret(record, arena, &feature));
+    return take_attributes(in, record, &feature) && cw_chunk_add_family(&in->chunk, (cw_family){1, &feature});
+}
+
+static bool read_records(reader *in, OGRLayerH layer) {
+    cw_import *import = in->chunk.import;
+    for (unsigned long long number = 1;; number++) {
+        CW_SCOPED(cw_gdal_free_feature) OGRFeatureH record = cw_gdal.OGR_L_GetNextFeature(layer);
+        if (!record && !in->session.failed)
+            return cw_chunk_store(&in->chunk, NULL);
+        in->records++;
+        if (!(record ? add_record(in, record) : cw_gdal_check(&in->session, false, "read it"))) {
+            cw_error_prefix("feature %llu", number);
+            if (in->layer_name)
+                cw_error_prefix("layer %s", in->layer_name);
+            CW_TRY(record && cw_import_skip(import, in->records));
+        }
+        /* Features that a filter drops fill only the arena. */
+        CW_TRY((!cw_chunk_is_full(&in->chunk) && number % 1024 != 0) || cw_chunk_store(&in->chunk, NULL));
+    }
+}
+
+static bool read_layer(reader *in, OGRLayerH layer) {
+    cw_import *import = in->chunk.import;
+    CW_AUTO cw_text system = {0};
+    if (!cw_gdal_put_system(&in->session, cw_gdal.OGR_L_GetSpatialRef(layer), &system) ||
+        !cw_import_crs(import, cw_text_span(&system)))
+        return in->layer_name && cw_fail_at("layer %s", in->layer_name);
+    cw_gdal_put_fields(&in->session, layer, &in->header);
+    /* Each layer has a system of its own. */
+    return read_records(in, layer) && (!import->options->crs || cw_reproject(import));
+}
+
+static bool has_geometry(OGRLayerH layer) { return cw_gdal.OGR_L_GetGeomType(layer) != wkbNone; }
+
+static bool refuse_layer(reader *in, const char *wanted) {
+    CW_AUTO cw_text names = {0};
+    for (int index = 0; index < cw_gdal.GDALDatasetGetLayerCount(in->dataset); index++)
+        cw_put_format(&names, "%s%s", index ? ", " : "",
+                      cw_gdal.OGR_L_GetName(cw_gdal.GDALDatasetGetLayer(in->dataset, index)));
+    return cw_text_string(&names) &&
+           cw_fail("it has no layer \"%s\"; its layers are %s", wanted, names.items);
+}
+
+static bool read_layers(reader *in, const char *wanted) {
+    int count = cw_gdal.GDALDatasetGetLayerCount(in->dataset), with_geometry = 0;
+    if (wanted) {
+        OGRLayerH layer = cw_gdal.GDALDatasetGetLayerByName(in->dataset, wanted);
+        return layer ? read_layer(in, layer) : refuse_layer(in, wanted);
+    }
+    for (int index = 0; index < count; index++)
+        with_geometry += has_geometry(cw_gdal.GDALDatasetGetLayer(in->dataset, index));
+    for (int index = 0; index < count; index++) {
+        OGRLayerH layer = cw_gdal.GDALDatasetGetLayer(in->dataset, index);
+        const char *name = cw_gdal.OGR_L_GetName(layer);
+        in->layer_name = with_geometry > 1 ? name : NULL;
+        if (has_geometry(layer))
+            CW_TRY(read_layer(in, layer));
+        else
+            cw_warn_about(in->session.warnings, "# tables without geometry are left out", cw_span_of(name));
+    }
+    return true;
+}
+
+/* GDAL takes some names for addresses or archives; the location of a real file is none of those. */
+static bool open_dataset(reader *in, const char *location, const char *driver) {
+    struct stat status;
+    if (stat(location, &status) != 0)
+        return cw_fail("cannot read it: %s", strerror(errno));
+    if (!S_ISREG(status.st_mode) || strncmp(location, "/vsi", strlen("/vsi")) == 0)
+        return cw_fail("GDAL reads only regular local files; copy it to one");
+    const char *const drivers[] = {driver, NULL};
+    in->dataset = cw_gdal.GDALOpenEx(location, GDAL_OF_VECTOR, drivers, NULL, NULL);
+    if (!in->dataset && !in->session.failed)
+        return cw_fail("GDAL does not take it for %s; check that it is whole, unpacked, and has the right "
+                       "extension%s",
+                       driver, in->is_drawing ? ", and that it is saved as text" : "");
+    return cw_gdal_check(&in->session, true, "open it");
+}
+
+static bool read_dataset(cw_import *import, const char *path, const char *driver) {
+    cw_store *store = import->store;
+    CW_SCOPED(close_reader) reader in = {{import}, .is_drawing = strcmp(driver, "DXF") == 0};
+    CW_AUTO char *location = cw_path_locate(path);
+    CW_TRY(location && cw_gdal_begin(&in.session, &store->warnings) && open_dataset(&in, location, driver));
+    CW_TRY(!in.is_drawing || cw_drawing_find_dimensions(&in.session, location, &in.dimensions));
+    if (in.is_drawing && store->manifest.epsilon_in_metres && !store->manifest.crs_source)
+        cw_warn_about(&store->warnings,
+                      "drawings count as metres, whatever unit they name; for others, give ε "
+                      "without a unit",
+                      import->source.name);
+    const char *layer = import->options->layer;
+    cw_put(&in.header, "{\"fields\":[");
+    CW_TRY(read_layers(&in, strcmp(driver, "GPKG") == 0 ? layer : NULL));
+    cw_put(&in.header, "]}");
+    return cw_arena_take(&import->arena, &in.header, &import->source.header);
+}
+
+bool cw_shapefile_read(cw_import *import, const char *path) {
+    return read_dataset(import, path, "ESRI Shapefile");
+}
+
+bool cw_geopackage_read(cw_import *import, const char *path) { return read_dataset(import, path, "GPKG"); }
+
+bool cw_flatgeobuf_read(cw_import *import, const char *path) {
+    return read_dataset(import, path, "FlatGeobuf");
+}
+
+bool cw_dxf_read(cw_import *import, const char *path) { return read_dataset(import, path, "DXF"); }

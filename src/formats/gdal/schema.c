@@ -1,0 +1,290 @@
+#include "formats/gdal/schema.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "model/record.h"
+
+#define ALL_TYPES ((1U << CW_FIELD_TYPES) - 1)
+
+/* The other types are used only where a source has declared them. */
+#define INFERRED_TYPES                                                                                       \
+    (CW_FIELD_BIT(BOOLEAN) | CW_FIELD_BIT(INT32) | CW_FIELD_BIT(INT64) | CW_FIELD_BIT(FLOAT64) |             \
+     CW_FIELD_BIT(JSON) | CW_FIELD_BIT(STRING))
+
+enum { WIDEST_COLUMN = 254, MOST_DECIMALS = 60 };
+
+struct cw_schema_field {
+    cw_span name, output_name; /* both end with a NUL */
+    unsigned fitting, declared;
+    int declared_width;
+    int longest, digits, decimals; /* of its values as text, and of its numbers without an exponent */
+    cw_field_type type;
+};
+
+void cw_schema_free(cw_schema *schema) {
+    cw_free(schema->fields.items);
+    cw_arena_free(&schema->names);
+}
+
+/* Rows mostly list their fields in one order, so the first look is mostly right. */
+static cw_schema_field *find_field(cw_schema *schema, cw_span name) {
+    for (size_t tried = 0, count = schema->fields.count; tried < count; tried++) {
+        size_t index = (schema->expected + tried) % count;
+        if (cw_span_equal(schema->fields.items[index].name, name)) {
+            schema->expected = index + 1;
+            return &schema->fields.items[index];
+        }
+    }
+    return NULL;
+}
+
+static char *terminated(cw_arena *arena, cw_span text) {
+    char *copy = cw_arena_allocate(arena, text.size + 1);
+    if (copy)
+        *(char *)mempcpy(copy, text.data, text.size) = '\0';
+    return copy;
+}
+
+static cw_schema_field *field_of(cw_schema *schema, const cw_json *member, cw_arena *arena) {
+    cw_span name;
+    CW_TRY(cw_json_string(cw_json_key(member), arena, &name));
+    cw_schema_field *known = find_field(schema, name);
+    if (known)
+        return known;
+    CW_TRY(schema->fields.count < CW_MOST_FIELDS ||
+           cw_fail("the features have over %d different attributes, which no table holds; write GeoJSON, or "
+                   "drop some with an attributes function",
+                   CW_MOST_FIELDS));
+    CW_TRY(name.data = terminated(&schema->names, name));
+    CW_TRY(cw_push(&schema->fields, (cw_schema_field){name, .fitting = ALL_TYPES}));
+    return &schema->fields.items[schema->fields.count - 1];
+}
+
+/* A string's content, or the text of any other value, with a NUL after it. */
+static bool text_of(const cw_json *value, cw_arena *arena, cw_span *text) {
+    *text = value->text;
+    CW_TRY(!cw_json_is_string(value) || cw_json_string(value, arena, text));
+    return (text->data = terminated(arena, *text));
+}
+
+/* In the pattern a digit stands for any up to itself. `tail` has the characters that may follow. */
+static bool has_shape(const char *text, const char *pattern, const char *tail) {
+    for (; *pattern; pattern++, text++)
+        if (*pattern >= '0' && *pattern <= '9' ? *text < '0' || *text > *pattern : *text != *pattern)
+            return false;
+    return text[strspn(text, tail)] == '\0';
+}
+
+static unsigned types_for_string(cw_span text) {
+    return (has_shape(text.data, "9999-19-39", "") ? CW_FIELD_BIT(DATE) : 0) |
+           (has_shape(text.data, "29:59:69", ".0123456789") ? CW_FIELD_BIT(TIME) : 0) |
+           (has_shape(text.data, "9999-19-39T29:59:69", ".0123456789Z+-:") ? CW_FIELD_BIT(DATETIME) : 0) |
+           (text.size % 2 == 0 && has_shape(text.data, "", "0123456789ABCDEF") ? CW_FIELD_BIT(BINARY) : 0);
+}
+
+static double real_of(cw_span text) {
+    double value = 0;
+    cw_parse_real(text.data, text.data + text.size, &value);
+    return value;
+}
+
+static void measure_number(cw_schema_field *field, double value) {
+    char text[CW_NUMBER_SIZE + 1];
+    *cw_format_real(text, value) = '\0';
+    const char *exponent = text + strcspn(text, "e"), *point = text + strcspn(text, ".e");
+    int shift = *exponent ? (int)strtol(exponent + 1, NULL, 10) : 0;
+    field->digits = CW_MAX(field->digits, (int)(point - text) + CW_MAX(shift, 0));
+    field->decimals = CW_MAX(field->decimals, (int)(exponent - point) - (*point == '.') - shift);
+}
+
+static unsigned types_for_number(cw_schema_field *field, cw_span text) {
+    double value = real_of(text);
+    if (!isfinite(value))
+        return 0;
+    measure_number(field, value);
+    char single[CW_NUMBER_SIZE];
+    bool is_single =
+        fabs(value) < 0x1p127 &&
+        real_of((cw_span){single, (size_t)(cw_format_float(single, (float)value) - single)}) == value;
+    unsigned reals = CW_FIELD_BIT(FLOAT64) | (is_single ? CW_FIELD_BIT(FLOAT32) : 0);
+    if (strpbrk(text.data, ".eE"))
+        return reals;
+    errno = 0;
+    long long whole = strtoll(text.data, NULL, 10);
+    if (errno == ERANGE)
+        return 0;
+    return CW_FIELD_BIT(INT64) | (fabs(value) < 0x1p53 ? reals : 0) |
+           (whole >= INT32_MIN && whole <= INT32_MAX ? CW_FIELD_BIT(INT32) : 0) |
+           (whole >= INT16_MIN && whole <= INT16_MAX ? CW_FIELD_BIT(INT16) : 0);
+}
+
+bool cw_schema_observe(cw_schema *schema, const cw_json *row, cw_arena *arena) {
+    CW_JSON_EACH (member, row) {
+        cw_schema_field *field = field_of(schema, member, arena);
+        cw_span text;
+        CW_TRY(field && text_of(member, arena, &text));
+        if (!cw_json_is_given(member))
+            continue;
+        field->longest = CW_MAX(field->longest, (int)CW_MIN(text.size, INT32_MAX));
+        field->fitting &= CW_FIELD_BIT(STRING) | (cw_json_is_string(member)   ? types_for_string(text)
+                                                  : cw_json_is_number(member) ? types_for_number(field, text)
+                                                  : member->type >= CW_JSON_ARRAY ? CW_FIELD_BIT(JSON)
+                                                                                  : CW_FIELD_BIT(BOOLEAN));
+    }
+    return true;
+}
+
+static bool hear_source(void *schema, uint64_t number, const cw_source *source) {
+    (void)number;
+    const cw_span start = CW_SPAN("{\"fields\":");
+    if (source->header.size < start.size || memcmp(source->header.data, start.data, start.size) != 0)
+        return true;
+    CW_AUTO_JSON_TREE tree = {0};
+    const cw_json *header = cw_json_parse(&tree, source->header);
+    CW_TRY(header);
+    const cw_json *declarations = cw_json_get(header, "fields");
+    CW_JSON_EACH (declaration, declarations) {
+        cw_span name;
+        double width;
+        CW_TRY(cw_json_string(cw_json_get(declaration, "name"), &tree.arena, &name) &&
+               cw_json_real(cw_json_get(declaration, "width"), &width));
+        cw_schema_field *field = find_field(schema, name);
+        for (cw_field_type type = 0; field && type < CW_FIELD_TYPES; type++)
+            if (cw_json_is(cw_json_get(declaration, "type"), cw_field_forms[type].name)) {
+                field->declared |= 1U << type;
+                field->declared_width = CW_MAX(field->declared_width, (int)CW_CLAMP(width, 0, INT32_MAX));
+            }
+    }
+    return true;
+}
+
+bool cw_schema_hear_sources(cw_schema *schema, const cw_store *store) {
+    return cw_sources_scan(store, 0, cw_list_count(&store->sources), hear_source, schema);
+}
+
+bool cw_schema_has_name(const cw_schema *schema, const char *name) {
+    for (size_t i = 0; i < schema->fields.count; i++)
+        if (cw_span_is_any_case(schema->fields.items[i].name, name))
+            return true;
+    return false;
+}
+
+static cw_field_type choose_type(const cw_schema_field *field, unsigned missing, cw_warnings *warnings) {
+    unsigned declared = field->declared & field->fitting;
+    cw_field_type best = declared ? (cw_field_type)(31 - __builtin_clz(declared))
+                         : field->fitting == ALL_TYPES
+                             ? CW_FIELD_STRING
+                             : (cw_field_type)__builtin_ctz(field->fitting & INFERRED_TYPES);
+    if (!(missing >> best & 1))
+        return best;
+    cw_warn_about(warnings, "the format lacks the types of # fields, which became plain numbers or text",
+                  field->name);
+    return best <= CW_FIELD_INT16     ? CW_FIELD_INT32
+           : best == CW_FIELD_FLOAT32 ? CW_FIELD_FLOAT64
+                                      : CW_FIELD_STRING;
+}
+
+static bool is_taken(const cw_schema *schema, const cw_schema_field *field, const char *name) {
+    for (const cw_schema_field *other = schema->fields.items; other < field; other++)
+        if (cw_span_is_any_case(other->output_name, name))
+            return true;
+    return !*name;
+}
+
+/* Tables ignore the case of names. A name that is taken gets the number of its field. */
+static bool choose_name(cw_schema *schema, cw_schema_field *field, size_t longest, cw_warnings *warnings) {
+    CW_AUTO cw_text name = {0};
+    char suffix[CW_NUMBER_SIZE] = "";
+    for (size_t number = (size_t)(field - schema->fields.items) + 1;; number++) {
+        size_t size =
+            longest ? CW_MIN(strlen(field->name.data), longest - strlen(suffix)) : strlen(field->name.data);
+        while (size > 0 && (field->name.data[size] & 0xC0) == 0x80)
+            size--;
+        name.count = 0;
+        cw_put_bytes(&name, field->name.data, size);
+        cw_put(&name, suffix);
+        CW_TRY(cw_text_string(&name));
+        if (!is_taken(schema, field, name.items))
+            break;
+        snprintf(suffix, sizeof suffix, "_%zu", number);
+    }
+    CW_TRY(cw_arena_take(&schema->names, &name, &field->output_name));
+    if (cw_span_equal(field->name, field->output_name))
+        return true;
+    cw_put_format(&name, "%s as %s", field->name.data, field->output_name.data);
+    cw_warn_about(warnings, "# fields have names that the format does not allow, and were renamed",
+                  cw_text_span(&name));
+    return true;
+}
+
+static void set_width(OGRFieldDefnH definition, const cw_schema_field *field, bool fixed,
+                      cw_warnings *warnings) {
+    int width = 0, decimals = CW_CLAMP(field->decimals, 1, MOST_DECIMALS);
+    if (field->type == CW_FIELD_STRING && (fixed || field->declared_width))
+        width = CW_MAX(CW_MAX(field->declared_width, field->longest), 1);
+    else if (fixed && field->type == CW_FIELD_FLOAT64)
+        width = CW_MAX(field->digits, 1) + 2 + decimals;
+    else if (fixed && field->type <= CW_FIELD_INT64)
+        width = CW_MAX(field->longest, field->type == CW_FIELD_INT64 ? 18 : 9);
+    if (fixed &&
+        (width > WIDEST_COLUMN || (field->type == CW_FIELD_FLOAT64 && field->decimals > MOST_DECIMALS)))
+        cw_warn_about(warnings, "# fields have values that are too long for the format, and were cut",
+                      field->name);
+    cw_gdal.OGR_Fld_SetWidth(definition, fixed ? CW_MIN(width, WIDEST_COLUMN) : width);
+    if (fixed && field->type == CW_FIELD_FLOAT64)
+        cw_gdal.OGR_Fld_SetPrecision(definition, decimals);
+}
+
+bool cw_schema_create(cw_schema *schema, cw_gdal_session *session, OGRLayerH layer, cw_field_limits limits) {
+    for (size_t i = 0; i < schema->fields.count; i++) {
+        cw_schema_field *field = &schema->fields.items[i];
+        field->type = choose_type(field, limits.missing_types, session->warnings);
+        CW_TRY(choose_name(schema, field, limits.longest_name, session->warnings));
+        const cw_field_form *form = &cw_field_forms[field->type];
+        OGRFieldDefnH definition = cw_gdal.OGR_Fld_Create(field->output_name.data, form->type);
+        cw_gdal.OGR_Fld_SetSubType(definition, form->subtype);
+        set_width(definition, field, limits.fixed_widths, session->warnings);
+        OGRErr status = cw_gdal.OGR_L_CreateField(layer, definition, true);
+        cw_gdal.OGR_Fld_Destroy(definition);
+        CW_TRY(cw_gdal_check(session, status == OGRERR_NONE, "create a field"));
+    }
+    return true;
+}
+
+static void set_value(OGRFeatureH record, int index, cw_field_type type, const cw_json *value, cw_span text) {
+    if (type <= CW_FIELD_INT64) {
+        long long whole =
+            cw_json_is_number(value) ? strtoll(text.data, NULL, 10) : value->type == CW_JSON_TRUE;
+        cw_gdal.OGR_F_SetFieldInteger64(record, index, whole);
+    } else if (type <= CW_FIELD_FLOAT64) {
+        cw_gdal.OGR_F_SetFieldDouble(record, index, real_of(text));
+    } else if (type == CW_FIELD_BINARY) {
+        int size = 0;
+        GByte *bytes = cw_gdal.CPLHexToBinary(text.data, &size);
+        cw_gdal.OGR_F_SetFieldBinary(record, index, size, bytes);
+        cw_gdal.VSIFree(bytes);
+    } else {
+        cw_gdal.OGR_F_SetFieldString(record, index, text.data);
+    }
+}
+
+bool cw_schema_fill(cw_schema *schema, cw_gdal_session *session, const cw_json *row, cw_arena *arena,
+                    OGRFeatureH record) {
+    CW_JSON_EACH (member, row) {
+        cw_schema_field *field = field_of(schema, member, arena);
+        cw_span text;
+        CW_TRY(field && text_of(member, arena, &text));
+        if (!cw_json_is_given(member))
+            continue;
+        int index = (int)(field - schema->fields.items);
+        bool comes_twice = cw_gdal.OGR_F_IsFieldSetAndNotNull(record, index);
+        set_value(record, index, field->type, member, text);
+        if (comes_twice || strlen(text.data) < text.size ||
+            !cw_gdal.OGR_F_IsFieldSetAndNotNull(record, index))
+            cw_warn_about(session->warnings, "# values do not fit their fields, and were cut or left out",
+                          field->name);
+    }
+    return true;
+}

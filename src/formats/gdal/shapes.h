@@ -1,0 +1,9 @@
+/* From GDAL's geometries to a feature's. */
+#pragma once
+
+#include "formats/gdal/library.h"
+#include "model/feature.h"
+
+/* Sets the feature's geometries, in the arena. `shape` may be NULL. Collections are flattened, and curves
+ * become straight pieces. */
+bool cw_gdal_take_shape(cw_gdal_session *session, OGRGeometryH shape, cw_arena *arena, cw_feature *feature);

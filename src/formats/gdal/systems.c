@@ -1,0 +1,50 @@
+#include "formats/gdal/systems.h"
+
+#include <strings.h>
+
+#include "model/crs.h"
+
+/* From here up, a match differs at most in its names. */
+enum { EQUIVALENT = 70 };
+
+static OGRSpatialReferenceH identify(OGRSpatialReferenceH system) {
+    int count = 0, *confidence = NULL;
+    OGRSpatialReferenceH *matches = cw_gdal.OSRFindMatches(system, NULL, &count, &confidence), best = NULL;
+    if (count > 0 && confidence[0] >= EQUIVALENT && (count == 1 || confidence[1] < confidence[0]))
+        best = cw_gdal.OSRClone(matches[0]);
+    cw_gdal.OSRFreeSRSArray(matches);
+    cw_gdal.VSIFree(confidence);
+    return best;
+}
+
+bool cw_gdal_put_system(cw_gdal_session *session, OGRSpatialReferenceH system, cw_text *text) {
+    const char *name = system ? cw_gdal.OSRGetName(system) : NULL;
+    if (!system || (name && strncasecmp(name, "Undefined ", strlen("Undefined ")) == 0))
+        return cw_gdal_check(session, true, "read the reference system");
+    CW_SCOPED(cw_gdal_free_system)
+    OGRSpatialReferenceH match = cw_gdal.OSRGetAuthorityCode(system, NULL) ? NULL : identify(system);
+    const char *const options[] = {"FORMAT=WKT2_2018", "MULTILINE=NO", NULL};
+    char *wkt = NULL;
+    OGRErr status = cw_gdal.OSRExportToWktEx(match ? match : system, &wkt, options);
+    cw_put_span(text, cw_span_of(wkt));
+    cw_gdal.VSIFree(wkt);
+    return cw_gdal_check(session, status == OGRERR_NONE, "read the reference system") && !text->failed;
+}
+
+bool cw_gdal_make_system(cw_gdal_session *session, cw_span spelling, OGRSpatialReferenceH *system) {
+    CW_AUTO cw_text text = {0};
+    bool has_code = cw_crs_put_urn(spelling, &text);
+    if (!has_code)
+        cw_put_span(&text, spelling);
+    char *definition = cw_text_string(&text);
+    CW_TRY(definition);
+    *system = cw_gdal.OSRNewSpatialReference(NULL);
+    OGRErr status = has_code ? cw_gdal.OSRSetFromUserInput(*system, definition)
+                             : cw_gdal.OSRImportFromWkt(*system, &definition);
+    session->failed = false;
+    if (status != OGRERR_NONE)
+        return cw_fail("GDAL does not know the reference system %.*s; give a code such as EPSG:25832, or WKT",
+                       CW_SHOW(cw_crs_name(spelling)));
+    cw_gdal.OSRSetAxisMappingStrategy(*system, OAMS_TRADITIONAL_GIS_ORDER);
+    return true;
+}

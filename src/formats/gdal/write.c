@@ -1,0 +1,303 @@
+/* Features into one layer. A first pass finds the fields and the type of geometry. A feature is one record,
+ * or one for each of its geometries where the format has no collections or they differ in level of detail. */
+#include <stdlib.h>
+
+#include "formats/gdal/dataset.h"
+#include "formats/gdal/gdal.h"
+#include "formats/gdal/schema.h"
+#include "formats/gdal/wkb.h"
+#include "formats/mesh/losses.h"
+#include "io/path.h"
+#include "result/features.h"
+#include "json/write.h"
+
+typedef enum { SHAPEFILE, GEOPACKAGE, FLATGEOBUF, DRAWING } target;
+
+static const struct {
+    const char *driver, *extension, *loss;
+    cw_field_limits limits;
+} targets[] = {
+    {"ESRI Shapefile",
+     ".shp",
+     "left out what a Shapefile cannot hold",
+     {CW_FIELD_BIT(BOOLEAN) | CW_FIELD_BIT(INT16) | CW_FIELD_BIT(FLOAT32) | CW_FIELD_BIT(TIME) |
+          CW_FIELD_BIT(DATETIME) | CW_FIELD_BIT(BINARY) | CW_FIELD_BIT(JSON),
+      10, true}},
+    {"GPKG", ".gpkg", "left out what a GeoPackage cannot hold", {CW_FIELD_BIT(TIME)}},
+    {"FlatGeobuf", ".fgb", "left out what FlatGeobuf cannot hold", {CW_FIELD_BIT(DATE) | CW_FIELD_BIT(TIME)}},
+    {"DXF", ".dxf", "left out what DXF cannot hold", {0}},
+};
+
+typedef struct {
+    const cw_feature *feature;
+    const cw_geometry *geometries;
+    size_t count;
+    const cw_json *row; /* its fields */
+} record;
+
+typedef struct writer writer;
+struct writer {
+    const cw_export *export;
+    target target;
+    cw_feature_reader *features;
+    bool (*visit)(writer *out, const record *next);
+
+    cw_schema schema;
+    unsigned kinds; /* a bit each for points, lines and surfaces */
+    bool has_heights, has_multi, has_collections, has_meshes;
+    bool has_other_fields; /* than a drawing's layer */
+
+    cw_dataset dataset;
+    OGRLayerH layer;
+    unsigned layer_kinds;
+    cw_wkb_style style;
+    cw_text row, wkb;
+    cw_json_tree tree;
+};
+
+static void close_writer(writer *out) {
+    cw_features_close(&out->features);
+    cw_schema_free(&out->schema);
+    cw_dataset_close(&out->dataset);
+    cw_free(out->row.items);
+    cw_free(out->wkb.items);
+    cw_json_tree_free(&out->tree);
+}
+
+static void warn(const writer *out, const char *message, uint64_t count) {
+    if (count > 0)
+        cw_warn_count(&out->export->store->warnings, message, count);
+}
+
+static unsigned kind_bit(const cw_geometry *geometry) { return 1U << CW_MIN(geometry->kind, CW_SURFACES); }
+
+static void put_string_field(cw_text *row, const char *name, cw_span value) {
+    if (value.size == 0)
+        return;
+    cw_json_put_key(row, name);
+    cw_json_put_string(row, value);
+}
+
+static bool visit_record(writer *out, const cw_feature *feature, const cw_geometry *geometries,
+                         size_t count) {
+    cw_text *row = &out->row;
+    row->count = 0;
+    if (feature->id_is_number)
+        cw_put_format(row, "\"feature_id\":%.*s", (int)feature->id.size, feature->id.data);
+    else
+        put_string_field(row, "feature_id", feature->id);
+    put_string_field(row, "feature_type", feature->type);
+    if (feature->parents.count > 0) {
+        cw_json_put_key(row, "feature_parents");
+        cw_json_put_strings(row, feature->parents.ids, feature->parents.count);
+    }
+    put_string_field(row, "feature_lod", count > 0 ? geometries->lod : (cw_span){0});
+    if (feature->attributes.size >= 2 && feature->attributes.data[0] == '{')
+        cw_json_put_members(row, (cw_span){feature->attributes.data + 1, feature->attributes.size - 2});
+    const cw_json *fields = row->failed ? NULL : cw_json_parse_members(&out->tree, cw_text_span(row));
+    return fields && out->visit(out, &(record){feature, geometries, count, fields});
+}
+
+static bool visit_feature(writer *out, const cw_feature *feature) {
+    bool has_collections = out->target == GEOPACKAGE || out->target == FLATGEOBUF;
+    if (feature->is_collection && has_collections)
+        return visit_record(out, feature, feature->geometries, feature->geometry_count);
+    size_t visited = 0;
+    for (size_t i = 0; i < feature->geometry_count; i++)
+        if (feature->geometries[i].role != CW_LOOSE) {
+            CW_TRY(visit_record(out, feature, &feature->geometries[i], 1));
+            visited++;
+        }
+    return visited > 0 || visit_record(out, feature, NULL, 0);
+}
+
+static bool visit_batch(void *out, cw_job *job, cw_feature_batch *batch) {
+    (void)job;
+    for (size_t family = 0; family < batch->families.count; family++)
+        for (size_t i = 0; i < batch->families.items[family].count; i++)
+            CW_TRY(visit_feature(out, &batch->families.items[family].features[i]));
+    return true;
+}
+
+static bool visit_all(writer *out, unsigned with, bool (*visit)(writer *, const record *)) {
+    out->visit = visit;
+    cw_features_close(&out->features);
+    return (out->features = cw_features_open(out->export->store, CW_WITH_BARE_CELLS | with)) &&
+           cw_features_each(out->features, 1, visit_batch, out);
+}
+
+static size_t count_long_numbers(const cw_geometry *geometry) {
+    size_t count = 0;
+    for (size_t i = 0; i < 3 * geometry->corner_count; i++) {
+        char text[CW_NUMBER_SIZE];
+        snprintf(text, sizeof text, "%.15g", geometry->points[i]);
+        count += strtod(text, NULL) != geometry->points[i];
+    }
+    return count;
+}
+
+static void survey_geometry(writer *out, const cw_geometry *geometry) {
+    out->kinds |= kind_bit(geometry);
+    out->has_multi |= cw_wkb_is_multi(geometry);
+    out->has_heights |= !geometry->flat;
+    for (size_t i = 0; i < geometry->corner_count && !out->has_heights; i++)
+        out->has_heights = geometry->points[3 * i + 2] != 0;
+    out->has_meshes |= geometry->kind >= CW_SURFACES && !geometry->upward && !geometry->flat;
+    if (out->target != DRAWING)
+        return;
+    warn(out, "DXF is written with 15 digits, which rounds # coordinates", count_long_numbers(geometry));
+    warn(out, "DXF has no holes, so # became closed polylines of their own",
+         geometry->kind >= CW_SURFACES ? geometry->paths.count - geometry->faces.count : 0);
+}
+
+static bool is_layer_field(const cw_json *member) {
+    return cw_json_is_string(member) && cw_span_is_any_case(cw_json_inside(cw_json_key(member)), "layer");
+}
+
+static bool survey_record(writer *out, const record *next) {
+    for (size_t i = 0; i < next->count; i++)
+        survey_geometry(out, &next->geometries[i]);
+    out->has_collections |= next->feature->is_collection && next->count > 0;
+    if (out->target == FLATGEOBUF || out->target == DRAWING)
+        warn(out, "FlatGeobuf and DXF cannot hold the # features that have no geometry", next->count == 0);
+    if (out->target != DRAWING)
+        return cw_schema_observe(&out->schema, next->row, &out->tree.arena);
+    CW_JSON_EACH (member, next->row) {
+        out->has_other_fields |= cw_json_is_given(member) && !is_layer_field(member);
+    }
+    return true;
+}
+
+static bool set_drawing_layer(writer *out, const cw_json *row, OGRFeatureH entity) {
+    CW_JSON_EACH (member, row) {
+        if (!is_layer_field(member))
+            continue;
+        cw_span name;
+        CW_AUTO cw_text text = {0};
+        CW_TRY(cw_json_string(member, &out->tree.arena, &name));
+        /* A line break would start a new group of the drawing. */
+        for (size_t i = 0; i < name.size; i++)
+            cw_put_char(&text, (unsigned char)name.data[i] < ' ' ? '_' : name.data[i]);
+        CW_TRY(cw_text_string(&text));
+        cw_gdal.OGR_F_SetFieldString(entity, cw_gdal.OGR_F_GetFieldIndex(entity, "Layer"), text.items);
+    }
+    return true;
+}
+
+static bool belongs_in_layer(const writer *out, const record *next) {
+    if (next->count > 0)
+        return kind_bit(next->geometries) & out->layer_kinds;
+    bool is_main_layer = 2 * out->layer_kinds > out->kinds;
+    return out->target == GEOPACKAGE || (out->target == SHAPEFILE && is_main_layer);
+}
+
+static bool write_record(writer *out, const record *next) {
+    if (!belongs_in_layer(out, next))
+        return true;
+    cw_gdal_session *session = &out->dataset.session;
+    CW_SCOPED(cw_gdal_free_feature)
+    OGRFeatureH made = cw_gdal.OGR_F_Create(cw_gdal.OGR_L_GetLayerDefn(out->layer));
+    CW_TRY(cw_gdal_check(session, made, "make a feature"));
+    CW_TRY(out->target == DRAWING ? set_drawing_layer(out, next->row, made)
+                                  : cw_schema_fill(&out->schema, session, next->row, &out->tree.arena, made));
+    if (next->count > 0 && next->feature->is_collection &&
+        (out->target == GEOPACKAGE || out->target == FLATGEOBUF))
+        cw_wkb_put_collection(&out->wkb, next->count, out->style);
+    for (size_t i = 0; i < next->count; i++)
+        cw_wkb_put(&out->wkb, &next->geometries[i], out->style);
+    return cw_dataset_add_record(session, out->layer, made, &out->wkb);
+}
+
+/* A GeoPackage has two columns of its own, whose names no field may have. */
+static const char *name_column(const cw_schema *schema, const char *option, const char *name, cw_text *text) {
+    cw_put_format(text, "%s=%s", option, name);
+    while (cw_text_string(text) && cw_schema_has_name(schema, text->items + strlen(option) + 1))
+        cw_put_char(text, '_');
+    return cw_text_string(text);
+}
+
+static bool create_layer(writer *out, const char *path) {
+    unsigned kinds = out->layer_kinds;
+    bool is_uniform = (kinds & (kinds - 1)) == 0 && (out->target == SHAPEFILE || !out->has_collections);
+    out->style = (cw_wkb_style){out->has_heights, is_uniform && out->has_multi};
+    OGRwkbGeometryType type = is_uniform ? cw_wkb_type((cw_geometry_kind)__builtin_ctz(kinds), out->style)
+                              : out->has_heights ? cw_gdal.OGR_GT_SetZ(wkbUnknown)
+                                                 : wkbUnknown;
+    CW_AUTO cw_text name = {0}, key = {0}, shape = {0};
+    /* The polygons of a Shapefile lie in the plane; walls need its patches. */
+    bool needs_patches = kinds == 1U << CW_SURFACES && out->has_meshes;
+    const char *const options[][4] = {
+        [SHAPEFILE] = {"ENCODING=UTF-8", "DBF_DATE_LAST_UPDATE=1970-01-01",
+                       needs_patches ? "SHPT=MULTIPATCH" : NULL},
+        [GEOPACKAGE] = {name_column(&out->schema, "FID", "fid", &key),
+                        name_column(&out->schema, "GEOMETRY_NAME", "geom", &shape)},
+        [FLATGEOBUF] = {"SPATIAL_INDEX=NO"}, /* it would reorder the features, in memory */
+        [DRAWING] = {NULL},
+    };
+    cw_put_span(&name, cw_path_is_standard(path) ? CW_SPAN("features") : cw_path_stem(path));
+    CW_TRY(cw_text_string(&name) && !key.failed && !shape.failed);
+    CW_TRY(out->layer = cw_dataset_add_layer(&out->dataset, name.items, type, options[out->target]));
+    return cw_schema_create(&out->schema, &out->dataset.session, out->layer, targets[out->target].limits);
+}
+
+static bool write_file(writer *out, const char *path, unsigned kinds) {
+    cw_dataset_close(&out->dataset);
+    out->layer_kinds = kinds;
+    return cw_dataset_open(&out->dataset, out->export, targets[out->target].driver,
+                           targets[out->target].extension) &&
+           create_layer(out, path) && visit_all(out, 0, write_record) &&
+           cw_dataset_finish(&out->dataset, path);
+}
+
+/* `stem` is the path without its extension. */
+static bool write_shapefile(writer *out, cw_span stem, const char *suffix, const char *extension,
+                            unsigned kind) {
+    static const char *const companions[] = {".shx", ".dbf", ".cpg", ".prj", ".qix", ".sbn", ".sbx"};
+    CW_AUTO cw_text path = {0};
+    cw_put_span(&path, stem);
+    cw_put(&path, suffix);
+    size_t stem_size = path.count;
+    cw_put(&path, extension);
+    CW_TRY(cw_text_string(&path) && write_file(out, path.items, kind));
+    if (*suffix)
+        cw_warn_about(&out->export->store->warnings,
+                      "a Shapefile holds one kind of geometry, so the others are in files of their own",
+                      cw_text_span(&path));
+    for (size_t i = 0; i < CW_LENGTH(companions); i++) {
+        path.count = stem_size;
+        cw_put(&path, companions[i]);
+        CW_TRY(cw_text_string(&path) && cw_dataset_add_companion(&out->dataset, companions[i], path.items));
+    }
+    return true;
+}
+
+static bool write_shapefiles(writer *out) {
+    cw_span stem = cw_span_of(out->export->path);
+    if (!cw_path_ends_with(stem, CW_SPAN(".shp")))
+        return cw_fail("a Shapefile is several files, so give it a name that ends in .shp");
+    stem.size -= strlen(".shp");
+    for (unsigned kind = 1U << CW_SURFACES; kind > 0; kind >>= 1) {
+        const char *suffix = 2 * kind > out->kinds ? "" : kind == 1U << CW_LINES ? "_lines" : "_points";
+        CW_TRY(!(out->kinds & kind) || write_shapefile(out, stem, suffix, stem.data + stem.size, kind));
+    }
+    return true;
+}
+
+static bool write_features(const cw_export *export, target format) {
+    CW_SCOPED(close_writer) writer out = {export, format};
+    CW_TRY(visit_all(&out, CW_WITH_WARNINGS, survey_record) &&
+           cw_schema_hear_sources(&out.schema, export->store));
+    unsigned held = CW_HOLDS_IDS | CW_HOLDS_ATTRIBUTES | CW_HOLDS_TYPES | CW_HOLDS_RELATIONS | CW_HOLDS_LODS |
+                    CW_HOLDS_CRS;
+    if (format == DRAWING)
+        held = out.has_other_fields ? 0 : CW_HOLDS_ATTRIBUTES;
+    CW_TRY(cw_warn_of_losses(export->store, held, targets[format].loss));
+    if (out.kinds == 0)
+        out.kinds = 1U << CW_SURFACES;
+    return format == SHAPEFILE ? write_shapefiles(&out) : write_file(&out, export->path, out.kinds);
+}
+
+bool cw_shapefile_write(const cw_export *export) { return write_features(export, SHAPEFILE); }
+bool cw_geopackage_write(const cw_export *export) { return write_features(export, GEOPACKAGE); }
+bool cw_flatgeobuf_write(const cw_export *export) { return write_features(export, FLATGEOBUF); }
+bool cw_dxf_write(const cw_export *export) { return write_features(export, DRAWING); }
