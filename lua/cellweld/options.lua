@@ -6,6 +6,8 @@ return {
   epsilon = { "-e --epsilon X", "how far apart vertices may be to merge: 0.01, 5mm (default 1e-6)", type = "length" },
   keep = { "--keep WHERE", "where a merged vertex goes (default centroid)", choices = { "centroid", "first" } },
   lod = { "--lod L", "read only this level of detail" },
+  layer = { "--layer NAME", "read only this layer of a GeoPackage" },
+  crs = { "--crs SYSTEM", "reproject the inputs to this system, such as EPSG:25832" },
   from = { "--from FORMAT", "the format of the inputs, whatever their names" },
   to = { "--to FORMAT", "the format of the outputs, whatever their names" },
   store = { "--store DIR", "keep the store here, to resume or to add to later" },

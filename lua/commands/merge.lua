@@ -11,6 +11,8 @@ local args = cw.arguments {
   "epsilon",
   "keep",
   "lod",
+  "layer",
+  "crs",
   "split_edges",
   "from",
   "to",
@@ -43,7 +45,13 @@ if args.quiet then
   store:on("progress", nil)
 end
 
-store:import(args.input, { format = args.from, lod = args.lod, skip_invalid = args.skip_invalid })
+store:import(args.input, {
+  format = args.from,
+  lod = args.lod,
+  layer = args.layer,
+  crs = args.crs,
+  skip_invalid = args.skip_invalid,
+})
 store:merge { split_edges = args.split_edges }
 store:export(args.output, writing)
 

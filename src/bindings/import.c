@@ -41,6 +41,8 @@ static int import_files(lua_State *L) {
     cw_box box;
     cw_import_options options = {
         .lod = cw_lua_string_field(L, SETTINGS, "lod"),
+        .layer = cw_lua_string_field(L, SETTINGS, "layer"),
+        .crs = cw_lua_string_field(L, SETTINGS, "crs"),
         .transform = cw_lua_numbers_field(L, SETTINGS, "transform", transform, 12) ? transform : NULL,
         .box = cw_lua_box_field(L, SETTINGS, &box),
         .inspect = lua_isnil(L, INSPECT) ? NULL : inspect,
