@@ -3,11 +3,16 @@
 #include "base/hash.h"
 #include "base/machine.h"
 #include "base/progress.h"
+#include "base/table.h"
 #include "engines/points.h"
 #include "model/metric.h"
 
 /* Upper estimates for the hungriest engine, with the slack of growing arrays. */
-enum { BYTES_PER_VERTEX = 48 + CW_TREE_BYTES_PER_POINT, BYTES_PER_CELL = 64, BYTES_PER_TERM = 112 };
+enum {
+    BYTES_PER_VERTEX = 48 + CW_TREE_BYTES_PER_POINT,
+    BYTES_PER_CELL = 32 + CW_TABLE_BYTES_EACH,
+    BYTES_PER_TERM = 112
+};
 
 static void restore_budget(const size_t *budget) { cw_memory_set_budget(*budget); }
 
@@ -86,14 +91,14 @@ struct cw_dictionary {
     CW_ARRAY(cw_pair) entries; /* of the open row: column and coefficient */
     cw_list_batch keys;        /* the entries of each class, with the first coefficient made positive */
     cw_words founders;         /* for each key the term of the row that brought it */
-    cw_words slots;            /* a hash table of the keys' numbers */
+    cw_table table;            /* of the keys' numbers */
 };
 
 static void free_dictionary(cw_dictionary *dictionary) {
     cw_free(dictionary->entries.items);
     cw_list_batch_free(&dictionary->keys);
     cw_free(dictionary->founders.items);
-    cw_free(dictionary->slots.items);
+    cw_free(dictionary->table.slots);
 }
 
 bool cw_dictionary_add(cw_dictionary *dictionary, uint64_t column, int64_t coefficient) {
@@ -116,14 +121,15 @@ static size_t reduce(cw_pair *entries, size_t count, bool modulo_two) {
     return kept;
 }
 
-static uint64_t *find_slot(const cw_dictionary *dictionary, const uint64_t *key, size_t size) {
-    const cw_words *slots = &dictionary->slots;
-    size_t at = cw_hash_pick(cw_hash(key, size * sizeof *key, 0), slots->count);
-    for (; slots->items[at] != CW_NONE; at = (at + 1) % slots->count)
-        if (cw_list_size(&dictionary->keys, slots->items[at]) == size &&
-            memcmp(cw_list_items(&dictionary->keys, slots->items[at]), key, size * sizeof *key) == 0)
-            break;
-    return &slots->items[at];
+static cw_pair *find_slot(const cw_dictionary *dictionary, uint64_t hash, const uint64_t *key, size_t size) {
+    const cw_list_batch *keys = &dictionary->keys;
+    cw_pair *slot = NULL;
+    do
+        slot = cw_table_probe(&dictionary->table, hash, slot);
+    while (slot->value != CW_VACANT &&
+           (cw_list_size(keys, slot->value) != size ||
+            memcmp(cw_list_items(keys, slot->value), key, size * sizeof *key) != 0));
+    return slot;
 }
 
 bool cw_dictionary_end_row(cw_dictionary *dictionary) {
@@ -140,10 +146,12 @@ bool cw_dictionary_end_row(cw_dictionary *dictionary) {
     for (size_t i = 0; negated && i < count; i++)
         entries[i].value = -entries[i].value;
     const uint64_t *key = (const uint64_t *)entries;
-    uint64_t *slot = find_slot(dictionary, key, 2 * count);
-    if (*slot != CW_NONE)
-        return put_label(labelling, row, dictionary->founders.items[*slot] ^ negated);
-    *slot = dictionary->founders.count;
+    uint64_t hash = cw_hash(entries, count * sizeof *entries, 0);
+    CW_TRY(cw_table_reserve(&dictionary->table, dictionary->table.count + 1));
+    cw_pair *slot = find_slot(dictionary, hash, key, 2 * count);
+    if (slot->value != CW_VACANT)
+        return put_label(labelling, row, dictionary->founders.items[slot->value] ^ negated);
+    cw_table_fill(&dictionary->table, slot, hash, dictionary->founders.count);
     return cw_push(&dictionary->founders, cw_term(row, negated)) &&
            cw_append(&dictionary->keys.items, key, 2 * count) && cw_list_close(&dictionary->keys);
 }
@@ -164,8 +172,6 @@ bool cw_label_cells_in_memory(cw_labelling *labelling, cw_formula formula) {
     CW_SCOPED(free_dictionary) cw_dictionary dictionary = {labelling};
     CW_TRY(cw_matrix_read(delta, 0, cells, &factors.delta));
     CW_TRY(cw_matrix_read(map, 0, cw_matrix_rows(map), &factors.map));
-    CW_TRY(cw_resize(&dictionary.slots, 2 * cells + 1));
-    memset(dictionary.slots.items, 0xFF, dictionary.slots.count * sizeof(uint64_t));
     cw_progress_expect(cells);
     return formula(&factors, &dictionary);
 }

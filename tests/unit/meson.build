@@ -7,6 +7,8 @@ suites = [
   'flow',
   'merge',
   'split',
+  'nearby',
+  'verify',
 ]
 
 foreach name : suites

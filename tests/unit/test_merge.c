@@ -1,3 +1,5 @@
+#include "engines/engines.h"
+#include "engines/optional.h"
 #include "soup.h"
 #include "support.h"
 
@@ -19,6 +21,29 @@ START_TEST(stream_engine_equals_brute_force) {
 }
 END_TEST
 
+static const char *const in_memory[] = {"kdtree", "csparse", "graphblas"};
+
+START_TEST(in_memory_engines_equal_brute_force) {
+    const cw_engine *engine = cw_engine_find(in_memory[_i]);
+    assert_ok(engine);
+    for (uint64_t seed = 0; seed < 80; seed++)
+        check_engine(engine, seed);
+}
+END_TEST
+
+START_TEST(in_memory_engines_cannot_add_to_a_merge) {
+    const cw_engine *engine = cw_engine_find(in_memory[_i]);
+    soup_make(&given, 1);
+    CW_AUTO_STORE *store = soup_open_store(&given, NULL, 1);
+    assert_ok(store && soup_import(&given, 0, store) && merge_all(store, engine));
+    for (size_t piece = 1; piece < SOUP_PIECES; piece++)
+        assert_ok(soup_import(&given, piece, store));
+    assert_fails(merge_all(store, engine), "use --engine stream");
+    assert_ok(merge_all(store, &cw_stream_engine));
+    soup_check(&given, store);
+}
+END_TEST
+
 START_TEST(a_store_grown_piece_by_piece_equals_brute_force) {
     uint64_t seed = 1000 + (uint64_t)_i;
     soup_make(&given, seed);
@@ -34,5 +59,7 @@ END_TEST
 
 void test_suite(TCase *tests) {
     tcase_add_loop_test(tests, stream_engine_equals_brute_force, 0, 8);
+    tcase_add_loop_test(tests, in_memory_engines_equal_brute_force, 0, 2 + CW_HAS_GRAPHBLAS);
+    tcase_add_loop_test(tests, in_memory_engines_cannot_add_to_a_merge, 0, 2 + CW_HAS_GRAPHBLAS);
     tcase_add_loop_test(tests, a_store_grown_piece_by_piece_equals_brute_force, 0, 40);
 }

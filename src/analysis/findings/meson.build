@@ -1,0 +1,9 @@
+core_sources += files(
+  'collapsed.c',
+  'crossings.c',
+  'features.c',
+  'findings.c',
+  'junctions.c',
+  'near_misses.c',
+  'uses.c',
+)
