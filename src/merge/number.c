@@ -41,7 +41,7 @@ static bool rank_founders(void *context, cw_range range, uint64_t *labels) {
 static void find_founders(uint64_t first, size_t count, const uint64_t *labels, uint64_t *founders) {
     for (size_t i = 0; i < count; i++) {
         uint64_t back = cw_term_cell(labels[i]);
-        founders[i] = (labels[i] == HAS_COLLAPSED) | (back > first + i) ? CW_NONE : first + i - back;
+        founders[i] = labels[i] == HAS_COLLAPSED || back > first + i ? CW_NONE : first + i - back;
     }
 }
 

@@ -86,6 +86,8 @@ static bool spare_corners(const corner_search *search, cw_lane *lane, const cw_l
     for (size_t i = cw_list_start(faces, first); i < cw_list_start(faces, end); i++)
         for (uint64_t cut = bounds[2 * i]; cut < bounds[2 * i + 1]; cut++)
             CW_TRY(cw_push(&numbers, cut));
+    if (numbers.count == 0)
+        return true;
     CW_TRY(cw_resize(&vertices, numbers.count));
     CW_TRY(cw_gather(&state->store->space, &state->vertices.items.view, numbers.items, numbers.count, 0,
                      vertices.items));

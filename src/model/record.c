@@ -249,11 +249,13 @@ bool cw_source_append(cw_store *store, const cw_source *source) {
 
 static bool decode_source(cw_span record, cw_source *source) {
     decoder from = start_decoding(record, NULL);
-    cw_span *texts[] = {&source->name, &source->path, &source->format, &source->crs, &source->header};
     uint64_t bare, *numbers[] = {&source->size, &source->hash,          &source->options_hash,
                                  &bare,         &source->first_feature, &source->feature_count};
-    for (size_t i = 0; i < CW_LENGTH(texts); i++)
-        *texts[i] = take_text(&from);
+    source->name = take_text(&from);
+    source->path = take_text(&from);
+    source->format = take_text(&from);
+    source->crs = take_text(&from);
+    source->header = take_text(&from);
     for (size_t i = 0; i < CW_LENGTH(numbers); i++)
         *numbers[i] = take_number(&from);
     source->bare = bare;
