@@ -1,6 +1,7 @@
 #include "base/memory.h"
 
 #include <malloc.h>
+#include <pthread.h>
 #include <stdatomic.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -18,15 +19,34 @@
 #define PAGE (4 * CW_KIB)
 
 static size_t budget = 512 * CW_MIB;
-static _Atomic size_t held;
+static _Atomic size_t held, promised, spare;
+static void *spare_segments; /* each starts with the address of the next */
+static pthread_mutex_t spare_lock = PTHREAD_MUTEX_INITIALIZER;
+
+static void *take_spare(void) {
+    pthread_mutex_lock(&spare_lock);
+    void **segment = spare_segments;
+    if (segment) {
+        spare_segments = *segment;
+        spare -= CW_SEGMENT;
+    }
+    pthread_mutex_unlock(&spare_lock);
+    return segment;
+}
+
+static void make_room(size_t bytes) {
+    for (void *segment; spare && held + spare + bytes > budget - budget / 8 && (segment = take_spare());)
+        munmap(segment, CW_SEGMENT);
+}
 
 void cw_memory_set_budget(size_t bytes) {
     budget = bytes;
+    make_room(0);
     /* Left alone, glibc keeps a heap per thread and moves these thresholds up to 32 MiB, so that
      * freed memory stays resident. */
     mallopt(M_ARENA_MAX, 1);
-    mallopt(M_MMAP_THRESHOLD, (int)LARGE_BLOCK);
-    mallopt(M_TRIM_THRESHOLD, (int)(8 * CW_MIB));
+    mallopt(M_MMAP_THRESHOLD, (int)CW_CLAMP(bytes / 64, LARGE_BLOCK, 8 * CW_MIB));
+    mallopt(M_TRIM_THRESHOLD, (int)CW_CLAMP(bytes / 16, 8 * CW_MIB, 32 * CW_MIB));
 }
 
 size_t cw_memory_budget(void) { return budget; }
@@ -34,7 +54,7 @@ size_t cw_memory_budget(void) { return budget; }
 size_t cw_memory_held(void) { return held; }
 
 size_t cw_memory_available(void) {
-    size_t now = held, least = 8 * CW_MIB;
+    size_t now = held + promised, least = 8 * CW_MIB;
     return now + least < budget ? budget - now : least;
 }
 
@@ -51,23 +71,68 @@ static void prefer_huge_pages(char *block, size_t bytes) {
     madvise(block - lead, bytes + lead, MADV_HUGEPAGE);
 }
 
+static bool may_take(size_t bytes, size_t replaced) {
+    size_t limit = budget + OVERDRAFT;
+    return (bytes <= limit && held - replaced + bytes <= limit) ||
+           cw_fail_system("this needs more than the memory budget of %zu MiB (a single feature or cell has "
+                          "to fit in it); raise --memory",
+                          budget / CW_MIB);
+}
+
+static void *refused(size_t bytes) {
+    cw_error_set(CW_ERROR_SYSTEM,
+                 "out of memory: the system refused %zu more bytes; lower --memory (now %zu MiB) or raise "
+                 "the limits of the process",
+                 bytes, budget / CW_MIB);
+    return NULL;
+}
+
+void cw_segments_promise(size_t count) { promised += count * CW_SEGMENT; }
+
+void cw_segments_withdraw(size_t count) { promised -= count * CW_SEGMENT; }
+
+/* Aligned, so that it can be one huge page. */
+static char *map_segment(void) {
+    char *mapped = mmap(NULL, 2 * CW_SEGMENT, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapped == MAP_FAILED)
+        return NULL;
+    size_t lead = CW_SEGMENT - (uintptr_t)mapped % CW_SEGMENT;
+    munmap(mapped, lead);
+    if (lead < CW_SEGMENT)
+        munmap(mapped + lead + CW_SEGMENT, CW_SEGMENT - lead);
+    prefer_huge_pages(mapped + lead, CW_SEGMENT);
+    return mapped + lead;
+}
+
+void *cw_segment_take(void) {
+    CW_TRY(may_take(CW_SEGMENT, 0));
+    if (cw_fault_strikes(CW_FAULT_ALLOCATION))
+        return refused(CW_SEGMENT);
+    void *segment = take_spare();
+    if (!segment && !(segment = map_segment()))
+        return refused(CW_SEGMENT);
+    held += CW_SEGMENT;
+    promised -= CW_SEGMENT;
+    return segment;
+}
+
+void cw_segment_give_back(void *segment) {
+    pthread_mutex_lock(&spare_lock);
+    *(void **)segment = spare_segments;
+    spare_segments = segment;
+    spare += CW_SEGMENT;
+    held -= CW_SEGMENT;
+    pthread_mutex_unlock(&spare_lock);
+    make_room(0);
+}
+
 void *cw_reallocate(void *block, size_t bytes) {
-    size_t before = malloc_usable_size(block), limit = budget + OVERDRAFT;
-    if (bytes > limit || held - before + bytes > limit) {
-        cw_error_set(CW_ERROR_SYSTEM,
-                     "this needs more than the memory budget of %zu MiB (a single feature or cell has to "
-                     "fit in it); raise --memory",
-                     budget / CW_MIB);
-        return NULL;
-    }
+    size_t before = malloc_usable_size(block);
+    CW_TRY(may_take(bytes, before));
+    make_room(bytes);
     void *moved = cw_fault_strikes(CW_FAULT_ALLOCATION) ? NULL : realloc(block, bytes ? bytes : 1);
-    if (!moved) {
-        cw_error_set(CW_ERROR_SYSTEM,
-                     "out of memory: the system refused %zu more bytes; lower --memory (now %zu MiB) or "
-                     "raise the limits of the process",
-                     bytes, budget / CW_MIB);
-        return NULL;
-    }
+    if (!moved)
+        return refused(bytes);
     size_t after = malloc_usable_size(moved);
     held += after - before;
     if (bytes >= 2 * LARGE_BLOCK)

@@ -33,6 +33,15 @@ void cw_memory_trim(void);
 /* The peak resident size of the process, in bytes. */
 size_t cw_memory_peak(void);
 
+/* Segments are for bulk data that comes and goes with each stage. Those given back are kept for the next,
+ * while the budget has room, because memory costs more to touch for the first time than to fill. A promise
+ * keeps memory out of later plans until it is taken or withdrawn. */
+#define CW_SEGMENT (2 * CW_MIB)
+void cw_segments_promise(size_t count);
+void cw_segments_withdraw(size_t count);
+void *cw_segment_take(void); /* one that was promised */
+void cw_segment_give_back(void *segment);
+
 void *cw_allocate(size_t bytes);
 void *cw_allocate_zeroed(size_t bytes);
 void *cw_reallocate(void *block, size_t bytes); /* on failure `block` stays valid */

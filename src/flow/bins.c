@@ -30,7 +30,10 @@ typedef struct {
     cw_bins *bins;
     cw_page_room *rooms;
     slot_pages *slots;
-    char *memory, *unused, *memory_end;
+    CW_ARRAY(void *) segments;
+    size_t promised;   /* segments that it has yet to take */
+    char *unused;      /* in the last segment */
+    size_t pages_left; /* there */
     cw_database *database;
     cw_words oversize; /* a record larger than a page, which waits to be spilled */
     size_t oversize_slot;
@@ -39,7 +42,7 @@ typedef struct {
 
 struct cw_bins {
     const cw_workspace *space;
-    size_t count, slots, bins_per_slot, page_words;
+    size_t count, slots, bins_per_slot, page_words, segment_pages;
     size_t first_number;
     lane_state lanes[];
 };
@@ -47,35 +50,44 @@ struct cw_bins {
 size_t cw_bins_needed(const cw_workspace *space, uint64_t items, size_t bytes_each, size_t parts) {
     size_t needed = CW_DIVIDE_UP(items, cw_items_that_fit(space, bytes_each, parts * space->threads));
     /* Bins small enough for the processor's cache are faster, as long as their pages stay large. */
-    size_t wanted = CW_MIN(items / (2 * cw_chunk_rows(space)), cw_memory_available() / (2 * CW_MIB));
-    return CW_MAX(CW_MAX(needed, CW_MIN(wanted, 256)), 1);
+    size_t wanted = CW_MIN(items / cw_chunk_rows(space), cw_memory_available() / CW_MIB);
+    return CW_MAX(CW_MAX(needed, CW_MIN(wanted, 512)), 1);
 }
 
 static size_t page_bytes(const cw_bins *bins) { return sizeof(page) + bins->page_words * sizeof(uint64_t); }
 
-/* Returns how many pages each lane gets. */
+/* Returns how many segments each lane may take. */
 static size_t plan_pages(cw_bins *bins, uint64_t words) {
-    size_t lanes = CW_MAX(bins->space->threads, 1);
-    size_t lane_words = cw_memory_available() / lanes / sizeof(uint64_t);
+    size_t lanes = bins->space->threads, lane_words = cw_memory_available() / lanes / sizeof(uint64_t);
     bool testing = bins->space->block_shift < CW_BLOCK_SHIFT;
     size_t most_slots = testing ? TEST_SLOTS : CW_MAX(lane_words / 3 / LEAST_PAGE_WORDS, 2);
     bins->bins_per_slot = CW_DIVIDE_UP(bins->count, most_slots);
     bins->slots = CW_DIVIDE_UP(bins->count, bins->bins_per_slot);
     if (testing) {
         bins->page_words = TEST_PAGE_WORDS;
-        return bins->slots + 2;
+        bins->segment_pages = bins->slots + 2;
+        return 1;
     }
     uint64_t expected = (words + words / 16) / lanes;
-    size_t units = CW_MIN(lane_words / 4, expected / 8) / bins->slots / (LEAST_PAGE_WORDS + 4);
+    size_t units = CW_MIN(lane_words / 4, expected / 16) / bins->slots / (LEAST_PAGE_WORDS + 4);
     bins->page_words =
         CW_CLAMP(units * (LEAST_PAGE_WORDS + 4), LEAST_PAGE_WORDS + 4, MOST_PAGE_WORDS + 4) - 4;
-    size_t all = bins->slots + expected / bins->page_words;
-    return all * bins->page_words <= lane_words / 2 ? all : bins->slots;
+    bins->segment_pages = CW_SEGMENT / page_bytes(bins);
+    size_t all = bins->slots + expected / bins->page_words, affordable = lane_words / 2 / bins->page_words;
+    return CW_DIVIDE_UP(CW_MAX(all / 2 <= affordable ? CW_MIN(all, affordable) : 0, bins->slots),
+                        bins->segment_pages);
 }
 
 static page *new_page(lane_state *lane) {
+    if (lane->pages_left == 0) {
+        CW_TRY(cw_reserve(&lane->segments, lane->segments.count + 1) && (lane->unused = cw_segment_take()));
+        lane->segments.items[lane->segments.count++] = lane->unused;
+        lane->promised--;
+        lane->pages_left = lane->bins->segment_pages;
+    }
     page *made = (page *)lane->unused;
     lane->unused += page_bytes(lane->bins);
+    lane->pages_left--;
     made->next = NULL;
     return made;
 }
@@ -85,14 +97,16 @@ static void open_page(lane_state *lane, size_t slot, page *opened) {
     lane->rooms[slot] = (cw_page_room){opened->words, opened->words + lane->bins->page_words};
 }
 
-static bool open_lane(cw_bins *bins, lane_state *lane, size_t pages) {
+static bool open_lane(cw_bins *bins, lane_state *lane, size_t segments) {
     lane->bins = bins;
+    cw_segments_promise(lane->promised = segments);
     CW_TRY(lane->rooms = cw_allocate(bins->slots * sizeof *lane->rooms + sizeof lane->apart));
     CW_TRY(lane->slots = cw_allocate_zeroed(bins->slots * sizeof *lane->slots));
-    CW_TRY(lane->memory = lane->unused = cw_allocate(pages * page_bytes(bins)));
-    lane->memory_end = lane->memory + pages * page_bytes(bins);
-    for (size_t slot = 0; slot < bins->slots; slot++)
-        open_page(lane, slot, new_page(lane));
+    for (size_t slot = 0; slot < bins->slots; slot++) {
+        page *first = new_page(lane);
+        CW_TRY(first);
+        open_page(lane, slot, first);
+    }
     lane->public.rooms = bins->bins_per_slot == 1 ? lane->rooms : NULL;
     return true;
 }
@@ -102,9 +116,9 @@ cw_bins *cw_bins_open(const cw_workspace *space, size_t count, uint64_t words) {
     CW_TRY(bins);
     bins->space = space;
     bins->count = CW_MAX(count, 1);
-    size_t pages = plan_pages(bins, words);
+    size_t segments = plan_pages(bins, words);
     for (unsigned lane = 0; bins && lane < space->threads; lane++)
-        if (!open_lane(bins, &bins->lanes[lane], pages))
+        if (!open_lane(bins, &bins->lanes[lane], segments))
             cw_bins_close(&bins);
     return bins;
 }
@@ -115,7 +129,10 @@ void cw_bins_close(cw_bins **bins) {
         cw_database_close(lane->database);
         cw_free(lane->rooms);
         cw_free(lane->slots);
-        cw_free(lane->memory);
+        cw_segments_withdraw(lane->promised);
+        while (lane->segments.count)
+            cw_segment_give_back(lane->segments.items[--lane->segments.count]);
+        cw_free(lane->segments.items);
         cw_free(lane->oversize.items);
     }
     cw_free(*bins);
@@ -142,13 +159,15 @@ static bool turn_page(lane_state *lane, size_t slot) {
     pages->words += full->count;
     if (full->count == 0)
         return true;
-    if (pages->spilled || lane->unused == lane->memory_end) {
+    if (pages->spilled || lane->pages_left + lane->promised == 0) {
         open_page(lane, slot, full);
         return spill(lane, slot, full->words, full->count);
     }
+    page *next = new_page(lane);
+    CW_TRY(next);
     *(pages->kept ? &pages->last_kept->next : &pages->kept) = full;
     pages->last_kept = full;
-    open_page(lane, slot, new_page(lane));
+    open_page(lane, slot, next);
     return true;
 }
 

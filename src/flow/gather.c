@@ -1,7 +1,9 @@
 #include "flow/gather.h"
 
-bool cw_key_span(const cw_view *table, const uint64_t *keys, size_t count, unsigned shift, uint64_t *first,
-                 uint64_t *end) {
+#include "base/vector.h"
+
+CW_VECTORISED bool cw_key_span(const cw_view *table, const uint64_t *keys, size_t count, unsigned shift,
+                               uint64_t *first, uint64_t *end) {
     uint64_t least = CW_NONE, after_greatest = 0;
     for (size_t i = 0; i < count; i++) {
         least = CW_MIN(least, keys[i]);
@@ -14,8 +16,8 @@ bool cw_key_span(const cw_view *table, const uint64_t *keys, size_t count, unsig
                           "copy, or delete it and merge again");
 }
 
-static inline void pick_rows(const uint64_t *table, uint64_t first, unsigned fields, const uint64_t *keys,
-                             size_t count, unsigned shift, uint64_t *rows) {
+CW_INLINE void pick_rows(const uint64_t *table, uint64_t first, unsigned fields, const uint64_t *keys,
+                         size_t count, unsigned shift, uint64_t *rows) {
     for (size_t i = 0; i < count; i++, rows += fields) {
         if (keys[i] == CW_NONE)
             memset(rows, 0xFF, fields * sizeof *rows);
@@ -24,8 +26,8 @@ static inline void pick_rows(const uint64_t *table, uint64_t first, unsigned fie
     }
 }
 
-void cw_gather_loaded(const uint64_t *table, uint64_t first, unsigned fields, const uint64_t *keys,
-                      size_t count, unsigned shift, uint64_t *rows) {
+CW_VECTORISED void cw_gather_loaded(const uint64_t *table, uint64_t first, unsigned fields,
+                                    const uint64_t *keys, size_t count, unsigned shift, uint64_t *rows) {
     /* A constant width turns each copy into a move or two. */
     if (fields == 1)
         pick_rows(table, first, 1, keys, count, shift, rows);

@@ -100,6 +100,11 @@ static bool answer_page(void *context, const uint64_t *words, size_t count) {
     const table_window *window = context;
     unsigned fields = window->answers->fields;
     for (const uint64_t *request = words; request < words + count; request += 2) {
+        if (fields == 1) {
+            CW_TRY(cw_scatter_put(window->answers, window->lane, request[0],
+                                  window->rows[request[1] - window->first]));
+            continue;
+        }
         uint64_t *answer = cw_scatter_add(window->answers, window->lane, request[0]);
         CW_TRY(answer);
         for (unsigned f = 0; f < fields; f++)

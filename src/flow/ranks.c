@@ -1,5 +1,7 @@
 #include "flow/ranks.h"
 
+#include "base/vector.h"
+
 bool cw_ranks_open(cw_ranks *ranks, const cw_workspace *space) {
     *ranks = (cw_ranks){0};
     return cw_column_open_scratch(&ranks->table, space, CW_INTEGERS(2));
@@ -7,7 +9,7 @@ bool cw_ranks_open(cw_ranks *ranks, const cw_workspace *space) {
 
 void cw_ranks_close(cw_ranks *ranks) { cw_column_close(&ranks->table); }
 
-bool cw_ranks_add(cw_ranks *ranks, const uint64_t *values, size_t count, uint64_t member) {
+CW_VECTORISED bool cw_ranks_add(cw_ranks *ranks, const uint64_t *values, size_t count, uint64_t member) {
     CW_AUTO CW_ARRAY(cw_rank_row) full = {0};
     while (count) {
         size_t offset = ranks->covered % 64, step = CW_MIN(count, 64 - offset);

@@ -14,7 +14,8 @@ unsigned cw_window_shift(const cw_workspace *space, uint64_t rows, size_t bytes_
 bool cw_scatter_open(cw_scatter *scatter, const cw_workspace *space, uint64_t rows, unsigned fields,
                      uint64_t expected) {
     unsigned shift = cw_window_shift(space, rows, fields * sizeof(uint64_t));
-    cw_bins *bins = cw_bins_open(space, CW_DIVIDE_UP(rows, (uint64_t)1 << shift), expected * (1 + fields));
+    cw_bins *bins =
+        cw_bins_open(space, CW_DIVIDE_UP(rows, (uint64_t)1 << shift), expected * (fields + (fields > 1)));
     *scatter = (cw_scatter){space, bins, rows, fields, shift};
     return bins != NULL;
 }
@@ -23,17 +24,21 @@ void cw_scatter_close(cw_scatter *scatter) { cw_bins_close(&scatter->bins); }
 
 typedef struct {
     uint64_t first;
-    unsigned fields;
+    unsigned fields, shift;
     uint64_t *rows;
 } window;
 
 static bool fill_window(void *context, const uint64_t *words, size_t count) {
     const window filled = *(window *)context;
-    for (const uint64_t *record = words; record < words + count; record += 1 + filled.fields) {
-        uint64_t *row = filled.rows + (record[0] - filled.first) * filled.fields;
-        row[0] = record[1];
-        for (unsigned f = 1; f < filled.fields; f++)
-            row[f] = record[1 + f];
+    for (const uint64_t *at = words; at < words + count;) {
+        uint64_t head = *at >> 1;
+        if (*at++ & 1) {
+            filled.rows[head & (((uint64_t)1 << filled.shift) - 1)] =
+                (head >> filled.shift) - CW_SCATTER_BIAS;
+            continue;
+        }
+        for (unsigned f = 0; f < filled.fields; f++)
+            filled.rows[(head - filled.first) * filled.fields + f] = *at++;
     }
     return true;
 }
@@ -54,7 +59,7 @@ static bool visit_window(void *context, const cw_bin *bin) {
     CW_AUTO uint64_t *rows = cw_allocate(bytes);
     CW_TRY(rows);
     memset(rows, 0xFF, bytes);
-    return cw_bin_read(bin, fill_window, &(window){first, scatter->fields, rows}) &&
+    return cw_bin_read(bin, fill_window, &(window){first, scatter->fields, scatter->window_shift, rows}) &&
            tour->step(tour->context, range, rows);
 }
 

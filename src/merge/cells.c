@@ -16,14 +16,14 @@ typedef struct {
     cw_chain recalled;
 } cell_round;
 
-static inline uint64_t hash_chain(const uint64_t *chain, size_t count, uint64_t turn) {
+CW_INLINE uint64_t hash_chain(const uint64_t *chain, size_t count, uint64_t turn) {
     uint64_t folded = count;
     for (size_t i = 1; i < count; i++)
         folded = (folded ^ folded >> 29) * 0x9fb21c651e98df25U + (chain[i] ^ turn);
     return cw_mix(chain[0] ^ turn, folded);
 }
 
-static inline bool deal_edge(const cell_round *round, cw_lane *lane, uint64_t key, const uint64_t ends[2]) {
+CW_INLINE bool deal_edge(const cell_round *round, cw_lane *lane, uint64_t key, const uint64_t ends[2]) {
     uint64_t ordered[2] = {CW_MIN(ends[0], ends[1]), CW_MAX(ends[0], ends[1])};
     uint64_t *record = cw_lane_add(lane, cw_hash_pick(hash_chain(ordered, 2, 0), round->bin_count), 3);
     CW_TRY(record);
@@ -33,7 +33,7 @@ static inline bool deal_edge(const cell_round *round, cw_lane *lane, uint64_t ke
     return true;
 }
 
-static inline bool deal_chain(const cell_round *round, cw_lane *lane, uint64_t key, cw_words sorted) {
+CW_INLINE bool deal_chain(const cell_round *round, cw_lane *lane, uint64_t key, cw_words sorted) {
     uint64_t turn = cw_term_is_negative(sorted.items[0]);
     size_t bin = cw_hash_pick(hash_chain(sorted.items, sorted.count, turn), round->bin_count);
     uint64_t *record = cw_lane_add(lane, bin, 2 + sorted.count);
@@ -81,14 +81,14 @@ typedef struct {
     cw_table places;   /* in `founders` */
 } bin_work;
 
-static inline bool same_chain(const uint64_t *a, const uint64_t *b, size_t words) {
+CW_INLINE bool same_chain(const uint64_t *a, const uint64_t *b, size_t words) {
     size_t at = 1; /* differing lengths end it before either record does */
     while (at < words && a[at] == b[at])
         at++;
     return at == words;
 }
 
-static inline bool resolve(bin_work *work, const uint64_t *record, size_t lead, size_t length) {
+CW_INLINE bool resolve(bin_work *work, const uint64_t *record, size_t lead, size_t length) {
     size_t words = lead + length;
     uint64_t hash = hash_chain(record + lead, length, 0);
     CW_TRY(cw_table_reserve(&work->places, work->places.count + 1));

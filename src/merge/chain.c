@@ -1,6 +1,8 @@
 #include "merge/chain.h"
 
-bool cw_merge_facets(const cw_labelling *labelling, cw_list_batch *batch) {
+#include "base/vector.h"
+
+CW_VECTORISED bool cw_merge_facets(const cw_labelling *labelling, cw_list_batch *batch) {
     CW_AUTO cw_words mapped = {0};
     uint64_t *items = batch->items.items;
     size_t count = batch->items.count;

@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "base/hash.h"
+#include "base/vector.h"
 #include "model/metric.h"
 
 typedef struct {
@@ -14,7 +15,7 @@ typedef struct {
 } cw_grid;
 
 /* Grids of different `number` have their walls in different places, none on round coordinates. */
-static inline cw_grid cw_grid_of(const cw_metric *metric, double width_in_epsilons, unsigned number) {
+CW_INLINE cw_grid cw_grid_of(const cw_metric *metric, double width_in_epsilons, unsigned number) {
     double reach = CW_MAX(metric->epsilon * (1 + 0x1p-30), 0x1p-1000), turns = 0.6180339887 * (number + 1);
     return (cw_grid){reach, 1 / (reach * width_in_epsilons), 0.1 + 0.8 * (turns - floor(turns)),
                      metric->epsilon * 0x1p56};
@@ -26,12 +27,12 @@ typedef struct {
 } cw_cubes;
 
 /* It never falls as `x` rises, which is all that finding candidates needs. */
-static inline int64_t cw_grid_step(const cw_grid *grid, double x) {
+CW_INLINE int64_t cw_grid_step(const cw_grid *grid, double x) {
     return (int64_t)(x * grid->per_unit + grid->offset);
 }
 
 /* Returns whether they are more than one. */
-static inline bool cw_grid_cover(const cw_grid *grid, const double point[3], cw_cubes *cubes) {
+CW_INLINE bool cw_grid_cover(const cw_grid *grid, const double point[3], cw_cubes *cubes) {
     bool several = false;
     for (int axis = 0; axis < 3; axis++) {
         double x = point[axis];
@@ -46,13 +47,13 @@ static inline bool cw_grid_cover(const cw_grid *grid, const double point[3], cw_
     return several;
 }
 
-static inline uint64_t cw_cube_hash(int64_t x, int64_t y, int64_t z) {
+CW_INLINE uint64_t cw_cube_hash(int64_t x, int64_t y, int64_t z) {
     return cw_mix((uint64_t)x,
                   (uint64_t)y * 0x9fb21c651e98df25U + __builtin_bswap64((uint64_t)z * 0xc2b2ae3d27d4eb4fU));
 }
 
 /* Of the cube that holds the point. */
-static inline uint64_t cw_grid_hash(const cw_grid *grid, const double point[3]) {
+CW_INLINE uint64_t cw_grid_hash(const cw_grid *grid, const double point[3]) {
     int64_t cube[3];
     for (int axis = 0; axis < 3; axis++)
         cube[axis] = fabs(point[axis]) < grid->coarse ? cw_grid_step(grid, point[axis])

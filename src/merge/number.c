@@ -1,5 +1,6 @@
 #include "merge/number.h"
 
+#include "base/vector.h"
 #include "flow/ranks.h"
 #include "merge/chain.h"
 
@@ -22,7 +23,7 @@ static void close_numbering(numbering *state) {
 /* Labels are stored as distances back, since those pack well where founders are near. */
 enum { IS_FOUNDER, HAS_COLLAPSED };
 
-static bool rank_founders(void *context, cw_range range, uint64_t *labels) {
+CW_VECTORISED static bool rank_founders(void *context, cw_range range, uint64_t *labels) {
     numbering *state = context;
     uint64_t collapsed = 0, first_key = state->labelling->old_classes + range.first;
     for (size_t i = 0; i < cw_range_size(range); i++) {
@@ -38,7 +39,7 @@ static bool rank_founders(void *context, cw_range range, uint64_t *labels) {
     return cw_column_write(&state->labels, range.first, cw_range_size(range), labels);
 }
 
-static void find_founders(uint64_t first, size_t count, const uint64_t *labels, uint64_t *founders) {
+CW_INLINE void find_founders(uint64_t first, size_t count, const uint64_t *labels, uint64_t *founders) {
     for (size_t i = 0; i < count; i++) {
         uint64_t back = cw_term_cell(labels[i]);
         founders[i] = labels[i] == HAS_COLLAPSED || back > first + i ? CW_NONE : first + i - back;
@@ -52,7 +53,7 @@ static bool read_founders(const cw_view *view, uint64_t first, size_t count, uin
 }
 
 /* Writes the map and the first members for a range of input cells, and lists its founders. */
-static bool number_range(numbering *state, cw_range range, cw_words *founders) {
+CW_VECTORISED static bool number_range(numbering *state, cw_range range, cw_words *founders) {
     const cw_labelling *labelling = state->labelling;
     uint64_t first = range.first - labelling->old_inputs, old_classes = labelling->old_classes,
              first_class = 0;

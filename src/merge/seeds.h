@@ -37,8 +37,8 @@ typedef struct {
     size_t uncertain_count;
 } cw_seeds_near;
 
-static inline void cw_seeds_search_bucket(cw_seeds *seeds, uint64_t hash, const double point[3],
-                                          cw_seeds_near *near) {
+CW_INLINE void cw_seeds_search_bucket(cw_seeds *seeds, uint64_t hash, const double point[3],
+                                      cw_seeds_near *near) {
     for (uint32_t at = seeds->buckets.items[hash & (seeds->buckets.count - 1)]; at; seeds->credit--) {
         const cw_seed *seed = &seeds->seeds.items[at - 1];
         at = seed->next;
@@ -53,7 +53,7 @@ static inline void cw_seeds_search_bucket(cw_seeds *seeds, uint64_t hash, const 
     }
 }
 
-static inline cw_seeds_near cw_seeds_search(cw_seeds *seeds, const double point[3]) {
+CW_INLINE cw_seeds_near cw_seeds_search(cw_seeds *seeds, const double point[3]) {
     cw_seeds_near near = {CW_NONE, CW_NONE, 0};
     cw_cubes cubes;
     if (!cw_grid_cover(&seeds->grid, point, &cubes))

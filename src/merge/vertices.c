@@ -7,6 +7,7 @@
 #include <stdatomic.h>
 
 #include "base/progress.h"
+#include "base/vector.h"
 #include "flow/sorter.h"
 #include "merge/seeds.h"
 #include "merge/stream.h"
@@ -30,8 +31,8 @@ typedef struct {
     atomic_bool overflowed;
 } vertex_round;
 
-static inline bool deal(const vertex_round *round, cw_lane *lane, uint64_t key, uint64_t fallback,
-                        const double point[3]) {
+CW_INLINE bool deal(const vertex_round *round, cw_lane *lane, uint64_t key, uint64_t fallback,
+                    const double point[3]) {
     cw_cubes cubes;
     bool on_border = cw_grid_cover(&round->tiles, point, &cubes), has_fallback = fallback != CW_NONE;
     uint64_t tile = on_border ? cw_grid_hash(&round->tiles, point)
@@ -45,7 +46,7 @@ static inline bool deal(const vertex_round *round, cw_lane *lane, uint64_t key, 
     return true;
 }
 
-static bool deal_new(void *context, cw_range range) {
+CW_VECTORISED static bool deal_new(void *context, cw_range range) {
     const vertex_round *round = context;
     const cw_labelling *labelling = round->labelling;
     CW_AUTO cw_words rows = {0};
@@ -84,7 +85,7 @@ static bool leave_open(bin_work *work, cw_open_vertex vertex, cw_seeds_near near
     return cw_sorter_add(work->round->still_open, vertex.key, 0, &vertex, sizeof vertex);
 }
 
-static bool resolve_page(void *context, const uint64_t *words, size_t count) {
+CW_VECTORISED static bool resolve_page(void *context, const uint64_t *words, size_t count) {
     bin_work *work = context;
     for (const uint64_t *record = words; record < words + count; record += 4 + (record[0] & HAS_FALLBACK)) {
         const double *point = (const double *)(record + 1);
