@@ -1,5 +1,9 @@
 core_sources += files(
+  'feature.c',
+  'items.c',
   'parse.c',
+  'stream.c',
+  'union.c',
   'value.c',
   'write.c',
 )

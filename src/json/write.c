@@ -38,10 +38,8 @@ void cw_json_put_string(cw_text *text, cw_span content) {
     cw_put_char(text, '"');
 }
 
-void cw_json_put_compact(cw_text *text, cw_span json) {
-    char *out = cw_text_room(text, json.size);
-    if (!out)
-        return;
+static size_t copy_compact(char *start, cw_span json) {
+    char *out = start;
     bool in_string = false;
     for (size_t at = 0; at < json.size; at++) {
         char byte = *out = json.data[at];
@@ -50,7 +48,20 @@ void cw_json_put_compact(cw_text *text, cw_span json) {
         if (byte == '\\' && at + 1 < json.size)
             *out++ = json.data[++at];
     }
-    text->count = (size_t)(out - text->items);
+    return (size_t)(out - start);
+}
+
+void cw_json_put_compact(cw_text *text, cw_span json) {
+    char *room = cw_text_room(text, json.size);
+    if (room)
+        text->count += copy_compact(room, json);
+}
+
+bool cw_json_copy_compact(const cw_json *value, cw_arena *arena, cw_span *copy) {
+    char *room = cw_arena_allocate(arena, value->text.size);
+    CW_TRY(room);
+    *copy = (cw_span){room, copy_compact(room, value->text)};
+    return true;
 }
 
 void cw_json_put_key_of(cw_text *text, const cw_json *member) {

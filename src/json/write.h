@@ -8,6 +8,7 @@ void cw_json_put_string(cw_text *text, cw_span content);
 
 /* JSON text, without the white space between its tokens. */
 void cw_json_put_compact(cw_text *text, cw_span json);
+bool cw_json_copy_compact(const cw_json *value, cw_arena *arena, cw_span *copy);
 
 /* A comma, unless the text is empty or has just opened an array or object. */
 static inline void cw_json_put_comma(cw_text *text) {

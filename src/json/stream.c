@@ -1,0 +1,208 @@
+#include "json/stream.h"
+
+#include <inttypes.h>
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
+#include "json/write.h"
+
+enum { RECORD_SEPARATOR = 0x1e };
+
+static bool refill(cw_json_stream *stream) {
+    cw_span ahead;
+    cw_input_skip(stream->input, stream->start ? (size_t)(stream->end - stream->start) : 0);
+    stream->start = stream->at = stream->end = NULL;
+    CW_TRY(cw_input_peek(stream->input, 1, &ahead));
+    stream->start = stream->at = ahead.data;
+    stream->end = ahead.data + ahead.size;
+    return true;
+}
+
+static bool is_space(char byte) {
+    return byte == ' ' || byte == '\n' || byte == '\t' || byte == '\r' || byte == RECORD_SEPARATOR;
+}
+
+bool cw_json_stream_peek(cw_json_stream *stream, int *next) {
+    for (;; stream->lines_before += *stream->at++ == '\n') {
+        CW_TRY(stream->at != stream->end || refill(stream));
+        *next = stream->at == stream->end ? CW_JSON_END : (uint8_t)*stream->at;
+        if (*next == CW_JSON_END || !is_space(*stream->at))
+            return true;
+    }
+}
+
+bool cw_json_stream_expect(cw_json_stream *stream, const char *choices, int *taken) {
+    CW_TRY(cw_json_stream_peek(stream, taken));
+    if (*taken > 0 && strchr(choices, *taken)) {
+        stream->at++;
+        return true;
+    }
+    if (*taken == CW_JSON_END)
+        cw_error_set(CW_ERROR_INPUT, "the file is cut short; copy or write it again");
+    else
+        cw_error_set(CW_ERROR_INPUT, "not valid JSON for this format: expected `%c%s%s`, but found `%c`",
+                     choices[0], choices[1] ? "` or `" : "", choices + 1,
+                     *taken > ' ' && *taken < 0x7f ? *taken : '?');
+    return cw_fail_at("line %" PRIu64, cw_json_stream_line(stream));
+}
+
+/* Only the kind of bracket that opens the value is counted. The parser checks the other kind. */
+typedef struct {
+    char opener, closer;
+    bool is_record, in_string, after_backslash, after_line_end, done;
+    size_t depth;
+    uint64_t lines;
+} boundary_scan;
+
+static inline const char *next_mark(const char *at, const char *end, char opener, char closer) {
+#ifdef __SSE2__
+    for (; end - at >= 16; at += 16) {
+        __v16qi bytes = (__v16qi)_mm_loadu_si128((const __m128i *)at);
+        int marks = _mm_movemask_epi8((__m128i)((bytes == '"') | (bytes == '\\') | (bytes == '\n') |
+                                                (bytes == opener) | (bytes == closer)));
+        if (marks)
+            return at + __builtin_ctz((unsigned)marks);
+    }
+#endif
+    while (at < end && *at != '"' && *at != '\\' && *at != '\n' && *at != opener && *at != closer)
+        at++;
+    return at;
+}
+
+/* Returns where the value ends, or `end`. A line end in a string ends it too: the string is unclosed. */
+static const char *scan_brackets(boundary_scan *state, const char *at, const char *end) {
+    boundary_scan scan = *state;
+    while (!scan.done && at < end) {
+        if (scan.after_backslash || scan.after_line_end) {
+            scan.done = scan.after_line_end && (*at == '{' || *at == RECORD_SEPARATOR);
+            at += scan.after_backslash && *at != '\n';
+            scan.after_backslash = scan.after_line_end = false;
+            continue;
+        }
+        if ((at = next_mark(at, end, scan.opener, scan.closer)) == end)
+            break;
+        char mark = *at++;
+        if (mark == '"') {
+            scan.in_string = !scan.in_string;
+            scan.done = scan.depth == 0 && !scan.in_string;
+        } else if (mark == '\n') {
+            scan.lines++;
+            scan.done = scan.in_string;
+            scan.after_line_end = scan.is_record;
+        } else if (mark == '\\') {
+            scan.after_backslash = true;
+        } else if (!scan.in_string) {
+            scan.depth = mark == scan.opener ? scan.depth + 1 : scan.depth - 1;
+            scan.done = scan.depth == 0;
+        }
+    }
+    *state = scan;
+    return at;
+}
+
+/* A number or a word; in place of a record, the rest of the line. */
+static const char *scan_word(boundary_scan *scan, const char *at, const char *end) {
+    while (at < end && *at != '\n' &&
+           (scan->is_record || !(is_space(*at) || *at == ',' || *at == ']' || *at == '}')))
+        at++;
+    scan->done = at < end;
+    return at;
+}
+
+bool cw_json_stream_take(cw_json_stream *stream, bool is_record, cw_text *text) {
+    int first;
+    CW_TRY(cw_json_stream_peek(stream, &first));
+    bool is_word = first != '{' && (is_record || (first != '[' && first != '"'));
+    boundary_scan scan = {first == '[' ? '[' : '{', first == '[' ? ']' : '}', is_record};
+    while (!scan.done && stream->at != stream->end) {
+        const char *stop = is_word ? scan_word(&scan, stream->at, stream->end)
+                                   : scan_brackets(&scan, stream->at, stream->end);
+        cw_put_bytes(text, stream->at, (size_t)(stop - stream->at));
+        if (text->failed)
+            return cw_fail_at("line %" PRIu64, cw_json_stream_line(stream));
+        stream->at = stop;
+        CW_TRY(scan.done || refill(stream));
+    }
+    stream->lines_before += scan.lines;
+    return true;
+}
+
+uint64_t cw_json_count_lines(cw_span text) {
+    uint64_t lines = 0;
+    for (size_t i = 0; i < text.size; i++)
+        lines += text.data[i] == '\n';
+    return lines;
+}
+
+static const cw_json *read_value(cw_json_stream *stream, cw_text *text, cw_json_tree *tree) {
+    int next;
+    CW_TRY(cw_json_stream_peek(stream, &next));
+    uint64_t line = cw_json_stream_line(stream);
+    text->count = 0;
+    CW_TRY(cw_json_stream_take(stream, false, text));
+    const cw_json *value = cw_json_parse(tree, cw_text_span(text));
+    if (!value)
+        cw_error_prefix("line %" PRIu64,
+                        line + cw_json_count_lines((cw_span){text->items, tree->fault_offset}));
+    return value;
+}
+
+bool cw_json_stream_object(cw_json_stream *stream, cw_json_member_visitor visit, void *context) {
+    CW_AUTO cw_text text = {0};
+    CW_AUTO_JSON_TREE tree = {0};
+    int next;
+    CW_TRY(cw_json_stream_expect(stream, "{", &next) && cw_json_stream_peek(stream, &next));
+    if (next == '}')
+        return cw_json_stream_expect(stream, "}", &next);
+    do {
+        CW_TRY(cw_json_stream_peek(stream, &next) &&
+               (next == '"' || cw_json_stream_expect(stream, "\"", &next)));
+        const cw_json *key = read_value(stream, &text, &tree);
+        CW_TRY(key && cw_json_stream_expect(stream, ":", &next) && visit(context, key));
+        CW_TRY(cw_json_stream_expect(stream, ",}", &next));
+    } while (next == ',');
+    return true;
+}
+
+bool cw_json_stream_keep(cw_json_stream *stream, const cw_json *key, cw_text *members) {
+    CW_AUTO cw_text text = {0};
+    CW_AUTO_JSON_TREE tree = {0};
+    const cw_json *value = read_value(stream, &text, &tree);
+    CW_TRY(value);
+    cw_json_put_comma(members);
+    cw_put_span(members, key->text);
+    cw_put_char(members, ':');
+    cw_json_put_compact(members, value->text);
+    return !members->failed;
+}
+
+static bool is_quoted(const char *start, const char *stop, const char *text) {
+    return *start == '"' && stop - start >= 2 &&
+           cw_span_is((cw_span){start + 1, (size_t)(stop - start - 2)}, text);
+}
+
+static const char *skip_separators(const char *at, const char *end) {
+    while (at < end && (is_space(*at) || *at == ',' || *at == ':'))
+        at++;
+    return at;
+}
+
+static const char *skip_value(const char *at, const char *end) {
+    boundary_scan scan = {*at == '[' ? '[' : '{', *at == '[' ? ']' : '}'};
+    return *at == '{' || *at == '[' || *at == '"' ? scan_brackets(&scan, at, end) : scan_word(&scan, at, end);
+}
+
+bool cw_json_starts_with(cw_span start, const char *name, const char *value) {
+    CW_TRY(start.size);
+    const char *end = start.data + start.size, *at = skip_separators(start.data, end);
+    CW_TRY(at < end && *at++ == '{');
+    while ((at = skip_separators(at, end)) < end && *at == '"') {
+        const char *key_end = skip_value(at, end), *given = skip_separators(key_end, end);
+        CW_TRY(given < end);
+        if (is_quoted(at, key_end, name))
+            return !value || is_quoted(given, skip_value(given, end), value);
+        at = skip_value(given, end);
+    }
+    return false;
+}
