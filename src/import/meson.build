@@ -3,5 +3,10 @@ core_sources += files(
   'crs.c',
   'features.c',
   'import.c',
+  'pools.c',
   'select.c',
+  'spool.c',
+  'spool_emit.c',
+  'spool_families.c',
+  'spool_select.c',
 )

@@ -4,9 +4,7 @@
 #pragma once
 
 #include "import/chunk.h"
-
-/* The lists of numbers; their rows have 3, 2 and 3 of them. */
-typedef enum { CW_POOL_POINTS, CW_POOL_TEXTURE_POINTS, CW_POOL_NORMALS, CW_POOLS } cw_pool;
+#include "import/pools.h"
 
 typedef struct cw_spool cw_spool;
 
@@ -14,30 +12,33 @@ cw_spool *cw_spool_open(cw_import *import);
 void cw_spool_close(cw_spool **spool);
 #define CW_AUTO_SPOOL CW_SCOPED(cw_spool_close) cw_spool
 
+enum { CW_SPOOL_LISTS = CW_POOLS + 4 };
+
 /* What a reader collects on one thread. A zeroed batch is empty. */
 typedef struct {
     cw_reals pools[CW_POOLS];          /* the reader appends whole rows of finite numbers */
     cw_list_batch materials, textures; /* and entries, with cw_list_add_bytes */
-    cw_list_batch features, keys[CW_POOLS], names, entry_keys[2];
+    cw_list_batch lists[CW_SPOOL_LISTS];
     cw_text record;
+    cw_reals blank;
 } cw_spool_batch;
 
 void cw_spool_batch_free(cw_spool_batch *batch);
 #define CW_AUTO_SPOOL_BATCH CW_SCOPED(cw_spool_batch_free) cw_spool_batch
 
-/* Adds a feature that has indices, counted from 0, in place of what is in the lists:
- * - every geometry, a loose one too, has `corners` and no `points`;
- * - a trait with `values` has an index, or NaN, as the first value of each corner;
- * - a material or texture without `entries` has indices as its `choices`.
- * Ids, parents and children make the families. Changes the feature. */
+/* Adds a feature that has indices, as import/pools.h describes. Ids, parents and children make the families.
+ * Changes the feature. */
 bool cw_spool_batch_add(cw_spool_batch *batch, cw_feature *feature);
+
+/* Stands in for an invalid feature that was skipped, so that its relatives cease to refer to it. */
+bool cw_spool_batch_add_skipped(cw_spool_batch *batch, cw_span id);
 
 /* Puts the batch aside and empties it. Jobs pass gate 0 here; `job` is NULL outside cw_parallel. */
 bool cw_spool_store(cw_spool *spool, cw_spool_batch *batch, cw_job *job);
 
 typedef struct {
     const double *scale, *translate; /* both or neither: a vertex is point * scale + translate */
-    bool keep_unused;                /* every point becomes a vertex, whether a feature uses it or not */
+    bool keep_unused; /* points that no feature uses are vertices too, unless some feature is dropped */
 } cw_spool_options;
 
 /* Ends the adding, and imports the features under the import's options. A vertex index past the end of its
