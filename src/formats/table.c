@@ -7,6 +7,11 @@
 /* Content is tried in this order. */
 // clang-format off
 #define EACH_FORMAT(ROW) \
+    ROW(cityjson) \
+    ROW(cityjsonseq) \
+    ROW(geojson) \
+    ROW(geojsonseq) \
+    ROW(topojson) \
     ROW(ply) \
     ROW(shapefile) \
     ROW(geopackage) \

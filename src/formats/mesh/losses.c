@@ -71,3 +71,9 @@ bool cw_warn_of_losses(cw_store *store, unsigned held, const char *message) {
         cw_warn_about(&store->warnings, message, cw_text_span(&lost));
     return !lost.failed;
 }
+
+bool cw_warn_of_lost_properties(cw_store *store, const char *message) {
+    return cw_item_count(&store->vertex_properties) + cw_item_count(&store->face_properties) == 0 ||
+           cw_warn_of_losses(store, ~(unsigned)(CW_HOLDS_VERTEX_PROPERTIES | CW_HOLDS_FACE_PROPERTIES),
+                             message);
+}

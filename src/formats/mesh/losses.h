@@ -23,3 +23,6 @@ enum {
 
 /* Takes a pass over the features' records. `message` is a literal, which the names follow. */
 bool cw_warn_of_losses(cw_store *store, unsigned held, const char *message);
+
+/* For an output of features, which holds all but those two. Takes no pass unless the store has some. */
+bool cw_warn_of_lost_properties(cw_store *store, const char *message);

@@ -1,0 +1,24 @@
+#include "formats/cityjson/cityjson.h"
+
+#include "json/stream.h"
+
+static bool recognise(cw_span start) {
+    return cw_json_starts_with(start, "type", "CityJSON") ||
+           cw_json_starts_with(start, "CityObjects", NULL) || cw_json_starts_with(start, "vertices", NULL) ||
+           cw_json_starts_with(start, "appearance", NULL);
+}
+
+const cw_format cw_format_cityjson = {
+    .name = "cityjson",
+    .extensions = ".city.json .cityjson",
+    .recognise = recognise,
+    .read = cw_cityjson_read,
+    .write = cw_cityjson_write,
+};
+
+const cw_format cw_format_cityjsonseq = {
+    .name = "cityjsonseq",
+    .extensions = ".city.jsonl .cityjsonl",
+    .read = cw_cityjson_read,
+    .write = cw_cityjsonseq_write,
+};

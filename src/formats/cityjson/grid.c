@@ -1,0 +1,217 @@
+#include "formats/cityjson/grid.h"
+
+#include <float.h>
+
+#include "model/record.h"
+#include "json/write.h"
+
+enum { USUAL_DECIMALS = 3, MOST_DECIMALS = 12 };
+
+static const double powers_of_ten[] = {1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12};
+
+static bool parse_triple(const cw_json *value, double triple[3]) {
+    if (!cw_json_is_array(value) || value->count != 3 || value->extent != 4)
+        return cw_json_fail(value, "three numbers each as \"scale\" and \"translate\"");
+    return cw_json_real(value + 1, triple) && cw_json_real(value + 2, triple + 1) &&
+           cw_json_real(value + 3, triple + 2);
+}
+
+bool cw_grid_parse(const cw_json *transform, cw_grid *grid) {
+    return (parse_triple(cw_json_get(transform, "scale"), grid->scale) &&
+            parse_triple(cw_json_get(transform, "translate"), grid->translate)) ||
+           cw_fail_at("\"transform\"");
+}
+
+void cw_grid_put(cw_text *text, const cw_grid *grid) {
+    cw_json_put_key(text, "transform");
+    cw_put(text, "{\"scale\":");
+    cw_json_put_reals(text, grid->scale, 3);
+    cw_put(text, ",\"translate\":");
+    cw_json_put_reals(text, grid->translate, 3);
+    cw_put_char(text, '}');
+}
+
+static void refine(cw_grid *grid, const cw_grid *other) {
+    for (size_t axis = 0; axis < 3; axis++) {
+        if (other->scale[axis] != 0 && fabs(other->scale[axis]) < grid->scale[axis]) {
+            grid->scale[axis] = fabs(other->scale[axis]);
+            grid->translate[axis] = other->translate[axis];
+        }
+    }
+}
+
+typedef struct {
+    const cw_store *store;
+    cw_json_tree tree;
+    cw_grid finest;
+    bool has_grids, has_others;
+    uint64_t first, end; /* input vertices without a grid that have yet to be surveyed */
+    unsigned fields;     /* of the rows under survey */
+    unsigned decimals;   /* that all surveyed coordinates need; beyond MOST_DECIMALS if none will do */
+    int lowest_bit[3];
+} survey;
+
+static void free_survey(survey *all) { cw_json_tree_free(&all->tree); }
+
+static bool has_decimals(double value, unsigned decimals) {
+    double shifted = value * powers_of_ten[decimals];
+    return fabs(shifted) < 1e14 && (double)llrint(shifted) / powers_of_ten[decimals] == value;
+}
+
+static bool count_decimals(void *context, uint64_t first, size_t count, uint64_t *rows) {
+    survey *all = context;
+    (void)first;
+    for (size_t i = 0; i < 3 * count; i++)
+        while (all->decimals <= MOST_DECIMALS &&
+               !has_decimals(cw_real(rows[i / 3 * all->fields + i % 3]), all->decimals))
+            all->decimals++;
+    return true;
+}
+
+static bool find_lowest_bits(void *context, uint64_t first, size_t count, uint64_t *rows) {
+    survey *all = context;
+    (void)first;
+    for (size_t i = 0; i < 3 * count; i++) {
+        uint64_t bits = rows[i / 3 * all->fields + i % 3];
+        int lowest = (int)(bits >> 52 & 0x7FF) - 1075 + __builtin_ctzll(bits | (uint64_t)1 << 52);
+        if (cw_real(bits) != 0)
+            all->lowest_bit[i % 3] = CW_MIN(all->lowest_bit[i % 3], lowest);
+    }
+    return true;
+}
+
+static bool scan(survey *all, const cw_column *column, uint64_t first, uint64_t end, cw_rows_visitor visit) {
+    all->fields = column->view.fields;
+    return cw_view_scan(&column->view, &all->store->space, first, end, visit, all);
+}
+
+static bool find_grid(survey *all, const cw_source *source, const cw_json **transform) {
+    bool is_city = cw_span_is(source->format, "cityjson") || cw_span_is(source->format, "cityjsonseq");
+    const cw_json *header = is_city ? cw_json_parse(&all->tree, source->header) : NULL;
+    *transform = cw_json_get(header, "transform");
+    return header || !is_city;
+}
+
+static bool note_grid(void *context, uint64_t number, const cw_source *source) {
+    survey *all = context;
+    const cw_json *transform;
+    cw_grid grid;
+    (void)number;
+    CW_TRY(find_grid(all, source, &transform) && (!transform || cw_grid_parse(transform, &grid)));
+    if (transform && (source->count[0] || !cw_rows(&all->store->points)))
+        refine(&all->finest, &grid);
+    all->has_grids |= transform && source->count[0];
+    all->has_others |= !transform && source->count[0];
+    return true;
+}
+
+/* Sources that follow each other are read as one range. */
+static bool survey_other(void *context, uint64_t number, const cw_source *source) {
+    survey *all = context;
+    const cw_json *transform;
+    (void)number;
+    CW_TRY(find_grid(all, source, &transform));
+    if (transform)
+        return true;
+    if (source->first[0] != all->end) {
+        CW_TRY(scan(all, &all->store->points, all->first, all->end, count_decimals));
+        all->first = source->first[0];
+    }
+    all->end = source->first[0] + source->count[0];
+    return true;
+}
+
+static bool choose_binary(survey *all, cw_store *store, const cw_box *box, cw_grid *grid) {
+    CW_TRY(scan(all, &store->positions, 0, cw_rows(&store->positions), find_lowest_bits));
+    for (size_t axis = 0; axis < 3; axis++) {
+        int highest;
+        frexp(CW_MIN(box->greatest[axis] - grid->translate[axis], DBL_MAX), &highest);
+        int lowest = CW_MAX(all->lowest_bit[axis], CW_MAX(highest - DBL_MANT_DIG, DBL_MIN_EXP));
+        grid->scale[axis] = ldexp(1, lowest);
+        cw_warn_count(&store->warnings,
+                      "CityJSON's whole numbers hold 16 digits of the extent, so the last digits of "
+                      "coordinates near zero are rounded",
+                      lowest > all->lowest_bit[axis]);
+    }
+    return true;
+}
+
+bool cw_grid_choose(cw_store *store, const cw_box *box, cw_grid *grid) {
+    CW_SCOPED(free_survey) survey all = {store, .finest = {{INFINITY, INFINITY, INFINITY}}};
+    uint64_t sources = cw_list_count(&store->sources);
+    CW_TRY(cw_sources_scan(store, 0, sources, note_grid, &all));
+    if (all.has_grids && all.has_others)
+        CW_TRY(cw_sources_scan(store, 0, sources, survey_other, &all) &&
+               scan(&all, &store->points, all.first, all.end, count_decimals));
+    else if (all.has_others)
+        CW_TRY(scan(&all, &store->positions, 0, cw_rows(&store->positions), count_decimals));
+    for (size_t axis = 0; axis < 3; axis++)
+        grid->translate[axis] = isfinite(box->least[axis]) ? floor(box->least[axis]) : 0;
+    if (all.decimals > MOST_DECIMALS)
+        return choose_binary(&all, store, box, grid);
+    for (size_t axis = 0; axis < 3; axis++) {
+        bool lacks_grid = isinf(all.finest.scale[axis]);
+        unsigned decimals = lacks_grid ? CW_MAX(all.decimals, USUAL_DECIMALS) : all.decimals;
+        grid->scale[axis] = all.has_others || lacks_grid ? 1 / powers_of_ten[decimals] : INFINITY;
+    }
+    refine(&all.finest, grid);
+    *grid = all.finest;
+    return true;
+}
+
+bool cw_grid_reaches(const cw_grid *grid, const double point[3]) {
+    for (size_t axis = 0; axis < 3; axis++)
+        if (!(fabs((point[axis] - grid->translate[axis]) / grid->scale[axis]) < 0x1p61))
+            return cw_fail("the coordinate %g is too large for whole numbers at the CityJSON scale of %g; "
+                           "choose another format",
+                           point[axis], grid->scale[axis]);
+    return true;
+}
+
+void cw_grid_put_vertex(cw_text *text, const cw_grid *grid, const double point[3]) {
+    char *out = cw_text_room(text, (size_t)4 * CW_NUMBER_SIZE);
+    if (!out)
+        return;
+    *out++ = ',';
+    for (size_t axis = 0; axis < 3; axis++) {
+        *out++ = axis ? ',' : '[';
+        out = cw_format_integer(out, cw_grid_round(grid, point, axis));
+    }
+    *out++ = ']';
+    text->count = (size_t)(out - text->items);
+}
+
+static void round_side(const cw_grid *grid, const double *from, const double *to, double side[3]) {
+    for (size_t axis = 0; axis < 3; axis++)
+        side[axis] = (double)(cw_grid_round(grid, to, axis) - cw_grid_round(grid, from, axis));
+}
+
+static bool becomes_point(const cw_grid *grid, const double *from, const double *to) {
+    double side[3];
+    for (size_t axis = 0; axis < 3; axis++)
+        if (fabs(to[axis] - from[axis]) > 2 * grid->scale[axis])
+            return false;
+    round_side(grid, from, to, side);
+    return cw_dot(side, side) == 0;
+}
+
+static bool becomes_line(const cw_grid *grid, const double *points, size_t count) {
+    double first[3], other[3], normal[3];
+    round_side(grid, points, points + 3, first);
+    for (size_t i = 2; i < count; i++) {
+        round_side(grid, points, points + 3 * i, other);
+        cw_cross(first, other, normal);
+        if (cw_dot(normal, normal) > 0)
+            return false;
+    }
+    cw_ring_normal(points, count, normal); /* was it more than a line before? */
+    double hair = 1e-3 * grid->scale[0] * grid->scale[0];
+    return cw_dot(normal, normal) > hair * hair * cw_dot(first, first);
+}
+
+bool cw_grid_spoils(const cw_grid *grid, const double *points, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (becomes_point(grid, points + 3 * i, points + 3 * (i + 1 < count ? i + 1 : 0)))
+            return true;
+    return count >= 3 && becomes_line(grid, points, count);
+}

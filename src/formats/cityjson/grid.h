@@ -1,0 +1,30 @@
+/* CityJSON's "transform": a vertex is three whole numbers, times a scale, plus a translation. */
+#pragma once
+
+#include "model/geometry.h"
+#include "store/store.h"
+#include "json/value.h"
+
+typedef struct {
+    double scale[3], translate[3];
+} cw_grid;
+
+bool cw_grid_parse(const cw_json *transform, cw_grid *grid);
+void cw_grid_put(cw_text *text, const cw_grid *grid);
+
+/* The grid for an output whose vertices lie in the box: the finest of the inputs. Inputs without one count
+ * with the decimals that their coordinates have, or else with a power of two that holds their bits. */
+bool cw_grid_choose(cw_store *store, const cw_box *box, cw_grid *grid);
+
+/* Is the point within the reach of whole numbers? Only such a point can be rounded. */
+bool cw_grid_reaches(const cw_grid *grid, const double point[3]);
+
+static inline int64_t cw_grid_round(const cw_grid *grid, const double point[3], size_t axis) {
+    return llrint((point[axis] - grid->translate[axis]) / grid->scale[axis]);
+}
+
+/* A comma and the vertex. */
+void cw_grid_put_vertex(cw_text *text, const cw_grid *grid, const double point[3]);
+
+/* Does rounding make a side of the ring a point, or the ring a line? */
+bool cw_grid_spoils(const cw_grid *grid, const double *points, size_t count);

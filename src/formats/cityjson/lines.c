@@ -1,0 +1,127 @@
+#include "formats/cityjson/lines.h"
+
+#include <inttypes.h>
+
+#include "formats/cityjson/parse.h"
+#include "import/chunk.h"
+#include "json/items.h"
+
+typedef struct {
+    cw_city_parser parser;
+    cw_pools pools;
+    cw_chunk chunk;
+    bool is_lost; /* it has met a line after which the others would be misread */
+} worker;
+
+typedef struct {
+    cw_import *import;
+    const char *location;
+    const cw_grid *grid;
+    uint64_t template_count;
+    worker *workers;
+} reader;
+
+enum { TYPE, ID, OBJECTS, VERTICES, APPEARANCE, TRANSFORM, MEMBERS };
+
+static const cw_span names[] = {CW_NAME("type"),
+                                CW_NAME("id"),
+                                CW_NAME("CityObjects"),
+                                CW_NAME("vertices"),
+                                CW_NAME("appearance"),
+                                CW_NAME("transform"),
+                                {0}};
+
+bool cw_city_check_templates(uint64_t needed, uint64_t count) {
+    return needed <= count || cw_fail("the template index %" PRIu64 " is out of range: there are %" PRIu64
+                                      " templates, counted from 0",
+                                      needed - 1, count);
+}
+
+static void warn_of_further_members(cw_warnings *warnings, const cw_json *line, const cw_json *appearance) {
+    static const cw_span lists[] = {
+        CW_NAME("materials"), CW_NAME("textures"), CW_NAME("vertices-texture"), {0}};
+    static const char message[] =
+        "these members of CityJSONFeature lines belong to no city object, and are left out";
+    CW_JSON_EACH (member, line)
+        if (cw_json_find(cw_json_key(member), names) < 0)
+            cw_warn_about(warnings, message, cw_json_key(member)->text);
+    CW_JSON_EACH (member, appearance)
+        if (cw_json_find(cw_json_key(member), lists) < 0)
+            cw_warn_about(warnings, message, cw_json_key(member)->text);
+}
+
+static bool read_lists(const reader *from, worker *self, const cw_json **found, cw_arena *arena) {
+    if (cw_json_is_given(found[APPEARANCE]) && !cw_json_is_object(found[APPEARANCE]))
+        return cw_json_fail(found[APPEARANCE], "an object as \"appearance\"");
+    CW_TRY(cw_city_parse_pools(found[VERTICES], found[APPEARANCE], from->location, arena, &self->pools));
+    cw_reals *points = &self->pools.rows[CW_POOL_POINTS];
+    for (size_t i = 0; i < points->count; i += 3)
+        for (size_t axis = 0; axis < 3; axis++)
+            points->items[i + axis] =
+                points->items[i + axis] * from->grid->scale[axis] + from->grid->translate[axis];
+    return true;
+}
+
+static bool read_object(worker *self, const cw_json *object, cw_json_item *line, cw_feature *feature) {
+    CW_TRY(cw_json_string(cw_json_key(object), line->arena, &line->name));
+    CW_TRY(cw_city_parse_object(&self->parser, object, line->arena, feature));
+    feature->id = line->name;
+    feature->place = line->line;
+    for (size_t i = 0; i < feature->geometry_count; i++)
+        CW_TRY(cw_look_up_points(&self->pools, &feature->geometries[i], line->arena) &&
+               cw_look_up_traits(&self->pools, &feature->geometries[i], line->arena, self->parser.warnings));
+    return true;
+}
+
+static bool read_line(void *context, cw_json_item *line) {
+    const reader *from = context;
+    worker *self = &from->workers[line->worker];
+    const cw_json *found[MEMBERS];
+    CW_TRY(cw_json_pick(line->value, names, found, NULL));
+    self->is_lost = cw_json_is(found[TYPE], "CityJSON") || found[TRANSFORM];
+    if (self->is_lost)
+        return cw_fail("only the first line can be of the type \"CityJSON\" or have a \"transform\"; give "
+                       "each sequence as a file of its own");
+    if (!cw_json_is(found[TYPE], "CityJSONFeature"))
+        return cw_json_fail(found[TYPE], "the \"type\" \"CityJSONFeature\"");
+    CW_TRY(!cw_json_is_string(found[ID]) || cw_json_string(found[ID], line->arena, &line->name));
+    if (!cw_json_is_object(found[OBJECTS]))
+        return cw_json_fail(found[OBJECTS], "an object as \"CityObjects\"");
+    cw_family family = {0, cw_arena_array(line->arena, cw_feature, found[OBJECTS]->count)};
+    CW_TRY(family.features && read_lists(from, self, found, line->arena));
+    self->parser.templates_needed = 0;
+    CW_JSON_EACH (object, found[OBJECTS])
+        CW_TRY(read_object(self, object, line, &family.features[family.count++]) &&
+               cw_city_check_templates(self->parser.templates_needed, from->template_count));
+    warn_of_further_members(self->parser.warnings, line->value, found[APPEARANCE]);
+    return cw_chunk_add_family(&self->chunk, family);
+}
+
+static bool skip_line(void *context, const cw_json_item *line) {
+    const reader *from = context;
+    return !from->workers[line->worker].is_lost && cw_import_skip(from->import, line->line);
+}
+
+static bool store_chunk(void *context, cw_job *job) {
+    return cw_chunk_store(&((reader *)context)->workers[job->worker].chunk, job);
+}
+
+static void close_reader(reader *from) {
+    for (unsigned i = 0; from->workers && i < from->import->workers; i++) {
+        cw_city_parser_free(&from->workers[i].parser);
+        cw_pools_free(&from->workers[i].pools);
+        cw_chunk_free(&from->workers[i].chunk);
+    }
+    cw_free(from->workers);
+}
+
+bool cw_city_read_lines(cw_import *import, cw_json_stream *stream, const cw_grid *grid,
+                        uint64_t template_count) {
+    CW_SCOPED(close_reader) reader from = {import, cw_input_location(stream->input), grid, template_count};
+    CW_TRY(from.workers = cw_allocate(import->workers * sizeof *from.workers));
+    for (unsigned i = 0; i < import->workers; i++)
+        from.workers[i] = (worker){{&import->store->warnings, import->options}, .chunk = {import}};
+    return cw_json_read_items(stream, (cw_json_list_reader){CW_JSON_RECORDS, "feature", 0, import->workers,
+                                                            &import->store->space, read_line, skip_line,
+                                                            store_chunk, &from});
+}

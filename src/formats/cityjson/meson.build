@@ -1,0 +1,16 @@
+core_sources += files(
+  'cityjson.c',
+  'grid.c',
+  'header_in.c',
+  'header_out.c',
+  'lines.c',
+  'numbering.c',
+  'parse_geometry.c',
+  'parse_lists.c',
+  'parse_object.c',
+  'put.c',
+  'put_object.c',
+  'read.c',
+  'templates.c',
+  'write.c',
+)

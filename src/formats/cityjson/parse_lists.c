@@ -1,0 +1,65 @@
+#include "formats/cityjson/parse.h"
+#include "io/path.h"
+#include "json/write.h"
+
+bool cw_city_parse_row(const cw_json *value, cw_pool pool, cw_reals *rows) {
+    size_t width = cw_pool_width(pool);
+    if (!cw_json_is_array(value) || value->count != width || value->extent != width + 1)
+        return cw_json_fail(value, width == 3 ? "a vertex of three numbers" : "two texture coordinates");
+    CW_TRY(cw_reserve(rows, rows->count + width));
+    for (size_t i = 0; i < width; i++)
+        CW_TRY(cw_json_real(value + 1 + i, &rows->items[rows->count++]));
+    return true;
+}
+
+bool cw_city_put_texture(cw_text *text, const cw_json *texture, cw_path_change change, const char *location,
+                         cw_arena *arena) {
+    CW_AUTO cw_text changed = {0};
+    cw_put_char(text, '{');
+    CW_JSON_EACH (member, texture) {
+        cw_span path;
+        if (!location || !cw_json_is(cw_json_key(member), "image") || !cw_json_is_string(member)) {
+            cw_json_put_member(text, member);
+            continue;
+        }
+        CW_TRY(cw_json_string(member, arena, &path));
+        changed.count = 0;
+        if (path.size)
+            change(&changed, location, path);
+        cw_json_put_key_of(text, member);
+        cw_json_put_string(text, cw_text_span(&changed));
+    }
+    cw_put_char(text, '}');
+    return !changed.failed;
+}
+
+bool cw_city_parse_entry(const cw_json *value, const char *location, cw_arena *arena, cw_span *entry) {
+    CW_AUTO cw_text text = {0};
+    if (!cw_json_is_object(value))
+        return cw_json_fail(value, "an object as a material or texture");
+    if (!location)
+        return cw_json_copy_compact(value, arena, entry);
+    return cw_city_put_texture(&text, value, cw_put_path_absolute, location, arena) &&
+           cw_arena_take(arena, &text, entry);
+}
+
+bool cw_city_parse_pools(const cw_json *vertices, const cw_json *appearance, const char *location,
+                         cw_arena *arena, cw_pools *pools) {
+    const cw_json *lists[] = {vertices, cw_json_get(appearance, "vertices-texture"),
+                              cw_json_get(appearance, "materials"), cw_json_get(appearance, "textures")};
+    cw_pools_clear(pools);
+    for (size_t i = 0; i < CW_LENGTH(lists); i++)
+        if (cw_json_is_given(lists[i]) && !cw_json_is_array(lists[i]))
+            return cw_json_fail(lists[i], "an array of vertices, materials or textures");
+    for (cw_pool pool = CW_POOL_POINTS; pool <= CW_POOL_TEXTURE_POINTS; pool++)
+        CW_JSON_EACH (row, lists[pool])
+            CW_TRY(cw_city_parse_row(row, pool, &pools->rows[pool]));
+    for (size_t is_texture = 0; is_texture < 2; is_texture++) {
+        CW_JSON_EACH (value, lists[2 + is_texture]) {
+            cw_span entry;
+            CW_TRY(cw_city_parse_entry(value, is_texture ? location : NULL, arena, &entry));
+            CW_TRY(cw_push(&pools->entries[is_texture], entry));
+        }
+    }
+    return true;
+}

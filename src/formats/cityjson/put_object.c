@@ -1,0 +1,167 @@
+#include "formats/cityjson/put_object.h"
+
+#include "json/feature.h"
+
+static const cw_span name_prefix = CW_NAME("feature-");
+
+void cw_city_object_writer_free(cw_city_object_writer *writer) {
+    cw_city_writer_free(&writer->geometries);
+    cw_json_tree_free(&writer->tree);
+}
+
+static bool list_vertices(cw_city_object_writer *writer, cw_geometry *geometry, cw_arena *arena) {
+    cw_city_list *list = &writer->geometries.lists->of[CW_CITY_VERTICES];
+    const cw_grid *grid = &writer->header->grid;
+    bool is_loose = geometry->role == CW_LOOSE;
+    CW_TRY(!is_loose || (geometry->corners = cw_arena_array(arena, uint64_t, geometry->corner_count)));
+    for (size_t i = 0; i < geometry->corner_count; i++) {
+        uint64_t index = list->count;
+        CW_TRY(is_loose ? cw_grid_reaches(grid, geometry->points + 3 * i)
+                        : cw_numbering_find(&list->known, (cw_pair){geometry->corners[i]}, &index));
+        if (index == list->count) {
+            cw_grid_put_vertex(&list->items, grid, geometry->points + 3 * i);
+            list->count++;
+        }
+        geometry->corners[i] = index;
+    }
+    return true;
+}
+
+static void warn_of_losses(const cw_city_object_writer *writer, const cw_feature *feature,
+                           cw_geometry *geometry) {
+    cw_warnings *warnings = writer->geometries.warnings;
+    const double *ring = geometry->points;
+    uint64_t spoilt = 0;
+    for (size_t i = 0; geometry->kind >= CW_SURFACES && geometry->role == CW_OWN && i < geometry->paths.count;
+         i++) {
+        spoilt += cw_grid_spoils(&writer->header->grid, ring, geometry->paths.sizes[i]);
+        ring += 3 * (size_t)geometry->paths.sizes[i];
+    }
+    cw_warn(
+        warnings,
+        "rounding to the CityJSON scale gives # rings a repeated point or no area, which a larger ε avoids",
+        spoilt, feature->number, feature->id);
+    if (!feature->type.size && geometry->members.size) {
+        cw_warn_count(warnings, "CityJSON cannot hold the further members of # geometries", 1);
+        geometry->members.size = 0;
+    }
+}
+
+static bool put_geometry(cw_city_object_writer *writer, const cw_feature *feature, cw_geometry *geometry,
+                         cw_arena *arena) {
+    warn_of_losses(writer, feature, geometry);
+    CW_TRY((!writer->lists_vertices && geometry->role != CW_LOOSE) || list_vertices(writer, geometry, arena));
+    uint64_t first_template =
+        geometry->role == CW_ANCHOR ? cw_city_first_template(writer->header, feature->source) : 0;
+    return cw_city_put_geometry(&writer->geometries, geometry, first_template);
+}
+
+/* Each "location" that is null takes the next loose geometry. */
+static bool put_addresses(cw_city_object_writer *writer, const cw_json *addresses, cw_feature *feature,
+                          cw_arena *arena) {
+    cw_text *text = &writer->geometries.text;
+    const char *copied = addresses->text.data;
+    size_t next = 0;
+    cw_json_put_key_of(text, addresses);
+    CW_JSON_EACH (address, addresses) {
+        const cw_json *location = cw_json_get(address, "location");
+        while (next < feature->geometry_count && feature->geometries[next].role != CW_LOOSE)
+            next++;
+        if (!cw_json_has_type(location, CW_JSON_NULL) || next == feature->geometry_count)
+            continue;
+        cw_put_bytes(text, copied, (size_t)(location->text.data - copied));
+        copied = location->text.data + location->text.size;
+        CW_TRY(put_geometry(writer, feature, &feature->geometries[next++], arena));
+    }
+    cw_put_bytes(text, copied, (size_t)(addresses->text.data + addresses->text.size - copied));
+    return true;
+}
+
+static bool put_further_members(cw_city_object_writer *writer, cw_feature *feature, cw_arena *arena) {
+    static const cw_span reserved[] = {CW_NAME("type"),    CW_NAME("attributes"), CW_NAME("geometry"),
+                                       CW_NAME("parents"), CW_NAME("children"),   {0}};
+    const cw_json *members = cw_json_parse_members(&writer->tree, feature->members);
+    CW_JSON_EACH (member, members) {
+        if (cw_json_is(cw_json_key(member), "address") && cw_json_is_array(member))
+            CW_TRY(put_addresses(writer, member, feature, arena));
+        else if (cw_json_is_free(member, reserved, writer->geometries.warnings))
+            cw_json_put_member(&writer->geometries.text, member);
+    }
+    return members != NULL;
+}
+
+bool cw_city_put_object(cw_city_object_writer *writer, cw_feature *feature, cw_arena *arena) {
+    cw_text *text = &writer->geometries.text;
+    cw_json_put_string(text, feature->id);
+    cw_put(text, ":{\"type\":");
+    cw_json_put_string(text, feature->type.size ? feature->type : CW_SPAN("GenericCityObject"));
+    if (feature->attributes.size && !cw_span_is(feature->attributes, "null")) {
+        cw_put(text, ",\"attributes\":");
+        cw_put_span(text, feature->attributes);
+    }
+    cw_json_put_relatives(text, feature);
+    if (!feature->children.count && cw_span_is(feature->type, "CityObjectGroup"))
+        cw_put(text, ",\"children\":[]");
+    cw_put(text, ",\"geometry\":[");
+    for (size_t i = 0; i < feature->geometry_count; i++) {
+        if (feature->geometries[i].role != CW_LOOSE) {
+            cw_json_put_comma(text);
+            CW_TRY(put_geometry(writer, feature, &feature->geometries[i], arena));
+        }
+    }
+    cw_put_char(text, ']');
+    CW_TRY(!feature->members.size || put_further_members(writer, feature, arena));
+    cw_put_char(text, '}');
+    return true;
+}
+
+/* The N of "feature-N", or 0. An N of more digits is beyond the reach of any count. */
+static uint64_t number_in(cw_span id) {
+    uint64_t number = 0;
+    CW_TRY(id.size > name_prefix.size && id.size <= name_prefix.size + 18);
+    CW_TRY(memcmp(id.data, name_prefix.data, name_prefix.size) == 0);
+    for (size_t i = name_prefix.size; i < id.size; i++) {
+        CW_TRY(id.data[i] >= '0' && id.data[i] <= '9');
+        number = 10 * number + (uint64_t)(id.data[i] - '0');
+    }
+    return number;
+}
+
+static bool pass_taken_numbers(void *free_number, cw_job *job, cw_feature_batch *batch) {
+    uint64_t greatest = 0, *number = free_number;
+    for (size_t i = 0; i < batch->families.count; i++)
+        for (size_t k = 0; k < batch->families.items[i].count; k++)
+            greatest = CW_MAX(greatest, number_in(batch->families.items[i].features[k].id));
+    CW_TRY(cw_gate_enter(job, 0));
+    *number = CW_MAX(*number, greatest + 1);
+    cw_gate_leave(job, 0);
+    return true;
+}
+
+bool cw_city_find_free_number(const cw_feature_reader *features, unsigned workers, uint64_t *number) {
+    *number = 1;
+    return cw_features_each(features, workers, pass_taken_numbers, number);
+}
+
+size_t cw_city_count_nameless(const cw_feature_batch *batch) {
+    size_t count = 0;
+    for (size_t i = 0; i < batch->families.count; i++)
+        for (size_t k = 0; k < batch->families.items[i].count; k++)
+            count += !batch->families.items[i].features[k].id.data;
+    return count;
+}
+
+bool cw_city_name_features(cw_feature_batch *batch, uint64_t number) {
+    CW_AUTO cw_text name = {0};
+    for (size_t i = 0; i < batch->families.count; i++) {
+        for (size_t k = 0; k < batch->families.items[i].count; k++) {
+            cw_feature *feature = &batch->families.items[i].features[k];
+            if (feature->id.data)
+                continue;
+            cw_put_span(&name, name_prefix);
+            cw_put_integer(&name, (int64_t)number++);
+            CW_TRY(cw_arena_take(&batch->arena, &name, &feature->id));
+        }
+    }
+    return true;
+}

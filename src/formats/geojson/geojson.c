@@ -1,0 +1,16 @@
+#include "formats/geojson/geojson.h"
+
+const cw_format cw_format_geojson = {
+    .name = "geojson",
+    .extensions = ".geojson",
+    .recognise = cw_geojson_recognise,
+    .read = cw_geojson_read,
+    .write = cw_geojson_write,
+};
+
+const cw_format cw_format_geojsonseq = {
+    .name = "geojsonseq",
+    .extensions = ".geojsonl .geojsons .geojsonseq",
+    .read = cw_geojsonseq_read,
+    .write = cw_geojsonseq_write,
+};

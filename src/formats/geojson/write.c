@@ -1,0 +1,96 @@
+#include "json/write.h"
+#include "formats/geojson/geojson.h"
+#include "formats/geojson/map.h"
+#include "io/path.h"
+#include "model/crs.h"
+#include "json/items.h"
+
+static const cw_span reserved[] = {CW_NAME("type"),     CW_NAME("id"),          CW_NAME("properties"),
+                                   CW_NAME("geometry"), CW_NAME("coordinates"), CW_NAME("geometries"),
+                                   CW_NAME("features"), CW_NAME("crs"),         {0}};
+
+typedef struct {
+    cw_store *store;
+    cw_json_list_writer list;
+    const char *before, *after; /* each feature */
+    bool is_sequence;
+} feature_output;
+
+static void put_positions(cw_map_writer *writer, const cw_geometry *geometry, size_t first, size_t count) {
+    cw_text *text = &writer->text;
+    size_t start = text->count + 1, first_size = 0;
+    for (size_t i = 0; i < count; i++) {
+        cw_put_char(text, i ? ',' : '[');
+        cw_json_put_reals(text, geometry->points + 3 * (first + i), geometry->flat ? 2 : 3);
+        first_size = i ? first_size : text->count - start;
+    }
+    if (geometry->kind >= CW_SURFACES && !text->failed && cw_text_room(text, first_size + 1)) {
+        cw_put_char(text, ',');
+        cw_put_bytes(text, text->items + start, first_size);
+    }
+    cw_put_char(text, ']');
+}
+
+static bool put_feature(cw_map_writer *writer, const cw_feature *feature) {
+    bool has_geometry = cw_map_has_geometry(feature);
+    cw_put(&writer->text, "{\"type\":\"Feature\"");
+    CW_TRY(cw_map_put_description(writer, feature));
+    cw_put(&writer->text, has_geometry ? ",\"geometry\":{" : ",\"geometry\":null");
+    CW_TRY(cw_map_put_geometries(writer, feature));
+    cw_put(&writer->text, has_geometry ? "}}" : "}");
+    return true;
+}
+
+static bool write_batch(void *context, cw_job *job, cw_feature_batch *batch) {
+    feature_output *to = context;
+    CW_SCOPED(cw_map_writer_close)
+    cw_map_writer writer = {&to->store->warnings, put_positions, "coordinates", reserved};
+    for (size_t i = 0; i < batch->families.count; i++) {
+        cw_family family = batch->families.items[i];
+        for (const cw_feature *feature = family.features; feature < family.features + family.count;
+             feature++) {
+            cw_put(&writer.text, to->before);
+            CW_TRY(put_feature(&writer, feature));
+            cw_put(&writer.text, to->after);
+        }
+    }
+    return to->is_sequence ? cw_output_write(to->list.output, job, &writer.text)
+                           : cw_json_write_items(&to->list, job, &writer.text);
+}
+
+static bool write_features(feature_output *to) {
+    CW_AUTO_FEATURES *features = cw_features_open(to->store, CW_WITH_BARE_CELLS | CW_WITH_WARNINGS);
+    return features && cw_features_each(features, to->store->space.threads, write_batch, to);
+}
+
+bool cw_geojson_write(const cw_export *export) {
+    feature_output to = {export->store, {cw_outputs_add(export->outputs, export->path)}, ",\n", ""};
+    CW_AUTO cw_text text = {0};
+    cw_put(&text, "{\"type\":\"FeatureCollection\"");
+    CW_TRY(to.list.output && cw_map_put_header(export->store, reserved, &text));
+    cw_put(&text, ",\"features\":[");
+    CW_TRY(cw_output_write(to.list.output, NULL, &text) && write_features(&to));
+    cw_put(&text, "\n]}\n");
+    return cw_output_write(to.list.output, NULL, &text);
+}
+
+static bool warn_of_header(cw_store *store) {
+    CW_AUTO cw_text text = {0};
+    CW_AUTO_JSON_TREE tree = {0};
+    CW_TRY(cw_map_put_header(store, reserved, &text) && !text.failed);
+    const cw_json *header = cw_json_parse_members(&tree, cw_text_span(&text));
+    CW_JSON_EACH (member, header)
+        cw_warn_about(&store->warnings, "a GeoJSON sequence has no place for the members of a whole file",
+                      cw_json_key(member)->text);
+    return header != NULL;
+}
+
+bool cw_geojsonseq_write(const cw_export *export) {
+    bool has_separators = cw_path_ends_with(cw_path_without_gz(export->path), CW_SPAN(".geojsons"));
+    feature_output to = {export->store,
+                         {cw_outputs_add(export->outputs, export->path)},
+                         has_separators ? "\x1e" : "",
+                         "\n",
+                         .is_sequence = true};
+    return to.list.output && warn_of_header(export->store) && write_features(&to);
+}

@@ -1,0 +1,4 @@
+core_sources += files(
+  'arcs.c',
+  'topojson.c',
+)
