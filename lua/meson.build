@@ -11,9 +11,11 @@ lua_sources = files(
   'cellweld/import.lua',
   'cellweld/init.lua',
   'cellweld/json.lua',
+  'cellweld/matrices.lua',
   'cellweld/merge.lua',
   'cellweld/options.lua',
   'cellweld/paths.lua',
+  'cellweld/seams.lua',
   'cellweld/summary.lua',
   'cellweld/state.lua',
   'cellweld/store.lua',
@@ -23,7 +25,10 @@ lua_sources = files(
   'commands/export.lua',
   'commands/info.lua',
   'commands/verify.lua',
+  'commands/gaps.lua',
   'commands/run.lua',
+
+  'recipes/findings.lua',
 )
 
 lua_interpreter = find_program('lua5.4', 'lua54', 'lua', native: true)

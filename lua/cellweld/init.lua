@@ -15,6 +15,8 @@ for _, part in ipairs {
   "import",
   "merge",
   "export",
+  "matrices",
+  "seams",
 } do
   for name, value in pairs(require("cellweld." .. part)) do
     cw[name] = value

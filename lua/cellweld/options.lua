@@ -19,6 +19,7 @@ return {
     choices = { "stream", "kdtree", "csparse", "graphblas" },
   },
   split_edges = { "--split-edges", "split edges at the vertices that lie on them" },
+  report = { "--report FILE.html", "write a page with a plan of the result and its findings" },
   skip_invalid = { "--skip-invalid", "pass over bad features, and list them" },
   strict = { "--strict", "exit with status 3 if there was a warning" },
   force = { "--force", "replace outputs that exist" },

@@ -14,6 +14,7 @@ local args = cw.arguments {
   "layer",
   "crs",
   "split_edges",
+  "report",
   "from",
   "to",
   "store",
@@ -26,12 +27,14 @@ local args = cw.arguments {
   "json",
   "quiet",
 }
-if #args.output == 0 and not args.store then
+if #args.output == 0 and not args.store and not args.report then
   arguments.misuse "say where the result goes, with -o OUTPUT or --store DIR"
 end
 
 local writing = { format = args.to, force = args.force }
+local reporting = { format = "report", force = args.force }
 cw.check_export(args.output, writing)
+cw.check_export({ args.report }, reporting)
 
 local store <close> = cw.open(args.store, {
   epsilon = args.epsilon,
@@ -39,7 +42,7 @@ local store <close> = cw.open(args.store, {
   memory = args.memory,
   threads = args.threads,
   engine = args.engine,
-  scratch = args.store or args.output[1],
+  scratch = args.store or args.output[1] or args.report,
 })
 if args.quiet then
   store:on("progress", nil)
@@ -54,5 +57,6 @@ store:import(args.input, {
 })
 store:merge { split_edges = args.split_edges }
 store:export(args.output, writing)
+store:export({ args.report }, reporting)
 
 return summary.conclude(store, args)

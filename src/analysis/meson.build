@@ -7,6 +7,7 @@ core_sources += files(
   'pairs.c',
   'product.c',
   'space.c',
+  'sparse.c',
   'verify.c',
 )
 subdir('findings')

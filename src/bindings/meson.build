@@ -5,9 +5,11 @@ binding_sources = files(
   'handle.c',
   'import.c',
   'json.c',
+  'matrices.c',
   'merge.c',
   'module.c',
   'process.c',
+  'seams.c',
   'store.c',
   'support.c',
 )

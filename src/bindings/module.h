@@ -14,8 +14,10 @@ __attribute__((visibility("default"))) int luaopen_cellweld(lua_State *L);
     row(export) \
     row(import) \
     row(json) \
+    row(matrices) \
     row(merge) \
     row(process) \
+    row(seams) \
     row(store)
 /* clang-format on */
 

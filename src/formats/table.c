@@ -18,6 +18,7 @@
     ROW(flatgeobuf) \
     ROW(dxf) \
     ROW(topology) \
+    ROW(report) \
     ROW(complex)
 // clang-format on
 

@@ -4,6 +4,7 @@ core_sources += files(
   'features.c',
   'findings.c',
   'junctions.c',
+  'layer.c',
   'near_misses.c',
   'uses.c',
 )
