@@ -1,6 +1,7 @@
 /* What shows in the features as they are written: lost geometry, pinched rings and open solids. */
 #include "analysis/findings/search.h"
 
+#include "base/progress.h"
 #include "result/features.h"
 
 typedef struct {
@@ -132,11 +133,29 @@ static bool check_batch(void *context, cw_job *job, cw_feature_batch *batch) {
     return true;
 }
 
+static bool find_long_face(void *context, cw_range range, cw_list_batch *faces) {
+    bool *found = context;
+    for (size_t i = 0; i < faces->ends.count; i++)
+        found[range.lane] |= cw_list_size(faces, i) >= 6;
+    return true;
+}
+
+/* A pinched ring has six sides or more, so the faces of most meshes need not be traced. */
+static bool needs_bare_cells(const cw_store *store, bool *needed) {
+    bool found[CW_MAX_WORKERS] = {0};
+    cw_progress_expect(cw_result_count(store, 2));
+    CW_TRY(cw_lists_in_chunks(&store->space, &cw_result(store, 2)->chains, 0, find_long_face, found));
+    *needed = cw_result_count(store, 3) > 0 || memchr(found, true, sizeof found);
+    return true;
+}
+
 bool cw_search_features(cw_search *search) {
     cw_store *store = search->store;
     CW_SCOPED(free_inspection)
     inspection work = {search, .corner_ends.view = &store->corners.ends.view,
                        .corners.view = &store->corners.items.view, .points.view = &store->points.view};
-    CW_AUTO_FEATURES *reader = cw_features_open(store, CW_WITH_TERMS | CW_WITH_BARE_CELLS);
+    bool with_bare;
+    CW_TRY(needs_bare_cells(store, &with_bare));
+    CW_AUTO_FEATURES *reader = cw_features_open(store, CW_WITH_TERMS | (with_bare ? CW_WITH_BARE_CELLS : 0));
     return reader && cw_features_each(reader, 1, check_batch, &work);
 }

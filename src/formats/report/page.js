@@ -7,14 +7,14 @@ const ROWS_AT_ONCE = 100;
 
 // The quiet kinds are usual in good data, and start switched off unless there is nothing else.
 const KINDS = {
-  near_miss: { name: "near miss", colour: "#e03131", meaning: "Two vertices just beyond ε, with no edge between them" },
+  near_miss: { name: "near miss", colour: "#e03131", meaning: "Two vertices just beyond ε that no short edges connect" },
   t_junction: { name: "T-junction", colour: "#e8710a", meaning: "A vertex on another edge; --split-edges closes these" },
   crossing: { name: "crossing", colour: "#9c36b5", meaning: "Two edges cross without a vertex" },
   thin_gap: { name: "thin gap", colour: "#d6336c", meaning: "A vertex just beyond ε from an edge that has no neighbour" },
   collapsed_feature: { name: "collapsed feature", colour: "#212529", meaning: "A feature has lost all its geometry" },
   pinched_ring: { name: "pinched ring", colour: "#0c8599", meaning: "A ring passes through one vertex twice" },
   open_solid: { name: "open solid", colour: "#1c55d6", meaning: "The faces of a solid do not close" },
-  flipped_neighbour: { name: "flipped neighbour", colour: "#2b8a3e", meaning: "Two faces run the same way along their edge" },
+  flipped_neighbour: { name: "flipped neighbour", colour: "#2b8a3e", meaning: "Two faces run the same way along their edge: one is flipped, or they overlap" },
   collapsed_cell: { name: "collapsed cell", colour: "#8a6d3b", meaning: "An input cell has shrunk to nothing", quiet: true },
   branching_edge: { name: "branching edge", colour: "#748091", meaning: "More than two faces meet at an edge", quiet: true },
 };
@@ -180,6 +180,7 @@ function showFindings() {
     };
     find("#kinds").append(button);
   }
+  find("#rows").classList.toggle("without-ids", report.findings.every((finding) => finding.feature === undefined));
   find("#more").onclick = addRows;
   listFindings(kinds);
 }

@@ -6,11 +6,11 @@
 
 /* Shapes are base-128 numbers. Each starts with its kind; then come, by kind:
  *   point, line:  source, path
- *   face:         source, height, light, count of paths, paths
+ *   face:         source, height, light (plus IN_SOLID), count of paths, paths
  *   seam:         path
  * A path is its count of corners and, for each, the steps in x and y from the corner before it. */
 enum { POINT, LINE, FACE, SEAM };
-enum { GRID_BITS = 28, HEIGHTS = 16383, LIGHTS = 15 };
+enum { GRID_BITS = 28, HEIGHTS = 16383, LIGHTS = 15, IN_SOLID = 16 };
 
 /* A picture has two bytes for each pixel: the logarithm of its vertices, then its source and a seam flag. */
 enum { MOST_PIXELS = 1000000, MOST_SIDE = 4000, TONES = 120, SEAM_FLAG = 128 };
@@ -74,7 +74,8 @@ static bool put_faces(drawing *work, const cw_geometry *geometry, uint64_t sourc
             cw_box_include(&box, points, *sizes);
             double height =
                 ((box.least[2] + box.greatest[2]) / 2 - work->extent->least[2]) / side_of(work->extent, 2);
-            uint64_t head[] = {FACE, source, (uint64_t)(fmin(fmax(height, 0), 1) * HEIGHTS), (uint64_t)light,
+            uint64_t head[] = {FACE, source, (uint64_t)(fmin(fmax(height, 0), 1) * HEIGHTS),
+                               (uint64_t)light + (geometry->kind == CW_SOLIDS ? IN_SOLID : 0),
                                geometry->faces.sizes[face]};
             for (size_t i = 0; i < CW_LENGTH(head); i++)
                 put_number(work, head[i]);

@@ -2,14 +2,16 @@
 // The plan: reads what plan.c wrote, draws it, and pans and zooms. It works in units of the plan's grid.
 
 const [POINT, LINE, FACE, SEAM_WITHIN, SEAM_ACROSS] = [0, 1, 2, 3, 4];
+const IN_SOLID = 16;
 const SEAM_COLOURS = { [SEAM_WITHIN]: "#2f6690", [SEAM_ACROSS]: "#14202c" };
 const SOURCE_COLOURS = [
   [143, 186, 217], [240, 196, 132], [160, 205, 160], [226, 163, 163], [187, 170, 216], [139, 205, 200],
   [219, 210, 134], [228, 175, 206], [196, 176, 152], [166, 178, 232], [190, 215, 140], [176, 186, 196],
 ];
 
-function sourceColour(source, brightness = 1) {
-  return SOURCE_COLOURS[source % SOURCE_COLOURS.length].map((part) => Math.min(255, part * brightness) | 0);
+function sourceColour(source, brightness = 1, paleness = 0) {
+  const colour = SOURCE_COLOURS[source % SOURCE_COLOURS.length];
+  return colour.map((part) => Math.min(255, part * brightness * (1 - paleness) + 250 * paleness) | 0);
 }
 
 function readShapes(bytes) {
@@ -55,7 +57,7 @@ function paintPicture(bytes, width, height, withSeams) {
   for (let at = 0; at < bytes.length; at += 2) densest = Math.max(densest, bytes[at]);
   for (let pixel = 0; pixel < width * height; pixel++) {
     const density = bytes[2 * pixel] / densest, tone = bytes[2 * pixel + 1];
-    const colour = withSeams && tone >= 128 ? [20, 32, 44] : sourceColour(tone % 128, 1.15 - 0.4 * density);
+    const colour = withSeams && tone >= 128 ? [20, 32, 44] : sourceColour(tone % 128, 1.15 - 0.3 * density);
     const row = height - 1 - Math.floor(pixel / width);
     if (density) image.data.set([...colour, 255], 4 * (row * width + (pixel % width)));
   }
@@ -69,13 +71,17 @@ class Plan {
     Object.assign(this, { canvas, events, data: { left: 0, bottom: 0, right: 0, top: 0, ...data } });
     this.bytes = Uint8Array.from(atob(data.bytes), (character) => character.charCodeAt(0));
     this.shapes = data.width ? [] : readShapes(this.bytes);
+    this.hasSolids = this.shapes.some((shape) => shape.light >= IN_SOLID);
     this.stretch = geographic ? Math.max(0.05, Math.cos(((this.data.bottom + this.data.top) * Math.PI) / 360)) : 1;
     this.hidden = new Set();
     this.markers = [];
-    this.backdrop = { canvas: document.createElement("canvas"), milliseconds: 0 };
+    this.backdrop = { canvas: document.createElement("canvas"), isSlow: false };
     this.listen();
     this.showAll();
-    new ResizeObserver(() => this.redraw()).observe(canvas);
+    new ResizeObserver(() => {
+      if (this.view === this.wholeView) this.showAll();
+      this.redraw();
+    }).observe(canvas);
   }
 
   onGrid({ x, y }) {
@@ -98,7 +104,7 @@ class Plan {
     this.view = { x, y, scale };
     clearTimeout(this.settling);
     // A slow plan is moved as a picture, and drawn again when it comes to rest.
-    if (this.backdrop.milliseconds < 25) this.drawBackdrop();
+    if (!this.backdrop.isSlow) this.drawBackdrop();
     else this.settling = setTimeout(() => this.redraw(), 150);
     this.compose();
     this.events.moved(this);
@@ -109,6 +115,7 @@ class Plan {
     const fitting = Math.min(this.canvas.clientWidth / (width * this.stretch), this.canvas.clientHeight / height);
     this.wholeScale = isFinite(fitting) && fitting > 0 ? 0.92 * fitting : 1e-6;
     this.look(width / 2, height / 2, this.wholeScale);
+    this.wholeView = this.view;
   }
 
   // Keeps the place under the pixel (right, down) of the middle where it is.
@@ -147,7 +154,7 @@ class Plan {
     canvas.height = Math.max(1, this.canvas.clientHeight * devicePixelRatio);
     const pen = canvas.getContext("2d");
     pen.scale(devicePixelRatio, devicePixelRatio);
-    pen.lineJoin = "round";
+    pen.lineJoin = pen.lineCap = "round";
     return pen;
   }
 
@@ -165,7 +172,7 @@ class Plan {
       const inView = right > -4 && bottom > -4 && left < pen.canvas.width && top < pen.canvas.height;
       if (inView && !this.hidden.has(shape.kind)) this.drawShape(pen, shape, right - left + bottom - top);
     }
-    Object.assign(this.backdrop, { view: this.view, milliseconds: performance.now() - start + this.shapes.length / 400 });
+    Object.assign(this.backdrop, { view: this.view, isSlow: performance.now() - start > 25 || this.shapes.length > 8000 });
   }
 
   drawShape(pen, shape, pixels) {
@@ -178,23 +185,24 @@ class Plan {
     }
     const closeness = Math.min(1, 0.35 + Math.log2(Math.max(1, this.view.scale / this.wholeScale)) / 6);
     if (shape.kind === FACE) {
-      const fill = sourceColour(shape.source, this.data.flat ? 1.06 : 0.6 + 0.036 * shape.light);
-      pen.fillStyle = `rgb(${fill})`;
+      // Terrain stands back from the solids on it.
+      const paleness = this.data.flat ? 0.25 : this.hasSolids && shape.light < IN_SOLID ? 0.72 : 0;
+      const brightness = this.data.flat ? 1 : 0.6 + 0.036 * (shape.light % IN_SOLID);
+      pen.fillStyle = `rgb(${sourceColour(shape.source, brightness, paleness)})`;
       pen.fill("evenodd");
-      pen.strokeStyle = pixels < 8 ? pen.fillStyle : `rgb(${sourceColour(shape.source, 0.62)})`;
+      pen.strokeStyle = pixels < 8 ? pen.fillStyle : `rgb(${sourceColour(shape.source, 0.62, paleness)})`;
       pen.lineWidth = 0.2 + 0.7 * closeness;
     } else {
       pen.strokeStyle = SEAM_COLOURS[shape.kind] ?? `rgb(${sourceColour(shape.source, 0.62)})`;
       pen.lineWidth = shape.kind === SEAM_WITHIN ? 1.5 * closeness : 1 + 1.5 * closeness;
     }
-    pen.lineCap = "round";
     pen.stroke();
   }
 
   compose() {
     const pen = this.prepare(this.canvas), { canvas, view } = this.backdrop;
     const growth = this.view.scale / view.scale, [x, y] = this.onScreen(view.x, view.y);
-    const width = this.canvas.clientWidth * growth, height = this.canvas.clientHeight * growth;
+    const [width, height] = [canvas.width, canvas.height].map((side) => (side * growth) / devicePixelRatio);
     pen.drawImage(canvas, x - width / 2, y - height / 2, width, height);
     const closer = Math.log2(Math.max(1, this.view.scale / this.wholeScale));
     const radius = Math.min(5, (this.markers.length > 500 ? 1.8 : 3.5) + 0.6 * closer);

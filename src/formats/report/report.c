@@ -109,9 +109,9 @@ static bool put_shifts(cw_text *json, const cw_store *store, double greatest) {
     CW_TRY(cw_join_open(&positions, &store->space, &store->merged[0].map.view, 0, 1, &store->positions.view));
     CW_TRY(
         cw_view_scan(&store->points.view, &store->space, 0, cw_rows(&store->points), count_shifts, &shifts));
+    bool unit_is_given = store->manifest.crs_source || store->manifest.epsilon_in_metres;
     put_count(json, "measuredInMetres",
-              store->manifest.epsilon_in_metres &&
-                  (shifts.metric.on_ground || store->manifest.metres_per_unit == 1));
+              shifts.metric.on_ground || (unit_is_given && store->manifest.metres_per_unit == 1));
     put_real(json, "maxShift", greatest);
     cw_json_put_key(json, "shifts");
     cw_json_put_reals(json, shifts.bins, SHIFT_BINS);
