@@ -12,6 +12,7 @@ core_sources += files(
   'progress.c',
   'standard.cpp',
   'table.c',
+  'team.c',
   'text.c',
   'warnings.c',
 )

@@ -42,8 +42,13 @@ typedef struct {
 
 struct cw_bins {
     const cw_workspace *space;
-    size_t count, slots, bins_per_slot, page_words, segment_pages;
+    const cw_team *team;
+    size_t count, own_slots; /* of each rank */
+    size_t slots, bins_per_slot, page_words, segment_pages;
     size_t first_number;
+    /* After the exchange, another rank's slots stand for what that rank has sent to this one. */
+    slot_pages *received;
+    cw_database *inbox;
     lane_state lanes[];
 };
 
@@ -56,14 +61,23 @@ size_t cw_bins_needed(const cw_workspace *space, uint64_t items, size_t bytes_ea
 
 static size_t page_bytes(const cw_bins *bins) { return sizeof(page) + bins->page_words * sizeof(uint64_t); }
 
+static bool plan_slots(cw_bins *bins) {
+    size_t lane_words = cw_memory_available() / bins->space->threads / sizeof(uint64_t),
+           ranks = cw_team_size(bins->team);
+    size_t most = bins->space->block_shift < CW_BLOCK_SHIFT ? TEST_SLOTS : lane_words / 3 / LEAST_PAGE_WORDS;
+    uint64_t agreed[2] = {bins->count, CW_DIVIDE_UP(bins->count, CW_MAX(most / ranks, 2))};
+    CW_TRY(cw_team_reduce(bins->team, CW_GREATEST, agreed, 2));
+    bins->bins_per_slot = agreed[1];
+    bins->own_slots = CW_DIVIDE_UP(agreed[0], bins->bins_per_slot);
+    bins->count = bins->team ? bins->own_slots * bins->bins_per_slot : bins->count;
+    bins->slots = bins->own_slots * ranks;
+    return true;
+}
+
 /* Returns how many segments each lane may take. */
 static size_t plan_pages(cw_bins *bins, uint64_t words) {
     size_t lanes = bins->space->threads, lane_words = cw_memory_available() / lanes / sizeof(uint64_t);
-    bool testing = bins->space->block_shift < CW_BLOCK_SHIFT;
-    size_t most_slots = testing ? TEST_SLOTS : CW_MAX(lane_words / 3 / LEAST_PAGE_WORDS, 2);
-    bins->bins_per_slot = CW_DIVIDE_UP(bins->count, most_slots);
-    bins->slots = CW_DIVIDE_UP(bins->count, bins->bins_per_slot);
-    if (testing) {
+    if (bins->space->block_shift < CW_BLOCK_SHIFT) {
         bins->page_words = TEST_PAGE_WORDS;
         bins->segment_pages = bins->slots + 2;
         return 1;
@@ -111,20 +125,38 @@ static bool open_lane(cw_bins *bins, lane_state *lane, size_t segments) {
     return true;
 }
 
-cw_bins *cw_bins_open(const cw_workspace *space, size_t count, uint64_t words) {
+static cw_bins *open_bins(const cw_workspace *space, const cw_team *team, size_t count, uint64_t words) {
     cw_bins *bins = cw_allocate_zeroed(sizeof *bins + space->threads * sizeof(lane_state));
     CW_TRY(bins);
     bins->space = space;
+    bins->team = team;
     bins->count = CW_MAX(count, 1);
-    size_t segments = plan_pages(bins, words);
-    for (unsigned lane = 0; bins && lane < space->threads; lane++)
-        if (!open_lane(bins, &bins->lanes[lane], segments))
-            cw_bins_close(&bins);
+    bool ok = plan_slots(bins);
+    size_t segments = ok ? plan_pages(bins, words) : 0;
+    for (unsigned lane = 0; ok && lane < space->threads; lane++)
+        ok = open_lane(bins, &bins->lanes[lane], segments);
+    if (!ok)
+        cw_bins_close(&bins);
+    return bins;
+}
+
+cw_bins *cw_bins_open(const cw_workspace *space, size_t count, uint64_t words) {
+    return open_bins(space, NULL, count, words);
+}
+
+cw_bins *cw_bins_open_shared(const cw_workspace *space, size_t *count, uint64_t words) {
+    cw_bins *bins = open_bins(space, space->team, *count, words);
+    CW_TRY(bins);
+    *count = bins->count;
     return bins;
 }
 
 void cw_bins_close(cw_bins **bins) {
-    for (unsigned i = 0; *bins && i < (*bins)->space->threads; i++) {
+    if (!*bins)
+        return;
+    cw_database_close((*bins)->inbox);
+    cw_free((*bins)->received);
+    for (unsigned i = 0; i < (*bins)->space->threads; i++) {
         lane_state *lane = &(*bins)->lanes[i];
         cw_database_close(lane->database);
         cw_free(lane->rooms);
@@ -207,29 +239,106 @@ uint64_t *cw_lane_add_slowly(cw_lane *lane, size_t bin, size_t words) {
 }
 
 uint64_t cw_bin_words(const cw_bin *bin) {
+    const cw_bins *bins = bin->holder;
+    size_t own = cw_team_rank(bins->team) * bins->own_slots + bin->slot;
     uint64_t words = 0;
-    for (unsigned i = 0; i < bin->holder->space->threads; i++)
-        words += bin->holder->lanes[i].slots[bin->slot].words + open_words(&bin->holder->lanes[i], bin->slot);
+    for (unsigned i = 0; i < bins->space->threads; i++)
+        words += bins->lanes[i].slots[own].words + open_words(&bins->lanes[i], own);
+    for (size_t slot = bin->slot; bins->received && slot < bins->slots; slot += bins->own_slots)
+        words += bins->received[slot].words;
     return words;
 }
 
-bool cw_bin_read(const cw_bin *bin, cw_page_visitor visit, void *context) {
+static bool read_spilled(cw_database *database, size_t slot, uint64_t pages, cw_page_visitor visit,
+                         void *context) {
     CW_AUTO cw_bytes value = {0};
-    for (unsigned i = 0; i < bin->holder->space->threads; i++) {
-        const lane_state *lane = &bin->holder->lanes[i];
-        const slot_pages *pages = &lane->slots[bin->slot];
+    for (uint64_t index = 0; index < pages; index++) {
+        CW_TRY(cw_progress_advance(0) &&
+               cw_database_get(database, (cw_key){(uint32_t)slot, index, 0}, &value));
+        if (value.count == 0)
+            return cw_fail_damaged(database, "a page is missing");
+        CW_TRY(visit(context, (const uint64_t *)value.items, value.count / sizeof(uint64_t)));
+    }
+    return true;
+}
+
+static bool read_lanes(const cw_bins *bins, size_t slot, cw_page_visitor visit, void *context) {
+    for (const lane_state *lane = bins->lanes; lane < bins->lanes + bins->space->threads; lane++) {
+        const slot_pages *pages = &lane->slots[slot];
         for (const page *kept = pages->kept; kept; kept = kept->next)
             CW_TRY(visit(context, kept->words, kept->count));
-        for (uint64_t index = 0; index < pages->spilled; index++) {
-            CW_TRY(cw_database_get(lane->database, (cw_key){(uint32_t)bin->slot, index, 0}, &value));
-            if (value.count == 0)
-                return cw_fail_damaged(lane->database, "a page is missing");
-            CW_TRY(cw_progress_advance(0));
-            CW_TRY(visit(context, (const uint64_t *)value.items, value.count / sizeof(uint64_t)));
-        }
-        CW_TRY(visit(context, pages->open->words, open_words(lane, bin->slot)));
+        CW_TRY(read_spilled(lane->database, slot, pages->spilled, visit, context));
+        CW_TRY(visit(context, pages->open->words, open_words(lane, slot)));
     }
+    return true;
+}
+
+bool cw_bin_read(const cw_bin *bin, cw_page_visitor visit, void *context) {
+    const cw_bins *bins = bin->holder;
+    for (size_t rank = 0, slot = bin->slot; slot < bins->slots; rank++, slot += bins->own_slots)
+        CW_TRY(rank == cw_team_rank(bins->team)
+                   ? read_lanes(bins, slot, visit, context)
+                   : read_spilled(bins->inbox, slot, bins->received[slot].spilled, visit, context));
     return cw_progress_advance(0);
+}
+
+/* One rank's pages go out while another's come in. An empty message ends a slot. */
+typedef struct {
+    cw_bytes message; /* CW_AUTO releases it */
+    cw_bins *bins;
+    int to, from;
+    size_t slot, end_slot; /* that are coming in */
+    cw_words pending;
+} passage;
+
+static bool pass_message(passage *way, int to, const uint64_t *words, size_t count) {
+    cw_bins *bins = way->bins;
+    bool receiving = way->slot < way->end_slot;
+    CW_TRY(bins->team->swap(to, (cw_span){(const char *)words, count * sizeof *words},
+                            receiving ? way->from : CW_NOBODY, &way->message));
+    if (!receiving || way->message.count == 0) {
+        way->slot += receiving;
+        return true;
+    }
+    slot_pages *pages = &bins->received[way->slot];
+    pages->words += way->message.count / sizeof *words;
+    return cw_database_put(bins->inbox, (cw_key){(uint32_t)way->slot, pages->spilled++, 0},
+                           way->message.items, way->message.count);
+}
+
+static bool send_pending(passage *way) {
+    size_t count = way->pending.count;
+    way->pending.count = 0;
+    return count == 0 || pass_message(way, way->to, way->pending.items, count);
+}
+
+/* Small pages travel together. */
+static bool send_page(void *context, const uint64_t *words, size_t count) {
+    passage *way = context;
+    return (way->pending.count + count <= MOST_PAGE_WORDS || send_pending(way)) &&
+           cw_append(&way->pending, words, count);
+}
+
+static bool exchange_with(cw_bins *bins, unsigned to, unsigned from) {
+    CW_AUTO passage way = {
+        {0}, bins, (int)to, (int)from, from * bins->own_slots, (from + 1) * bins->own_slots};
+    bool ok = true;
+    for (size_t slot = to * bins->own_slots; ok && slot < (to + 1) * bins->own_slots; slot++)
+        ok = read_lanes(bins, slot, send_page, &way) && send_pending(&way) &&
+             pass_message(&way, way.to, NULL, 0);
+    while (ok && way.slot < way.end_slot)
+        ok = pass_message(&way, CW_NOBODY, NULL, 0);
+    cw_free(way.pending.items);
+    return ok;
+}
+
+static bool exchange(cw_bins *bins) {
+    unsigned rank = bins->team->rank, size = bins->team->size;
+    CW_TRY(bins->received = cw_allocate_zeroed(bins->slots * sizeof *bins->received));
+    CW_TRY(bins->inbox = cw_database_open(bins->space->scratch_folder, CW_DATABASE_SCRATCH));
+    for (unsigned step = 1; step < size; step++)
+        CW_TRY(exchange_with(bins, (rank + step) % size, (rank + size - step) % size));
+    return true;
 }
 
 typedef struct {
@@ -256,10 +365,11 @@ static bool deal_again(void *lane, const uint64_t *words, size_t count) {
 bool cw_bins_each(cw_bins *bins, cw_bin_visitor visit, void *context) {
     for (unsigned lane = 0; lane < bins->space->threads; lane++)
         CW_TRY(spill_oversize(&bins->lanes[lane]));
+    CW_TRY(!bins->team || exchange(bins));
     if (bins->bins_per_slot == 1)
         return cw_parallel(
             (cw_work){bins->space->threads, bins->count, NULL, visit_bin, &(bin_tour){bins, visit, context}});
-    for (size_t slot = 0; slot < bins->slots; slot++) {
+    for (size_t slot = 0; slot < bins->own_slots; slot++) {
         size_t first = slot * bins->bins_per_slot, count = CW_MIN(bins->bins_per_slot, bins->count - first);
         /* No pages are kept: the visitors have planned with the memory that is left. */
         CW_AUTO_BINS *finer = cw_bins_open(bins->space, count, 0);

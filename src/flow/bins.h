@@ -25,6 +25,12 @@ size_t cw_bins_needed(const cw_workspace *space, uint64_t items, size_t bytes_ea
 
 /* Takes up to half of the available memory at once. `words` estimates the total that will be added. */
 cw_bins *cw_bins_open(const cw_workspace *space, size_t count, uint64_t words);
+
+/* The same for a team, and collective, as is visiting them. Each rank owns `*count` bins, which is first
+ * raised to what all can agree on. Bin b of rank r is added to as r * count + b, and has the records of all
+ * ranks, in their order. */
+cw_bins *cw_bins_open_shared(const cw_workspace *space, size_t *count, uint64_t words);
+
 void cw_bins_close(cw_bins **bins);
 #define CW_AUTO_BINS CW_SCOPED(cw_bins_close) cw_bins
 

@@ -20,6 +20,20 @@ bool cw_scatter_open(cw_scatter *scatter, const cw_workspace *space, uint64_t ro
     return bins != NULL;
 }
 
+bool cw_scatter_open_shared(cw_scatter *scatter, const cw_workspace *space, uint64_t rows, unsigned fields,
+                            uint64_t expected) {
+    if (!space->team)
+        return cw_scatter_open(scatter, space, rows, fields, expected);
+    /* A stride of whole 64s keeps a row of ranks within one process. */
+    uint64_t shift = CW_MAX(cw_window_shift(space, rows, fields * sizeof(uint64_t)), 6);
+    CW_TRY(cw_team_reduce(space->team, CW_GREATEST, &shift, 1));
+    size_t windows = CW_DIVIDE_UP(rows, (uint64_t)1 << shift);
+    cw_bins *bins = cw_bins_open_shared(space, &windows, expected * (fields + (fields > 1)));
+    *scatter = (cw_scatter){
+        space, bins, rows, fields, (unsigned)shift, windows << shift, (windows << shift) * space->team->rank};
+    return bins != NULL;
+}
+
 void cw_scatter_close(cw_scatter *scatter) { cw_bins_close(&scatter->bins); }
 
 typedef struct {
@@ -53,19 +67,21 @@ static bool visit_window(void *context, const cw_bin *bin) {
     const window_tour *tour = context;
     const cw_scatter *scatter = tour->scatter;
     uint64_t first = (uint64_t)bin->number << scatter->window_shift;
+    if (first >= scatter->rows)
+        return true;
     cw_range range = {first, CW_MIN(first + ((uint64_t)1 << scatter->window_shift), scatter->rows),
                       bin->job->worker, bin->job};
     size_t bytes = cw_range_size(range) * scatter->fields * sizeof(uint64_t);
     CW_AUTO uint64_t *rows = cw_allocate(bytes);
     CW_TRY(rows);
     memset(rows, 0xFF, bytes);
-    return cw_bin_read(bin, fill_window, &(window){first, scatter->fields, scatter->window_shift, rows}) &&
+    return cw_bin_read(bin, fill_window,
+                       &(window){scatter->first + first, scatter->fields, scatter->window_shift, rows}) &&
            tour->step(tour->context, range, rows);
 }
 
 bool cw_scatter_each(cw_scatter *scatter, cw_window_step step, void *context) {
-    return scatter->rows == 0 ||
-           cw_bins_each(scatter->bins, visit_window, &(window_tour){scatter, step, context});
+    return cw_bins_each(scatter->bins, visit_window, &(window_tour){scatter, step, context});
 }
 
 typedef struct {

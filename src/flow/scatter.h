@@ -12,6 +12,8 @@ typedef struct {
     cw_bins *bins;
     uint64_t rows;
     unsigned fields, window_shift;
+    uint64_t stride,
+        first; /* if it is shared: rank r's rows count from r * stride, and this rank's from `first` */
 } cw_scatter;
 
 /* Rows in a window when each needs `bytes_each` of a thread's memory: a whole number of chunks. */
@@ -20,6 +22,12 @@ unsigned cw_window_shift(const cw_workspace *space, uint64_t rows, size_t bytes_
 /* `expected` estimates how many rows will be given. */
 bool cw_scatter_open(cw_scatter *scatter, const cw_workspace *space, uint64_t rows, unsigned fields,
                      uint64_t expected);
+
+/* The same for a team, and collective, as is reading it. Each rank gets its own `rows` back, counted from 0.
+ */
+bool cw_scatter_open_shared(cw_scatter *scatter, const cw_workspace *space, uint64_t rows, unsigned fields,
+                            uint64_t expected);
+
 void cw_scatter_close(cw_scatter *scatter);
 #define CW_AUTO_SCATTER CW_SCOPED(cw_scatter_close) cw_scatter
 

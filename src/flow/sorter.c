@@ -1,6 +1,7 @@
 #include "flow/sorter.h"
 
 #include "base/progress.h"
+#include "flow/bins.h"
 
 /* A record is its two keys, its size in bytes, and its data padded to whole words. */
 enum { MAJOR, MINOR, SIZE, DATA };
@@ -214,4 +215,34 @@ bool cw_sorter_next(cw_sorter *sorter, cw_sorted *record) {
         next = sorter->records.items + sorter->order.items[sorter->delivered++].third;
     *record = next ? (cw_sorted){true, next[MAJOR], next[MINOR], next + DATA, next[SIZE]} : (cw_sorted){0};
     return true;
+}
+
+static bool add_page(void *sorter, const uint64_t *words, size_t count) {
+    for (const uint64_t *record = words; record < words + count; record += words_of(record))
+        CW_TRY(add_record(sorter, record[MAJOR], record[MINOR], record + DATA, record[SIZE]));
+    return true;
+}
+
+static bool add_bin(void *sorter, const cw_bin *bin) { return cw_bin_read(bin, add_page, sorter); }
+
+bool cw_sorter_share(cw_sorter **sorter, uint64_t majors_per_rank) {
+    const cw_workspace *space = (*sorter)->space;
+    if (!space->team)
+        return true;
+    size_t one = 1, most_words = (*sorter)->most_words;
+    CW_AUTO_BINS *bins = cw_bins_open_shared(space, &one, 0);
+    CW_TRY(bins);
+    for (cw_sorted sent;;) {
+        CW_TRY(cw_sorter_next(*sorter, &sent));
+        if (!sent.found)
+            break;
+        const uint64_t *record = (const uint64_t *)sent.data - DATA;
+        uint64_t *room = cw_lane_add(cw_bins_lane(bins, 0), sent.major / majors_per_rank, words_of(record));
+        CW_TRY(room);
+        memcpy(room, record, words_of(record) * sizeof *room);
+    }
+    cw_sorter_close(sorter);
+    CW_TRY(*sorter = cw_sorter_open(space, 1));
+    (*sorter)->most_words = most_words;
+    return cw_bins_each(bins, add_bin, *sorter);
 }

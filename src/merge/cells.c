@@ -12,7 +12,7 @@ typedef struct {
     cw_labelling *labelling;
     bool edges, oriented;
     cw_bins *bins;
-    size_t bin_count;
+    size_t bin_count, likely_founders;
     cw_chain recalled;
 } cell_round;
 
@@ -62,11 +62,11 @@ static bool deal_new(void *context, cw_range range, cw_list_batch *batch) {
     CW_AUTO cw_chain chain = {0};
     CW_TRY(cw_merge_facets(labelling, batch));
     for (size_t i = 0; i < batch->ends.count; i++) {
-        uint64_t row = range.first + i - labelling->old_inputs, key = labelling->old_classes + row;
+        uint64_t key = cw_key_of(labelling, range.first + i);
         uint64_t *terms = cw_list_items(batch, i);
         CW_TRY(round->edges || cw_chain_reduce(&chain, terms, cw_list_size(batch, i), round->oriented));
         if (round->edges ? terms[0] == terms[1] : chain.sorted.count == 0)
-            CW_TRY(cw_scatter_put(&labelling->labels, labels, row, CW_COLLAPSED));
+            CW_TRY(cw_scatter_put(&labelling->labels, labels, key - labelling->old_classes, CW_COLLAPSED));
         else
             CW_TRY(round->edges ? deal_edge(round, lane, key, terms)
                                 : deal_chain(round, lane, key, chain.sorted));
@@ -124,8 +124,7 @@ static bool resolve_page(void *context, const uint64_t *words, size_t count) {
 static bool resolve_bin(void *context, const cw_bin *bin) {
     const cell_round *round = context;
     bin_work work = {round, cw_bins_lane(round->labelling->labels.bins, bin->job->worker)};
-    bool ok = cw_table_reserve(&work.places, round->labelling->labels.rows / round->bin_count * 3 / 4) &&
-              cw_bin_read(bin, resolve_page, &work);
+    bool ok = cw_table_reserve(&work.places, round->likely_founders) && cw_bin_read(bin, resolve_page, &work);
     cw_free(work.founders.items);
     cw_free(work.places.slots);
     return ok;
@@ -140,8 +139,10 @@ bool cw_stream_label_cells(cw_labelling *labelling) {
     uint64_t words = cw_item_count(input) - labelling->facets.first + (round.edges ? 1 : 2) * count;
     uint64_t expected = count + CW_MIN(labelling->old_classes, count + labelling->old_classes / 32);
     cw_progress_expect(2 * count);
-    round.bin_count = cw_bins_needed(space, expected, CW_TABLE_BYTES_EACH + words / count * 12, 3);
-    CW_AUTO_BINS *bins = round.bins = cw_bins_open(space, round.bin_count, words);
+    round.bin_count = cw_bins_needed(space, expected, CW_TABLE_BYTES_EACH + words / (count + 1) * 12, 3);
+    CW_AUTO_BINS *bins = round.bins = cw_bins_open_shared(space, &round.bin_count, words);
+    round.likely_founders = count / round.bin_count * 3 / 4;
+    round.bin_count *= cw_team_size(space->team);
     bool ok = bins && (labelling->old_classes == 0 || cw_recall_cells(labelling, deal_recalled, &round));
     cw_free(round.recalled.sorted.items);
     return ok && cw_lists_in_lanes(space, input, labelling->old_inputs, deal_new, &round) &&

@@ -4,6 +4,7 @@
 
 #include "base/hash.h"
 #include "flow/join.h"
+#include "store/shared.h"
 
 typedef struct {
     cw_view facet_sums;
@@ -62,11 +63,13 @@ bool cw_each_open_class(const cw_store *store, const cw_cells *cells, unsigned d
         return true; /* rings are closed */
     const cw_lists *chains = &cells[dimension].chains, *facets = &cells[dimension - 1].chains;
     closure_check check = {{cw_list_count(facets), 1, read_facet_sums}, store, facets, {{0}}, found, context};
+    CW_AUTO_SHARED_VIEW all_sums = {0};
     uint64_t first_item;
-    bool ok =
-        cw_lists_locate(chains, first, &first_item) &&
-        cw_join_open(&check.sums, &store->space, &chains->items.view, first_item, 1, &check.facet_sums) &&
-        cw_lists_in_chunks(&store->space, chains, first, check_batch, &check);
+    bool ok = cw_shared_view_open(&all_sums, store->space.team, &check.facet_sums) &&
+              cw_lists_locate(chains, first, &first_item) &&
+              cw_join_open(&check.sums, &store->space, &chains->items.view, first_item, 1, &all_sums.view) &&
+              cw_lists_in_chunks(&store->space, chains, first, check_batch, &check) &&
+              cw_team_wait(store->space.team);
     cw_join_close(&check.sums);
     return ok;
 }

@@ -15,7 +15,8 @@ typedef struct {
     uint64_t old_inputs, old_classes; /* from earlier merges */
     /* A row for each new input cell. One that founds a class gets no label. A cell that joins one gets a term
      * whose sign is relative to the class, and whose cell is the number of an old class, or `old_classes`
-     * plus the row of the new founder. The others get CW_COLLAPSED. */
+     * plus the row of the new founder. In a team, rows count from `labels.first`. The others get
+     * CW_COLLAPSED. */
     cw_scatter labels;
 } cw_labelling;
 

@@ -50,7 +50,7 @@ static fingerprint print_feature(const cw_feature *feature, uint64_t *terms[4]) 
 }
 
 static bool print_families(const cw_store *store, cw_feature_batch *batch, const uint64_t *suspects,
-                           cw_sorter *fingerprints) {
+                           uint64_t first_number, cw_sorter *fingerprints) {
     CW_AUTO cw_words words = {0};
     const cw_words *corners = &batch->corners.items;
     uint64_t *terms[4] = {cw_arena_array(&batch->arena, uint64_t, corners->count)};
@@ -63,7 +63,7 @@ static bool print_families(const cw_store *store, cw_feature_batch *batch, const
         fingerprint print = {{0}};
         bool suspect = false;
         CW_TRY(cw_resize(&words, 1 + family->count));
-        words.items[0] = family->features[0].number;
+        words.items[0] = first_number + family->features[0].number;
         for (size_t i = 0; i < family->count; i++) {
             add_print(&print, print_feature(&family->features[i], terms));
             suspect |= *suspects++ != CW_NONE;
@@ -75,7 +75,8 @@ static bool print_families(const cw_store *store, cw_feature_batch *batch, const
     return true;
 }
 
-bool cw_fingerprint_families(const cw_store *store, const cw_column *suspects, cw_sorter *fingerprints) {
+bool cw_fingerprint_families(const cw_store *store, const cw_column *suspects, uint64_t first_number,
+                             cw_sorter *fingerprints) {
     CW_AUTO_FEATURE_BATCH batch = {0};
     CW_AUTO cw_words flags = {0};
     for (uint64_t first = 0, end = cw_rows(&store->owners); first < end; first += batch.owners.count) {
@@ -85,7 +86,7 @@ bool cw_fingerprint_families(const cw_store *store, const cw_column *suspects, c
         for (size_t i = 0; i < flags.count; i++)
             any |= flags.items[i] != CW_NONE;
         CW_TRY(!any || (cw_feature_batch_fill(store, &batch) &&
-                        print_families(store, &batch, flags.items, fingerprints)));
+                        print_families(store, &batch, flags.items, first_number, fingerprints)));
     }
     return true;
 }

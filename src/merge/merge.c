@@ -46,7 +46,7 @@ static bool merge_vertices(stage request) {
     CW_SCOPED(close_labelling) cw_labelling labelling = start_labelling(store, store->merged, 0);
     uint64_t count = cw_rows(&store->points) - labelling.old_inputs;
     cw_progress_expect(2 * count + cw_rows(&store->points));
-    return cw_scatter_open(&labelling.labels, &store->space, count, 1, count - count / 8) &&
+    return cw_scatter_open_shared(&labelling.labels, &store->space, count, 1, count - count / 8) &&
            request.engine->label_vertices(&labelling) &&
            cw_number_classes(&labelling, &store->manifest.merged[0]) &&
            cw_place_classes(store, labelling.old_inputs);
@@ -74,7 +74,7 @@ static bool merge_layer(stage request, cw_cells *layer, const cw_view *facet_map
     CW_TRY(cw_lists_locate(input, labelling.old_inputs, &first_item));
     CW_TRY(cw_join_open(&labelling.facets, &store->space, &input->items.view, first_item, dimension > 1,
                         facet_map));
-    CW_TRY(cw_scatter_open(&labelling.labels, &store->space, count, 1, count - count / 4));
+    CW_TRY(cw_scatter_open_shared(&labelling.labels, &store->space, count, 1, count - count / 4));
     CW_TRY(request.engine->label_cells(&labelling) && cw_number_classes(&labelling, tally));
     cw_join_close(&labelling.facets);
     return dimension == 1 ||

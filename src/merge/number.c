@@ -3,6 +3,7 @@
 #include "base/vector.h"
 #include "flow/ranks.h"
 #include "merge/chain.h"
+#include "store/shared.h"
 
 /* A class's id is the rank of its founder among all founders. */
 typedef struct {
@@ -11,11 +12,15 @@ typedef struct {
     cw_tally *tally;
     cw_column labels;
     cw_ranks ranks;
+    uint64_t first_class; /* of this process, in a team */
+    cw_view own_ranks;    /* counted from there, and as long as the labels' stride */
+    cw_shared_view all_ranks;
     cw_join founder_ranks;
 } numbering;
 
 static void close_numbering(numbering *state) {
     cw_join_close(&state->founder_ranks);
+    cw_shared_view_close(&state->all_ranks);
     cw_ranks_close(&state->ranks);
     cw_column_close(&state->labels);
 }
@@ -25,7 +30,8 @@ enum { IS_FOUNDER, HAS_COLLAPSED };
 
 CW_VECTORISED static bool rank_founders(void *context, cw_range range, uint64_t *labels) {
     numbering *state = context;
-    uint64_t collapsed = 0, first_key = state->labelling->old_classes + range.first;
+    uint64_t collapsed = 0,
+             first_key = state->labelling->old_classes + state->labelling->labels.first + range.first;
     for (size_t i = 0; i < cw_range_size(range); i++) {
         uint64_t label = labels[i],
                  joined = cw_term(first_key + i - cw_term_cell(label), cw_term_is_negative(label));
@@ -47,9 +53,34 @@ CW_INLINE void find_founders(uint64_t first, size_t count, const uint64_t *label
 }
 
 static bool read_founders(const cw_view *view, uint64_t first, size_t count, uint64_t *rows) {
-    CW_TRY(cw_column_read(&((const numbering *)view)->labels, first, count, rows));
-    find_founders(first, count, rows, rows);
+    const numbering *state = (const numbering *)view;
+    CW_TRY(cw_column_read(&state->labels, first, count, rows));
+    find_founders(state->labelling->labels.first + first, count, rows, rows);
     return true;
+}
+
+static bool read_own_ranks(const cw_view *view, uint64_t first, size_t count, uint64_t *rows) {
+    const numbering *state = (const numbering *)((const char *)view - offsetof(numbering, own_ranks));
+    uint64_t stored = cw_rows(&state->ranks.table);
+    size_t present = first < stored ? CW_MIN(count, stored - first) : 0;
+    CW_TRY(present == 0 || cw_column_read(&state->ranks.table, first, present, rows));
+    for (size_t i = 0; i < count; i++)
+        ((cw_rank_row *)rows)[i] =
+            i < present ? (cw_rank_row){rows[2 * i], rows[2 * i + 1] + state->first_class} : (cw_rank_row){0};
+    return true;
+}
+
+static bool join_ranks(numbering *state) {
+    const cw_workspace *space = &state->labelling->store->space;
+    cw_share classes;
+    CW_TRY(cw_team_share(space->team, state->ranks.total, &classes));
+    state->first_class = classes.first;
+    state->own_ranks = (cw_view){space->team ? state->labelling->labels.stride >> CW_RANK_SHIFT
+                                             : cw_rows(&state->ranks.table),
+                                 2, read_own_ranks};
+    return cw_shared_view_open(&state->all_ranks, space->team, &state->own_ranks) &&
+           cw_join_open(&state->founder_ranks, space, &state->founders, 0, CW_RANK_SHIFT,
+                        &state->all_ranks.view);
 }
 
 /* Writes the map and the first members for a range of input cells, and lists its founders. */
@@ -60,7 +91,7 @@ CW_VECTORISED static bool number_range(numbering *state, cw_range range, cw_word
     size_t count = cw_range_size(range), found = 0;
     CW_AUTO cw_words labels = {0}, ranks = {0};
     CW_TRY(cw_view_load(&state->labels.view, first, count, &labels) && cw_resize(founders, count));
-    find_founders(first, count, labels.items, founders->items);
+    find_founders(labelling->labels.first + first, count, labels.items, founders->items);
     CW_TRY(cw_join_load(&state->founder_ranks, first, count, founders->items, &ranks));
     const cw_rank_row *rank_rows = (const cw_rank_row *)ranks.items;
     for (size_t i = 0; i < count; i++) {
@@ -73,7 +104,7 @@ CW_VECTORISED static bool number_range(numbering *state, cw_range range, cw_word
     }
     founders->count = found;
     if (found)
-        first_class = cw_term_cell(labels.items[founders->items[0] - range.first]);
+        first_class = cw_term_cell(labels.items[founders->items[0] - range.first]) - state->first_class;
     return cw_column_write(&labelling->cells->map, range.first, count, labels.items) &&
            cw_column_write(&labelling->cells->first, first_class, found, founders->items);
 }
@@ -131,13 +162,12 @@ bool cw_number_classes(cw_labelling *labelling, cw_tally *tally) {
     CW_TRY(cw_scatter_each(&labelling->labels, rank_founders, &state));
     cw_scatter_close(&labelling->labels);
     CW_TRY(cw_column_flush(&state.labels) && cw_ranks_finish(&state.ranks));
-    CW_TRY(cw_join_open(&state.founder_ranks, space, &state.founders, 0, CW_RANK_SHIFT,
-                        &state.ranks.table.view));
+    CW_TRY(join_ranks(&state));
     cw_column_reserve(&cells->map, count);
     cw_column_reserve(&cells->first, state.ranks.total);
     CW_TRY(labelling->dimension == 0
                ? cw_in_chunks(space, labelling->old_inputs, labelling->old_inputs + count, number_vertices,
                               &state)
                : cw_lists_in_chunks(space, &cells->input, labelling->old_inputs, number_cells, &state));
-    return cw_store_flush(labelling->store);
+    return cw_store_flush(labelling->store) && cw_team_wait(space->team);
 }

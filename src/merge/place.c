@@ -15,12 +15,24 @@ typedef struct {
 enum { MEMBER_WORDS = sizeof(member) / sizeof(uint64_t) };
 
 typedef struct {
-    bool *touched; /* for each block of positions; CW_AUTO releases it */
+    bool *touched; /* for each block of positions, if the store has grown */
     cw_store *store;
     cw_metric metric;
     unsigned window_shift;
+    size_t windows;  /* of each rank */
+    cw_words bounds; /* of the ranks' classes */
     cw_bins *bins;
 } placement;
+
+static void close_placement(placement *state) {
+    cw_bins_close(&state->bins);
+    cw_free(state->bounds.items);
+    cw_free(state->touched);
+}
+
+static bool is_touched(const placement *state, uint64_t merged) {
+    return !state->touched || state->touched[merged >> state->store->space.block_shift];
+}
 
 static bool touch_blocks(void *context, uint64_t first, size_t count, uint64_t *terms) {
     (void)first;
@@ -34,20 +46,23 @@ static bool deal_members(void *context, cw_range range) {
     const placement *state = context;
     const cw_store *store = state->store;
     size_t count = cw_range_size(range), skipped = 0;
-    unsigned block_shift = store->space.block_shift;
+    const cw_view classes = {.rows = state->bounds.items[state->bounds.count - 1]};
     CW_AUTO cw_words terms = {0}, points = {0};
     uint64_t least, end;
     CW_TRY(cw_view_load(&store->merged[0].map.view, range.first, count, &terms));
-    CW_TRY(cw_key_span(&store->positions.view, terms.items, count, 1, &least, &end));
-    while (skipped < count && !state->touched[cw_term_cell(terms.items[skipped]) >> block_shift])
+    CW_TRY(cw_key_span(&classes, terms.items, count, 1, &least, &end));
+    while (skipped < count && !is_touched(state, cw_term_cell(terms.items[skipped])))
         skipped++;
     CW_TRY(cw_view_load(&store->points.view, range.first + skipped, count - skipped, &points));
     cw_lane *lane = cw_bins_lane(state->bins, range.lane);
     for (size_t i = skipped; i < count; i++) {
         uint64_t merged = cw_term_cell(terms.items[i]);
-        if (!state->touched[merged >> block_shift])
+        if (!is_touched(state, merged))
             continue;
-        member *dealt = (member *)cw_lane_add(lane, merged >> state->window_shift, MEMBER_WORDS);
+        unsigned owner = store->space.team ? cw_owner_of(&state->bounds, merged) : 0;
+        merged -= state->bounds.items[owner];
+        member *dealt = (member *)cw_lane_add(lane, owner * state->windows + (merged >> state->window_shift),
+                                              MEMBER_WORDS);
         CW_TRY(dealt);
         dealt->merged = merged;
         memcpy(dealt->point, points.items + 3 * (i - skipped), sizeof dealt->point);
@@ -119,27 +134,37 @@ static bool place_window(void *context, const cw_bin *bin) {
     for (size_t i = 0; i < count; i++)
         positions[i].shift = sqrt(positions[i].shift) / state->metric.scale;
     for (size_t at = 0, block = (size_t)1 << column->block_shift; at < count; at += block)
-        if (state->touched[(first + at) >> column->block_shift])
+        if (is_touched(state, first + at))
             CW_TRY(cw_column_write(column, first + at, CW_MIN(block, count - at), positions + at));
     return cw_progress_advance(cw_bin_words(bin) / MEMBER_WORDS);
 }
 
+/* Also estimates how many members the touched blocks have. */
+static bool find_touched(placement *state, uint64_t old_inputs, uint64_t *members) {
+    const cw_store *store = state->store;
+    size_t blocks = (cw_rows(&store->positions) >> store->space.block_shift) + 1, touched = 0;
+    CW_TRY(state->touched = cw_allocate_zeroed(blocks * sizeof(bool)));
+    CW_TRY(
+        cw_view_scan(&store->merged[0].map.view, &store->space, old_inputs, *members, touch_blocks, state));
+    for (size_t i = 0; i < blocks; i++)
+        touched += state->touched[i];
+    *members = *members / blocks * touched;
+    return true;
+}
+
 bool cw_place_classes(cw_store *store, uint64_t old_inputs) {
     const cw_workspace *space = &store->space;
-    uint64_t inputs = cw_rows(&store->points), classes = cw_rows(&store->merged[0].first);
-    size_t blocks = CW_DIVIDE_UP(classes, (uint64_t)1 << space->block_shift), touched = 0;
-    CW_AUTO placement state = {cw_allocate(blocks * sizeof(bool)), store};
-    CW_TRY(state.touched && cw_metric_of(store, &state.metric));
-    memset(state.touched, old_inputs == 0, blocks * sizeof(bool));
-    CW_TRY(old_inputs == 0 ||
-           cw_view_scan(&store->merged[0].map.view, space, old_inputs, inputs, touch_blocks, &state));
-    for (size_t i = 0; i < blocks; i++)
-        touched += state.touched[i];
+    uint64_t inputs = cw_rows(&store->points), members = inputs, classes = cw_rows(&store->merged[0].first);
+    uint64_t shift = cw_window_shift(space, classes, sizeof(cw_position) + sizeof(class_sum));
+    CW_SCOPED(close_placement) placement state = {.store = store};
     cw_column_reserve(&store->positions, classes - cw_rows(&store->positions));
-    state.window_shift = cw_window_shift(space, classes, sizeof(cw_position) + sizeof(class_sum));
-    CW_AUTO_BINS *bins = state.bins =
-        cw_bins_open(space, CW_DIVIDE_UP(classes, (uint64_t)1 << state.window_shift),
-                     inputs / blocks * touched * MEMBER_WORDS);
-    return bins && cw_in_lanes(space, 0, inputs, deal_members, &state) &&
-           cw_bins_each(bins, place_window, &state);
+    CW_TRY(cw_metric_of(store, &state.metric) &&
+           (old_inputs == 0 || find_touched(&state, old_inputs, &members)));
+    CW_TRY(cw_team_bounds(space->team, classes, &state.bounds) &&
+           cw_team_reduce(space->team, CW_GREATEST, &shift, 1));
+    state.window_shift = (unsigned)shift;
+    state.windows = CW_DIVIDE_UP(classes, (uint64_t)1 << shift);
+    return (state.bins = cw_bins_open_shared(space, &state.windows, members * MEMBER_WORDS)) &&
+           cw_in_lanes(space, 0, inputs, deal_members, &state) &&
+           cw_bins_each(state.bins, place_window, &state);
 }

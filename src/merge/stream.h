@@ -13,6 +13,10 @@ typedef struct {
 
 #define CW_OPEN_VERTEX_SHAPE ((cw_row_shape){5, 2})
 
+static inline uint64_t cw_key_of(const cw_labelling *labelling, uint64_t input) {
+    return labelling->old_classes + labelling->labels.first + input - labelling->old_inputs;
+}
+
 static inline bool cw_label_vertex(cw_labelling *labelling, cw_lane *lane, uint64_t key, uint64_t seed) {
     return cw_scatter_put(&labelling->labels, lane, key - labelling->old_classes, cw_term(seed, false));
 }
@@ -22,7 +26,7 @@ bool cw_stream_label_cells(cw_labelling *labelling);
 
 /* Labels open vertices one after another. It always gets through them, but on one thread, and it is quick
  * only if they are few or come in a coherent order. */
-bool cw_sweep_vertices(cw_labelling *labelling, const cw_metric *metric, const cw_column *open);
+bool cw_sweep_vertices(cw_labelling *labelling, const cw_metric *metric, const cw_view *open);
 
 /* Appends to `seeds` the seeds of earlier merges that a new vertex may be close to, and a few more. */
 bool cw_recall_seeds(const cw_labelling *labelling, const cw_metric *metric, cw_column *seeds);

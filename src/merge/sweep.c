@@ -66,16 +66,16 @@ static bool label_run(sweep *state) {
     return cw_column_append(&state->earlier, seeds, state->run.items) && cw_column_flush(&state->earlier);
 }
 
-bool cw_sweep_vertices(cw_labelling *labelling, const cw_metric *metric, const cw_column *open) {
+bool cw_sweep_vertices(cw_labelling *labelling, const cw_metric *metric, const cw_view *open) {
     const cw_workspace *space = &labelling->store->space;
     CW_SCOPED(close_sweep) sweep state = {labelling};
     state.most = CW_MIN(cw_items_that_fit(space, CW_SEED_BYTES + sizeof(cw_open_vertex), 2), INT32_MAX / 4);
     CW_TRY(cw_seeds_open(&state.seeds, metric) &&
            cw_column_open_scratch(&state.earlier, space, CW_OPEN_VERTEX_SHAPE));
-    cw_progress_expect(cw_rows(open));
-    for (uint64_t first = 0; first < cw_rows(open); first += state.run.count) {
-        CW_TRY(cw_resize(&state.run, CW_MIN(state.most, cw_rows(open) - first)));
-        CW_TRY(cw_column_read(open, first, state.run.count, state.run.items));
+    cw_progress_expect(open->rows);
+    for (uint64_t first = 0; first < open->rows; first += state.run.count) {
+        CW_TRY(cw_resize(&state.run, CW_MIN(state.most, open->rows - first)));
+        CW_TRY(open->read(open, first, state.run.count, (uint64_t *)state.run.items));
         CW_TRY(meet_earlier_seeds(&state) && label_run(&state) && cw_progress_advance(state.run.count));
     }
     return true;

@@ -33,7 +33,7 @@ static bool deal_keys(void *context, cw_range range) {
                 cw_lane_add(cw_bins_lane(search->bins, range.lane), cw_hash_pick(hash, search->bin_count), 2);
             CW_TRY(record);
             record[0] = hash;
-            record[1] = first + i;
+            record[1] = search->suspects.first + first + i;
         }
     }
     return true;
@@ -70,20 +70,27 @@ static bool search_bin(void *context, const cw_bin *bin) {
            cw_bin_read(bin, find_shared_keys, &work);
 }
 
-/* Leaves the column empty if there are none. Otherwise the rows of the others are CW_NONE. */
+/* Opens the column only if there are any. The rows of the others are CW_NONE. */
 static bool find_suspects(const cw_store *store, cw_column *suspects) {
     const cw_workspace *space = &store->space;
     uint64_t count = cw_rows(&store->owners);
     key_search search = {store, .bin_count = cw_bins_needed(space, count, CW_TABLE_BYTES_EACH, 3)};
-    bool ok = (search.bins = cw_bins_open(space, search.bin_count, 2 * count)) &&
-              cw_scatter_open(&search.suspects, space, count, 1, 0) &&
-              cw_in_lanes(space, 0, count, deal_keys, &search) &&
-              cw_bins_each(search.bins, search_bin, &search);
+    bool ok = (search.bins = cw_bins_open_shared(space, &search.bin_count, 2 * count)) &&
+              cw_scatter_open_shared(&search.suspects, space, count, 1, 0);
+    search.bin_count *= cw_team_size(space->team);
+    ok = ok && cw_in_lanes(space, 0, count, deal_keys, &search) &&
+         cw_bins_each(search.bins, search_bin, &search);
     cw_bins_close(&search.bins);
-    ok = ok && cw_column_open_scratch(suspects, space, CW_INTEGERS(1)) &&
-         (!search.any || cw_scatter_into(&search.suspects, suspects));
+    uint64_t any = search.any;
+    ok = ok && cw_team_reduce(space->team, CW_GREATEST, &any, 1) &&
+         (!any || (cw_column_open_scratch(suspects, space, CW_INTEGERS(1)) &&
+                   cw_scatter_into(&search.suspects, suspects)));
     cw_scatter_close(&search.suspects);
     return ok;
+}
+
+static bool share_by_hash(const cw_store *store, cw_sorter **sorter) {
+    return cw_sorter_share(sorter, UINT64_MAX / cw_team_size(store->space.team) + 1);
 }
 
 static bool pass_verdict(cw_scatter *verdicts, uint64_t feature, uint64_t verdict) {
@@ -93,7 +100,8 @@ static bool pass_verdict(cw_scatter *verdicts, uint64_t feature, uint64_t verdic
 /* The features that stay go to `by_id`. */
 static bool find_repeats(cw_store *store, const cw_column *suspects, cw_scatter *verdicts, cw_sorter *by_id) {
     CW_AUTO_SORTER *fingerprints = cw_sorter_open(&store->space, 4);
-    CW_TRY(fingerprints && cw_fingerprint_families(store, suspects, fingerprints));
+    CW_TRY(fingerprints && cw_fingerprint_families(store, suspects, verdicts->first, fingerprints) &&
+           share_by_hash(store, &fingerprints));
     for (cw_sorted family, last = {0}; cw_sorter_next(fingerprints, &family); last = family) {
         if (!family.found)
             return true;
@@ -109,43 +117,49 @@ static bool find_repeats(cw_store *store, const cw_column *suspects, cw_scatter 
     return false;
 }
 
-typedef struct {
-    cw_sorter *taken; /* opened when the first suffix is needed */
-    cw_sorted next;
-} suffix_supply;
-
-/* Raises `*suffix` to the next that no id has. Calls come in the order of `id_hash`. */
-static bool next_free_suffix(const cw_store *store, suffix_supply *supply, uint64_t id_hash,
-                             uint64_t *suffix) {
-    if (!supply->taken)
-        CW_TRY((supply->taken = cw_sorter_open(&store->space, 4)) && cw_list_suffixes(store, supply->taken) &&
-               cw_sorter_next(supply->taken, &supply->next));
-    const cw_sorted *taken = &supply->next;
-    for (++*suffix;
-         taken->found && (taken->major < id_hash || (taken->major == id_hash && taken->minor <= *suffix));) {
-        *suffix += taken->major == id_hash && taken->minor == *suffix;
-        CW_TRY(cw_sorter_next(supply->taken, &supply->next));
-    }
-    return true;
-}
-
-static void close_supply(suffix_supply *supply) { cw_sorter_close(&supply->taken); }
-
-static bool rename_followers(cw_store *store, cw_sorter *by_id, cw_scatter *verdicts) {
-    CW_SCOPED(close_supply) suffix_supply supply = {0};
-    uint64_t suffix = 1;
+/* Leaves in `followers` the features whose id an earlier one has. */
+static bool find_followers(cw_store *store, cw_sorter *by_id, cw_sorter *followers) {
     for (cw_sorted feature, last = {0}; cw_sorter_next(by_id, &feature); last = feature) {
         if (!feature.found)
             return true;
-        if (!last.found || feature.major != last.major) {
-            suffix = 1;
-            continue;
+        if (last.found && feature.major == last.major) {
+            store->manifest.renamed++;
+            CW_TRY(cw_sorter_add(followers, feature.major, feature.minor, NULL, 0));
         }
-        store->manifest.renamed++;
-        CW_TRY(next_free_suffix(store, &supply, feature.major, &suffix) &&
-               pass_verdict(verdicts, feature.minor, suffix));
     }
     return false;
+}
+
+/* Each gets the next suffix that no id has. */
+static bool rename_followers(const cw_store *store, cw_sorter *followers, cw_scatter *verdicts) {
+    CW_AUTO_SORTER *suffixes = cw_sorter_open(&store->space, 4);
+    cw_sorted taken;
+    CW_TRY(suffixes && cw_list_suffixes(store, suffixes) && share_by_hash(store, &suffixes) &&
+           cw_sorter_next(suffixes, &taken));
+    uint64_t suffix = 0;
+    for (cw_sorted feature, last = {0}; cw_sorter_next(followers, &feature); last = feature) {
+        if (!feature.found)
+            return true;
+        suffix = last.found && feature.major == last.major ? suffix + 1 : 2;
+        while (taken.found &&
+               (taken.major < feature.major || (taken.major == feature.major && taken.minor <= suffix))) {
+            suffix += taken.major == feature.major && taken.minor == suffix;
+            CW_TRY(cw_sorter_next(suffixes, &taken));
+        }
+        CW_TRY(pass_verdict(verdicts, feature.minor, suffix));
+    }
+    return false;
+}
+
+static bool judge_suspects(cw_store *store, const cw_column *suspects, cw_scatter *verdicts) {
+    CW_AUTO_SORTER *by_id = cw_sorter_open(&store->space, 4);
+    CW_TRY(by_id && find_repeats(store, suspects, verdicts, by_id) && share_by_hash(store, &by_id));
+    CW_AUTO_SORTER *followers = cw_sorter_open(&store->space, 4);
+    CW_TRY(followers && find_followers(store, by_id, followers));
+    cw_sorter_close(&by_id);
+    uint64_t renamed = store->manifest.renamed;
+    return cw_team_reduce(store->space.team, CW_SUM, &renamed, 1) &&
+           (!renamed || rename_followers(store, followers, verdicts));
 }
 
 static bool write_verdicts(void *column, cw_range range, uint64_t *verdicts) {
@@ -158,12 +172,8 @@ bool cw_judge_features(cw_store *store) {
     CW_AUTO_COLUMN suspects = {0};
     CW_AUTO_SCATTER verdicts = {0};
     CW_TRY(find_suspects(store, &suspects));
-    CW_TRY(cw_scatter_open(&verdicts, &store->space, cw_rows(&store->owners), 1, 0));
-    if (cw_rows(&suspects)) {
-        CW_AUTO_SORTER *by_id = cw_sorter_open(&store->space, 4);
-        CW_TRY(by_id && find_repeats(store, &suspects, &verdicts, by_id) &&
-               rename_followers(store, by_id, &verdicts));
-    }
+    CW_TRY(cw_scatter_open_shared(&verdicts, &store->space, cw_rows(&store->owners), 1, 0));
+    CW_TRY(!suspects.database || judge_suspects(store, &suspects, &verdicts));
     cw_column_reserve(&store->verdicts, verdicts.rows);
     return cw_scatter_each(&verdicts, write_verdicts, &store->verdicts);
 }

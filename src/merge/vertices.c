@@ -11,6 +11,7 @@
 #include "flow/sorter.h"
 #include "merge/seeds.h"
 #include "merge/stream.h"
+#include "store/shared.h"
 
 #define WIDEST_TILE 2048.0
 #define NARROWEST_TILE 32.0
@@ -26,7 +27,6 @@ typedef struct {
     cw_grid tiles;
     cw_bins *bins;
     size_t bin_count, most_seeds;
-    const cw_column *open;
     cw_sorter *still_open;
     atomic_bool overflowed;
 } vertex_round;
@@ -55,7 +55,7 @@ CW_VECTORISED static bool deal_new(void *context, cw_range range) {
     cw_metric_embed(round->metric, point, cw_range_size(range), 3);
     cw_lane *lane = cw_bins_lane(round->bins, range.lane);
     for (uint64_t row = range.first; row < range.end; row++, point += 3)
-        CW_TRY(deal(round, lane, row - labelling->old_inputs + labelling->old_classes, CW_NONE, point));
+        CW_TRY(deal(round, lane, cw_key_of(labelling, row), CW_NONE, point));
     return true;
 }
 
@@ -132,13 +132,24 @@ static bool run_round(vertex_round *round, cw_column *open, uint64_t first_new) 
     uint64_t end = cw_rows(&store->points), count = cw_rows(open) + end - first_new;
     cw_progress_expect(count + end - first_new);
     round->bin_count = cw_bins_needed(space, count, CW_SEED_BYTES, 3);
-    CW_AUTO_BINS *bins = round->bins = cw_bins_open(space, round->bin_count, 4 * count);
+    CW_AUTO_BINS *bins = round->bins = cw_bins_open_shared(space, &round->bin_count, 4 * count);
+    round->bin_count *= cw_team_size(space->team);
     CW_AUTO_SORTER *still_open = round->still_open = cw_sorter_open(space, 8);
     CW_TRY(bins && still_open && cw_view_scan(&open->view, space, 0, cw_rows(open), deal_open, round));
     CW_TRY(cw_in_lanes(space, first_new, end, deal_new, round));
     round->most_seeds =
         CW_MIN(cw_items_that_fit(space, CW_SEED_BYTES * 3 / 2, space->threads), INT32_MAX / 4);
-    return cw_bins_each(bins, resolve_bin, round) && collect_open(space, still_open, open);
+    return cw_bins_each(bins, resolve_bin, round) &&
+           cw_sorter_share(&still_open, round->labelling->labels.stride) &&
+           collect_open(space, still_open, open);
+}
+
+/* In a team the first rank does it, reading the others' vertices as it goes. */
+static bool sweep(cw_labelling *labelling, const cw_metric *metric, const cw_column *open) {
+    const cw_team *team = labelling->store->space.team;
+    CW_AUTO_SHARED_VIEW all = {0};
+    return cw_shared_view_open(&all, team, &open->view) &&
+           (cw_team_rank(team) > 0 || cw_sweep_vertices(labelling, metric, &all.view)) && cw_team_wait(team);
 }
 
 bool cw_stream_label_vertices(cw_labelling *labelling) {
@@ -153,10 +164,13 @@ bool cw_stream_label_vertices(cw_labelling *labelling) {
         uint64_t before = cw_rows(&open);
         vertex_round round = {labelling, &metric, cw_grid_of(&metric, width, number + 1)};
         CW_TRY(run_round(&round, &open, number ? cw_rows(&store->points) : labelling->old_inputs));
-        bool narrowing = round.overflowed && width > NARROWEST_TILE;
-        bool worthwhile = number == 0 || narrowing || cw_rows(&open) <= before / 2;
-        if (cw_rows(&open) <= cw_chunk_rows(&store->space) || !worthwhile)
-            return cw_sweep_vertices(labelling, &metric, &open);
+        enum { BEFORE, AFTER, OVERFLOWS };
+        uint64_t counts[] = {before, cw_rows(&open), round.overflowed};
+        CW_TRY(cw_team_reduce(store->space.team, CW_SUM, counts, CW_LENGTH(counts)));
+        bool narrowing = counts[OVERFLOWS] && width > NARROWEST_TILE;
+        bool worthwhile = number == 0 || narrowing || counts[AFTER] <= counts[BEFORE] / 2;
+        if (counts[AFTER] <= cw_chunk_rows(&store->space) || !worthwhile)
+            return sweep(labelling, &metric, &open);
         width /= narrowing ? 8 : 1;
     }
 }

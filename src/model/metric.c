@@ -9,7 +9,7 @@
 bool cw_metric_of(const cw_store *store, cw_metric *metric) {
     const cw_manifest *manifest = &store->manifest;
     *metric = (cw_metric){.epsilon = manifest->epsilon, .scale = 1};
-    if (manifest->epsilon_in_metres && cw_rows(&store->points) > 0) {
+    if (manifest->epsilon_in_metres) {
         metric->on_ground = manifest->geographic;
         if (!metric->on_ground && !(manifest->metres_per_unit > 0))
             return cw_fail(

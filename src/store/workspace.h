@@ -1,7 +1,7 @@
-/* What a stage may use besides memory: threads, and a disk for scratch data. */
+/* What a stage may use besides memory: threads, a disk for scratch data, and other processes. */
 #pragma once
 
-#include <stddef.h>
+#include "base/team.h"
 
 enum { CW_BLOCK_SHIFT = 13 };
 
@@ -11,6 +11,7 @@ typedef struct {
     /* A block has 2^block_shift rows. Below CW_BLOCK_SHIFT, chunks, bins and sorted runs shrink
      * with it, so that a small test crosses every border. */
     unsigned block_shift;
+    const cw_team *team; /* NULL unless other processes hold the rest of the store */
 } cw_workspace;
 
 /* Rows that a streaming loop takes at a time: a whole number of blocks. */
