@@ -55,22 +55,48 @@ typedef struct {
     uint64_t lines;
 } boundary_scan;
 
-static inline const char *next_mark(const char *at, const char *end, char opener, char closer) {
+enum { BLOCK = 64 };
+
+/* A bit for each quote, backslash, line end and counted bracket among up to BLOCK bytes. */
+static inline uint64_t find_marks(const char *at, size_t size, char opener, char closer) {
+    uint64_t marks = 0;
+    size_t i = 0;
 #ifdef __SSE2__
-    for (; end - at >= 16; at += 16) {
-        __v16qi bytes = (__v16qi)_mm_loadu_si128((const __m128i *)at);
-        int marks = _mm_movemask_epi8((__m128i)((bytes == '"') | (bytes == '\\') | (bytes == '\n') |
-                                                (bytes == opener) | (bytes == closer)));
-        if (marks)
-            return at + __builtin_ctz((unsigned)marks);
+    for (; i + 16 <= size; i += 16) {
+        __v16qi bytes = (__v16qi)_mm_loadu_si128((const __m128i *)(at + i));
+        __v16qi found =
+            (bytes == '"') | (bytes == '\\') | (bytes == '\n') | (bytes == opener) | (bytes == closer);
+        marks |= (uint64_t)(unsigned)_mm_movemask_epi8((__m128i)found) << i;
     }
 #endif
-    while (at < end && *at != '"' && *at != '\\' && *at != '\n' && *at != opener && *at != closer)
-        at++;
-    return at;
+    for (; i < size; i++)
+        marks |=
+            (uint64_t)(at[i] == '"' || at[i] == '\\' || at[i] == '\n' || at[i] == opener || at[i] == closer)
+            << i;
+    return marks;
 }
 
-/* Returns where the value ends, or `end`. A line end in a string ends it too: the string is unclosed. */
+/* False if the scan has ended, or has to look at the next byte. A line end in a string means that the string
+ * is not closed. */
+static inline bool pass_mark(boundary_scan *scan, char mark) {
+    if (mark == '"') {
+        scan->in_string = !scan->in_string;
+        return !(scan->done = scan->depth == 0 && !scan->in_string);
+    }
+    if (mark == '\n') {
+        scan->lines++;
+        scan->done = scan->in_string;
+        scan->after_line_end = scan->is_record;
+        return !scan->done && !scan->after_line_end;
+    }
+    scan->after_backslash = mark == '\\';
+    if (scan->after_backslash || scan->in_string)
+        return !scan->after_backslash;
+    scan->depth = mark == scan->opener ? scan->depth + 1 : scan->depth - 1;
+    return !(scan->done = scan->depth == 0);
+}
+
+/* Returns where the value ends, or `end`. */
 static const char *scan_brackets(boundary_scan *state, const char *at, const char *end) {
     boundary_scan scan = *state;
     while (!scan.done && at < end) {
@@ -80,22 +106,12 @@ static const char *scan_brackets(boundary_scan *state, const char *at, const cha
             scan.after_backslash = scan.after_line_end = false;
             continue;
         }
-        if ((at = next_mark(at, end, scan.opener, scan.closer)) == end)
-            break;
-        char mark = *at++;
-        if (mark == '"') {
-            scan.in_string = !scan.in_string;
-            scan.done = scan.depth == 0 && !scan.in_string;
-        } else if (mark == '\n') {
-            scan.lines++;
-            scan.done = scan.in_string;
-            scan.after_line_end = scan.is_record;
-        } else if (mark == '\\') {
-            scan.after_backslash = true;
-        } else if (!scan.in_string) {
-            scan.depth = mark == scan.opener ? scan.depth + 1 : scan.depth - 1;
-            scan.done = scan.depth == 0;
-        }
+        size_t size = CW_MIN((size_t)(end - at), BLOCK);
+        uint64_t marks = size == BLOCK ? find_marks(at, BLOCK, scan.opener, scan.closer) /* unrolled */
+                                       : find_marks(at, size, scan.opener, scan.closer);
+        while (marks && pass_mark(&scan, at[__builtin_ctzll(marks)]))
+            marks &= marks - 1;
+        at += marks ? (size_t)__builtin_ctzll(marks) + 1 : size;
     }
     *state = scan;
     return at;
