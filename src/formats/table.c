@@ -13,6 +13,10 @@
     ROW(geojsonseq) \
     ROW(topojson) \
     ROW(ply) \
+    ROW(off) \
+    ROW(stl) \
+    ROW(stl_ascii) \
+    ROW(obj) \
     ROW(shapefile) \
     ROW(geopackage) \
     ROW(flatgeobuf) \

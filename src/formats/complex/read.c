@@ -3,6 +3,7 @@
 
 #include "formats/complex/complex.h"
 #include "formats/complex/matrix.h"
+#include "formats/mesh/reading.h"
 #include "formats/parts.h"
 #include "io/path.h"
 
@@ -21,13 +22,11 @@ static void release(complex_reader *reader) {
     cw_free(reader->terms.items);
 }
 
-static bool store_if_full(cw_chunk *chunk) { return !cw_chunk_is_full(chunk) || cw_chunk_store(chunk, NULL); }
-
 static bool add_vertex(void *chunk, const cw_pair *entries, size_t count) {
     double point[3] = {0};
     for (size_t i = 0; i < count; i++)
         point[entries[i].key] = cw_real(entries[i].value);
-    return cw_chunk_add_points(chunk, point, 1) && store_if_full(chunk);
+    return cw_chunk_add_points(chunk, point, 1) && cw_store_if_full(chunk);
 }
 
 /* The usual form needs no sorting: the coordinates of a vertex lie a column apart. */
@@ -73,7 +72,7 @@ static bool add_edge(void *context, const cw_pair *entries, size_t count) {
                        is_oriented ? "-1 at the vertex where it starts and +1 where it ends"
                                    : "-1 and +1, or 1 at two vertices if the complex is unoriented");
     }
-    return cw_chunk_add_edge(&reader->chunk, from, to) && store_if_full(&reader->chunk);
+    return cw_chunk_add_edge(&reader->chunk, from, to) && cw_store_if_full(&reader->chunk);
 }
 
 static bool add_chain(void *context, const cw_pair *entries, size_t count) {
@@ -88,7 +87,7 @@ static bool add_chain(void *context, const cw_pair *entries, size_t count) {
             CW_TRY(cw_push(&reader->terms, cw_term(entries[i].key, coefficient < 0)));
     }
     return cw_chunk_add_chain(&reader->chunk, reader->dimension, reader->terms.items, reader->terms.count) &&
-           store_if_full(&reader->chunk);
+           cw_store_if_full(&reader->chunk);
 }
 
 /* The edges decide. If all of them are loops, either sort will do. */

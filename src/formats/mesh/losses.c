@@ -4,6 +4,7 @@
 
 #include "flow/ranges.h"
 #include "model/record.h"
+#include "result/complex.h"
 
 static const char *const names[] = {
     "ids",     "attributes",       "object types",      "relations",       "other members",
@@ -56,24 +57,41 @@ static bool survey_features(void *context, cw_range range, cw_list_batch *record
     return true;
 }
 
-bool cw_warn_of_losses(cw_store *store, unsigned held, const char *message) {
+static unsigned properties_of(const cw_store *store) {
+    return (cw_item_count(&store->vertex_properties) ? CW_HOLDS_VERTEX_PROPERTIES : 0U) |
+           (cw_item_count(&store->face_properties) ? CW_HOLDS_FACE_PROPERTIES : 0U);
+}
+
+bool cw_survey_contents(const cw_store *store, unsigned *found) {
     survey all = {store};
     CW_TRY(cw_lists_in_chunks(&store->space, &store->features, 0, survey_features, &all));
-    unsigned found = all.found | (store->manifest.crs_source ? CW_HOLDS_CRS : 0U) |
-                     (cw_item_count(&store->vertex_properties) ? CW_HOLDS_VERTEX_PROPERTIES : 0U) |
-                     (cw_item_count(&store->face_properties) ? CW_HOLDS_FACE_PROPERTIES : 0U) |
-                     (cw_result_count(store, 3) ? CW_HOLDS_SOLIDS : 0U);
-    CW_AUTO cw_text lost = {0};
+    *found = all.found | (store->manifest.crs_source ? CW_HOLDS_CRS : 0U) | properties_of(store) |
+             (cw_result_count(store, 3) ? CW_HOLDS_SOLIDS : 0U);
+    return true;
+}
+
+bool cw_warn_of_lost(cw_store *store, unsigned lost, const char *message) {
+    CW_AUTO cw_text list = {0};
     for (size_t i = 0; i < CW_LENGTH(names); i++)
-        if ((found & ~held) >> i & 1)
-            cw_put_format(&lost, "%s%s", lost.count ? ", " : "", names[i]);
-    if (lost.count)
-        cw_warn_about(&store->warnings, message, cw_text_span(&lost));
-    return !lost.failed;
+        if (lost >> i & 1)
+            cw_put_format(&list, "%s%s", list.count ? ", " : "", names[i]);
+    if (list.count)
+        cw_warn_about(&store->warnings, message, cw_text_span(&list));
+    return !list.failed;
+}
+
+bool cw_warn_of_losses(cw_store *store, unsigned held, const char *message) {
+    unsigned found;
+    return cw_survey_contents(store, &found) && cw_warn_of_lost(store, found & ~held, message);
+}
+
+bool cw_warn_of_free_cells(cw_store *store, unsigned dimension, const char *message) {
+    CW_AUTO_COLUMN cells = {0};
+    CW_TRY(cw_free_cells(store, dimension, &cells));
+    cw_warn_count(&store->warnings, message, cw_rows(&cells));
+    return true;
 }
 
 bool cw_warn_of_lost_properties(cw_store *store, const char *message) {
-    return cw_item_count(&store->vertex_properties) + cw_item_count(&store->face_properties) == 0 ||
-           cw_warn_of_losses(store, ~(unsigned)(CW_HOLDS_VERTEX_PROPERTIES | CW_HOLDS_FACE_PROPERTIES),
-                             message);
+    return cw_warn_of_lost(store, properties_of(store), message);
 }

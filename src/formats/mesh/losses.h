@@ -21,8 +21,17 @@ enum {
     CW_HOLDS_SOLIDS = 1 << 14, /* and cells of higher dimensions */
 };
 
-/* Takes a pass over the features' records. `message` is a literal, which the names follow. */
+/* Which of these the store has. Takes a pass over the features' records. */
+bool cw_survey_contents(const cw_store *store, unsigned *found);
+
+/* `message` is a literal, which the names follow. */
+bool cw_warn_of_lost(cw_store *store, unsigned lost, const char *message);
+
+/* Both steps. */
 bool cw_warn_of_losses(cw_store *store, unsigned held, const char *message);
 
-/* For an output of features, which holds all but those two. Takes no pass unless the store has some. */
+/* For an output of features, which holds all but those two. Takes no pass. */
 bool cw_warn_of_lost_properties(cw_store *store, const char *message);
+
+/* Counts the cells of a dimension that bound no other. */
+bool cw_warn_of_free_cells(cw_store *store, unsigned dimension, const char *message);

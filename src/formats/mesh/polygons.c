@@ -126,6 +126,8 @@ bool cw_write_polygons(cw_store *store, cw_output *output, cw_polygon_writer *wr
     CW_TRY(cw_view_scan(&cw_result(store, 2)->chains.ends.view, &store->space, 0, faces, measure_chains,
                         &sizes));
     writer->most_corners = sizes.longest;
+    if (!writer->write_head)
+        return cw_faces_each(store, writer->triangles_only, write_faces, &export);
     export.is_deferred = store->manifest.merged[2].open ||
                          sizes.longest >= (writer->triangles_only ? 4 : FEWEST_SIDES_OF_TWO_RINGS);
     CW_TRY(export.is_deferred ? cw_lists_open_scratch(&export.deferred, &store->space)

@@ -1,4 +1,4 @@
-/* Writes the faces of the result for formats that have no holes, and that state the count first. */
+/* Writes the faces of the result for formats that have no holes, and that may state the count first. */
 #pragma once
 
 #include "formats/format.h"
@@ -13,12 +13,12 @@ typedef struct {
 
 typedef struct {
     bool triangles_only; /* these come with points */
-    /* Writes all that stands before the polygons. None of them has more than `most_corners`. */
+    /* Writes all that stands before the polygons. May be NULL. */
     bool (*write_head)(void *context, uint64_t count);
     /* Runs on any thread. */
     bool (*put_polygons)(void *context, const cw_polygons *polygons, cw_text *text);
     void *context;
-    uint64_t most_corners; /* is filled in before either is called */
+    uint64_t most_corners; /* of a polygon; filled in before either is called */
 } cw_polygon_writer;
 
 /* Unless the count follows from the faces' sizes, the text waits in scratch space until it is known. */

@@ -1,6 +1,7 @@
 #include "formats/mesh/properties.h"
 
 #include "flow/gather.h"
+#include "io/lines.h"
 #include "json/write.h"
 
 #define IMAGE_NUMBER CW_SPAN("texnumber")
@@ -22,10 +23,13 @@ void cw_mesh_schema_free(cw_mesh_schema *schema) {
     cw_free(schema->of_vertices.items);
     cw_free(schema->of_faces.items);
     cw_free(schema->images.items);
+    cw_free(schema->side_files.items);
 }
 
 bool cw_mesh_schema_declare(const cw_mesh_schema *schema, cw_import *import) {
-    if (schema->of_vertices.count + schema->of_faces.count + schema->images.count == 0)
+    if (schema->of_vertices.count + schema->of_faces.count + schema->images.count +
+            schema->side_files.count ==
+        0)
         return true;
     CW_AUTO cw_text header = {0};
     cw_put_char(&header, '{');
@@ -44,6 +48,8 @@ bool cw_mesh_schema_declare(const cw_mesh_schema *schema, cw_import *import) {
     }
     cw_json_put_key(&header, "images");
     cw_json_put_strings(&header, schema->images.items, schema->images.count);
+    cw_json_put_key(&header, "side_files");
+    cw_json_put_strings(&header, schema->side_files.items, schema->side_files.count);
     cw_put_char(&header, '}');
     return cw_arena_take(&import->arena, &header, &import->source.header);
 }
@@ -177,10 +183,11 @@ static void fill_slots(const run *from, size_t side, const uint64_t *words, size
 
 static bool add_values(cw_words *out, cw_property property, slot given) {
     CW_TRY((!property.length_type && given.count) || cw_push(out, given.count));
+    if (given.count == 0 || given.type == property.type)
+        return cw_append(out, given.words, given.count);
+    double unit = cw_word_is(property.name, CW_CHANNEL_NAMES) ? cw_full_channel(given.type) : 1;
     for (size_t i = 0; i < given.count; i++)
-        CW_TRY(cw_push(out, given.type == property.type
-                                ? given.words[i]
-                                : cw_bits(cw_value_real(given.type, given.words[i]))));
+        CW_TRY(cw_push(out, cw_bits(cw_value_real(given.type, given.words[i]) / unit)));
     return true;
 }
 
@@ -189,8 +196,8 @@ static uint64_t renumber_image(const run *from, slot given) {
     return number >= 0 && number < (double)from->image_count ? from->images[(size_t)number] : UINT32_MAX;
 }
 
-static bool read_first_members(const cw_store *store, unsigned dimension, uint64_t first, size_t count,
-                               cw_words *members) {
+bool cw_first_members(const cw_store *store, unsigned dimension, uint64_t first, size_t count,
+                      cw_words *members) {
     CW_TRY(cw_view_load(&cw_result(store, dimension)->first.view, first, count, members));
     if (dimension == 0 || !store->manifest.is_split)
         return true;
@@ -208,7 +215,7 @@ bool cw_mesh_values_read(const cw_mesh_values *values, unsigned dimension, uint6
     const cw_lists *table = side ? &store->face_properties : &store->vertex_properties;
     CW_AUTO cw_words members = {0};
     CW_AUTO_BATCH given = {0};
-    CW_TRY(read_first_members(store, dimension, first, count, &members));
+    CW_TRY(cw_first_members(store, dimension, first, count, &members));
     size_t listed = cw_lower_bound(members.items, count, cw_list_count(table));
     CW_TRY(cw_gather_lists(&store->space, table, members.items, listed, &given));
     int image_at = side && values->schema.images.count > 1 ? cw_property_find(all, IMAGE_NUMBER) : -1;

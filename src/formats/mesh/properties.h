@@ -12,6 +12,7 @@ enum { CW_MOST_PROPERTIES = 1024 };
 typedef struct {
     cw_properties of_vertices, of_faces;
     CW_ARRAY(cw_span) images;
+    CW_ARRAY(cw_span) side_files; /* that were read with it, and that no output may replace */
 } cw_mesh_schema;
 
 void cw_mesh_schema_free(cw_mesh_schema *schema);
@@ -35,6 +36,10 @@ void cw_mesh_values_close(cw_mesh_values *values);
  * says. Safe from any thread. */
 bool cw_mesh_values_read(const cw_mesh_values *values, unsigned dimension, uint64_t first, size_t count,
                          cw_list_batch *lists);
+
+/* The input cells that these cells of the result, of dimension 0 or 2, take after. */
+bool cw_first_members(const cw_store *store, unsigned dimension, uint64_t first, size_t count,
+                      cw_words *members);
 
 /* The position of a property, or -1. */
 int cw_property_find(const cw_properties *properties, cw_span name);

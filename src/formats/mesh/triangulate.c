@@ -1,27 +1,25 @@
 #include "formats/mesh/triangulate.h"
 
 #include <GL/glu.h>
-#include <dlfcn.h>
 
-#define EACH_FUNCTION(DO)                                                                                    \
-    DO(gluNewTess)                                                                                           \
-    DO(gluDeleteTess) DO(gluTessCallback) DO(gluTessNormal) DO(gluTessBeginPolygon) DO(gluTessBeginContour)  \
-        DO(gluTessVertex) DO(gluTessEndContour) DO(gluTessEndPolygon)
+#include "base/library.h"
 
-#define DECLARE(name) __typeof__(name) *name; // NOLINT(bugprone-macro-parentheses): a member's name
-#define FIND(name) glu.loaded &= (*(void **)&glu.name = dlsym(library, #name)) != NULL;
+// clang-format off
+#define GLU_SYMBOLS(X) \
+    X(gluNewTess) X(gluDeleteTess) X(gluTessCallback) X(gluTessNormal) X(gluTessBeginPolygon) \
+    X(gluTessBeginContour) X(gluTessVertex) X(gluTessEndContour) X(gluTessEndPolygon)
+// clang-format on
 
-static struct {
-    bool loaded;
-    EACH_FUNCTION(DECLARE)
-} glu;
+static struct { GLU_SYMBOLS(CW_SYMBOL_POINTER) } glu;
 
-static void load_glu(void) {
-    void *library = dlopen("libGLU.so.1", RTLD_NOW | RTLD_LOCAL);
-    glu.loaded = library != NULL;
-    if (library) {
-        EACH_FUNCTION(FIND)
-    }
+static bool load_glu(void) {
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    static bool loaded;
+    pthread_mutex_lock(&lock);
+    bool usable = loaded =
+        loaded || cw_library_load("libGLU.so.1", "libglu1-mesa", GLU_SYMBOLS(CW_SYMBOL_NAME), &glu);
+    pthread_mutex_unlock(&lock);
+    return usable || cw_fail_at("a face has to be cut into triangles");
 }
 
 void cw_triangulator_free(cw_triangulator *triangulator) {
@@ -57,11 +55,7 @@ static void on_error(GLenum code, cw_triangulator *self) {
 static void on_edge_flag(GLboolean flag) { (void)flag; }
 
 static bool open_tessellator(cw_triangulator *self) {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, load_glu);
-    if (!glu.loaded)
-        return cw_fail_system("a face has to be cut into triangles, which needs the library GLU; install the "
-                              "package libglu1-mesa");
+    CW_TRY(load_glu());
     GLUtesselator *tessellator = self->tessellator = glu.gluNewTess();
     if (!tessellator)
         return cw_fail_system("out of memory; lower --memory or raise the limits of the process");

@@ -12,7 +12,6 @@ static bool recognise(cw_span start) {
     return cw_word_is(cw_take_word(&start), "ply");
 }
 
-extern const cw_format cw_format_ply;
 const cw_format cw_format_ply = {"ply", ".ply", recognise, cw_ply_read, .write = cw_ply_write};
 
 void cw_ply_header_free(cw_ply_header *header) {

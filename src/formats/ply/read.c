@@ -1,6 +1,7 @@
 /* One thread at a time cuts a batch of whole records off the input, and then parses it beside the others. */
 #include <inttypes.h>
 
+#include "formats/mesh/reading.h"
 #include "formats/ply/records.h"
 
 enum { BYTES_PER_ROW = 32 };
@@ -26,9 +27,7 @@ static void release(ply_reader *reader) {
 }
 
 static bool fail_cut_short(const cw_ply_batch *batch) {
-    return cw_fail("the file is cut short: it ends at %.*s %" PRIu64 " of %" PRIu64
-                   "; fetch or write it again",
-                   CW_SHOW(batch->element->name), batch->first + batch->count + 1, batch->element->count);
+    return cw_fail_cut_short(batch->element->name, batch->first + batch->count, batch->element->count);
 }
 
 static bool take_lines(ply_reader *reader, cw_ply_batch *batch, size_t wanted) {
@@ -131,16 +130,6 @@ static bool parse_batch(void *context, cw_job *job) {
            (cw_ply_batch_parse(batch) && cw_chunk_store(&batch->chunk, job));
 }
 
-static bool warn_of_leftovers(ply_reader *reader) {
-    cw_span rest;
-    CW_TRY(reader->header.encoding == CW_PLY_ASCII ? cw_lines_next(&reader->lines, &rest)
-                                                   : cw_input_peek(reader->lines.input, CW_KIB, &rest));
-    if (cw_trim(rest).size)
-        cw_warn_about(&reader->import->store->warnings,
-                      "left out data beyond what the counts in a header cover", reader->import->source.name);
-    return true;
-}
-
 bool cw_ply_read(cw_import *import, cw_input *input) {
     size_t block = cw_chunk_rows(&import->store->space) / 2;
     CW_SCOPED(release)
@@ -154,5 +143,7 @@ bool cw_ply_read(cw_import *import, cw_input *input) {
         if (reader.element->count && reader.element->fields.count)
             CW_TRY(cw_parallel((cw_work){import->workers, 0, take_batch, parse_batch, &reader}));
     }
-    return warn_of_leftovers(&reader) && cw_mesh_schema_declare(&reader.header.schema, import);
+    return cw_warn_of_leftovers(import, input,
+                                reader.header.encoding == CW_PLY_ASCII ? &reader.lines : NULL) &&
+           cw_mesh_schema_declare(&reader.header.schema, import);
 }

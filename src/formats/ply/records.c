@@ -2,6 +2,8 @@
 
 #include <inttypes.h>
 
+#include "formats/mesh/reading.h"
+
 #define END_OF_STRIP UINT64_MAX
 
 void cw_ply_batch_free(cw_ply_batch *batch) {
@@ -88,9 +90,7 @@ static bool check_corners(const cw_ply_batch *batch) {
     for (size_t i = 0; i < batch->corners.count; i++) {
         uint64_t corner = batch->corners.items[i];
         if (corner >= vertices && (corner != END_OF_STRIP || batch->element->kind != CW_PLY_STRIPS))
-            return cw_fail("the vertex index %" PRId64 " is out of range: the file has %" PRIu64
-                           " vertices, counted from 0; mend the file or use --skip-invalid",
-                           (int64_t)corner, vertices);
+            return cw_fail_index((int64_t)corner, vertices);
     }
     return true;
 }

@@ -1,0 +1,211 @@
+#include "formats/obj/library.h"
+
+#include <sys/stat.h>
+
+#include "base/hash.h"
+#include "io/lines.h"
+#include "io/path.h"
+#include "json/write.h"
+
+void cw_obj_library_free(cw_obj_library *library) {
+    cw_free(library->looks.slots);
+    cw_free(library->paths.items);
+}
+
+typedef enum { AMBIENT, DIFFUSE, EMISSIVE, SPECULAR, SHININESS, TRANSPARENCY, QUANTITIES } quantity;
+
+/* A zeroed definition is empty. */
+typedef struct {
+    cw_text name, statements, image;
+    bool has[QUANTITIES];
+    double values[QUANTITIES][3];
+} definition;
+
+static void definition_clear(definition *material) {
+    cw_free(material->name.items);
+    cw_free(material->statements.items);
+    cw_free(material->image.items);
+    *material = (definition){0};
+}
+
+static void put_material(cw_text *entry, const definition *material) {
+    static const char *const names[] = {"ambientIntensity", "diffuseColor", "emissiveColor",
+                                        "specularColor",    "shininess",    "transparency"};
+    cw_put(entry, "{\"name\":");
+    cw_json_put_string(entry, cw_text_span(&material->name));
+    for (quantity i = 0; i < QUANTITIES; i++) {
+        if (!material->has[i])
+            continue;
+        cw_json_put_key(entry, names[i]);
+        if (i >= DIFFUSE && i <= SPECULAR)
+            cw_json_put_reals(entry, material->values[i], 3);
+        else
+            cw_put_real(entry, material->values[i][0]);
+    }
+    if (material->statements.count) {
+        cw_put(entry, ",\"mtl\":[");
+        cw_put_span(entry, cw_text_span(&material->statements));
+        cw_put_char(entry, ']');
+    }
+    cw_put_char(entry, '}');
+}
+
+static void put_texture(cw_text *entry, cw_span image) {
+    cw_put(entry, cw_path_ends_with(image, CW_SPAN(".png")) ? "{\"type\":\"PNG\","
+                  : cw_path_ends_with(image, CW_SPAN(".jpg")) || cw_path_ends_with(image, CW_SPAN(".jpeg"))
+                      ? "{\"type\":\"JPG\","
+                      : "{");
+    cw_put(entry, "\"image\":");
+    cw_json_put_string(entry, image);
+    cw_put_char(entry, '}');
+}
+
+static cw_pair *slot_of(cw_obj_library *library, cw_span name, uint64_t *hash) {
+    *hash = cw_hash(name.data, name.size, 0);
+    CW_TRY(cw_table_reserve(&library->looks, library->looks.count + 1));
+    return cw_table_probe(&library->looks, *hash, NULL);
+}
+
+/* The first definition of a name counts. */
+static bool define(cw_obj_library *library, const definition *material) {
+    uint64_t hash, word;
+    CW_TRY(!material->name.failed && !material->statements.failed && !material->image.failed);
+    cw_pair *slot = slot_of(library, cw_text_span(&material->name), &hash);
+    if (!slot || slot->value != CW_VACANT)
+        return slot;
+    cw_obj_look look = {library->material_count++, material->image.count ? library->texture_count++ : -1};
+    memcpy(&word, &look, sizeof word);
+    cw_table_fill(&library->looks, slot, hash, word);
+    CW_AUTO cw_text entry = {0};
+    put_material(&entry, material);
+    CW_TRY(!entry.failed && cw_list_add_bytes(&library->batch->materials, cw_text_span(&entry)));
+    if (look.texture < 0)
+        return true;
+    entry.count = 0;
+    put_texture(&entry, cw_text_span(&material->image));
+    return !entry.failed && cw_list_add_bytes(&library->batch->textures, cw_text_span(&entry));
+}
+
+bool cw_obj_library_find(cw_obj_library *library, cw_span name, cw_obj_look *look) {
+    uint64_t hash;
+    const cw_pair *slot = slot_of(library, name, &hash);
+    CW_TRY(slot);
+    if (slot->value == CW_VACANT) {
+        CW_SCOPED(definition_clear) definition bare = {0};
+        cw_put_span(&bare.name, name);
+        CW_TRY(define(library, &bare) && (slot = slot_of(library, name, &hash)));
+    }
+    memcpy(look, &slot->value, sizeof *look);
+    return true;
+}
+
+static void note_quantity(definition *material, cw_span keyword, cw_span rest) {
+    static const char *const keywords[] = {"Ka", "Kd", "Ke", "Ks", "Ns", "d Tr"};
+    for (quantity i = 0; i < QUANTITIES; i++) {
+        double *values = material->values[i];
+        if (!cw_word_is(keyword, keywords[i]) || (material->has[i] && cw_word_is(keyword, "Tr")))
+            continue;
+        material->has[i] = cw_word_to_real(cw_take_word(&rest), values) && isfinite(values[0]);
+        for (size_t channel = 1; channel < 3; channel++)
+            if (!cw_word_to_real(cw_take_word(&rest), &values[channel]) || !isfinite(values[channel]))
+                values[channel] = values[0];
+        if (i == SHININESS)
+            values[0] /= CW_OBJ_FULL_SHININESS;
+        if (cw_word_is(keyword, "d"))
+            values[0] = 1 - values[0];
+    }
+}
+
+/* What follows the options of a map is its file, which may have spaces in its name. */
+static cw_span file_of_map(cw_span rest) {
+    while (rest.size && rest.data[0] == '-') {
+        cw_span after = rest, option = cw_take_word(&after);
+        size_t most = cw_word_is(option, "-o -s -t") ? 3 : cw_word_is(option, "-mm") ? 2 : 1;
+        cw_take_word(&after);
+        for (double number; --most;) {
+            cw_span further = after;
+            if (cw_word_to_real(cw_take_word(&further), &number))
+                after = further;
+        }
+        if (after.size == 0)
+            break;
+        rest = after;
+    }
+    return rest;
+}
+
+static void note_statement(definition *material, const char *location, cw_span line) {
+    cw_span rest = line, keyword = cw_take_word(&rest);
+    bool is_map = cw_span_is_any_case((cw_span){keyword.data, CW_MIN(keyword.size, 4)}, "map_") ||
+                  cw_word_is(keyword, "bump disp decal refl norm");
+    cw_span file = is_map ? file_of_map(rest) : CW_SPAN("");
+    cw_text *statements = &material->statements;
+    cw_json_put_comma(statements);
+    cw_put_char(statements, '[');
+    cw_json_put_string(statements, cw_trim((cw_span){line.data, line.size - file.size}));
+    if (file.size) {
+        CW_AUTO cw_text other = {0};
+        cw_text *path = cw_word_is(keyword, "map_Kd") ? &material->image : &other;
+        path->count = 0;
+        cw_put_path_absolute(path, location, file);
+        cw_put_char(statements, ',');
+        cw_json_put_string(statements, cw_text_span(path));
+        statements->failed |= path->failed;
+    }
+    cw_put_char(statements, ']');
+    note_quantity(material, keyword, rest);
+}
+
+static bool read_definitions(cw_obj_library *library, cw_input *input) {
+    CW_AUTO cw_lines lines = {.input = input, .comment = '#', .continues = true};
+    CW_SCOPED(definition_clear) definition material = {0};
+    CW_TRY(cw_input_decode_text(input));
+    for (bool is_open = false;;) {
+        cw_span line;
+        CW_TRY(cw_lines_next(&lines, &line));
+        cw_span rest = line;
+        if (line.size && !cw_word_is(cw_take_word(&rest), "newmtl")) {
+            note_statement(&material, cw_input_location(input), line);
+            continue;
+        }
+        CW_TRY(!is_open || define(library, &material));
+        if (line.size == 0)
+            return cw_input_check(input);
+        definition_clear(&material);
+        cw_put_span(&material.name, rest);
+        is_open = true;
+    }
+}
+
+/* A name that leads to no regular file is not opened. */
+static bool try_file(cw_obj_library *library, const char *location, cw_span name, bool *found) {
+    CW_AUTO cw_text path = {0};
+    cw_put_path_absolute(&path, location, name);
+    CW_TRY(cw_text_string(&path));
+    struct stat file;
+    *found = stat(path.items, &file) == 0 && S_ISREG(file.st_mode);
+    if (!*found)
+        return true;
+    CW_AUTO char *resolved = cw_path_resolve(path.items);
+    CW_TRY(resolved);
+    cw_span kept = cw_span_of(resolved);
+    if (library->paths.count && cw_span_equal(library->paths.items[library->paths.count - 1], kept))
+        return true; /* some programs name it again for each object */
+    CW_TRY((kept.data = cw_arena_copy(&library->import->arena, resolved, kept.size)) &&
+           cw_push(&library->paths, kept));
+    CW_AUTO_INPUT *input = cw_input_open(path.items);
+    return input && (read_definitions(library, input) || cw_fail_at("%s", path.items));
+}
+
+bool cw_obj_library_load(cw_obj_library *library, const char *location, cw_span names) {
+    bool found, all_found = true;
+    CW_TRY(try_file(library, location, names, &found));
+    if (found)
+        return true;
+    for (cw_span rest = names; rest.size; all_found &= found)
+        CW_TRY(try_file(library, location, cw_take_word(&rest), &found));
+    if (!all_found)
+        cw_warn_about(&library->import->store->warnings,
+                      "material libraries are missing, so that their materials have only names", names);
+    return true;
+}

@@ -1,0 +1,31 @@
+/* Reads .mtl files. A material becomes a CityJSON material, and its map_Kd a texture. So that nothing is lost
+ * from OBJ to OBJ, the material's last member "mtl" lists all its statements, each as [text] or [text, path].
+ */
+#pragma once
+
+#include "base/table.h"
+#include "import/spool.h"
+
+enum { CW_OBJ_FULL_SHININESS = 1000 };
+
+/* Positions in the spool's lists, or -1. */
+typedef struct {
+    int32_t material, texture;
+} cw_obj_look;
+
+/* Start with `{import, batch}`. It holds a hash of each name in memory. */
+typedef struct {
+    cw_import *import;
+    cw_spool_batch *batch; /* takes the entries */
+    cw_table looks;
+    int32_t material_count, texture_count;
+    CW_ARRAY(cw_span) paths; /* of the files that were read, in the import's arena */
+} cw_obj_library;
+
+void cw_obj_library_free(cw_obj_library *library);
+
+/* `names` is the rest of an mtllib line in the file at `location`. A missing file gets a warning. */
+bool cw_obj_library_load(cw_obj_library *library, const char *location, cw_span names);
+
+/* A material that no file has defined has just its name. */
+bool cw_obj_library_find(cw_obj_library *library, cw_span name, cw_obj_look *look);

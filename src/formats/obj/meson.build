@@ -1,0 +1,8 @@
+core_sources += files(
+  'elements.c',
+  'library.c',
+  'palette.c',
+  'part.c',
+  'read.c',
+  'write.c',
+)

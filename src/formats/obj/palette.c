@@ -1,0 +1,185 @@
+#include "formats/obj/palette.h"
+
+#include <inttypes.h>
+
+#include "base/hash.h"
+#include "formats/mesh/rows.h"
+#include "formats/obj/library.h"
+#include "formats/obj/obj.h"
+#include "io/path.h"
+#include "json/write.h"
+
+enum { MOST_REMEMBERED = 16384 };
+
+void cw_obj_put_name(cw_text *text, cw_span name) {
+    for (size_t i = 0; i < name.size; i++) {
+        char character = name.data[i];
+        bool is_harmful = (uint8_t)character < ' ' || (character == '\\' && i + 1 == name.size) ||
+                          (character == '#' && (i == 0 || name.data[i - 1] == ' '));
+        cw_put_char(text, is_harmful ? '_' : character);
+    }
+}
+
+static bool spare_library(void *quoted, uint64_t number, const cw_source *source) {
+    (void)number;
+    const cw_text *path = quoted;
+    return source->header.size == 0 ||
+           !memmem(source->header.data, source->header.size, path->items, path->count) ||
+           cw_fail_system("its materials would overwrite those of the input %.*s; choose another name",
+                          CW_SHOW(source->name));
+}
+
+static bool require_no_library(const cw_store *store, const char *path) {
+    CW_AUTO char *resolved = cw_path_resolve(path);
+    CW_TRY(resolved);
+    CW_AUTO cw_text quoted = {0};
+    cw_json_put_string(&quoted, cw_span_of(resolved));
+    return !quoted.failed &&
+           cw_sources_scan(store, 0, cw_list_count(&store->sources), spare_library, &quoted);
+}
+
+bool cw_obj_palette_open(cw_obj_palette *palette, const cw_export *export, cw_text *text) {
+    CW_AUTO cw_text path = {0};
+    cw_put_bytes(&path, export->path, (size_t)(cw_path_name(export->path) - export->path));
+    cw_obj_put_name(&path, cw_path_stem(export->path));
+    cw_put(&path, ".mtl");
+    CW_TRY(cw_text_string(&path) && require_no_library(export->store, path.items));
+    cw_put_format(text, "mtllib %s\n", cw_path_name(path.items));
+    palette->location = export->location;
+    return (palette->output = cw_outputs_add(export->outputs, path.items)) != NULL;
+}
+
+void cw_obj_palette_close(cw_obj_palette *palette) {
+    cw_free(palette->owners.slots);
+    cw_free(palette->defined.slots);
+    cw_json_tree_free(&palette->material);
+    cw_json_tree_free(&palette->texture);
+    cw_free(palette->name.items);
+    cw_free(palette->text.items);
+}
+
+static bool put_file(cw_obj_palette *palette, const cw_json *path) {
+    cw_span absolute;
+    CW_AUTO cw_text relative = {0};
+    CW_TRY(cw_json_string(path, &palette->material.arena, &absolute));
+    cw_put_path_relative(&relative, palette->location, absolute);
+    cw_put_char(&palette->text, ' ');
+    cw_obj_put_name(&palette->text, cw_text_span(&relative));
+    return !relative.failed;
+}
+
+static bool put_statements(cw_obj_palette *palette, const cw_json *statements) {
+    CW_JSON_EACH (statement, statements) {
+        const cw_json *words = cw_json_first(statement);
+        cw_span line;
+        CW_TRY(cw_json_string(words, &palette->material.arena, &line));
+        for (size_t i = 0; i < line.size; i++)
+            cw_put_char(&palette->text, (uint8_t)line.data[i] < ' ' ? ' ' : line.data[i]);
+        CW_TRY(statement->count < 2 || put_file(palette, cw_json_next(statement, words)));
+        cw_put_char(&palette->text, '\n');
+    }
+    return true;
+}
+
+static void put_quantities(cw_text *text, const cw_json *material) {
+    static const struct {
+        const char *member, *keyword;
+        size_t count;
+        double offset, factor;
+    } quantities[] = {
+        {"ambientIntensity", "Ka", 3, 0, 1},
+        {"diffuseColor", "Kd", 3, 0, 1},
+        {"specularColor", "Ks", 3, 0, 1},
+        {"emissiveColor", "Ke", 3, 0, 1},
+        {"shininess", "Ns", 1, 0, CW_OBJ_FULL_SHININESS},
+        {"transparency", "d", 1, 1, -1},
+    };
+    for (size_t i = 0; i < CW_LENGTH(quantities); i++) {
+        const cw_json *given = cw_json_get(material, quantities[i].member);
+        const cw_json *number = cw_json_is_array(given) ? cw_json_first(given) : given;
+        double values[3];
+        size_t count = 0;
+        for (;
+             count < quantities[i].count && cw_json_is_number(number) && cw_json_real(number, &values[count]);
+             count++) {
+            values[count] = quantities[i].offset + quantities[i].factor * values[count];
+            number = number == given ? given : cw_json_next(given, number);
+        }
+        if (count == quantities[i].count) {
+            cw_put(text, quantities[i].keyword);
+            cw_put_coordinates(text, values, count);
+            cw_put_char(text, '\n');
+        }
+    }
+}
+
+static bool write_definition(cw_obj_palette *palette, const cw_json *material, const cw_json *texture) {
+    cw_text *text = &palette->text;
+    const cw_json *statements = cw_json_get(material, "mtl"), *image = cw_json_get(texture, "image");
+    cw_put(text, "newmtl ");
+    cw_put_span(text, cw_text_span(&palette->name));
+    cw_put_char(text, '\n');
+    if (cw_json_is_array(statements)) {
+        CW_TRY(put_statements(palette, statements));
+    } else {
+        put_quantities(text, material);
+        if (cw_json_is_string(image)) {
+            cw_put(text, cw_json_get(material, "diffuseColor") ? "" : "Kd 1 1 1\n");
+            cw_put(text,
+                   cw_json_is(cw_json_get(texture, "wrapMode"), "clamp") ? "map_Kd -clamp on" : "map_Kd");
+            CW_TRY(put_file(palette, image));
+            cw_put_char(text, '\n');
+        }
+    }
+    cw_put_char(text, '\n');
+    return cw_output_write(palette->output, NULL, text);
+}
+
+/* Gives what the table has under the hash. If it has nothing, it takes `word` while there is room. */
+static bool claim(cw_table *table, uint64_t hash, uint64_t word, uint64_t *held) {
+    CW_TRY(cw_table_reserve(table, table->count + 1));
+    cw_pair *slot = cw_table_probe(table, hash, NULL);
+    *held = slot->value;
+    if (*held == CW_VACANT && table->count < MOST_REMEMBERED)
+        cw_table_fill(table, slot, hash, word);
+    return true;
+}
+
+/* The first material of a name keeps it. */
+static bool choose_name(cw_obj_palette *palette, const cw_json *material, uint64_t hash) {
+    cw_text *name = &palette->name;
+    cw_span given = {0};
+    const cw_json *member = cw_json_get(material, "name");
+    CW_TRY(!cw_json_is_string(member) || cw_json_string(member, &palette->material.arena, &given));
+    name->count = 0;
+    cw_obj_put_name(name, given.size ? given : CW_SPAN("material"));
+    uint64_t owner;
+    bool has_room = palette->owners.count < MOST_REMEMBERED;
+    CW_TRY(!name->failed && claim(&palette->owners, cw_hash(name->items, name->count, 0), hash, &owner));
+    if (owner == CW_VACANT ? !has_room : owner != hash)
+        cw_put_format(name, "-%016" PRIx64, hash);
+    return !name->failed;
+}
+
+bool cw_obj_palette_use(cw_obj_palette *palette, cw_span material, cw_span texture, cw_text *text) {
+    if (material.size && memmem(material.data, material.size, ",\"mtl\":[", strlen(",\"mtl\":[")))
+        texture.size = 0; /* the statements name the image */
+    uint64_t hash = 0, seen;
+    if (material.size + texture.size)
+        hash = cw_hash(material.data, material.size, cw_hash(texture.data, texture.size, 0)) >> 1 | 1;
+    if (hash == palette->current)
+        return true;
+    palette->current = hash;
+    if (hash == 0) {
+        cw_put(text, "usemtl " CW_OBJ_NO_MATERIAL "\n");
+        return true;
+    }
+    const cw_json *colours = cw_json_parse(&palette->material, material.size ? material : CW_SPAN("{}")),
+                  *image = cw_json_parse(&palette->texture, texture.size ? texture : CW_SPAN("{}"));
+    CW_TRY(colours && image && choose_name(palette, colours, hash) &&
+           claim(&palette->defined, hash, hash, &seen));
+    cw_put(text, "usemtl ");
+    cw_put_span(text, cw_text_span(&palette->name));
+    cw_put_char(text, '\n');
+    return seen != CW_VACANT || !palette->output || write_definition(palette, colours, image);
+}

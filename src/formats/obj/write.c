@@ -1,0 +1,173 @@
+/* First come all vertices, then the features, and then the faces and edges that belong to none. */
+#include <inttypes.h>
+
+#include "formats/mesh/colours.h"
+#include "formats/mesh/losses.h"
+#include "formats/mesh/polygons.h"
+#include "formats/mesh/rows.h"
+#include "formats/obj/elements.h"
+#include "formats/obj/obj.h"
+#include "io/path.h"
+#include "result/features.h"
+
+/* Ascending: the start and the end of each range. */
+typedef cw_words ranges;
+
+typedef struct {
+    cw_store *store;
+    cw_output *output;
+    cw_obj_elements elements;
+    cw_mesh_values values;
+    ranges obj_sources, bare_faces; /* the faces count among the input */
+    cw_json_tree attributes;
+    uint64_t previous_source; /* of the last feature, counted from 1 */
+    bool in_group, has_lost_attributes;
+} obj_writer;
+
+static void release(obj_writer *writer) {
+    cw_obj_elements_close(&writer->elements);
+    cw_mesh_values_close(&writer->values);
+    cw_free(writer->obj_sources.items);
+    cw_free(writer->bare_faces.items);
+    cw_json_tree_free(&writer->attributes);
+}
+
+static bool add_range(ranges *all, uint64_t first, uint64_t count) {
+    if (all->count && all->items[all->count - 1] == first) {
+        all->items[all->count - 1] += count;
+        return true;
+    }
+    return count == 0 || cw_append(all, ((uint64_t[]){first, first + count}), 2);
+}
+
+static bool is_in(const ranges *all, uint64_t number) {
+    return cw_lower_bound(all->items, all->count, number + 1) % 2;
+}
+
+static bool note_source(void *context, uint64_t number, const cw_source *source) {
+    obj_writer *writer = context;
+    return (!cw_span_is(source->format, "obj") || add_range(&writer->obj_sources, number, 1)) &&
+           (!source->bare || add_range(&writer->bare_faces, source->first[2], source->count[2]));
+}
+
+static void put_statement(cw_text *text, const char *keyword, cw_span name) {
+    cw_put(text, keyword);
+    cw_obj_put_name(text, name);
+    cw_put_char(text, '\n');
+}
+
+static void put_group(obj_writer *writer, cw_span name) {
+    if (name.size || writer->in_group)
+        put_statement(&writer->elements.text, "g ", name.size ? name : CW_SPAN("default"));
+    writer->in_group = name.size > 0;
+}
+
+/* The parts of an object that came from OBJ join up again. */
+static bool put_heading(obj_writer *writer, const cw_feature *feature) {
+    const cw_json *attributes = NULL;
+    bool is_from_obj = is_in(&writer->obj_sources, feature->source);
+    if (is_from_obj && feature->attributes.size)
+        CW_TRY(attributes = cw_json_parse(&writer->attributes, feature->attributes));
+    const cw_json *group = cw_json_get(attributes, "group"), *part = cw_json_get(attributes, "part");
+    cw_span group_name = {0};
+    CW_TRY(!cw_json_is_string(group) || cw_json_string(group, &writer->attributes.arena, &group_name));
+    writer->has_lost_attributes |=
+        attributes ? attributes->count > (size_t)(group_name.size > 0) + (part != NULL)
+                   : feature->attributes.size > 2 && !cw_span_is(feature->attributes, "null");
+    bool continues = part && writer->previous_source == feature->source + 1;
+    if (!continues && feature->id.size)
+        put_statement(&writer->elements.text, "o ", feature->id);
+    else if (!continues && (writer->previous_source || !is_from_obj))
+        cw_put_format(&writer->elements.text, "o feature-%" PRIu64 "\n", feature->number + 1);
+    put_group(writer, group_name);
+    writer->previous_source = feature->source + 1;
+    return true;
+}
+
+/* Numbers and materials carry over from one feature to the next, so batches take turns. */
+static bool write_features(void *context, cw_job *job, cw_feature_batch *batch) {
+    obj_writer *writer = context;
+    CW_TRY(cw_gate_enter(job, 0));
+    for (size_t family = 0; family < batch->families.count; family++) {
+        for (size_t i = 0; i < batch->families.items[family].count; i++) {
+            const cw_feature *feature = &batch->families.items[family].features[i];
+            CW_TRY(put_heading(writer, feature));
+            for (size_t k = 0; k < feature->geometry_count; k++)
+                CW_TRY(feature->geometries[k].role != CW_OWN ||
+                       cw_obj_put_geometry(&writer->elements, &feature->geometries[k]));
+        }
+    }
+    CW_TRY(cw_output_write(writer->output, NULL, &writer->elements.text));
+    cw_gate_leave(job, 0);
+    return true;
+}
+
+static void put_element(cw_text *text, char keyword, const uint64_t *corners, size_t count) {
+    cw_put_char(text, keyword);
+    for (size_t i = 0; i < count; i++) {
+        cw_put_char(text, ' ');
+        cw_put_integer(text, (int64_t)corners[i] + 1);
+    }
+    cw_put_char(text, '\n');
+}
+
+static bool put_bare_faces(void *context, const cw_polygons *polygons, cw_text *text) {
+    const obj_writer *writer = context;
+    uint64_t first = cw_term_cell(polygons->terms[0]),
+             last = cw_term_cell(polygons->terms[polygons->count - 1]);
+    CW_AUTO cw_words members = {0};
+    CW_TRY(cw_first_members(writer->store, 2, first, last + 1 - first, &members));
+    const uint64_t *corners = polygons->corners;
+    for (size_t i = 0; i < polygons->count; corners += polygons->sizes[i++])
+        if (is_in(&writer->bare_faces, members.items[cw_term_cell(polygons->terms[i]) - first]))
+            put_element(text, 'f', corners, polygons->sizes[i]);
+    return true;
+}
+
+static bool put_edges(void *context, uint64_t first, size_t count, const uint64_t *ends, cw_text *text) {
+    (void)context, (void)first;
+    for (size_t i = 0; i < count; i++)
+        put_element(text, 'l', ends + 2 * i, 2);
+    return true;
+}
+
+static bool write_the_rest(obj_writer *writer) {
+    cw_obj_elements *elements = &writer->elements;
+    CW_TRY(cw_obj_elements_finish(elements));
+    if (writer->previous_source && writer->bare_faces.count + cw_rows(&elements->unclaimed)) {
+        cw_put(&elements->text, "o other-cells\n");
+        put_group(writer, CW_SPAN(""));
+        CW_TRY(cw_obj_palette_use(&elements->palette, CW_SPAN(""), CW_SPAN(""), &elements->text) &&
+               cw_output_write(writer->output, NULL, &elements->text));
+    }
+    return (writer->bare_faces.count == 0 ||
+            cw_write_polygons(writer->store, writer->output,
+                              &(cw_polygon_writer){false, NULL, put_bare_faces, writer})) &&
+           cw_write_edges(writer->store, &elements->unclaimed, writer->output, put_edges, NULL);
+}
+
+static bool write_all_features(obj_writer *writer) {
+    CW_AUTO_FEATURES *features = cw_features_open(writer->store, CW_WITH_TERMS | CW_WITH_WARNINGS);
+    return features && cw_features_each(features, writer->store->space.threads, write_features, writer);
+}
+
+bool cw_obj_write(const cw_export *export) {
+    cw_store *store = export->store;
+    CW_SCOPED(release) obj_writer writer = {store, cw_outputs_add(export->outputs, export->path), {store}};
+    unsigned found, held = CW_HOLDS_IDS | CW_HOLDS_NORMALS, looks = CW_HOLDS_MATERIALS | CW_HOLDS_TEXTURES;
+    CW_TRY(writer.output && cw_survey_contents(store, &found) && cw_mesh_values_open(&writer.values, store) &&
+           cw_sources_scan(store, 0, cw_list_count(&store->sources), note_source, &writer) &&
+           cw_obj_elements_open(&writer.elements));
+    if (found & looks && !cw_path_is_stream(export->path)) {
+        CW_TRY(cw_obj_palette_open(&writer.elements.palette, export, &writer.elements.text));
+        held |= looks;
+    }
+    const cw_properties *properties = &writer.values.schema.of_vertices;
+    size_t channels = CW_MIN(cw_channel_count(properties), 3);
+    CW_TRY(cw_output_write(writer.output, NULL, &writer.elements.text) &&
+           cw_write_vertex_lines(&writer.values, writer.output, "v ", channels) &&
+           (cw_rows(&store->owners) == 0 || write_all_features(&writer)) && write_the_rest(&writer));
+    held |= (channels == properties->count ? CW_HOLDS_VERTEX_PROPERTIES : 0U) |
+            (writer.has_lost_attributes ? 0U : CW_HOLDS_ATTRIBUTES);
+    return cw_warn_of_lost(store, found & ~held, "left out what OBJ cannot hold");
+}

@@ -1,0 +1,4 @@
+core_sources += files(
+  'read.c',
+  'write.c',
+)

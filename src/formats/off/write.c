@@ -1,0 +1,62 @@
+#include <inttypes.h>
+
+#include "formats/mesh/colours.h"
+#include "formats/mesh/losses.h"
+#include "formats/mesh/polygons.h"
+#include "formats/off/off.h"
+
+typedef struct {
+    cw_output *output;
+    cw_mesh_values values;
+    size_t vertex_channels, face_channels;
+} off_writer;
+
+static void release(off_writer *writer) { cw_mesh_values_close(&writer->values); }
+
+static bool write_head(void *context, uint64_t faces) {
+    const off_writer *writer = context;
+    const cw_store *store = writer->values.store;
+    CW_AUTO cw_text text = {0};
+    cw_put_format(&text, "%sOFF\n%" PRIu64 " %" PRIu64 " 0\n", writer->vertex_channels ? "C" : "",
+                  cw_result_count(store, 0), faces);
+    return cw_output_write(writer->output, NULL, &text) &&
+           cw_write_vertex_lines(&writer->values, writer->output, "", writer->vertex_channels ? 4 : 0);
+}
+
+static bool put_faces(void *context, const cw_polygons *polygons, cw_text *text) {
+    const off_writer *writer = context;
+    uint64_t first = cw_term_cell(polygons->terms[0]),
+             last = cw_term_cell(polygons->terms[polygons->count - 1]);
+    CW_AUTO_BATCH values = {0};
+    CW_TRY(!writer->face_channels ||
+           cw_mesh_values_read(&writer->values, 2, first, last + 1 - first, &values));
+    const uint64_t *corner = polygons->corners;
+    for (size_t i = 0; i < polygons->count; i++) {
+        cw_put_integer(text, polygons->sizes[i]);
+        for (const uint64_t *end = corner + polygons->sizes[i]; corner < end; corner++) {
+            cw_put_char(text, ' ');
+            cw_put_integer(text, (int64_t)*corner);
+        }
+        if (writer->face_channels)
+            cw_put_colour(text, &writer->values.schema.of_faces,
+                          cw_list_items(&values, cw_term_cell(polygons->terms[i]) - first),
+                          writer->face_channels);
+        cw_put_char(text, '\n');
+    }
+    return true;
+}
+
+bool cw_off_write(const cw_export *export) {
+    cw_store *store = export->store;
+    CW_SCOPED(release) off_writer writer = {cw_outputs_add(export->outputs, export->path)};
+    CW_TRY(writer.output && cw_mesh_values_open(&writer.values, store));
+    const cw_mesh_schema *schema = &writer.values.schema;
+    writer.vertex_channels = cw_channel_count(&schema->of_vertices);
+    writer.face_channels = cw_channel_count(&schema->of_faces);
+    unsigned held = (writer.vertex_channels == schema->of_vertices.count ? CW_HOLDS_VERTEX_PROPERTIES : 0U) |
+                    (writer.face_channels == schema->of_faces.count ? CW_HOLDS_FACE_PROPERTIES : 0U);
+    return cw_write_polygons(store, writer.output,
+                             &(cw_polygon_writer){false, write_head, put_faces, &writer}) &&
+           cw_warn_of_free_cells(store, 1, "left out # edges that bound no face, which OFF cannot hold") &&
+           cw_warn_of_losses(store, held, "left out what OFF cannot hold");
+}

@@ -1,0 +1,110 @@
+#include <inttypes.h>
+#include <stdatomic.h>
+#include <stdio.h>
+
+#include "formats/mesh/losses.h"
+#include "formats/mesh/polygons.h"
+#include "formats/mesh/rows.h"
+#include "formats/stl/stl.h"
+#include "model/geometry.h"
+
+/* Rounding counts as a loss when it moves a coordinate by more than this, or by more than ε. */
+#define HARMLESS_ROUNDING 1e-6
+
+typedef struct {
+    cw_output *output;
+    _Atomic uint64_t worst_rounding; /* the bits of a double that is not negative order as it does */
+} binary_writer;
+
+static void unit_normal(const double *points, double normal[3]) {
+    cw_ring_normal(points, 3, normal);
+    double length = sqrt(cw_dot(normal, normal));
+    for (size_t axis = 0; axis < 3; axis++)
+        normal[axis] = length > 0 && isfinite(length) ? normal[axis] / length + 0.0 : 0;
+}
+
+static bool write_head(void *context, uint64_t count) {
+    if (count > UINT32_MAX)
+        return cw_fail("binary STL cannot count more than %" PRIu32 " triangles; use --to stl-ascii",
+                       UINT32_MAX);
+    char title[CW_STL_TITLE_SIZE] = "Binary STL from cellweld";
+    CW_AUTO cw_text text = {0};
+    cw_put_bytes(&text, title, sizeof title);
+    cw_put_bytes(&text, &(uint32_t){(uint32_t)count}, sizeof(uint32_t));
+    return cw_output_write(((binary_writer *)context)->output, NULL, &text);
+}
+
+static bool put_records(void *context, const cw_polygons *triangles, cw_text *text) {
+    binary_writer *writer = context;
+    double worst = 0;
+    for (const double *points = triangles->points; points < triangles->points + 9 * triangles->count;
+         points += 9) {
+        double normal[3];
+        unit_normal(points, normal);
+        cw_stl_record record = {{(float)normal[0], (float)normal[1], (float)normal[2]}};
+        for (size_t i = 0; i < 9; i++) {
+            record.corners[i] = (float)points[i];
+            worst = CW_MAX(worst, fabs(record.corners[i] - points[i]));
+        }
+        cw_put_bytes(text, &record, CW_STL_RECORD_SIZE);
+    }
+    for (uint64_t seen = 0; seen < cw_bits(worst);)
+        if (atomic_compare_exchange_weak(&writer->worst_rounding, &seen, cw_bits(worst)))
+            break;
+    return isfinite(worst) || cw_fail("a coordinate is too large for a 32-bit float; use --to stl-ascii");
+}
+
+static bool warn_of_all_losses(cw_store *store) {
+    return cw_warn_of_free_cells(store, 0,
+                                 "left out # vertices that lie on no edge, which STL cannot hold") &&
+           cw_warn_of_free_cells(store, 1, "left out # edges that bound no face, which STL cannot hold") &&
+           cw_warn_of_losses(store, 0, "left out what STL cannot hold");
+}
+
+static bool write_binary(const cw_export *export) {
+    cw_store *store = export->store;
+    binary_writer writer = {cw_outputs_add(export->outputs, export->path)};
+    CW_TRY(writer.output && cw_write_polygons(store, writer.output,
+                                              &(cw_polygon_writer){true, write_head, put_records, &writer}));
+    double worst = cw_real(writer.worst_rounding);
+    if (worst > (store->manifest.geographic ? 0 : CW_MIN(store->manifest.epsilon, HARMLESS_ROUNDING))) {
+        char amount[CW_NUMBER_SIZE + 16];
+        snprintf(amount, sizeof amount, "they move by up to %.2g", worst);
+        cw_warn_about(
+            &store->warnings,
+            "the 32-bit floats of binary STL cannot hold the coordinates (PLY and --to stl-ascii can)",
+            cw_span_of(amount));
+    }
+    return warn_of_all_losses(store);
+}
+
+static bool put_facets(void *context, const cw_polygons *triangles, cw_text *text) {
+    (void)context;
+    for (const double *points = triangles->points; points < triangles->points + 9 * triangles->count;
+         points += 9) {
+        double normal[3];
+        unit_normal(points, normal);
+        cw_put(text, "facet normal");
+        cw_put_coordinates(text, normal, 3);
+        cw_put(text, "\n outer loop");
+        for (size_t corner = 0; corner < 3; corner++) {
+            cw_put(text, "\n  vertex");
+            cw_put_coordinates(text, points + 3 * corner, 3);
+        }
+        cw_put(text, "\n endloop\nendfacet\n");
+    }
+    return true;
+}
+
+static bool write_ascii(const cw_export *export) {
+    cw_output *output = cw_outputs_add(export->outputs, export->path);
+    CW_AUTO cw_text text = {0};
+    cw_put(&text, "solid cellweld\n");
+    CW_TRY(output && cw_output_write(output, NULL, &text) &&
+           cw_write_polygons(export->store, output, &(cw_polygon_writer){true, NULL, put_facets}));
+    cw_put(&text, "endsolid cellweld\n");
+    return cw_output_write(output, NULL, &text) && warn_of_all_losses(export->store);
+}
+
+const cw_format cw_format_stl = {"stl", ".stl", cw_stl_recognise, cw_stl_read, .write = write_binary};
+const cw_format cw_format_stl_ascii = {"stl-ascii", "", NULL, cw_stl_read, .write = write_ascii};
