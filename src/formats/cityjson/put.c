@@ -1,6 +1,7 @@
 #include "formats/cityjson/put.h"
 
 #include "formats/cityjson/parse.h"
+#include "formats/obj/library.h"
 #include "io/path.h"
 #include "json/write.h"
 
@@ -61,7 +62,13 @@ static bool number_entry(cw_city_writer *writer, cw_city_list_kind kind, cw_span
     list->count++;
     cw_put_char(&list->items, ',');
     if (kind == CW_CITY_MATERIALS) {
-        cw_put_span(&list->items, entry);
+        cw_span standard = cw_obj_without_statements(entry);
+        cw_put_span(&list->items, standard);
+        if (standard.size < entry.size) {
+            cw_put_char(&list->items, '}');
+            cw_warn_count(writer->warnings,
+                          "CityJSON keeps only the colours and the diffuse image of OBJ materials", 1);
+        }
         return true;
     }
     const cw_json *texture = cw_json_parse(&writer->tree, entry);

@@ -7,6 +7,14 @@
 #include "io/path.h"
 #include "json/write.h"
 
+#define STATEMENTS ",\"mtl\":["
+
+cw_span cw_obj_without_statements(cw_span material) {
+    const char *found =
+        material.size ? memmem(material.data, material.size, STATEMENTS, strlen(STATEMENTS)) : NULL;
+    return found ? (cw_span){material.data, (size_t)(found - material.data)} : material;
+}
+
 void cw_obj_library_free(cw_obj_library *library) {
     cw_free(library->looks.slots);
     cw_free(library->paths.items);
@@ -43,7 +51,7 @@ static void put_material(cw_text *entry, const definition *material) {
             cw_put_real(entry, material->values[i][0]);
     }
     if (material->statements.count) {
-        cw_put(entry, ",\"mtl\":[");
+        cw_put(entry, STATEMENTS);
         cw_put_span(entry, cw_text_span(&material->statements));
         cw_put_char(entry, ']');
     }

@@ -8,6 +8,9 @@
 
 enum { CW_OBJ_FULL_SHININESS = 1000 };
 
+/* A material up to its member "mtl", and so without its closing brace; all of one that has no such member. */
+cw_span cw_obj_without_statements(cw_span material);
+
 /* Positions in the spool's lists, or -1. */
 typedef struct {
     int32_t material, texture;

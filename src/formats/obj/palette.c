@@ -162,7 +162,7 @@ static bool choose_name(cw_obj_palette *palette, const cw_json *material, uint64
 }
 
 bool cw_obj_palette_use(cw_obj_palette *palette, cw_span material, cw_span texture, cw_text *text) {
-    if (material.size && memmem(material.data, material.size, ",\"mtl\":[", strlen(",\"mtl\":[")))
+    if (cw_obj_without_statements(material).size < material.size)
         texture.size = 0; /* the statements name the image */
     uint64_t hash = 0, seen;
     if (material.size + texture.size)
