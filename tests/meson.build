@@ -2,7 +2,10 @@ subdir('unit')
 
 # Tests in Lua, which tests/support/run.lua runs inside the program. NAME stands for NAME_test.lua.
 lua_tests = [
+  'cli/cityjson',
   'cli/commands',
+  'cli/geojson',
+  'cli/topojson',
   'lua/json',
 ]
 

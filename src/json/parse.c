@@ -120,7 +120,7 @@ static cw_span text_at_fault(const builder *build) {
 
 static bool fail_syntax(builder *build) {
     cw_span near = text_at_fault(build);
-    build->tree->fault_offset = (size_t)(near.data - build->text.data);
+    build->tree->fault_offset = (size_t)((build->at_end ? build->done : near.data) - build->text.data);
     if (build->at_end)
         return cw_fail("the JSON is cut short");
     const char *message = (const char *)yajl_get_error(build->handle, 0, NULL, 0);

@@ -2,9 +2,12 @@
 
 #include "json/stream.h"
 
+/* The type may come after the long lists. */
 static bool recognise(cw_span start) {
-    return cw_json_starts_with(start, "type", "CityJSON") ||
-           cw_json_starts_with(start, "CityObjects", NULL) || cw_json_starts_with(start, "vertices", NULL) ||
+    if (cw_json_starts_with(start, "type", NULL))
+        return cw_json_starts_with(start, "type", "CityJSON") ||
+               cw_json_starts_with(start, "type", "CityJSONFeature");
+    return cw_json_starts_with(start, "CityObjects", NULL) || cw_json_starts_with(start, "vertices", NULL) ||
            cw_json_starts_with(start, "appearance", NULL);
 }
 

@@ -90,6 +90,17 @@ static bool put_further_members(cw_city_object_writer *writer, cw_feature *featu
     return members != NULL;
 }
 
+/* The schema wants these members of groups and of parts, even if they are empty. */
+static void put_required_relatives(cw_text *text, const cw_feature *feature) {
+    static const cw_span wholes[] = {CW_NAME("Building"), CW_NAME("Bridge"), CW_NAME("Tunnel")};
+    cw_span type = feature->type;
+    if (!feature->children.count && cw_span_is(type, "CityObjectGroup"))
+        cw_put(text, ",\"children\":[]");
+    for (size_t i = 0; !feature->parents.count && i < CW_LENGTH(wholes); i++)
+        if (type.size > wholes[i].size && memcmp(type.data, wholes[i].data, wholes[i].size) == 0)
+            cw_put(text, ",\"parents\":[]");
+}
+
 bool cw_city_put_object(cw_city_object_writer *writer, cw_feature *feature, cw_arena *arena) {
     cw_text *text = &writer->geometries.text;
     cw_json_put_string(text, feature->id);
@@ -100,8 +111,7 @@ bool cw_city_put_object(cw_city_object_writer *writer, cw_feature *feature, cw_a
         cw_put_span(text, feature->attributes);
     }
     cw_json_put_relatives(text, feature);
-    if (!feature->children.count && cw_span_is(feature->type, "CityObjectGroup"))
-        cw_put(text, ",\"children\":[]");
+    put_required_relatives(text, feature);
     cw_put(text, ",\"geometry\":[");
     for (size_t i = 0; i < feature->geometry_count; i++) {
         if (feature->geometries[i].role != CW_LOOSE) {
