@@ -24,6 +24,10 @@ add_project_arguments('-Wstrict-prototypes', '-Wmissing-prototypes', language: '
 subdir('lua')
 subdir('src')
 
-cellweld = executable('cellweld', 'src/main.c', link_with: bindings, dependencies: [core, lua], install: true)
+program = declare_dependency(sources: 'src/program.c', link_with: bindings, dependencies: [core, lua])
+cellweld = executable('cellweld', 'src/main.c', dependencies: program, install: true)
+if mpi.found()
+  cellweld_mpi = executable('cellweld-mpi', cluster_sources, dependencies: [program, mpi], install: true)
+endif
 
 subdir('tests')

@@ -5,6 +5,7 @@ lua_sources = files(
   'cellweld/bundle.lua',
   'cellweld/check.lua',
   'cellweld/cli.lua',
+  'cellweld/cluster.lua',
   'cellweld/console.lua',
   'cellweld/export.lua',
   'cellweld/feature.lua',

@@ -14,3 +14,4 @@ core = declare_dependency(
 )
 
 subdir('bindings')
+subdir('cluster')

@@ -3,6 +3,7 @@
 local arguments = require "cellweld.arguments"
 local bundle = require "cellweld.bundle"
 local check = require "cellweld.check"
+local cluster = require "cellweld.cluster"
 local console = require "cellweld.console"
 local native = require "cellweld.native"
 local state = require "cellweld.state"
@@ -33,6 +34,7 @@ local function dispatch(words)
   else
     local command = bundle.load("commands", name)
       or arguments.misuse("unknown command '%s'; %s", name, check.suggest(name, bundle.names "commands"))
+    cluster.check_command(name)
     return bundle.call(command, "cellweld " .. name, table.move(words, 2, #words, 1, { [0] = name }))
   end
 end

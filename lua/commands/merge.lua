@@ -1,6 +1,7 @@
 -- Merge files into one cell complex.
 
 local arguments = require "cellweld.arguments"
+local cluster = require "cellweld.cluster"
 local cw = require "cellweld"
 local summary = require "cellweld.summary"
 
@@ -31,6 +32,8 @@ if #args.output == 0 and not args.store and not args.report then
   arguments.misuse "say where the result goes, with -o OUTPUT or --store DIR"
 end
 
+cluster.check_merge(args)
+
 local writing = { format = args.to, force = args.force }
 local reporting = { format = "report", force = args.force }
 cw.check_export(args.output, writing)
@@ -42,7 +45,7 @@ local store <close> = cw.open(args.store, {
   memory = args.memory,
   threads = args.threads,
   engine = args.engine,
-  scratch = args.store or args.output[1] or args.report,
+  scratch = args.store or cluster.scratch(args.output[1] or args.report),
 })
 if args.quiet then
   store:on("progress", nil)

@@ -8,7 +8,7 @@
 
 #define SECONDS_BETWEEN_REPORTS 0.1
 
-static _Atomic uint64_t done, total, traffic[2];
+static _Atomic uint64_t done, total, traffic[CW_TRAFFIC_KINDS];
 static atomic_bool interrupted;
 
 static _Thread_local struct {

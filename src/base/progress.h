@@ -20,8 +20,8 @@ bool cw_progress_advance(uint64_t amount);
 void cw_interrupt(void);
 bool cw_interrupted(void);
 
-/* Bytes that the process has moved out of and into LMDB, scratch data included. */
-typedef enum { CW_TRAFFIC_READ, CW_TRAFFIC_WRITTEN } cw_traffic_kind;
+/* Bytes that the process has moved out of and into LMDB, scratch data included, and sent to other ranks. */
+typedef enum { CW_TRAFFIC_READ, CW_TRAFFIC_WRITTEN, CW_TRAFFIC_SENT, CW_TRAFFIC_KINDS } cw_traffic_kind;
 void cw_traffic_add(cw_traffic_kind kind, uint64_t bytes);
 uint64_t cw_traffic(cw_traffic_kind kind);
 

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { EXAMPLES = 10, EXAMPLE_SIZE = 200 };
+enum { EXAMPLES = 10, EXAMPLE_SIZE = 200, MESSAGE_SIZE = 400 };
 
 typedef struct {
     uint64_t rank;
@@ -11,7 +11,7 @@ typedef struct {
 } ranked_example;
 
 struct cw_warning {
-    const char *message;
+    char message[MESSAGE_SIZE]; /* a copy, so that a warning can be sent as it is */
     uint64_t count;
     ranked_example examples[EXAMPLES + 1]; /* a full list means that there are more than are shown */
     size_t example_count;
@@ -47,7 +47,9 @@ void cw_warn(cw_warnings *warnings, const char *message, uint64_t count, uint64_
     size_t at = 0;
     while (at < warnings->kinds.count && strcmp(warnings->kinds.items[at].message, message) != 0)
         at++;
-    if (at < warnings->kinds.count || cw_push(&warnings->kinds, (cw_warning){.message = message})) {
+    if (at == warnings->kinds.count && cw_push(&warnings->kinds, (cw_warning){.count = 0}))
+        snprintf(warnings->kinds.items[at].message, MESSAGE_SIZE, "%s", message);
+    if (at < warnings->kinds.count) {
         warnings->kinds.items[at].count += count;
         if (example.size)
             add_example(&warnings->kinds.items[at], rank, example);
@@ -55,6 +57,27 @@ void cw_warn(cw_warnings *warnings, const char *message, uint64_t count, uint64_
         warnings->lost = true;
     }
     pthread_mutex_unlock(&warnings->lock);
+}
+
+bool cw_warnings_pool(cw_warnings *warnings, const cw_team *team) {
+    if (cw_team_rank(team) > 0) {
+        cw_span kinds = {(const char *)warnings->kinds.items, warnings->kinds.count * sizeof(cw_warning)};
+        warnings->kinds.count = 0;
+        return team->swap(0, kinds, CW_NOBODY, NULL);
+    }
+    CW_AUTO cw_bytes received = {0};
+    for (unsigned from = 1; from < cw_team_size(team); from++) {
+        CW_TRY(team->swap(CW_NOBODY, (cw_span){0}, (int)from, &received));
+        for (size_t i = 0; i < received.count / sizeof(cw_warning); i++) {
+            const cw_warning *kind = (const cw_warning *)received.items + i;
+            size_t examples = kind->example_count;
+            cw_warn_count(warnings, kind->message, kind->count - examples);
+            for (size_t k = 0; k < examples; k++)
+                cw_warn(warnings, kind->message, 1, (uint64_t)from << 48 | kind->examples[k].rank,
+                        cw_span_of(kind->examples[k].text));
+        }
+    }
+    return true;
 }
 
 static void put_warning(cw_text *out, const cw_warning *kind) {

@@ -4,7 +4,7 @@
 
 #include <pthread.h>
 
-#include "base/text.h"
+#include "base/team.h"
 
 typedef struct cw_warning cw_warning;
 
@@ -25,6 +25,9 @@ static inline void cw_warn_count(cw_warnings *warnings, const char *message, uin
 static inline void cw_warn_about(cw_warnings *warnings, const char *message, cw_span example) {
     cw_warn(warnings, message, 1, 0, example);
 }
+
+/* Collective. Moves all ranks' warnings to the first. */
+bool cw_warnings_pool(cw_warnings *warnings, const cw_team *team);
 
 /* Appends each warning and a NUL to `out`, sorted, and forgets them. */
 void cw_warnings_drain(cw_warnings *warnings, cw_text *out);

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "base/progress.h"
+#include "base/team.h"
 #include "bindings/module.h"
 #include "bindings/support.h"
 
@@ -21,9 +22,18 @@ static int meters(lua_State *L) {
     return 3;
 }
 
+/* () → that of the process, or of the rank that has used most */
 static int peak_memory(lua_State *L) {
-    lua_pushinteger(L, (lua_Integer)cw_memory_peak());
+    uint64_t peak = cw_memory_peak();
+    CW_LUA_TRY(L, cw_team_reduce(cw_process_team, CW_GREATEST, &peak, 1));
+    lua_pushinteger(L, (lua_Integer)peak);
     return 1;
+}
+
+/* () → how many there are, or nothing outside cellweld-mpi */
+static int ranks(lua_State *L) {
+    lua_pushinteger(L, cw_team_size(cw_process_team));
+    return cw_process_team != NULL;
 }
 
 static int interrupted(lua_State *L) {
@@ -68,6 +78,7 @@ const luaL_Reg cw_process_bindings[] = {
     {"place", place},
     {"meters", meters},
     {"peak_memory", peak_memory},
+    {"ranks", ranks},
     {"interrupted", interrupted},
     {"terminal_width", terminal_width},
     {"output_is_sound", output_is_sound},

@@ -1,6 +1,7 @@
 /* Opening and closing a store, and what it says about itself. */
 #include <stdlib.h>
 
+#include "base/progress.h"
 #include "bindings/handle.h"
 #include "bindings/module.h"
 #include "result/complex.h"
@@ -32,6 +33,7 @@ static int open_store(lua_State *L) {
         .epsilon = has_epsilon ? &epsilon : NULL,
         .epsilon_in_metres = cw_lua_flag_field(L, 1, "epsilon_in_metres"),
         .keep = keep_name ? &keep : NULL,
+        .team = cw_process_team,
     };
     CW_LUA_TRY(L, block_shift_from_environment(&options.block_shift));
     size_t memory = (size_t)cw_lua_integer_field(L, 1, "memory");
@@ -88,8 +90,8 @@ static void set_cell_counts(lua_State *L, const cw_store *store) {
     uint64_t euler = 0;
     unsigned top = cw_store_dimension(store);
     for (unsigned p = 0; p <= top; p++) {
-        input[p] = cw_input_count(store, p);
-        output[p] = cw_result_count(store, p);
+        input[p] = cw_input_share(store, p).total;
+        output[p] = cw_result_share(store, p).total;
         duplicates[p] = duplicates_of(&store->merged[p], &manifest->merged[p]);
         collapsed[p] = manifest->merged[p].collapsed;
         if (p && manifest->is_split) {
@@ -98,6 +100,8 @@ static void set_cell_counts(lua_State *L, const cw_store *store) {
         }
         euler += p % 2 ? -output[p] : output[p];
     }
+    CW_LUA_TRY(L, cw_team_reduce(store->space.team, CW_SUM, duplicates, top + 1) &&
+                      cw_team_reduce(store->space.team, CW_SUM, collapsed, top + 1));
     cw_lua_set_counts(L, "input", input, top);
     cw_lua_set_counts(L, "output", output, top);
     cw_lua_set_counts(L, "duplicates", duplicates, top);
@@ -124,9 +128,14 @@ static int summary(lua_State *L) {
                     cw_store_is_finished(store) && (store->writable || !store->has_later_work));
     cw_lua_set_number(L, "max_shift", max_shift);
     cw_lua_set_box(L, "box", &box);
-    cw_lua_set_integer(L, "features", cw_rows(&store->owners) - manifest->repeats);
-    cw_lua_set_integer(L, "repeats", manifest->repeats);
-    cw_lua_set_integer(L, "renamed", manifest->renamed);
+    uint64_t counts[] = {cw_rows(&store->owners), manifest->repeats, manifest->renamed,
+                         cw_traffic(CW_TRAFFIC_SENT)};
+    CW_LUA_TRY(L, cw_team_reduce(store->space.team, CW_SUM, counts, CW_LENGTH(counts)));
+    cw_lua_set_integer(L, "features", counts[0] - counts[1]);
+    cw_lua_set_integer(L, "repeats", counts[1]);
+    cw_lua_set_integer(L, "renamed", counts[2]);
+    if (store->space.team)
+        cw_lua_set_integer(L, "bytes_sent", counts[3]);
     cw_lua_set_integer(L, "splits", manifest->is_split ? manifest->splits : 0);
     return 1;
 }

@@ -237,7 +237,9 @@ bool cw_sorter_share(cw_sorter **sorter, uint64_t majors_per_rank) {
         if (!sent.found)
             break;
         const uint64_t *record = (const uint64_t *)sent.data - DATA;
-        uint64_t *room = cw_lane_add(cw_bins_lane(bins, 0), sent.major / majors_per_rank, words_of(record));
+        uint64_t *room =
+            cw_lane_add(cw_bins_lane(bins, 0), CW_MIN(sent.major / majors_per_rank, space->team->size - 1),
+                        words_of(record));
         CW_TRY(room);
         memcpy(room, record, words_of(record) * sizeof *room);
     }

@@ -22,6 +22,6 @@ typedef struct {
 
 bool cw_sorter_next(cw_sorter *sorter, cw_sorted *record);
 
-/* Collective. Hands each record to rank major / majors_per_rank. Equal keys then come rank by rank. Do this
- * after adding and before reading. */
+/* Collective. Hands each record to rank major / majors_per_rank, or to the last. Equal keys then come rank by
+ * rank. Do this after adding and before reading. */
 bool cw_sorter_share(cw_sorter **sorter, uint64_t majors_per_rank);

@@ -22,4 +22,6 @@ typedef struct {
     /* Instead, for what is not one stream. Unless it fills in the source's size and hash, the caller does. */
     bool (*read_path)(cw_import *import, const char *path);
     bool (*write)(const cw_export *export);
+    /* How a team can write it: as one file, as a file for each rank, or both. */
+    bool as_one, in_parts;
 } cw_format;

@@ -5,7 +5,9 @@
 #include "formats/listing.h"
 #include "formats/parts.h"
 #include "formats/table.h"
+#include "import/together.h"
 #include "io/path.h"
+#include "store/membership.h"
 
 typedef struct {
     cw_intake *intake;
@@ -120,22 +122,62 @@ static bool import_source(arrival file) {
            cw_fail_at("%s", cw_path_is_standard(file.name) ? "standard input" : file.name);
 }
 
-bool cw_import_files(cw_intake *intake, const char *const *inputs, size_t count, const char *format,
-                     const cw_import_options *options) {
-    arrival file = {intake, options};
-    CW_TRY(cw_require_writable(intake->store) && (!format || (file.format = cw_format_named(format))));
-    CW_TRY(intake->ledger || (intake->ledger = cw_ledger_open(intake->store)));
-    CW_AUTO_LISTING listing = {&intake->store->space, &intake->notes, .any_name = format != NULL};
-    CW_TRY(cw_listing_make(&listing, inputs, count));
-    cw_progress_expect(listing.bytes);
+typedef bool (*path_visitor)(void *context, const char *path);
+
+static bool each_path(const cw_listing *listing, uint64_t first, uint64_t end, path_visitor visit,
+                      void *context) {
     CW_AUTO_BATCH batch = {0};
-    for (uint64_t first = 0, end = cw_list_count(&listing.paths); first < end; first += batch.ends.count) {
-        CW_TRY(cw_lists_measure(&listing.paths, first, end, cw_chunk_rows(listing.space), &batch) &&
-               cw_lists_fill(&listing.paths, &batch));
-        for (size_t i = 0; i < batch.ends.count; i++) {
-            file.name = cw_list_bytes(&batch, i).data;
-            CW_TRY(import_source(file));
-        }
+    for (; first < end; first += batch.ends.count) {
+        CW_TRY(cw_lists_measure(&listing->paths, first, end, cw_chunk_rows(listing->space), &batch) &&
+               cw_lists_fill(&listing->paths, &batch));
+        for (size_t i = 0; i < batch.ends.count; i++)
+            CW_TRY(visit(context, cw_list_bytes(&batch, i).data));
     }
     return true;
+}
+
+static bool import_path(void *context, const char *path) {
+    arrival file = *(const arrival *)context;
+    file.name = path;
+    return import_source(file);
+}
+
+/* Ranks take runs of the inputs that have about the same number of bytes. */
+typedef struct {
+    const cw_team *team;
+    uint64_t bytes_per_rank, bytes_before, list_hash;
+    uint64_t first, end;
+} input_share;
+
+static bool allot(void *context, const char *path) {
+    input_share *share = context;
+    uint64_t size, stamp;
+    if (cw_path_is_stream(path))
+        return cw_fail("%s: reading a pipe is not distributed over ranks; save it to a file first", path);
+    CW_TRY(cw_parts_measure(path, &size, &stamp));
+    uint64_t rank = CW_MIN((share->bytes_before + size / 2) / share->bytes_per_rank, share->team->size - 1);
+    share->first += rank < share->team->rank;
+    share->end += rank <= share->team->rank;
+    share->bytes_before += size;
+    share->list_hash = cw_hash(path, strlen(path), share->list_hash);
+    return true;
+}
+
+bool cw_import_files(cw_intake *intake, const char *const *inputs, size_t count, const char *format,
+                     const cw_import_options *options) {
+    cw_store *store = intake->store;
+    const cw_team *team = store->space.team;
+    arrival file = {intake, options};
+    CW_TRY(cw_require_writable(store) && (!format || (file.format = cw_format_named(format))));
+    CW_TRY(intake->ledger || (intake->ledger = cw_ledger_open(store)));
+    CW_AUTO_LISTING listing = {&store->space, &intake->notes, .any_name = format != NULL};
+    CW_TRY(cw_listing_make(&listing, inputs, count));
+    input_share share = {team, listing.bytes / cw_team_size(team) + 1};
+    cw_progress_expect(share.bytes_per_rank - 1);
+    if (!team)
+        return each_path(&listing, 0, cw_list_count(&listing.paths), import_path, &file);
+    return each_path(&listing, 0, cw_list_count(&listing.paths), allot, &share) &&
+           cw_store_take_inputs(store, share.list_hash, &share.first, &share.end) &&
+           each_path(&listing, share.first, share.end, import_path, &file) && cw_import_together(store) &&
+           cw_warnings_pool(&intake->notes, team);
 }

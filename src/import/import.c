@@ -55,7 +55,7 @@ bool cw_import_end(cw_import *import) {
         source->count[dimension] = cw_input_count(store, dimension) - source->first[dimension];
     source->feature_count = cw_rows(&store->owners) - source->first_feature;
     warn_of_idle_options(import);
-    CW_TRY(list_skipped(import) && cw_source_append(store, source));
+    CW_TRY(list_skipped(import) && cw_source_append(&store->sources, source));
     import->open = false;
     cw_store_unfinish(store);
     return !store->folder || cw_clock() < store->checkpoint_due || cw_store_checkpoint(store);

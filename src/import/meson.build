@@ -9,4 +9,5 @@ core_sources += files(
   'spool_emit.c',
   'spool_families.c',
   'spool_select.c',
+  'together.c',
 )

@@ -7,6 +7,7 @@ core_sources += files(
   'output.c',
   'path.c',
   'pattern.c',
+  'relay.c',
   'sink.c',
   'stream.c',
 )

@@ -10,6 +10,7 @@
 #include "base/hash.h"
 #include "io/draft.h"
 #include "io/path.h"
+#include "io/relay.h"
 #include "io/sink.h"
 #include "io/stream.h"
 #include "model/record.h"
@@ -24,11 +25,14 @@ struct cw_output {
     cw_draft draft;
     cw_sink *sink; /* NULL once sealed */
     bool durable;
+    const cw_workspace *shared; /* if a team writes it */
+    cw_lists waiting;
     cw_output *next_in_bucket;
 };
 
 struct cw_outputs {
     bool replace;
+    const cw_workspace *shared;
     CW_ARRAY(cw_output *) all;
     cw_output *new_folder; /* the latest */
     cw_output *buckets[BUCKETS];
@@ -39,6 +43,18 @@ cw_outputs *cw_outputs_open(bool replace) {
     if (outputs)
         outputs->replace = replace;
     return outputs;
+}
+
+void cw_outputs_share(cw_outputs *outputs, const cw_workspace *space) {
+    outputs->shared = space && space->team ? space : NULL;
+}
+
+const cw_team *cw_output_team(const cw_output *output) {
+    return output->shared ? output->shared->team : NULL;
+}
+
+static bool leaves_files_to_first_rank(const cw_outputs *outputs) {
+    return outputs->shared && outputs->shared->team->rank > 0;
 }
 
 size_t cw_outputs_count(const cw_outputs *outputs) { return outputs->all.count; }
@@ -54,6 +70,7 @@ void cw_outputs_discard(cw_outputs *outputs, size_t first) {
             *bucket_of(outputs, output->path) = output->next_in_bucket;
         if (output == outputs->new_folder)
             outputs->new_folder = NULL;
+        cw_lists_close(&output->waiting);
         cw_sink_close(&output->sink);
         cw_draft_close(&output->draft);
         cw_free(output->name);
@@ -93,6 +110,7 @@ static cw_output *enter(cw_outputs *outputs, const char *path) {
     CW_TRY(output);
     outputs->all.items[outputs->all.count++] = output;
     output->draft.descriptor = -1;
+    output->shared = outputs->shared;
     CW_TRY((output->name = cw_duplicate(path)) && resolve(outputs, output));
     cw_output **bucket = bucket_of(outputs, output->path);
     for (const cw_output *other = *bucket; other; other = other->next_in_bucket)
@@ -129,6 +147,10 @@ static bool open_file(const cw_outputs *outputs, cw_output *output) {
 cw_output *cw_outputs_add(cw_outputs *outputs, const char *path) {
     size_t first = outputs->all.count;
     cw_output *output = enter(outputs, path);
+    if (output && leaves_files_to_first_rank(outputs)) {
+        output->kind = STREAM;
+        return output;
+    }
     if (output && open_file(outputs, output)) {
         const char *name = cw_path_is_standard(path) ? "standard output" : output->name;
         output->sink =
@@ -153,6 +175,8 @@ bool cw_outputs_add_copy(cw_outputs *outputs, const char *path, const char *orig
 }
 
 bool cw_outputs_add_folder(cw_outputs *outputs, const char *path) {
+    if (leaves_files_to_first_rank(outputs))
+        return true;
     struct stat old;
     if (stat(path, &old) == 0)
         return S_ISDIR(old.st_mode) || cw_fail_errno(path, "make a folder of it", ENOTDIR);
@@ -169,7 +193,7 @@ bool cw_outputs_add_folder(cw_outputs *outputs, const char *path) {
 }
 
 bool cw_outputs_remove(cw_outputs *outputs, const char *path) {
-    if (access(path, F_OK) != 0)
+    if (leaves_files_to_first_rank(outputs) || access(path, F_OK) != 0)
         return true;
     size_t first = outputs->all.count;
     cw_output *output = may_replace(outputs, path) ? enter(outputs, path) : NULL;
@@ -180,9 +204,14 @@ bool cw_outputs_remove(cw_outputs *outputs, const char *path) {
     return output != NULL;
 }
 
+bool cw_output_collect(cw_output *output, size_t skipped) {
+    return !output->shared || cw_relay_hand_over(output->shared, &output->waiting, output->sink, skipped);
+}
+
 bool cw_output_write(cw_output *output, cw_job *job, cw_text *text) {
-    CW_TRY(!text->failed && (!job || cw_gate_enter(job, 0)));
-    CW_TRY(cw_sink_write(output->sink, cw_text_span(text)));
+    CW_TRY(!text->failed && (job ? cw_gate_enter(job, 0) : cw_output_collect(output, 0)));
+    CW_TRY(output->sink ? cw_sink_write(output->sink, cw_text_span(text))
+                        : !job || cw_relay_put_aside(output->shared, &output->waiting, cw_text_span(text)));
     if (job)
         cw_gate_leave(job, 0);
     text->count = 0;
@@ -233,6 +262,7 @@ bool cw_outputs_seal(cw_outputs *outputs, size_t first, cw_store *store) {
     for (size_t i = first; i < outputs->all.count; i++) {
         cw_output *output = outputs->all.items[i];
         output->durable = store->folder != NULL;
+        CW_TRY(output->draft.is_folder || output->kind == REMOVAL || cw_output_collect(output, 0));
         CW_TRY((output->kind == NEW || cw_require_no_source(store, output->name)) && seal(output));
     }
     return true;

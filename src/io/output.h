@@ -11,6 +11,11 @@ typedef struct cw_output cw_output;
 
 cw_outputs *cw_outputs_open(bool replace);
 
+/* With a workspace that has a team, the files that are added from now on are written by all its ranks
+ * together; NULL ends that. Text without a job is then taken from the first rank alone, and waits for all
+ * text before it. */
+void cw_outputs_share(cw_outputs *outputs, const cw_workspace *space);
+
 /* Starts a file, which the set owns. "-" is standard output; a name that ends in .gz is packed. Devices and
  * pipes are written as the bytes come. */
 cw_output *cw_outputs_add(cw_outputs *outputs, const char *path);
@@ -44,3 +49,10 @@ bool cw_output_write(cw_output *output, cw_job *job, cw_text *text);
 /* Fails if the path is a source of the store, or a part of one. Takes a pass over the sources if it exists.
  */
 bool cw_require_no_source(cw_store *store, const char *path);
+
+/* For a shared file, collective: appends the text of the other ranks' jobs, less its first `skipped` bytes.
+ */
+bool cw_output_collect(cw_output *output, size_t skipped);
+
+/* The team that writes it, or NULL. */
+const cw_team *cw_output_team(const cw_output *output);

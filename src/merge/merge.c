@@ -7,6 +7,7 @@
 #include "merge/split.h"
 #include "merge/stream.h"
 #include "merge/verdicts.h"
+#include "store/membership.h"
 
 const cw_engine cw_stream_engine = {"stream", cw_stream_label_vertices, cw_stream_label_cells};
 
@@ -21,6 +22,8 @@ static bool run_stage(stage request, bool (*work)(stage request)) {
     /* The checkpoint also keeps a kill from leaving a manifest that counts rows which this stage rewrites. */
     CW_TRY(cw_require_writable(request.store) && cw_store_checkpoint(request.store));
     cw_store_mark(request.store, &before);
+    if (request.store->space.team)
+        request.store->manifest.part.stages = request.dimension + 1;
     bool done = work(request) && cw_store_checkpoint(request.store);
     if (!done)
         cw_store_roll_back(request.store, &before);
@@ -107,7 +110,7 @@ static bool merge_features(stage request) { return cw_judge_features(request.sto
 
 bool cw_merge_features(cw_store *store) {
     return require_merged_below(store, CW_DIMENSIONS) &&
-           (cw_store_is_finished(store) || run_stage((stage){.store = store}, merge_features));
+           (cw_store_is_finished(store) || run_stage((stage){store, CW_DIMENSIONS, NULL}, merge_features));
 }
 
 static bool read_identity(const cw_view *view, uint64_t first, size_t count, uint64_t *terms) {
@@ -135,11 +138,12 @@ bool cw_split_edges(cw_store *store) {
            (store->manifest.split_is_done || run_stage((stage){.store = store}, split_edges));
 }
 
-static void warn_of_collapse(cw_store *store) {
+static bool warn_of_collapse(cw_store *store) {
     const cw_manifest *manifest = &store->manifest;
-    uint64_t collapsed = manifest->merged[1].collapsed;
-    if (manifest->epsilon_in_metres || manifest->epsilon == 0 || collapsed <= cw_input_count(store, 1) / 4)
-        return;
+    uint64_t collapsed = manifest->merged[1].collapsed, in_all = collapsed;
+    CW_TRY(cw_team_reduce(store->space.team, CW_SUM, &in_all, 1));
+    if (manifest->epsilon_in_metres || manifest->epsilon == 0 || in_all <= cw_input_share(store, 1).total / 4)
+        return true;
     cw_warn_count(&store->warnings,
                   manifest->geographic
                       ? "# edges, more than a quarter, have collapsed: a bare epsilon is in the units of the "
@@ -147,11 +151,12 @@ static void warn_of_collapse(cw_store *store) {
                       : "# edges, more than a quarter, have collapsed: a bare epsilon is in the units of the "
                         "coordinates, such as metres or feet; lower it, or give it a unit, such as 1cm",
                   collapsed);
+    return true;
 }
 
 bool cw_merge_finish(cw_store *store) {
     CW_TRY(store->manifest.splits_edges ? cw_split_edges(store) : cw_merge_features(store));
-    CW_TRY(cw_store_publish(store));
+    CW_TRY(cw_store_publish(store) && cw_store_share_result(store));
     const cw_tally *tallies = store->manifest.is_split ? store->manifest.split : store->manifest.merged;
     for (unsigned dimension = 1; dimension < CW_DIMENSIONS; dimension++) {
         cw_warn_count(&store->warnings, "# cells use a facet more than once in the same direction",
@@ -162,6 +167,5 @@ bool cw_merge_finish(cw_store *store) {
                       tallies[dimension].open);
     }
     cw_warn_count(&store->warnings, "# solids have collapsed", store->manifest.merged[3].collapsed);
-    warn_of_collapse(store);
-    return true;
+    return warn_of_collapse(store) && cw_warnings_pool(&store->warnings, store->space.team);
 }

@@ -90,7 +90,7 @@ static bool find_suspects(const cw_store *store, cw_column *suspects) {
 }
 
 static bool share_by_hash(const cw_store *store, cw_sorter **sorter) {
-    return cw_sorter_share(sorter, UINT64_MAX / cw_team_size(store->space.team) + 1);
+    return cw_sorter_share(sorter, UINT64_MAX / cw_team_size(store->space.team));
 }
 
 static bool pass_verdict(cw_scatter *verdicts, uint64_t feature, uint64_t verdict) {

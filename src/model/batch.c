@@ -47,7 +47,7 @@ bool cw_feature_batch_fill(const cw_store *store, cw_feature_batch *batch) {
         CW_TRY(cw_feature_decode(cw_list_bytes(&batch->records, i), cw_list_size(&batch->corners, i),
                                  &batch->arena, feature));
         feature->number = batch->first + i;
-        feature->source = owner->source;
+        feature->source = store->team.first_source + owner->source;
         feature->place = owner->place;
         memcpy(feature->first_cell, owner->first_cell, sizeof feature->first_cell);
         uint64_t *corners = cw_list_items(&batch->corners, i);

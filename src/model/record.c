@@ -229,11 +229,12 @@ bool cw_feature_decode(cw_span record, size_t corner_count, cw_arena *arena, cw_
     return finish_decoding(&from);
 }
 
-bool cw_source_append(cw_store *store, const cw_source *source) {
+bool cw_source_append(cw_lists *sources, const cw_source *source) {
     CW_AUTO cw_text record = {0};
     const cw_span texts[] = {source->name, source->path, source->format, source->crs, source->header};
-    const uint64_t numbers[] = {source->size, source->hash,          source->options_hash,
-                                source->bare, source->first_feature, source->feature_count};
+    const uint64_t numbers[] = {source->size,          source->hash,
+                                source->options_hash,  source->bare | (unsigned)source->elsewhere << 1,
+                                source->first_feature, source->feature_count};
     for (size_t i = 0; i < CW_LENGTH(texts); i++)
         put_text(&record, texts[i]);
     for (size_t i = 0; i < CW_LENGTH(numbers); i++)
@@ -244,13 +245,13 @@ bool cw_source_append(cw_store *store, const cw_source *source) {
     }
     CW_AUTO_BATCH batch = {0};
     return !record.failed && cw_list_add_bytes(&batch, cw_text_span(&record)) &&
-           cw_lists_append(&store->sources, &batch);
+           cw_lists_append(sources, &batch);
 }
 
-static bool decode_source(cw_span record, cw_source *source) {
+bool cw_source_decode(cw_span record, cw_source *source) {
     decoder from = start_decoding(record, NULL);
-    uint64_t bare, *numbers[] = {&source->size, &source->hash,          &source->options_hash,
-                                 &bare,         &source->first_feature, &source->feature_count};
+    uint64_t flags, *numbers[] = {&source->size, &source->hash,          &source->options_hash,
+                                  &flags,        &source->first_feature, &source->feature_count};
     source->name = take_text(&from);
     source->path = take_text(&from);
     source->format = take_text(&from);
@@ -258,7 +259,8 @@ static bool decode_source(cw_span record, cw_source *source) {
     source->header = take_text(&from);
     for (size_t i = 0; i < CW_LENGTH(numbers); i++)
         *numbers[i] = take_number(&from);
-    source->bare = bare;
+    source->bare = flags & 1;
+    source->elsewhere = flags & 2;
     for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++) {
         source->first[dimension] = take_number(&from);
         source->count[dimension] = take_number(&from);
@@ -274,7 +276,7 @@ bool cw_sources_scan(const cw_store *store, uint64_t first, uint64_t end, cw_sou
         CW_TRY(cw_lists_fill(&store->sources, &batch));
         for (size_t i = 0; i < batch.ends.count; i++) {
             cw_source source;
-            CW_TRY(decode_source(cw_list_bytes(&batch, i), &source) && visit(context, first + i, &source));
+            CW_TRY(cw_source_decode(cw_list_bytes(&batch, i), &source) && visit(context, first + i, &source));
         }
     }
     return true;

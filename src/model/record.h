@@ -23,11 +23,13 @@ typedef struct {
     cw_span crs;           /* as model/crs.h spells it; empty if it declares none */
     cw_span header;        /* a JSON object with what the format keeps per file; may be empty */
     bool bare;             /* its cells belong to no features */
+    bool elsewhere;        /* another rank holds its cells, and `first` only keeps the order */
     uint64_t first[CW_DIMENSIONS], count[CW_DIMENSIONS]; /* its input cells */
     uint64_t first_feature, feature_count;
 } cw_source;
 
-bool cw_source_append(cw_store *store, const cw_source *source);
+bool cw_source_append(cw_lists *sources, const cw_source *source);
+bool cw_source_decode(cw_span record, cw_source *source);
 
 /* Visits the sources from `first` to `end` of a flushed store. Their spans last only for the call. */
 typedef bool (*cw_source_visitor)(void *context, uint64_t number, const cw_source *source);

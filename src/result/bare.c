@@ -13,6 +13,7 @@ typedef struct {
     cw_words sources;
     uint64_t dimension;
     size_t next;
+    bool any; /* on any rank */
     cw_column *cells;
 } bare_search;
 
@@ -25,7 +26,8 @@ static bool note_source(void *context, uint64_t number, const cw_source *source)
     bare_search *search = context;
     uint64_t first = source->first[search->dimension],
              bounds[2] = {first, first + source->count[search->dimension]};
-    return !source->bare || bounds[1] == first ||
+    search->any |= source->bare && bounds[1] > first;
+    return !source->bare || source->elsewhere || bounds[1] == first ||
            (cw_append(&search->bounds, bounds, 2) && cw_push(&search->sources, number));
 }
 
@@ -85,8 +87,11 @@ bool cw_list_bare_cells(cw_store *store, cw_column *cells) {
         CW_SCOPED(free_search) bare_search search = {.dimension = dimension, .cells = cells};
         CW_AUTO_COLUMN unbound = {0};
         CW_TRY(cw_sources_scan(store, 0, cw_list_count(&store->sources), note_source, &search));
-        if (search.sources.count == 0)
+        if (!search.any)
             continue;
+        if (dimension == CW_SOLIDS && store->space.team)
+            return cw_fail("solids without features are not distributed over ranks; write a complex "
+                           "directory, or use plain cellweld");
         CW_TRY(bound_final_cells(store, dimension, &search) &&
                (dimension == CW_SOLIDS || cw_free_cells(store, dimension, &unbound)));
         const cw_view all = {cw_result_count(store, dimension), 1, count_up},
@@ -105,10 +110,11 @@ static bool shape_paths(cw_store *store, const uint64_t *cells, size_t count, cw
              *rows = cw_arena_array(arena, uint64_t, 4 * size * count);
     uint32_t *sizes = cw_arena_copy(arena, &(uint32_t){(uint32_t)size}, sizeof *sizes);
     CW_TRY(corners && rows && sizes);
-    memcpy(corners, cells, count * sizeof *cells);
+    for (size_t i = 0; i < count; i++)
+        corners[i] = cw_result_share(store, 0).first + cells[i];
     CW_TRY(size == 1 ||
            cw_gather(&store->space, &cw_result(store, 1)->chains.items.view, cells, count, 0, corners));
-    CW_TRY(cw_gather(&store->space, &store->positions.view, corners, size * count, 0, rows));
+    CW_TRY(cw_gather(&store->space, cw_all_positions(store), corners, size * count, 0, rows));
     double *points = cw_drop_shifts(rows, size * count);
     for (size_t i = 0; i < count; i++) {
         geometries[i].paths = (cw_level){1, sizes};
@@ -184,11 +190,12 @@ bool cw_fill_bare_batch(cw_store *store, const cw_column *cells, uint64_t first,
             store, numbers + start, end - start, arena, geometries + start));
     }
     for (size_t i = 0; i < count; i++) {
-        batch->features[i] = (cw_feature){.geometry_count = geometries[i].corner_count > 0,
-                                          .geometries = &geometries[i],
-                                          .place = rows[i].cell + 1,
-                                          .number = CW_NONE,
-                                          .source = rows[i].source};
+        batch->features[i] =
+            (cw_feature){.geometry_count = geometries[i].corner_count > 0,
+                         .geometries = &geometries[i],
+                         .place = cw_result_share(store, geometries[i].kind).first + rows[i].cell + 1,
+                         .number = CW_NONE,
+                         .source = rows[i].source};
         batch->families.items[i] = (cw_family){1, &batch->features[i]};
     }
     return true;

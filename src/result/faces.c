@@ -51,7 +51,7 @@ static bool trace_chains(cw_store *store, tracer *work, const cw_list_batch *cha
 static bool locate_corners(const cw_store *store, tracer *work) {
     const cw_words *corners = &work->rings.corners;
     CW_TRY(cw_resize(&work->positions, 4 * corners->count));
-    CW_TRY(cw_gather(&store->space, &store->positions.view, corners->items, corners->count, 0,
+    CW_TRY(cw_gather(&store->space, cw_all_positions(store), corners->items, corners->count, 0,
                      work->positions.items));
     cw_drop_shifts(work->positions.items, corners->count);
     return true;
@@ -117,8 +117,7 @@ bool cw_faces_each(cw_store *store, bool with_points, cw_faces_step step, void *
     const cw_lists *chains = &cw_result(store, 2)->chains;
     CW_SCOPED(close_walk) face_walk walk = {store, with_points, step, context};
     cw_progress_expect(cw_list_count(chains));
-    return cw_join_open(&walk.edges, &store->space, &chains->items.view, 0, 1,
-                        &cw_result(store, 1)->chains.items.view) &&
+    return cw_join_open(&walk.edges, &store->space, &chains->items.view, 0, 1, cw_all_edges(store)) &&
            cw_lists_in_chunks(&store->space, chains, 0, visit_batch, &walk);
 }
 
@@ -147,8 +146,8 @@ bool cw_faces_gather(cw_store *store, const uint64_t *terms, size_t count, cw_ar
     CW_AUTO_BATCH chains = {0};
     CW_SCOPED(free_tracer) tracer work = {0};
     CW_TRY(gather_chains(store, terms, count, &chains) && cw_resize(&work.sides, 2 * chains.items.count));
-    CW_TRY(cw_gather(&store->space, &cw_result(store, 1)->chains.items.view, chains.items.items,
-                     chains.items.count, 1, work.sides.items));
+    CW_TRY(cw_gather(&store->space, cw_all_edges(store), chains.items.items, chains.items.count, 1,
+                     work.sides.items));
     CW_TRY(make_polygons(store, &work, &chains, terms, true, faces));
     return (faces->paths.sizes =
                 cw_arena_copy(arena, faces->paths.sizes, faces->paths.count * sizeof(uint32_t))) &&

@@ -23,7 +23,7 @@ static bool open_reader(cw_feature_reader *reader) {
     CW_TRY(cw_join_open(&reader->vertices, &store->space, &store->corners.items.view, 0, 0,
                         &store->merged[0].map.view));
     CW_TRY(cw_join_open(&reader->positions, &store->space, &reader->vertices.view, 0, 1,
-                        &store->positions.view));
+                        cw_all_positions(store)));
     if (!(reader->with & CW_WITH_BARE_CELLS))
         return true;
     for (unsigned dimension = CW_SOLIDS + 1; reader->with & CW_WITH_WARNINGS && dimension < CW_DIMENSIONS;

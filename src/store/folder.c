@@ -52,6 +52,9 @@ static bool inspect(cw_folder *folder, const char *path, bool writable) {
         return start_creation(folder, path);
     if (unfinished)
         return cw_fail("%s: the store holds nothing yet; merge into it first", path);
+    if (faccessat(folder->descriptor, "rank-0", F_OK, 0) == 0)
+        return cw_fail("%s: the store is that of a merge by cellweld-mpi; only the same command can use it",
+                       path);
     if (fstatat(folder->descriptor, "data.mdb", &data, 0) != 0)
         return cw_fail("%s: this folder is not a cellweld store; name a store%s", path,
                        writable ? ", or a folder that is new or empty" : " that `merge --store` has made");

@@ -7,6 +7,7 @@ core_sources += files(
   'folder.c',
   'lists.c',
   'mapping.c',
+  'membership.c',
   'shared.c',
   'store.c',
   'workspace.c',

@@ -1,6 +1,8 @@
 #include "store/store.h"
 
+#include <errno.h>
 #include <math.h>
+#include <sys/stat.h>
 
 #include "base/parallel.h"
 #include "base/progress.h"
@@ -113,7 +115,7 @@ static bool load(cw_store *store, cw_mark *mark) {
 
 static bool apply_options(cw_store *store, const cw_store_options *options) {
     cw_manifest *manifest = &store->manifest;
-    bool settled = !store->writable || cw_rows(&store->merged[0].map) > 0;
+    bool settled = !store->writable || cw_rows(&store->merged[0].map) > 0 || manifest->part.stages > 0;
     if (settled && options->epsilon &&
         (*options->epsilon != manifest->epsilon || options->epsilon_in_metres != manifest->epsilon_in_metres))
         return cw_fail(
@@ -134,6 +136,26 @@ static bool apply_options(cw_store *store, const cw_store_options *options) {
     return true;
 }
 
+static char *folder_of(const cw_store_options *options) {
+    if (!options->team)
+        return cw_duplicate(options->folder);
+    CW_TRY(mkdir(options->folder, 0777) == 0 || errno == EEXIST ||
+           cw_fail_errno(options->folder, "create the store", errno));
+    CW_AUTO cw_text path = {0};
+    cw_put_format(&path, "%s/rank-%u", options->folder, options->team->rank);
+    return cw_text_string(&path) ? cw_duplicate(path.items) : NULL;
+}
+
+static bool check_team(const cw_store *store) {
+    const cw_team *team = store->space.team;
+    uint64_t ranks = store->manifest.part.ranks;
+    if (ranks == (team ? team->size : 0) && store->manifest.part.rank == cw_team_rank(team))
+        return true;
+    return cw_fail("%s: the store is the part of rank %lu of %lu in a merge by cellweld-mpi; only the same "
+                   "command, on as many ranks, can use it",
+                   store->folder, store->manifest.part.rank, ranks);
+}
+
 static bool open_store(cw_store *store, const cw_store_options *options) {
     if (options->epsilon && !(*options->epsilon >= 0 && *options->epsilon <= GREATEST_EPSILON))
         return cw_fail("epsilon must lie between 0 and %g", GREATEST_EPSILON);
@@ -143,7 +165,7 @@ static bool open_store(cw_store *store, const cw_store_options *options) {
     CW_TRY(store->space.scratch_folder = store->scratch_folder = cw_duplicate(scratch ? scratch : "."));
     store->writable = !options->folder || !options->read_only;
     if (options->folder) {
-        CW_TRY(store->folder = cw_duplicate(options->folder));
+        CW_TRY(store->folder = folder_of(options));
         CW_TRY(cw_folder_open(&store->hold, store->folder, store->writable, &store->warnings));
         store->database =
             cw_database_open(store->folder, store->writable ? CW_DATABASE_WRITE : CW_DATABASE_READ);
@@ -155,6 +177,9 @@ static bool open_store(cw_store *store, const cw_store_options *options) {
         .manifest = {.epsilon = DEFAULT_EPSILON,
                      .metres_per_unit = 1,
                      .block_shift = options->block_shift ? options->block_shift : CW_BLOCK_SHIFT}};
+    store->space.team = options->team;
+    mark.manifest.part.rank = cw_team_rank(options->team);
+    mark.manifest.part.ranks = options->team ? options->team->size : 0;
     CW_TRY(!store->folder || store->hold.is_new || load(store, &mark));
     size_t affordable = CW_CLAMP(cw_memory_budget() / BUDGET_PER_THREAD, 1, CW_MAX_WORKERS);
     store->space.threads =
@@ -162,7 +187,7 @@ static bool open_store(cw_store *store, const cw_store_options *options) {
     store->space.block_shift = (unsigned)mark.manifest.block_shift;
     lay_columns(store);
     cw_store_roll_back(store, &mark);
-    CW_TRY(apply_options(store, options));
+    CW_TRY(check_team(store) && apply_options(store, options));
     store->checkpoint_due = cw_clock() + SECONDS_BETWEEN_CHECKPOINTS;
     return !store->hold.is_new ||
            (cw_database_put(store->database, format_key, &current_format, sizeof current_format) &&
@@ -181,6 +206,10 @@ cw_store *cw_store_open(const cw_store_options *options) {
 void cw_store_close(cw_store **store) {
     if (!*store)
         return;
+    cw_shared_view_close(&(*store)->team.positions);
+    cw_shared_view_close(&(*store)->team.edges);
+    cw_lists_close(&(*store)->sources);
+    cw_lists_close(&(*store)->skipped);
     for (size_t i = 0; i < CW_STORE_COLUMNS && (*store)->columns[i]; i++)
         cw_column_close((*store)->columns[i]);
     cw_database_close((*store)->database);
@@ -236,12 +265,14 @@ bool cw_store_publish(cw_store *store) {
 
 unsigned cw_store_dimension(const cw_store *store) {
     unsigned dimension = CW_DIMENSIONS - 1;
-    while (dimension && cw_input_count(store, dimension) == 0)
+    while (dimension && cw_input_share(store, dimension).total == 0)
         dimension--;
     return dimension;
 }
 
 bool cw_store_is_finished(const cw_store *store) {
+    if (store->space.team)
+        return store->manifest.part.stages > CW_DIMENSIONS;
     for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++)
         if (!cw_is_merged(store, dimension))
             return false;

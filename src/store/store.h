@@ -4,6 +4,7 @@
 
 #include "store/folder.h"
 #include "store/lists.h"
+#include "store/shared.h"
 
 enum { CW_STORE_FORMAT = 1, CW_DIMENSIONS = 16 };
 
@@ -72,6 +73,13 @@ typedef struct {
     uint64_t is_split; /* and it found something to split, so the split cells are the result */
     uint64_t splits, repeats, renamed;
     cw_tally merged[CW_DIMENSIONS], split[CW_DIMENSIONS];
+    /* All zero unless it is one rank's part of a team's store. */
+    struct {
+        uint64_t rank, ranks;
+        uint64_t inputs_hash, first_input, end_input;
+        uint64_t knows_all_sources; /* `crs_source` counts those of all ranks */
+        uint64_t stages; /* dimensions that are merged; more than there can be once the features are judged */
+    } part;
 } cw_manifest;
 
 enum { CW_STORE_COLUMNS = 17 + 2 * 6 * CW_DIMENSIONS };
@@ -106,6 +114,14 @@ typedef struct {
      * table's end count as empty. */
     cw_lists vertex_properties, face_properties;
 
+    /* See membership.h. */
+    struct {
+        cw_share inputs[CW_DIMENSIONS], results[CW_DIMENSIONS];
+        cw_shared_view positions, edges;
+        uint64_t first_source;
+        cw_lists own_lists[2];
+    } team;
+
     cw_column *columns[CW_STORE_COLUMNS];
     cw_folder hold;
     char *scratch_folder;
@@ -122,6 +138,7 @@ typedef struct {
     const double *epsilon;
     bool epsilon_in_metres;
     const cw_keep *keep;
+    const cw_team *team; /* each rank then has a store of its own within the folder */
 } cw_store_options;
 
 /* Set the memory budget first. */
@@ -153,6 +170,8 @@ static inline uint64_t cw_input_count(const cw_store *store, unsigned dimension)
 }
 
 static inline bool cw_is_merged(const cw_store *store, unsigned dimension) {
+    if (store->space.team)
+        return dimension < store->manifest.part.stages || store->team.inputs[dimension].total == 0;
     return cw_rows(&store->merged[dimension].map) == cw_input_count(store, dimension);
 }
 
@@ -169,4 +188,24 @@ static inline const cw_cells *cw_result(const cw_store *store, unsigned dimensio
 
 static inline uint64_t cw_result_count(const cw_store *store, unsigned dimension) {
     return cw_rows(&cw_result(store, dimension)->first);
+}
+
+/* The rest is for code that also runs in a team, where the counts above are those of one rank. */
+
+static inline cw_share cw_input_share(const cw_store *store, unsigned dimension) {
+    return store->space.team ? store->team.inputs[dimension]
+                             : (cw_share){0, cw_input_count(store, dimension)};
+}
+
+static inline cw_share cw_result_share(const cw_store *store, unsigned dimension) {
+    return store->space.team ? store->team.results[dimension]
+                             : (cw_share){0, cw_result_count(store, dimension)};
+}
+
+static inline const cw_view *cw_all_positions(const cw_store *store) {
+    return store->space.team ? &store->team.positions.view : &store->positions.view;
+}
+
+static inline const cw_view *cw_all_edges(const cw_store *store) {
+    return store->space.team ? &store->team.edges.view : &cw_result(store, 1)->chains.items.view;
 }

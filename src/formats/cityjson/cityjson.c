@@ -24,4 +24,6 @@ const cw_format cw_format_cityjsonseq = {
     .extensions = ".city.jsonl .cityjsonl",
     .read = cw_cityjson_read,
     .write = cw_cityjsonseq_write,
+    .as_one = true,
+    .in_parts = true,
 };

@@ -47,13 +47,13 @@ typedef struct {
     bool has_grids, has_others;
     uint64_t first, end; /* input vertices without a grid that have yet to be surveyed */
     unsigned fields;     /* of the rows under survey */
-    unsigned decimals;   /* that all surveyed coordinates need; beyond MOST_DECIMALS if none will do */
+    uint64_t decimals;   /* that all surveyed coordinates need; beyond MOST_DECIMALS if none will do */
     int lowest_bit[3];
 } survey;
 
 static void free_survey(survey *all) { cw_json_tree_free(&all->tree); }
 
-static bool has_decimals(double value, unsigned decimals) {
+static bool has_decimals(double value, uint64_t decimals) {
     double shifted = value * powers_of_ten[decimals];
     return fabs(shifted) < 1e14 && (double)llrint(shifted) / powers_of_ten[decimals] == value;
 }
@@ -98,7 +98,7 @@ static bool note_grid(void *context, uint64_t number, const cw_source *source) {
     cw_grid grid;
     (void)number;
     CW_TRY(find_grid(all, source, &transform) && (!transform || cw_grid_parse(transform, &grid)));
-    if (transform && (source->count[0] || !cw_rows(&all->store->points)))
+    if (transform && (source->count[0] || !cw_input_share(all->store, 0).total))
         refine(&all->finest, &grid);
     all->has_grids |= transform && source->count[0];
     all->has_others |= !transform && source->count[0];
@@ -111,7 +111,7 @@ static bool survey_other(void *context, uint64_t number, const cw_source *source
     const cw_json *transform;
     (void)number;
     CW_TRY(find_grid(all, source, &transform));
-    if (transform)
+    if (transform || source->elsewhere)
         return true;
     if (source->first[0] != all->end) {
         CW_TRY(scan(all, &all->store->points, all->first, all->end, count_decimals));
@@ -124,6 +124,9 @@ static bool survey_other(void *context, uint64_t number, const cw_source *source
 static bool choose_binary(survey *all, cw_store *store, const cw_box *box, cw_grid *grid) {
     CW_TRY(scan(all, &store->positions, 0, cw_rows(&store->positions), find_lowest_bits));
     for (size_t axis = 0; axis < 3; axis++) {
+        uint64_t depth = (uint64_t)-all->lowest_bit[axis];
+        CW_TRY(cw_team_reduce(store->space.team, CW_GREATEST, &depth, 1));
+        all->lowest_bit[axis] = -(int)depth;
         int highest;
         frexp(CW_MIN(box->greatest[axis] - grid->translate[axis], DBL_MAX), &highest);
         int lowest = CW_MAX(all->lowest_bit[axis], CW_MAX(highest - DBL_MANT_DIG, DBL_MIN_EXP));
@@ -145,13 +148,14 @@ bool cw_grid_choose(cw_store *store, const cw_box *box, cw_grid *grid) {
                scan(&all, &store->points, all.first, all.end, count_decimals));
     else if (all.has_others)
         CW_TRY(scan(&all, &store->positions, 0, cw_rows(&store->positions), count_decimals));
+    CW_TRY(cw_team_reduce(store->space.team, CW_GREATEST, &all.decimals, 1));
     for (size_t axis = 0; axis < 3; axis++)
         grid->translate[axis] = isfinite(box->least[axis]) ? floor(box->least[axis]) : 0;
     if (all.decimals > MOST_DECIMALS)
         return choose_binary(&all, store, box, grid);
     for (size_t axis = 0; axis < 3; axis++) {
         bool lacks_grid = isinf(all.finest.scale[axis]);
-        unsigned decimals = lacks_grid ? CW_MAX(all.decimals, USUAL_DECIMALS) : all.decimals;
+        uint64_t decimals = lacks_grid ? CW_MAX(all.decimals, USUAL_DECIMALS) : all.decimals;
         grid->scale[axis] = all.has_others || lacks_grid ? 1 / powers_of_ten[decimals] : INFINITY;
     }
     refine(&all.finest, grid);

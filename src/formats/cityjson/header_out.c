@@ -100,8 +100,8 @@ bool cw_city_header_open(cw_city_header *header, const cw_export *export) {
     double shift;
     CW_TRY(cw_result_extent(store, &header->box, &shift) &&
            cw_grid_choose(store, &header->box, &header->grid));
-    CW_TRY(!cw_result_count(store, 0) || (cw_grid_reaches(&header->grid, header->box.least) &&
-                                          cw_grid_reaches(&header->grid, header->box.greatest)));
+    CW_TRY(!cw_result_share(store, 0).total || (cw_grid_reaches(&header->grid, header->box.least) &&
+                                                cw_grid_reaches(&header->grid, header->box.greatest)));
     return cw_sources_scan(store, 0, cw_list_count(&store->sources), add_header, &scan);
 }
 
@@ -156,7 +156,7 @@ bool cw_city_header_put(cw_city_header *header, cw_text *text) {
     cw_grid_put(text, &header->grid);
     cw_put(text, ",\"metadata\":{");
     cw_json_union_put(&header->metadata, text);
-    if (cw_result_count(header->store, 0))
+    if (cw_result_share(header->store, 0).total)
         put_extent(header, text);
     CW_TRY(put_reference_system(header, text));
     cw_put_char(text, '}');

@@ -29,10 +29,24 @@ static bool open_output(city_output *to, cw_text *text) {
     return cw_city_header_open(&to->header, to->export) && cw_city_header_put(&to->header, text);
 }
 
+static bool count_nameless(void *count, cw_job *job, cw_feature_batch *batch) {
+    (void)job;
+    *(_Atomic uint64_t *)count += cw_city_count_nameless(batch);
+    return true;
+}
+
+/* In a team, a rank's numbers follow those of the ranks before it. */
 static bool find_free_number(city_output *to) {
     cw_store *store = to->export->store;
-    CW_AUTO_FEATURES *features = cw_features_open(store, 0);
-    return features && cw_city_find_free_number(features, store->space.threads, &to->free_number);
+    const cw_team *team = store->space.team;
+    _Atomic uint64_t nameless = 0;
+    cw_share numbers;
+    CW_AUTO_FEATURES *features = cw_features_open(store, team ? CW_WITH_BARE_CELLS : 0);
+    CW_TRY(features && cw_city_find_free_number(features, store->space.threads, &to->free_number));
+    CW_TRY(!team || cw_features_each(features, store->space.threads, count_nameless, &nameless));
+    CW_TRY(cw_team_reduce(team, CW_GREATEST, &to->free_number, 1) && cw_team_share(team, nameless, &numbers));
+    to->free_number += numbers.first;
+    return true;
 }
 
 static bool write_features(city_output *to, cw_feature_step step) {

@@ -22,9 +22,11 @@ static bool write_vertices(const cw_export *export) {
     CW_AUTO char *path = cw_path_join(export->path, CW_VERTICES_FILE);
     cw_output *output = path ? cw_outputs_add(export->outputs, path) : NULL;
     CW_TRY(output);
+    uint64_t vertices = cw_result_count(export->store, 0);
+    CW_TRY(cw_team_reduce(cw_output_team(output), CW_SUM, &vertices, 1));
     CW_AUTO cw_text head = {0};
     cw_put(&head, "%%MatrixMarket matrix array real general\n");
-    cw_put_format(&head, "%" PRIu64 " 3\n", cw_result_count(export->store, 0));
+    cw_put_format(&head, "%" PRIu64 " 3\n", vertices);
     CW_TRY(cw_output_write(output, NULL, &head));
     for (size_t axis = 0; axis < 3; axis++)
         CW_TRY(cw_write_rows(export->store, &export->store->positions, output, put_axis, &axis));
@@ -36,6 +38,7 @@ typedef struct {
     cw_store *store;
     unsigned dimension;
     bool is_map, is_pattern;
+    cw_share rows;
     cw_output *output; /* NULL while counting */
     _Atomic uint64_t entries;
 } sparse_export;
@@ -80,8 +83,8 @@ static bool put_rows(void *context, cw_range range, cw_list_batch *batch) {
     uint64_t entries = 0;
     for (size_t i = 0; i < batch->ends.count; i++)
         if (cw_list_size(batch, i))
-            entries +=
-                put_row(export, range.first + i, cw_list_items(batch, i), cw_list_size(batch, i), &text);
+            entries += put_row(export, export->rows.first + range.first + i, cw_list_items(batch, i),
+                               cw_list_size(batch, i), &text);
     export->entries += entries;
     return !export->output || cw_output_write(export->output, range.job, &text);
 }
@@ -95,15 +98,17 @@ static bool walk_rows(sparse_export *export) {
 
 static bool write_sparse(const cw_export *export, const char *path, unsigned dimension, bool is_map) {
     cw_store *store = export->store;
-    sparse_export sparse = {store, dimension, is_map, store->manifest.orientation == CW_UNORIENTED};
+    sparse_export sparse = {store, dimension, is_map, store->manifest.orientation == CW_UNORIENTED,
+                            is_map ? cw_input_share(store, dimension) : cw_result_share(store, dimension)};
     cw_output *output = cw_outputs_add(export->outputs, path);
     CW_TRY(output && walk_rows(&sparse));
+    uint64_t entries = sparse.entries;
+    CW_TRY(cw_team_reduce(cw_output_team(output), CW_SUM, &entries, 1));
     CW_AUTO cw_text head = {0};
     cw_put_format(&head,
                   "%%%%MatrixMarket matrix coordinate %s general\n%" PRIu64 " %" PRIu64 " %" PRIu64 "\n",
-                  sparse.is_pattern ? "pattern" : "integer",
-                  is_map ? cw_input_count(store, dimension) : cw_result_count(store, dimension),
-                  cw_result_count(store, is_map ? dimension : dimension - 1), (uint64_t)sparse.entries);
+                  sparse.is_pattern ? "pattern" : "integer", sparse.rows.total,
+                  cw_result_share(store, is_map ? dimension : dimension - 1).total, entries);
     sparse.output = output;
     return cw_output_write(output, NULL, &head) && walk_rows(&sparse);
 }

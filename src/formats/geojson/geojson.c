@@ -6,6 +6,8 @@ const cw_format cw_format_geojson = {
     .recognise = cw_geojson_recognise,
     .read = cw_geojson_read,
     .write = cw_geojson_write,
+    .as_one = true,
+    .in_parts = true,
 };
 
 const cw_format cw_format_geojsonseq = {
@@ -13,4 +15,6 @@ const cw_format cw_format_geojsonseq = {
     .extensions = ".geojsonl .geojsons .geojsonseq",
     .read = cw_geojsonseq_read,
     .write = cw_geojsonseq_write,
+    .as_one = true,
+    .in_parts = true,
 };

@@ -163,7 +163,7 @@ bool cw_map_put_header(cw_store *store, const cw_span *reserved, cw_text *text) 
     CW_TRY(cw_sources_scan(store, 0, cw_list_count(&store->sources), add_header, &all));
     CW_TRY(cw_warn_of_lost_properties(store, "left out what a map cannot hold"));
     cw_json_union_put(&all.members, text);
-    if (all.box_axes && cw_result_count(store, 0)) {
+    if (all.box_axes && cw_result_share(store, 0).total) {
         cw_box box;
         double corners[6], shift;
         CW_TRY(cw_result_extent(store, &box, &shift));

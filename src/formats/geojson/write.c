@@ -69,7 +69,10 @@ bool cw_geojson_write(const cw_export *export) {
     cw_put(&text, "{\"type\":\"FeatureCollection\"");
     CW_TRY(to.list.output && cw_map_put_header(export->store, reserved, &text));
     cw_put(&text, ",\"features\":[");
-    CW_TRY(cw_output_write(to.list.output, NULL, &text) && write_features(&to));
+    to.list.has_items =
+        cw_team_rank(cw_output_team(to.list.output)) > 0; /* the first rank drops the first comma */
+    CW_TRY(cw_output_write(to.list.output, NULL, &text) && write_features(&to) &&
+           cw_output_collect(to.list.output, !to.list.has_items));
     cw_put(&text, "\n]}\n");
     return cw_output_write(to.list.output, NULL, &text);
 }

@@ -125,16 +125,22 @@ bool cw_write_polygons(cw_store *store, cw_output *output, cw_polygon_writer *wr
     chain_sizes sizes = {0};
     CW_TRY(cw_view_scan(&cw_result(store, 2)->chains.ends.view, &store->space, 0, faces, measure_chains,
                         &sizes));
+    uint64_t open = store->manifest.merged[2].open;
+    CW_TRY(cw_team_reduce(store->space.team, CW_GREATEST, &sizes.longest, 1) &&
+           cw_team_reduce(store->space.team, CW_SUM, &open, 1));
     writer->most_corners = sizes.longest;
     if (!writer->write_head)
         return cw_faces_each(store, writer->triangles_only, write_faces, &export);
-    export.is_deferred = store->manifest.merged[2].open ||
-                         sizes.longest >= (writer->triangles_only ? 4 : FEWEST_SIDES_OF_TWO_RINGS);
+    export.is_deferred = open || sizes.longest >= (writer->triangles_only ? 4 : FEWEST_SIDES_OF_TWO_RINGS);
     CW_TRY(export.is_deferred ? cw_lists_open_scratch(&export.deferred, &store->space)
-                              : writer->write_head(writer->context, faces));
+                              : writer->write_head(writer->context, cw_result_share(store, 2).total));
     CW_TRY(cw_faces_each(store, writer->triangles_only, write_faces, &export));
     if (!export.is_deferred)
-        return export.count == faces || cw_fail_damaged(store->database, "a closed face is not one ring");
-    return cw_lists_flush(&export.deferred) && writer->write_head(writer->context, export.count) &&
-           cw_lists_in_chunks(&store->space, &export.deferred, 0, write_deferred, &export);
+        return export.count == faces ? cw_output_collect(output, 0)
+                                     : cw_fail_damaged(store->database, "a closed face is not one ring");
+    uint64_t polygons = export.count;
+    return cw_lists_flush(&export.deferred) && cw_team_reduce(store->space.team, CW_SUM, &polygons, 1) &&
+           writer->write_head(writer->context, polygons) &&
+           cw_lists_in_chunks(&store->space, &export.deferred, 0, write_deferred, &export) &&
+           cw_output_collect(output, 0);
 }

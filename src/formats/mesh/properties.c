@@ -139,7 +139,9 @@ static bool add_source(void *context, uint64_t number, const cw_source *source) 
 
 bool cw_mesh_values_open(cw_mesh_values *values, cw_store *store) {
     *values = (cw_mesh_values){.store = store};
-    if (cw_list_count(&store->vertex_properties) + cw_list_count(&store->face_properties) == 0)
+    uint64_t lists = cw_list_count(&store->vertex_properties) + cw_list_count(&store->face_properties);
+    CW_TRY(cw_team_reduce(store->space.team, CW_SUM, &lists, 1));
+    if (lists == 0)
         return true;
     CW_TRY(cw_sources_scan(store, 0, cw_list_count(&store->sources), add_source, values));
     int position;

@@ -34,7 +34,7 @@ bool cw_write_rows(const cw_store *store, const cw_column *table, cw_output *out
         cw_free(export.lanes[lane].rows.items);
         cw_free(export.lanes[lane].text.items);
     }
-    return done;
+    return done && cw_output_collect(output, 0);
 }
 
 typedef struct {

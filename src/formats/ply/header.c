@@ -12,7 +12,14 @@ static bool recognise(cw_span start) {
     return cw_word_is(cw_take_word(&start), "ply");
 }
 
-const cw_format cw_format_ply = {"ply", ".ply", recognise, cw_ply_read, .write = cw_ply_write};
+const cw_format cw_format_ply = {
+    .name = "ply",
+    .extensions = ".ply",
+    .recognise = recognise,
+    .read = cw_ply_read,
+    .write = cw_ply_write,
+    .as_one = true,
+};
 
 void cw_ply_header_free(cw_ply_header *header) {
     for (size_t i = 0; i < header->elements.count; i++)

@@ -120,7 +120,8 @@ static bool write_head(void *context, uint64_t faces) {
     ply_writer *writer = context;
     const cw_store *store = writer->export->store;
     const cw_mesh_schema *schema = &writer->values.schema;
-    uint64_t vertices = cw_result_count(store, 0), edges = cw_rows(&writer->free_edges);
+    uint64_t vertices = cw_result_share(store, 0).total, edges = cw_rows(&writer->free_edges);
+    CW_TRY(cw_team_reduce(store->space.team, CW_SUM, &edges, 1));
     const char *index_type = vertices <= INT32_MAX ? "int" : "uint";
     CW_AUTO cw_text text = {0};
     cw_put(&text, "ply\nformat binary_little_endian 1.0\n");
@@ -146,7 +147,7 @@ static bool write_head(void *context, uint64_t faces) {
 
 bool cw_ply_write(const cw_export *export) {
     cw_store *store = export->store;
-    if (cw_result_count(store, 0) > UINT32_MAX)
+    if (cw_result_share(store, 0).total > UINT32_MAX)
         return cw_fail("PLY cannot number more than %" PRIu32 " vertices; choose OBJ or a complex directory",
                        UINT32_MAX);
     CW_SCOPED(release) ply_writer writer = {export, .polygons = {false, write_head, put_faces, &writer}};

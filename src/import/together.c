@@ -1,0 +1,134 @@
+#include "import/together.h"
+
+#include "import/crs.h"
+#include "store/membership.h"
+
+typedef bool (*record_visitor)(void *context, unsigned rank, cw_list_batch *records);
+
+/* A message is a batch's ends and items, after the count of the ends. */
+static bool send_batch(const cw_team *team, unsigned to, const cw_list_batch *batch) {
+    CW_AUTO cw_words message = {0};
+    return cw_push(&message, batch->ends.count) &&
+           cw_append(&message, batch->ends.items, batch->ends.count) &&
+           cw_append(&message, batch->items.items, batch->items.count) &&
+           team->swap((int)to, (cw_span){(const char *)message.items, message.count * sizeof(uint64_t)},
+                      CW_NOBODY, NULL);
+}
+
+static bool receive_batch(const cw_team *team, unsigned from, cw_list_batch *batch) {
+    CW_AUTO cw_bytes message = {0};
+    CW_TRY(team->swap(CW_NOBODY, (cw_span){0}, (int)from, &message));
+    const uint64_t *words = (const uint64_t *)message.items;
+    cw_list_batch_clear(batch);
+    return cw_append(&batch->ends, words + 1, words[0]) &&
+           cw_append(&batch->items, words + 1 + words[0], message.count / sizeof *words - 1 - words[0]);
+}
+
+/* Every rank visits the lists of all, in rank order. */
+static bool visit_everywhere(const cw_workspace *space, const cw_lists *own, record_visitor visit,
+                             void *context) {
+    const cw_team *team = space->team;
+    CW_AUTO cw_words bounds = {0};
+    CW_AUTO_BATCH batch = {0};
+    CW_TRY(cw_team_bounds(team, cw_list_count(own), &bounds));
+    for (uint64_t next = 0; next < bounds.items[team->size]; next += batch.ends.count) {
+        unsigned owner = cw_owner_of(&bounds, next);
+        CW_TRY(owner != team->rank ? receive_batch(team, owner, &batch)
+                                   : cw_lists_measure(own, next - bounds.items[owner], cw_list_count(own),
+                                                      cw_chunk_rows(space), &batch) &&
+                                         cw_lists_fill(own, &batch));
+        for (unsigned to = 0; owner == team->rank && to < team->size; to++)
+            CW_TRY(to == owner || send_batch(team, to, &batch));
+        CW_TRY(visit(context, owner, &batch));
+    }
+    return true;
+}
+
+typedef struct {
+    cw_store *store;
+    cw_lists all;
+} replica;
+
+static void close_replica(replica *copy) { cw_lists_close(&copy->all); }
+
+static bool copy_skipped(void *context, unsigned rank, cw_list_batch *records) {
+    (void)rank;
+    return cw_lists_append(&((replica *)context)->all, records);
+}
+
+static bool copy_sources(void *context, unsigned rank, cw_list_batch *records) {
+    replica *copy = context;
+    unsigned own_rank = copy->store->space.team->rank;
+    for (size_t i = 0; i < records->ends.count; i++) {
+        cw_source source;
+        CW_TRY(cw_source_decode(cw_list_bytes(records, i), &source));
+        source.elsewhere = rank != own_rank;
+        for (unsigned dimension = 0; source.elsewhere && dimension < CW_DIMENSIONS; dimension++)
+            source.first[dimension] = rank < own_rank ? 0 : cw_input_count(copy->store, dimension);
+        CW_TRY(cw_source_append(&copy->all, &source));
+    }
+    return true;
+}
+
+static bool replicate(cw_store *store, cw_lists *table, record_visitor copy_records) {
+    CW_SCOPED(close_replica) replica copy = {store};
+    CW_TRY(cw_lists_open_scratch(&copy.all, &store->space) &&
+           visit_everywhere(&store->space, table, copy_records, &copy) && cw_lists_flush(&copy.all));
+    cw_store_show(store, table, &copy.all);
+    return true;
+}
+
+/* Each rank's say is imported into an empty store, so that the rules and the messages are those of one
+ * process. */
+typedef struct {
+    cw_store *trial;
+    bool geographic;
+} hearing;
+
+static bool hear_witness(void *context, uint64_t number, const cw_source *source) {
+    (void)number;
+    const hearing *heard = context;
+    static const cw_import_options options;
+    CW_AUTO cw_text name = {0};
+    CW_AUTO_IMPORT import = {0};
+    cw_put_span(&name, source->name);
+    CW_TRY(cw_text_string(&name) && cw_import_begin(&import, heard->trial, &options, name.items, ""));
+    bool agrees = source->crs.size ? cw_import_crs(&import, source->crs)
+                                   : cw_import_plain_crs(&import, heard->geographic);
+    return (agrees || cw_fail_at("%s", name.items)) && cw_import_end(&import);
+}
+
+static bool agree_on_system(cw_store *store) {
+    cw_manifest *manifest = &store->manifest;
+    bool counted_locally = manifest->crs_source && !manifest->part.knows_all_sources;
+    enum { WITNESS, GEOGRAPHIC, ORIENTATION, WORDS };
+    uint64_t own[WORDS] = {manifest->crs_source + (counted_locally ? store->team.first_source : 0),
+                           manifest->geographic, manifest->orientation};
+    CW_AUTO cw_words all = {0}, witnesses = {0};
+    CW_AUTO_STORE *trial = cw_store_open(&(cw_store_options){.scratch_folder = store->scratch_folder});
+    CW_TRY(trial && cw_team_gather(store->space.team, own, WORDS, &all));
+    for (const uint64_t *say = all.items; say < all.items + all.count; say += WORDS) {
+        CW_TRY(!say[ORIENTATION] ||
+               cw_import_orient(&(cw_import){.store = trial}, (cw_orientation)say[ORIENTATION]) ||
+               cw_fail_at("the input of rank %td", (say - all.items) / WORDS));
+        CW_TRY(!say[WITNESS] || (cw_push(&witnesses, say[WITNESS]) &&
+                                 cw_sources_scan(store, say[WITNESS] - 1, say[WITNESS], hear_witness,
+                                                 &(hearing){trial, say[GEOGRAPHIC]})));
+    }
+    manifest->crs_source = witnesses.count ? witnesses.items[trial->manifest.crs_source - 1] : 0;
+    manifest->geographic = trial->manifest.geographic;
+    manifest->metres_per_unit = trial->manifest.metres_per_unit;
+    manifest->orientation = trial->manifest.orientation;
+    manifest->part.knows_all_sources = true;
+    return true;
+}
+
+bool cw_import_together(cw_store *store) {
+    cw_share sources;
+    CW_TRY(cw_store_checkpoint(store) &&
+           cw_team_share(store->space.team, cw_list_count(&store->sources), &sources));
+    store->team.first_source = sources.first;
+    return replicate(store, &store->sources, copy_sources) &&
+           replicate(store, &store->skipped, copy_skipped) && agree_on_system(store) &&
+           cw_store_align(store) && cw_warnings_pool(&store->warnings, store->space.team);
+}

@@ -1,0 +1,74 @@
+#include "program.h"
+
+#include <lualib.h>
+#include <signal.h>
+#include <stdio.h>
+
+#include "base/progress.h"
+#include "bindings/module.h"
+
+enum { STATUS_FAILED = 1 };
+
+static lua_State *volatile running;
+
+static void raise_interruption(lua_State *L, lua_Debug *event) {
+    (void)event;
+    lua_sethook(L, NULL, 0, 0);
+    luaL_error(L, "interrupted");
+}
+
+/* C stops at its next report of progress, and Lua at its next instruction. */
+static void interrupt(int signal_number) {
+    (void)signal_number;
+    cw_interrupt();
+    if (running)
+        lua_sethook(running, raise_interruption, LUA_MASKCOUNT, 1);
+}
+
+static void handle_signals(bool interruptible) {
+    /* Without a restart, a wait for input ends too. A second signal has its usual effect. */
+    struct sigaction once = {.sa_handler = interrupt, .sa_flags = (int)SA_RESETHAND};
+    if (interruptible) {
+        sigaction(SIGINT, &once, NULL);
+        sigaction(SIGTERM, &once, NULL);
+    }
+    /* These become failed writes, with a message. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+}
+
+/* (argv) → exit status */
+static int run(lua_State *L) {
+    char **words = lua_touserdata(L, 1);
+    luaL_openlibs(L);
+    luaL_requiref(L, "cellweld", luaopen_cellweld, false);
+    lua_getglobal(L, "require");
+    lua_pushliteral(L, "cellweld.cli");
+    lua_call(L, 1, 1);
+    lua_newtable(L);
+    for (int i = 0; words[i]; i++) {
+        lua_pushstring(L, words[i]);
+        lua_rawseti(L, -2, i);
+    }
+    lua_call(L, 1, 1);
+    return 1;
+}
+
+int cw_run_program(char **argv, bool interruptible) {
+    lua_State *L = luaL_newstate();
+    if (!L) {
+        fputs("cellweld: out of memory\n", stderr);
+        return STATUS_FAILED;
+    }
+    running = L;
+    handle_signals(interruptible);
+    lua_pushcfunction(L, run);
+    lua_pushlightuserdata(L, argv);
+    bool returned = lua_pcall(L, 1, 1, 0) == LUA_OK;
+    int status = returned ? (int)lua_tointeger(L, -1) : STATUS_FAILED;
+    if (!returned)
+        fprintf(stderr, "cellweld: %s\n", lua_isstring(L, -1) ? lua_tostring(L, -1) : "failed");
+    running = NULL;
+    lua_close(L);
+    return status;
+}
