@@ -9,6 +9,10 @@ lua_tests = [
   'lua/json',
 ]
 
+if mpi.found()
+  lua_tests += 'cli/cluster'
+endif
+
 foreach name : lua_tests
   test(
     name.split('/')[1],

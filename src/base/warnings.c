@@ -81,11 +81,16 @@ bool cw_warnings_pool(cw_warnings *warnings, const cw_team *team) {
 }
 
 static void put_warning(cw_text *out, const cw_warning *kind) {
+    bool choosing = false, shown = true;
     for (const char *at = kind->message; *at; at++) {
-        if (*at == '#')
+        if (*at == '{' || (choosing && (*at == '|' || *at == '}'))) {
+            choosing = *at != '}';
+            shown = !choosing || (*at == '{') == (kind->count == 1);
+        } else if (*at == '#') {
             cw_put_integer(out, (int64_t)kind->count);
-        else
+        } else if (shown) {
             cw_put_char(out, *at);
+        }
     }
     for (size_t i = 0; i < kind->example_count; i++) {
         cw_put(out, i ? ", " : ": ");

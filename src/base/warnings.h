@@ -14,7 +14,8 @@ typedef struct {
     bool lost; /* memory ran out while one was noted */
 } cw_warnings;
 
-/* `message`, a literal, is the kind. A "#" in it stands for the sum of all `count`s. `example` may be empty.
+/* `message`, a literal, is the kind. A "#" in it stands for the sum of all `count`s, and "{one|many}" for the
+ * words that fit it. `example` may be empty.
  */
 void cw_warn(cw_warnings *warnings, const char *message, uint64_t count, uint64_t rank, cw_span example);
 

@@ -4,14 +4,16 @@
 #include <mpi.h>
 #include <sched.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "base/progress.h"
 #include "store/shared.h"
 
 /* MPI ends the job on any error of its own, so no call's result needs checking. */
 
-enum { SWAP_TAG, QUESTION_TAG, FIRST_ANSWER_TAG, ANSWER_TAGS = 16384 };
+enum { SWAP_TAG, QUESTION_TAG, FAILURE_TAG, FIRST_ANSWER_TAG, ANSWER_TAGS = 16384 };
 enum { EAGER_POLLS = 100, SHORT_NAP = 50000, LONG_NAP = 1000000, SHORT_NAPS = 200 };
 
 static cw_team team;
@@ -96,6 +98,34 @@ static bool ask(unsigned rank, cw_question question, void *answer, size_t bytes)
     return true;
 }
 
+typedef struct {
+    int status;
+    char words[4096];
+} failure;
+
+void cw_mpi_give_up(int status, cw_span last_words) {
+    static failure told;
+    told.status = status;
+    snprintf(told.words, sizeof told.words, "%.*s", (int)last_words.size, last_words.data);
+    nanosleep(&(struct timespec){.tv_nsec = 300000000}, NULL); /* the first rank often fails alike */
+    MPI_Request sending = start_sending(0, FAILURE_TAG, &told, sizeof told);
+    await(&sending);
+    sleep(10);
+    _exit(status);
+}
+
+static void end_if_a_rank_has_failed(void) {
+    MPI_Message message;
+    failure told;
+    int found;
+    MPI_Improbe(MPI_ANY_SOURCE, FAILURE_TAG, MPI_COMM_WORLD, &found, &message, MPI_STATUS_IGNORE);
+    if (!found)
+        return;
+    receive(&message, &told, sizeof told);
+    fputs(told.words, stderr);
+    _exit(told.status);
+}
+
 static void *answer_questions(void *unused) {
     CW_AUTO cw_words rows = {0};
     for (unsigned polls = 0; !leaving;) {
@@ -104,6 +134,7 @@ static void *answer_questions(void *unused) {
         int found;
         MPI_Improbe(MPI_ANY_SOURCE, QUESTION_TAG, MPI_COMM_WORLD, &found, &message, &status);
         if (!found) {
+            end_if_a_rank_has_failed();
             nap(&polls);
             continue;
         }

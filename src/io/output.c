@@ -89,6 +89,8 @@ void cw_outputs_close(cw_outputs **outputs) {
 }
 
 static bool resolve(const cw_outputs *outputs, cw_output *output) {
+    if (leaves_files_to_first_rank(outputs))
+        return (output->path = cw_duplicate(output->name)) != NULL;
     if (outputs->new_folder) {
         CW_AUTO char *folder = cw_path_folder(output->name);
         CW_TRY(folder);
