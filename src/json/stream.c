@@ -136,7 +136,7 @@ bool cw_json_stream_take(cw_json_stream *stream, bool is_record, cw_text *text) 
                                    : scan_brackets(&scan, stream->at, stream->end);
         cw_put_bytes(text, stream->at, (size_t)(stop - stream->at));
         if (text->failed)
-            return cw_fail_at("line %" PRIu64, cw_json_stream_line(stream));
+            return cw_fail_at("line %" PRIu64 ", where a value starts that is very long or lacks a closing bracket", cw_json_stream_line(stream));
         stream->at = stop;
         CW_TRY(scan.done || refill(stream));
     }
@@ -146,7 +146,7 @@ bool cw_json_stream_take(cw_json_stream *stream, bool is_record, cw_text *text) 
 
 uint64_t cw_json_count_lines(cw_span text) {
     uint64_t lines = 0;
-    for (size_t i = 0; i < text.size; i++)
+    for (size_t i = 0; text.data && i < text.size; i++)
         lines += text.data[i] == '\n';
     return lines;
 }

@@ -60,8 +60,10 @@ static inline const cw_json *cw_json_next(const cw_json *parent, const cw_json *
     return next < parent + parent->extent ? next + (parent->type == CW_JSON_OBJECT) : NULL;
 }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): `item` is declared here
 #define CW_JSON_EACH(item, parent)                                                                           \
-    for (const cw_json *item = cw_json_first(parent); item; (item) = cw_json_next(parent, item))
+    for (const cw_json *item = cw_json_first(parent); item; item = cw_json_next(parent, item))
+// NOLINTEND(bugprone-macro-parentheses)
 
 /* The key, a string, of a value that is a member of an object. */
 static inline const cw_json *cw_json_key(const cw_json *member) { return member - 1; }

@@ -306,6 +306,11 @@ t.case("version 1.0 becomes 2.0", function()
   t.equal(objects.house.address, { { Street = "Mill", location = { type = "MultiPoint", lod = "1", boundaries = { "12345 0 0" } } } })
 end)
 
+t.case("a later version without a transform gets a warning", function()
+  t.write("in.city.json", document({ a = building(triangle()) }, TRIANGLE, { transform = false }))
+  t.contains(select(3, merge "in.city.json").warnings, '"transform" that CityJSON requires is missing')
+end)
+
 t.case("import options treat a document and a sequence alike", function()
   write_town("in.city.json", 3)
   merge "in.city.json"

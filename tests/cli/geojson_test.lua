@@ -87,9 +87,10 @@ t.case("mixed dimensions, measures and empty geometries", function()
     feature("LineString", "[[0,0],[1,1,5,99]]"),
     feature("Polygon", "[]"),
     feature("MultiPolygon", "[[]]", '"id":1'),
+    '{"type":"Feature","Geometry":{}}',
   })
   t.contains(written, "[[0,0,0],[1,1,5]]", '"id":1,"properties":{},"geometry":null')
-  t.contains(warnings(summary), "1 positions have numbers after x, y and z")
+  t.contains(warnings(summary), "1 positions have numbers after x, y and z", '1 features lack the member "geometry"')
 end)
 
 t.case("sequences go in and out, with and without separators", function()

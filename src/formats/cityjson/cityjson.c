@@ -21,7 +21,7 @@ const cw_format cw_format_cityjson = {
 
 const cw_format cw_format_cityjsonseq = {
     .name = "cityjsonseq",
-    .extensions = ".city.jsonl .cityjsonl",
+    .extensions = ".city.jsonl",
     .read = cw_cityjson_read,
     .write = cw_cityjsonseq_write,
     .as_one = true,

@@ -45,10 +45,11 @@ bool cw_city_parse_entry(const cw_json *value, const char *location, cw_arena *a
 
 bool cw_city_parse_pools(const cw_json *vertices, const cw_json *appearance, const char *location,
                          cw_arena *arena, cw_pools *pools) {
-    const cw_json *lists[] = {vertices, cw_json_get(appearance, "vertices-texture"),
+    enum { LISTS = 4 };
+    const cw_json *lists[LISTS] = {vertices, cw_json_get(appearance, "vertices-texture"),
                               cw_json_get(appearance, "materials"), cw_json_get(appearance, "textures")};
     cw_pools_clear(pools);
-    for (size_t i = 0; i < CW_LENGTH(lists); i++)
+    for (size_t i = 0; i < LISTS; i++)
         if (cw_json_is_given(lists[i]) && !cw_json_is_array(lists[i]))
             return cw_json_fail(lists[i], "an array of vertices, materials or textures");
     for (cw_pool pool = CW_POOL_POINTS; pool <= CW_POOL_TEXTURE_POINTS; pool++)

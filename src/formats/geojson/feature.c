@@ -14,9 +14,10 @@ void cw_geojson_parser_free(cw_geojson_parser *parser) {
 /* Links are never followed; a link to a registry names its system well enough. */
 static bool name_crs(const cw_json *crs, cw_arena *arena, cw_span *name) {
     const cw_json *properties = cw_json_get(crs, "properties"), *code = cw_json_get(properties, "code");
-    const cw_json *choices[] = {crs, cw_json_get(properties, "name"), cw_json_get(properties, "urn"),
+    enum { CHOICES = 4 };
+    const cw_json *choices[CHOICES] = {crs, cw_json_get(properties, "name"), cw_json_get(properties, "urn"),
                                 cw_json_get(properties, "href")};
-    for (size_t i = 0; i < CW_LENGTH(choices); i++)
+    for (size_t i = 0; i < CHOICES; i++)
         if (cw_json_is_string(choices[i]))
             return cw_json_string(choices[i], arena, name);
     if (!cw_json_is_number(code) && !cw_json_is_string(code))
@@ -171,6 +172,8 @@ static bool read_feature(cw_geojson_parser *parser, const cw_json *value, cw_fea
     const cw_json *found[FEATURE_MEMBERS];
     CW_TRY(pick_members(parser, value, names, found, &feature->members) &&
            read_id(parser, found[ID], feature));
+    if (!found[GEOMETRY])
+        cw_warn_count(&parser->import->store->warnings, "# features lack the member \"geometry\", and count as having none", 1);
     const cw_json *properties = found[PROPERTIES];
     if (cw_json_is_array(properties) && properties->count == 0) /* as PHP writes an empty object */
         feature->attributes = CW_SPAN("{}");

@@ -12,7 +12,7 @@ const cw_format cw_format_geojson = {
 
 const cw_format cw_format_geojsonseq = {
     .name = "geojsonseq",
-    .extensions = ".geojsonl .geojsons .geojsonseq",
+    .extensions = ".geojsonl .geojsons",
     .read = cw_geojsonseq_read,
     .write = cw_geojsonseq_write,
     .as_one = true,
