@@ -6,6 +6,12 @@ lua_tests = [
   'cli/commands',
   'cli/geojson',
   'cli/topojson',
+  'cli/complex',
+  'cli/files',
+  'cli/meshes',
+  'cli/obj',
+  'cli/ply',
+  'cli/text',
   'lua/json',
 ]
 
