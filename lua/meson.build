@@ -29,6 +29,7 @@ lua_sources = files(
   'commands/gaps.lua',
   'commands/run.lua',
 
+  'recipes/contacts.lua',
   'recipes/findings.lua',
 )
 

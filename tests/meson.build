@@ -12,7 +12,12 @@ lua_tests = [
   'cli/obj',
   'cli/ply',
   'cli/text',
+  'cli/engines',
+  'cli/gaps',
+  'cli/report',
   'lua/json',
+  'lua/matrices',
+  'lua/seams',
 ]
 
 if mpi.found()

@@ -57,12 +57,17 @@ static int open_contacts(lua_State *L) {
     return 1;
 }
 
-/* A feature without an id goes by its number. */
-static void set_name(lua_State *L, const char *field, cw_span id, uint64_t number) {
-    if (id.size)
-        cw_lua_set_span(L, field, id);
-    else
-        cw_lua_set_integer(L, field, number + 1);
+static void push_name(lua_State *L, cw_span id, uint64_t number) {
+    lua_newtable(L);
+    cw_lua_set_span(L, "id", id);
+    cw_lua_set_integer(L, "number", number + 1);
+}
+
+static void set_side(lua_State *L, const char *field, const cw_contact_side *side) {
+    push_name(L, side->id, side->number);
+    push_name(L, side->family_id, side->family);
+    lua_setfield(L, -2, "root");
+    lua_setfield(L, -2, field);
 }
 
 /* (handle, contacts) → the next contact, or nothing */
@@ -75,10 +80,8 @@ static int next_contact(lua_State *L) {
     if (!found)
         return 0;
     lua_newtable(L);
-    set_name(L, "a", contact.a.id, contact.a.number);
-    set_name(L, "b", contact.b.id, contact.b.number);
-    set_name(L, "root_a", contact.a.family_id, contact.a.family);
-    set_name(L, "root_b", contact.b.family_id, contact.b.family);
+    set_side(L, "a", &contact.a);
+    set_side(L, "b", &contact.b);
     cw_lua_set_span(L, "lod", contact.lod);
     cw_lua_set_number(L, "area", contact.area);
     cw_lua_set_number(L, "congruent", contact.congruent);

@@ -1,0 +1,71 @@
+-- List the areas over which features lie against each other, such as party walls.
+
+local cw = require "cellweld"
+
+local args = cw.arguments {
+  about = "For each two features, the area over which their faces lie against each other, congruent or not.",
+  "input",
+  { "-o --output FILE.csv", "where to write the table", required = true },
+  { "--totals OUTPUT", "also write the features, each building with its total as the attribute contact_area" },
+  "epsilon",
+  "lod",
+  "memory",
+  "threads",
+  "force",
+}
+cw.check_export({ args.totals }, { force = args.force })
+
+local store <close> =
+  cw.open(nil, { epsilon = args.epsilon, memory = args.memory, threads = args.threads, scratch = args.output })
+local file <close> = store:create(args.output, { force = args.force })
+store:import(args.input, { lod = args.lod })
+store:merge()
+
+---@param area number
+---@return number
+local function rounded(area)
+  return tonumber(("%.10g"):format(area)) or area
+end
+
+---@param feature { id: string?, number: integer }
+---@return string
+local function name(feature)
+  return feature.id or "#" .. feature.number
+end
+
+local totals <close> = store:groups()
+local lod
+
+file:write(cw.csv.line("a", "b", "area", "congruent", "lod", "root_a", "root_b"))
+for contact in store:contacts() do
+  local a, b, area = contact.a, contact.b, contact.area
+  file:write(cw.csv.line(name(a), name(b), rounded(area), rounded(contact.congruent), contact.lod, name(a.root), name(b.root)))
+  if args.totals and a.root.number ~= b.root.number then
+    lod = lod or contact.lod or ""
+    if lod ~= (contact.lod or "") then
+      error("there are contacts at several levels of detail, which totals must not mix; pick one with --lod", 0)
+    end
+    totals:add(a.root.number, area)
+    totals:add(b.root.number, area)
+  end
+end
+
+if args.totals then
+  -- Features and totals both come in the order of the features' numbers.
+  local next_total = totals:each()
+  local number, areas = next_total()
+  local function with_total(feature)
+    local total = 0
+    if feature.number == number then
+      for area in areas do
+        total = total + area
+      end
+      number, areas = next_total()
+    end
+    if #feature.parents == 0 then
+      feature.attributes.contact_area = rounded(total)
+    end
+  end
+  store:export(args.totals, { attributes = with_total, force = args.force })
+end
+file:commit()
