@@ -1,6 +1,14 @@
 #include "formats/gdal/drawing.h"
 
 #include "base/hash.h"
+#include "io/lines.h"
+
+enum { TYPE_CODE = 0, NAME_CODE = 2, HANDLE_CODE = 5 };
+
+/* What GDAL reads, and what is no entity of the model. */
+#define KNOWN_TYPES                                                                                          \
+    "LINE LWPOLYLINE POLYLINE VERTEX SEQEND 3DFACE ARC CIRCLE ELLIPSE SPLINE HATCH SOLID TRACE POINT MLINE " \
+    "INSERT BLOCK ENDBLK TEXT MTEXT ATTDEF ATTRIB DIMENSION LEADER MLEADER MULTILEADER VIEWPORT"
 
 static const char *text_of(OGRFeatureH entity, const char *name) {
     int field = cw_gdal.OGR_F_GetFieldIndex(entity, name);
@@ -13,35 +21,54 @@ static bool has_class(OGRFeatureH entity, const char *name) {
     return strstr(text_of(entity, "SubClasses"), name);
 }
 
-static uint64_t hash_handle(OGRFeatureH entity) {
-    const char *handle = text_of(entity, "EntityHandle");
-    return *handle ? cw_hash(handle, strlen(handle), 0) | 1 : 0;
+static uint64_t hash_handle(cw_span handle) { return cw_hash(handle.data, handle.size, 0); }
+
+typedef struct {
+    cw_warnings *warnings;
+    cw_words *dimensions;
+    bool in_entities, at_section, at_dimension, ended;
+} survey;
+
+static bool survey_group(survey *seen, int64_t code, cw_span value) {
+    if (code == NAME_CODE && seen->at_section)
+        seen->in_entities = cw_word_is(value, "ENTITIES");
+    if (code == HANDLE_CODE && seen->at_dimension)
+        return cw_push(seen->dimensions, hash_handle(value));
+    if (code != TYPE_CODE)
+        return true;
+    seen->at_section = cw_word_is(value, "SECTION");
+    seen->at_dimension = seen->in_entities && cw_word_is(value, "DIMENSION");
+    seen->ended = cw_word_is(value, "EOF");
+    seen->in_entities &= !cw_word_is(value, "ENDSEC");
+    cw_warn_count(seen->warnings, "# dimensions have no cells, and are left out", seen->at_dimension);
+    if (seen->in_entities && !cw_word_is(value, KNOWN_TYPES))
+        cw_warn_about(seen->warnings, "# entities are of types that GDAL does not read, and are left out",
+                      value);
+    return true;
 }
 
-/* With blocks in place a dimension is a few plain lines, which have only its handle to tell them by. */
-bool cw_drawing_find_dimensions(cw_gdal_session *session, const char *location, cw_words *dimensions) {
-    const char *const drivers[] = {"DXF", NULL};
-    cw_gdal.CPLSetThreadLocalConfigOption("DXF_INLINE_BLOCKS", "FALSE");
-    CW_SCOPED(cw_gdal_close_dataset)
-    GDALDatasetH dataset = cw_gdal.GDALOpenEx(location, GDAL_OF_VECTOR, drivers, NULL, NULL);
-    cw_gdal.CPLSetThreadLocalConfigOption("DXF_INLINE_BLOCKS", NULL);
-    OGRLayerH entities = dataset ? cw_gdal.GDALDatasetGetLayerByName(dataset, "entities") : NULL;
-    while (entities) {
-        CW_SCOPED(cw_gdal_free_feature) OGRFeatureH entity = cw_gdal.OGR_L_GetNextFeature(entities);
-        if (!entity)
-            break;
-        if (has_class(entity, "Dimension") && hash_handle(entity))
-            CW_TRY(cw_push(dimensions, hash_handle(entity)));
+/* Lines alternate between the code of a group and its value, which may be blank. */
+bool cw_drawing_survey(const char *path, cw_warnings *warnings, cw_words *dimensions) {
+    CW_AUTO_INPUT *input = cw_input_open(path);
+    CW_TRY(input && cw_input_decode_text(input));
+    CW_AUTO cw_lines lines = {.input = input};
+    survey seen = {warnings, dimensions};
+    for (int64_t code = -1; !seen.ended;) {
+        cw_span line;
+        CW_TRY(cw_lines_next(&lines, &line));
+        CW_TRY(line.size > 0 || cw_fail("it is cut short before its EOF mark; export the drawing again"));
+        if (lines.number % 2 == 0)
+            CW_TRY(survey_group(&seen, code, line));
+        else if (!cw_word_to_integer(line, &code))
+            return cw_fail(
+                "line %llu: expected a group code, but found \"%.*s\"; save the drawing as ASCII DXF",
+                (unsigned long long)lines.number, CW_SHOW(line));
     }
     dimensions->count = cw_sort_distinct(dimensions->items, dimensions->count);
-    return cw_gdal_check(session, entities, "read the drawing");
+    return true;
 }
 
-const char *cw_drawing_annotation(OGRFeatureH entity, const cw_words *dimensions) {
-    uint64_t handle = hash_handle(entity);
-    size_t at = cw_lower_bound(dimensions->items, dimensions->count, handle);
-    if ((at < dimensions->count && dimensions->items[at] == handle) || has_class(entity, "Dimension"))
-        return "# parts of dimensions have no cells, and are left out";
+static const char *warning_for(OGRFeatureH entity) {
     if (has_class(entity, "Leader"))
         return "# leaders have no cells, and are left out";
     if (*text_of(entity, "Text") || has_class(entity, "Text"))
@@ -49,6 +76,18 @@ const char *cw_drawing_annotation(OGRFeatureH entity, const cw_words *dimensions
     if (strcmp(text_of(entity, "PaperSpace"), "1") == 0)
         return "# entities in paper space are no part of the model, and are left out";
     return NULL;
+}
+
+bool cw_drawing_leaves_out(OGRFeatureH entity, const cw_words *dimensions, cw_warnings *warnings) {
+    /* A dimension comes as a few plain lines, which have only its handle to tell them by. */
+    uint64_t handle = hash_handle(cw_span_of(text_of(entity, "EntityHandle")));
+    size_t at = cw_lower_bound(dimensions->items, dimensions->count, handle);
+    if ((at < dimensions->count && dimensions->items[at] == handle) || has_class(entity, "Dimension"))
+        return true;
+    const char *warning = warning_for(entity);
+    if (warning)
+        cw_warn_count(warnings, warning, 1);
+    return warning;
 }
 
 bool cw_drawing_keeps_field(OGRFeatureH entity, int field) {

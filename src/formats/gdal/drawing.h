@@ -5,11 +5,12 @@
 #include "formats/gdal/library.h"
 #include "model/feature.h"
 
-/* The hashed handles of the dimensions, ascending. Finding them takes a pass over the file. */
-bool cw_drawing_find_dimensions(cw_gdal_session *session, const char *location, cw_words *dimensions);
+/* A pass over the text. It warns of what GDAL would drop in silence, and gives the hashed handles of the
+ * dimensions, ascending. */
+bool cw_drawing_survey(const char *path, cw_warnings *warnings, cw_words *dimensions);
 
-/* The warning for an entity that is no part of the model; else NULL. */
-const char *cw_drawing_annotation(OGRFeatureH entity, const cw_words *dimensions);
+/* Is the entity no part of the model? It is then counted in a warning. */
+bool cw_drawing_leaves_out(OGRFeatureH entity, const cw_words *dimensions, cw_warnings *warnings);
 
 /* Is the field worth keeping as an attribute? */
 bool cw_drawing_keeps_field(OGRFeatureH entity, int field);

@@ -19,10 +19,10 @@ void RegisterOGRShape(void);
 /* clang-format off */
 #define CW_GDAL_SYMBOLS(X) \
     X(CPLCalloc) X(CPLGetErrorHandlerUserData) X(CPLHTTPSetFetchCallback) X(CPLHexToBinary) X(CPLIsUTF8) \
-    X(CPLPopErrorHandler) X(CPLPushErrorHandlerEx) X(CPLSetConfigOption) X(CPLSetThreadLocalConfigOption) \
-    X(CPLStrdup) X(GDALClose) X(GDALCreate) X(GDALDatasetCommitTransaction) X(GDALDatasetCreateLayer) \
-    X(GDALDatasetGetLayer) X(GDALDatasetGetLayerByName) X(GDALDatasetGetLayerCount) \
-    X(GDALDatasetStartTransaction) X(GDALDatasetTestCapability) X(GDALGetDriverByName) X(GDALOpenEx) \
+    X(CPLPopErrorHandler) X(CPLPushErrorHandlerEx) X(CPLSetConfigOption) X(CPLStrdup) X(GDALClose) \
+    X(GDALCreate) X(GDALDatasetCommitTransaction) X(GDALDatasetCreateLayer) X(GDALDatasetGetLayer) \
+    X(GDALDatasetGetLayerByName) X(GDALDatasetGetLayerCount) X(GDALDatasetStartTransaction) \
+    X(GDALDatasetTestCapability) X(GDALGetDriverByName) X(GDALOpenEx) \
     X(OCTDestroyCoordinateTransformation) X(OCTNewCoordinateTransformation) X(OCTTransform) \
     X(OGR_FD_GetFieldCount) X(OGR_FD_GetFieldDefn) X(OGR_F_Create) X(OGR_F_Destroy) \
     X(OGR_F_GetFieldAsBinary) X(OGR_F_GetFieldAsDateTimeEx) X(OGR_F_GetFieldAsDouble) \
@@ -35,12 +35,12 @@ void RegisterOGRShape(void);
     X(OGR_G_DestroyGeometry) X(OGR_G_GetDimension) X(OGR_G_GetGeometryCount) X(OGR_G_GetGeometryRef) \
     X(OGR_G_GetGeometryType) X(OGR_G_GetLinearGeometry) X(OGR_G_GetPointCount) X(OGR_G_GetPoints) \
     X(OGR_G_HasCurveGeometry) X(OGR_G_Is3D) X(OGR_G_IsEmpty) X(OGR_G_IsMeasured) X(OGR_L_CreateFeature) \
-    X(OGR_L_CreateField) X(OGR_L_GetGeomType) X(OGR_L_GetLayerDefn) X(OGR_L_GetName) \
-    X(OGR_L_GetNextFeature) X(OGR_L_GetSpatialRef) X(OSRClone) X(OSRExportToWktEx) X(OSRFindMatches) \
-    X(OSRFreeSRSArray) X(OSRGetAuthorityCode) X(OSRGetName) X(OSRImportFromWkt) X(OSRNewSpatialReference) \
-    X(OSRRelease) X(OSRSetAxisMappingStrategy) X(OSRSetFromUserInput) X(OSRSetPROJEnableNetwork) \
-    X(RegisterOGRDXF) X(RegisterOGRFlatGeobuf) X(RegisterOGRGeoPackage) X(RegisterOGRShape) X(VSIFree) \
-    X(VSIRmdirRecursive)
+    X(OGR_L_CreateField) X(OGR_L_GetFeatureCount) X(OGR_L_GetGeomType) X(OGR_L_GetLayerDefn) \
+    X(OGR_L_GetName) X(OGR_L_GetNextFeature) X(OGR_L_GetSpatialRef) X(OSRClone) X(OSRExportToWktEx) \
+    X(OSRFindMatches) X(OSRFreeSRSArray) X(OSRGetAuthorityCode) X(OSRGetName) X(OSRImportFromWkt) \
+    X(OSRNewSpatialReference) X(OSRRelease) X(OSRSetAxisMappingStrategy) X(OSRSetFromUserInput) \
+    X(OSRSetPROJEnableNetwork) X(RegisterOGRDXF) X(RegisterOGRFlatGeobuf) X(RegisterOGRGeoPackage) \
+    X(RegisterOGRShape) X(VSIFree) X(VSIRmdirRecursive)
 /* clang-format on */
 
 typedef struct {

@@ -1,13 +1,15 @@
 /* Layers into features. GDAL reads on one thread. */
 #include <errno.h>
-#include <stdlib.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
+#include "base/progress.h"
 #include "formats/gdal/drawing.h"
 #include "formats/gdal/fields.h"
 #include "formats/gdal/gdal.h"
 #include "formats/gdal/shapes.h"
 #include "formats/gdal/systems.h"
+#include "formats/parts.h"
 #include "import/crs.h"
 #include "io/path.h"
 #include "json/write.h"
@@ -20,6 +22,7 @@ typedef struct {
     cw_words dimensions;
     const char *layer_name; /* set if features have to say their layer */
     uint64_t records;       /* in all layers so far */
+    uint64_t record_bytes;
     cw_text attributes, header;
     cw_json_tree tree;
 } reader;
@@ -50,11 +53,8 @@ static bool take_attributes(reader *in, OGRFeatureH record, cw_feature *feature)
 
 static bool add_record(reader *in, OGRFeatureH record) {
     CW_TRY(cw_gdal_check(&in->session, true, "read it"));
-    const char *left_out = in->is_drawing ? cw_drawing_annotation(record, &in->dimensions) : NULL;
-    if (left_out) {
-        cw_warn_count(in->session.warnings, left_out, 1);
+    if (in->is_drawing && cw_drawing_leaves_out(record, &in->dimensions, in->session.warnings))
         return true;
-    }
     cw_feature feature = {.place = in->records};
     cw_arena *arena = &in->chunk.arena;
     CW_TRY(cw_gdal_take_shape(&in->session, cw_gdal.OGR_F_GetGeometryRef(record), arena, &feature));
@@ -69,6 +69,7 @@ static bool read_records(reader *in, OGRLayerH layer) {
         if (!record && !in->session.failed)
             return cw_chunk_store(&in->chunk, NULL);
         in->records++;
+        CW_TRY(cw_progress_advance(in->record_bytes));
         if (!(record ? add_record(in, record) : cw_gdal_check(&in->session, false, "read it"))) {
             cw_error_prefix("feature %llu", number);
             if (in->layer_name)
@@ -129,13 +130,37 @@ static bool open_dataset(reader *in, const char *location, const char *driver) {
         return cw_fail("cannot read it: %s", strerror(errno));
     if (!S_ISREG(status.st_mode) || strncmp(location, "/vsi", strlen("/vsi")) == 0)
         return cw_fail("GDAL reads only regular local files; copy it to one");
+    CW_TRY(!in->is_drawing || cw_drawing_survey(location, in->session.warnings, &in->dimensions));
     const char *const drivers[] = {driver, NULL};
     in->dataset = cw_gdal.GDALOpenEx(location, GDAL_OF_VECTOR, drivers, NULL, NULL);
     if (!in->dataset && !in->session.failed)
-        return cw_fail("GDAL does not take it for %s; check that it is whole, unpacked, and has the right "
-                       "extension%s",
-                       driver, in->is_drawing ? ", and that it is saved as text" : "");
+        return cw_fail(
+            "GDAL does not take it for %s; check that it is whole, unpacked, and has the right extension",
+            driver);
     return cw_gdal_check(&in->session, true, "open it");
+}
+
+/* Shares out the bytes of the file among its records, where the layers know how many they have. */
+static bool plan_progress(reader *in, const char *location) {
+    uint64_t bytes, stamp, records = 0;
+    CW_TRY(cw_parts_measure(location, &bytes, &stamp));
+    for (int index = 0; index < cw_gdal.GDALDatasetGetLayerCount(in->dataset); index++) {
+        GIntBig count = cw_gdal.OGR_L_GetFeatureCount(cw_gdal.GDALDatasetGetLayer(in->dataset, index), false);
+        records += (uint64_t)CW_MAX(count, 0);
+    }
+    in->record_bytes = records ? bytes / records : 0;
+    return cw_gdal_check(&in->session, true, "read it");
+}
+
+static bool has_side_file(const char *path, const char *lower, const char *upper) {
+    CW_AUTO cw_text side = {0};
+    size_t stem = strlen(path) - (cw_path_ends_with(cw_span_of(path), CW_SPAN(".shp")) ? strlen(".shp") : 0);
+    for (int attempt = 0; attempt < 2; attempt++, side.count = 0) {
+        cw_put_format(&side, "%.*s%s", (int)stem, path, attempt ? upper : lower);
+        if (cw_text_string(&side) && access(side.items, F_OK) == 0)
+            return true;
+    }
+    return false;
 }
 
 static bool read_dataset(cw_import *import, const char *path, const char *driver) {
@@ -143,7 +168,7 @@ static bool read_dataset(cw_import *import, const char *path, const char *driver
     CW_SCOPED(close_reader) reader in = {{import}, .is_drawing = strcmp(driver, "DXF") == 0};
     CW_AUTO char *location = cw_path_locate(path);
     CW_TRY(location && cw_gdal_begin(&in.session, &store->warnings) && open_dataset(&in, location, driver));
-    CW_TRY(!in.is_drawing || cw_drawing_find_dimensions(&in.session, location, &in.dimensions));
+    CW_TRY(plan_progress(&in, location));
     if (in.is_drawing && store->manifest.epsilon_in_metres && !store->manifest.crs_source)
         cw_warn_about(&store->warnings,
                       "drawings count as metres, whatever unit they name; for others, give ε "
@@ -157,7 +182,18 @@ static bool read_dataset(cw_import *import, const char *path, const char *driver
 }
 
 bool cw_shapefile_read(cw_import *import, const char *path) {
-    return read_dataset(import, path, "ESRI Shapefile");
+    cw_warnings *warnings = &import->store->warnings;
+    if (!has_side_file(path, ".shx", ".SHX"))
+        return cw_fail("its .shx file is missing; keep the files of a Shapefile together, under one name");
+    if (!has_side_file(path, ".dbf", ".DBF"))
+        cw_warn_about(warnings, "Shapefiles lack their .dbf file, and so their attributes",
+                      import->source.name);
+    CW_TRY(read_dataset(import, path, "ESRI Shapefile"));
+    if (import->source.crs.size == 0 && has_side_file(path, ".prj", ".PRJ"))
+        cw_warn_about(warnings,
+                      "Shapefiles have a .prj file that GDAL cannot read, and so no reference system",
+                      import->source.name);
+    return true;
 }
 
 bool cw_geopackage_read(cw_import *import, const char *path) { return read_dataset(import, path, "GPKG"); }

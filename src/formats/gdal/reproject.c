@@ -4,6 +4,7 @@
 #include "formats/gdal/systems.h"
 #include "import/crs.h"
 #include "model/crs.h"
+#include "json/write.h"
 
 typedef struct {
     cw_import *import;
@@ -60,6 +61,41 @@ static bool move_all(cw_import *import, cw_gdal_session *session, OGRSpatialRefe
     return cw_view_scan(&work.moved.view, space, 0, cw_rows(&work.moved), append_points, points);
 }
 
+/* The vertices have left the grid of whole numbers that CityJSON had them on. */
+static bool forget_grid(cw_import *import) {
+    if (import->source.header.size == 0)
+        return true;
+    CW_AUTO_JSON_TREE tree = {0};
+    CW_AUTO cw_text kept = {0};
+    const cw_json *header = cw_json_parse(&tree, import->source.header);
+    CW_TRY(header);
+    cw_put_char(&kept, '{');
+    CW_JSON_EACH (member, header) {
+        if (!cw_json_is(cw_json_key(member), "transform"))
+            cw_json_put_member(&kept, member);
+    }
+    cw_put_char(&kept, '}');
+    return cw_arena_take(&import->arena, &kept, &import->source.header);
+}
+
+static bool require_degrees(void *context, uint64_t first, size_t count, uint64_t *rows) {
+    (void)context, (void)first;
+    return cw_fits_degrees((const double *)rows, count) ||
+           cw_fail("it declares no reference system, and its coordinates are too large for longitude and "
+                   "latitude; declare its system, so that it can be reprojected");
+}
+
+static bool take_as_it_is(cw_import *import, cw_span target) {
+    cw_store *store = import->store;
+    cw_column *points = &store->points;
+    cw_warn_about(&store->warnings, "sources without a reference system are taken to be in the chosen one",
+                  import->source.name);
+    return !cw_crs_describe(target).geographic ||
+           (cw_column_flush(points) &&
+            cw_view_scan(&points->view, &store->space, import->source.first[0] + import->reprojected,
+                         cw_rows(points), require_degrees, NULL));
+}
+
 bool cw_reproject(cw_import *import) {
     cw_store *store = import->store;
     CW_AUTO cw_text spelling = {0};
@@ -72,13 +108,10 @@ bool cw_reproject(cw_import *import) {
 
     uint64_t count = cw_rows(&store->points) - import->source.first[0];
     bool has_new_points = count > import->reprojected;
-    if (has_new_points && import->given_crs.size == 0) {
-        cw_warn_about(&store->warnings,
-                      "sources without a reference system are taken to be in the chosen one",
-                      import->source.name);
-    } else if (has_new_points && !cw_span_equal(import->given_crs, cw_text_span(&spelling))) {
-        CW_TRY(move_all(import, &session, target));
-    }
+    if (has_new_points && import->given_crs.size == 0)
+        CW_TRY(take_as_it_is(import, cw_text_span(&spelling)));
+    else if (has_new_points && !cw_span_equal(import->given_crs, cw_text_span(&spelling)))
+        CW_TRY(move_all(import, &session, target) && forget_grid(import));
     import->reprojected = count;
     import->given_crs = (cw_span){0};
     return cw_import_settle_crs(import, cw_text_span(&spelling));

@@ -65,8 +65,7 @@ static void close_writer(writer *out) {
 }
 
 static void warn(const writer *out, const char *message, uint64_t count) {
-    if (count > 0)
-        cw_warn_count(&out->export->store->warnings, message, count);
+    cw_warn_count(&out->export->store->warnings, message, count);
 }
 
 static unsigned kind_bit(const cw_geometry *geometry) { return 1U << CW_MIN(geometry->kind, CW_SURFACES); }
