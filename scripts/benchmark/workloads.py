@@ -1,0 +1,289 @@
+"""Inputs whose merged counts are known by construction.
+
+Each maker takes a path and a size, writes the input, and returns the counts from dimension 0 up. Coordinates
+are metres of a national grid. Copies of a point lie within EPSILON of each other, and other points far apart.
+"""
+
+import json
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+EPSILON = 0.01
+CORNER = np.array([412000.0, 5651000.0, 0.0])
+BATCH = 1 << 19
+ROW_OF_HOUSES = 10
+TRIANGLE = np.dtype([("size", "u1"), ("corners", "<u4", 3)])
+
+Counts = list[int]
+
+
+def batches(total: int) -> Iterator[np.ndarray]:
+    return (np.arange(first, min(first + BATCH, total)) for first in range(0, total, BATCH))
+
+
+def disturbed(points: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    return points + (random.random(points.shape) - 0.5) * (EPSILON / 2)
+
+
+def ground(column: np.ndarray, row: np.ndarray, pitch: float) -> np.ndarray:
+    """Points of a warped grid over hills. Each depends on its column and row alone."""
+    east = column + 0.28 * np.cos(1.1 * column + 2.9 * row)
+    north = row + 0.28 * np.sin(3.7 * column + 0.6 * row)
+    height = 240 + 25 * np.sin(column / 83) * np.sin(row / 61 + 1)
+    return np.stack([pitch * east, pitch * north, height], axis=-1) + CORNER
+
+
+def write_ply(
+    path: Path, sizes: tuple[int, int], points: Iterable[np.ndarray], triangles: Iterable[np.ndarray] = ()
+) -> None:
+    header = ["ply", "format binary_little_endian 1.0", f"element vertex {sizes[0]}"]
+    header += [f"property double {axis}" for axis in "xyz"]
+    header += [f"element face {sizes[1]}", "property list uchar uint vertex_indices", "end_header", ""]
+    with path.open("wb") as file:
+        file.write("\n".join(header).encode())
+        for batch in points:
+            batch.astype("<f8", copy=False).tofile(file)
+        for batch in triangles:
+            records = np.empty(len(batch), TRIANGLE)
+            records["size"], records["corners"] = 3, batch
+            records.tofile(file)
+
+
+def write_loose_triangles(path: Path, total: int, corners_of: Callable[[np.ndarray], np.ndarray]) -> None:
+    random = np.random.default_rng(0)
+    points = (disturbed(corners_of(numbers), random) for numbers in batches(total))
+    write_ply(
+        path, (3 * total, total), points, (3 * numbers[:, None] + [0, 1, 2] for numbers in batches(total))
+    )
+
+
+def grid_triangles(numbers: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """The columns and rows of the corners of triangles, two to a square."""
+    row, column = np.divmod(numbers[:, None] // 2, size)
+    is_upper = numbers[:, None] % 2 == 1
+    return column + np.where(is_upper, [1, 0, 0], [0, 1, 1]), row + np.where(is_upper, [1, 1, 0], [0, 0, 1])
+
+
+def grid_counts(size: int, with_diagonals: bool) -> Counts:
+    diagonals = size * size * with_diagonals
+    return [(size + 1) ** 2, 2 * size * (size + 1) + diagonals, size * size + diagonals]
+
+
+def terrain(path: Path, size: int) -> Counts:
+    write_loose_triangles(path, 2 * size * size, lambda numbers: ground(*grid_triangles(numbers, size), 1))
+    return grid_counts(size, True)
+
+
+def shuffled(path: Path, size: int) -> Counts:
+    order = np.random.default_rng(1).permutation(2 * size * size)
+    write_loose_triangles(path, len(order), lambda numbers: ground(*grid_triangles(order[numbers], size), 1))
+    return grid_counts(size, True)
+
+
+def polygon(ring: list[list[float]], properties: str) -> str:
+    corners = ",".join(f"[{x:.4f},{y:.4f}]" for x, y, _ in [*ring, ring[0]])
+    geometry = f'{{"type":"Polygon","coordinates":[[{corners}]]}}'
+    return f'{{"type":"Feature","properties":{{{properties}}},"geometry":{geometry}}}'
+
+
+def write_geojson(path: Path, features: Iterable[str]) -> None:
+    crs = '{"type":"name","properties":{"name":"urn:ogc:def:crs:EPSG::25832"}}'
+    with path.open("w") as file:
+        file.write(f'{{"type":"FeatureCollection","crs":{crs},"features":[')
+        file.writelines((",\n" if number else "\n") + feature for number, feature in enumerate(features))
+        file.write("\n]}\n")
+
+
+def parcel_features(size: int) -> Iterator[str]:
+    random = np.random.default_rng(2)
+    columns, rows = np.broadcast_arrays(np.arange(size)[:, None] + [0, 1, 1, 0], [0, 0, 1, 1])
+    for row in range(size):
+        for column, ring in enumerate(disturbed(ground(columns, rows + row, 20), random).tolist()):
+            yield polygon(ring, f'"number":"{row}/{column}","class":{row * column % 9}')
+
+
+def parcels(path: Path, size: int) -> Counts:
+    write_geojson(path, parcel_features(size))
+    return grid_counts(size, False)
+
+
+CITY_HEAD = (
+    '{"type":"CityJSON","version":"2.0",'
+    f'"transform":{{"scale":[0.001,0.001,0.001],"translate":{CORNER.tolist()}}},'
+    '"metadata":{"referenceSystem":"https://www.opengis.net/def/crs/EPSG/0/25832"},"CityObjects":{'
+)
+# Corner k of a house lies east if bit 0 of k is set, north for bit 1, and up for bit 2.
+HOUSE_FACES = [[0, 2, 3, 1], [0, 1, 5, 4], [1, 3, 7, 5], [3, 2, 6, 7], [2, 0, 4, 6], [4, 5, 7, 6]]
+HOUSE_SHELL = ",".join("[[{%d},{%d},{%d},{%d}]]" % tuple(face) for face in HOUSE_FACES)
+HOUSE_SEMANTICS = (
+    '{"surfaces":[{"type":"GroundSurface"},{"type":"WallSurface"},{"type":"RoofSurface"}],'
+    '"values":[[0,1,1,1,1,2]]}'
+)
+
+
+def house(number: int, first_vertex: int) -> str:
+    shell = HOUSE_SHELL.format(*range(first_vertex, first_vertex + 8))
+    solid = f'{{"type":"Solid","lod":"1.2","boundaries":[[{shell}]],"semantics":{HOUSE_SEMANTICS}}}'
+    return (
+        f'"house-{number}":{{"type":"Building","attributes":{{"built":{1880 + number % 140}}},'
+        f'"geometry":[{solid}]}}'
+    )
+
+
+def house_vertices(size: int) -> Iterator[str]:
+    """For each house its corners in millimetres. Neighbours in a row share a wall."""
+    random = np.random.default_rng(3)
+    box = (np.arange(8)[:, None] >> np.arange(3) & 1) * [5500, 10000, 8500]
+    column = np.arange(size)
+    for street in range(size):
+        east = 5500 * column + 12000 * (column // ROW_OF_HOUSES)
+        places = np.stack([east, np.full(size, 28000 * street), np.zeros(size, int)], axis=-1)
+        for corners in (places[:, None] + box + random.integers(-2, 3, (size, 8, 3))).tolist():
+            yield ",".join(f"[{x},{y},{z}]" for x, y, z in corners)
+
+
+def city_counts(size: int) -> Counts:
+    houses = size * size
+    cross_walls = houses + size * math.ceil(size / ROW_OF_HOUSES)
+    return [4 * cross_walls, 4 * (cross_walls + houses), cross_walls + 4 * houses, houses]
+
+
+def city(path: Path, size: int) -> Counts:
+    with path.open("w") as file:
+        file.write(CITY_HEAD + '},"vertices":[]}\n')
+        for number, vertices in enumerate(house_vertices(size)):
+            file.write(
+                f'{{"type":"CityJSONFeature","id":"house-{number}",'
+                f'"CityObjects":{{{house(number, 0)}}},"vertices":[{vertices}]}}\n'
+            )
+    return city_counts(size)
+
+
+def document(path: Path, size: int) -> Counts:
+    """The city as one JSON object on one line, with the vertex list last."""
+    with path.open("w") as file:
+        file.write(CITY_HEAD)
+        file.writelines("," * (number > 0) + house(number, 8 * number) for number in range(size * size))
+        file.write('},"vertices":[')
+        file.writelines("," * (number > 0) + text for number, text in enumerate(house_vertices(size)))
+        file.write("]}\n")
+    return city_counts(size)
+
+
+def write_cloud(path: Path, total: int, points_of: Callable[[np.ndarray], np.ndarray]) -> None:
+    write_ply(path, (total, 0), (points_of(numbers) + CORNER for numbers in batches(total)))
+
+
+def copies(path: Path, size: int) -> Counts:
+    write_cloud(path, size, lambda numbers: (numbers[:, None] == size - 1) * [1e5, 0, 0])
+    return [2]
+
+
+def cloud(path: Path, size: int) -> Counts:
+    """A lattice of seeds comes first. It is so tight that every later point is within reach of one."""
+    random, side, pitch = np.random.default_rng(4), min(10, int(size ** (1 / 3))), 1.1 * EPSILON
+
+    def points_of(numbers: np.ndarray) -> np.ndarray:
+        seeds = numbers[:, None] // [1, side, side * side] % side
+        return pitch * np.where(numbers[:, None] < side**3, seeds, (side - 1) * random.random(seeds.shape))
+
+    write_cloud(path, size, points_of)
+    return [side**3]
+
+
+def line(path: Path, size: int) -> Counts:
+    write_cloud(path, size, lambda numbers: numbers[:, None] // 2 * [1.5 * EPSILON, 0, 0])
+    return [(size + 1) // 2]
+
+
+def borders(path: Path, size: int) -> Counts:
+    """Pairs that straddle the corners of the first tiles of src/merge/vertices.c, on every axis."""
+    width, offset = 2048.0 * EPSILON * (1 + 2**-30), 0.1 + 0.8 * (2 * 0.6180339887 % 1)
+    side = math.ceil((size / 2) ** (1 / 3))
+
+    def points_of(numbers: np.ndarray) -> np.ndarray:
+        places = numbers[:, None] // 2 // [1, side, side * side] % [side, side, size]
+        corners = width * (CORNER // width + places + 1 - offset) - CORNER
+        return corners + (numbers[:, None] % 2 - 0.5) * (EPSILON / 2)
+
+    write_cloud(path, size, points_of)
+    return [(size + 1) // 2]
+
+
+def circle(numbers: np.ndarray, size: int) -> np.ndarray:
+    angles, radius = numbers % size * (2 * np.pi / size), size * EPSILON
+    return radius * np.stack([np.cos(angles), np.sin(angles), 0 * angles], axis=-1)
+
+
+def fan(path: Path, size: int) -> Counts:
+    rim = np.array([0, 1, 1])[:, None]
+    write_loose_triangles(
+        path, size, lambda numbers: rim * circle(numbers[:, None] + [0, 0, 1], size) + CORNER
+    )
+    return [size + 1, 2 * size, size]
+
+
+def ring(path: Path, size: int) -> Counts:
+    """The same ring twice, so that the two faces have to be compared."""
+    points = circle(np.arange(size), size) + CORNER
+    corners = np.arange(2 * size, dtype="<u4").reshape(2, size)
+    with path.open("wb") as file:
+        file.write(
+            f"ply\nformat binary_little_endian 1.0\nelement vertex {2 * size}\nproperty double x\n"
+            "property double y\nproperty double z\nelement face 2\n"
+            "property list uint uint vertex_indices\nend_header\n".encode()
+        )
+        np.concatenate([points, points[::-1]]).tofile(file)
+        np.insert(corners, 0, size, axis=1).tofile(file)
+    return [size, size, 1]
+
+
+def files(path: Path, size: int) -> Counts:
+    side = math.isqrt(size)
+    path.mkdir(exist_ok=True)
+    for number, feature in enumerate(parcel_features(side)):
+        write_geojson(path / f"{number:07}.geojson", [feature])
+    return grid_counts(side, False)
+
+
+def scattered(path: Path, size: int) -> Counts:
+    """A mesh that shares its vertices already, with their list in random order."""
+    side = math.isqrt(size)
+    places = np.random.default_rng(5).permutation((side + 1) ** 2)
+    numbers = np.argsort(places)
+    points = (ground(*np.divmod(places[batch], side + 1), 1) for batch in batches(len(places)))
+    corners = (grid_triangles(batch, side) for batch in batches(2 * side * side))
+    write_ply(
+        path,
+        (len(places), 2 * side * side),
+        points,
+        (numbers[column * (side + 1) + row] for column, row in corners),
+    )
+    return grid_counts(side, True)
+
+
+EXTENSIONS = {parcels: ".geojson", city: ".city.jsonl", document: ".city.json", files: ""}
+
+Maker = Callable[[Path, int], Counts]
+
+
+@dataclass
+class Workload:
+    name: str
+    path: Path
+    output_extension: str
+    counts: Counts
+
+
+def provide(maker: Maker, size: int, folder: Path) -> Workload:
+    """Makes the input, unless an earlier run has left it in the folder."""
+    extension = EXTENSIONS.get(maker, ".ply")
+    path = folder / f"{maker.__name__}-{size}{extension}"
+    counts = folder / f"{path.name}.counts"
+    if not counts.exists():
+        counts.write_text(json.dumps(maker(path, size)))
+    return Workload(f"{maker.__name__} {size}", path, extension or ".geojson", json.loads(counts.read_text()))
