@@ -4,21 +4,29 @@ subdir('unit')
 lua_tests = [
   'cli/cityjson',
   'cli/commands',
-  'cli/geojson',
-  'cli/topojson',
   'cli/complex',
+  'cli/crs',
+  'cli/engines',
   'cli/files',
+  'cli/gaps',
+  'cli/geojson',
   'cli/meshes',
   'cli/obj',
   'cli/ply',
-  'cli/text',
-  'cli/engines',
-  'cli/gaps',
   'cli/report',
+  'cli/text',
+  'cli/topojson',
   'lua/json',
   'lua/matrices',
   'lua/seams',
 ]
+if gdal.found()
+  lua_tests += 'cli/gdal'
+endif
+# A stock Lua cannot load a module that needs a sanitizer.
+if get_option('b_sanitize') == 'none'
+  lua_tests += 'cli/install'
+endif
 
 if mpi.found()
   lua_tests += 'cli/cluster'
@@ -29,7 +37,12 @@ foreach name : lua_tests
     name.split('/')[1],
     cellweld,
     args: ['run', meson.current_source_dir() / 'support/run.lua', meson.current_source_dir() / name + '_test.lua'],
-    env: {'CELLWELD': cellweld.full_path(), 'CELLWELD_SANITIZER': get_option('b_sanitize')},
+    env: {
+      'CELLWELD': cellweld.full_path(),
+      'CELLWELD_HAS_GDAL': gdal.found().to_string(),
+      'CELLWELD_HAS_MAN_PAGE': scdoc.found().to_string(),
+      'CELLWELD_SANITIZER': get_option('b_sanitize'),
+    },
     protocol: 'tap',
     suite: name.split('/')[0],
     timeout: 600,

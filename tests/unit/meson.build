@@ -1,4 +1,8 @@
-check = dependency('check')
+check = dependency('check', required: false)
+if not check.found()
+  subdir_done()
+endif
+
 support = static_library('support', 'support.c', 'soup.c', dependencies: [core, check])
 
 # One program for each suite, which `test_suite` in its file builds.

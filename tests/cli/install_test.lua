@@ -1,0 +1,74 @@
+-- Each case installs the build into a folder of its own, and uses only that copy.
+
+local cw = require "cellweld"
+local maps = require "maps"
+local t = require "testing"
+
+local BUILD = t.program:match "^(.*)/"
+
+local function run(line)
+  local result = t.shell(line)
+  t.equal(result.status, 0, line .. "\n" .. result.stderr)
+  return result.stdout
+end
+
+---Returns a function from the end of an installed file's path to all of it, quoted.
+local function install()
+  run(("meson install --no-rebuild --quiet -C %s --destdir \"$PWD/root\""):format(t.quote(BUILD)))
+  return function(ending)
+    local path = run(("find \"$PWD/root\" -type f -path '*/%s'"):format(ending)):match "[^\n]+"
+    return path and t.quote(path)
+  end
+end
+
+t.case("the installed program merges, and looks for no library in the build", function()
+  local program = install() "bin/cellweld"
+  run(("%s run %s ."):format(program, t.quote(t.root .. "/scripts/town.lua")))
+  run(program .. " merge *.city.json -e 1cm -o town.ply")
+  t.contains(t.read "town.ply", "element face")
+  t.equal(run("readelf -d " .. program):find "PATH", nil)
+end)
+
+t.case("the installed program uses GDAL, or names the package that it lacks", function()
+  local program = install() "bin/cellweld"
+  maps.one_square("in.geojson", nil, 0, 0, 1)
+  local result = t.shell(program .. " merge in.geojson -o out.gpkg")
+  if os.getenv "CELLWELD_HAS_GDAL" == "true" then
+    t.contains(t.read "out.gpkg", "SQLite format 3")
+  else
+    t.contains(result.stderr, "libgdal-dev")
+  end
+end)
+
+t.case("a stock Lua loads the installed module", function()
+  local module = install() "lua/5.4/cellweld.so"
+  t.write("use.lua", [[
+    local store <close> = require("cellweld").open(nil, { epsilon = 0.1 })
+    store:add { vertices = { { 0, 0, 0 }, { 0.01, 0, 0 }, { 5, 0, 0 } } }
+    print(store:merge().output[0])]])
+  t.equal(run(("LUA_CPATH=$(dirname %s)/?.so lua5.4 use.lua"):format(module)), "2\n")
+end)
+
+t.case("completion offers commands, options and choices", function()
+  local installed = install()
+  t.write("complete.bash", ([[
+    source %s
+    COMP_WORDS=("$@") COMP_CWORD=$(($# - 1))
+    _cellweld "$1" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"
+    echo "${COMPREPLY[*]}"]]):format(installed "completions/cellweld"))
+  local line = "bash complete.bash " .. installed "bin/cellweld"
+  t.equal(run(line .. " me"), "merge\n")
+  t.equal(run(line .. " merge --eps"), "--epsilon\n")
+  t.equal(run(line .. " merge --keep ''"), "centroid first\n")
+  t.equal(run(line .. " merge a.ply ''"), "\n")
+end)
+
+t.case("the rockspec has the program's version", function()
+  t.contains(t.read(("%s/packaging/cellweld-%s-1.rockspec"):format(t.root, cw.version)), cw.version .. '-1"')
+end)
+
+if os.getenv "CELLWELD_HAS_MAN_PAGE" == "true" then
+  t.case("the man page has the options of the commands", function()
+    t.contains(run("cat " .. install() "man1/cellweld.1"), "cellweld merge", "--epsilon", "cellweld verify")
+  end)
+end
