@@ -18,6 +18,8 @@ bool cw_team_reduce(const cw_team *team, cw_reduction reduction, uint64_t *value
             *value = given;
         else if (reduction == CW_SUM)
             *value += given;
+        else if (reduction == CW_UNION)
+            *value |= given;
         else
             *value = reduction == CW_GREATEST ? CW_MAX(*value, given) : CW_MIN(*value, given);
     }

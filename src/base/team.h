@@ -32,7 +32,7 @@ static inline unsigned cw_team_size(const cw_team *team) { return team ? team->s
 bool cw_team_gather(const cw_team *team, const uint64_t *mine, size_t count, cw_words *all);
 
 /* Replaces each value by that of the whole team. */
-typedef enum { CW_SUM, CW_GREATEST, CW_LEAST } cw_reduction;
+typedef enum { CW_SUM, CW_GREATEST, CW_LEAST, CW_UNION /* of bits */ } cw_reduction;
 bool cw_team_reduce(const cw_team *team, cw_reduction reduction, uint64_t *values, size_t count);
 
 /* Where this rank's rows lie among those of all. */

@@ -45,7 +45,7 @@ static bool claim(const arrival *file, cw_content content, bool *known) {
     CW_TRY(
         cw_ledger_claim(intake->ledger, cw_span_of(file->path), content, hash_options(file->options), known));
     if (*known)
-        cw_warn(&intake->notes, "skipped # sources that the store has already", 1, intake->skipped++,
+        cw_warn(&intake->notes, "skipped # source{|s} that the store has already", 1, intake->skipped++,
                 cw_span_of(file->name));
     return true;
 }

@@ -40,7 +40,7 @@ static bool list_skipped(cw_import *import) {
         CW_TRY(cw_sorter_next(import->skipped, &entry));
         if (!entry.found)
             break;
-        cw_warn_count(&import->store->warnings, "# invalid features were skipped", 1);
+        cw_warn_count(&import->store->warnings, "# invalid {feature was|features were} skipped", 1);
         cw_list_batch_clear(&batch);
         CW_TRY(cw_list_add_bytes(&batch, (cw_span){entry.data, entry.size}));
         CW_TRY(cw_lists_append(&import->store->skipped, &batch));

@@ -79,7 +79,8 @@ bool cw_look_up_traits(const cw_pools *pools, cw_geometry *geometry, cw_arena *a
             CW_TRY(look_up_entries(pools, cw_choice_count(geometry, trait), trait, arena, &dangles));
     }
     cw_warn_count(warnings,
-                  "# geometries refer to materials, textures, texture coordinates or normals that their file "
+                  "# {geometry refers|geometries refer} to materials, textures, texture coordinates or "
+                  "normals that {its|their} file "
                   "does not have; those references are left out",
                   dangles);
     return true;

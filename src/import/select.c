@@ -46,7 +46,9 @@ bool cw_chunk_select(cw_chunk *chunk, cw_feature *feature, bool *keep) {
             geometry->flat &= geometry->points[3 * corner + 2] == 0;
         if (options->crs && geometry->role != CW_OWN)
             cw_warn_count(&chunk->import->store->warnings,
-                          "# address locations and template shapes are not reprojected", 1);
+                          "# {address location or template shape is|address locations and template shapes "
+                          "are} not reprojected",
+                          1);
         feature->geometries[kept++] = *geometry;
     }
     feature->geometry_count = kept;

@@ -34,8 +34,10 @@ bool cw_json_put_further_members(cw_text *text, cw_span members, const cw_span *
 
 void cw_json_keep_extent(cw_text *members, const cw_json *extent, bool is_moved, cw_warnings *warnings) {
     if (extent && is_moved)
-        cw_warn_count(warnings,
-                      "# bounding boxes are left out, since a transform or reprojection outdates them", 1);
+        cw_warn_count(
+            warnings,
+            "# bounding {box is|boxes are} left out, since a transform or reprojection outdates {it|them}",
+            1);
     else if (extent)
         cw_json_put_member(members, extent);
 }

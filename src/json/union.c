@@ -23,7 +23,8 @@ bool cw_json_union_add(cw_json_union *all, const cw_json *member, cw_warnings *w
         return true;
     }
     if (all->members.count == CW_JSON_UNION_LIMIT) {
-        cw_warn_about(warnings, "the inputs have too many different top-level members, so # are left out",
+        cw_warn_about(warnings,
+                      "the inputs have too many different top-level members, so # {is|are} left out",
                       added.key);
         return true;
     }

@@ -144,13 +144,14 @@ static bool warn_of_collapse(cw_store *store) {
     CW_TRY(cw_team_reduce(store->space.team, CW_SUM, &in_all, 1));
     if (manifest->epsilon_in_metres || manifest->epsilon == 0 || in_all <= cw_input_share(store, 1).total / 4)
         return true;
-    cw_warn_count(&store->warnings,
-                  manifest->geographic
-                      ? "# edges, more than a quarter, have collapsed: a bare epsilon is in the units of the "
-                        "coordinates, which here are degrees; give it a unit, such as 1cm"
-                      : "# edges, more than a quarter, have collapsed: a bare epsilon is in the units of the "
-                        "coordinates, such as metres or feet; lower it, or give it a unit, such as 1cm",
-                  collapsed);
+    cw_warn_count(
+        &store->warnings,
+        manifest->geographic
+            ? "# edge{|s}, more than a quarter, {has|have} collapsed: a bare epsilon is in the units of the "
+              "coordinates, which here are degrees; give it a unit, such as 1cm"
+            : "# edge{|s}, more than a quarter, {has|have} collapsed: a bare epsilon is in the units of the "
+              "coordinates, such as metres or feet; lower it, or give it a unit, such as 1cm",
+        collapsed);
     return true;
 }
 
@@ -159,13 +160,15 @@ bool cw_merge_finish(cw_store *store) {
     CW_TRY(cw_store_publish(store) && cw_store_share_result(store));
     const cw_tally *tallies = store->manifest.is_split ? store->manifest.split : store->manifest.merged;
     for (unsigned dimension = 1; dimension < CW_DIMENSIONS; dimension++) {
-        cw_warn_count(&store->warnings, "# cells use a facet more than once in the same direction",
+        cw_warn_count(&store->warnings,
+                      "# {cell uses|cells use} a facet more than once in the same direction",
                       tallies[dimension].heavy);
         cw_warn_count(&store->warnings,
-                      dimension == 3 ? "# solids came in open, and are kept so"
-                                     : "# cells came in open, and are kept so",
+                      dimension == 3 ? "# solid{|s} came in open, and {is|are} kept so"
+                                     : "# cell{|s} came in open, and {is|are} kept so",
                       tallies[dimension].open);
     }
-    cw_warn_count(&store->warnings, "# solids have collapsed", store->manifest.merged[3].collapsed);
+    cw_warn_count(&store->warnings, "# {solid has|solids have} collapsed",
+                  store->manifest.merged[3].collapsed);
     return warn_of_collapse(store) && cw_warnings_pool(&store->warnings, store->space.team);
 }

@@ -43,7 +43,8 @@ static bool trace_chains(cw_store *store, tracer *work, const cw_list_batch *cha
         *any_with_several |= work->ring_counts.items[face] > 1;
         open_faces += open;
     }
-    cw_warn_count(&store->warnings, "# faces have edges that close no ring, and are written without them",
+    cw_warn_count(&store->warnings,
+                  "# {face has|faces have} edges that close no ring, and {is|are} written without them",
                   open_faces);
     return true;
 }

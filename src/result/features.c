@@ -29,7 +29,7 @@ static bool open_reader(cw_feature_reader *reader) {
     for (unsigned dimension = CW_SOLIDS + 1; reader->with & CW_WITH_WARNINGS && dimension < CW_DIMENSIONS;
          dimension++)
         cw_warn_count(&store->warnings,
-                      "# cells beyond dimension 3 are left out; a complex directory holds them",
+                      "# cell{|s} beyond dimension 3 {is|are} left out; a complex directory holds {it|them}",
                       cw_result_count(store, dimension));
     return cw_list_bare_cells(store, &reader->bare);
 }
@@ -204,10 +204,13 @@ static bool fit_family(const cw_feature_reader *reader, cw_family family, const 
         bool collapsed;
         CW_TRY(fit_feature(&family.features[i], cells, arena, &collapsed));
         if (collapsed && verdicts[i] != CW_VERDICT_REPEAT)
-            warn_of(reader, "# features have collapsed, and are written without geometry",
-                    &family.features[i]);
+            warn_of(
+                reader,
+                "# {feature has collapsed, and is|features have collapsed, and are} written without geometry",
+                &family.features[i]);
         if (verdicts[i] > CW_VERDICT_REPEAT)
-            warn_of(reader, "# features had an id that was taken, and are renamed", &family.features[i]);
+            warn_of(reader, "# feature{|s} had an id that was taken, and {is|are} renamed",
+                    &family.features[i]);
     }
     return true;
 }

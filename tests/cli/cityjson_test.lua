@@ -272,7 +272,7 @@ t.case("one material for all, loosely nested nulls, and indices that lead nowher
   for _, name in ipairs { "in.city.json", "in.city.jsonl" } do
     local merged, _, summary = merge(name)
     t.equal(merged.a.geometry[1].material, { all = { values = { "brick", "brick" } }, lost = { values = { "none", "brick" } } })
-    t.contains(summary.warnings, "1 geometries refer to materials")
+    t.contains(summary.warnings, "1 geometry refers to materials")
   end
 end)
 
@@ -361,7 +361,7 @@ end)
 t.case("a city becomes a map, which names what it loses", function()
   write_town("in.city.json", 1)
   local warnings = table.concat(t.merge("in.city.json", "-o", "out.geojson").warnings, "\n")
-  t.contains(warnings, "no solids", "semantic surfaces", "anchor points", "addresses", '"metadata"')
+  t.contains(warnings, "no solids", "semantic surfaces", "anchor point", "1 address", '"metadata"')
   local part = json.decode(t.read "out.geojson").features[2]
   t.equal({ part.id, part.featureType, part.parents }, { "part0", "BuildingPart", { "house0" } })
   t.equal({ part.geometry.geometries[2].type, part.geometry.geometries[2].lod }, { "MultiPolygon", "1.2" })

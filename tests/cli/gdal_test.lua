@@ -169,7 +169,7 @@ t.case("closed polylines of a drawing are faces, and annotations are counted", f
   drawing("plan.dxf", blocks, polyline:format("A", 1, 3) .. polyline:format("B", 0, -3) .. notes)
   local summary = t.merge("plan.dxf", "-o", "out.dxf")
   t.equal(summary.output, { 4, 4, 1 })
-  t.contains(warnings(summary), "1 texts", "1 dimensions", "REGION")
+  t.contains(warnings(summary), "1 text has", "1 dimension has", "REGION")
   t.equal(t.merge("out.dxf", "-o", "again/").output, { 4, 4, 1 })
   t.equal(properties_of("out.dxf")[1].Layer, "walls")
   t.write("cut.dxf", t.read("plan.dxf"):sub(1, -20))

@@ -90,7 +90,7 @@ t.case("mixed dimensions, measures and empty geometries", function()
     '{"type":"Feature","Geometry":{}}',
   })
   t.contains(written, "[[0,0,0],[1,1,5]]", '"id":1,"properties":{},"geometry":null')
-  t.contains(warnings(summary), "1 positions have numbers after x, y and z", '1 features lack the member "geometry"')
+  t.contains(warnings(summary), "1 position has numbers after x, y and z", '1 feature lacks the member "geometry"')
 end)
 
 t.case("sequences go in and out, with and without separators", function()

@@ -82,7 +82,7 @@ t.case("faces with holes are cut into triangles between their own corners", func
   local holes = "[[1002,2],[1004,2],[1004,4],[1002,4],[1002,2]],[[1010,10],[1008,7],[1007,8],[1010,10]]"
   t.write("in.geojson", ('{"type":"Polygon","coordinates":[%s,%s]}'):format(outline, holes))
   for _, name in ipairs { "out.ply", "out.obj", "out.off" } do
-    t.contains(warnings_of("in.geojson", "-o", name), "1 faces with holes were cut into triangles")
+    t.contains(warnings_of("in.geojson", "-o", name), "1 face with holes was cut into triangles")
     t.equal(t.merge(name, "-o", "out.stl", "--force").output[1], 10)
     t.equal(area_of(meshes.read_stl(t.read "out.stl")), 100 - 4 - 2.5, name)
   end
@@ -98,11 +98,11 @@ t.case("what a format cannot hold is named", function()
   local line = '{"type":"LineString","coordinates":[[500,0],[501,0],[501,1]]}'
   t.write("in.geojson", ('{"type":"Feature","id":7,"properties":{"use":"road"},"geometry":%s}'):format(line))
   t.write("point.off", meshes.off({ { 9, 9, 9 } }, {}))
-  t.equal(warnings_of("in.geojson", "-o", "out.ply"), "left out what PLY cannot hold: ids, attributes")
-  t.equal(warnings_of("in.geojson", "-o", "out.obj"), "left out what OBJ cannot hold: attributes")
+  t.equal(warnings_of("in.geojson", "-o", "out.ply"), "left out what PLY cannot hold: ids, attributes, reference system")
+  t.equal(warnings_of("in.geojson", "-o", "out.obj"), "left out what OBJ cannot hold: attributes, reference system")
   t.contains(warnings_of("in.geojson", "-o", "out/"), "a complex directory cannot hold: ids, attributes")
   t.contains(warnings_of("in.geojson", "-o", "out.off"), "2 edges that bound no face")
-  t.contains(warnings_of("in.geojson", "point.off", "-o", "out.stl"), "2 edges", "1 vertices", "ids, attributes")
+  t.contains(warnings_of("in.geojson", "point.off", "-o", "out.stl"), "2 edges", "1 vertex that lies", "ids, attributes")
 end)
 
 t.case("no output byte depends on threads or on the size of blocks", function()

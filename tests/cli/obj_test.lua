@@ -93,7 +93,6 @@ end)
 
 t.case("bad elements are refused with their line, or skipped", function()
   for face, message in pairs {
-    ["f 1 2 9"] = "line 6: the vertex index 9 is out of range",
     ["f 1 2 0"] = "line 6: the index 0 is out of range",
     ["f 1 2 -5"] = "line 6: the index -5 is out of range",
     ["f 1 2 x"] = "line 6: a corner is",
@@ -103,6 +102,10 @@ t.case("bad elements are refused with their line, or skipped", function()
     t.contains(t.exits(1, "merge", "in.obj", "-o", "bad.obj").stderr, "in.obj: " .. message)
     t.equal(merged("in.obj", "--skip-invalid"), square .. "f 1 2 3\nf 2 4 3\n", face)
   end
+  -- An index may point ahead, so this fault shows only at the end, and takes its object with it.
+  t.write("in.obj", square .. "o good\nf 1 2 3\no bad\nf 1 2 9\nf 2 4 3\n")
+  t.contains(t.exits(1, "merge", "in.obj", "-o", "bad.obj").stderr, "line 8: the vertex index 9 is out of range")
+  t.equal(t.merge("in.obj", "--skip-invalid", "-o", "kept/").output, { 3, 3, 1 })
   t.contains(t.exits(1, "merge", t.write("in.obj", "<html>\n"), "-o", "bad.obj").stderr, "line 1: OBJ has no statement")
   t.contains(select(2, merged(t.write("in.obj", square .. "curv 0 1 1 2\n"))), "left out", "curv")
 end)

@@ -107,7 +107,7 @@ t.case("corners keep their texture coordinates, and faces their own image", func
     { vertex_indices = { 3, 2, 1 }, texcoord = { 6, 5, 4, 3, 2, 1 }, texnumber = 1 },
     { vertex_indices = { 0, 4, 1 }, texcoord = {}, texnumber = 1 },
   })
-  t.contains(warnings, "1 faces have gained or lost corners")
+  t.contains(warnings, "1 face has gained or lost corners")
 end)
 
 t.case("a ring of more than 255 corners stays one face", function()

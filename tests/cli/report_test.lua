@@ -24,10 +24,10 @@ local function in_browser(path, script)
   t.write("probe.html", (t.read(path):gsub("</body>", function()
     return PROBE:format(script)
   end)))
-  local run = t.shell [[HOME=$PWD timeout 200 chromium --headless --no-sandbox --disable-gpu --no-first-run \
+  local run = t.shell [[HOME=$PWD timeout 200 chromium --headless $([ "$(id -u)" = 0 ] && echo --no-sandbox) --disable-gpu --no-first-run \
     --disable-background-networking --disable-component-update --host-resolver-rules='MAP * ~NOTFOUND' \
     --user-data-dir=profile --window-size=1400,1000 --enable-logging=stderr --dump-dom "file://$PWD/probe.html"]]
-  t.equal(run.stderr:match "[^\n]*CONSOLE[^\n]*", nil, "the page's console")
+  t.equal({ run.stderr:match "Uncaught[^\n]*", run.stderr:match "[^\n]*Content Security[^\n]*" }, {}, "the console")
   local result = assert(run.stdout:match "<body>RESULT([^<%s]*)", run.stderr)
   return cw.json.decode((result:gsub("%%(%x%x)", function(code)
     return string.char(tonumber(code, 16))

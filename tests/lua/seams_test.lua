@@ -226,7 +226,7 @@ t.case("findings do not depend on blocks and threads", function()
   t.ok(command, "-o", "plain.geojsonl", "--threads", "1")
   t.ok(command, "-o", "tiny.geojsonl", "--threads", "3", { env = { CELLWELD_BLOCK_SHIFT = 3 } })
   t.equal(t.read "tiny.geojsonl", t.read "plain.geojsonl")
-  t.contains(t.read "plain.geojsonl", "near_miss", "t_junction", "thin_gap", "crossing", "collapsed_feature", "branching")
+  t.contains(t.read "plain.geojsonl", "near_miss", "t_junction", "thin_gap", "crossing", "collapsed_feature", "flipped")
 end)
 
 ---Buildings of parts that are boxes, at two levels of detail.

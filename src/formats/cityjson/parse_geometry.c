@@ -142,7 +142,7 @@ static bool read_semantics(cw_city_parser *parser, const cw_json **found, cw_are
     CW_JSON_EACH (surface, surfaces)
         CW_TRY(cw_json_copy_compact(surface, arena, &trait->entries[trait->entry_count++]));
     cw_warn_count(parser->warnings,
-                  "members of \"semantics\" other than its surfaces and values are left out, # times",
+                  "members of \"semantics\" other than its surfaces and values are left out, # time{|s}",
                   found[SEMANTICS]->count > 2);
     return read_trait(found[BOUNDARIES], found[SEMANTICS], arena, geometry);
 }

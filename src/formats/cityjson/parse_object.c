@@ -23,7 +23,7 @@ static bool add_geometry(cw_city_parser *parser, const cw_json *value, cw_arena 
     cw_geometry *geometry = &feature->geometries[feature->geometry_count];
     CW_TRY(cw_city_parse_geometry(parser, value, arena, geometry));
     feature->geometry_count += geometry->corner_count > 0;
-    cw_warn_count(parser->warnings, "# geometries with empty \"boundaries\" are left out",
+    cw_warn_count(parser->warnings, "# {geometry|geometries} with empty \"boundaries\" {is|are} left out",
                   !geometry->corner_count);
     return true;
 }

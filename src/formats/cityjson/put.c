@@ -152,8 +152,9 @@ static bool put_ring_texture(const nest *walk, size_t leaf, size_t size) {
         given += isnan(points[2 * i]) ? 0 : 1;
     if (choice_at(walk, leaf) < 0 || !points || given < size) {
         cw_warn_count(writer->warnings,
-                      "CityJSON needs an image and all texture coordinates of a ring; # rings lose the part "
-                      "that they have",
+                      "CityJSON needs an image and all texture coordinates of a ring; # {ring loses|rings "
+                      "lose} the part "
+                      "that {it has|they have}",
                       given || choice_at(walk, leaf) >= 0);
         cw_put(&writer->text, "[null]");
         return true;
@@ -231,10 +232,10 @@ static bool put_traits(cw_city_writer *writer, const cw_geometry *geometry) {
         if (written > before)
             cw_put_char(&writer->text, '}');
     }
-    cw_warn_count(
-        writer->warnings,
-        "CityJSON cannot hold normals, or the appearance of lines and points; # geometries lose theirs",
-        written < geometry->trait_count);
+    cw_warn_count(writer->warnings,
+                  "CityJSON cannot hold normals, or the appearance of lines and points; # {geometry loses "
+                  "its own|geometries lose theirs}",
+                  written < geometry->trait_count);
     return true;
 }
 

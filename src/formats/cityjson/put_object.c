@@ -37,12 +37,12 @@ static void warn_of_losses(const cw_city_object_writer *writer, const cw_feature
         spoilt += cw_grid_spoils(&writer->header->grid, ring, geometry->paths.sizes[i]);
         ring += 3 * (size_t)geometry->paths.sizes[i];
     }
-    cw_warn(
-        warnings,
-        "rounding to the CityJSON scale gives # rings a repeated point or no area, which a larger ε avoids",
-        spoilt, feature->number, feature->id);
+    cw_warn(warnings,
+            "rounding to the CityJSON scale gives # ring{|s} a repeated point or no area, which a larger ε "
+            "avoids",
+            spoilt, feature->number, feature->id);
     if (!feature->type.size && geometry->members.size) {
-        cw_warn_count(warnings, "CityJSON cannot hold the further members of # geometries", 1);
+        cw_warn_count(warnings, "CityJSON cannot hold the further members of # {geometry|geometries}", 1);
         geometry->members.size = 0;
     }
 }

@@ -119,8 +119,12 @@ static bool write_or_remove(const cw_export *export, unsigned dimension, bool is
     snprintf(name, sizeof name, "%s%u.mtx", is_map ? "map" : "delta", is_map ? dimension : dimension - 1);
     CW_AUTO char *path = cw_path_join(export->path, name);
     CW_TRY(path);
-    return dimension <= cw_store_dimension(export->store) ? write_sparse(export, path, dimension, is_map)
-                                                          : cw_outputs_remove(export->outputs, path);
+    if (dimension <= cw_store_dimension(export->store))
+        return write_sparse(export, path, dimension, is_map);
+    CW_AUTO cw_text zipped = {0};
+    cw_put_format(&zipped, "%s.gz%c", path, 0);
+    return !zipped.failed && cw_outputs_remove(export->outputs, path) &&
+           cw_outputs_remove(export->outputs, zipped.items);
 }
 
 bool cw_complex_write(const cw_export *export) {

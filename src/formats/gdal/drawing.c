@@ -40,10 +40,14 @@ static bool survey_group(survey *seen, int64_t code, cw_span value) {
     seen->at_dimension = seen->in_entities && cw_word_is(value, "DIMENSION");
     seen->ended = cw_word_is(value, "EOF");
     seen->in_entities &= !cw_word_is(value, "ENDSEC");
-    cw_warn_count(seen->warnings, "# dimensions have no cells, and are left out", seen->at_dimension);
+    cw_warn_count(seen->warnings,
+                  "# {dimension has no cells, and is|dimensions have no cells, and are} left out",
+                  seen->at_dimension);
     if (seen->in_entities && !cw_word_is(value, KNOWN_TYPES))
-        cw_warn_about(seen->warnings, "# entities are of types that GDAL does not read, and are left out",
-                      value);
+        cw_warn_about(
+            seen->warnings,
+            "# {entity is of a type|entities are of types} that GDAL does not read, and {is|are} left out",
+            value);
     return true;
 }
 
@@ -70,11 +74,11 @@ bool cw_drawing_survey(const char *path, cw_warnings *warnings, cw_words *dimens
 
 static const char *warning_for(OGRFeatureH entity) {
     if (has_class(entity, "Leader"))
-        return "# leaders have no cells, and are left out";
+        return "# {leader has no cells, and is|leaders have no cells, and are} left out";
     if (*text_of(entity, "Text") || has_class(entity, "Text"))
-        return "# texts have no cells, and are left out";
+        return "# {text has no cells, and is|texts have no cells, and are} left out";
     if (strcmp(text_of(entity, "PaperSpace"), "1") == 0)
-        return "# entities in paper space are no part of the model, and are left out";
+        return "# {entity|entities} in paper space {is|are} no part of the model, and {is|are} left out";
     return NULL;
 }
 

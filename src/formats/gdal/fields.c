@@ -35,7 +35,8 @@ static void put_text(cw_gdal_session *session, const char *bytes, cw_text *json)
     json->failed |= !cw_decode(&decoder, &text, true, &decoded) || decoded.failed;
     cw_json_put_string(json, cw_text_span(&decoded));
     cw_warn_about(session->warnings,
-                  "# texts are not UTF-8 and were read as Windows-1252; a .cpg file can name their encoding",
+                  "# {text is not UTF-8 and was|texts are not UTF-8 and were} read as Windows-1252; a .cpg "
+                  "file can name the encoding",
                   cw_text_span(&decoded));
 }
 
@@ -54,7 +55,8 @@ void cw_gdal_put_fields(cw_gdal_session *session, OGRLayerH layer, cw_text *head
 /* A whole number gets a fraction, by which readers of JSON know it for a real. */
 static void put_real(cw_gdal_session *session, double value, bool is_single, cw_text *json) {
     if (!isfinite(value)) {
-        cw_warn_count(session->warnings, "# attribute values are NaN or infinite, and became null", 1);
+        cw_warn_count(session->warnings, "# attribute {value is|values are} NaN or infinite, and became null",
+                      1);
         cw_put(json, "null");
         return;
     }

@@ -58,7 +58,7 @@ static void hear(CPLErr level, CPLErrorNum number, const char *message) {
     (void)number;
     cw_gdal_session *session = cw_gdal.CPLGetErrorHandlerUserData();
     if (level == CE_Warning) {
-        cw_warn_about(session->warnings, "GDAL has given # warnings", cw_span_of(message));
+        cw_warn_about(session->warnings, "GDAL has given # warning{|s}", cw_span_of(message));
     } else if (level >= CE_Failure && !session->failed) {
         session->failed = true;
         snprintf(session->failure, sizeof session->failure, "%s", message);

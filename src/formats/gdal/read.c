@@ -118,7 +118,9 @@ static bool read_layers(reader *in, const char *wanted) {
         if (has_geometry(layer))
             CW_TRY(read_layer(in, layer));
         else
-            cw_warn_about(in->session.warnings, "# tables without geometry are left out", cw_span_of(name));
+            cw_warn_about(in->session.warnings,
+                          "# {table without geometry is|tables without geometry are} left out",
+                          cw_span_of(name));
     }
     return true;
 }

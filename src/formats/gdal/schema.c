@@ -179,7 +179,8 @@ static cw_field_type choose_type(const cw_schema_field *field, unsigned missing,
                              : (cw_field_type)__builtin_ctz(field->fitting & INFERRED_TYPES);
     if (!(missing >> best & 1))
         return best;
-    cw_warn_about(warnings, "the format lacks the types of # fields, which became plain numbers or text",
+    cw_warn_about(warnings,
+                  "the format lacks the {type|types} of # field{|s}, which became plain numbers or text",
                   field->name);
     return best <= CW_FIELD_INT16     ? CW_FIELD_INT32
            : best == CW_FIELD_FLOAT32 ? CW_FIELD_FLOAT64
@@ -214,8 +215,10 @@ static bool choose_name(cw_schema *schema, cw_schema_field *field, size_t longes
     if (cw_span_equal(field->name, field->output_name))
         return true;
     cw_put_format(&name, "%s as %s", field->name.data, field->output_name.data);
-    cw_warn_about(warnings, "# fields have names that the format does not allow, and were renamed",
-                  cw_text_span(&name));
+    cw_warn_about(
+        warnings,
+        "# {field has a name|fields have names} that the format does not allow, and {was|were} renamed",
+        cw_text_span(&name));
     return true;
 }
 
@@ -230,7 +233,8 @@ static void set_width(OGRFieldDefnH definition, const cw_schema_field *field, bo
         width = CW_MAX(field->longest, field->type == CW_FIELD_INT64 ? 18 : 9);
     if (fixed &&
         (width > WIDEST_COLUMN || (field->type == CW_FIELD_FLOAT64 && field->decimals > MOST_DECIMALS)))
-        cw_warn_about(warnings, "# fields have values that are too long for the format, and were cut",
+        cw_warn_about(warnings,
+                      "# {field has|fields have} values that are too long for the format, and were cut",
                       field->name);
     cw_gdal.OGR_Fld_SetWidth(definition, fixed ? CW_MIN(width, WIDEST_COLUMN) : width);
     if (fixed && field->type == CW_FIELD_FLOAT64)
@@ -283,7 +287,9 @@ bool cw_schema_fill(cw_schema *schema, cw_gdal_session *session, const cw_json *
         set_value(record, index, field->type, member, text);
         if (comes_twice || strlen(text.data) < text.size ||
             !cw_gdal.OGR_F_IsFieldSetAndNotNull(record, index))
-            cw_warn_about(session->warnings, "# values do not fit their fields, and were cut or left out",
+            cw_warn_about(session->warnings,
+                          "# {value does not fit its field, and was|values do not fit their fields, and "
+                          "were} cut or left out",
                           field->name);
     }
     return true;

@@ -78,9 +78,9 @@ bool cw_gdal_take_shape(cw_gdal_session *session, OGRGeometryH shape, cw_arena *
     if (!shape)
         return true;
     if (cw_gdal.OGR_G_IsMeasured(shape))
-        cw_warn_count(session->warnings, "the measures (M) of # geometries are left out", 1);
+        cw_warn_count(session->warnings, "the measures (M) of # {geometry|geometries} are left out", 1);
     if (cw_gdal.OGR_G_HasCurveGeometry(shape, true))
-        cw_warn_count(session->warnings, "the arcs of # geometries became straight pieces", 1);
+        cw_warn_count(session->warnings, "the arcs of # {geometry|geometries} became straight pieces", 1);
     CW_SCOPED(cw_gdal_free_geometry) OGRGeometryH straight = NULL;
     if (cw_gdal.OGR_G_HasCurveGeometry(shape, false)) {
         shape = straight = cw_gdal.OGR_G_GetLinearGeometry(shape, 0, NULL);

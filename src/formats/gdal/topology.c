@@ -88,8 +88,9 @@ static bool find_faces(topology *out, uint64_t edge, uint64_t fields[EDGE_FIELDS
         CW_TRY(cw_sorter_next(out->sides, &out->side));
     }
     if (is_crowded)
-        cw_warn_count(&out->store->warnings,
-                      "# edges have several faces on one side, and the edge layer names only the first", 1);
+        cw_warn_count(
+            &out->store->warnings,
+            "# {edge has|edges have} several faces on one side, and the edge layer names only the first", 1);
     return true;
 }
 

@@ -144,8 +144,8 @@ static void survey_geometry(writer *out, const cw_geometry *geometry) {
     out->has_meshes |= geometry->kind >= CW_SURFACES && !geometry->upward && !geometry->flat;
     if (out->target != DRAWING)
         return;
-    warn(out, "DXF is written with 15 digits, which rounds # coordinates", count_long_numbers(geometry));
-    warn(out, "DXF has no holes, so # became closed polylines of their own",
+    warn(out, "DXF is written with 15 digits, which rounds # coordinate{|s}", count_long_numbers(geometry));
+    warn(out, "DXF has no holes, so # became {a closed polyline of its|closed polylines of their} own",
          geometry->kind >= CW_SURFACES ? geometry->paths.count - geometry->faces.count : 0);
 }
 
@@ -158,7 +158,8 @@ static bool survey_record(writer *out, const record *next) {
         survey_geometry(out, &next->geometries[i]);
     out->has_collections |= next->feature->is_collection && next->count > 0;
     if (out->target == FLATGEOBUF || out->target == DRAWING)
-        warn(out, "FlatGeobuf and DXF cannot hold the # features that have no geometry", next->count == 0);
+        warn(out, "FlatGeobuf and DXF cannot hold the # {feature that has|features that have} no geometry",
+             next->count == 0);
     if (out->target != DRAWING)
         return cw_schema_observe(&out->schema, next->row, &out->tree.arena);
     CW_JSON_EACH (member, next->row) {

@@ -16,7 +16,7 @@ static bool name_crs(const cw_json *crs, cw_arena *arena, cw_span *name) {
     const cw_json *properties = cw_json_get(crs, "properties"), *code = cw_json_get(properties, "code");
     enum { CHOICES = 4 };
     const cw_json *choices[CHOICES] = {crs, cw_json_get(properties, "name"), cw_json_get(properties, "urn"),
-                                cw_json_get(properties, "href")};
+                                       cw_json_get(properties, "href")};
     for (size_t i = 0; i < CHOICES; i++)
         if (cw_json_is_string(choices[i]))
             return cw_json_string(choices[i], arena, name);
@@ -137,7 +137,8 @@ static bool read_geometry(cw_geojson_parser *parser, const cw_json *value, cw_fe
         if (!cw_json_is_array(found[GEOMETRIES]))
             return cw_json_fail(found[GEOMETRIES], "an array as \"geometries\"");
         cw_warn_count(&parser->import->store->warnings,
-                      "the further members of # GeometryCollections are left out", geometry.members.size > 0);
+                      "the further members of # GeometryCollection{|s} are left out",
+                      geometry.members.size > 0);
         feature->is_collection = true;
         CW_JSON_EACH (member, found[GEOMETRIES])
             CW_TRY(read_geometry(parser, member, feature));
@@ -173,7 +174,9 @@ static bool read_feature(cw_geojson_parser *parser, const cw_json *value, cw_fea
     CW_TRY(pick_members(parser, value, names, found, &feature->members) &&
            read_id(parser, found[ID], feature));
     if (!found[GEOMETRY])
-        cw_warn_count(&parser->import->store->warnings, "# features lack the member \"geometry\", and count as having none", 1);
+        cw_warn_count(&parser->import->store->warnings,
+                      "# {feature lacks|features lack} the member \"geometry\", and count{s|} as having none",
+                      1);
     const cw_json *properties = found[PROPERTIES];
     if (cw_json_is_array(properties) && properties->count == 0) /* as PHP writes an empty object */
         feature->attributes = CW_SPAN("{}");

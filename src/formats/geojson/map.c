@@ -7,15 +7,18 @@
 #include "json/feature.h"
 
 void cw_map_writer_close(cw_map_writer *writer) {
-    cw_warn_count(writer->warnings, "a map has no solids, so # are written as their faces", writer->solids);
-    cw_warn_count(
-        writer->warnings,
-        "a map cannot hold semantic surfaces, materials, textures or normals; # geometries lose theirs",
-        writer->traits);
     cw_warn_count(writer->warnings,
-                  "a map has no templates, so # instances are written as their anchor points",
+                  "a map has no solids, so # {is written as its|are written as their} faces", writer->solids);
+    cw_warn_count(writer->warnings,
+                  "a map cannot hold semantic surfaces, materials, textures or normals; # {geometry loses "
+                  "its own|geometries lose theirs}",
+                  writer->traits);
+    cw_warn_count(writer->warnings,
+                  "a map has no templates, so # {instance is written as its anchor point|instances are "
+                  "written as their anchor points}",
                   writer->instances);
-    cw_warn_count(writer->warnings, "a map cannot hold the locations of # addresses", writer->locations);
+    cw_warn_count(writer->warnings, "a map cannot hold the location{|s} of # address{|es}",
+                  writer->locations);
     cw_free(writer->text.items);
     cw_json_tree_free(&writer->tree);
 }

@@ -113,7 +113,8 @@ static bool finish_source(reader *from) {
         has_points |= each->parser.has_points;
         exceeds_degrees |= each->parser.exceeds_degrees;
         cw_warn_count(&import->store->warnings,
-                      "# positions have numbers after x, y and z, which are left out", each->parser.measures);
+                      "# {position has|positions have} numbers after x, y and z, which are left out",
+                      each->parser.measures);
     }
     CW_TRY(import->source.crs.size || !has_points || cw_import_plain_crs(import, !exceeds_degrees));
     from->members.count = 0;

@@ -65,8 +65,10 @@ static unsigned properties_of(const cw_store *store) {
 bool cw_survey_contents(const cw_store *store, unsigned *found) {
     survey all = {store};
     CW_TRY(cw_lists_in_chunks(&store->space, &store->features, 0, survey_features, &all));
-    *found = all.found | (store->manifest.crs_source ? CW_HOLDS_CRS : 0U) | properties_of(store) |
-             (cw_result_count(store, 3) ? CW_HOLDS_SOLIDS : 0U);
+    uint64_t own = all.found | (store->manifest.crs_source ? CW_HOLDS_CRS : 0U) | properties_of(store) |
+                   (cw_result_count(store, 3) ? CW_HOLDS_SOLIDS : 0U);
+    CW_TRY(cw_team_reduce(store->space.team, CW_UNION, &own, 1));
+    *found = (unsigned)own;
     return true;
 }
 

@@ -64,7 +64,8 @@ static bool cut_up(polygon_export *export, lane *own, const cw_geometry *faces, 
                 CW_TRY(add_polygon(own, faces, face, start, triangles->corners.items + i, 3));
         }
         if (rings > 1 && !export->writer->triangles_only)
-            cw_warn_count(triangles->warnings, "# faces with holes were cut into triangles", 1);
+            cw_warn_count(triangles->warnings,
+                          "# {face with holes was|faces with holes were} cut into triangles", 1);
         while (rings--)
             start += *sizes++;
     }

@@ -85,7 +85,9 @@ static bool tessellate(cw_triangulator *self, const double *points, const uint32
         glu.gluTessEndContour(self->tessellator);
     }
     glu.gluTessEndPolygon(self->tessellator);
-    cw_warn_count(self->warnings, "# faces cross themselves, so that their triangles cover them only roughly",
+    cw_warn_count(self->warnings,
+                  "# {face crosses itself|faces cross themselves}, so that {its|their} triangles cover "
+                  "{it|them} only roughly",
                   self->crosses);
     return !self->failed;
 }

@@ -141,7 +141,8 @@ static bool put_holed_face(cw_obj_elements *elements, const cw_geometry *geometr
     const cw_counts *corners = &elements->triangulator.corners;
     CW_TRY(cw_triangulate(&elements->triangulator, geometry->points + 3 * at.first_corner,
                           geometry->paths.sizes + at.first_path, at.paths));
-    cw_warn_count(&elements->store->warnings, "# faces with holes were cut into triangles", 1);
+    cw_warn_count(&elements->store->warnings,
+                  "# {face with holes was|faces with holes were} cut into triangles", 1);
     for (size_t i = 0; i < corners->count; i++) {
         cw_put(&elements->text, i % 3 == 0 ? "f" : "");
         put_corner(elements, geometry, at.first_corner + corners->items[i]);

@@ -132,7 +132,8 @@ static bool parse_row(obj_reader *reader, cw_pool pool, cw_span line) {
         CW_TRY(cw_take_real(&line, pool == CW_POOL_NORMALS ? "a normal" : "a texture coordinate", &row[i]));
         if (!isfinite(row[i])) {
             cw_warn_count(&reader->import->store->warnings,
-                          "# values of normals or texture coordinates are no numbers, and were taken as 0",
+                          "# value{|s} of normals or texture coordinates {is no number, and was|are no "
+                          "numbers, and were} taken as 0",
                           1);
             row[i] = 0;
         }

@@ -57,6 +57,7 @@ bool cw_off_write(const cw_export *export) {
                     (writer.face_channels == schema->of_faces.count ? CW_HOLDS_FACE_PROPERTIES : 0U);
     return cw_write_polygons(store, writer.output,
                              &(cw_polygon_writer){false, write_head, put_faces, &writer}) &&
-           cw_warn_of_free_cells(store, 1, "left out # edges that bound no face, which OFF cannot hold") &&
+           cw_warn_of_free_cells(
+               store, 1, "left out # {edge that bounds|edges that bound} no face, which OFF cannot hold") &&
            cw_warn_of_losses(store, held, "left out what OFF cannot hold");
 }

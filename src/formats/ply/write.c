@@ -32,8 +32,9 @@ static void put_values(cw_store *store, const cw_properties *properties, const u
         uint64_t length = property->length_type ? *words++ : 1, written = length, word;
         if (property->length_type) {
             if (corners && length && length != 2 * corners && cw_span_is(property->name, "texcoord")) {
-                cw_warn_count(&store->warnings,
-                              "# faces have gained or lost corners, and are left without texcoord", 1);
+                cw_warn_count(
+                    &store->warnings,
+                    "# {face has|faces have} gained or lost corners, and {is|are} left without texcoord", 1);
                 written = 0;
             }
             cw_value_word(property->length_type, (double)written, &word);

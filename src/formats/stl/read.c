@@ -73,7 +73,7 @@ static bool parse_records(void *context, cw_job *job) {
         CW_TRY(cw_import_skip(reader->import, batch->first + i + 1));
     }
     cw_warn_count(&reader->import->store->warnings,
-                  "left out the attribute bytes of # STL triangles, in which some programs keep a colour",
+                  "left out the attribute bytes of # STL triangle{|s}, in which some programs keep a colour",
                   marked);
     return cw_chunk_store(&batch->chunk, job);
 }

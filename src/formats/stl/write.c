@@ -55,9 +55,11 @@ static bool put_records(void *context, const cw_polygons *triangles, cw_text *te
 }
 
 static bool warn_of_all_losses(cw_store *store) {
-    return cw_warn_of_free_cells(store, 0,
-                                 "left out # vertices that lie on no edge, which STL cannot hold") &&
-           cw_warn_of_free_cells(store, 1, "left out # edges that bound no face, which STL cannot hold") &&
+    return cw_warn_of_free_cells(
+               store, 0,
+               "left out # {vertex that lies|vertices that lie} on no edge, which STL cannot hold") &&
+           cw_warn_of_free_cells(
+               store, 1, "left out # {edge that bounds|edges that bound} no face, which STL cannot hold") &&
            cw_warn_of_losses(store, 0, "left out what STL cannot hold");
 }
 

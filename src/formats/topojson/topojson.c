@@ -43,8 +43,8 @@ static bool put_object(cw_map_writer *map, cw_feature *feature) {
         cw_geometry *geometry = &feature->geometries[i];
         if (geometry->role == CW_OWN && geometry->members.size) {
             cw_warn_count(map->warnings,
-                          "TopoJSON holds the further members of a feature or of its geometry; # geometries "
-                          "lose theirs",
+                          "TopoJSON holds the further members of a feature or of its geometry; # "
+                          "{geometry loses its own|geometries lose theirs}",
                           1);
             geometry->members.size = 0;
         }
