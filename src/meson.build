@@ -3,7 +3,7 @@ core_sources = []
 core_dependencies = [dependency('threads'), cc.find_library('m')]
 source_root = include_directories('.')
 
-foreach folder : ['base', 'store', 'flow', 'model', 'io', 'json', 'import', 'merge', 'engines', 'result', 'analysis', 'formats']
+foreach folder : ['base', 'store', 'flow', 'model', 'io', 'json', 'import', 'merge', 'engines', 'result', 'query', 'analysis', 'formats']
   subdir(folder)
 endforeach
 

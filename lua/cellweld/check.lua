@@ -162,7 +162,15 @@ check.path = {
 check.paths = {
   "a path or a list of paths",
   function(value)
-    return check.path[2](value) or count_of(value, check.path[2])
+    local is_arg = type(value) == "table" and value[0] -- which also holds the program's name
+    return check.path[2](value) or count_of(is_arg and table.move(value, 1, #value, 1, {}) or value, check.path[2])
+  end,
+}
+
+check.id = {
+  "a string or a whole number",
+  function(value)
+    return math.type(value) == "integer" or type(value) == "string"
   end,
 }
 

@@ -1,18 +1,12 @@
--- What features have in common, on the way in and on the way out: attributes that are decoded when they are
--- first asked for, and written back as they came where a callback leaves them alone.
+-- The callbacks that features pass on the way in and on the way out.
 
 local check = require "cellweld.check"
 local json = require "cellweld.json"
 
 local feature = {}
 
----@param text string? as the store keeps attributes
----@return table
-function feature.decode_attributes(text)
-  return text and text ~= "null" and json.decode(text) or {}
-end
-
----Runs the callbacks of store:import and store:export on one feature.
+---Runs the callbacks of store:import and store:export on one feature. Attributes that they leave alone
+---keep their text.
 ---@param subject table the feature, with the text of its attributes as `json`
 ---@param settings { filter: function?, attributes: function? }
 ---@return boolean keep
@@ -28,9 +22,8 @@ function feature.inspect(subject, settings)
     attributes = subject.attributes
   end
   check.value(attributes, check.table, "what the attributes function returns")
-  local before = subject.json ~= "null" and subject.json or "{}"
-  local text = json.encode_object(attributes, before)
-  return true, text ~= before and text or nil
+  local text = json.encode_object(attributes, subject.json)
+  return true, text ~= subject.json and text or nil
 end
 
 return feature

@@ -12,7 +12,7 @@ local units = require "cellweld.units"
 local Store = state.Store
 
 local IMPORT_OPTIONS = {
-  format = check.text,
+  from = check.text,
   lod = check.lod,
   layer = check.text,
   crs = check.text,
@@ -23,15 +23,16 @@ local IMPORT_OPTIONS = {
   skip_invalid = check.flag,
 }
 
-local INCOMING_FIELDS = { id = true, type = true, attributes = true, box = true, parents = true, children = true }
+local INCOMING = { "attributes", "box", "children", "id", "json", "parents", "type" }
+local OPTIONAL = { id = true, type = true, box = true }
 
 local Incoming = {
   __index = function(subject, name)
     if name == "attributes" then
-      subject.attributes = feature.decode_attributes(subject.json)
+      subject.attributes = json.decode(subject.json)
       return subject.attributes
-    elseif not INCOMING_FIELDS[name] and name ~= "json" then
-      check.fail("a feature that is being read has no '%s'; %s", name, check.suggest(name, check.names(INCOMING_FIELDS)))
+    elseif not OPTIONAL[name] then
+      check.fail("a feature that is being read has no '%s'; %s", name, check.suggest(name, INCOMING))
     end
   end,
 }
@@ -72,12 +73,8 @@ function Store:skipped()
 end
 
 local PIECE = {
-  id = {
-    "a string or a whole number",
-    function(value)
-      return math.type(value) == "integer" or type(value) == "string"
-    end,
-  },
+  id = check.id,
+  crs = check.text,
   type = check.text,
   lod = check.lod,
   attributes = check.table,
@@ -96,7 +93,7 @@ function Store:add(given)
   piece.lod = piece.lod and tostring(piece.lod)
   if piece.chains then
     for name in pairs(piece) do
-      if name ~= "chains" and name ~= "vertices" then
+      if name ~= "chains" and name ~= "vertices" and name ~= "crs" then
         check.fail("store:add: a piece with chains is no feature, and cannot have '%s'", name)
       end
     end
@@ -108,5 +105,3 @@ function Store:add(given)
   end
   native.add(own.handle, piece, piece.attributes and json.encode_object(piece.attributes))
 end
-
-return {}

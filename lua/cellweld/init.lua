@@ -1,26 +1,19 @@
 -- The public module. docs/lua.md describes it, and lua/types/cellweld.lua declares it.
 
 local check = require "cellweld.check"
-local native = require "cellweld.native"
 
-local cw = {
-  version = native.version,
-  arguments = require("cellweld.arguments").parse,
-  json = require("cellweld.json").public,
-}
-
--- Each of these adds its methods to the stores, and returns its functions of the module.
-for _, part in ipairs {
-  "store",
-  "import",
-  "merge",
-  "export",
-  "matrices",
-  "seams",
-} do
-  for name, value in pairs(require("cellweld." .. part)) do
-    cw[name] = value
-  end
+-- These only add methods to the stores.
+for _, part in ipairs { "import", "merge", "query", "groups", "matrices", "seams" } do
+  require("cellweld." .. part)
 end
 
-return check.closed(cw, "cellweld")
+return check.closed({
+  version = require("cellweld.native").version,
+  open = require("cellweld.store").open,
+  is_store = require("cellweld.paths").is_store,
+  check_export = require("cellweld.export").check,
+  arguments = require("cellweld.arguments").parse,
+  lines = require("cellweld.files").lines,
+  csv = require "cellweld.csv",
+  json = require("cellweld.json").public,
+}, "cellweld")

@@ -90,5 +90,3 @@ function Matrix:save(path, options)
   io.stdout:flush()
   native.save_matrix(entries, path, check.options(options, { force = check.flag }, "matrix:save").force)
 end
-
-return {}

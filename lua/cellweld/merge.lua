@@ -94,5 +94,3 @@ function Store:verify()
   json.array(found.faults)
   return #found.faults == 0, setmetatable(found, verification)
 end
-
-return {}

@@ -1,13 +1,11 @@
 -- Where pieces meet, or fail to: gaps before a merge, contacts and findings after it.
 
 local check = require "cellweld.check"
+local export = require "cellweld.export"
 local json = require "cellweld.json"
 local native = require "cellweld.native"
-local paths = require "cellweld.paths"
+local query = require "cellweld.query"
 local state = require "cellweld.state"
-
-local check_export = require("cellweld.export").check_export
-local open = require("cellweld.store").open
 
 local Store = state.Store
 
@@ -37,7 +35,15 @@ end
 
 ---@return fun(): table?
 function Store:contacts()
-  return results(self, state.run(state.of(self), "contacts", native.open_contacts), native.next_contact)
+  local feature = query.feature_maker(self)
+  return results(self, state.run(state.of(self), "contacts", native.open_contacts), function(handle, search)
+    local contact = native.next_contact(handle, search)
+    if contact then
+      contact.a, contact.b = feature(contact.a), feature(contact.b)
+      contact.root_a, contact.root_b = feature(contact.root_a), feature(contact.root_b)
+    end
+    return contact
+  end)
 end
 
 ---@param options table?
@@ -52,21 +58,17 @@ end
 ---@param options table?
 ---@return table<string, integer> counts
 function Store:export_findings(outputs, options)
-  local own = state.of(self)
-  outputs = paths.list(check.value(outputs, check.paths, "store:export_findings: the outputs"))
-  local kinds = { reach = check.positive, format = check.text, force = check.flag }
-  local settings = check.options(options, kinds, "store:export_findings")
-  local writing = { format = settings.format, force = settings.force }
-  check_export(outputs, writing)
-
-  local layer <close> = open(nil, { epsilon = 0, scratch = own.scratch })
-  layer:on("progress", own.hooks.progress):on("warning", function(message)
+  local own = state.idle(self)
+  local kinds = { reach = check.positive, to = check.text, force = check.flag }
+  local list, settings = export.prepare(outputs, options, kinds, "store:export_findings")
+  local files <close> = native.outputs_open(settings.force)
+  local counts
+  local function fill(layer)
+    counts = state.run(own, "findings", native.findings_into_layer, settings.reach, layer)
+  end
+  for _, message in ipairs(export.derived(own, fill, files, list, settings.to)) do
     state.warn(own, message)
-  end)
-  local counts = state.run(own, "findings", native.findings_into_layer, settings.reach, state.of(layer).handle, outputs)
-  layer:merge()
-  layer:export(outputs, writing)
+  end
+  native.outputs_commit(files)
   return counts
 end
-
-return {}

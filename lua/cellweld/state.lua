@@ -13,6 +13,9 @@ local native = require "cellweld.native"
 ---@field stage string? the one that is running
 ---@field stages table[] one for each name, in the order of their first runs
 ---@field warnings string[]
+---@field exporting boolean? while the callbacks of an export may run
+---@field threads integer?
+---@field view cellweld.View?
 ---@field version integer counts the calls that may have changed the store
 
 local state = {}
@@ -38,11 +41,22 @@ function state.of(store)
   return own
 end
 
+---For a method that the callbacks of an export must not call.
+---@param store any
+---@return cellweld.State
+function state.idle(store)
+  local own = state.of(store)
+  if own.exporting then
+    check.fail "the store is being exported; a callback can read it, but not change, export or close it"
+  end
+  return own
+end
+
 ---For a method that may change the store: its cells, features and iterators lapse.
 ---@param store any
 ---@return cellweld.State
 function state.changing(store)
-  local own = state.of(store)
+  local own = state.idle(store)
   own.version = own.version + 1
   return own
 end
@@ -50,15 +64,17 @@ end
 ---Hands a warning to the store's hook, unless it has had the same one before.
 ---@param own cellweld.State
 ---@param message string
+---@return boolean is_new
 function state.warn(own, message)
   message = console.printable(message)
   for _, earlier in ipairs(own.warnings) do
     if earlier == message then
-      return
+      return false
     end
   end
   table.insert(own.warnings, message)
   own.hooks.warning(message)
+  return true
 end
 
 ---@param own cellweld.State

@@ -51,6 +51,7 @@ local function open(path, options)
   local own = {
     engine = settings.engine or "stream",
     scratch = settings.scratch,
+    threads = settings.threads,
     hooks = { progress = console.progress, stage = ignore, warning = console.warn, note = console.note },
     opened = native.meters(),
     stages = {},
@@ -73,7 +74,7 @@ end
 function Store:close()
   local own = state.behind[self] or state.of(self)
   if own.handle then
-    state.deliver_warnings(own)
+    state.deliver_warnings(state.idle(self))
   end
   local handle = own.handle -- a hook may have closed it
   own.handle = nil
@@ -117,4 +118,4 @@ function Store:sources()
   return state.pages(self, native.sources, 0)
 end
 
-return { open = open, is_store = paths.is_store }
+return { open = open }

@@ -30,6 +30,6 @@ if args.quiet then
   store:on("progress", nil)
 end
 
-store:export(args.output, { format = args.to, force = args.force })
+store:export(args.output, { to = args.to, force = args.force })
 
 return summary.conclude(store, args)

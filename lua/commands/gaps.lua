@@ -18,7 +18,7 @@ local args = cw.arguments {
 
 local store <close> = cw.open(nil, { memory = args.memory, threads = args.threads })
 store:import(args.input, {
-  format = args.from,
+  from = args.from,
   lod = args.lod,
   layer = args.layer,
   crs = args.crs,

@@ -19,7 +19,7 @@ local args = cw.arguments {
 local folder = #args.input == 1 and cw.is_store(args.input[1]) and args.input[1] or nil
 local store <close> = cw.open(folder, { read_only = folder ~= nil, memory = args.memory, threads = args.threads })
 if not folder then
-  store:import(args.input, { format = args.from, lod = args.lod, skip_invalid = args.skip_invalid })
+  store:import(args.input, { from = args.from, lod = args.lod, skip_invalid = args.skip_invalid })
 end
 local counts = store:summary()
 

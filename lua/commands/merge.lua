@@ -34,8 +34,8 @@ end
 
 cluster.check_merge(args)
 
-local writing = { format = args.to, force = args.force }
-local reporting = { format = "report", force = args.force }
+local writing = { to = args.to, force = args.force }
+local reporting = { to = "report", force = args.force }
 cw.check_export(args.output, writing)
 cw.check_export({ args.report }, reporting)
 
@@ -52,7 +52,7 @@ if args.quiet then
 end
 
 store:import(args.input, {
-  format = args.from,
+  from = args.from,
   lod = args.lod,
   layer = args.layer,
   crs = args.crs,

@@ -5,7 +5,7 @@ local cw = require "cellweld"
 local args = cw.arguments {
   about = "For each two features, the area over which their faces lie against each other, congruent or not.",
   "input",
-  { "-o --output FILE.csv", "where to write the table", required = true },
+  { "-o --output FILE.csv", "where to write the table", default = "-" },
   { "--totals OUTPUT", "also write the features, each building with its total as the attribute contact_area" },
   "epsilon",
   "lod",
@@ -27,8 +27,8 @@ local function rounded(area)
   return tonumber(("%.10g"):format(area)) or area
 end
 
----@param feature { id: string?, number: integer }
----@return string
+---@param feature cellweld.Feature
+---@return string|integer
 local function name(feature)
   return feature.id or "#" .. feature.number
 end
@@ -38,15 +38,16 @@ local lod
 
 file:write(cw.csv.line("a", "b", "area", "congruent", "lod", "root_a", "root_b"))
 for contact in store:contacts() do
-  local a, b, area = contact.a, contact.b, contact.area
-  file:write(cw.csv.line(name(a), name(b), rounded(area), rounded(contact.congruent), contact.lod, name(a.root), name(b.root)))
-  if args.totals and a.root.number ~= b.root.number then
+  local area, root_a, root_b = contact.area, contact.root_a, contact.root_b
+  local a, b, congruent = name(contact.a), name(contact.b), rounded(contact.congruent)
+  file:write(cw.csv.line(a, b, rounded(area), congruent, contact.lod, name(root_a), name(root_b)))
+  if args.totals and root_a.number ~= root_b.number then
     lod = lod or contact.lod or ""
     if lod ~= (contact.lod or "") then
       error("there are contacts at several levels of detail, which totals must not mix; pick one with --lod", 0)
     end
-    totals:add(a.root.number, area)
-    totals:add(b.root.number, area)
+    totals:add(root_a.number, area)
+    totals:add(root_b.number, area)
   end
 end
 
@@ -68,4 +69,3 @@ if args.totals then
   end
   store:export(args.totals, { attributes = with_total, force = args.force })
 end
-file:commit()

@@ -11,28 +11,24 @@
 
 enum { LOD_BITS = 16 };
 
-/* Who a face belongs to. The three texts follow it, padded to whole words. */
+/* Who a face belongs to. The two texts follow it, padded to whole words. */
 typedef struct {
     uint64_t feature, family;
     uint64_t lod_rank; /* the feature's first geometry with this level of detail */
-    uint64_t lod_size, id_size, family_id_size;
+    uint64_t lod_size, id_size;
 } owner;
 
 static size_t padded(size_t bytes) { return CW_DIVIDE_UP(bytes, sizeof(uint64_t)) * sizeof(uint64_t); }
 
-static size_t size_of_owner(const owner *of) {
-    return sizeof *of + padded(of->lod_size + of->id_size + of->family_id_size);
-}
+static size_t size_of_owner(const owner *of) { return sizeof *of + padded(of->lod_size + of->id_size); }
 
 static const void *after_owner(const owner *of) { return (const char *)of + size_of_owner(of); }
 
 static cw_span lod_of(const owner *of) { return (cw_span){(const char *)(of + 1), of->lod_size}; }
 
-static cw_contact_side side_of(const owner *of) {
-    const char *id = (const char *)(of + 1) + of->lod_size;
-    return (cw_contact_side){
-        of->feature, of->family, {id, of->id_size}, {id + of->id_size, of->family_id_size}};
-}
+static cw_span id_of(const owner *of) { return (cw_span){lod_of(of).data + of->lod_size, of->id_size}; }
+
+static cw_contact_side side_of(const owner *of) { return (cw_contact_side){of->feature, of->family}; }
 
 /* The owner's texts follow it, then the sizes of its rings padded to whole words, then its points. */
 typedef struct {
@@ -87,7 +83,7 @@ static void measure_face(face *measured, const uint32_t *sizes, const double *po
 static bool add_faces(cw_contacts *contacts, const cw_feature *feature, const cw_feature *root,
                       size_t index) {
     const cw_geometry *geometry = &feature->geometries[index];
-    owner of = {feature->number, root->number, 0, geometry->lod.size, feature->id.size, root->id.size};
+    owner of = {feature->number, root->number, 0, geometry->lod.size, feature->id.size};
     while (!cw_span_equal(feature->geometries[of.lod_rank].lod, geometry->lod))
         of.lod_rank++;
     const uint32_t *sizes = geometry->paths.sizes;
@@ -108,7 +104,6 @@ static bool add_faces(cw_contacts *contacts, const cw_feature *feature, const cw
         cw_put_bytes(record, &added, sizeof added);
         cw_put_span(record, geometry->lod);
         cw_put_span(record, feature->id);
-        cw_put_span(record, root->id);
         pad(record);
         cw_put_bytes(record, sizes, added.ring_count * sizeof *sizes);
         pad(record);
@@ -159,8 +154,8 @@ static bool try_faces(void *context, const cw_boxed *one, const cw_boxed *other)
         return true;
     touch measured;
     if (!measure_touch(contacts, a, b, &measured))
-        return cw_fail_at("features \"%.*s\" and \"%.*s\"", CW_SHOW(side_of(&a->owner).id),
-                          CW_SHOW(side_of(&b->owner).id));
+        return cw_fail_at("features \"%.*s\" and \"%.*s\"", CW_SHOW(id_of(&a->owner)),
+                          CW_SHOW(id_of(&b->owner)));
     if (measured.area == 0)
         return true;
     cw_text *record = &contacts->record;

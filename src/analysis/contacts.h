@@ -7,7 +7,6 @@
 typedef struct {
     uint64_t number; /* of the feature in the store */
     uint64_t family; /* the number of its family's root: for a building part, of the building */
-    cw_span id, family_id;
 } cw_contact_side;
 
 typedef struct {
@@ -23,5 +22,5 @@ typedef struct cw_contacts cw_contacts;
 cw_contacts *cw_contacts_open(cw_store *store);
 void cw_contacts_close(cw_contacts **contacts);
 
-/* In the order of `a`, then `b`. The spans last until the next call. */
+/* In the order of `a`, then `b`. The span lasts until the next call. */
 bool cw_contacts_next(cw_contacts *contacts, cw_contact *contact, bool *found);

@@ -1,6 +1,8 @@
 /* store:add: a piece given as Lua tables. All of it is read and checked before any of it is added. */
+#include "base/hash.h"
 #include "bindings/handle.h"
 #include "bindings/module.h"
+#include "import/crs.h"
 
 enum { HANDLE = 1, PIECE, ATTRIBUTES };
 
@@ -283,6 +285,14 @@ static cw_handle *continue_adding(lua_State *L, bool bare) {
     return handle;
 }
 
+static void declare_crs(lua_State *L, cw_handle *handle) {
+    cw_span crs = cw_span_of(cw_lua_string_field(L, PIECE, "crs"));
+    uint64_t hash = crs.size ? cw_hash(crs.data, crs.size, 0) : handle->added_crs;
+    CW_LUA_TRY(L,
+               hash == handle->added_crs || cw_import_crs(&handle->adding, crs) || cw_fail_at("store:add"));
+    handle->added_crs = hash;
+}
+
 /* (handle, piece, the text of its attributes or nil) */
 static int add(lua_State *L) {
     lua_settop(L, ATTRIBUTES);
@@ -297,6 +307,7 @@ static int add(lua_State *L) {
         feature = read_feature(&in);
 
     cw_handle *handle = continue_adding(L, bare);
+    declare_crs(L, handle);
     cw_chunk *chunk = &handle->added;
     feature.place =
         cw_rows(&handle->store->owners) + chunk->owners.count - handle->adding.source.first_feature + 1;

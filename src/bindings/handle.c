@@ -12,6 +12,7 @@ void cw_handle_stop_adding(cw_handle *handle) {
     cw_import_close(&handle->adding);
     handle->added = (cw_chunk){0};
     handle->adding = (cw_import){0};
+    handle->added_crs = 0;
 }
 
 static bool finish_adding(cw_handle *handle) {
@@ -22,11 +23,17 @@ static bool finish_adding(cw_handle *handle) {
     return finished;
 }
 
+static void forget_result(cw_handle *handle) {
+    cw_query_close(&handle->query);
+    cw_subset_close(&handle->subset);
+}
+
 bool cw_handle_close(cw_handle *handle) {
     cw_store *store = handle->store;
     bool saved = !store || !store->folder ||
                  (finish_adding(handle) && (!handle->unsaved || cw_store_checkpoint(store)));
     cw_handle_stop_adding(handle);
+    forget_result(handle);
     if (store)
         cw_intake_free(&handle->intake);
     cw_store_close(&handle->store);
@@ -59,6 +66,7 @@ cw_handle *cw_lua_handle(lua_State *L, int index) {
 cw_handle *cw_lua_writable_handle(lua_State *L, int index) {
     cw_handle *handle = cw_lua_handle(L, index);
     CW_LUA_TRY(L, cw_require_writable(handle->store));
+    forget_result(handle);
     return handle;
 }
 

@@ -10,15 +10,20 @@
 
 #include "bindings/support.h"
 #include "formats/files.h"
+#include "query/query.h"
+#include "query/subset.h"
 
 typedef struct cw_handle {
     cw_store *store; /* NULL once closed */
     cw_intake intake;
-    bool unsaved; /* sources have come since the last checkpoint */
+    bool unsaved;     /* sources have come since the last checkpoint */
+    cw_query *query;  /* from the first question to the next change */
+    cw_subset subset; /* during an export of parts */
 
     /* Consecutive calls of store:add share these. */
     cw_import adding;
     cw_chunk added;
+    uint64_t added_crs; /* a hash of the last one that they declared */
 
     lua_State *working; /* the coroutine that is between cw_work_begin and cw_work_end */
     struct cw_handle *outer;

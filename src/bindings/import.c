@@ -49,7 +49,7 @@ static int import_files(lua_State *L) {
         .context = handle,
         .skip_invalid = cw_lua_flag_field(L, SETTINGS, "skip_invalid"),
     };
-    const char *format = cw_lua_string_field(L, SETTINGS, "format");
+    const char *format = cw_lua_string_field(L, SETTINGS, "from");
     size_t count;
     const char **inputs = cw_lua_push_pointers(L, INPUTS, &count);
     handle->unsaved = true;

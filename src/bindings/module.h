@@ -12,11 +12,14 @@ __attribute__((visibility("default"))) int luaopen_cellweld(lua_State *L);
 #define CW_BINDING_FILES(row) \
     row(add) \
     row(export) \
+    row(files) \
+    row(groups) \
     row(import) \
     row(json) \
     row(matrices) \
     row(merge) \
     row(process) \
+    row(query) \
     row(seams) \
     row(store)
 /* clang-format on */

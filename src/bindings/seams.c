@@ -57,20 +57,7 @@ static int open_contacts(lua_State *L) {
     return 1;
 }
 
-static void push_name(lua_State *L, cw_span id, uint64_t number) {
-    lua_newtable(L);
-    cw_lua_set_span(L, "id", id);
-    cw_lua_set_integer(L, "number", number + 1);
-}
-
-static void set_side(lua_State *L, const char *field, const cw_contact_side *side) {
-    push_name(L, side->id, side->number);
-    push_name(L, side->family_id, side->family);
-    lua_setfield(L, -2, "root");
-    lua_setfield(L, -2, field);
-}
-
-/* (handle, contacts) → the next contact, or nothing */
+/* (handle, contacts) → the next contact, with the numbers of its features, or nothing */
 static int next_contact(lua_State *L) {
     cw_lua_handle(L, 1);
     cw_contacts *contacts = *(cw_contacts **)cw_lua_object(L, 2, &contacts_type);
@@ -80,8 +67,10 @@ static int next_contact(lua_State *L) {
     if (!found)
         return 0;
     lua_newtable(L);
-    set_side(L, "a", &contact.a);
-    set_side(L, "b", &contact.b);
+    cw_lua_set_integer(L, "a", contact.a.number + 1);
+    cw_lua_set_integer(L, "b", contact.b.number + 1);
+    cw_lua_set_integer(L, "root_a", contact.a.family + 1);
+    cw_lua_set_integer(L, "root_b", contact.b.family + 1);
     cw_lua_set_span(L, "lod", contact.lod);
     cw_lua_set_number(L, "area", contact.area);
     cw_lua_set_number(L, "congruent", contact.congruent);
@@ -133,15 +122,11 @@ static bool fill_layer(cw_store *store, double reach, cw_store *layer, uint64_t 
     return findings && cw_findings_into_layer(findings, store, layer);
 }
 
-/* (handle, reach or nil, the handle of the layer, the paths that it will go to) → counts by kind */
+/* (handle, reach or nil, the handle of the layer) → counts by kind */
 static int findings_into_layer(lua_State *L) {
     cw_handle *handle = cw_lua_handle(L, 1), *layer = cw_lua_writable_handle(L, 3);
     double reach = luaL_optnumber(L, 2, CW_DEFAULT_REACH);
     uint64_t counts[CW_FINDING_KINDS] = {0};
-    size_t count;
-    const char **paths = cw_lua_push_pointers(L, 4, &count);
-    for (size_t i = 0; i < count; i++)
-        CW_LUA_TRY(L, cw_require_no_source(handle->store, paths[i]));
     cw_work_begin(L, handle);
     cw_work_end(L, handle, fill_layer(handle->store, reach, layer->store, counts));
     lua_newtable(L);

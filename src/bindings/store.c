@@ -4,6 +4,7 @@
 #include "base/progress.h"
 #include "bindings/handle.h"
 #include "bindings/module.h"
+#include "model/crs.h"
 #include "result/complex.h"
 
 /* Lets tests cross every border between blocks with small inputs. */
@@ -116,8 +117,12 @@ static int summary(lua_State *L) {
     const cw_manifest *manifest = &store->manifest;
     cw_box box = CW_EMPTY_BOX;
     double max_shift = 0;
+    cw_span crs = {0};
+    cw_arena *arena = &cw_lua_push_scratch(L)->arena;
     cw_work_begin(L, handle);
-    cw_work_end(L, handle, cw_result_extent(store, &box, &max_shift));
+    cw_work_end(L, handle,
+                cw_lists_flush(&store->sources) && cw_store_crs(store, arena, &crs) &&
+                    cw_result_extent(store, &box, &max_shift));
 
     lua_newtable(L);
     set_cell_counts(L, store);
@@ -127,6 +132,7 @@ static int summary(lua_State *L) {
     cw_lua_set_flag(L, "finished",
                     cw_store_is_finished(store) && (store->writable || !store->has_later_work));
     cw_lua_set_number(L, "max_shift", max_shift);
+    cw_lua_set_span(L, "crs", !crs.size && manifest->geographic ? CW_SPAN(CW_CRS_LONGITUDE_LATITUDE) : crs);
     cw_lua_set_box(L, "box", &box);
     uint64_t counts[] = {cw_rows(&store->owners), manifest->repeats, manifest->renamed,
                          cw_traffic(CW_TRAFFIC_SENT)};

@@ -60,17 +60,18 @@ static bool write_file(const cw_format *format, const cw_export *export) {
     return strncmp(cw_last_error()->message, export->path, size) != 0 && cw_fail_at("%s", export->path);
 }
 
-bool cw_export_file(cw_store *store, const char *path, const char *format, cw_outputs *outputs) {
+bool cw_export_file(cw_store *store, cw_store *whole, const char *path, const char *format,
+                    cw_outputs *outputs) {
     const cw_format *chosen = choose_format(path, format);
     bool is_part;
     CW_AUTO char *own = chosen ? own_path(store->space.team, chosen, path, &is_part) : NULL;
-    CW_TRY((path = own) && cw_require_finished(store) && cw_require_no_source(store, path));
+    CW_TRY((path = own) && cw_require_finished(store) && cw_require_no_source(whole, path));
     cw_outputs_share(outputs, is_part ? NULL : &store->space);
     CW_AUTO char *location = cw_path_locate(path);
     CW_TRY(location);
     size_t first = cw_outputs_count(outputs);
-    if (write_file(chosen, &(cw_export){store, path, location, outputs}) &&
-        cw_outputs_seal(outputs, first, store) && cw_warnings_pool(&store->warnings, store->space.team) &&
+    if (write_file(chosen, &(cw_export){store, path, location, outputs, whole}) &&
+        cw_outputs_seal(outputs, first, whole) && cw_warnings_pool(&store->warnings, store->space.team) &&
         cw_team_wait(store->space.team))
         return true;
     cw_outputs_discard(outputs, first);

@@ -23,5 +23,7 @@ bool cw_import_files(cw_intake *intake, const char *const *inputs, size_t count,
 /* Fails as writing to `path` would for reasons that can be known beforehand. */
 bool cw_export_check(const char *path, const char *format, bool replace);
 
-/* If it fails, `outputs` is as it was. */
-bool cw_export_file(cw_store *store, const char *path, const char *format, cw_outputs *outputs);
+/* `whole` is the store that this one was made from, or else the same; its sources are never replaced. If
+ * this fails, `outputs` is as it was. */
+bool cw_export_file(cw_store *store, cw_store *whole, const char *path, const char *format,
+                    cw_outputs *outputs);

@@ -9,8 +9,9 @@
 typedef struct {
     cw_store *store;
     const char *path;
-    const char *location; /* of `path`, as io/path.h has it */
-    cw_outputs *outputs;  /* the writer adds `path`, and any files that go with it */
+    const char *location;  /* of `path`, as io/path.h has it */
+    cw_outputs *outputs;   /* the writer adds `path`, and any files that go with it */
+    const cw_store *whole; /* of which `store` is a subset or a tile; else the same */
 } cw_export;
 
 typedef struct {

@@ -120,12 +120,16 @@ static bool encloses(const double *points, const placed_ring *outer, const place
     return inside;
 }
 
+static bool is_larger(const placed_ring *a, const placed_ring *b) {
+    return cw_dot(a->normal, a->normal) > cw_dot(b->normal, b->normal);
+}
+
 /* The largest ring is an outline. Holes run against it, or if there are no directions, lie inside it. */
 static bool find_outlines(placed_ring *rings, size_t count, const double *points, bool oriented) {
     CW_AUTO cw_words others = {0};
     size_t largest = 0;
     for (size_t i = 1; i < count; i++)
-        if (cw_dot(rings[i].normal, rings[i].normal) > cw_dot(rings[largest].normal, rings[largest].normal))
+        if (is_larger(&rings[i], &rings[largest]))
             largest = i;
     for (size_t i = 0; i < count; i++) {
         bool hole = i != largest && (oriented ? cw_dot(rings[i].normal, rings[largest].normal) <= 0
@@ -133,10 +137,14 @@ static bool find_outlines(placed_ring *rings, size_t count, const double *points
         rings[i].outline = hole ? largest : i;
         CW_TRY(hole || i == largest || cw_push(&others, i));
     }
-    for (size_t i = 0; i < count; i++)
-        for (size_t k = 0; rings[i].outline == largest && i != largest && k < others.count; k++)
-            if (encloses(points, &rings[others.items[k]], &rings[i]))
-                rings[i].outline = others.items[k];
+    for (placed_ring *hole = rings; hole < rings + count; hole++) {
+        for (size_t k = 0; rings + hole->outline != hole && k < others.count; k++) {
+            const placed_ring *other = &rings[others.items[k]];
+            bool is_tighter = hole->outline == largest || is_larger(&rings[hole->outline], other);
+            if (is_tighter && encloses(points, other, hole))
+                hole->outline = others.items[k];
+        }
+    }
     return true;
 }
 

@@ -139,10 +139,18 @@ static bool choose_binary(survey *all, cw_store *store, const cw_box *box, cw_gr
     return true;
 }
 
-bool cw_grid_choose(cw_store *store, const cw_box *box, cw_grid *grid) {
+static bool take_grid_of(const cw_store *whole, cw_grid *finest) {
+    CW_SCOPED(free_survey) survey all = {whole, .finest = {{INFINITY, INFINITY, INFINITY}}};
+    CW_TRY(cw_sources_scan(whole, 0, cw_list_count(&whole->sources), note_grid, &all));
+    *finest = all.finest;
+    return true;
+}
+
+bool cw_grid_choose(cw_store *store, const cw_store *whole, const cw_box *box, cw_grid *grid) {
     CW_SCOPED(free_survey) survey all = {store, .finest = {{INFINITY, INFINITY, INFINITY}}};
     uint64_t sources = cw_list_count(&store->sources);
     CW_TRY(cw_sources_scan(store, 0, sources, note_grid, &all));
+    CW_TRY(whole == store || take_grid_of(whole, &all.finest));
     if (all.has_grids && all.has_others)
         CW_TRY(cw_sources_scan(store, 0, sources, survey_other, &all) &&
                scan(&all, &store->points, all.first, all.end, count_decimals));

@@ -13,8 +13,9 @@ bool cw_grid_parse(const cw_json *transform, cw_grid *grid);
 void cw_grid_put(cw_text *text, const cw_grid *grid);
 
 /* The grid for an output whose vertices lie in the box: the finest of the inputs. Inputs without one count
- * with the decimals that their coordinates have, or else with a power of two that holds their bits. */
-bool cw_grid_choose(cw_store *store, const cw_box *box, cw_grid *grid);
+ * with the decimals that their coordinates have, or else with a power of two that holds their bits.
+ * All tiles of a `whole` get its grid, so that they round the vertices of their seams alike. */
+bool cw_grid_choose(cw_store *store, const cw_store *whole, const cw_box *box, cw_grid *grid);
 
 /* Is the point within the reach of whole numbers? Only such a point can be rounded. */
 bool cw_grid_reaches(const cw_grid *grid, const double point[3]);

@@ -99,7 +99,7 @@ bool cw_city_header_open(cw_city_header *header, const cw_export *export) {
     CW_SCOPED(free_scan) header_scan scan = {header};
     double shift;
     CW_TRY(cw_result_extent(store, &header->box, &shift) &&
-           cw_grid_choose(store, &header->box, &header->grid));
+           cw_grid_choose(store, export->whole, &header->box, &header->grid));
     CW_TRY(!cw_result_share(store, 0).total || (cw_grid_reaches(&header->grid, header->box.least) &&
                                                 cw_grid_reaches(&header->grid, header->box.greatest)));
     return cw_sources_scan(store, 0, cw_list_count(&store->sources), add_header, &scan);

@@ -1,0 +1,126 @@
+-- Comma-separated values, as RFC 4180 has them.
+
+local check = require "cellweld.check"
+local json = require "cellweld.json"
+local lines = require("cellweld.files").lines
+
+local LONGEST_CELL = 64 << 20
+
+---@param value any
+---@return string
+local function encode_cell(value)
+  if value == nil or value == json.null then
+    return ""
+  elseif type(value) == "number" then
+    return value - value == 0 and json.encode(value) or tostring(value):gsub("^%-", "'-")
+  end
+  local text = type(value) == "string" and value or json.encode(value)
+  -- A spreadsheet would run these as formulas.
+  if text:find "^%s*[=+%-@]" or text:find "^[\t\r]" then
+    text = "'" .. text
+  end
+  return text:find '[",;\t\r\n]' and '"' .. text:gsub('"', '""') .. '"' or text
+end
+
+---@param ... any
+---@return string
+local function line(...)
+  local cells = table.pack(...)
+  for i = 1, cells.n do
+    cells[i] = encode_cell(cells[i])
+  end
+  return table.concat(cells, ",", 1, cells.n) .. "\n"
+end
+
+---Reads a cell from after its opening quote, on into the next lines if need be.
+---@param text string
+---@param at integer
+---@param next_line function
+---@return string? cell nil if it has no end
+---@return string? text the line in which it ends
+---@return integer? at after the closing quote
+local function read_quoted(text, at, next_line)
+  local parts, size = {}, 0
+  while text and size <= LONGEST_CELL do
+    local quote = text:find('"', at, true)
+    local doubled = quote and text:sub(quote + 1, quote + 1) == '"'
+    parts[#parts + 1] = quote and text:sub(at, doubled and quote or quote - 1) or text:sub(at) .. "\n"
+    size = size + #parts[#parts]
+    if not quote then
+      text, at = next_line(), 1
+    elseif doubled then
+      at = quote + 2
+    else
+      return table.concat(parts), text, quote + 1
+    end
+  end
+end
+
+---@param text string
+---@param separator string
+---@param next_line function
+---@return string[]? cells nil if a quote is out of place
+local function split(text, separator, next_line)
+  local cells, at = {}, 1
+  repeat
+    local stop
+    if text:sub(at, at) == '"' then
+      cells[#cells + 1], text, stop = read_quoted(text, at + 1, next_line)
+      if not text or stop <= #text and text:sub(stop, stop) ~= separator then
+        return nil
+      end
+    else
+      stop = text:find(separator, at, true) or #text + 1
+      cells[#cells + 1] = text:sub(at, stop - 1)
+    end
+    at = stop + 1
+  until stop > #text
+  return cells
+end
+
+---@param path string
+---@return fun(): table<string, string>?, integer?
+---@return nil
+---@return nil
+---@return userdata input which the loop closes
+local function rows(path)
+  local next_line, _, _, input = lines(check.value(path, check.path, "cw.csv.rows: the file"))
+  local separator, names
+
+  local function next_cells()
+    for text, number in next_line do
+      if text:find "%S" then
+        separator = separator or text:gsub('"[^"]*"', ""):match "[,;\t]" or ","
+        return split(text, separator, next_line)
+          or check.fail("%s: line %d: a quote is not closed, or text follows it", path, number),
+          number
+      end
+    end
+  end
+
+  local function read_names()
+    local seen = {}
+    names = next_cells() or {}
+    for _, name in ipairs(names) do
+      seen[name] = not seen[name] or check.fail("%s: two columns are called '%s'; rename one", path, name)
+    end
+  end
+
+  local function next_row()
+    if not names then
+      read_names()
+    end
+    local cells, number = next_cells()
+    if cells and #cells ~= #names then
+      check.fail("%s: line %d has %d cells, but there are %d columns", path, number, #cells, #names)
+    end
+    local row = cells and {}
+    for i, cell in ipairs(cells or {}) do
+      row[names[i]] = cell
+    end
+    return row, number
+  end
+  return next_row, nil, nil, input
+end
+
+return check.closed({ line = line, rows = rows }, "cw.csv")

@@ -1,0 +1,82 @@
+-- Text files for readers and writers in Lua.
+
+local check = require "cellweld.check"
+local console = require "cellweld.console"
+local native = require "cellweld.native"
+local state = require "cellweld.state"
+
+local LONGEST_LINE = 64 << 20
+
+---@param path string
+---@return fun(): string?, integer?
+---@return nil
+---@return nil
+---@return userdata input which the loop closes
+local function lines(path)
+  local input = native.input_open(check.value(path, check.path, "cw.lines: the file"))
+  local piece, at, number = "", 1, 0
+  local function next_line()
+    local parts, size = {}, 0
+    while piece do
+      local stop = piece:find("\n", at, true)
+      parts[#parts + 1] = piece:sub(at, stop and stop - 1)
+      size = size + #parts[#parts]
+      if size > LONGEST_LINE then
+        check.fail("%s: line %d is longer than %d MiB; is this a text file?", path, number + 1, LONGEST_LINE >> 20)
+      elseif stop then
+        at = stop + 1
+        break
+      end
+      piece, at = native.input_read(input, path), 1
+    end
+    if piece or size > 0 then
+      number = number + 1
+      return table.concat(parts), number
+    end
+  end
+  return next_line, nil, nil, input
+end
+
+local File = {}
+
+---@param ... string|number
+function File:write(...)
+  native.output_write(self.resource, ...)
+end
+
+function File:close()
+  if self.open then
+    local _ <close> = self.resource
+    self.open = false
+    io.stdout:flush() -- the file may be standard output, after what the recipe has printed
+    native.output_commit(self.resource, state.of(self.store).handle)
+  end
+end
+
+local file_type = {
+  __name = "cellweld.File",
+  __index = check.closed(File, "a file"),
+  __close = function(file, failure)
+    local _ <close> = file.resource
+    file.open = file.open and failure == nil
+    file:close()
+  end,
+  __gc = function(file)
+    if file.open then
+      console.warn(console.printable(file.path) .. " is not written, since file:close() was never called")
+    end
+  end,
+}
+
+---@param path string
+---@param options table?
+---@return table
+function state.Store:create(path, options)
+  state.of(self)
+  check.value(path, check.path, "store:create: the file")
+  local settings = check.options(options, { force = check.flag }, "store:create")
+  local file = { resource = native.output_open(path, settings.force), store = self, path = path, open = true }
+  return setmetatable(file, file_type)
+end
+
+return { lines = lines }

@@ -1,0 +1,301 @@
+-- Cells and features as tables whose members are fetched when they are first read.
+
+local check = require "cellweld.check"
+local console = require "cellweld.console"
+local json = require "cellweld.json"
+local native = require "cellweld.native"
+local state = require "cellweld.state"
+local units = require "cellweld.units"
+
+local Store = state.Store
+
+local DIMENSION = check.integer(0, 15)
+local WHOLE = { "a whole number", check.integer(math.mininteger)[2] }
+local OPTIONS = { box = check.box }
+
+---A store as it is between two changes. Its cells, features and iterators all refer to it.
+---@class cellweld.View
+---@field own cellweld.State
+---@field version integer
+---@field cell_types table<integer, table> metatables, by dimension
+---@field feature_type table
+---@field cells_method function
+---@field source_names table<integer, string> of the sources that were read last
+
+---@param view cellweld.View
+---@return userdata
+local function handle_of(view)
+  local own = view.own
+  if not own.handle then
+    check.fail "the store is closed"
+  elseif own.version ~= view.version then
+    check.fail "the store has changed since this iterator, cell or feature was made; ask the store again"
+  end
+  return own.handle
+end
+
+---@alias cellweld.Getters table<string, fun(view: cellweld.View, subject: table): any>
+
+---@param view cellweld.View
+---@param getters cellweld.Getters
+---@param plain string[] the members that are set from the start
+---@param noun string
+---@return table
+local function lazy_type(view, getters, plain, noun)
+  return {
+    __name = noun,
+    __index = function(subject, name)
+      local get = getters[name]
+      if not get then
+        local known = check.names(getters)
+        table.move(plain, 1, #plain, #known + 1, known)
+        check.fail("%s have no '%s'; %s", noun, name, check.suggest(name, known))
+      end
+      local value = get(view, subject)
+      rawset(subject, name, value)
+      return value
+    end,
+  }
+end
+
+---@param name string
+local function relation(name)
+  return function(view, cell)
+    return (native.relation(handle_of(view), cell.dimension, cell.id, name))
+  end
+end
+
+local function measure(view, cell)
+  return native.measure(handle_of(view), cell.dimension, cell.id)
+end
+
+---@type cellweld.Getters
+local CELL = {
+  boundary = relation "boundary",
+  coboundary = relation "coboundary",
+  members = relation "members",
+  uses = function(view, cell)
+    return (select(2, native.relation(handle_of(view), cell.dimension, cell.id, "uses")))
+  end,
+  features = function(view, cell)
+    local uses = native.relation(handle_of(view), cell.dimension, cell.id, "uses")
+    for i, term in ipairs(uses) do
+      local feature = setmetatable({ number = math.abs(term) }, view.feature_type)
+      uses[i] = { feature = feature, sign = term < 0 and -1 or 1 }
+    end
+    return uses
+  end,
+  box = function(view, cell)
+    return native.cell_box(handle_of(view), cell.dimension, cell.id)
+  end,
+}
+
+---@type table<integer, cellweld.Getters>
+local CELL_OF_DIMENSION = {
+  [0] = {
+    point = function(view, vertex)
+      return native.point(handle_of(view), vertex.id)
+    end,
+  },
+  { length = measure },
+  { area = measure },
+  { volume = measure },
+}
+
+---@param view cellweld.View
+---@param feature table
+---@param dimension integer
+---@return integer[]
+local function cells_of(view, feature, dimension)
+  local terms = native.feature_cells(handle_of(view), feature.number, dimension)
+  if dimension > 0 then
+    return terms
+  end
+  local vertices, seen = {}, {}
+  for _, vertex in ipairs(terms) do
+    vertices[#vertices + 1], seen[vertex] = not seen[vertex] and vertex or nil, true
+  end
+  return vertices
+end
+
+---@param dimension integer
+local function total_measure(dimension)
+  return function(view, feature)
+    local total, seen = 0.0, {}
+    for _, term in ipairs(cells_of(view, feature, dimension)) do
+      local cell = math.abs(term)
+      total, seen[cell] = total + (seen[cell] and 0 or native.measure(view.own.handle, dimension, cell)), true
+    end
+    return total
+  end
+end
+
+---A feature that is reached through a cell starts with its number alone.
+---@param name string
+local function from_record(name)
+  return function(view, feature)
+    if not rawget(feature, "json") then
+      for member, value in pairs(native.feature_by_number(handle_of(view), feature.number)) do
+        feature[member] = value
+      end
+    end
+    return rawget(feature, name)
+  end
+end
+
+---@param view cellweld.View
+---@param feature table
+---@return string
+local function source_name(view, feature)
+  local handle = handle_of(view)
+  local number = native.feature_place(handle, feature.number).source
+  if not view.source_names[number] then
+    view.source_names = {}
+    for i, source in ipairs(native.sources(handle, number - 1)) do
+      view.source_names[number - 1 + i] = source.name
+    end
+  end
+  return view.source_names[number]
+end
+
+---@type cellweld.Getters
+local FEATURE = {
+  id = from_record "id",
+  type = from_record "type",
+  json = from_record "json",
+  parents = from_record "parents",
+  children = from_record "children",
+  attributes = function(_, feature)
+    return json.decode(feature.json)
+  end,
+  cells = function(view)
+    return view.cells_method
+  end,
+  geometry = function(view, feature)
+    return native.feature_geometry(handle_of(view), feature.number)
+  end,
+  box = function(view, feature)
+    return native.feature_place(handle_of(view), feature.number).box
+  end,
+  source = source_name,
+  length = total_measure(1),
+  area = total_measure(2),
+  volume = total_measure(3),
+}
+
+---@param store table
+---@return cellweld.View
+local function view_of(store)
+  local own = state.of(store)
+  if not own.view or own.view.version ~= own.version then
+    local view = { own = own, version = own.version, cell_types = {}, source_names = {} }
+    view.feature_type = lazy_type(view, FEATURE, { "number" }, "features")
+    function view.cells_method(feature, dimension)
+      if getmetatable(feature) ~= view.feature_type then
+        check.fail "call feature:cells(p) with a colon"
+      end
+      return cells_of(view, feature, check.value(dimension, DIMENSION, "feature:cells: the dimension"))
+    end
+    own.view = view
+  end
+  return own.view
+end
+
+---@param view cellweld.View
+---@param dimension integer
+---@return table
+local function cell_type(view, dimension)
+  if not view.cell_types[dimension] then
+    local getters = {}
+    for _, some in ipairs { CELL, CELL_OF_DIMENSION[dimension] } do
+      for name, get in pairs(some) do
+        getters[name] = get
+      end
+    end
+    view.cell_types[dimension] = lazy_type(view, getters, { "id", "dimension" }, console.cells(dimension))
+  end
+  return view.cell_types[dimension]
+end
+
+---@param dimension integer
+---@param options table?
+---@return fun(): table?
+function Store:cells(dimension, options)
+  local view = view_of(self)
+  dimension = math.tointeger(check.value(dimension, DIMENSION, "store:cells: the dimension"))
+  local settings = check.options(options, OPTIONS, "store:cells")
+  settings.box = units.box(settings.box)
+  local metatable, count, id = cell_type(view, dimension), native.cell_count(handle_of(view), dimension), 0
+  return function()
+    local handle = handle_of(view)
+    id = settings.box and (native.find_cell(handle, dimension, id + 1, settings) or count + 1) or id + 1
+    return id <= count and setmetatable({ id = id, dimension = dimension }, metatable) or nil
+  end
+end
+
+---@param dimension integer
+---@param id integer its sign does not count
+---@return table?
+function Store:cell(dimension, id)
+  local view = view_of(self)
+  dimension = math.tointeger(check.value(dimension, DIMENSION, "store:cell: the dimension"))
+  id = math.abs(math.tointeger(check.value(id, WHOLE, "store:cell: the id")))
+  local exists = id <= native.cell_count(handle_of(view), dimension) and id > 0
+  return exists and setmetatable({ id = id, dimension = dimension }, cell_type(view, dimension)) or nil
+end
+
+---@param options table?
+---@return fun(): table?
+function Store:features(options)
+  local view = view_of(self)
+  local settings = check.options(options, OPTIONS, "store:features")
+  settings.box = units.box(settings.box)
+  native.cell_count(handle_of(view), 0) -- fails here, not in the loop, if the store is not merged
+  local number = 0
+  return function()
+    local feature = native.find_feature(handle_of(view), number + 1, settings)
+    number = feature and feature.number or number
+    return feature and setmetatable(feature, view.feature_type)
+  end
+end
+
+---@param key string|integer|{ number: integer }
+---@return table?
+function Store:feature(key)
+  local view = view_of(self)
+  local feature
+  if type(key) == "table" then
+    local number = check.options(key, { number = check.integer(1) }, "store:feature").number
+    feature = native.feature_by_number(handle_of(view), check.value(number, WHOLE, "store:feature: number"))
+  else
+    feature = native.feature_by_id(handle_of(view), tostring(check.value(key, check.id, "store:feature: the id")))
+  end
+  return feature and setmetatable(feature, view.feature_type)
+end
+
+---@param dimension integer
+---@param ids integer[]
+---@return table piece
+function Store:geometry(dimension, ids)
+  local handle = state.of(self).handle
+  check.value(dimension, check.integer(0, 3), "store:geometry: the dimension")
+  return native.cell_geometry(handle, dimension, check.value(ids, check.table, "store:geometry: the ids"))
+end
+
+---@param edges integer[]
+---@return table piece
+function Store:trace(edges)
+  return native.cell_geometry(state.of(self).handle, 1, check.value(edges, check.table, "store:trace: the edges"), true)
+end
+
+---For other parts of the module: an iterator's way from numbers to features.
+---@param store table
+---@return fun(number: integer): table
+local function feature_maker(store)
+  local view = view_of(store)
+  return function(number)
+    return setmetatable({ number = number }, view.feature_type)
+  end
+end
+
+return { feature_maker = feature_maker }

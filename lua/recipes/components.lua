@@ -1,0 +1,49 @@
+-- Number the groups of features that hang together, such as blocks of houses.
+
+local cw = require "cellweld"
+
+local DIMENSION = { vertices = 0, edges = 1, faces = 2 }
+
+local args = cw.arguments {
+  about = "Merge the inputs, and give each feature the attribute component: the number of the first in its group.",
+  "input",
+  { "-o --output OUTPUT...", "where to write the features", required = true },
+  { "--through CELLS", "what links features", choices = { "vertices", "edges", "faces" }, default = "vertices" },
+  "epsilon",
+  "lod",
+  "layer",
+  "split_edges",
+  "memory",
+  "threads",
+  "force",
+}
+cw.check_export(args.output, { force = args.force })
+
+local store <close> =
+  cw.open(nil, { epsilon = args.epsilon, memory = args.memory, threads = args.threads, scratch = args.output[1] })
+store:import(args.input, { lod = args.lod, layer = args.layer })
+if store:merge({ split_edges = args.split_edges }).features == 0 then
+  error("the inputs have no features, only cells", 0)
+end
+
+local links <close> = store:links()
+for cell in store:cells(DIMENSION[args.through]) do
+  for i = 2, #cell.features do
+    links:add(cell.features[1].feature.number, cell.features[i].feature.number)
+  end
+end
+for feature in store:features() do
+  for _, id in ipairs(feature.children) do
+    links:add(feature.number, (store:feature(id) or feature).number)
+  end
+end
+
+local count = 0
+store:export(args.output, {
+  force = args.force,
+  attributes = function(feature)
+    feature.attributes.component = links:component(feature.number)
+    count = count + (feature.attributes.component == feature.number and 1 or 0)
+  end,
+})
+io.stderr:write("components: ", count, "\n")

@@ -1,0 +1,38 @@
+-- Keep the outer surface, without the faces that two solids share.
+
+local cw = require "cellweld"
+
+local args = cw.arguments {
+  about = "Merge the inputs, and write each feature with only those of its faces that lie outside.",
+  "input",
+  { "-o --output OUTPUT...", "where to write, such as skin.obj or skin.city.json", required = true },
+  "epsilon",
+  "lod",
+  "split_edges",
+  "memory",
+  "threads",
+  "force",
+}
+cw.check_export(args.output, { force = args.force })
+
+local store <close> =
+  cw.open(nil, { epsilon = args.epsilon, memory = args.memory, threads = args.threads, scratch = args.output[1] })
+store:import(args.input, { lod = args.lod })
+store:merge { split_edges = args.split_edges }
+
+---Where buildings are surfaces and no solids, an inner wall is one that is used from both sides.
+---@param face cellweld.Cell
+---@return boolean
+local function is_outside(face)
+  if #face.coboundary > 0 then
+    return #face.coboundary == 1
+  end
+  for _, use in ipairs(face.features) do
+    if use.sign ~= face.features[1].sign then
+      return false
+    end
+  end
+  return true
+end
+
+store:export(args.output, { faces = is_outside, force = args.force })

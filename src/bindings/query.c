@@ -1,0 +1,240 @@
+/* Cells and features of the final complex. Numbers count from 1 here, and a sign is that of the number. */
+#include "bindings/describe.h"
+#include "bindings/handle.h"
+#include "bindings/module.h"
+#include "flow/scatter.h"
+
+enum { HANDLE = 1 };
+
+/* Evaluates `question`, which may build an index, as work on the store. */
+#define ASK(L, handle, question) (cw_work_begin(L, handle), cw_work_end(L, handle, question))
+
+static cw_handle *queried_handle(lua_State *L) {
+    cw_handle *handle = cw_lua_handle(L, HANDLE);
+    if (!handle->query)
+        ASK(L, handle, (handle->query = cw_query_open(handle->store)) != NULL);
+    return handle;
+}
+
+static unsigned dimension_at(lua_State *L, int index) {
+    lua_Integer dimension = luaL_checkinteger(L, index);
+    luaL_argcheck(L, dimension >= 0 && dimension < CW_DIMENSIONS, index, "no dimension");
+    return (unsigned)dimension;
+}
+
+static uint64_t number_at(lua_State *L, int index) { return (uint64_t)luaL_checkinteger(L, index) - 1; }
+
+static int push_number(lua_State *L, uint64_t number, uint64_t end) {
+    if (number < end)
+        lua_pushinteger(L, (lua_Integer)number + 1);
+    return number < end;
+}
+
+/* Appends to the list on top, which has `*count` items. */
+static void append_terms(lua_State *L, const uint64_t *terms, size_t size, lua_Integer *count) {
+    for (size_t i = 0; i < size; i++) {
+        if (terms[i] == CW_NONE)
+            continue;
+        lua_Integer number = (lua_Integer)cw_term_cell(terms[i]) + 1;
+        lua_pushinteger(L, cw_term_is_negative(terms[i]) ? -number : number);
+        lua_rawseti(L, -2, ++*count);
+    }
+}
+
+/* (handle, dimension) → how many cells it has */
+static int cell_count(lua_State *L) {
+    lua_pushinteger(L, (lua_Integer)cw_result_count(queried_handle(L)->store, dimension_at(L, 2)));
+    return 1;
+}
+
+/* (handle, dimension, cell, relation) → signed numbers, and how many there are with those of bare members */
+static int relation(lua_State *L) {
+    static const char *const names[] = {"boundary", "coboundary", "members", "uses", NULL};
+    cw_handle *handle = queried_handle(L);
+    unsigned dimension = dimension_at(L, 2);
+    uint64_t cell = number_at(L, 3), ends[2];
+    cw_relation wanted = (cw_relation)luaL_checkoption(L, 4, NULL, names);
+    const uint64_t *terms = NULL;
+    size_t size = 0;
+    if (wanted != CW_BOUNDARY || dimension > 0)
+        ASK(L, handle, (terms = cw_query_relation(handle->query, wanted, dimension, cell, &size)) != NULL);
+    if (wanted == CW_BOUNDARY && dimension == 1 && terms) {
+        ends[0] = cw_term(terms[0], handle->store->manifest.orientation != CW_UNORIENTED);
+        ends[1] = cw_term(terms[1], false);
+        terms = ends;
+    }
+    lua_createtable(L, wanted == CW_USES ? 0 : (int)size, 0);
+    append_terms(L, terms, size, &(lua_Integer){0});
+    lua_pushinteger(L, (lua_Integer)size);
+    return 2;
+}
+
+/* (handle, vertex) → { x, y, z } */
+static int point(lua_State *L) {
+    const double *found = cw_query_point(queried_handle(L)->query, number_at(L, 2));
+    CW_LUA_TRY(L, found);
+    cw_lua_push_numbers(L, found, 3);
+    return 1;
+}
+
+/* (handle, dimension, cell) → length, area or volume */
+static int measure(lua_State *L) {
+    cw_handle *handle = queried_handle(L);
+    unsigned dimension = dimension_at(L, 2);
+    uint64_t cell = number_at(L, 3);
+    luaL_argcheck(L, dimension >= 1 && dimension <= 3, 2, "no measure");
+    double found = 0;
+    ASK(L, handle, cw_query_measure(handle->query, dimension, cell, &found));
+    lua_pushnumber(L, found);
+    return 1;
+}
+
+/* (handle, dimension, cell) → six bounds */
+static int cell_box(lua_State *L) {
+    cw_handle *handle = queried_handle(L);
+    unsigned dimension = dimension_at(L, 2);
+    uint64_t cell = number_at(L, 3);
+    const cw_box *box;
+    ASK(L, handle, (box = cw_query_box(handle->query, dimension, cell)) != NULL);
+    cw_lua_push_numbers(L, (const double *)box, 6);
+    return 1;
+}
+
+/* (handle, dimension, cell, { box }) → the first cell from that one on that meets the box, or nothing */
+static int find_cell(lua_State *L) {
+    cw_handle *handle = queried_handle(L);
+    unsigned dimension = dimension_at(L, 2);
+    uint64_t cell = number_at(L, 3);
+    cw_box box;
+    luaL_argcheck(L, cw_lua_box_field(L, 4, &box), 4, "no box");
+    ASK(L, handle, cw_query_find_cell(handle->query, dimension, &box, &cell));
+    return push_number(L, cell, cw_result_count(handle->store, dimension));
+}
+
+/* (handle, dimension, signed numbers, whether to trace them) → a piece */
+static int cell_geometry(lua_State *L) {
+    cw_handle *handle = queried_handle(L);
+    unsigned dimension = dimension_at(L, 2);
+    luaL_argcheck(L, dimension <= CW_SOLIDS, 2, "no geometry");
+    bool trace = lua_toboolean(L, 4);
+    size_t count = lua_rawlen(L, 3);
+    uint64_t *terms = lua_newuserdatauv(L, count * sizeof *terms, 0),
+             cells = cw_result_count(handle->store, dimension);
+    for (size_t i = 0; i < count; i++) {
+        lua_rawgeti(L, 3, (lua_Integer)i + 1);
+        lua_Integer value = lua_tointeger(L, -1);
+        uint64_t cell = (value < 0 ? -(uint64_t)value : (uint64_t)value) - 1;
+        CW_LUA_TRY(L, cell < cells || cw_fail("item %zu of the list is not the id of a cell of dimension %u",
+                                              i + 1, dimension));
+        terms[i] = cw_term(cell, value < 0);
+        lua_pop(L, 1);
+    }
+    cw_geometry geometry = {0};
+    ASK(L, handle,
+        trace ? cw_query_trace(handle->query, terms, count, &geometry)
+              : cw_query_geometry(handle->query, (cw_geometry_kind)dimension, terms, count, &geometry));
+    cw_lua_push_piece(L, &geometry, 1);
+    return 1;
+}
+
+static const cw_feature *ask_feature(lua_State *L, cw_handle *handle, uint64_t number, bool whole) {
+    luaL_argcheck(L, number < cw_rows(&handle->store->owners), 2, "no feature");
+    const cw_feature *feature;
+    ASK(L, handle, (feature = (whole ? cw_query_feature : cw_query_head)(handle->query, number)) != NULL);
+    return feature;
+}
+
+static int push_feature(lua_State *L, cw_handle *handle, uint64_t number, bool whole) {
+    if (number >= cw_rows(&handle->store->owners))
+        return 0;
+    cw_lua_push_feature(L, ask_feature(L, handle, number, whole));
+    cw_lua_set_integer(L, "number", number + 1);
+    return 1;
+}
+
+/* (handle, number) → feature; nothing for a repeat, or past the last */
+static int feature_by_number(lua_State *L) {
+    cw_handle *handle = queried_handle(L);
+    uint64_t number = number_at(L, 2), found = number;
+    CW_LUA_TRY(L, cw_query_find_feature(handle->query, NULL, &found));
+    return found == number ? push_feature(L, handle, number, false) : 0;
+}
+
+/* (handle, id) → feature, or nothing */
+static int feature_by_id(lua_State *L) {
+    cw_handle *handle = queried_handle(L);
+    cw_span id = cw_lua_span(L, 2);
+    uint64_t number = CW_NONE;
+    ASK(L, handle, cw_query_find_id(handle->query, id, &number));
+    return push_feature(L, handle, number, false);
+}
+
+/* (handle, number, { box }) → the first feature from that one on, or nothing */
+static int find_feature(lua_State *L) {
+    cw_handle *handle = queried_handle(L);
+    uint64_t number = number_at(L, 2);
+    cw_box bounds;
+    const cw_box *box = cw_lua_box_field(L, 3, &bounds);
+    ASK(L, handle, cw_query_find_feature(handle->query, box, &number));
+    return push_feature(L, handle, number, !box);
+}
+
+static const cw_feature *whole_feature(lua_State *L) {
+    return ask_feature(L, queried_handle(L), number_at(L, 2), true);
+}
+
+static void append_vertices(lua_State *L, const cw_geometry *geometry, lua_Integer *count) {
+    for (size_t i = 0; geometry->role != CW_LOOSE && i < geometry->corner_count; i++)
+        append_terms(L, &(uint64_t){cw_term(geometry->corners[i], false)}, 1, count);
+}
+
+/* (handle, number, dimension) → signed numbers; vertices come once for each corner */
+static int feature_cells(lua_State *L) {
+    const cw_feature *feature = whole_feature(L);
+    unsigned dimension = dimension_at(L, 3);
+    lua_Integer count = 0;
+    lua_newtable(L);
+    for (size_t i = 0; i < feature->geometry_count; i++) {
+        size_t size;
+        const uint64_t *terms = cw_geometry_terms(&feature->geometries[i], dimension, &size);
+        if (dimension == 0)
+            append_vertices(L, &feature->geometries[i], &count);
+        else
+            append_terms(L, terms, size, &count);
+    }
+    return 1;
+}
+
+/* (handle, number) → a piece */
+static int feature_geometry(lua_State *L) {
+    const cw_feature *feature = whole_feature(L);
+    cw_lua_push_piece(L, feature->geometries, feature->geometry_count);
+    return 1;
+}
+
+/* (handle, number) → { box, the number of its source } */
+static int feature_place(lua_State *L) {
+    const cw_feature *feature = whole_feature(L);
+    cw_box box = cw_feature_box(feature);
+    lua_newtable(L);
+    cw_lua_set_box(L, "box", &box);
+    cw_lua_set_integer(L, "source", feature->source + 1);
+    return 1;
+}
+
+const luaL_Reg cw_query_bindings[] = {
+    {"cell_count", cell_count},
+    {"relation", relation},
+    {"point", point},
+    {"measure", measure},
+    {"cell_box", cell_box},
+    {"find_cell", find_cell},
+    {"cell_geometry", cell_geometry},
+    {"feature_by_number", feature_by_number},
+    {"feature_by_id", feature_by_id},
+    {"find_feature", find_feature},
+    {"feature_cells", feature_cells},
+    {"feature_geometry", feature_geometry},
+    {"feature_place", feature_place},
+    {NULL, NULL},
+};

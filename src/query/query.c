@@ -1,0 +1,41 @@
+#include "query/query.h"
+
+#include "result/complex.h"
+
+cw_query *cw_query_open(cw_store *store) {
+    cw_box extent;
+    double max_shift;
+    CW_TRY(cw_require_finished(store) && cw_result_extent(store, &extent, &max_shift));
+    cw_query *query = cw_allocate_zeroed(sizeof *query);
+    CW_TRY(query);
+    query->store = store;
+    query->flat = extent.least[2] == 0 && extent.greatest[2] == 0;
+    return query;
+}
+
+static void close_cell_indexes(cw_cell_indexes *indexes) {
+    for (unsigned relation = 0; relation < CW_RELATIONS; relation++)
+        cw_list_index_close(&indexes->relations[relation]);
+    cw_shape_index_close(&indexes->moments);
+    cw_box_index_close(&indexes->boxes);
+}
+
+void cw_query_close(cw_query **open) {
+    cw_query *query = *open;
+    if (!query)
+        return;
+    cw_cache_free(&query->positions);
+    cw_cache_free(&query->verdicts);
+    for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++)
+        close_cell_indexes(&query->cells[dimension]);
+    cw_features_close(&query->reader);
+    for (unsigned i = 0; i < CW_FEATURE_SCANS; i++)
+        cw_feature_batch_free(&query->scans[i].batch);
+    cw_feature_batch_free(&query->single.batch);
+    cw_list_index_close(&query->heads);
+    cw_list_index_close(&query->ids);
+    cw_box_index_close(&query->family_boxes);
+    cw_arena_free(&query->arena);
+    cw_free(query);
+    *open = NULL;
+}

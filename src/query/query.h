@@ -1,0 +1,102 @@
+/* Questions about single cells and features of the final complex.
+ *
+ * The first question of a kind builds a scratch table for all cells of that dimension, by a sort or a join
+ * inside the memory budget. After that, questions in the order of the cells cost a read for every few
+ * hundred, and others at most a small read each. An answer is valid until the next question.
+ * The store must not change while a query is open. */
+#pragma once
+
+#include "query/index.h"
+#include "result/features.h"
+
+typedef enum {
+    CW_BOUNDARY,   /* terms of the dimension below; for an edge, its two vertices */
+    CW_COBOUNDARY, /* terms of the dimension above */
+    CW_MEMBERS,    /* terms of input cells */
+    CW_USES,       /* terms of features, and then CW_NONE for each member from a bare source */
+    CW_RELATIONS,
+} cw_relation;
+
+typedef struct {
+    cw_list_index relations[CW_RELATIONS]; /* the boundary has only a cache, over the store's own lists */
+    cw_shape_index moments;
+    cw_box_index boxes;
+} cw_cell_indexes;
+
+enum { CW_FEATURE_SCANS = 2 };
+
+typedef struct {
+    cw_feature_batch batch;
+    uint64_t end;   /* of the features in it; 0 if it is empty */
+    uint64_t clock; /* when it was last used */
+} cw_feature_window;
+
+/* Only the files of this folder look inside. */
+typedef struct {
+    cw_store *store;
+    bool flat; /* no vertex has a height */
+    cw_cache positions, verdicts;
+    cw_cell_indexes cells[CW_DIMENSIONS];
+
+    cw_feature_reader *reader;
+    cw_feature_window scans[CW_FEATURE_SCANS], single;
+    unsigned streak; /* of single families that followed each other */
+    uint64_t clock;
+    cw_list_index heads, ids;
+    cw_box_index family_boxes;
+
+    cw_arena arena;
+    cw_feature head;
+} cw_query;
+
+/* Fails unless the store is finished. */
+cw_query *cw_query_open(cw_store *store);
+void cw_query_close(cw_query **query);
+
+/* relations.c */
+
+const uint64_t *cw_query_relation(cw_query *query, cw_relation relation, unsigned dimension, uint64_t cell,
+                                  size_t *size);
+
+/* shapes.c */
+
+const double *cw_query_point(cw_query *query, uint64_t vertex);
+
+/* The length of an edge, the area of a face or the volume of a solid: in metres for longitude and latitude,
+ * and else in the units of the coordinates. */
+bool cw_query_measure(cw_query *query, unsigned dimension, uint64_t cell, double *measure);
+
+const cw_box *cw_query_box(cw_query *query, unsigned dimension, uint64_t cell);
+
+/* Moves `*cell` on to the first cell whose box meets this one, or to the end. */
+bool cw_query_find_cell(cw_query *query, unsigned dimension, const cw_box *box, uint64_t *cell);
+
+/* outline.c */
+
+/* Cells up to dimension 3 as one geometry; a negative term is reversed. */
+bool cw_query_geometry(cw_query *query, cw_geometry_kind kind, const uint64_t *terms, size_t count,
+                       cw_geometry *geometry);
+
+/* The polygons that a chain of edges bounds. */
+bool cw_query_trace(cw_query *query, const uint64_t *terms, size_t count, cw_geometry *geometry);
+
+/* features.c; a number is that of a feature that is no repeat. */
+
+const cw_feature_reader *cw_query_reader(cw_query *query);
+
+/* With its geometries and their terms. */
+const cw_feature *cw_query_feature(cw_query *query, uint64_t number);
+
+/* Perhaps without its geometries, which is much cheaper out of order. */
+const cw_feature *cw_query_head(cw_query *query, uint64_t number);
+
+/* Moves `*number` on to the first feature whose family meets the box, which may be NULL, or to the end. */
+bool cw_query_find_feature(cw_query *query, const cw_box *box, uint64_t *number);
+
+/* Gives CW_NONE if no feature has this id. */
+bool cw_query_find_id(cw_query *query, cw_span id, uint64_t *number);
+
+cw_box cw_family_box(cw_family family);
+
+/* The geometry's edges, faces or solids, among which CW_NONE stands for no cell. */
+const uint64_t *cw_geometry_terms(const cw_geometry *geometry, unsigned dimension, size_t *count);
