@@ -13,12 +13,21 @@ lua_tests = [
   'cli/meshes',
   'cli/obj',
   'cli/ply',
+  'cli/recipes',
   'cli/report',
   'cli/text',
   'cli/topojson',
+  'lua/add',
+  'lua/arguments',
+  'lua/export',
+  'lua/import',
   'lua/json',
   'lua/matrices',
+  'lua/merge',
+  'lua/query',
   'lua/seams',
+  'lua/store',
+  'lua/tables',
 ]
 if gdal.found()
   lua_tests += 'cli/gdal'

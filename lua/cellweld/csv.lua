@@ -112,7 +112,7 @@ local function rows(path)
     end
     local cells, number = next_cells()
     if cells and #cells ~= #names then
-      check.fail("%s: line %d has %d cells, but there are %d columns", path, number, #cells, #names)
+      check.fail("%s: line %d does not have a cell for each column: %d, not %d", path, number, #cells, #names)
     end
     local row = cells and {}
     for i, cell in ipairs(cells or {}) do

@@ -40,9 +40,9 @@ end
 ---@return integer? first if it is a list; counts by dimension start at 0
 ---@return integer? last
 local function bounds(value)
-  local count, first = 0, value[0] == nil and 1 or 0
+  local count, first = 0, rawget(value, 0) == nil and 1 or 0
   for _ in pairs(value) do
-    if value[first + count] == nil then
+    if rawget(value, first + count) == nil then
       return nil
     end
     count = count + 1

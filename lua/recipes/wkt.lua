@@ -61,6 +61,7 @@ local function piece_of(text)
   local member, depth = table.unpack(TYPES[name])
   if member == "points" then -- each may have brackets of its own
     piece.points = parse(is_multi > 0 and "(" .. body:gsub("[()]", "") .. ")" or body, 1, piece.vertices)
+    assert(is_multi > 0 or #piece.points == 1, "a point has one position")
   else
     piece[member] = parse(is_multi > 0 and body or "(" .. body .. ")", depth + 1, piece.vertices)
   end

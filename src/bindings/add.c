@@ -49,7 +49,7 @@ static spot enter(lua_State *L, const spot *list, size_t index) {
 static size_t list_size(lua_State *L, const spot *at, size_t least, const char *of) {
     REQUIRE(L, lua_istable(L, -1), at, "must be a list of %s, not a %s", of, luaL_typename(L, -1));
     size_t size = lua_rawlen(L, -1);
-    REQUIRE(L, size >= least, at, "has %zu %s, and needs at least %zu", size, of, least);
+    REQUIRE(L, size >= least, at, "has too few %s: %zu, and needs %zu", of, size, least);
     return size;
 }
 

@@ -1,37 +1,8 @@
 local cw = require "cellweld"
+local shapes = require "shapes"
 local t = require "testing"
 
-local function merged(pieces, options)
-  options = options or {}
-  local store = cw.open(nil, { epsilon = options.epsilon or 0.01, scratch = t.folder }):on("warning", nil)
-  for _, piece in ipairs(pieces) do
-    store:add(piece)
-  end
-  store:merge { split_edges = options.split_edges }
-  return store
-end
-
-local function polygon(id, ...)
-  local vertices, ring = { ... }, {}
-  for i = 1, #vertices do
-    ring[i] = i
-  end
-  return { id = id, vertices = vertices, faces = { ring } }
-end
-
-local function rectangle(id, left, bottom, right, top)
-  return polygon(id, { left, bottom }, { right, bottom }, { right, top }, { left, top })
-end
-
----Its last face is the one at the least x.
-local function box(id, low, high, lod)
-  local vertices = {}
-  for i = 0, 7 do
-    vertices[i + 1] = { (i & 1 > 0 and high or low)[1], (i & 2 > 0 and high or low)[2], (i & 4 > 0 and high or low)[3] }
-  end
-  local faces = { { 1, 3, 4, 2 }, { 5, 6, 8, 7 }, { 1, 2, 6, 5 }, { 3, 7, 8, 4 }, { 2, 4, 8, 6 }, { 1, 5, 7, 3 } }
-  return { id = id, lod = lod, vertices = vertices, solids = { faces } }
-end
+local box, merged, polygon, rectangle = shapes.box, shapes.merged, shapes.polygon, shapes.rectangle
 
 local function contacts(pieces, options)
   local store <close> = merged(pieces, options)
