@@ -1,4 +1,7 @@
 subdir('unit')
+if '-fsanitize=fuzzer-no-link' in get_option('c_args')
+  subdir('fuzz')
+endif
 
 # Tests in Lua, which tests/support/run.lua runs inside the program. NAME stands for NAME_test.lua.
 lua_tests = [

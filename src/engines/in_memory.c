@@ -70,7 +70,7 @@ static bool find_seeds(vertex_search *search, size_t count) {
 bool cw_label_vertices_in_memory(cw_labelling *labelling) {
     const cw_store *store = labelling->store;
     size_t count = cw_rows(&store->points);
-    CW_SCOPED(restore_budget) size_t budget = cw_memory_budget();
+    CW_SCOPED(restore_budget) __attribute__((unused)) size_t budget = cw_memory_budget();
     CW_TRY(leave_budget(labelling, count * BYTES_PER_VERTEX));
     CW_AUTO double *points = cw_allocate(3 * count * sizeof *points);
     CW_AUTO uint64_t *seeds = cw_allocate(count * sizeof *seeds);
@@ -165,7 +165,7 @@ bool cw_label_cells_in_memory(cw_labelling *labelling, cw_formula formula) {
     const cw_cells *facets = &labelling->store->merged[labelling->dimension - 1];
     cw_matrix delta = cw_matrix_of_cells(&labelling->cells->input), map = cw_matrix_of_map(&facets->map.view);
     size_t cells = cw_matrix_rows(delta);
-    CW_SCOPED(restore_budget) size_t budget = cw_memory_budget();
+    CW_SCOPED(restore_budget) __attribute__((unused)) size_t budget = cw_memory_budget();
     CW_TRY(leave_budget(labelling, (cells + cw_matrix_rows(map)) * BYTES_PER_CELL +
                                        cw_matrix_terms(delta) * BYTES_PER_TERM));
     CW_SCOPED(free_factors) cw_factors factors = {.classes = cw_rows(&facets->first)};
