@@ -51,7 +51,12 @@ end
 ---@param options table?
 function Store:import(inputs, options)
   local own = state.changing(self)
-  check.value(inputs, check.paths, "store:import: the inputs")
+  inputs = paths.list(check.value(inputs, check.paths, "store:import: the inputs"))
+  for _, path in ipairs(inputs) do
+    if paths.is_store(path) then
+      check.fail("%s: a store is no input; add to it with --store, or write it out with 'cellweld export'", path)
+    end
+  end
   local settings = check.options(options, IMPORT_OPTIONS, "store:import")
   settings.lod = settings.lod and tostring(settings.lod)
   settings.box = units.box(settings.box)
@@ -61,7 +66,7 @@ function Store:import(inputs, options)
       return feature.inspect(setmetatable(subject, Incoming), settings)
     end
   local skipped_before = native.skipped_count(own.handle)
-  state.run(own, "import", native.import, paths.list(inputs), settings, inspect)
+  state.run(own, "import", native.import, inputs, settings, inspect)
   for message in state.pages(self, native.skipped, skipped_before) do
     own.hooks.note("skipped " .. console.printable(message))
   end

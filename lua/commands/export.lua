@@ -8,6 +8,7 @@ local args = cw.arguments {
   about = "Write the last finished merge of a store.",
   { "STORE", "the folder that 'cellweld merge --store' made" },
   "output",
+  "report",
   "to",
   "memory",
   "threads",
@@ -16,20 +17,24 @@ local args = cw.arguments {
   "json",
   "quiet",
 }
-if #args.output == 0 then
+if #args.output == 0 and not args.report then
   arguments.misuse "say where the result goes, with -o OUTPUT"
 end
+
+local reporting = { to = "report", force = args.force }
+cw.check_export({ args.report }, reporting)
 
 local store <close> = cw.open(args.store, {
   read_only = true,
   memory = args.memory,
   threads = args.threads,
-  scratch = args.output[1],
+  scratch = args.output[1] or args.report,
 })
 if args.quiet then
   store:on("progress", nil)
 end
 
 store:export(args.output, { to = args.to, force = args.force })
+store:export({ args.report }, reporting)
 
 return summary.conclude(store, args)

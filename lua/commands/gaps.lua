@@ -52,7 +52,7 @@ local function show(bin, column)
   return filled > 0 and console.count(bin[column]) or "", ("#"):rep(filled) .. (" "):rep(BAR_WIDTH - filled)
 end
 
-local rows = { { "from", "below", "gaps", "", "edges", "" } }
+local rows = { { "from", "to", "gaps", "", "edges", "" } }
 for _, bin in ipairs(gaps.histogram) do
   local count, bar = show(bin, "gaps")
   table.insert(rows, { length(bin.from), length(bin.to), count, bar, show(bin, "edges") })
@@ -71,6 +71,9 @@ elseif gaps.epsilon then
 else
   print(("No epsilon is safe: no empty band parts the gaps from real distances, and %s."):format(shortest))
   print "Any value leaves the gaps above it open, and collapses the edges below it."
+  if not gaps.sampled and gaps.histogram[1] then
+    print(("Below %s, only vertices with equal coordinates merge."):format(length(gaps.histogram[1].from)))
+  end
 end
 if gaps.epsilon then
   print("Suggested: --epsilon " .. length(gaps.epsilon))

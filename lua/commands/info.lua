@@ -8,8 +8,9 @@ local summary = require "cellweld.summary"
 local args = cw.arguments {
   about = "List the sources and the stage of a store, or count the cells of some files without merging them.",
   { "INPUT...", "one store, or files as for 'cellweld merge'" },
-  "from",
   "lod",
+  "layer",
+  "from",
   "memory",
   "threads",
   "skip_invalid",
@@ -19,7 +20,7 @@ local args = cw.arguments {
 local folder = #args.input == 1 and cw.is_store(args.input[1]) and args.input[1] or nil
 local store <close> = cw.open(folder, { read_only = folder ~= nil, memory = args.memory, threads = args.threads })
 if not folder then
-  store:import(args.input, { from = args.from, lod = args.lod, skip_invalid = args.skip_invalid })
+  store:import(args.input, { from = args.from, lod = args.lod, layer = args.layer, skip_invalid = args.skip_invalid })
 end
 local counts = store:summary()
 

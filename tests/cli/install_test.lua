@@ -21,11 +21,14 @@ local function install()
   end
 end
 
-t.case("the installed program merges, and looks for no library in the build", function()
-  local program = install() "bin/cellweld"
+t.case("the installed program merges and runs its recipes, and looks for no library in the build", function()
+  local installed = install()
+  local program = installed "bin/cellweld"
   run(("%s run %s ."):format(program, t.quote(t.root .. "/scripts/town.lua")))
   run(program .. " merge *.city.json -e 1cm -o town.ply")
   t.contains(t.read "town.ply", "element face")
+  t.contains(run(program .. " run neighbours *.city.json -e 1cm"), "a,b,length,area\n", "Building-")
+  assert(installed "cellweld/types/cellweld.lua" and installed "doc/cellweld/recipes.md")
   t.equal(run("readelf -d " .. program):find "PATH", nil)
 end)
 
@@ -46,7 +49,11 @@ t.case("a stock Lua loads the installed module", function()
     local store <close> = require("cellweld").open(nil, { epsilon = 0.1 })
     store:add { vertices = { { 0, 0, 0 }, { 0.01, 0, 0 }, { 5, 0, 0 } } }
     print(store:merge().output[0])]])
-  t.equal(run(("LUA_CPATH=$(dirname %s)/?.so lua5.4 use.lua"):format(module)), "2\n")
+  local lua = ("LUA_CPATH=$(dirname %s)/?.so lua5.4 "):format(module)
+  t.equal(run(lua .. "use.lua"), "2\n")
+  local recipe = lua .. t.quote(t.root .. "/lua/recipes/laplacian.lua")
+  t.contains(run(recipe .. " " .. maps.one_square("in.geojson", nil, 0, 0, 1)), "\n4 4 8\n")
+  t.equal(t.shell(recipe).status, 2)
 end)
 
 t.case("completion offers commands, options and choices", function()
@@ -60,6 +67,8 @@ t.case("completion offers commands, options and choices", function()
   t.equal(run(line .. " me"), "merge\n")
   t.equal(run(line .. " merge --eps"), "--epsilon\n")
   t.equal(run(line .. " merge --keep ''"), "centroid first\n")
+  t.equal(run(line .. " run dis"), "dissolve\n")
+  t.equal(run(line .. " run dissolve --ap"), "--apart\n")
   t.equal(run(line .. " merge a.ply ''"), "\n")
 end)
 

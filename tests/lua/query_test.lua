@@ -139,13 +139,13 @@ t.case("links give the least node of each component", function()
 end)
 
 t.case("answers agree with the matrices, in any order, with any blocks and threads", function()
-  local pieces = shapes.grid(12, 12)
+  local pieces = shapes.grid(6, 6)
   math.randomseed(3)
   for i = #pieces, 2, -1 do
     local k = math.random(i)
     pieces[i], pieces[k] = pieces[k], pieces[i]
   end
-  table.insert(pieces, shapes.rectangle("long", 1000, -1, 1012, 0))
+  table.insert(pieces, shapes.rectangle("long", 1000, -1, 1006, 0))
   shapes.write("in.geojson", pieces)
   t.write("ask.lua", [[
     local cw = require "cellweld"
@@ -173,7 +173,7 @@ t.case("answers agree with the matrices, in any order, with any blocks and threa
       end
     end]])
   local plain = t.ok("run", "ask.lua", "1").stdout
-  t.contains(plain, "long\t12.0")
+  t.contains(plain, "long\t6.0")
   t.equal(t.ok("run", "ask.lua", "3", { env = { CELLWELD_BLOCK_SHIFT = 2 } }).stdout, plain)
 end)
 

@@ -1,0 +1,189 @@
+-- Holds the definitions for editors and the manual to what the program really has.
+
+local cw = require "cellweld"
+local shapes = require "shapes"
+local t = require "testing"
+
+local function sorted(set)
+  local names = {}
+  for name in pairs(set) do
+    table.insert(names, name)
+  end
+  table.sort(names)
+  return names
+end
+
+---The members of each class in the definitions.
+local function declared()
+  local classes, of_variable, class = {}, {}, nil
+  for line in io.lines(t.root .. "/lua/types/cellweld.lua") do
+    local name, parent = line:match "^%-%-%-@class ([%w.]+):? ?([%w.]*)"
+    if name then
+      class = {}
+      classes[name] = class
+      for member in pairs(classes[parent] or {}) do
+        class[member] = true
+      end
+    end
+    local variable, method = line:match "^function (%w+)[.:]([%w_]+)"
+    local member = method or line:match "^%-%-%-@field ([%w_]+)"
+    if member then
+      (of_variable[variable] or class)[member] = true
+    end
+    of_variable[line:match "^local (%w+) = {}" or ""] = class
+  end
+  return classes
+end
+
+local UNKNOWN = "qqqqqqqqqqqq"
+
+---The names that these calls offer in place of an unknown one.
+local function offered(...)
+  local names = {}
+  for _, call in ipairs { ... } do
+    for name in t.raises(call, "choose from"):match("choose from ([^\n]*)"):gmatch "[%w_]+" do
+      names[name] = true
+    end
+  end
+  return names
+end
+
+local function reading(object)
+  return function()
+    return object[UNKNOWN]
+  end
+end
+
+local function options_of(call, ...)
+  local arguments = table.pack(...)
+  arguments[arguments.n + 1] = { [UNKNOWN] = true }
+  return offered(function()
+    call(table.unpack(arguments, 1, arguments.n + 1))
+  end)
+end
+
+local function first(...)
+  for item in ... do -- luacheck: ignore 512 (the loop closes the search)
+    return item
+  end
+end
+
+---The members of each class in the program. The store has something for every optional one.
+local function real()
+  local pieces = {
+    shapes.box("a", { 0, 0, 0 }, { 1, 1, 2 }, "1"),
+    shapes.box("b", { 1.001, 0, 0 }, { 2, 1, 1 }, "1"),
+  }
+  pieces[1].crs = "EPSG:28992"
+  local store <close> = shapes.merged(pieces)
+  local importer <close> = shapes.store {}
+  local estate, cells, junction = shapes.write_estate "in.city.json", {}, nil
+  for dimension = 0, 3 do
+    table.insert(cells, reading(store:cell(dimension, 1)))
+  end
+  for finding in store:findings() do
+    junction = finding.kind == "t_junction" and finding or junction
+  end
+  local file_options = options_of(store.create, store, "a")
+  t.equal(options_of(store:delta(0).save, store:delta(0), "a"), file_options)
+  t.equal(options_of(store.cells, store, 0), options_of(store.features, store))
+  local file <close> = store:create(t.path "file")
+  return {
+    [""] = cw,
+    Json = cw.json,
+    Csv = cw.csv,
+    Store = offered(reading(store)),
+    Cell = offered(table.unpack(cells)),
+    Feature = offered(reading(store:feature "a")),
+    File = offered(reading(file)),
+    Groups = offered(reading(store:groups())),
+    Links = offered(reading(store:links())),
+    Matrix = offered(reading(store:delta(0))),
+    Incoming = offered(function()
+      importer:import(estate, { filter = function(feature) return feature[UNKNOWN] end })
+    end),
+    Argument = offered(function()
+      cw.arguments { { "NAME", [UNKNOWN] = true } }
+    end),
+    Piece = options_of(store.add, importer),
+    OpenOptions = options_of(cw.open, nil),
+    ImportOptions = options_of(store.import, importer, "a"),
+    MergeOptions = options_of(store.merge, importer),
+    SearchOptions = options_of(store.features, store),
+    ExportOptions = options_of(store.export, store, "a"),
+    FileOptions = file_options,
+    FindingsOptions = options_of(store.findings, store),
+    FindingsExportOptions = options_of(store.export_findings, store, "a"),
+    Summary = store:summary(),
+    Stage = store:summary().stages[1],
+    Source = store:sources()(),
+    Verification = select(2, store:verify()),
+    Use = store:cell(2, 1).features[1],
+    Gaps = store:gaps(),
+    Contact = first(store:contacts()),
+    Finding = junction,
+  }
+end
+
+local function page(name)
+  return t.read(("%s/docs/%s.md"):format(t.root, name))
+end
+
+t.case("the definitions have exactly the members of the bindings", function()
+  local found, expected = {}, {}
+  for class, members in pairs(declared()) do
+    found[class:match "^cellweld%.?(.*)"] = table.concat(sorted(members), " ")
+  end
+  for class, members in pairs(real()) do
+    expected[class] = table.concat(sorted(members), " ")
+  end
+  t.equal(found, expected)
+end)
+
+local RECEIVERS = {
+  [""] = "cw.",
+  Json = "cw.json.",
+  Csv = "cw.csv.",
+  Store = "store:",
+  File = "file:",
+  Groups = "groups:",
+  Links = "links:",
+  Matrix = "matrix:",
+}
+
+t.case("the reference names every member, and no call that there is not", function()
+  local classes, reference = real(), page "lua"
+  local elsewhere = { Summary = page "commands", Gaps = page "seams", Contact = page "seams", Finding = page "seams" }
+  for class, members in pairs(classes) do
+    for name in pairs(members) do
+      local mention = RECEIVERS[class] and "`" .. RECEIVERS[class] .. name .. "%f[^%w_]" or "[`:]" .. name .. "[`(]"
+      assert((elsewhere[class] or reference):find(mention), ("the manual lacks %s of %s"):format(name, class))
+    end
+  end
+  for class, receiver in pairs(RECEIVERS) do
+    for name in reference:gmatch("`" .. receiver:gsub("%.", "%%.") .. "([%w_]+)") do
+      assert(rawget(classes[class], name), "there is no " .. receiver .. name)
+    end
+  end
+end)
+
+t.case("the page of commands has exactly the options of each", function()
+  local function options(text)
+    local names = { help = true }
+    for name in text:gmatch "%-%-(%l[%l-]*)" do
+      names[name] = true
+    end
+    return sorted(names)
+  end
+  for command in t.ok("--help").stdout:gmatch "\n  (%l+)  " do
+    local section = (page "commands" .. "\n## "):match("\n## " .. command .. "\n(.-)\n## ")
+    local help = t.ok(command, "--help").stdout
+    if command == "run" then
+      for recipe in help:gmatch "\n  (%l+)  " do
+        t.contains(section, "| `" .. recipe .. "` |")
+      end
+    else
+      t.equal(options(section), options((help:gsub("'cellweld merge %-%-store'", ""))), command)
+    end
+  end
+end)
