@@ -23,5 +23,9 @@ for number, path in ipairs { table.unpack(arg, 2) } do
   local module = folder == "cellweld" and name or folder .. "." .. name
   rows[number] = ('    {"cellweld.%s", file%d, sizeof file%d},\n'):format(module, number, number)
 end
-output:write("\nconst cw_embedded_file cw_embedded_files[] = {\n", table.concat(rows), "    {NULL, NULL, 0},\n};\n")
+output:write(
+  "\nconst cw_embedded_file cw_embedded_files[] = {\n",
+  table.concat(rows),
+  "    {NULL, NULL, 0},\n};\n"
+)
 assert(output:close())

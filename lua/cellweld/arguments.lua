@@ -72,7 +72,8 @@ local ENTRY = {
 local function declare(entry)
   if type(entry) == "string" then
     local known = check.names(standard)
-    entry = standard[entry] or check.fail("cw.arguments: unknown '%s'; %s", entry, check.suggest(entry, known))
+    entry = standard[entry]
+      or check.fail("cw.arguments: unknown '%s'; %s", entry, check.suggest(entry, known))
   end
   local named = {}
   for name, value in pairs(check.value(entry, check.table, "cw.arguments: each entry")) do
@@ -92,7 +93,8 @@ local function declare(entry)
   end
   parameter.name = parameter.label:gsub("^%-%-", ""):gsub("-", "_"):lower()
   parameter.required = entry.required or entry.required == nil and not parameter.long and entry.default == nil
-  local value_type = TYPES[entry.type] or { kind = entry.choices and check.choice(table.unpack(entry.choices)) }
+  local value_type = TYPES[entry.type]
+    or { kind = entry.choices and check.choice(table.unpack(entry.choices)) }
   parameter.kind, parameter.read = value_type.kind or check.path, value_type.read
   parameter.choices = entry.choices
   return parameter
@@ -116,7 +118,11 @@ local function help(about, parameters)
     rows[i] = { "  " .. lead .. form, parameter.help .. note .. default }
   end
   rows[#rows + 1] = { "  -h, --help", "print this help" }
-  return ("%s [OPTION]...\n%s\n%s"):format(table.concat(usage, " "), about and about .. "\n" or "", console.table(rows, 2))
+  return ("%s [OPTION]...\n%s\n%s"):format(
+    table.concat(usage, " "),
+    about and about .. "\n" or "",
+    console.table(rows, 2)
+  )
 end
 
 ---@param values table
@@ -229,7 +235,9 @@ function arguments.parse(declaration, words)
   while words[at] and words[at] ~= "--" do
     local word = words[at]
     if not options[word] and (word == "--help" or word == "-h" or word == "--version") then
-      io.write(word == "--version" and "cellweld " .. native.version .. "\n" or help(declaration.about, parameters))
+      io.write(
+        word == "--version" and "cellweld " .. native.version .. "\n" or help(declaration.about, parameters)
+      )
       exit(0)
     elseif word:find "^%-." and not tonumber(word) then
       at = read_option(values, options, words, at)

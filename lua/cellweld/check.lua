@@ -121,7 +121,8 @@ end
 ---@return cellweld.Kind
 function check.integer(least, most)
   return {
-    most and ("a whole number from %d to %d"):format(least, most) or ("a whole number from %d on"):format(least),
+    most and ("a whole number from %d to %d"):format(least, most)
+      or ("a whole number from %d on"):format(least),
     function(value)
       return type(value) == "number" and math.tointeger(value) and value >= least and value <= (most or value)
     end,
@@ -163,7 +164,8 @@ check.paths = {
   "a path or a list of paths",
   function(value)
     local is_arg = type(value) == "table" and value[0] -- which also holds the program's name
-    return check.path[2](value) or count_of(is_arg and table.move(value, 1, #value, 1, {}) or value, check.path[2])
+    return check.path[2](value)
+      or count_of(is_arg and table.move(value, 1, #value, 1, {}) or value, check.path[2])
   end,
 }
 
@@ -215,7 +217,9 @@ local function show(value)
   if type(value) == "string" then
     return ("'%s'"):format(value)
   end
-  return type(value) == "table" and "this table" or type(value) == "function" and "a function" or tostring(value)
+  return type(value) == "table" and "this table"
+    or type(value) == "function" and "a function"
+    or tostring(value)
 end
 
 ---@param value any

@@ -22,7 +22,12 @@ local function lines(path)
       parts[#parts + 1] = piece:sub(at, stop and stop - 1)
       size = size + #parts[#parts]
       if size > LONGEST_LINE then
-        check.fail("%s: line %d is longer than %d MiB; is this a text file?", path, number + 1, LONGEST_LINE >> 20)
+        check.fail(
+          "%s: line %d is longer than %d MiB; is this a text file?",
+          path,
+          number + 1,
+          LONGEST_LINE >> 20
+        )
       elseif stop then
         at = stop + 1
         break

@@ -30,7 +30,12 @@ local function split_key(key)
     return "a string", key, nil
   elseif math.type(key) == "integer" then
     return "a whole number", key, nil
-  elseif type(key) == "table" and #key == 2 and math.type(key[1]) == "integer" and math.type(key[2]) == "integer" then
+  elseif
+    type(key) == "table"
+    and #key == 2
+    and math.type(key[1]) == "integer"
+    and math.type(key[2]) == "integer"
+  then
     return "a pair", key[1], key[2]
   end
 end
@@ -93,7 +98,11 @@ function Links:add(a, b)
   if self.solved then
     check.fail "links:add is out of order: links:component has been called"
   end
-  native.graph_add(self.resource, check.value(a, NODE, "links:add: a node"), check.value(b, NODE, "links:add: a node"))
+  native.graph_add(
+    self.resource,
+    check.value(a, NODE, "links:add: a node"),
+    check.value(b, NODE, "links:add: a node")
+  )
 end
 
 ---@param node integer

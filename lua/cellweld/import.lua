@@ -54,7 +54,10 @@ function Store:import(inputs, options)
   inputs = paths.list(check.value(inputs, check.paths, "store:import: the inputs"))
   for _, path in ipairs(inputs) do
     if paths.is_store(path) then
-      check.fail("%s: a store is no input; add to it with --store, or write it out with 'cellweld export'", path)
+      check.fail(
+        "%s: a store is no input; add to it with --store, or write it out with 'cellweld export'",
+        path
+      )
     end
   end
   local settings = check.options(options, IMPORT_OPTIONS, "store:import")

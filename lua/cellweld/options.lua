@@ -3,8 +3,16 @@
 return {
   input = { "INPUT...", "files, patterns, folders of tiles, @lists, or - for standard input" },
   output = { "-o --output OUTPUT...", "where to write; the extension picks the format, DIR/ gives matrices" },
-  epsilon = { "-e --epsilon X", "how far apart vertices may be to merge: 0.01, 5mm (default 1e-6)", type = "length" },
-  keep = { "--keep WHERE", "where a merged vertex goes (default centroid)", choices = { "centroid", "first" } },
+  epsilon = {
+    "-e --epsilon X",
+    "how far apart vertices may be to merge: 0.01, 5mm (default 1e-6)",
+    type = "length",
+  },
+  keep = {
+    "--keep WHERE",
+    "where a merged vertex goes (default centroid)",
+    choices = { "centroid", "first" },
+  },
   lod = { "--lod L", "read only this level of detail" },
   layer = { "--layer NAME", "read only this layer of a GeoPackage" },
   crs = { "--crs SYSTEM", "reproject the inputs to this system, such as EPSG:25832" },

@@ -268,7 +268,8 @@ function Store:feature(key)
     local number = check.options(key, { number = check.integer(1) }, "store:feature").number
     feature = native.feature_by_number(handle_of(view), check.value(number, WHOLE, "store:feature: number"))
   else
-    feature = native.feature_by_id(handle_of(view), tostring(check.value(key, check.id, "store:feature: the id")))
+    feature =
+      native.feature_by_id(handle_of(view), tostring(check.value(key, check.id, "store:feature: the id")))
   end
   return feature and setmetatable(feature, view.feature_type)
 end
@@ -285,7 +286,12 @@ end
 ---@param edges integer[]
 ---@return table piece
 function Store:trace(edges)
-  return native.cell_geometry(state.of(self).handle, 1, check.value(edges, check.table, "store:trace: the edges"), true)
+  return native.cell_geometry(
+    state.of(self).handle,
+    1,
+    check.value(edges, check.table, "store:trace: the edges"),
+    true
+  )
 end
 
 ---For other parts of the module: an iterator's way from numbers to features.

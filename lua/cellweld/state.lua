@@ -138,7 +138,12 @@ function state.run(own, name, work, ...)
 
   local ended, now_read, now_written = native.meters()
   local function record()
-    return { name = name, seconds = ended - started, bytes_read = now_read - read, bytes_written = now_written - written }
+    return {
+      name = name,
+      seconds = ended - started,
+      bytes_read = now_read - read,
+      bytes_written = now_written - written,
+    }
   end
   account(own, record())
   state.deliver_warnings(own)

@@ -26,7 +26,10 @@ function summary.table(counts)
   end
   if counts.features > 0 then
     local all = counts.features + counts.repeats
-    table.insert(rows, { "features", console.count(all), console.count(counts.features), console.count(counts.repeats) })
+    table.insert(
+      rows,
+      { "features", console.count(all), console.count(counts.features), console.count(counts.repeats) }
+    )
   end
 
   local facts = {
@@ -50,7 +53,10 @@ function summary.conclude(store, args)
   if args.json then
     json.write_line(stream, counts, { skipped = store:skipped() })
   elseif not args.quiet then
-    local cost = ("done in %s with %s of memory\n"):format(console.duration(counts.seconds), console.bytes(counts.peak_memory))
+    local cost = ("done in %s with %s of memory\n"):format(
+      console.duration(counts.seconds),
+      console.bytes(counts.peak_memory)
+    )
     stream:write(summary.table(counts), cost)
   end
   if args.strict and #counts.warnings > 0 then

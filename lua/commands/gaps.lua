@@ -4,7 +4,7 @@ local console = require "cellweld.console"
 local cw = require "cellweld"
 
 local args = cw.arguments {
-  about = "Show how far vertices lie from their nearest neighbours, beside the lengths of edges, and suggest an epsilon.",
+  about = "Show the gaps between vertices beside the lengths of edges, and suggest an epsilon.",
   "input",
   "lod",
   "layer",
@@ -59,11 +59,13 @@ for _, bin in ipairs(gaps.histogram) do
 end
 print(console.table(rows, 0))
 
-local scope = gaps.sampled and "a sample of %s vertices, in whole neighbourhoods" or "all %s distinct vertices"
+local scope = gaps.sampled and "a sample of %s vertices, in whole neighbourhoods"
+  or "all %s distinct vertices"
 print "A gap is the distance from a vertex to the nearest other one, unless an edge joins them."
 print(("Measured: " .. scope .. ", and all edges."):format(console.count(gaps.measured)))
 
-local shortest = gaps.shortest_edge and "the shortest edge is " .. length(gaps.shortest_edge) or "there are no edges"
+local shortest = gaps.shortest_edge and "the shortest edge is " .. length(gaps.shortest_edge)
+  or "there are no edges"
 if gaps.widest_gap then
   print(("The gaps at seams are up to %s wide, and %s."):format(length(gaps.widest_gap), shortest))
 elseif gaps.epsilon then

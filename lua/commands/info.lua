@@ -18,15 +18,20 @@ local args = cw.arguments {
 }
 
 local folder = #args.input == 1 and cw.is_store(args.input[1]) and args.input[1] or nil
-local store <close> = cw.open(folder, { read_only = folder ~= nil, memory = args.memory, threads = args.threads })
+local store <close> =
+  cw.open(folder, { read_only = folder ~= nil, memory = args.memory, threads = args.threads })
 if not folder then
-  store:import(args.input, { from = args.from, lod = args.lod, layer = args.layer, skip_invalid = args.skip_invalid })
+  store:import(
+    args.input,
+    { from = args.from, lod = args.lod, layer = args.layer, skip_invalid = args.skip_invalid }
+  )
 end
 local counts = store:summary()
 
 -- There may be more sources than fit in memory, so both forms print them as they come.
 if args.json then
-  local about = folder and counts or { input = counts.input, features = counts.features, warnings = counts.warnings }
+  local about = folder and counts
+    or { input = counts.input, features = counts.features, warnings = counts.warnings }
   json.write_line(io.stdout, about, { sources = store:sources(), skipped = store:skipped() })
   return
 end

@@ -17,7 +17,11 @@ Run a Lua file, or one of these bundled recipes. --show prints one, to copy and 
 
 ---@param name string
 local function unknown(name)
-  arguments.misuse("'%s' is no file and no bundled recipe; %s", name, check.suggest(name, bundle.names "recipes"))
+  arguments.misuse(
+    "'%s' is no file and no bundled recipe; %s",
+    name,
+    check.suggest(name, bundle.names "recipes")
+  )
 end
 
 local name = arg[1]

@@ -4,7 +4,7 @@ local console = require "cellweld.console"
 local cw = require "cellweld"
 
 local args = cw.arguments {
-  about = "Check the checksums, the counts and the algebra of a store. The exit status is 3 if it has a fault.",
+  about = "Check the checksums, the counts and the algebra of a store. A fault gives exit status 3.",
   { "STORE", "the folder that 'cellweld merge --store' made" },
   "memory",
   "threads",

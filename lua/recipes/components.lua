@@ -5,10 +5,15 @@ local cw = require "cellweld"
 local DIMENSION = { vertices = 0, edges = 1, faces = 2 }
 
 local args = cw.arguments {
-  about = "Merge the inputs, and give each feature the attribute component: the number of the first in its group.",
+  about = "Give each feature the attribute component: the number of the first in its group.",
   "input",
   { "-o --output OUTPUT...", "where to write the features", required = true },
-  { "--through CELLS", "what links features", choices = { "vertices", "edges", "faces" }, default = "vertices" },
+  {
+    "--through CELLS",
+    "what links features",
+    choices = { "vertices", "edges", "faces" },
+    default = "vertices",
+  },
   "epsilon",
   "lod",
   "layer",
@@ -19,8 +24,12 @@ local args = cw.arguments {
 }
 cw.check_export(args.output, { force = args.force })
 
-local store <close> =
-  cw.open(nil, { epsilon = args.epsilon, memory = args.memory, threads = args.threads, scratch = args.output[1] })
+local store <close> = cw.open(nil, {
+  epsilon = args.epsilon,
+  memory = args.memory,
+  threads = args.threads,
+  scratch = args.output[1],
+})
 store:import(args.input, { lod = args.lod, layer = args.layer })
 if store:merge({ split_edges = args.split_edges }).features == 0 then
   error("the inputs have no features, only cells", 0)

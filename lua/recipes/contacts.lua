@@ -6,7 +6,7 @@ local args = cw.arguments {
   about = "For each two features, the area over which their faces lie against each other, congruent or not.",
   "input",
   { "-o --output FILE.csv", "where to write the table", default = "-" },
-  { "--totals OUTPUT", "also write the features, each building with its total as the attribute contact_area" },
+  { "--totals OUTPUT", "also write the features, each building with the attribute contact_area" },
   "epsilon",
   "lod",
   "memory",
@@ -15,8 +15,12 @@ local args = cw.arguments {
 }
 cw.check_export({ args.totals }, { force = args.force })
 
-local store <close> =
-  cw.open(nil, { epsilon = args.epsilon, memory = args.memory, threads = args.threads, scratch = args.output })
+local store <close> = cw.open(nil, {
+  epsilon = args.epsilon,
+  memory = args.memory,
+  threads = args.threads,
+  scratch = args.output,
+})
 local file <close> = store:create(args.output, { force = args.force })
 store:import(args.input, { lod = args.lod })
 store:merge()
@@ -44,7 +48,7 @@ for contact in store:contacts() do
   if args.totals and root_a.number ~= root_b.number then
     lod = lod or contact.lod or ""
     if lod ~= (contact.lod or "") then
-      error("there are contacts at several levels of detail, which totals must not mix; pick one with --lod", 0)
+      error("totals must not mix levels of detail; pick one with --lod", 0)
     end
     totals:add(root_a.number, area)
     totals:add(root_b.number, area)

@@ -3,7 +3,7 @@
 local cw = require "cellweld"
 
 local args = cw.arguments {
-  about = "Merge the inputs, and write one feature for each value of an attribute, without its inner borders.",
+  about = "Write one feature for each value of an attribute, without its inner borders.",
   "input",
   { "-o --output OUTPUT...", "where to write, such as zones.geojson", required = true },
   { "--by NAME", "the attribute", required = true },
@@ -17,7 +17,8 @@ local args = cw.arguments {
 }
 cw.check_export(args.output, { force = args.force })
 
-local options = { epsilon = args.epsilon, memory = args.memory, threads = args.threads, scratch = args.output[1] }
+local options =
+  { epsilon = args.epsilon, memory = args.memory, threads = args.threads, scratch = args.output[1] }
 local store <close> = cw.open(nil, options)
 store:import(args.input, { layer = args.layer })
 local crs = store:merge({ split_edges = args.split_edges }).crs

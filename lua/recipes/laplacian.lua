@@ -17,8 +17,12 @@ local args = cw.arguments {
   "force",
 }
 
-local store <close> =
-  cw.open(nil, { epsilon = args.epsilon, memory = args.memory, threads = args.threads, scratch = args.output })
+local store <close> = cw.open(nil, {
+  epsilon = args.epsilon,
+  memory = args.memory,
+  threads = args.threads,
+  scratch = args.output,
+})
 local file <close> = store:create(args.output, { force = args.force })
 store:import(args.input, { lod = args.lod })
 local counts = store:merge({ split_edges = args.split_edges }).output

@@ -3,7 +3,7 @@
 local cw = require "cellweld"
 
 local args = cw.arguments {
-  about = "For each two features, the length of the edges and the area of the faces that they have in common.",
+  about = "For each two features, the length of the edges and the area of the faces that they share.",
   "input",
   { "-o --output FILE.csv", "where to write the table", default = "-" },
   { "--id NAME", "the attribute that names a feature (default: its id, or else its number)" },
@@ -16,8 +16,12 @@ local args = cw.arguments {
   "force",
 }
 
-local store <close> =
-  cw.open(nil, { epsilon = args.epsilon, memory = args.memory, threads = args.threads, scratch = args.output })
+local store <close> = cw.open(nil, {
+  epsilon = args.epsilon,
+  memory = args.memory,
+  threads = args.threads,
+  scratch = args.output,
+})
 local file <close> = store:create(args.output, { force = args.force })
 store:import(args.input, { lod = args.lod, layer = args.layer })
 if store:merge({ split_edges = args.split_edges }).features == 0 then

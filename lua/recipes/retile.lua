@@ -6,7 +6,12 @@ local args = cw.arguments {
   about = "Merge the inputs, and write each feature, whole, to the square that holds its centre.",
   "input",
   { "-o --output PATTERN...", "where to write, such as 'tiles/{x}_{y}.city.json'", required = true },
-  { "--tile SIZE", "the side of a square, in the units of the coordinates", type = "positive", required = true },
+  {
+    "--tile SIZE",
+    "the side of a square, in the units of the coordinates",
+    type = "positive",
+    required = true,
+  },
   "epsilon",
   "keep",
   "lod",

@@ -15,8 +15,12 @@ local args = cw.arguments {
 }
 cw.check_export(args.output, { force = args.force })
 
-local store <close> =
-  cw.open(nil, { epsilon = args.epsilon, memory = args.memory, threads = args.threads, scratch = args.output[1] })
+local store <close> = cw.open(nil, {
+  epsilon = args.epsilon,
+  memory = args.memory,
+  threads = args.threads,
+  scratch = args.output[1],
+})
 store:import(args.input, { lod = args.lod })
 store:merge { split_edges = args.split_edges }
 

@@ -1,6 +1,6 @@
 ---@meta cellweld
 -- Definitions for the Lua language server. docs/lua.md is the reference.
--- luacheck: no unused args
+-- luacheck: ignore 212 241 (nothing here is used)
 
 ---@alias cellweld.Paths string|string[]
 ---@alias cellweld.Box number[] { xmin, ymin, xmax, ymax } or { xmin, ymin, zmin, xmax, ymax, zmax }

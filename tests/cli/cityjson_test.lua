@@ -11,7 +11,13 @@ local function grid(scale, x)
 end
 
 local function document(objects, vertices, members)
-  local all = { type = "CityJSON", version = "2.0", transform = grid(0.001), CityObjects = objects, vertices = json.array(vertices) }
+  local all = {
+    type = "CityJSON",
+    version = "2.0",
+    transform = grid(0.001),
+    CityObjects = objects,
+    vertices = json.array(vertices),
+  }
   for name, value in pairs(members or {}) do
     all[name] = value or nil
   end
@@ -19,12 +25,19 @@ local function document(objects, vertices, members)
 end
 
 local function line(id, objects, vertices, appearance)
-  return json.encode { type = "CityJSONFeature", id = id, CityObjects = objects, vertices = vertices, appearance = appearance } .. "\n"
+  return json.encode {
+    type = "CityJSONFeature",
+    id = id,
+    CityObjects = objects,
+    vertices = vertices,
+    appearance = appearance,
+  } .. "\n"
 end
 
 local function surfaces(boundaries, members)
   local geometry = members or {}
-  geometry.type, geometry.lod, geometry.boundaries = geometry.type or "MultiSurface", geometry.lod or "2", boundaries
+  geometry.type, geometry.lod, geometry.boundaries =
+    geometry.type or "MultiSurface", geometry.lod or "2", boundaries
   return geometry
 end
 
@@ -123,25 +136,44 @@ end
 local IDENTITY = { 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1 }
 
 local function instance(template, vertex)
-  return { type = "GeometryInstance", template = template, boundaries = { vertex }, transformationMatrix = IDENTITY }
+  return {
+    type = "GeometryInstance",
+    template = template,
+    boundaries = { vertex },
+    transformationMatrix = IDENTITY,
+  }
 end
 
 ---Some of everything. The members of a family lie apart, and the first vertex is unused.
 local function write_town(name, count)
   local objects, vertices = {}, { { 5, 5, 5 } }
-  local appearance = { materials = {}, textures = {}, ["vertices-texture"] = {}, ["default-theme-material"] = "paint" }
+  local appearance =
+    { materials = {}, textures = {}, ["vertices-texture"] = {}, ["default-theme-material"] = "paint" }
   for i = 0, count - 1 do
     local a, b, c, d, x = #vertices, #vertices + 1, #vertices + 2, #vertices + 3, 2000 * i
-    table.move({ { x, 0, 0 }, { x + 1000, 0, 0 }, { x, 1000, 0 }, { x, 0, 1000 }, { x, 7, 7 } }, 1, 5, a + 1, vertices)
+    table.move(
+      { { x, 0, 0 }, { x + 1000, 0, 0 }, { x, 1000, 0 }, { x, 0, 1000 }, { x, 7, 7 } },
+      1,
+      5,
+      a + 1,
+      vertices
+    )
     table.insert(appearance.materials, { name = "m" .. i })
     table.insert(appearance.textures, { type = "PNG", image = "img/" .. i .. ".png" })
     table.insert(appearance["vertices-texture"], { i / 8, 0.5 })
     local shell = { { { a, c, b } }, { { a, b, d } }, { { b, c, d } }, { { c, a, d } } }
     local solid = surfaces({ shell }, {
       type = "Solid",
-      semantics = { surfaces = { { type = "GroundSurface", slope = i }, { type = "WallSurface" } }, values = { { 0, 1, null, 1 } } },
+      semantics = {
+        surfaces = { { type = "GroundSurface", slope = i }, { type = "WallSurface" } },
+        values = { { 0, 1, null, 1 } },
+      },
       material = { paint = { values = { { count - 1 - i, null, i, 0 } } } },
-      texture = { winter = { values = { { { { null } }, { { i, 0, i, count - 1 } }, { { null } }, { { 0, i, i, 0 } } } } } },
+      texture = {
+        winter = {
+          values = { { { { null } }, { { i, 0, i, count - 1 } }, { { null } }, { { 0, i, i, 0 } } } },
+        },
+      },
     })
     objects["house" .. i] = {
       type = "Building",
@@ -157,7 +189,8 @@ local function write_town(name, count)
       geometry = { solid, surfaces({ { shell } }, { type = "CompositeSolid", lod = "1.2" }) },
     }
     local wire = surfaces({ { a, b, c } }, { type = "MultiLineString" })
-    objects["tree" .. i] = { type = "BuildingInstallation", parents = { "house" .. i }, geometry = { instance(0, d), wire } }
+    objects["tree" .. i] =
+      { type = "BuildingInstallation", parents = { "house" .. i }, geometry = { instance(0, d), wire } }
   end
   local template = surfaces({ { { 0, 1, 2 } } }, { material = { paint = { values = { count - 1 } } } })
   t.write(
@@ -182,7 +215,10 @@ t.case("all that hangs on objects survives, in both forms and back", function()
     referenceSystem = "https://www.opengis.net/def/crs/EPSG/0/7415",
     geographicalExtent = { 0, 0, 0, 5, 1, 1 },
   })
-  t.equal({ top.extensions.Noise.version, top["+census"], top.appearance["default-theme-material"] }, { "1.0", { 1 }, "paint" })
+  t.equal(
+    { top.extensions.Noise.version, top["+census"], top.appearance["default-theme-material"] },
+    { "1.0", { 1 }, "paint" }
+  )
   t.equal(select(2, t.read("out.city.jsonl"):gsub('"id":"house', "")), 3)
   t.write("lines.json", t.read "out.city.jsonl")
   t.equal(merge "lines.json", objects)
@@ -228,7 +264,10 @@ t.case("a taken id is renamed, with the references to it", function()
     t.write(name .. ".city.json", document(objects, TRIANGLE, { transform = grid(0.001, 10 * x) }))
   end
   local objects, _, summary = merge("a.city.json", "b.city.json")
-  t.equal({ objects.a.parents, objects.b.parents, objects["h1-2"].children }, { { "h1" }, { "h1-2" }, { "b" } })
+  t.equal(
+    { objects.a.parents, objects.b.parents, objects["h1-2"].children },
+    { { "h1" }, { "h1-2" }, { "b" } }
+  )
   t.contains(summary.warnings, "renamed")
 end)
 
@@ -236,21 +275,35 @@ t.case("each tile's image is found from the output", function()
   for x, name in ipairs { "north", "south" } do
     local wall = surfaces({ { { 0, 1, 2 } } }, { texture = { t = { values = { { { 0, 0, 0, 0 } } } } } })
     local appearance = { textures = { { image = "wall.png" } }, ["vertices-texture"] = { { 0, 1 } } }
-    t.write(name .. "/tile.city.json", document({ [name] = building(wall) }, TRIANGLE, { appearance = appearance, transform = grid(0.001, x) }))
+    t.write(
+      name .. "/tile.city.json",
+      document({ [name] = building(wall) }, TRIANGLE, { appearance = appearance, transform = grid(0.001, x) })
+    )
   end
   t.merge("north/tile.city.json", "south/tile.city.json", "-o", "north/all.city.json")
-  t.equal(select(2, load "north/all.city.json").appearance.textures, { { image = "wall.png" }, { image = "../south/wall.png" } })
+  t.equal(
+    select(2, load "north/all.city.json").appearance.textures,
+    { { image = "wall.png" }, { image = "../south/wall.png" } }
+  )
 end)
 
 t.case("texture coordinates stay with their corners", function()
-  local vertices = { { 0, 0, 0 }, { 9, 0, 0 }, { 0, 9, 0 }, { 9, 0, 0 }, { 9, 9, 0 }, { 9, 9, 0 }, { 0, 9, 0 } }
+  local vertices =
+    { { 0, 0, 0 }, { 9, 0, 0 }, { 0, 9, 0 }, { 9, 0, 0 }, { 9, 9, 0 }, { 9, 9, 0 }, { 0, 9, 0 } }
   local points = {}
   for i = 1, 7 do
     points[i] = { i, 0 }
   end
   local texture = { t = { values = { { { 0, 0, 1, 2 } }, { { 0, 3, 4, 5, 6 } } } } }
   local pair = building(surfaces({ { { 0, 1, 2 } }, { { 3, 4, 5, 6 } } }, { texture = texture }))
-  t.write("in.city.json", document({ a = pair }, vertices, { appearance = { textures = { { image = "a.png" } }, ["vertices-texture"] = points } }))
+  t.write(
+    "in.city.json",
+    document(
+      { a = pair },
+      vertices,
+      { appearance = { textures = { { image = "a.png" } }, ["vertices-texture"] = points } }
+    )
+  )
   local objects, top = merge "in.city.json"
   local image = { image = "a.png" }
   t.equal(#top.vertices, 4)
@@ -271,14 +324,18 @@ t.case("one material for all, loosely nested nulls, and indices that lead nowher
   t.write("in.city.jsonl", document({}, {}) .. line("a", objects, vertices, appearance))
   for _, name in ipairs { "in.city.json", "in.city.jsonl" } do
     local merged, _, summary = merge(name)
-    t.equal(merged.a.geometry[1].material, { all = { values = { "brick", "brick" } }, lost = { values = { "none", "brick" } } })
+    t.equal(
+      merged.a.geometry[1].material,
+      { all = { values = { "brick", "brick" } }, lost = { values = { "none", "brick" } } }
+    )
     t.contains(summary.warnings, "1 geometry refers to materials")
   end
 end)
 
 t.case("templates of several tiles are renumbered, and equal ones shared", function()
   for x, height in ipairs { 1, 2, 1 } do
-    local templates = { templates = { triangle() }, ["vertices-templates"] = { { 0, 0, 0 }, { 1, 0, 0 }, { 0, 0, height } } }
+    local templates =
+      { templates = { triangle() }, ["vertices-templates"] = { { 0, 0, 0 }, { 1, 0, 0 }, { 0, 0, height } } }
     local objects = { ["tree" .. x] = { type = "CityFurniture", geometry = { instance(0, 0) } } }
     t.write(x .. ".city.json", document(objects, { { x, 0, 0 } }, { ["geometry-templates"] = templates }))
   end
@@ -292,18 +349,32 @@ end)
 t.case("version 1.0 becomes 2.0", function()
   local house = building(surfaces({ { { 0, 1, 2 } } }, { lod = 2 }))
   house.address = { Street = "Mill", location = { type = "MultiPoint", lod = 1, boundaries = { 1 } } }
-  local given = { house = house, pier = { type = "BridgeConstructionElement" }, all = { type = "CityObjectGroup", members = { "house" } } }
+  local given = {
+    house = house,
+    pier = { type = "BridgeConstructionElement" },
+    all = { type = "CityObjectGroup", members = { "house" } },
+  }
   local contact = { contactName = "Ann", emailAddress = "ann@example.org", address = "Mill 1" }
-  local metadata = { referenceSystem = "urn:ogc:def:crs:EPSG::7415", datasetTitle = "Old", datasetPointOfContact = contact }
+  local metadata =
+    { referenceSystem = "urn:ogc:def:crs:EPSG::7415", datasetTitle = "Old", datasetPointOfContact = contact }
   local vertices = { { 0, 0, 0 }, { 1.2345, 0, 0 }, { 0, 1, 0 } }
-  t.write("in.city.json", document(given, vertices, { version = "1.0", transform = false, metadata = metadata }))
+  t.write(
+    "in.city.json",
+    document(given, vertices, { version = "1.0", transform = false, metadata = metadata })
+  )
   local objects, top = merge "in.city.json"
   t.equal({ top.version, top.transform, top.metadata.title }, { "2.0", grid(0.0001), "Old" })
   t.equal(top.metadata.referenceSystem, "https://www.opengis.net/def/crs/EPSG/0/7415")
   t.equal(top.metadata.pointOfContact.address, { address = "Mill 1" })
-  t.equal({ objects.house.geometry[1].lod, objects.pier.type, objects.all.children }, { "2", "BridgeConstructiveElement", { "house" } })
+  t.equal(
+    { objects.house.geometry[1].lod, objects.pier.type, objects.all.children },
+    { "2", "BridgeConstructiveElement", { "house" } }
+  )
   t.equal(objects.pier.parents, {})
-  t.equal(objects.house.address, { { Street = "Mill", location = { type = "MultiPoint", lod = "1", boundaries = { "12345 0 0" } } } })
+  t.equal(
+    objects.house.address,
+    { { Street = "Mill", location = { type = "MultiPoint", lod = "1", boundaries = { "12345 0 0" } } } }
+  )
 end)
 
 t.case("a later version without a transform gets a warning", function()
@@ -334,13 +405,19 @@ t.case("import options treat a document and a sequence alike", function()
     t.equal({ ids(objects), counts }, { { "house1", "house2", "part1", "part2", "tree2" }, { 8, 24, 8, 2 } })
     t.equal(objects.house1.children, { "part1" })
     objects = import { transform = { { 0, -1, 0, 0 }, { 1, 0, 0, 0 }, { 0, 0, 1, 5 } } }
-    t.equal(objects.tree0.geometry[1].transformationMatrix, { 0, -1, 0, 0, 1, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1 })
+    t.equal(
+      objects.tree0.geometry[1].transformationMatrix,
+      { 0, -1, 0, 0, 1, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1 }
+    )
   end
 end)
 
 t.case("a map becomes city objects whose coordinates read back exactly", function()
   local ring = "[[[685000.1,5335000.123456789],[685010,5335000],[685000,5335010.5]]]"
-  t.write("in.geojson", '{"type":"Feature","properties":{"a":1},"geometry":{"type":"Polygon","coordinates":' .. ring .. "}}")
+  t.write(
+    "in.geojson",
+    '{"type":"Feature","properties":{"a":1},"geometry":{"type":"Polygon","coordinates":' .. ring .. "}}"
+  )
   local objects, top = merge "in.geojson"
   t.equal({ objects["feature-1"].type, objects["feature-1"].attributes }, { "GenericCityObject", { a = 1 } })
   for axis, expected in ipairs { 685000.1, 5335000.123456789, 0 } do
@@ -375,7 +452,11 @@ t.case("a ring that rounding spoils is named", function()
     line = { { 0, 0, 0 }, { 5, 0.25, 0 }, { 9, 0, 0 } },
   } do
     t.write("in.city.json", document({ [id] = building(triangle()) }, vertices, { transform = grid(1) }))
-    t.contains(select(3, merge("fine.city.json", "in.city.json")).warnings, "rings a repeated point or no area", ": " .. id)
+    t.contains(
+      select(3, merge("fine.city.json", "in.city.json")).warnings,
+      "rings a repeated point or no area",
+      ": " .. id
+    )
   end
 end)
 
@@ -387,16 +468,31 @@ t.case("a bad object is named, or skipped with the references to it", function()
     ["an array of vertex indices, but found 0"] = surfaces { { 0, 1, 2 } },
     ['but found "Polygon"'] = surfaces({}, { type = "Polygon" }),
     ['one of the semantic "surfaces"'] = surfaces({ { { 0, 1, 2 } } }, with_semantics),
-    ['nested as the "boundaries" are'] = surfaces({ { { 0, 1, 2 } } }, { material = { m = { values = { 0, 0 } } } }),
-    ["for each vertex of the ring"] = surfaces({ { { 0, 1, 2 } } }, { texture = { t = { values = { { { 0, 1 } } } } } }),
+    ['nested as the "boundaries" are'] = surfaces(
+      { { { 0, 1, 2 } } },
+      { material = { m = { values = { 0, 0 } } } }
+    ),
+    ["for each vertex of the ring"] = surfaces(
+      { { { 0, 1, 2 } } },
+      { texture = { t = { values = { { { 0, 1 } } } } } }
+    ),
   } do
     local good = { type = "Building", children = { "bad" }, geometry = { triangle() } }
     local part = { type = "BuildingPart", parents = { "a" }, geometry = { bad } }
     t.write("in.city.json", document({ a = good, bad = part }, TRIANGLE))
-    t.contains(t.exits(1, "merge", "in.city.json", "-o", "no.city.json").stderr, "in.city.json: line 1, feature 2 (bad): ", cause)
+    t.contains(
+      t.exits(1, "merge", "in.city.json", "-o", "no.city.json").stderr,
+      "in.city.json: line 1, feature 2 (bad): ",
+      cause
+    )
     local objects, _, summary = merge("in.city.json", "--skip-invalid")
     t.equal({ ids(objects), objects.a.children, #summary.skipped }, { { "a" }, nil, 1 })
-    t.write("in.city.jsonl", document({}, {}) .. line("bad", { bad = part }, TRIANGLE) .. line("b", { b = building(triangle()) }, TRIANGLE))
+    t.write(
+      "in.city.jsonl",
+      document({}, {})
+        .. line("bad", { bad = part }, TRIANGLE)
+        .. line("b", { b = building(triangle()) }, TRIANGLE)
+    )
     objects, _, summary = merge("in.city.jsonl", "--skip-invalid")
     t.equal(ids(objects), { "b" })
     t.contains(summary.skipped[1], "line 2, feature 1 (bad): ", cause)
@@ -418,7 +514,10 @@ t.case("what cannot be read rightly is refused, also when skipping", function()
     ["--from geojson"] = '{"type":"FeatureCollection","features":[]}',
   } do
     t.write("in.city.json", text)
-    t.contains(t.exits(1, "merge", "in.city.json", "-o", "no.city.json", "--skip-invalid", "--from", "cityjson").stderr, cause)
+    t.contains(
+      t.exits(1, "merge", "in.city.json", "-o", "no.city.json", "--skip-invalid", "--from=cityjson").stderr,
+      cause
+    )
     t.equal(t.exists "no.city.json", false)
   end
 end)

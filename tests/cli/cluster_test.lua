@@ -1,7 +1,8 @@
 local cw = require "cellweld"
 local t = require "testing"
 
-local MPIRUN = "mpirun --quiet --allow-run-as-root --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo"
+local MPIRUN =
+  "mpirun --quiet --allow-run-as-root --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo"
 
 -- Open MPI keeps memory to the end, and its own locks are invisible to ThreadSanitizer.
 local function command(ranks, words)
@@ -48,17 +49,27 @@ local function write_sheets(count)
     local features = {}
     for y = 3 * sheet, 3 * sheet + 3 do
       for x = 1, 9 do
-        local rings = { square(1000 + x + sheet * 1e-4, y, 1), x == 2 and square(1002.25, y + 0.25, 0.5) or nil }
+        local rings =
+          { square(1000 + x + sheet * 1e-4, y, 1), x == 2 and square(1002.25, y + 0.25, 0.5) or nil }
         table.insert(features, {
           type = "Feature",
-          id = x == 5 and y % 3 == 1 and "taken" or x == 6 and "taken-" .. y or x < 9 and x .. "/" .. y or nil,
+          id = x == 5 and y % 3 == 1 and "taken"
+            or x == 6 and "taken-" .. y
+            or x < 9 and x .. "/" .. y
+            or nil,
           properties = { row = y },
           geometry = { type = "Polygon", coordinates = rings },
         })
       end
     end
-    table.insert(features, { type = "Feature", geometry = { type = "LineString", coordinates = square(1000, sheet, 1) } })
-    t.write(("sheets/%d.geojson"):format(sheet), cw.json.encode { type = "FeatureCollection", features = features })
+    table.insert(
+      features,
+      { type = "Feature", geometry = { type = "LineString", coordinates = square(1000, sheet, 1) } }
+    )
+    t.write(
+      ("sheets/%d.geojson"):format(sheet),
+      cw.json.encode { type = "FeatureCollection", features = features }
+    )
   end
 end
 
@@ -102,7 +113,13 @@ local function matrix(rows, columns, unoriented, make_row)
     end
   end
   local head = "%%%%MatrixMarket matrix coordinate %s general\n%d %d %d\n%s\n"
-  return head:format(unoriented and "pattern" or "integer", rows, columns, #entries, table.concat(entries, "\n"))
+  return head:format(
+    unoriented and "pattern" or "integer",
+    rows,
+    columns,
+    #entries,
+    table.concat(entries, "\n")
+  )
 end
 
 local function write_soup(folder, place, unoriented)
@@ -182,10 +199,14 @@ t.case("a rank that is killed ends the job, and the same command resumes", funct
   t.shell "rm -r store out.geojson"
   local kills = 0
   for fifths = 0, 3 do -- the last rank dies once its store has grown so far, at a later stage each time
-    t.write("dies", ([[
+    t.write(
+      "dies",
+      ([[
       [ "$OMPI_COMM_WORLD_RANK" = 2 ] || exec "$@"
-      (while [ "$(stat -c %%s store/rank-2/data.mdb || echo 0)" -lt %d ] && kill -0 $$; do :; done; kill -9 $$) &
-      exec "$@"]]):format(full_size * fifths // 5))
+      (while [ "$(stat -c %%s store/rank-2/data.mdb || echo 0)" -lt %d ] && kill -0 $$; do :; done
+        kill -9 $$) &
+      exec "$@"]]):format(full_size * fifths // 5)
+    )
     local status = t.shell((command(3, words):gsub(" %-n 3 ", "%0sh dies "))).status
     assert(status == 0 or status == 128 + 9, status) -- on a busy machine the job may outrun the kill
     kills = kills + (status == 128 + 9 and 1 or 0)

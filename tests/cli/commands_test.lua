@@ -4,14 +4,20 @@ local t = require "testing"
 ---Two triangles that share an edge, each with its own vertices, as a complex directory.
 local function write_triangles(name)
   local banner = "%%MatrixMarket matrix "
-  t.write(name .. "/vertices.mtx", banner .. "array real general\n6 2\n0\n1\n0\n1\n1\n0.001\n0\n0\n1\n0\n1\n1\n")
+  t.write(
+    name .. "/vertices.mtx",
+    banner .. "array real general\n6 2\n0\n1\n0\n1\n1\n0.001\n0\n0\n1\n0\n1\n1\n"
+  )
   t.write(
     name .. "/delta0.mtx",
     banner
       .. "coordinate integer general\n6 6 12\n"
       .. "1 1 -1\n1 2 1\n2 2 -1\n2 3 1\n3 3 -1\n3 1 1\n4 4 -1\n4 5 1\n5 5 -1\n5 6 1\n6 6 -1\n6 4 1\n"
   )
-  t.write(name .. "/delta1.mtx", banner .. "coordinate integer general\n2 6 6\n1 1 1\n1 2 1\n1 3 1\n2 4 1\n2 5 1\n2 6 1\n")
+  t.write(
+    name .. "/delta1.mtx",
+    banner .. "coordinate integer general\n2 6 6\n1 1 1\n1 2 1\n1 3 1\n2 4 1\n2 5 1\n2 6 1\n"
+  )
 end
 
 t.case("help and version", function()
@@ -96,10 +102,16 @@ t.case("a store is kept, described, verified and exported", function()
   t.contains(t.read "page", "merge report")
   t.contains(t.exits(1, "merge", "s", "-o", "again/").stderr, "s: a store is no input")
   t.contains(t.ok("verify", "s").stdout, "the store is sound")
-  t.equal(cw.json.decode(t.ok("verify", "s", "--json").stdout), { sound = true, faults = {}, open = { 0, 0, 0 } })
+  t.equal(
+    cw.json.decode(t.ok("verify", "s", "--json").stdout),
+    { sound = true, faults = {}, open = { 0, 0, 0 } }
+  )
   t.contains(t.ok("info", "s").stdout, "vertices 6, edges 6, faces 2", "epsilon 0.01 m", "stage: finished")
   local about = cw.json.decode(t.ok("info", "s", "--json").stdout)
-  t.equal({ about.output, about.finished, #about.sources, about.sources[1].input }, { { 4, 5, 2 }, true, 1, { 6, 6, 2 } })
+  t.equal(
+    { about.output, about.finished, #about.sources, about.sources[1].input },
+    { { 4, 5, 2 }, true, 1, { 6, 6, 2 } }
+  )
 end)
 
 t.case("info counts the cells of files, and leaves no store", function()
@@ -118,7 +130,8 @@ t.case("a recipe gets its arguments, finds its neighbours and LUA_PATH, and sets
   t.write("tools/near.lua", "return 'near'")
   t.write("elsewhere/far.lua", "return 'far'")
   t.write("tools/recipe.lua", "print((require 'near'), (require 'far'), arg[0], #arg, ...) return 3")
-  local run = t.exits(3, { env = { LUA_PATH = "elsewhere/?.lua" } }, "run", "tools/recipe.lua", "--help", "b c")
+  local run =
+    t.exits(3, { env = { LUA_PATH = "elsewhere/?.lua" } }, "run", "tools/recipe.lua", "--help", "b c")
   t.equal(run.stdout, "near\tfar\ttools/recipe.lua\t2\t--help\tb c\n")
 end)
 

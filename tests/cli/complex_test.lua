@@ -27,10 +27,18 @@ local unsigned_sides = pattern "3 3 6, 1 1, 1 2, 2 2, 2 3, 3 1, 3 3"
 
 t.case("a triangle and its reversed copy, with entries in any order", function()
   local vertices = matrix("array real general", "% comment, 6 2, 0, 1, 0, 0, 1, 0, 0, 0, 2, 2, 0, 0")
-  local edges = "6 6 12, 6 4 1, 1 1 -1, 5 6 1, 4 4 -1, 1 2 1, 2 2 -1, 2 3 1, 3 3 -1, 3 1 1, 4 5 1, 5 5 -1, 6 6 -1"
-  local faces = matrix("coordinate real general", "2 6 8, 2 6 1, 1 3 1.0, 1 1 2, 1 2 1e0, 2 4 1, 2 5 1, 1 1 -1, 2 1 0")
+  local edges =
+    "6 6 12, 6 4 1, 1 1 -1, 5 6 1, 4 4 -1, 1 2 1, 2 2 -1, 2 3 1, 3 3 -1, 3 1 1, 4 5 1, 5 5 -1, 6 6 -1"
+  local faces =
+    matrix("coordinate real general", "2 6 8, 2 6 1, 1 3 1.0, 1 1 2, 1 2 1e0, 2 4 1, 2 5 1, 1 1 -1, 2 1 0")
   for _, shift in ipairs { 13, 1 } do
-    t.ok("merge", complex(vertices, integers(edges), faces), "-o", "out/", { env = { CELLWELD_BLOCK_SHIFT = shift } })
+    t.ok(
+      "merge",
+      complex(vertices, integers(edges), faces),
+      "-o",
+      "out/",
+      { env = { CELLWELD_BLOCK_SHIFT = shift } }
+    )
     t.equal(t.read "out/vertices.mtx", matrix("array real general", "3 3, 0, 1, 0, 0, 0, 2, 0, 0, 0"))
     t.equal(t.read "out/delta0.mtx", sides)
     t.equal(t.read "out/delta1.mtx", integers "1 3 3, 1 1 1, 1 2 1, 1 3 1")
@@ -69,7 +77,8 @@ end)
 
 t.case("coefficients are kept, and empty rows collapse", function()
   local edges = sides:gsub("3 3 6", "4 3 6")
-  local summary = t.merge(complex(triangle, edges, integers "2 4 4, 2 1 -3, 2 2 -3, 2 3 -3, 2 4 1"), "-o", "out/")
+  local summary =
+    t.merge(complex(triangle, edges, integers "2 4 4, 2 1 -3, 2 2 -3, 2 3 -3, 2 4 1"), "-o", "out/")
   t.equal(summary.collapsed, { 0, 1, 1 })
   t.equal(t.read "out/delta1.mtx", integers "1 3 3, 1 1 -3, 1 2 -3, 1 3 -3")
   t.equal(t.read "out/map2.mtx", integers "2 1 1, 2 1 1")
@@ -89,7 +98,11 @@ t.case("what is no complex is refused with file, place and cause", function()
     ["delta0.mtx: row 2: it is no edge"] = { triangle, integers "2 3 4, 1 1 -1, 1 2 1, 2 2 1, 2 3 1" },
     ["delta0.mtx: row 1: it is no edge"] = { triangle, pattern "1 3 3, 1 1, 1 2, 1 3" },
     ["more empty rows than the limit"] = { triangle, integers "9000000000000 3 0" },
-    ["delta1.mtx: row 1: column 2 has 0.5"] = { triangle, sides, matrix("coordinate real general", "1 3 1, 1 2 0.5") },
+    ["delta1.mtx: row 1: column 2 has 0.5"] = {
+      triangle,
+      sides,
+      matrix("coordinate real general", "1 3 1, 1 2 0.5"),
+    },
     ["limit of ±10000"] = { triangle, sides, integers "1 3 1, 1 2 2000000000" },
     ["delta1.mtx: a pattern is unoriented"] = { triangle, sides, pattern "1 3 3, 1 1, 1 2, 1 3" },
     ["delta1.mtx: it has signs"] = { triangle, unsigned_sides, integers "1 3 1, 1 1 -1" },

@@ -13,7 +13,8 @@
 
 local t = require "testing"
 
-local PRELUDE = 'local cw = require "cellweld" local store <close> = cw.open("../store", { read_only = true }) '
+local PRELUDE =
+  'local cw = require "cellweld" local store <close> = cw.open("../store", { read_only = true }) '
 
 local function shell(script, place)
   local run = t.shell("PATH=$PWD/page/build:$PATH; cd page; set -e\n" .. script)

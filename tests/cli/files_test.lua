@@ -90,7 +90,11 @@ end)
 
 t.case("if one output fails, none appears", function()
   t.write("in.off", meshes.off({ { 0, 0, 0 }, { 1e60, 0, 0 }, { 0, 1, 0 } }, { { 0, 1, 2 } }))
-  t.contains(t.exits(1, "merge", "in.off", "-o", "a.ply", "-o", "c/", "-o", "b.stl").stderr, "b.stl: ", "32-bit")
+  t.contains(
+    t.exits(1, "merge", "in.off", "-o", "a.ply", "-o", "c/", "-o", "b.stl").stderr,
+    "b.stl: ",
+    "32-bit"
+  )
   t.contains(t.run("merge", "in.off", "-o", "a.ply", "-o", "./a.ply").stderr, "a.ply")
   t.contains(t.run("merge", "in.off", "-o", "nowhere/a.ply").stderr, "nowhere/a.ply", "check the path")
   t.contains(t.run("merge", "in.off", "-o", "a.xyz").stderr, "a.xyz", "unknown format", "ply")
@@ -165,9 +169,17 @@ end)
 
 t.case("a changed file and other options are refused; a new file of the same size is not", function()
   t.ok("merge", point_file("a.off", 1), "--store", "s")
-  t.contains(t.exits(1, "merge", "a.off", "--store", "s", "--lod", "2").stderr, "a.off: ", "other import options")
+  t.contains(
+    t.exits(1, "merge", "a.off", "--store", "s", "--lod", "2").stderr,
+    "a.off: ",
+    "other import options"
+  )
   for _, x in ipairs { 2, 222 } do
-    t.contains(t.exits(1, "merge", point_file("a.off", x), "--store", "s").stderr, "a.off: it has changed", "new store")
+    t.contains(
+      t.exits(1, "merge", point_file("a.off", x), "--store", "s").stderr,
+      "a.off: it has changed",
+      "new store"
+    )
   end
   t.equal(t.merge(point_file("b.off", 3), "--store", "s").output, { 2 })
 end)

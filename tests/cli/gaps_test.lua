@@ -12,7 +12,9 @@ local function write_squares(columns, rows, gap, unit)
       for i, corner in ipairs { { 0, 0 }, { 0.5, 0 }, { 0.5, 0.5 }, { 0, 0.5 }, { 0, 0 } } do
         ring[i] = ("[%.12f,%.12f]"):format((x + corner[1]) * (unit or 1), (row * 2 + corner[2]) * (unit or 1))
       end
-      lines[#lines + 1] = ('{"type":"Feature","geometry":{"type":"Polygon","coordinates":[[%s]]}}\n'):format(table.concat(ring, ","))
+      lines[#lines + 1] = ('{"type":"Feature","geometry":{"type":"Polygon","coordinates":[[%s]]}}\n'):format(
+        table.concat(ring, ",")
+      )
     end
   end
   t.write("in.geojsonl", table.concat(lines))

@@ -13,13 +13,18 @@ local function feature(kind, coordinates, members)
 end
 
 local function collection(features, members)
-  return '{"type":"FeatureCollection",' .. (members or "") .. '"features":[\n' .. table.concat(features, ",\n") .. "\n]}\n"
+  return '{"type":"FeatureCollection",'
+    .. (members or "")
+    .. '"features":[\n'
+    .. table.concat(features, ",\n")
+    .. "\n]}\n"
 end
 
 local function row(count)
   local features = {}
   for i = 1, count do
-    features[i] = feature("Polygon", square(i, 0), ('"id":"f%d","properties":{"note":"}\\"{ \\\\"}'):format(i))
+    features[i] =
+      feature("Polygon", square(i, 0), ('"id":"f%d","properties":{"note":"}\\"{ \\\\"}'):format(i))
   end
   return features
 end
@@ -44,7 +49,8 @@ t.case("every kind of geometry comes out as it went in", function()
     feature("Polygon", "[[[20,0],[20,9],[29,9],[29,0],[20,0]],[[21,1],[21,2],[22,2],[21,1]]]"),
     feature("MultiPolygon", "[" .. square(30, 0) .. "," .. square(32, 0) .. "]"),
     '{"type":"Feature","properties":null,"geometry":null}',
-    '{"type":"Feature","properties":{},"geometry":{"type":"GeometryCollection","geometries":[{"type":"Point","coordinates":[50,0]}]}}',
+    '{"type":"Feature","properties":{},"geometry":{"type":"GeometryCollection",'
+      .. '"geometries":[{"type":"Point","coordinates":[50,0]}]}}',
   }
   local written, summary = through(text)
   t.equal(written, text)
@@ -53,10 +59,12 @@ t.case("every kind of geometry comes out as it went in", function()
 end)
 
 t.case("ids, number text, escapes and foreign members stay as written", function()
-  local members = [["id":12345678901234567890,"properties":{"a":1.50,"b":1e999,"c":"\ud800 \u00e9","d":[-0]},"title":"x y"]]
+  local members =
+    [["id":12345678901234567890,"properties":{"a":1.50,"b":1e999,"c":"\ud800 \u00e9","d":[-0]},"title":"x y"]]
   local text = collection({ feature("Point", '[1,2],"m":[7]', members) }, '"name":"sheet",')
   t.equal(through(text), text)
-  local escaped = through(collection { feature("Point", "[1,2]", [["\u0069d":"\u00e9\ud83d\ude00\n\"","properties":{}]]) })
+  local escaped =
+    through(collection { feature("Point", "[1,2]", [["\u0069d":"\u00e9\ud83d\ude00\n\"","properties":{}]]) })
   t.equal(cw.json.decode(escaped).features[1].id, 'é😀\n"')
 end)
 
@@ -68,13 +76,16 @@ t.case("files as people save them give the clean result", function()
     ["CRLF and spaces"] = clean:gsub("[,:]", " %0\r\n\t"),
     ["UTF-16"] = "\xFF\xFE" .. clean:gsub(".", "%0\0"),
     ["unclosed rings"] = clean:gsub(",%[%d,0%]%]%]", "]]"),
-    ["any order"] = ('{"features":[{"geometry":{"coordinates":%s,"type":"Polygon"},"properties":{},"type":"Feature"},%s],"type":"FeatureCollection"}'):format(
-      square(0, 0),
-      feature("Polygon", square(1, 0))
-    ),
+    ["any order"] = (
+      '{"features":[{"geometry":{"coordinates":%s,"type":"Polygon"},'
+      .. '"properties":{},"type":"Feature"},%s],"type":"FeatureCollection"}'
+    ):format(square(0, 0), feature("Polygon", square(1, 0))),
     ["a sequence"] = feature("Polygon", square(0, 0)) .. "\n\n" .. feature("Polygon", square(1, 0)),
-    ["bare geometries"] = ('{"type":"Polygon","coordinates":%s}'):rep(2, "\n"):format(square(0, 0), square(1, 0)),
-    ["two collections"] = collection { feature("Polygon", square(0, 0)) } .. collection { feature("Polygon", square(1, 0)) },
+    ["bare geometries"] = ('{"type":"Polygon","coordinates":%s}')
+      :rep(2, "\n")
+      :format(square(0, 0), square(1, 0)),
+    ["two collections"] = collection { feature("Polygon", square(0, 0)) }
+      .. collection { feature("Polygon", square(1, 0)) },
   } do
     t.equal(through(text), expected, name)
     t.write("in.JSON", text)
@@ -90,7 +101,11 @@ t.case("mixed dimensions, measures and empty geometries", function()
     '{"type":"Feature","Geometry":{}}',
   })
   t.contains(written, "[[0,0,0],[1,1,5]]", '"id":1,"properties":{},"geometry":null')
-  t.contains(warnings(summary), "1 position has numbers after x, y and z", '1 feature lacks the member "geometry"')
+  t.contains(
+    warnings(summary),
+    "1 position has numbers after x, y and z",
+    '1 feature lacks the member "geometry"'
+  )
 end)
 
 t.case("sequences go in and out, with and without separators", function()
@@ -109,9 +124,21 @@ t.case("no byte depends on where runs and buffers end", function()
 end)
 
 t.case("differing fields are both kept, and the first collection names the result", function()
-  t.write("a.geojson", collection({ feature("Polygon", square(0, 0), '"properties":{"use":"farm"}') }, '"name":"a","bbox":[0,0,1,1],'))
-  t.write("b.geojson", collection({ feature("Polygon", square(1, 0), '"properties":{"height":3}') }, '"name":"b",'))
-  t.contains(warnings(t.merge("a.geojson", "b.geojson", "-o", "out.geojson")), 'the first value is written: "name"')
+  t.write(
+    "a.geojson",
+    collection(
+      { feature("Polygon", square(0, 0), '"properties":{"use":"farm"}') },
+      '"name":"a","bbox":[0,0,1,1],'
+    )
+  )
+  t.write(
+    "b.geojson",
+    collection({ feature("Polygon", square(1, 0), '"properties":{"height":3}') }, '"name":"b",')
+  )
+  t.contains(
+    warnings(t.merge("a.geojson", "b.geojson", "-o", "out.geojson")),
+    'the first value is written: "name"'
+  )
   local out = cw.json.decode(t.read "out.geojson")
   t.equal({ out.name, out.bbox }, { "a", { 0, 0, 2, 1 } })
   t.equal({ out.features[1].properties, out.features[2].properties }, { { use = "farm" }, { height = 3 } })
@@ -124,8 +151,14 @@ t.case("the reference system is kept, wherever the file has it", function()
   local urn = crs "urn:ogc:def:crs:EPSG::2154"
   t.contains(through(collection({ feature("Point", "[1,2]") }, crs "EPSG:2154" .. ",")), urn)
   t.contains(through(feature("Point", "[1,2]," .. urn)), '"FeatureCollection",' .. urn)
-  t.contains(warnings(t.merge("in.geojson", "-o", "out.geojsonl")), 'no place for the members of a whole file: "crs"')
-  t.write("in.geojson", collection { feature("Point", "[1,2]," .. urn), feature("Point", "[1,2]," .. crs "EPSG:28992") })
+  t.contains(
+    warnings(t.merge("in.geojson", "-o", "out.geojsonl")),
+    'no place for the members of a whole file: "crs"'
+  )
+  t.write(
+    "in.geojson",
+    collection { feature("Point", "[1,2]," .. urn), feature("Point", "[1,2]," .. crs "EPSG:28992") }
+  )
   t.contains(t.exits(1, "merge", "in.geojson", "-o", "no.geojson").stderr, "EPSG:2154", "EPSG:28992")
 end)
 
@@ -150,7 +183,12 @@ t.case("a bad feature is named, or skipped and listed", function()
     local features = row(9)
     table.insert(features, bad)
     t.write("in.geojson", collection(features))
-    t.contains(t.exits(1, "merge", "in.geojson", "-o", "no.geojson", TINY).stderr, "in.geojson: line 1", "feature 10", cause)
+    t.contains(
+      t.exits(1, "merge", "in.geojson", "-o", "no.geojson", TINY).stderr,
+      "in.geojson: line 1",
+      "feature 10",
+      cause
+    )
     t.equal(t.exists "no.geojson", false)
     local written, summary = through(collection(features), "--skip-invalid")
     t.equal(written, collection(row(9)))
@@ -193,7 +231,8 @@ t.case("what is no GeoJSON is refused with its cause", function()
 end)
 
 t.case("the faces of a mesh become features", function()
-  local header = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n"
+  local header =
+    "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n"
   local faces = "element face 1\nproperty list uchar int vertex_indices\nproperty uchar red\nend_header\n"
   t.write("in.ply", header .. faces .. "0 0 1\n1 0 1\n0 1 1\n3 0 1 2 255\n")
   t.contains(warnings(t.merge("in.ply", "-o", "out.geojsonl")), "face properties")

@@ -16,7 +16,10 @@ t.case("binary STL is read whatever its title, from a pipe too", function()
     local bytes = meshes.binary_stl(meshes.points, meshes.faces, title)
     t.equal(result_of("in.STL", bytes), meshes.merged)
     local uncounted = bytes:sub(1, 80) .. "\0\0\0\0" .. bytes:sub(85)
-    t.equal(t.ok("merge", "-", "--from", "stl", "-o", "-", "--to", "off", { stdin = uncounted }).stdout, meshes.merged)
+    t.equal(
+      t.ok("merge", "-", "--from", "stl", "-o", "-", "--to", "off", { stdin = uncounted }).stdout,
+      meshes.merged
+    )
   end
 end)
 
@@ -24,7 +27,9 @@ t.case("bad STL and OFF are refused with the place", function()
   local ascii, off = meshes.ascii_stl(meshes.points, meshes.faces), meshes.off(meshes.points, meshes.faces)
   local with_nan = { { 0, 0, 0 }, { 1, 0, 0 }, { 0, 0 / 0, 0 } }
   for message, bytes in pairs {
-    ["in.stl: the file is cut short: it ends at triangle 2"] = meshes.binary_stl(meshes.points, meshes.faces):sub(1, -3),
+    ["in.stl: the file is cut short: it ends at triangle 2"] = meshes
+      .binary_stl(meshes.points, meshes.faces)
+      :sub(1, -3),
     ["in.stl: triangle 1: a coordinate is NaN"] = meshes.binary_stl(with_nan, { { 0, 1, 2 } }),
     ["in.stl: line 16: the file is cut short"] = ascii:gsub("endsolid.*", ""),
     ["in.stl: line 7: the facet has 2 of its 3 vertices"] = ascii:gsub("vertex 0 0 0\n", ""),
@@ -37,14 +42,18 @@ t.case("bad STL and OFF are refused with the place", function()
   } do
     t.contains(t.exits(1, "merge", t.write(message:sub(1, 6), bytes), "-o", "out/").stderr, message)
   end
-  local bad_facet = "facet normal 0 0 0\nouter loop\nvertex 0 0 0\nvertex 1 nan\nvertex 1 1 1\nendloop\nendfacet\n"
+  local bad_facet =
+    "facet normal 0 0 0\nouter loop\nvertex 0 0 0\nvertex 1 nan\nvertex 1 1 1\nendloop\nendfacet\n"
   t.equal(result_of("in.stl", ascii:gsub("facet", bad_facet .. "facet", 1), "--skip-invalid"), meshes.merged)
 end)
 
 t.case("STL warns when floats cannot hold the coordinates, and its ASCII kind holds them", function()
   t.write("near.off", meshes.off({ { 0, 0, 0 }, { 0.1, 0, 0 }, { 0, 2, 0 } }, { { 0, 1, 2 } }))
   t.equal(warnings_of("near.off", "-o", "out.stl"), "")
-  t.equal(meshes.read_stl(t.read "out.stl"), { { 0, 0, 1, 0, 0, 0, string.unpack("f", ("f"):pack(0.1)), 0, 0, 0, 2, 0 } })
+  t.equal(
+    meshes.read_stl(t.read "out.stl"),
+    { { 0, 0, 1, 0, 0, 0, string.unpack("f", ("f"):pack(0.1)), 0, 0, 0, 2, 0 } }
+  )
   local far = meshes.off({ { 4200000.126, 0, 0 }, { 4200001, 0, 0 }, { 4200001, 1, 0 } }, { { 0, 1, 2 } })
   t.contains(warnings_of(t.write("far.off", far), "-o", "out.stl"), "32-bit floats", "up to 0.13")
   t.equal(warnings_of("far.off", "-o", "out.stl", "--to", "stl-ascii"), "")
@@ -56,10 +65,12 @@ t.case("OFF with or without its keyword, and with colours", function()
   for _, start in ipairs { "", "OFF ", "  OFF", "# made by hand\nOFF # counts follow\n" } do
     t.equal(result_of("in.off", start .. body), meshes.merged)
   end
-  local coloured = "CNOFF\n3 1 0\n0 0 0 0 0 1 255 0 51 255\n1 0 0 0 0 1 0.5 0 1.0\n0 1 0 0 0 1 0 0 0 0\n3 0 1 2 0 255 0\n"
+  local coloured =
+    "CNOFF\n3 1 0\n0 0 0 0 0 1 255 0 51 255\n1 0 0 0 0 1 0.5 0 1.0\n0 1 0 0 0 1 0 0 0 0\n3 0 1 2 0 255 0\n"
   t.equal(
     result_of("in.off", coloured),
-    "COFF\n3 1 0\n0 0 0 1.0 0.0 0.2 1.0\n1 0 0 0.5 0.0 1.0 1.0\n0 1 0 0.0 0.0 0.0 0.0\n3 0 1 2 0.0 1.0 0.0 1.0\n"
+    "COFF\n3 1 0\n0 0 0 1.0 0.0 0.2 1.0\n1 0 0 0.5 0.0 1.0 1.0\n0 1 0 0.0 0.0 0.0 0.0\n"
+      .. "3 0 1 2 0.0 1.0 0.0 1.0\n"
   )
   t.ok("merge", "in.off", "-o", "out.ply")
   t.equal(meshes.read_ply(t.read "out.ply").vertex[2].nz, 1)
@@ -98,11 +109,22 @@ t.case("what a format cannot hold is named", function()
   local line = '{"type":"LineString","coordinates":[[500,0],[501,0],[501,1]]}'
   t.write("in.geojson", ('{"type":"Feature","id":7,"properties":{"use":"road"},"geometry":%s}'):format(line))
   t.write("point.off", meshes.off({ { 9, 9, 9 } }, {}))
-  t.equal(warnings_of("in.geojson", "-o", "out.ply"), "left out what PLY cannot hold: ids, attributes, reference system")
-  t.equal(warnings_of("in.geojson", "-o", "out.obj"), "left out what OBJ cannot hold: attributes, reference system")
+  t.equal(
+    warnings_of("in.geojson", "-o", "out.ply"),
+    "left out what PLY cannot hold: ids, attributes, reference system"
+  )
+  t.equal(
+    warnings_of("in.geojson", "-o", "out.obj"),
+    "left out what OBJ cannot hold: attributes, reference system"
+  )
   t.contains(warnings_of("in.geojson", "-o", "out/"), "a complex directory cannot hold: ids, attributes")
   t.contains(warnings_of("in.geojson", "-o", "out.off"), "2 edges that bound no face")
-  t.contains(warnings_of("in.geojson", "point.off", "-o", "out.stl"), "2 edges", "1 vertex that lies", "ids, attributes")
+  t.contains(
+    warnings_of("in.geojson", "point.off", "-o", "out.stl"),
+    "2 edges",
+    "1 vertex that lies",
+    "ids, attributes"
+  )
 end)
 
 t.case("no output byte depends on threads or on the size of blocks", function()
@@ -114,7 +136,10 @@ t.case("no output byte depends on threads or on the size of blocks", function()
     t.write("c.stl", meshes.binary_stl(meshes.grid(16))),
   }
   local names = { "m.ply", "m.obj.gz", "m.off", "m.stl", "delta1.mtx", "map1.mtx", "vertices.mtx" }
-  for folder, settings in pairs { one = { "--threads", 1 }, many = { "--threads", 4, env = { CELLWELD_BLOCK_SHIFT = 2 } } } do
+  for folder, settings in pairs {
+    one = { "--threads", 1 },
+    many = { "--threads", 4, env = { CELLWELD_BLOCK_SHIFT = 2 } },
+  } do
     local outputs = { "-o", folder }
     for i = 1, 4 do
       table.move({ "-o", folder .. "/" .. names[i] }, 1, 2, #outputs + 1, outputs)

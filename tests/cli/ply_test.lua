@@ -18,7 +18,10 @@ t.case("every encoding and type gives the same mesh", function()
     for real, list in pairs { double = "uchar uint", float = "uchar int" } do
       t.equal(result_of(meshes.ply(meshes.points, meshes.faces, encoding, real, list)), meshes.merged)
     end
-    t.equal(result_of(meshes.ply(meshes.points, meshes.faces, encoding, "float", "int ushort")), meshes.merged)
+    t.equal(
+      result_of(meshes.ply(meshes.points, meshes.faces, encoding, "float", "int ushort")),
+      meshes.merged
+    )
   end
 end)
 
@@ -64,7 +67,11 @@ t.case("a merged cell takes the properties of its first member, and sources may 
       "a.ply",
       meshes.ply_of(encoding, {
         { "vertex", { "float x", "float y", "float z", "uchar red", "short depth" }, corners },
-        { "face", { "int tag", ring, "list uchar char marks" }, { { 7, { 0, 1, 2 }, { -1, 2 } }, { 8, { 2, 1, 0 }, {} } } },
+        {
+          "face",
+          { "int tag", ring, "list uchar char marks" },
+          { { 7, { 0, 1, 2 }, { -1, 2 } }, { 8, { 2, 1, 0 }, {} } },
+        },
       })
     )
     t.write(
@@ -99,7 +106,10 @@ t.case("corners keep their texture coordinates, and faces their own image", func
   end
   local ply, warnings = merged_ply(
     tile("a/in.ply", { { { 2, 0, 1 }, { 1, 2, 3, 4, 5, 6 } } }),
-    tile("b/in.ply", { { { 3, 2, 1 }, { 6, 5, 4, 3, 2, 1 } }, { { 0, 4, 5, 1 }, { 0, 0, 0, 1, 1, 1, 1, 0 } } })
+    tile(
+      "b/in.ply",
+      { { { 3, 2, 1 }, { 6, 5, 4, 3, 2, 1 } }, { { 0, 4, 5, 1 }, { 0, 0, 0, 1, 1, 1, 1, 0 } } }
+    )
   )
   t.contains(ply.header, "comment TextureFile a/my wall.png\ncomment TextureFile b/my wall.png\n")
   t.equal(ply.face, {
@@ -115,7 +125,8 @@ t.case("a ring of more than 255 corners stays one face", function()
   for i = 1, 70000 do
     points[i], face[i] = { i, i * i % 7, 0 }, i - 1
   end
-  local ply = merged_ply(t.write("in.ply", meshes.ply(points, { face }, "binary_big_endian", "int", "uint uint")))
+  local ply =
+    merged_ply(t.write("in.ply", meshes.ply(points, { face }, "binary_big_endian", "int", "uint uint")))
   t.equal(table.concat(ply.face[1].vertex_indices, " "), table.concat(face, " "))
 end)
 
@@ -132,7 +143,8 @@ t.case("bad files are refused with the place", function()
     ["face 1: the vertex index -1 is out of range"] = with(nil, { { 0, -1, 2 } }),
     ["line 17: face 2: a vertex index is missing"] = ascii:gsub("4 5 \n", "\n"),
     ["vertex 2: a coordinate is NaN"] = with({ { 0, 0, 0 }, { 0, 0 / 0, 0 } }, {}),
-    ["face 1: the length of a list is negative"] = with():gsub("uchar int", "int int"):sub(1, -27) .. "\xFF\xFF\xFF\xFF",
+    ["face 1: the length of a list is negative"] = with():gsub("uchar int", "int int"):sub(1, -27)
+      .. "\xFF\xFF\xFF\xFF",
     ['line 4: "real" is no type'] = ascii:gsub("double x", "real x"),
     ["needs the properties x and y"] = ascii:gsub("double x", "double u"),
     ["the header is cut short"] = ascii:sub(1, 60),
@@ -147,7 +159,8 @@ t.case("--skip-invalid passes over a bad face, and data beyond the counts is nam
   local faces = { { 0, 1, 2 }, { 0, 1, 99 }, { 3, 4, 5 } }
   for _, encoding in ipairs(encodings) do
     t.equal(result_of(meshes.ply(meshes.points, faces, encoding), "--skip-invalid"), meshes.merged)
-    local _, warnings = merged_ply(t.write("in.ply", meshes.ply(meshes.points, meshes.faces, encoding) .. "3 0 1 4"))
+    local _, warnings =
+      merged_ply(t.write("in.ply", meshes.ply(meshes.points, meshes.faces, encoding) .. "3 0 1 4"))
     t.contains(warnings, "beyond what the counts")
   end
 end)

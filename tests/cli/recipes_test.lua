@@ -18,7 +18,7 @@ t.case("every recipe is listed, has help, and runs as a copy", function()
     table.insert(names, name .. ".lua")
     t.write("copy.lua", t.ok("run", "--show", name).stdout)
     t.contains(t.ok("run", "copy.lua", "--help").stdout, "Usage: cellweld run copy.lua", "--memory")
-    t.equal(t.read("copy.lua"):find "require \"cellweld%.", nil, name .. " uses only the public module")
+    t.equal(t.read("copy.lua"):find 'require "cellweld%.', nil, name .. " uses only the public module")
   end
   table.sort(names)
   t.equal(names, t.list(t.root .. "/lua/recipes"))
@@ -58,7 +58,10 @@ t.case("dissolve leaves holes, and writes values or regions", function()
     local found = {}
     for feature in store:features() do
       local faces = feature.geometry.faces
-      table.insert(found, ("%s: area %g, %d parts, %d rings"):format(feature.json, feature.area, #faces, #faces[1]))
+      table.insert(
+        found,
+        ("%s: area %g, %d parts, %d rings"):format(feature.json, feature.area, #faces, #faces[1])
+      )
     end
     table.sort(found)
     return found
@@ -76,7 +79,10 @@ t.case("neighbours have their common length and area, and names stay text", func
   shapes.write("cubes.city.json", cubes)
   t.equal(t.ok("run", "neighbours", "cubes.city.json").stdout, "a,b,length,area\n'=a,b,4,1\n")
   t.contains(t.ok("run", "neighbours", "cubes.city.json", "--id", "name").stdout, "'=a,Town hall,4,1")
-  shapes.write("map.geojson", { shapes.rectangle(nil, 1000, 0, 1001, 2), shapes.rectangle(7, 1001, 0.5, 1002, 1) })
+  shapes.write(
+    "map.geojson",
+    { shapes.rectangle(nil, 1000, 0, 1001, 2), shapes.rectangle(7, 1001, 0.5, 1002, 1) }
+  )
   t.ok("run", "neighbours", "map.geojson", "--split-edges", "-o", "out.csv", TINY)
   t.equal(t.read "out.csv", "a,b,length,area\n#1,7,0.5,0\n")
   shapes.write("mesh.ply", cubes)
@@ -85,7 +91,8 @@ end)
 
 t.case("components follow the chosen cells, and keep families together", function()
   local squares = shapes.grid(2, 1)
-  squares[3], squares[4] = shapes.rectangle("apart", 2000, 0, 2001, 1), shapes.rectangle("tip", 1002, 1, 1003, 2)
+  squares[3], squares[4] =
+    shapes.rectangle("apart", 2000, 0, 2001, 1), shapes.rectangle("tip", 1002, 1, 1003, 2)
   local function components(input, ...)
     local run = t.ok("run", "components", input, "-o", "out.city.json", "--force", TINY, ...)
     local store <close> = read_back "out.city.json"
@@ -108,7 +115,8 @@ t.case("the tiles of retile meet exactly", function()
   end
   shapes.write("in.geojson", squares)
   t.shell "mkdir tiles"
-  t.equal(t.ok("run", "retile", "in.geojson", "-e", "0.01", "--tile", "2", "-o", "tiles/{x}_{y}.geojson", TINY).stderr, "tiles: 4\n")
+  local run = t.ok("run", "retile", "in.geojson", "-e0.01", "--tile=2", "-o", "tiles/{x}_{y}.geojson", TINY)
+  t.equal(run.stderr, "tiles: 4\n")
   t.equal(t.merge("tiles", "-e", "0", "-o", "out/").output, { 25, 40, 16 })
 end)
 
@@ -119,7 +127,8 @@ t.case("the Laplacian is the product of the matrices", function()
   for row, column, value in (store:delta(0):transpose() * store:delta(0)):entries() do
     expected[row .. " " .. column] = row >= column and value or nil
   end
-  local entries = t.ok("run", "laplacian", "in/").stdout:match "^%%%%MatrixMarket [^\n]* symmetric\n12 12 32\n(.*)"
+  local entries = t.ok("run", "laplacian", "in/").stdout
+    :match "^%%%%MatrixMarket [^\n]* symmetric\n12 12 32\n(.*)"
   for place, value in entries:gmatch "(%d+ %d+) (%S+)\n" do
     found[place] = tonumber(value)
   end
@@ -133,7 +142,11 @@ t.case("wkt reads every kind of geometry", function()
     { "MULTIPOINT (1 2, 3 4)", "MultiPoint", { { 1, 2 }, { 3, 4 } } },
     { "MULTIPOINT ((1 2), (3 4e1))", "MultiPoint", { { 1, 2 }, { 3, 40 } } },
     { "LINESTRING(0 0,-1.5 1)", "LineString", { { 0, 0 }, { -1.5, 1 } } },
-    { "MULTILINESTRING ((0 0, 1 1), (2 2, 3 3))", "MultiLineString", { { { 0, 0 }, { 1, 1 } }, { { 2, 2 }, { 3, 3 } } } },
+    {
+      "MULTILINESTRING ((0 0, 1 1), (2 2, 3 3))",
+      "MultiLineString",
+      { { { 0, 0 }, { 1, 1 } }, { { 2, 2 }, { 3, 3 } } },
+    },
     { "POLYGON ((0 0, 9 0, 0 9, 0 0), (1 1, 1 2, 2 1, 1 1))", "Polygon" },
     { "MULTIPOLYGON (((0 0, 1 0, 0 1, 0 0)), ((5 0, 6 0, 5 1, 5 0)))", "MultiPolygon" },
     { "POLYGON EMPTY" },
@@ -148,7 +161,10 @@ t.case("wkt reads every kind of geometry", function()
   local features = cw.json.decode(t.read "out.geojson").features
   for i, row in ipairs(expected) do
     local geometry = features[i].geometry
-    t.equal({ features[i].id, features[i].properties, geometry.type }, { tostring(i), { note = "007" }, row[2] })
+    t.equal(
+      { features[i].id, features[i].properties, geometry.type },
+      { tostring(i), { note = "007" }, row[2] }
+    )
     t.equal(row[3] and geometry.coordinates, row[3])
   end
   t.equal({ #features[7].geometry.coordinates, #features[8].geometry.coordinates }, { 2, 2 })
@@ -167,6 +183,9 @@ t.case("wkt refuses what it cannot read, with file and line", function()
     t.write("in.csv", "WKT\n\n" .. cw.csv.line(text))
     t.contains(t.exits(1, "run", "wkt", "in.csv", "-o", "out.geojson").stderr, "in.csv: line 3: ", cause)
   end
-  t.contains(t.exits(1, "run", "wkt", "in.csv", "--geometry", "shape", "-o", "out.ply").stderr, "no column 'shape'")
+  t.contains(
+    t.exits(1, "run", "wkt", "in.csv", "--geometry", "shape", "-o", "out.ply").stderr,
+    "no column 'shape'"
+  )
   t.equal(t.list(), { "in.csv" })
 end)

@@ -3,7 +3,8 @@ local t = require "testing"
 
 local function rectangle(id, left, bottom, right, top)
   local ring = { { left, bottom }, { right, bottom }, { right, top }, { left, top }, { left, bottom } }
-  return cw.json.encode { type = "Feature", id = id, geometry = { type = "Polygon", coordinates = { ring } } } .. "\n"
+  return cw.json.encode { type = "Feature", id = id, geometry = { type = "Polygon", coordinates = { ring } } }
+    .. "\n"
 end
 
 local function data_of(path)
@@ -12,7 +13,8 @@ end
 
 local PROBE = [[<script>
   const texts = (selector) => [...document.querySelectorAll(selector)].map((element) => element.textContent);
-  const colourAt = (x, y) => [...plan.canvas.getContext("2d").getImageData(...plan.onScreen(...plan.onGrid({ x, y })), 1, 1).data];
+  const colourAt = (x, y) =>
+    [...plan.canvas.getContext("2d").getImageData(...plan.onScreen(...plan.onGrid({ x, y })), 1, 1).data];
   document.body.textContent = "RESULT" + encodeURIComponent(JSON.stringify((() => { %s })()));
 </script></body>]]
 
@@ -24,31 +26,44 @@ local function in_browser(path, script)
   t.write("probe.html", (t.read(path):gsub("</body>", function()
     return PROBE:format(script)
   end)))
-  local run = t.shell [[HOME=$PWD timeout 200 chromium --headless $([ "$(id -u)" = 0 ] && echo --no-sandbox) --disable-gpu --no-first-run \
+  local run = t.shell [[HOME=$PWD timeout 200 chromium --headless $([ "$(id -u)" = 0 ] && echo --no-sandbox) \
     --disable-background-networking --disable-component-update --host-resolver-rules='MAP * ~NOTFOUND' \
-    --user-data-dir=profile --window-size=1400,1000 --enable-logging=stderr --dump-dom "file://$PWD/probe.html"]]
-  t.equal({ run.stderr:match "Uncaught[^\n]*", run.stderr:match "[^\n]*Content Security[^\n]*" }, {}, "the console")
+    --disable-gpu --no-first-run --user-data-dir=profile --window-size=1400,1000 \
+    --enable-logging=stderr --dump-dom "file://$PWD/probe.html"]]
+  t.equal(
+    { run.stderr:match "Uncaught[^\n]*", run.stderr:match "[^\n]*Content Security[^\n]*" },
+    {},
+    "the console"
+  )
   local result = assert(run.stdout:match "<body>RESULT([^<%s]*)", run.stderr)
   return cw.json.decode((result:gsub("%%(%x%x)", function(code)
     return string.char(tonumber(code, 16))
   end)))
 end
 
-local MARKUP = "</script><!--<b>bold</b> & \"more\""
+local MARKUP = '</script><!--<b>bold</b> & "more"'
 
 local function write_sheets()
   t.write("<i>west.geojsonl", rectangle(MARKUP, 1000, 0, 1001, 2) .. rectangle("top", 1000, 2, 1001, 3))
-  t.write("east.geojsonl", rectangle("low", 1001, 0, 1002, 1) .. rectangle("high", 1001, 1, 1002, 2) .. rectangle("corner", 1001.004, 2, 1002, 3))
+  t.write(
+    "east.geojsonl",
+    rectangle("low", 1001, 0, 1002, 1)
+      .. rectangle("high", 1001, 1, 1002, 2)
+      .. rectangle("corner", 1001.004, 2, 1002, 3)
+  )
   return { "merge", "<i>west.geojsonl", "east.geojsonl", "-e", "0.01" }
 end
 
 t.case("the page shows counts, sources, seams and findings, and names stay text", function()
   t.ok(write_sheets(), "--report", "report.html")
-  local page = in_browser("report.html", [[
+  local page = in_browser(
+    "report.html",
+    [[
     const seen = {
       cells: texts("#cells td"), sources: texts("#sources .name"), layers: texts("#layers label"),
       row: texts("#rows td"), shifts: texts("#shifts-note"), markup: texts("#rows b, #sources i"),
-      west: colourAt(1000.5, 1), east: colourAt(1001.5, 0.5), seam: colourAt(1001.0015, 2.5), outside: colourAt(999.9, 1),
+      west: colourAt(1000.5, 1), east: colourAt(1001.5, 0.5),
+      seam: colourAt(1001.0015, 2.5), outside: colourAt(999.9, 1),
     };
     const before = plan.view.scale, { canvas } = plan;
     find("#rows tbody tr").click();
@@ -64,7 +79,8 @@ t.case("the page shows counts, sources, seams and findings, and names stay text"
     find("#kinds button").click();
     seen.rowsLeft = texts("#rows td").length;
     return seen;
-  ]])
+  ]]
+  )
   t.equal(table.concat(page.cells, " "), "vertices 20 9 0 11 edges 20 4 0 16 faces 5 0 0 5")
   t.equal(page.sources, { "<i>west.geojsonl", "east.geojsonl" })
   t.equal(page.layers, { "1 welded between sources", "3 welded within a source" })
@@ -103,7 +119,10 @@ t.case("too many findings with long names are listed in part, from all over", fu
   t.ok("merge", "specks.geojsonl", "-e", "0.01", "--report", "report.html")
   local data = data_of "report.html"
   t.equal({ data.findingCounts.collapsed_feature, data.findingCounts.collapsed_cell }, { 3000, 15000 })
-  t.equal(#t.read "report.html" < 800000 and #data.findings > 400 and data.findings[#data.findings].x > 3950, true)
+  t.equal(
+    #t.read "report.html" < 800000 and #data.findings > 400 and data.findings[#data.findings].x > 3950,
+    true
+  )
 end)
 
 t.case("too much to draw becomes a picture of the density", function()
@@ -116,10 +135,13 @@ t.case("too much to draw becomes a picture of the density", function()
   t.write("cloud.ply", table.concat(parts))
   t.ok("merge", "cloud.ply", "-e", "0", "--report", "report.html")
   t.equal(#t.read "report.html" < 1000000, true)
-  local page = in_browser("report.html", [[
+  local page = in_browser(
+    "report.html",
+    [[
     const ink = (x) => [...Array(20).keys()].some((y) => colourAt(x, 40 + y)[3] > 0);
     return { ink: [ink(50), ink(150), ink(250)], note: find("#layers").textContent };
-  ]])
+  ]]
+  )
   t.equal(page.ink, { true, false, true })
   t.contains(page.note, "Too much to draw")
 end)

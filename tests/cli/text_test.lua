@@ -68,13 +68,18 @@ t.case("the content tells the format when the name does not", function()
     t.equal(result_of("-", { stdin = variants["UTF-16LE"](text) }), meshes.merged, name)
     t.equal(result_of(t.write("Mon modèle " .. name:upper(), text)), meshes.merged, name)
   end
-  t.contains(t.exits(1, "merge", t.write("in.dat", "hello\n"), "-o", "out/").stderr, "in.dat: unknown format", "--from")
+  t.contains(
+    t.exits(1, "merge", t.write("in.dat", "hello\n"), "-o", "out/").stderr,
+    "in.dat: unknown format",
+    "--from"
+  )
 end)
 
 t.case("names survive every encoding, also across the borders of blocks", function()
   local name = ("é€𝄞x"):rep(30000)
   local text = "o " .. name .. "\n" .. samples["in.obj"]
-  for _, bytes in ipairs { text, variants.CRLF(text), variants["UTF-16LE"](text), variants["UTF-32LE"](text) } do
+  local forms = { text, variants.CRLF(text), variants["UTF-16LE"](text), variants["UTF-32LE"](text) }
+  for _, bytes in ipairs(forms) do
     t.equal(t.merge(t.write("in.obj", bytes), "-o", "out.obj", "--force").warnings, {})
     t.equal(t.read("out.obj"):match "\no ([^\n]*)", name)
   end

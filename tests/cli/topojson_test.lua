@@ -46,7 +46,9 @@ local function check(topology, map)
     t.equal(object.type, given.type)
     local is_line = object.type == "LineString"
     for k, indices in ipairs(is_line and { object.arcs } or object.arcs) do
-      local found, expected = sides_of(follow(topology, indices), {}), sides_of(is_line and given.coordinates or given.coordinates[k], {})
+      local found, expected =
+        sides_of(follow(topology, indices), {}),
+        sides_of(is_line and given.coordinates or given.coordinates[k], {})
       if not is_line then -- a ring may start elsewhere
         table.sort(found)
         table.sort(expected)
@@ -65,7 +67,8 @@ end
 
 t.case("neighbours share one arc between two junctions", function()
   local topology, map = merge(
-    geometry("Polygon", "[[[0,0],[1,0],[1,1],[1,2],[0,2],[0,0]]]") .. geometry("Polygon", "[[[1.001,0],[2,0],[2,2],[1,2],[1,1.001],[1.001,0]]]"),
+    geometry("Polygon", "[[[0,0],[1,0],[1,1],[1,2],[0,2],[0,0]]]")
+      .. geometry("Polygon", "[[[1.001,0],[2,0],[2,2],[1,2],[1,1.001],[1.001,0]]]"),
     "-e",
     "0.01",
     "--keep",
@@ -78,7 +81,8 @@ end)
 
 t.case("an island and its hole are one arc, wherever their rings start", function()
   local topology, map = merge(
-    geometry("Polygon", "[[[0,0],[9,0],[9,9],[0,0]],[[5,1],[6,2],[6,1],[5,1]]]") .. geometry("Polygon", "[[[6,2],[5,1],[6,1],[6,2]]]")
+    geometry("Polygon", "[[[0,0],[9,0],[9,9],[0,0]],[[5,1],[6,2],[6,1],[5,1]]]")
+      .. geometry("Polygon", "[[[6,2],[5,1],[6,1],[6,2]]]")
   )
   check(topology, map)
   local objects = topology.objects.features.geometries
@@ -118,6 +122,9 @@ t.case("points, heights, attributes and features without geometry", function()
     { type = "MultiPoint", coordinates = { { 1, 2 }, { 3, 4 } }, properties = {} },
     { type = "MultiLineString", arcs = { { 0 } }, properties = {} },
   })
-  t.contains(t.ok("merge", "in.geojsonl", "-o", "again.topojson").stderr, 'mean something else in the output format: "arcs"')
+  t.contains(
+    t.ok("merge", "in.geojsonl", "-o", "again.topojson").stderr,
+    'mean something else in the output format: "arcs"'
+  )
   t.equal(merge("").arcs, {})
 end)

@@ -16,7 +16,10 @@ t.case("points, lines, faces and solids", function()
   t.equal(input { vertices = SQUARE, lines = { { 1, 2, 3 }, { 4, 1 } } }, { 4, 3 })
   t.equal(input { vertices = SQUARE, faces = { { 1, 2, 3, 4, 1 } } }, { 4, 4, 1 })
   t.equal(input(shapes.box("box", { 0, 0, 0 }, { 1, 1, 1 })), { 8, 24, 6, 1 })
-  t.equal(input { vertices = SQUARE, points = { 4 }, lines = { { 1, 4 } }, faces = { { 1, 2, 3 } } }, { 4, 4, 1 })
+  t.equal(
+    input { vertices = SQUARE, points = { 4 }, lines = { { 1, 4 } }, faces = { { 1, 2, 3 } } },
+    { 4, 4, 1 }
+  )
 end)
 
 t.case("a hole counts against its outline, however it is wound", function()
@@ -52,7 +55,13 @@ end)
 
 t.case("a piece is a feature with all that it names", function()
   local store <close> = shapes.merged {
-    { id = 7, attributes = { use = "shop", floors = { 1, 2 } }, crs = "EPSG:28992", vertices = SQUARE, points = { 1 } },
+    {
+      id = 7,
+      attributes = { use = "shop", floors = { 1, 2 } },
+      crs = "EPSG:28992",
+      vertices = SQUARE,
+      points = { 1 },
+    },
     { id = "hall", type = "Building", lod = 1.2, vertices = SQUARE, faces = { { 1, 2, 3 } } },
     { id = "nowhere" },
   }

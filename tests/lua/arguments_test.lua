@@ -25,9 +25,16 @@ t.case("one declaration gives values of the right types, and defaults", function
     cw.json.decode(run(0, "a", "b").stdout),
     { input = { "a" }, target = "b", coats = 2, skip = {}, dry_run = false }
   )
-  local words = { "a", "-n3", "--lift", "-1.5", "--skip=x", "--skip", "y", "--dry-run", "-e", "5mm", "--", "-b", "c" }
+  local words =
+    { "a", "-n3", "--lift", "-1.5", "--skip=x", "--skip", "y", "--dry-run", "-e", "5mm", "--", "-b", "c" }
   t.equal(cw.json.decode(run(0, words).stdout), {
-    input = { "a", "-b" }, target = "c", coats = 3, lift = -1.5, skip = { "x", "y" }, dry_run = true, epsilon = "5mm",
+    input = { "a", "-b" },
+    target = "c",
+    coats = 3,
+    lift = -1.5,
+    skip = { "x", "y" },
+    dry_run = true,
+    epsilon = "5mm",
   })
 end)
 

@@ -27,7 +27,12 @@ end)
 
 t.case("a rewrite changes or replaces attributes, and the others keep their text", function()
   local square = maps.square(1000, 0, 1)
-  maps.write("in.geojson", nil, maps.feature(square, '"z":1.50,"a":1e3,"old":0'), maps.feature(square, '"b":2'))
+  maps.write(
+    "in.geojson",
+    nil,
+    maps.feature(square, '"z":1.50,"a":1e3,"old":0'),
+    maps.feature(square, '"b":2')
+  )
   local store <close> = imported(t.path "in.geojson", {
     attributes = function(feature)
       feature.attributes.old, feature.attributes.new = nil, true
@@ -80,11 +85,27 @@ t.case("an error in a callback names both places, drops that source, and leaves 
   end
   fails({ filter = third_fails }, "no such parcel", "in.geojson: line 4")
   fails({ filter = third_fails, skip_invalid = true }, "no such parcel")
-  fails({ filter = function(feature) return feature.atributes end }, "did you mean 'attributes'?")
-  fails({ filter = function() store:merge() end }, "a callback cannot use or close it")
-  fails({ attributes = function() return 5 end }, "must be a table, not 5")
+  fails({
+    filter = function(feature)
+      return feature.atributes
+    end,
+  }, "did you mean 'attributes'?")
+  fails({
+    filter = function()
+      store:merge()
+    end,
+  }, "a callback cannot use or close it")
+  fails({
+    attributes = function()
+      return 5
+    end,
+  }, "must be a table, not 5")
   local thrown = {}
-  local _, caught = pcall(store.import, store, path, { filter = function() error(thrown) end })
+  local _, caught = pcall(store.import, store, path, {
+    filter = function()
+      error(thrown)
+    end,
+  })
   assert(caught == thrown)
 
   store:import(path)

@@ -12,7 +12,10 @@ end)
 t.case("whole numbers are integers as far as they reach", function()
   local numbers = json.decode "[9223372036854775807, -9223372036854775808, 9223372036854775808, 1.0]"
   t.equal({ numbers[1], numbers[2] }, { math.maxinteger, math.mininteger })
-  t.equal({ math.type(numbers[2]), math.type(numbers[3]), math.type(numbers[4]) }, { "integer", "float", "float" })
+  t.equal(
+    { math.type(numbers[2]), math.type(numbers[3]), math.type(numbers[4]) },
+    { "integer", "float", "float" }
+  )
 end)
 
 t.case("reals read back exactly", function()

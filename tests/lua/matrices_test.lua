@@ -22,8 +22,14 @@ t.case("delta and map have the signs of the merge", function()
   local store <close> = two_squares()
   t.equal({ store:delta(0):size() }, { 7, 6, 14 })
   t.equal(entries(store:delta(1)), {
-    { 1, 1, 1 }, { 1, 2, 1 }, { 1, 3, 1 }, { 1, 4, 1 },
-    { 2, 2, -1 }, { 2, 5, 1 }, { 2, 6, 1 }, { 2, 7, 1 },
+    { 1, 1, 1 },
+    { 1, 2, 1 },
+    { 1, 3, 1 },
+    { 1, 4, 1 },
+    { 2, 2, -1 },
+    { 2, 5, 1 },
+    { 2, 6, 1 },
+    { 2, 7, 1 },
   })
   t.equal(entries(store:map(1))[8], { 8, 2, -1 })
   t.equal({ store:map(0):size() }, { 8, 6, 8 })
@@ -51,20 +57,35 @@ t.case("a matrix outlives its store, and is saved as Matrix Market", function()
   store:close()
   local product = faces * faces:transpose()
   product:save(t.path "m.mtx")
-  t.equal(t.read "m.mtx", "%%MatrixMarket matrix coordinate integer general\n2 2 4\n1 1 4\n1 2 -1\n2 1 -1\n2 2 4\n")
-  t.raises(function() faces:save(t.path "m.mtx") end, "m.mtx", "exists")
+  t.equal(
+    t.read "m.mtx",
+    "%%MatrixMarket matrix coordinate integer general\n2 2 4\n1 1 4\n1 2 -1\n2 1 -1\n2 2 4\n"
+  )
+  t.raises(function()
+    faces:save(t.path "m.mtx")
+  end, "m.mtx", "exists")
   faces:save(t.path "m.mtx", { force = true })
   t.contains(t.read "m.mtx", "\n2 7 8\n")
 end)
 
 t.case("mistakes are named", function()
   local store <close> = two_squares()
-  t.raises(function() store:delta(2) end, "matrices_test.lua", "from 0 to 1")
-  t.raises(function() return store:delta(0) * store:delta(1) end, "7 by 6 with one of 2 by 7")
-  t.raises(function() return store:delta(0) * 2 end, "only by a matrix")
-  t.raises(function() return store:delta(0):transposed() end, "did you mean 'transpose'")
+  t.raises(function()
+    store:delta(2)
+  end, "matrices_test.lua", "from 0 to 1")
+  t.raises(function()
+    return store:delta(0) * store:delta(1)
+  end, "7 by 6 with one of 2 by 7")
+  t.raises(function()
+    return store:delta(0) * 2
+  end, "only by a matrix")
+  t.raises(function()
+    return store:delta(0):transposed()
+  end, "did you mean 'transpose'")
   store:add { vertices = { { 5, 5 } }, points = { 1 } }
-  t.raises(function() store:map(0) end, "merge")
+  t.raises(function()
+    store:map(0)
+  end, "merge")
 end)
 
 t.case("a product that does not fit is refused, and forgotten matrices make room", function()
@@ -74,7 +95,9 @@ t.case("a product that does not fit is refused, and forgotten matrices make room
   end
   store:merge()
   local star = store:delta(0)
-  t.raises(function() return star * star:transpose() end, "3000 by 3000", "raise the budget")
+  t.raises(function()
+    return star * star:transpose()
+  end, "3000 by 3000", "raise the budget")
   collectgarbage "stop"
   for _ = 1, 500 do
     star = star:transpose()

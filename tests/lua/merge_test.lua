@@ -123,7 +123,8 @@ t.case("the map says where each input vertex went", function()
 end)
 
 t.case("a split closes a T-junction", function()
-  local pieces = { shapes.rectangle(1, 0, 0, 1, 2), shapes.rectangle(2, 1, 0, 2, 1), shapes.rectangle(3, 1, 1, 2, 2) }
+  local pieces =
+    { shapes.rectangle(1, 0, 0, 1, 2), shapes.rectangle(2, 1, 0, 2, 1), shapes.rectangle(3, 1, 1, 2, 2) }
   t.equal(output(pieces), { 8, 11, 3 })
   t.equal(output(pieces, { split_edges = true }), { 8, 10, 3 })
 end)

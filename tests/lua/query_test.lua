@@ -25,7 +25,8 @@ t.case("a repeated feature is no use, and a mesh's faces count by their members"
 end)
 
 t.case("lengths, areas and volumes lose nothing at national-grid coordinates", function()
-  local store <close> = shapes.merged { shapes.box("b", { 4200000, 5300000, 500 }, { 4200002, 5300003, 504 }) }
+  local store <close> =
+    shapes.merged { shapes.box("b", { 4200000, 5300000, 500 }, { 4200002, 5300003, 504 }) }
   t.equal({ store:cell(1, 1).length, store:cell(2, 1).area, store:cell(3, 1).volume }, { 3, 6, 24 })
   local feature = store:feature "b"
   t.equal({ feature.length, feature.area, feature.volume }, { 36, 52, 24 })
@@ -47,8 +48,14 @@ t.case("features have their relatives, source, cells and geometry", function()
   local house, wing = store:feature "house", store:feature "wing"
   t.equal({ house.type, house.children, house.parents, house.box }, { "Building", { "wing" }, {} })
   t.equal({ wing.parents, wing.attributes, wing.source }, { { "house" }, {}, t.path "in.city.json" })
-  t.equal({ wing:cells(0), wing:cells(1), wing:cells(2), wing:cells(3) }, { { 5, 6, 7 }, { 8, 9, 10 }, { 3 }, {} })
-  t.equal(wing.geometry, { vertices = { { 1, 0, 0 }, { 0, 1, 0 }, { 1, 1, 1 } }, faces = { { { 1, 2, 3 } } } })
+  t.equal(
+    { wing:cells(0), wing:cells(1), wing:cells(2), wing:cells(3) },
+    { { 5, 6, 7 }, { 8, 9, 10 }, { 3 }, {} }
+  )
+  t.equal(
+    wing.geometry,
+    { vertices = { { 1, 0, 0 }, { 0, 1, 0 }, { 1, 1, 1 } }, faces = { { { 1, 2, 3 } } } }
+  )
   t.equal({ store:feature(7).id, store:feature({ number = 1 }).source }, { 7, "store:add" })
   t.equal({ store:feature "barn", store:feature { number = 5 } }, {})
 end)
@@ -67,10 +74,13 @@ t.case("cells become pieces that can be added again", function()
   local store <close> = shapes.merged(shapes.two_cubes())
   t.equal(store:geometry(0, { 2 }), { vertices = { { 1, 0, 0 } }, points = { 1 } })
   t.equal(store:geometry(1, { -1 }), { vertices = { { 0, 1, 0 }, { 0, 0, 0 } }, lines = { { 1, 2 } } })
-  local copy <close> = shapes.merged { store:geometry(3, { 2 }), store:geometry(2, { -store:feature("b"):cells(2)[1] }) }
+  local copy <close> =
+    shapes.merged { store:geometry(3, { 2 }), store:geometry(2, { -store:feature("b"):cells(2)[1] }) }
   t.equal(t.counts(copy:summary().output), { 8, 12, 6, 1 })
   t.equal({ copy:cell(3, 1).volume, copy:cell(2, 1).members }, { 1, { 1, -7 } })
-  t.raises(function() store:geometry(2, { 1, 12 }) end, "query_test.lua:", "item 2")
+  t.raises(function()
+    store:geometry(2, { 1, 12 })
+  end, "query_test.lua:", "item 2")
 end)
 
 t.case("edges are traced into polygons, with islands in their holes", function()
@@ -92,12 +102,22 @@ end)
 t.case("mistakes are named, and a change ends what was read before it", function()
   local store <close> = shapes.merged(shapes.grid(2, 1))
   local face, features = store:cell(2, 1), store:features()
-  t.raises(function() return face.aera end, "query_test.lua:", "faces have no 'aera'; did you mean 'area'?")
-  t.raises(function() return face.volume end, "faces have no 'volume'")
-  t.raises(function() return features().properties end, "features have no 'properties'", "attributes")
-  t.raises(function() store:cells() end, "the dimension must be a whole number from 0 to 15, not nil")
+  t.raises(function()
+    return face.aera
+  end, "query_test.lua:", "faces have no 'aera'; did you mean 'area'?")
+  t.raises(function()
+    return face.volume
+  end, "faces have no 'volume'")
+  t.raises(function()
+    return features().properties
+  end, "features have no 'properties'", "attributes")
+  t.raises(function()
+    store:cells()
+  end, "the dimension must be a whole number from 0 to 15, not nil")
   store:add(shapes.rectangle("more", 0, 0, 1, 1))
-  t.raises(function() return face.area end, "the store has changed")
+  t.raises(function()
+    return face.area
+  end, "the store has changed")
   t.raises(features, "the store has changed")
 end)
 
@@ -116,14 +136,20 @@ t.case("groups bring rows together, in the order of their keys", function()
         table.insert(found[#found], i)
       end
     end
-    t.raises(function() groups:add(1, 1) end, "query_test.lua:")
+    t.raises(function()
+      groups:add(1, 1)
+    end, "query_test.lua:")
     return found
   end
   t.equal(grouped(5, -1, 5), { { -1, 2 }, { 5, 1, 3 } })
   t.equal(grouped({ 2, 1 }, { 1, 9 }, { 2, 1 }), { { { 1, 9 }, 2 }, { { 2, 1 }, 1, 3 } })
   t.equal({ grouped("a", "a"), grouped() }, { { { "a", 1, 2 } }, {} })
-  t.raises(function() grouped(1, "a") end, "this key is a string, but the first was a whole number")
-  t.raises(function() store:groups():add(1, {}) end, "not a table")
+  t.raises(function()
+    grouped(1, "a")
+  end, "this key is a string, but the first was a whole number")
+  t.raises(function()
+    store:groups():add(1, {})
+  end, "not a table")
 end)
 
 t.case("links give the least node of each component", function()
@@ -133,8 +159,13 @@ t.case("links give the least node of each component", function()
   links:add(2, 7)
   links:add(4, 7)
   links:add(5, 6)
-  t.equal({ links:component(9), links:component(6), links:component(3), links:component(99) }, { 2, 5, 3, 99 })
-  t.raises(function() links:add(1, 2) end, "out of order")
+  t.equal(
+    { links:component(9), links:component(6), links:component(3), links:component(99) },
+    { 2, 5, 3, 99 }
+  )
+  t.raises(function()
+    links:add(1, 2)
+  end, "out of order")
   t.equal(store:links():component(1), 1)
 end)
 
@@ -147,7 +178,9 @@ t.case("answers agree with the matrices, in any order, with any blocks and threa
   end
   table.insert(pieces, shapes.rectangle("long", 1000, -1, 1006, 0))
   shapes.write("in.geojson", pieces)
-  t.write("ask.lua", [[
+  t.write(
+    "ask.lua",
+    [[
     local cw = require "cellweld"
     local store <close> = cw.open(nil, { threads = tonumber(arg[1]) })
     store:import { "in.geojson", "in.geojson" }
@@ -171,7 +204,8 @@ t.case("answers agree with the matrices, in any order, with any blocks and threa
           print(cell.id, cell.uses, use.feature.id, use.feature.area, table.unpack(cell.box))
         end
       end
-    end]])
+    end]]
+  )
   local plain = t.ok("run", "ask.lua", "1").stdout
   t.contains(plain, "long\t6.0")
   t.equal(t.ok("run", "ask.lua", "3", { env = { CELLWELD_BLOCK_SHIFT = 2 } }).stdout, plain)
@@ -181,5 +215,8 @@ t.case("an empty store has nothing to give", function()
   local store <close> = cw.open(nil, { scratch = t.folder })
   store:merge()
   local all = { box = { 0, 0, 1, 1 } }
-  t.equal({ store:cells(0)(), store:cells(1, all)(), store:features()(), store:features(all)(), store:feature "a" }, {})
+  t.equal(
+    { store:cells(0)(), store:cells(1, all)(), store:features()(), store:features(all)(), store:feature "a" },
+    {}
+  )
 end)

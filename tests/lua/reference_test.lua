@@ -100,7 +100,11 @@ local function real()
     Links = offered(reading(store:links())),
     Matrix = offered(reading(store:delta(0))),
     Incoming = offered(function()
-      importer:import(estate, { filter = function(feature) return feature[UNKNOWN] end })
+      importer:import(estate, {
+        filter = function(feature)
+          return feature[UNKNOWN]
+        end,
+      })
     end),
     Argument = offered(function()
       cw.arguments { { "NAME", [UNKNOWN] = true } }
@@ -153,10 +157,12 @@ local RECEIVERS = {
 
 t.case("the reference names every member, and no call that there is not", function()
   local classes, reference = real(), page "lua"
-  local elsewhere = { Summary = page "commands", Gaps = page "seams", Contact = page "seams", Finding = page "seams" }
+  local elsewhere =
+    { Summary = page "commands", Gaps = page "seams", Contact = page "seams", Finding = page "seams" }
   for class, members in pairs(classes) do
     for name in pairs(members) do
-      local mention = RECEIVERS[class] and "`" .. RECEIVERS[class] .. name .. "%f[^%w_]" or "[`:]" .. name .. "[`(]"
+      local mention = RECEIVERS[class] and "`" .. RECEIVERS[class] .. name .. "%f[^%w_]"
+        or "[`:]" .. name .. "[`(]"
       assert((elsewhere[class] or reference):find(mention), ("the manual lacks %s of %s"):format(name, class))
     end
   end

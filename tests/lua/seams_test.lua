@@ -8,7 +8,10 @@ local function contacts(pieces, options)
   local store <close> = merged(pieces, options)
   local lines = {}
   for c in store:contacts() do
-    table.insert(lines, ("%s %s %.6g %.6g"):format(c.a.id, c.b.id, c.area, c.congruent) .. (c.lod and " at " .. c.lod or ""))
+    table.insert(
+      lines,
+      ("%s %s %.6g %.6g"):format(c.a.id, c.b.id, c.area, c.congruent) .. (c.lod and " at " .. c.lod or "")
+    )
   end
   return lines
 end
@@ -44,7 +47,17 @@ t.case("walls that part count only as far as they are within epsilon", function(
 end)
 
 t.case("holes are left out, and a ring that crosses itself is taken as its loops", function()
-  local wall = polygon("wall", { 0, 0, 0 }, { 4, 0, 0 }, { 4, 0, 4 }, { 0, 0, 4 }, { 1, 0, 1 }, { 2, 0, 1 }, { 2, 0, 2 }, { 1, 0, 2 })
+  local wall = polygon(
+    "wall",
+    { 0, 0, 0 },
+    { 4, 0, 0 },
+    { 4, 0, 4 },
+    { 0, 0, 4 },
+    { 1, 0, 1 },
+    { 2, 0, 1 },
+    { 2, 0, 2 },
+    { 1, 0, 2 }
+  )
   wall.faces = { { { 1, 2, 3, 4 }, { 5, 6, 7, 8 } } }
   t.equal(contacts { wall, box("b", { -1, -3, -1 }, { 5, 0, 5 }) }, { "wall b 15 0" })
   local bow = polygon("bow", { 0, 0, 0 }, { 4, 0, 0 }, { 1, 0, 3 }, { 3, 0, 3 })
@@ -52,11 +65,14 @@ t.case("holes are left out, and a ring that crosses itself is taken as its loops
 end)
 
 t.case("levels of detail are never mixed", function()
-  t.equal(contacts {
-    box("a", { 0, 0, 0 }, { 1, 1, 1 }, "1"),
-    box("b", { 1, 0, 0 }, { 2, 1, 1 }, "2"),
-    box("c", { 0, 1, 0 }, { 1, 2, 2 }, "1"),
-  }, { "a c 1 0 at 1" })
+  t.equal(
+    contacts {
+      box("a", { 0, 0, 0 }, { 1, 1, 1 }, "1"),
+      box("b", { 1, 0, 0 }, { 2, 1, 1 }, "2"),
+      box("c", { 0, 1, 0 }, { 1, 2, 2 }, "1"),
+    },
+    { "a c 1 0 at 1" }
+  )
 end)
 
 local function findings(pieces, options)
@@ -64,21 +80,31 @@ local function findings(pieces, options)
   local lines = {}
   for found in store:findings { reach = options and options.reach } do
     local distance = found.distance and (" apart %.3g"):format(found.distance) or ""
-    table.insert(lines, ("%s %s (%g %g %g)"):format(found.kind, found.feature, table.unpack(found.point)) .. distance)
+    table.insert(
+      lines,
+      ("%s %s (%g %g %g)"):format(found.kind, found.feature, table.unpack(found.point)) .. distance
+    )
   end
   table.sort(lines)
   return lines
 end
 
-local JUNCTION = { rectangle("tall", 0, 0, 1, 2), rectangle("low", 1, 0, 2, 1), rectangle("high", 1, 1, 2, 2) }
+local JUNCTION =
+  { rectangle("tall", 0, 0, 1, 2), rectangle("low", 1, 0, 2, 1), rectangle("high", 1, 1, 2, 2) }
 
 t.case("a T-junction is found until edges are split", function()
   t.equal(findings(JUNCTION), { "t_junction tall (1 1 0) apart 0" })
   t.equal(findings(JUNCTION, { split_edges = true }), {})
   local store <close> = merged(JUNCTION)
   t.equal(store:findings()(), {
-    kind = "t_junction", point = { 1, 1, 0 }, dimension = 1, cell = 2, distance = 0,
-    source = "store:add", feature = "tall", place = 1,
+    kind = "t_junction",
+    point = { 1, 1, 0 },
+    dimension = 1,
+    cell = 2,
+    distance = 0,
+    source = "store:add",
+    feature = "tall",
+    place = 1,
   })
 end)
 
@@ -87,7 +113,9 @@ t.case("near misses lie within the reach, and fine curves have none", function()
   t.equal(findings(pieces), { "near_miss b (1.02 1 0) apart 0.02" })
   t.equal(#findings(pieces, { reach = 6 }), 2)
   t.equal(findings { polygon("round", { 0, 0 }, { 1, 0 }, { 1.012, 0.002 }, { 1.022, 0.01 }, { 1, 1 }) }, {})
-  t.raises(function() findings(pieces, { reach = 100 }) end, "seams_test.lua", "between 1 and 20")
+  t.raises(function()
+    findings(pieces, { reach = 100 })
+  end, "seams_test.lua", "between 1 and 20")
 end)
 
 t.case("thin gaps and crossings are found in flat maps only", function()
@@ -104,7 +132,11 @@ t.case("thin gaps and crossings are found in flat maps only", function()
 end)
 
 t.case("collapsed cells and features are placed, and a feature that never had geometry is not", function()
-  local store <close> = merged { { id = "none" }, rectangle("kept", 0, 0, 1, 1), box("speck", { 5, 5, 5 }, { 5.001, 5.001, 5.001 }) }
+  local store <close> = merged {
+    { id = "none" },
+    rectangle("kept", 0, 0, 1, 1),
+    box("speck", { 5, 5, 5 }, { 5.001, 5.001, 5.001 }),
+  }
   local counts = {}
   for found in store:findings() do
     t.equal({ found.feature, found.cell }, { "speck" })
@@ -144,7 +176,9 @@ t.case("an empty store has nothing, and a loop ends with its store", function()
   local next_finding = store:findings()
   store:add(rectangle("more", 5, 5, 6, 6))
   t.raises(next_finding, "the store has changed")
-  t.raises(function() store:contacts() end, "merge")
+  t.raises(function()
+    store:contacts()
+  end, "merge")
   store:close()
   t.raises(next_finding, "the store is closed")
 end)
@@ -156,7 +190,8 @@ local function squares(path, crs, scale, corners)
     for _, point in ipairs(ring) do
       point[1], point[2] = 5 + point[1] * scale, 50 + point[2] * scale
     end
-    features[i] = { type = "Feature", id = path .. i, geometry = { type = "Polygon", coordinates = { ring } } }
+    features[i] =
+      { type = "Feature", id = path .. i, geometry = { type = "Polygon", coordinates = { ring } } }
   end
   crs = crs and { type = "name", properties = { name = crs } }
   t.write(path, cw.json.encode { type = "FeatureCollection", crs = crs, features = features })
@@ -171,7 +206,13 @@ t.case("the findings recipe writes a layer in the system of the input", function
   t.equal(#layer.features, 1)
   t.equal(layer.features[1].geometry, { type = "Point", coordinates = { 6, 51 } })
   t.equal(layer.features[1].properties, {
-    kind = "t_junction", dimension = 1, cell = 2, distance = 0, source = "a.geojson", feature = "a.geojson1", place = 1,
+    kind = "t_junction",
+    dimension = 1,
+    cell = 2,
+    distance = 0,
+    source = "a.geojson",
+    feature = "a.geojson1",
+    place = 1,
   })
   t.contains(t.exits(1, "run", "findings", "a.geojson", "-o", "a.geojson", "--force").stderr, "a.geojson")
   t.contains(t.read "a.geojson", "Polygon")
@@ -197,7 +238,15 @@ t.case("findings do not depend on blocks and threads", function()
   t.ok(command, "-o", "plain.geojsonl", "--threads", "1")
   t.ok(command, "-o", "tiny.geojsonl", "--threads", "3", { env = { CELLWELD_BLOCK_SHIFT = 3 } })
   t.equal(t.read "tiny.geojsonl", t.read "plain.geojsonl")
-  t.contains(t.read "plain.geojsonl", "near_miss", "t_junction", "thin_gap", "crossing", "collapsed_feature", "flipped")
+  t.contains(
+    t.read "plain.geojsonl",
+    "near_miss",
+    "t_junction",
+    "thin_gap",
+    "crossing",
+    "collapsed_feature",
+    "flipped"
+  )
 end)
 
 ---Buildings of parts that are boxes, at two levels of detail.
@@ -208,32 +257,55 @@ local function write_city(path, buildings)
     for i, corners in ipairs(parts) do
       local solid, shell = box(nil, table.unpack(corners)), {}
       for k, face in ipairs(solid.solids[1]) do
-        shell[k] = { { #vertices + face[1] - 1, #vertices + face[2] - 1, #vertices + face[3] - 1, #vertices + face[4] - 1 } }
+        shell[k] = {
+          {
+            #vertices + face[1] - 1,
+            #vertices + face[2] - 1,
+            #vertices + face[3] - 1,
+            #vertices + face[4] - 1,
+          },
+        }
       end
       table.move(solid.vertices, 1, 8, #vertices + 1, vertices)
-      local geometry = { { type = "Solid", lod = "1", boundaries = { shell } }, { type = "Solid", lod = "2", boundaries = { shell } } }
+      local geometry = {
+        { type = "Solid", lod = "1", boundaries = { shell } },
+        { type = "Solid", lod = "2", boundaries = { shell } },
+      }
       objects[name .. i] = { type = "BuildingPart", parents = { name }, geometry = geometry }
       table.insert(objects[name].children, name .. i)
     end
   end
   local transform = { scale = { 1, 1, 1 }, translate = { 0, 0, 0 } }
-  t.write(path, cw.json.encode { type = "CityJSON", version = "2.0", transform = transform, CityObjects = objects, vertices = vertices })
+  t.write(
+    path,
+    cw.json.encode {
+      type = "CityJSON",
+      version = "2.0",
+      transform = transform,
+      CityObjects = objects,
+      vertices = vertices,
+    }
+  )
 end
 
-t.case("the contacts recipe writes a table, and totals without the walls between a building's own parts", function()
-  write_city("town.city.json", {
-    a = { { { 0, 0, 0 }, { 4, 5, 6 } }, { { -1, 0, 0 }, { 0, 5, 6 } } },
-    b = { { { 4, 0, 0 }, { 8, 5, 3 } } },
-    c = { { { 20, 0, 0 }, { 21, 1, 1 } } },
-  })
-  local command = { "run", "contacts", "town.city.json", "-e", "0.01", "-o", "walls.csv", "--totals", "out.city.json" }
-  t.contains(t.exits(1, command).stderr, "pick one with --lod")
-  t.equal(t.list(), { "town.city.json" })
-  t.ok(command, "--lod", "2")
-  t.equal(t.read "walls.csv", "a,b,area,congruent,lod,root_a,root_b\na1,a2,30,30,2,a,a\na1,b1,15,0,2,a,b\n")
-  local totals = {}
-  for id, object in pairs(cw.json.decode(t.read "out.city.json").CityObjects) do
-    totals[id] = object.attributes and object.attributes.contact_area
+t.case(
+  "the contacts recipe writes a table, and totals without the walls between a building's own parts",
+  function()
+    write_city("town.city.json", {
+      a = { { { 0, 0, 0 }, { 4, 5, 6 } }, { { -1, 0, 0 }, { 0, 5, 6 } } },
+      b = { { { 4, 0, 0 }, { 8, 5, 3 } } },
+      c = { { { 20, 0, 0 }, { 21, 1, 1 } } },
+    })
+    local command =
+      { "run", "contacts", "town.city.json", "-e", "0.01", "-o", "walls.csv", "--totals", "out.city.json" }
+    t.contains(t.exits(1, command).stderr, "pick one with --lod")
+    t.equal(t.list(), { "town.city.json" })
+    t.ok(command, "--lod", "2")
+    t.equal(t.read "walls.csv", "a,b,area,congruent,lod,root_a,root_b\na1,a2,30,30,2,a,a\na1,b1,15,0,2,a,b\n")
+    local totals = {}
+    for id, object in pairs(cw.json.decode(t.read "out.city.json").CityObjects) do
+      totals[id] = object.attributes and object.attributes.contact_area
+    end
+    t.equal(totals, { a = 15, b = 15, c = 0 })
   end
-  t.equal(totals, { a = 15, b = 15, c = 0 })
-end)
+)

@@ -40,16 +40,30 @@ end)
 
 t.case("a closed store, a missing colon and an unknown name say so", function()
   local store = shapes.merged(shapes.two_cubes())
-  t.raises(function() store.merge() end, "store_test.lua:", "with a colon")
-  t.raises(function() store:exprot() end, "store_test.lua:", "did you mean 'export'?")
-  t.raises(function() store:on("stages", print) end, "store_test.lua:", "did you mean 'stage'?")
-  t.raises(function() cw.opne() end, "store_test.lua:", "did you mean 'open'?")
-  t.raises(function() cw.open(nil, { epsilon = "1 mile" }) end, "store_test.lua:", "epsilon must be a length")
+  t.raises(function()
+    store.merge()
+  end, "store_test.lua:", "with a colon")
+  t.raises(function()
+    store:exprot()
+  end, "store_test.lua:", "did you mean 'export'?")
+  t.raises(function()
+    store:on("stages", print)
+  end, "store_test.lua:", "did you mean 'stage'?")
+  t.raises(function()
+    cw.opne()
+  end, "store_test.lua:", "did you mean 'open'?")
+  t.raises(function()
+    cw.open(nil, { epsilon = "1 mile" })
+  end, "store_test.lua:", "epsilon must be a length")
   local face, faces = store:cell(2, 1), store:cells(2)
   store:close()
   store:close()
-  t.raises(function() store:merge() end, "store_test.lua:", "the store is closed")
-  t.raises(function() return face.area end, "store_test.lua:", "the store is closed")
+  t.raises(function()
+    store:merge()
+  end, "store_test.lua:", "the store is closed")
+  t.raises(function()
+    return face.area
+  end, "store_test.lua:", "the store is closed")
   t.raises(faces, "the store is closed")
 end)
 
@@ -62,10 +76,14 @@ t.case("a store lasts, grows and can be opened to read only", function()
     store:merge()
   end
   t.equal(cw.is_store(path), true)
-  t.raises(function() cw.open(path, { epsilon = 1 }) end, "store_test.lua:", "0.01")
+  t.raises(function()
+    cw.open(path, { epsilon = 1 })
+  end, "store_test.lua:", "0.01")
   local store <close> = cw.open(path, { read_only = true })
   t.equal(shapes.each("volume", store:features()), { 1, 1 })
-  t.raises(function() store:add(cubes[1]) end, "read-only")
+  t.raises(function()
+    store:add(cubes[1])
+  end, "read-only")
 end)
 
 t.case("warnings and notes go to their hooks, and warnings into the summary once", function()
@@ -93,7 +111,9 @@ t.case("a hook hears of progress, and an error in it stops the stage but not the
     heard = { stage, done, total }
     error "enough"
   end)
-  t.raises(function() store:merge() end, "store_test.lua:", "enough")
+  t.raises(function()
+    store:merge()
+  end, "store_test.lua:", "enough")
   t.equal(heard[1], "vertices")
   assert(heard[2] <= heard[3])
   store:on("progress", nil)
@@ -103,7 +123,9 @@ end)
 
 t.case("errors in callbacks leak neither descriptors, files nor the budget", function()
   shapes.write("in.geojson", shapes.grid(2, 2))
-  t.write("fail.lua", [[
+  t.write(
+    "fail.lua",
+    [[
     local cw = require "cellweld"
     local function descriptors()
       local pipe <close> = io.popen "ls /proc/$PPID/fd | wc -l"
@@ -121,7 +143,8 @@ t.case("errors in callbacks leak neither descriptors, files nor the budget", fun
       assert(select(2, pcall(store.export, store, "out.geojson", { faces = fail })):find "on purpose")
       counts[round] = (round == 1 or round == 100) and descriptors()
     end
-    print(counts[100] - counts[1] <= 1, store:summary().features)]])
+    print(counts[100] - counts[1] <= 1, store:summary().features)]]
+  )
   t.equal(t.ok("run", "fail.lua").stdout, "true\t4\n")
   t.equal(t.list(), { "fail.lua", "in.geojson" })
 end)

@@ -3,7 +3,8 @@
 local meshes = {}
 
 ---Two triangles that share an edge, each with its own vertices.
-meshes.points = { { 0, 0, 0 }, { 1500.5, 0, 0 }, { 0, 1, 0 }, { 1500.5, 0, 0 }, { 1500.5, 1, 0.25 }, { 0, 1, 0 } }
+meshes.points =
+  { { 0, 0, 0 }, { 1500.5, 0, 0 }, { 0, 1, 0 }, { 1500.5, 0, 0 }, { 1500.5, 1, 0.25 }, { 0, 1, 0 } }
 meshes.faces = { { 0, 1, 2 }, { 3, 4, 5 } }
 
 ---What they merge to.
@@ -40,12 +41,14 @@ function meshes.obj(points, faces)
 end
 
 function meshes.ascii_stl(points, faces)
-  return "solid test\n" .. lines(faces, function(face)
-    local corners = lines(face, function(index)
-      return "vertex " .. joined(points[index + 1])
+  return "solid test\n"
+    .. lines(faces, function(face)
+      local corners = lines(face, function(index)
+        return "vertex " .. joined(points[index + 1])
+      end)
+      return "facet normal 0 0 1\nouter loop\n" .. corners .. "endloop\nendfacet"
     end)
-    return "facet normal 0 0 1\nouter loop\n" .. corners .. "endloop\nendfacet"
-  end) .. "endsolid test\n"
+    .. "endsolid test\n"
 end
 
 function meshes.binary_stl(points, faces, title)
@@ -60,10 +63,12 @@ function meshes.binary_stl(points, faces, title)
   return table.concat(parts)
 end
 
-local packings = { char = "i1", uchar = "I1", short = "i2", ushort = "I2", int = "i4", uint = "I4", float = "f" }
+local packings =
+  { char = "i1", uchar = "I1", short = "i2", ushort = "I2", int = "i4", uint = "I4", float = "f" }
 packings.double = "d"
 
----Elements are { name, { "float x", "list uchar int vertex_indices", … }, rows }; a list is a table in its row.
+---Elements are { name, { "float x", "list uchar int vertex_indices", … }, rows }.
+---A list is a table in its row.
 function meshes.ply_of(encoding, elements, comments)
   local head, body = { "ply\nformat " .. encoding .. " 1.0\n", comments or "" }, {}
   local function put(kind, value)
@@ -72,7 +77,10 @@ function meshes.ply_of(encoding, elements, comments)
   end
   for _, element in ipairs(elements) do
     local name, properties, rows = table.unpack(element)
-    table.insert(head, ("element %s %d\nproperty %s\n"):format(name, #rows, table.concat(properties, "\nproperty ")))
+    table.insert(
+      head,
+      ("element %s %d\nproperty %s\n"):format(name, #rows, table.concat(properties, "\nproperty "))
+    )
     for _, row in ipairs(rows) do
       for i, property in ipairs(properties) do
         local length, kind = property:match "^list (%S+) (%S+)"
@@ -143,7 +151,13 @@ function meshes.grid(size)
   for x = 0, size - 1 do
     for y = 0, size - 1 do
       local first = #points
-      table.move({ { x, y, 0 }, { x + 1, y, 0 }, { x + 1, y + 1, 0 }, { x, y + 1, 0 } }, 1, 4, first + 1, points)
+      table.move(
+        { { x, y, 0 }, { x + 1, y, 0 }, { x + 1, y + 1, 0 }, { x, y + 1, 0 } },
+        1,
+        4,
+        first + 1,
+        points
+      )
       table.insert(faces, { first, first + 1, first + 2 })
       table.insert(faces, { first, first + 2, first + 3 })
     end

@@ -6,20 +6,27 @@ local t = require "testing"
 local path, wanted = ...
 dofile(path)
 
+local function with_traceback(raised)
+  if getmetatable(raised) == t.Skip then
+    return raised
+  end
+  return debug.traceback(tostring(raised), 2):match "^(.-)%s*%[C%]: in function 'xpcall'" or raised
+end
+
 local parent = assert(io.popen("mktemp -d")):read "l"
 local ran, failed = 0, 0
 for number, case in ipairs(t.cases) do
   if case.name:find(wanted or "", 1, true) then
     t.folder = parent .. "/" .. number
     assert(os.execute("mkdir " .. t.quote(t.folder)))
-    local passed, failure = xpcall(case.body, function(raised)
-      return getmetatable(raised) == t.Skip and raised or debug.traceback(tostring(raised), 2):match "^(.-)%s*%[C%]: in function 'xpcall'" or raised
-    end)
+    local passed, failure = xpcall(case.body, with_traceback)
     collectgarbage()
     local skipped = getmetatable(failure) == t.Skip and " # SKIP " .. failure.reason
     passed = passed or skipped
     ran, failed = ran + 1, failed + (passed and 0 or 1)
-    print(("%s %d - %s%s"):format(passed and "ok" or "not ok", ran, case.name:gsub("#", "No."), skipped or ""))
+    print(
+      ("%s %d - %s%s"):format(passed and "ok" or "not ok", ran, case.name:gsub("#", "No."), skipped or "")
+    )
     if not passed then
       io.stderr:write(case.name, "\n", tostring(failure), "\n\n")
     end

@@ -77,20 +77,32 @@ function shapes.write_estate(name)
   local function triangle(lod, first)
     return { type = "MultiSurface", lod = lod, boundaries = { { { first, first + 1, first + 2 } } } }
   end
-  return t.write(name, cw.json.encode {
-    type = "CityJSON",
-    version = "2.0",
-    transform = { scale = { 0.001, 0.001, 0.001 }, translate = { 0, 0, 0 } },
-    CityObjects = {
-      house = { type = "Building", attributes = { built = 1900 }, children = { "wing" } },
-      wing = { type = "BuildingPart", parents = { "house" }, geometry = { triangle("1", 0), triangle("2.2", 1) } },
-      shed = { type = "Building", geometry = { triangle("2.2", 4) } },
-    },
-    vertices = {
-      { 0, 0, 0 }, { 1000, 0, 0 }, { 0, 1000, 0 }, { 1000, 1000, 1000 },
-      { 9000, 0, 0 }, { 9500, 0, 0 }, { 9000, 500, 0 },
-    },
-  })
+  return t.write(
+    name,
+    cw.json.encode {
+      type = "CityJSON",
+      version = "2.0",
+      transform = { scale = { 0.001, 0.001, 0.001 }, translate = { 0, 0, 0 } },
+      CityObjects = {
+        house = { type = "Building", attributes = { built = 1900 }, children = { "wing" } },
+        wing = {
+          type = "BuildingPart",
+          parents = { "house" },
+          geometry = { triangle("1", 0), triangle("2.2", 1) },
+        },
+        shed = { type = "Building", geometry = { triangle("2.2", 4) } },
+      },
+      vertices = {
+        { 0, 0, 0 },
+        { 1000, 0, 0 },
+        { 0, 1000, 0 },
+        { 1000, 1000, 1000 },
+        { 9000, 0, 0 },
+        { 9500, 0, 0 },
+        { 9000, 500, 0 },
+      },
+    }
+  )
 end
 
 ---One member of each item that an iterator gives.

@@ -68,7 +68,10 @@ function t.equal(found, expected, note)
     for path in pairs(side) do
       if a[path] ~= b[path] and (side == a or not a[path]) then
         local is, wanted = around_difference(a[path] or "nothing", b[path] or "nothing")
-        table.insert(differences, ("\n  %s is %s\n  %s not %s"):format(path, is, (" "):rep(#path - 1), wanted))
+        table.insert(
+          differences,
+          ("\n  %s is %s\n  %s not %s"):format(path, is, (" "):rep(#path - 1), wanted)
+        )
       end
     end
   end
@@ -134,7 +137,8 @@ end
 ---Runs a line of sh, in which "$CELLWELD" is the program. Returns { status, stdout, stderr }.
 function t.shell(line)
   local errors = t.folder .. ".stderr"
-  local pipe = assert(io.popen(("cd %s && {\n%s\n} </dev/null 2>%s"):format(t.quote(t.folder), line, t.quote(errors))))
+  local pipe =
+    assert(io.popen(("cd %s && {\n%s\n} </dev/null 2>%s"):format(t.quote(t.folder), line, t.quote(errors))))
   local stdout = pipe:read "a"
   local _, ending, code = pipe:close()
   return { status = ending == "signal" and 128 + code or code, stdout = stdout, stderr = t.read(errors) }
