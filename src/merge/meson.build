@@ -11,6 +11,7 @@ core_sources += files(
   'seeds.c',
   'split.c',
   'sweep.c',
+  'tiles.c',
   'tree.c',
   'verdicts.c',
   'vertices.c',

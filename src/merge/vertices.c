@@ -11,10 +11,8 @@
 #include "flow/sorter.h"
 #include "merge/seeds.h"
 #include "merge/stream.h"
+#include "merge/tiles.h"
 #include "store/shared.h"
-
-#define WIDEST_TILE 2048.0
-#define NARROWEST_TILE 32.0
 
 /* A record is its head, the point, and the fallback if it has one. */
 enum { HAS_FALLBACK = 1, ON_BORDER = 2, KEY_SHIFT = 2 };
@@ -159,7 +157,8 @@ bool cw_stream_label_vertices(cw_labelling *labelling) {
     CW_TRY(cw_metric_of(store, &metric) &&
            cw_column_open_scratch(&open, &store->space, CW_OPEN_VERTEX_SHAPE));
     CW_TRY(labelling->old_classes == 0 || cw_recall_seeds(labelling, &metric, &open));
-    double width = WIDEST_TILE;
+    double width;
+    CW_TRY(cw_first_tile_width(store, &metric, &width));
     for (unsigned number = 0;; number++) {
         uint64_t before = cw_rows(&open);
         vertex_round round = {labelling, &metric, cw_grid_of(&metric, width, number + 1)};
@@ -167,10 +166,10 @@ bool cw_stream_label_vertices(cw_labelling *labelling) {
         enum { BEFORE, AFTER, OVERFLOWS };
         uint64_t counts[] = {before, cw_rows(&open), round.overflowed};
         CW_TRY(cw_team_reduce(store->space.team, CW_SUM, counts, CW_LENGTH(counts)));
-        bool narrowing = counts[OVERFLOWS] && width > NARROWEST_TILE;
+        bool narrowing = counts[OVERFLOWS] && width > CW_NARROWEST_TILE;
         bool worthwhile = number == 0 || narrowing || counts[AFTER] <= counts[BEFORE] / 2;
         if (counts[AFTER] <= cw_chunk_rows(&store->space) || !worthwhile)
             return sweep(labelling, &metric, &open);
-        width /= narrowing ? 8 : 1;
+        width /= narrowing ? CW_TILE_STEP : 1;
     }
 }
