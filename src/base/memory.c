@@ -20,10 +20,11 @@
 
 static size_t budget = 512 * CW_MIB;
 static _Atomic size_t held, promised, spare;
-static void *spare_segments; /* each starts with the address of the next */
+static void *spare_segments;  /* each starts with the address of the next */
+static void *spare_blocks[8]; /* large ones that were freed: a stage asks for the same again for each bin */
 static pthread_mutex_t spare_lock = PTHREAD_MUTEX_INITIALIZER;
 
-static void *take_spare(void) {
+static void *take_spare_segment(void) {
     pthread_mutex_lock(&spare_lock);
     void **segment = spare_segments;
     if (segment) {
@@ -34,9 +35,47 @@ static void *take_spare(void) {
     return segment;
 }
 
+/* The one that is closest in size, or NULL. */
+static void *take_spare_block(size_t bytes) {
+    void *taken = NULL, **best = NULL;
+    size_t least_difference = SIZE_MAX;
+    pthread_mutex_lock(&spare_lock);
+    for (void **place = spare_blocks; place < spare_blocks + CW_LENGTH(spare_blocks); place++) {
+        size_t size = malloc_usable_size(*place), difference = CW_MAX(size, bytes) - CW_MIN(size, bytes);
+        if (*place && difference < least_difference) {
+            best = place;
+            least_difference = difference;
+        }
+    }
+    if (best) {
+        taken = *best;
+        *best = NULL;
+        spare -= malloc_usable_size(taken);
+    }
+    pthread_mutex_unlock(&spare_lock);
+    return taken;
+}
+
+static bool keep_spare_block(void *block) {
+    size_t at = 0;
+    pthread_mutex_lock(&spare_lock);
+    while (at < CW_LENGTH(spare_blocks) && spare_blocks[at])
+        at++;
+    if (at < CW_LENGTH(spare_blocks)) {
+        spare_blocks[at] = block;
+        spare += malloc_usable_size(block);
+    }
+    pthread_mutex_unlock(&spare_lock);
+    return at < CW_LENGTH(spare_blocks);
+}
+
+static bool is_crowded(size_t bytes) { return spare && held + spare + bytes > budget - budget / 8; }
+
 static void make_room(size_t bytes) {
-    for (void *segment; spare && held + spare + bytes > budget - budget / 8 && (segment = take_spare());)
+    for (void *segment; is_crowded(bytes) && (segment = take_spare_segment());)
         munmap(segment, CW_SEGMENT);
+    for (void *block; is_crowded(bytes) && (block = take_spare_block(0));)
+        free(block);
 }
 
 void cw_memory_set_budget(size_t bytes) {
@@ -58,7 +97,11 @@ size_t cw_memory_available(void) {
     return now + least < budget ? budget - now : least;
 }
 
-void cw_memory_trim(void) { malloc_trim(0); }
+void cw_memory_trim(void) {
+    for (void *block; (block = take_spare_block(0));)
+        free(block);
+    malloc_trim(0);
+}
 
 size_t cw_memory_peak(void) {
     struct rusage usage;
@@ -108,7 +151,8 @@ void *cw_segment_take(void) {
     CW_TRY(may_take(CW_SEGMENT, 0));
     if (cw_fault_strikes(CW_FAULT_ALLOCATION))
         return refused(CW_SEGMENT);
-    void *segment = take_spare();
+    void *segment = take_spare_segment();
+    make_room(CW_SEGMENT);
     if (!segment && !(segment = map_segment()))
         return refused(CW_SEGMENT);
     held += CW_SEGMENT;
@@ -129,10 +173,14 @@ void cw_segment_give_back(void *segment) {
 void *cw_reallocate(void *block, size_t bytes) {
     size_t before = malloc_usable_size(block);
     CW_TRY(may_take(bytes, before));
+    void *reused = !block && bytes >= LARGE_BLOCK ? take_spare_block(bytes) : NULL;
     make_room(bytes);
-    void *moved = cw_fault_strikes(CW_FAULT_ALLOCATION) ? NULL : realloc(block, bytes ? bytes : 1);
-    if (!moved)
+    void *moved =
+        cw_fault_strikes(CW_FAULT_ALLOCATION) ? NULL : realloc(reused ? reused : block, bytes ? bytes : 1);
+    if (!moved) {
+        free(reused);
         return refused(bytes);
+    }
     size_t after = malloc_usable_size(moved);
     held += after - before;
     if (bytes >= 2 * LARGE_BLOCK)
@@ -156,8 +204,10 @@ char *cw_duplicate(const char *text) {
 void cw_free(void *block) {
     if (!block)
         return;
-    held -= malloc_usable_size(block);
-    free(block);
+    size_t bytes = malloc_usable_size(block);
+    held -= bytes;
+    if (bytes < LARGE_BLOCK || held + spare + bytes > budget || !keep_spare_block(block))
+        free(block);
 }
 
 void cw_free_at(void *address_of_pointer) { cw_free(*(void **)address_of_pointer); }

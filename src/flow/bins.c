@@ -8,6 +8,7 @@
 enum {
     LEAST_PAGE_WORDS = 1020, /* with the checksum and LMDB's header, just within two of its pages */
     MOST_PAGE_WORDS = 8188,
+    PAGES_IN_TURN = 8,
     TEST_PAGE_WORDS = 12,
     TEST_SLOTS = 5,
     TAG_WORDS = 2,
@@ -173,10 +174,16 @@ void cw_bins_close(cw_bins **bins) {
 
 cw_lane *cw_bins_lane(cw_bins *bins, unsigned lane) { return &bins->lanes[lane].public; }
 
+/* Slots fill side by side. Keys that take a few pages of each in turn keep the writes, and later the reads,
+ * on few of LMDB's leaves. */
+static cw_key key_of_page(size_t slot, uint64_t number) {
+    return (cw_key){(uint32_t)(number / PAGES_IN_TURN), slot * PAGES_IN_TURN + number % PAGES_IN_TURN, 0};
+}
+
 static bool spill(lane_state *lane, size_t slot, const uint64_t *words, size_t count) {
     if (!lane->database)
         CW_TRY(lane->database = cw_database_open(lane->bins->space->scratch_folder, CW_DATABASE_SCRATCH));
-    cw_key key = {(uint32_t)slot, lane->slots[slot].spilled++, 0};
+    cw_key key = key_of_page(slot, lane->slots[slot].spilled++);
     return cw_database_put(lane->database, key, words, count * sizeof *words);
 }
 
@@ -253,8 +260,7 @@ static bool read_spilled(cw_database *database, size_t slot, uint64_t pages, cw_
                          void *context) {
     CW_AUTO cw_bytes value = {0};
     for (uint64_t index = 0; index < pages; index++) {
-        CW_TRY(cw_progress_advance(0) &&
-               cw_database_get(database, (cw_key){(uint32_t)slot, index, 0}, &value));
+        CW_TRY(cw_progress_advance(0) && cw_database_get(database, key_of_page(slot, index), &value));
         if (value.count == 0)
             return cw_fail_damaged(database, "a page is missing");
         CW_TRY(visit(context, (const uint64_t *)value.items, value.count / sizeof(uint64_t)));
@@ -302,8 +308,8 @@ static bool pass_message(passage *way, int to, const uint64_t *words, size_t cou
     }
     slot_pages *pages = &bins->received[way->slot];
     pages->words += way->message.count / sizeof *words;
-    return cw_database_put(bins->inbox, (cw_key){(uint32_t)way->slot, pages->spilled++, 0},
-                           way->message.items, way->message.count);
+    return cw_database_put(bins->inbox, key_of_page(way->slot, pages->spilled++), way->message.items,
+                           way->message.count);
 }
 
 static bool send_pending(passage *way) {

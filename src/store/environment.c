@@ -4,17 +4,14 @@
 #include <errno.h>
 #include <lmdb.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/text.h"
 #include "store/mapping.h"
+#include "store/residency.h"
 
 #define FIRST_MAP_SIZE (64 * CW_MIB)
-
-/* A touched page of the map counts as resident and brings its neighbours in with it. */
-enum { PAGES_BEFORE_RELEASE = 4, WRITES_BEFORE_RELEASE = 4 };
 
 struct cw_environment {
     const char *folder;
@@ -25,9 +22,7 @@ struct cw_environment {
     MDB_cursor *cursor;
     int descriptor;
     size_t page_size;
-    char *map;
-    size_t map_size;
-    size_t touched[PAGES_BEFORE_RELEASE], touched_count, writes_since_release;
+    cw_mapped_file map;
 };
 
 /* Big-endian, so that LMDB's byte order is the keys' order; the newest version comes first. */
@@ -118,9 +113,11 @@ static int start_reading(void *context) {
 static int locate_map(cw_environment *environment) {
     MDB_envinfo info;
     mdb_env_info(environment->lmdb, &info);
-    environment->map_size = info.me_mapsize;
-    environment->map = cw_find_mapping(environment->descriptor);
-    return environment->map ? MDB_SUCCESS : errno;
+    environment->map = (cw_mapped_file){cw_find_mapping(environment->descriptor), info.me_mapsize};
+    if (!environment->map.start)
+        return errno;
+    cw_residency_enrol(&environment->map);
+    return MDB_SUCCESS;
 }
 
 static bool check_length(cw_environment *environment) {
@@ -166,6 +163,7 @@ cw_environment *cw_environment_open(const char *folder, cw_database_mode mode) {
 void cw_environment_close(cw_environment *environment) {
     if (!environment)
         return;
+    cw_residency_withdraw(&environment->map);
     if (environment->cursor)
         mdb_cursor_close(environment->cursor);
     if (environment->reading)
@@ -178,22 +176,6 @@ void cw_environment_close(cw_environment *environment) {
 bool cw_environment_is_empty(cw_environment *environment) {
     MDB_stat tree;
     return mdb_env_stat(environment->lmdb, &tree) == MDB_SUCCESS && tree.ms_entries == 0;
-}
-
-static void release_mapped_pages(cw_environment *environment) {
-    madvise(environment->map, environment->map_size, MADV_DONTNEED);
-    environment->touched_count = 0;
-    environment->writes_since_release = 0;
-}
-
-static void note_touched(cw_environment *environment, const char *inside_leaf) {
-    size_t page = (size_t)(inside_leaf - environment->map) / environment->page_size;
-    for (size_t i = 0; i < environment->touched_count; i++)
-        if (environment->touched[i] == page)
-            return;
-    if (environment->touched_count == PAGES_BEFORE_RELEASE)
-        release_mapped_pages(environment);
-    environment->touched[environment->touched_count++] = page;
 }
 
 typedef struct {
@@ -211,15 +193,14 @@ static int find_value(void *context) {
     int code = mdb_cursor_get(environment->cursor, &key, &value, MDB_SET_RANGE);
     if (code)
         return code == MDB_NOTFOUND ? MDB_SUCCESS : code;
-    note_touched(environment, key.mv_data);
     if (!is_version_of(&key, &sought->key))
         return MDB_SUCCESS;
-    if (value.mv_size > environment->map_size)
+    if (value.mv_size > environment->map.size)
         return MDB_CORRUPTED;
     if (!cw_resize(sought->value, value.mv_size))
         sought->out_of_memory = true;
     else if (value.mv_size > environment->page_size / 2)
-        *sought->file_offset = (uint64_t)((char *)value.mv_data - environment->map);
+        *sought->file_offset = (uint64_t)((char *)value.mv_data - environment->map.start);
     else
         memcpy(sought->value->items, value.mv_data, value.mv_size);
     return MDB_SUCCESS;
@@ -241,6 +222,7 @@ bool cw_environment_find(cw_environment *environment, cw_key key, cw_bytes *valu
     int code = cw_guarded(snapshot ? find_value : find_in_newest, &sought);
     if (!snapshot)
         mdb_txn_reset(environment->reading);
+    cw_residency_limit();
     return succeeded(environment, "read the store", code) && !sought.out_of_memory;
 }
 
@@ -308,10 +290,11 @@ bool cw_environment_write(cw_environment *environment, const cw_entry *entries, 
         again = code == MDB_MAP_FULL;
         pthread_mutex_lock(finding);
         if (again) {
-            code = mdb_env_set_mapsize(environment->lmdb, 2 * environment->map_size);
+            cw_residency_withdraw(&environment->map);
+            code = mdb_env_set_mapsize(environment->lmdb, 2 * environment->map.size);
             code = code ? code : locate_map(environment);
-        } else if (!code && ++environment->writes_since_release >= WRITES_BEFORE_RELEASE) {
-            release_mapped_pages(environment);
+        } else {
+            cw_residency_limit();
         }
         pthread_mutex_unlock(finding);
     } while (again && !code);

@@ -8,6 +8,7 @@ core_sources += files(
   'lists.c',
   'mapping.c',
   'membership.c',
+  'residency.c',
   'shared.c',
   'store.c',
   'workspace.c',
