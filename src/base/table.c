@@ -19,3 +19,9 @@ bool cw_table_grow(cw_table *table, size_t entries) {
     *table = (cw_table){slots, table->count, size - 1};
     return true;
 }
+
+void cw_table_clear(cw_table *table) {
+    if (table->count)
+        memset(table->slots, 0xFF, (table->mask + 1) * sizeof *table->slots);
+    table->count = 0;
+}

@@ -15,6 +15,7 @@ typedef struct {
 enum { CW_TABLE_BYTES_EACH = 96 };
 
 bool cw_table_grow(cw_table *table, size_t entries);
+void cw_table_clear(cw_table *table);
 
 /* Call before a search that may end in filling a slot. */
 static inline bool cw_table_reserve(cw_table *table, size_t entries) {

@@ -2,7 +2,7 @@
 
 #include "base/progress.h"
 
-enum { SAMPLES = 9 };
+enum { SAMPLES = 9, LOOK_AHEAD = 16 };
 
 static bool load_keys(const cw_join *join, uint64_t first, size_t count, cw_words *keys) {
     return cw_view_load(join->keys, first / join->keys->fields, count / join->keys->fields, keys);
@@ -65,7 +65,8 @@ static bool load_resident(void *context, cw_range range) {
 typedef struct {
     cw_join *join;
     unsigned window_shift;
-    cw_bins *requests; /* (position, row), by window of the table */
+    cw_bins
+        *requests; /* by window of the table: a word with the position, and below it the row in the window */
     cw_scatter answers;
 } join_exchange;
 
@@ -77,14 +78,14 @@ static bool post_requests(void *context, cw_range range) {
     uint64_t first, end;
     CW_TRY(load_keys(join, range.first, cw_range_size(range), &keys));
     CW_TRY(cw_key_span(join->table, keys.items, keys.count, join->shift, &first, &end));
+    unsigned shift = exchange->window_shift;
     for (size_t i = 0; i < keys.count; i++) {
         if (keys.items[i] == CW_NONE)
             continue;
         uint64_t row = keys.items[i] >> join->shift;
-        uint64_t *request = cw_lane_add(lane, row >> exchange->window_shift, 2);
+        uint64_t *request = cw_lane_add(lane, row >> shift, 1);
         CW_TRY(request);
-        request[0] = range.first - join->first + i;
-        request[1] = row;
+        *request = (range.first - join->first + i) << shift | (row & (((uint64_t)1 << shift) - 1));
     }
     return true;
 }
@@ -92,23 +93,26 @@ static bool post_requests(void *context, cw_range range) {
 typedef struct {
     const cw_scatter *answers;
     cw_lane *lane;
-    uint64_t first;
+    unsigned shift;
     const uint64_t *rows;
 } table_window;
 
 static bool answer_page(void *context, const uint64_t *words, size_t count) {
     const table_window *window = context;
     unsigned fields = window->answers->fields;
-    for (const uint64_t *request = words; request < words + count; request += 2) {
+    uint64_t mask = ((uint64_t)1 << window->shift) - 1;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t position = words[i] >> window->shift;
+        const uint64_t *row = window->rows + (words[i] & mask) * fields;
+        __builtin_prefetch(window->rows + (words[CW_MIN(i + LOOK_AHEAD, count - 1)] & mask) * fields);
         if (fields == 1) {
-            CW_TRY(cw_scatter_put(window->answers, window->lane, request[0],
-                                  window->rows[request[1] - window->first]));
+            CW_TRY(cw_scatter_put(window->answers, window->lane, position, *row));
             continue;
         }
-        uint64_t *answer = cw_scatter_add(window->answers, window->lane, request[0]);
+        uint64_t *answer = cw_scatter_add(window->answers, window->lane, position);
         CW_TRY(answer);
         for (unsigned f = 0; f < fields; f++)
-            answer[f] = window->rows[(request[1] - window->first) * fields + f];
+            answer[f] = row[f];
     }
     return true;
 }
@@ -126,7 +130,8 @@ static bool answer_requests(void *context, const cw_bin *bin) {
     for (size_t done = 0; done < count; done += chunk) /* a computed view takes memory for each row */
         CW_TRY(table->read(table, first + done, CW_MIN(chunk, count - done), rows + done * table->fields));
     cw_lane *lane = cw_bins_lane(exchange->answers.bins, bin->job->worker);
-    return cw_bin_read(bin, answer_page, &(table_window){&exchange->answers, lane, first, rows});
+    return cw_bin_read(bin, answer_page,
+                       &(table_window){&exchange->answers, lane, exchange->window_shift, rows});
 }
 
 static bool join_through_bins(cw_join *join) {
@@ -134,8 +139,9 @@ static bool join_through_bins(cw_join *join) {
     uint64_t count = join->view.rows - join->first;
     join_exchange exchange = {.join = join};
     exchange.window_shift = cw_window_shift(space, join->table->rows, join->view.fields * sizeof(uint64_t));
+    exchange.window_shift = CW_MIN(exchange.window_shift, (unsigned)__builtin_clzll(count | 1));
     cw_progress_expect(count);
-    exchange.requests = cw_bins_open(space, (join->table->rows >> exchange.window_shift) + 1, 2 * count);
+    exchange.requests = cw_bins_open(space, (join->table->rows >> exchange.window_shift) + 1, count);
     bool ok = exchange.requests &&
               cw_in_lanes(space, join->first, join->view.rows, post_requests, &exchange) &&
               cw_scatter_open(&exchange.answers, space, count, join->view.fields, count) &&

@@ -8,13 +8,29 @@
 /* A record is the term of the cell's key, negative if it was turned; the length of its chain, unless it is an
  * edge; and the chain. */
 
+/* The first of each chain in the bin at hand. A thread keeps the memory for its next bin. */
+typedef struct {
+    cw_words founders; /* their records */
+    cw_table places;   /* in `founders` */
+} dictionary;
+
 typedef struct {
     cw_labelling *labelling;
     bool edges, oriented;
     cw_bins *bins;
     size_t bin_count, likely_founders;
     cw_chain recalled;
+    dictionary dictionaries[CW_MAX_WORKERS];
 } cell_round;
+
+static void close_round(cell_round *round) {
+    cw_bins_close(&round->bins);
+    cw_free(round->recalled.sorted.items);
+    for (size_t i = 0; i < CW_LENGTH(round->dictionaries); i++) {
+        cw_free(round->dictionaries[i].founders.items);
+        cw_free(round->dictionaries[i].places.slots);
+    }
+}
 
 CW_INLINE uint64_t hash_chain(const uint64_t *chain, size_t count, uint64_t turn) {
     uint64_t folded = count;
@@ -77,8 +93,7 @@ static bool deal_new(void *context, cw_range range, cw_list_batch *batch) {
 typedef struct {
     const cell_round *round;
     cw_lane *labels;
-    cw_words founders; /* their records */
-    cw_table places;   /* in `founders` */
+    dictionary known;
 } bin_work;
 
 CW_INLINE bool same_chain(const uint64_t *a, const uint64_t *b, size_t words) {
@@ -88,51 +103,71 @@ CW_INLINE bool same_chain(const uint64_t *a, const uint64_t *b, size_t words) {
     return at == words;
 }
 
-CW_INLINE bool resolve(bin_work *work, const uint64_t *record, size_t lead, size_t length) {
-    size_t words = lead + length;
-    uint64_t hash = hash_chain(record + lead, length, 0);
-    CW_TRY(cw_table_reserve(&work->places, work->places.count + 1));
-    cw_pair *slot = cw_table_probe(&work->places, hash, NULL);
-    for (; slot->value != CW_VACANT; slot = cw_table_probe(&work->places, hash, slot)) {
-        const uint64_t *founder = work->founders.items + slot->value;
+CW_INLINE bool resolve(bin_work *work, const uint64_t *record, size_t words, uint64_t hash) {
+    cw_pair *slot = cw_table_probe(&work->known.places, hash, NULL);
+    for (; slot->value != CW_VACANT; slot = cw_table_probe(&work->known.places, hash, slot)) {
+        const uint64_t *founder = work->known.founders.items + slot->value;
         const cw_labelling *labelling = work->round->labelling;
         if (same_chain(founder, record, words))
             return cw_scatter_put(&labelling->labels, work->labels,
                                   cw_term_cell(record[0]) - labelling->old_classes,
                                   founder[0] ^ cw_term_is_negative(record[0]));
     }
-    cw_table_fill(&work->places, slot, hash, work->founders.count);
-    CW_TRY(cw_reserve(&work->founders, work->founders.count + words));
+    cw_table_fill(&work->known.places, slot, hash, work->known.founders.count);
+    CW_TRY(cw_reserve(&work->known.founders, work->known.founders.count + words));
     for (size_t i = 0; i < words; i++)
-        work->founders.items[work->founders.count + i] = record[i];
-    work->founders.count += words;
+        work->known.founders.items[work->known.founders.count + i] = record[i];
+    work->known.founders.count += words;
     return true;
+}
+
+/* A large table lies outside the cache, so the slots of a few records are fetched together. */
+CW_INLINE bool resolve_records(bin_work *work, const uint64_t *next, const uint64_t *end, bool edges) {
+    enum { TOGETHER = 32 };
+    size_t lead = edges ? 1 : 2, records = 0;
+    while (next < end) {
+        CW_TRY(cw_table_reserve(&work->known.places, work->known.places.count + TOGETHER));
+        uint64_t hashes[TOGETHER];
+        const uint64_t *record = next;
+        size_t count = 0;
+        for (; count < TOGETHER && next < end; count++) {
+            size_t length = edges ? 2 : next[1];
+            hashes[count] = hash_chain(next + lead, length, 0);
+            __builtin_prefetch(&work->known.places.slots[hashes[count] & work->known.places.mask]);
+            next += lead + length;
+        }
+        for (size_t i = 0; i < count; i++) {
+            size_t words = lead + (edges ? 2 : record[1]);
+            CW_TRY(resolve(work, record, words, hashes[i]));
+            record += words;
+        }
+        records += count;
+    }
+    return cw_progress_advance(records);
 }
 
 static bool resolve_page(void *context, const uint64_t *words, size_t count) {
     bin_work *work = context;
-    size_t records = 0;
-    if (work->round->edges)
-        for (const uint64_t *record = words; record < words + count; record += 3, records++)
-            CW_TRY(resolve(work, record, 1, 2));
-    else
-        for (const uint64_t *record = words; record < words + count; record += 2 + record[1], records++)
-            CW_TRY(resolve(work, record, 2, record[1]));
-    return cw_progress_advance(records);
+    return work->round->edges ? resolve_records(work, words, words + count, true)
+                              : resolve_records(work, words, words + count, false);
 }
 
 static bool resolve_bin(void *context, const cw_bin *bin) {
-    const cell_round *round = context;
-    bin_work work = {round, cw_bins_lane(round->labelling->labels.bins, bin->job->worker)};
-    bool ok = cw_table_reserve(&work.places, round->likely_founders) && cw_bin_read(bin, resolve_page, &work);
-    cw_free(work.founders.items);
-    cw_free(work.places.slots);
+    cell_round *round = context;
+    dictionary *kept = &round->dictionaries[bin->job->worker];
+    bin_work work = {round, cw_bins_lane(round->labelling->labels.bins, bin->job->worker), *kept};
+    work.known.founders.count = 0;
+    cw_table_clear(&work.known.places);
+    bool ok =
+        cw_table_reserve(&work.known.places, round->likely_founders) && cw_bin_read(bin, resolve_page, &work);
+    *kept = work.known;
     return ok;
 }
 
 bool cw_stream_label_cells(cw_labelling *labelling) {
     const cw_workspace *space = &labelling->store->space;
     const cw_lists *input = &labelling->cells->input;
+    CW_SCOPED(close_round)
     cell_round round = {labelling, labelling->dimension == 1,
                         labelling->store->manifest.orientation != CW_UNORIENTED};
     uint64_t count = labelling->labels.rows;
@@ -140,11 +175,10 @@ bool cw_stream_label_cells(cw_labelling *labelling) {
     uint64_t expected = count + CW_MIN(labelling->old_classes, count + labelling->old_classes / 32);
     cw_progress_expect(2 * count);
     round.bin_count = cw_bins_needed(space, expected, CW_TABLE_BYTES_EACH + words / (count + 1) * 12, 3);
-    CW_AUTO_BINS *bins = round.bins = cw_bins_open_shared(space, &round.bin_count, words);
+    CW_TRY(round.bins = cw_bins_open_shared(space, &round.bin_count, words));
     round.likely_founders = count / round.bin_count * 3 / 4;
     round.bin_count *= cw_team_size(space->team);
-    bool ok = bins && (labelling->old_classes == 0 || cw_recall_cells(labelling, deal_recalled, &round));
-    cw_free(round.recalled.sorted.items);
-    return ok && cw_lists_in_lanes(space, input, labelling->old_inputs, deal_new, &round) &&
-           cw_bins_each(bins, resolve_bin, &round);
+    CW_TRY(labelling->old_classes == 0 || cw_recall_cells(labelling, deal_recalled, &round));
+    return cw_lists_in_lanes(space, input, labelling->old_inputs, deal_new, &round) &&
+           cw_bins_each(round.bins, resolve_bin, &round);
 }

@@ -31,6 +31,20 @@ void cw_seeds_clear(cw_seeds *seeds);
 bool cw_seeds_add(cw_seeds *seeds, const double point[3], uint64_t key, bool certain);
 void cw_seeds_narrow(cw_seeds *seeds);
 
+/* Where seeds outgrow the cache, it pays to fetch for several points before searching for any. */
+enum { CW_SEEDS_IN_CACHE = 8192 };
+
+CW_INLINE const uint32_t *cw_seeds_fetch_bucket(const cw_seeds *seeds, const double point[3]) {
+    const uint32_t *bucket =
+        &seeds->buckets.items[cw_grid_hash(&seeds->grid, point) & (seeds->buckets.count - 1)];
+    __builtin_prefetch(bucket);
+    return bucket;
+}
+
+CW_INLINE void cw_seeds_fetch_last(const cw_seeds *seeds, const uint32_t *bucket) {
+    __builtin_prefetch(&seeds->seeds.items[*bucket - (*bucket > 0)]);
+}
+
 /* The earliest seeds within ε of a point, or CW_NONE. */
 typedef struct {
     uint64_t certain, uncertain;

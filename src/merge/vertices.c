@@ -83,9 +83,28 @@ static bool leave_open(bin_work *work, cw_open_vertex vertex, cw_seeds_near near
     return cw_sorter_add(work->round->still_open, vertex.key, 0, &vertex, sizeof vertex);
 }
 
+CW_INLINE const uint64_t *next_record(const uint64_t *record) {
+    return record + 4 + (record[0] & HAS_FALLBACK);
+}
+
+/* Returns the first record that it has not fetched for. */
+CW_INLINE const uint64_t *fetch_ahead(const cw_seeds *seeds, const uint64_t *record, const uint64_t *end) {
+    const uint32_t *buckets[32];
+    size_t count = 0;
+    for (; count < CW_LENGTH(buckets) && record < end; record = next_record(record))
+        buckets[count++] = cw_seeds_fetch_bucket(seeds, (const double *)(record + 1));
+    for (size_t i = 0; i < count; i++)
+        cw_seeds_fetch_last(seeds, buckets[i]);
+    return record;
+}
+
 CW_VECTORISED static bool resolve_page(void *context, const uint64_t *words, size_t count) {
     bin_work *work = context;
-    for (const uint64_t *record = words; record < words + count; record += 4 + (record[0] & HAS_FALLBACK)) {
+    const uint64_t *end = words + count, *fetched = work->seeds.seeds.count > CW_SEEDS_IN_CACHE ? words : end;
+    for (const uint64_t *record = words; record < end; record = next_record(record)) {
+        if (record == fetched)
+            fetched = fetch_ahead(&work->seeds, record, end);
+
         const double *point = (const double *)(record + 1);
         uint64_t key = record[0] >> KEY_SHIFT, fallback = record[0] & HAS_FALLBACK ? record[4] : CW_NONE;
         cw_seeds_near near = cw_seeds_search(&work->seeds, point);

@@ -15,8 +15,8 @@ void cw_numbering_forget(cw_numbering *numbering) {
     if (table->mask > 16 * table->count + 256)
         cw_numbering_free(numbering);
     else
-        memset(table->slots, 0xFF, (table->mask + 1) * sizeof *table->slots);
-    table->count = numbering->entries.count = 0;
+        cw_table_clear(table);
+    numbering->entries.count = 0;
 }
 
 bool cw_numbering_find(cw_numbering *numbering, cw_pair key, uint64_t *number) {
