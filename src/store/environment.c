@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/text.h"
+#include "store/disposal.h"
 #include "store/mapping.h"
 #include "store/residency.h"
 
@@ -168,8 +169,12 @@ void cw_environment_close(cw_environment *environment) {
         mdb_cursor_close(environment->cursor);
     if (environment->reading)
         mdb_txn_abort(environment->reading);
+    bool nameless = environment->mode == CW_DATABASE_SCRATCH && environment->map.start;
+    int last = nameless ? dup(environment->descriptor) : -1;
     if (environment->lmdb)
         mdb_env_close(environment->lmdb);
+    if (last >= 0)
+        cw_close_in_background(last);
     cw_free(environment);
 }
 

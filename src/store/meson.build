@@ -3,6 +3,7 @@ core_sources += files(
   'block.c',
   'column.c',
   'database.c',
+  'disposal.c',
   'environment.c',
   'folder.c',
   'lists.c',

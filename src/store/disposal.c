@@ -1,0 +1,30 @@
+#include "store/disposal.h"
+
+#include <pthread.h>
+#include <stdint.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+
+#define LARGE_FILE ((off_t)(128 * CW_MIB))
+#define STACK_BYTES (256 * CW_KIB)
+
+static void *close_descriptor(void *descriptor) {
+    close((int)(intptr_t)descriptor);
+    return NULL;
+}
+
+void cw_close_in_background(int descriptor) {
+    struct stat file;
+    void *argument = (void *)(intptr_t)descriptor; /* NOLINT(performance-no-int-to-ptr) */
+    pthread_t thread;
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
+    if (fstat(descriptor, &file) != 0 || file.st_size < LARGE_FILE ||
+        pthread_create(&thread, &attributes, close_descriptor, argument) != 0)
+        close(descriptor);
+    pthread_attr_destroy(&attributes);
+}
