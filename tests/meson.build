@@ -19,6 +19,7 @@ lua_tests = [
   'cli/ply',
   'cli/recipes',
   'cli/report',
+  'cli/split',
   'cli/text',
   'cli/topojson',
   'lua/add',

@@ -6,6 +6,7 @@ core_sources += files(
   'merge.c',
   'near.c',
   'number.c',
+  'own_corners.c',
   'place.c',
   'recall.c',
   'seeds.c',

@@ -4,6 +4,7 @@
 #include "flow/join.h"
 #include "flow/sorter.h"
 #include "merge/near.h"
+#include "merge/own_corners.h"
 #include "model/metric.h"
 #include "model/segments.h"
 
@@ -12,7 +13,7 @@ typedef struct {
     cw_store *store;
     cw_sorter *sorter;
     cw_lists vertices;
-    cw_column spared; /* for each of those, CW_NONE unless it is a corner of one of the edge's faces */
+    cw_column spared; /* for each of those, CW_NONE unless one of the edge's faces forbids it */
 } cuts;
 
 static void close_cuts(cuts *state) {
@@ -80,9 +81,10 @@ static void close_search(corner_search *search) {
 }
 
 static bool spare_corners(const corner_search *search, cw_lane *lane, const cw_list_batch *faces,
-                          size_t first, size_t end, const uint64_t *bounds, uint64_t *corners) {
+                          size_t first, size_t end, const uint64_t *bounds, const uint64_t *corners) {
     const cuts *state = search->state;
     CW_AUTO cw_words numbers = {0}, vertices = {0};
+    CW_AUTO cw_bytes spared = {0};
     for (size_t i = cw_list_start(faces, first); i < cw_list_start(faces, end); i++)
         for (uint64_t cut = bounds[2 * i]; cut < bounds[2 * i + 1]; cut++)
             CW_TRY(cw_push(&numbers, cut));
@@ -92,17 +94,16 @@ static bool spare_corners(const corner_search *search, cw_lane *lane, const cw_l
     CW_TRY(cw_gather(&state->store->space, &state->vertices.items.view, numbers.items, numbers.count, 0,
                      vertices.items));
     for (size_t face = first, at = 0; face < end; face++) {
-        size_t start = cw_list_start(faces, face), size = 2 * cw_list_size(faces, face), stop = at;
+        size_t start = cw_list_start(faces, face), stop = at;
         for (size_t i = start; i < faces->ends.items[face]; i++)
             stop += bounds[2 * i + 1] - bounds[2 * i];
-        uint64_t *own = corners + 2 * start;
-        if (at < stop)
-            cw_sort_words(own, size);
-        for (; at < stop; at++) {
-            size_t place = cw_lower_bound(own, size, vertices.items[at]);
-            CW_TRY(place == size || own[place] != vertices.items[at] ||
-                   cw_scatter_put(&search->spared, lane, numbers.items[at], 0));
-        }
+        if (at == stop)
+            continue;
+        CW_TRY(cw_spare_own_corners((cw_cut_face){cw_list_size(faces, face), corners + 2 * start,
+                                                  bounds + 2 * start, vertices.items + at},
+                                    &spared));
+        for (size_t i = 0; at < stop; i++, at++)
+            CW_TRY(!spared.items[i] || cw_scatter_put(&search->spared, lane, numbers.items[at], 0));
     }
     return true;
 }

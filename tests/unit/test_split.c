@@ -5,21 +5,6 @@
 
 static soup given;
 
-static bool is_corner_of_a_user(const cw_list_batch *faces, const uint64_t *edges, uint64_t edge,
-                                uint64_t vertex) {
-    for (size_t face = 0; face < faces->ends.count; face++) {
-        bool uses_edge = false, has_corner = false;
-        for (size_t i = 0; i < cw_list_size(faces, face); i++) {
-            uint64_t side = cw_term_cell(cw_list_items(faces, face)[i]);
-            uses_edge |= side == edge;
-            has_corner |= edges[2 * side] == vertex || edges[2 * side + 1] == vertex;
-        }
-        if (uses_edge && has_corner)
-            return true;
-    }
-    return false;
-}
-
 /* The share of the way from `from` to `to` at which the point lies beside the edge, or 0. */
 static double place_beside(const double *from, const double *to, const double *point) {
     double step[3], offset[3], normal[3];
@@ -34,26 +19,78 @@ static double place_beside(const double *from, const double *to, const double *p
                : 0;
 }
 
+typedef struct {
+    const uint64_t *ends;
+    cw_pair items[SOUP_CELLS];
+    bool spared[SOUP_CELLS];
+    size_t count;
+} edge_cuts;
+
+static edge_cuts cuts[SOUP_CELLS];
+
+/* Counts the face's edges from `from` to `to`, or to anywhere, and marks them. */
+static size_t sides_between(const uint64_t *chain, size_t size, uint64_t from, uint64_t to, bool *marks) {
+    size_t found = 0;
+    for (size_t i = 0; i < 2 * size; i++) {
+        const uint64_t *ends = cuts[cw_term_cell(chain[i / 2])].ends;
+        if (ends[i % 2] != from || (to != CW_NONE && ends[1 - i % 2] != to))
+            continue;
+        found++;
+        if (marks)
+            marks[i / 2] = true;
+    }
+    return found;
+}
+
+static void spare_for_face(const uint64_t *chain, size_t size) {
+    CW_AUTO bool *in_cusp = cw_allocate_zeroed(size), *admitted = cw_allocate_zeroed(size * SOUP_CELLS);
+    assert_ok(in_cusp && admitted);
+    for (size_t i = 0; i < 2 * size; i++) {
+        const edge_cuts *edge = &cuts[cw_term_cell(chain[i / 2])];
+        uint64_t tip = edge->ends[i % 2];
+        for (size_t k = 0; k < edge->count; k++) {
+            size_t at = i % 2 ? edge->count - 1 - k : k;
+            if (!sides_between(chain, size, edge->items[at].value, CW_NONE, NULL))
+                continue;
+            in_cusp[i / 2] = true;
+            if (!sides_between(chain, size, tip, edge->items[at].value, in_cusp))
+                break;
+            admitted[i / 2 * SOUP_CELLS + at] = true;
+            tip = edge->items[at].value;
+        }
+    }
+    bool survives = memchr(in_cusp, false, size);
+    for (size_t i = 0; i < size; i++) {
+        edge_cuts *edge = &cuts[cw_term_cell(chain[i])];
+        for (size_t k = 0; k < edge->count; k++)
+            edge->spared[k] |= sides_between(chain, size, edge->items[k].value, CW_NONE, NULL) &&
+                               !(survives && admitted[i * SOUP_CELLS + k]);
+    }
+}
+
 static void expect_segments(const cw_store *store, cw_words *expected) {
     CW_AUTO_BATCH edges = {0}, faces = {0};
     cw_position positions[SOUP_CELLS];
     assert_ok(cw_column_read(&store->positions, 0, cw_rows(&store->positions), positions));
     assert_ok(cw_lists_read(&store->merged[1].chains, 0, cw_rows(&store->merged[1].first), &edges));
     assert_ok(cw_lists_read(&store->merged[2].chains, 0, cw_rows(&store->merged[2].first), &faces));
-    for (size_t edge = 0; edge < edges.ends.count; edge++) {
-        const uint64_t *ends = cw_list_items(&edges, edge);
-        cw_pair cuts[SOUP_CELLS];
-        size_t count = 0;
+    for (edge_cuts *edge = cuts; edge < cuts + edges.ends.count; edge++) {
+        *edge = (edge_cuts){cw_list_items(&edges, (size_t)(edge - cuts))};
         for (uint64_t vertex = 0; vertex < cw_rows(&store->positions); vertex++) {
-            double along =
-                place_beside(positions[ends[0]].point, positions[ends[1]].point, positions[vertex].point);
-            if (along > 0 && !is_corner_of_a_user(&faces, edges.items.items, edge, vertex))
-                cuts[count++] = (cw_pair){cw_bits(along), vertex};
+            double along = place_beside(positions[edge->ends[0]].point, positions[edge->ends[1]].point,
+                                        positions[vertex].point);
+            if (along > 0)
+                edge->items[edge->count++] = (cw_pair){cw_bits(along), vertex};
         }
-        cw_sort_pairs(cuts, count);
-        for (size_t i = 0; i <= count; i++)
-            assert_ok(cw_push(expected, i ? cuts[i - 1].value : ends[0]) &&
-                      cw_push(expected, i < count ? cuts[i].value : ends[1]));
+        cw_sort_pairs(edge->items, edge->count);
+    }
+    for (size_t face = 0; face < faces.ends.count; face++)
+        spare_for_face(cw_list_items(&faces, face), cw_list_size(&faces, face));
+    for (const edge_cuts *edge = cuts; edge < cuts + edges.ends.count; edge++) {
+        assert_ok(cw_push(expected, edge->ends[0]));
+        for (size_t i = 0; i < 2 * edge->count; i++)
+            assert_ok(edge->spared[i / 2] || cw_push(expected, edge->items[i / 2].value));
+        assert_ok(cw_push(expected, edge->ends[1]));
     }
 }
 
