@@ -15,7 +15,7 @@ local PROBE = [[<script>
   const texts = (selector) => [...document.querySelectorAll(selector)].map((element) => element.textContent);
   const colourAt = (x, y) =>
     [...plan.canvas.getContext("2d").getImageData(...plan.onScreen(...plan.onGrid({ x, y })), 1, 1).data];
-  document.body.textContent = "RESULT" + encodeURIComponent(JSON.stringify((() => { %s })()));
+  document.body.prepend("RESULT" + encodeURIComponent(JSON.stringify((() => { %s })())));
 </script></body>]]
 
 ---Opens the page in Chromium, and returns what this body of a function returns there.
