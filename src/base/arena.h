@@ -27,6 +27,11 @@ static inline void *cw_arena_allocate(cw_arena *arena, size_t bytes) {
 
 void *cw_arena_copy(cw_arena *arena, const void *data, size_t bytes);
 
+/* Points a borrowed span at a copy in the arena. */
+static inline bool cw_arena_keep(cw_arena *arena, cw_span *span) {
+    return (span->data = cw_arena_copy(arena, span->data, span->size)) != NULL;
+}
+
 /* Copies the text into the arena, with a NUL after it, and empties it for its next use. */
 bool cw_arena_take(cw_arena *arena, cw_text *text, cw_span *copy);
 

@@ -159,10 +159,15 @@ static void read_solid(const piece *in, const spot *at, cw_geometry *geometry) {
     close_group(&geometry->solids, 1);
 }
 
+static cw_level room_for(const piece *in, cw_level counted) {
+    return (cw_level){0, allocate(in, counted.count, sizeof(uint32_t))};
+}
+
 static void make_room(const piece *in, cw_geometry *geometry) {
-    cw_level *levels[] = {&geometry->paths, &geometry->faces, &geometry->shells, &geometry->solids};
-    for (size_t i = 0; i < CW_LENGTH(levels); i++)
-        *levels[i] = (cw_level){0, allocate(in, levels[i]->count, sizeof(uint32_t))};
+    geometry->paths = room_for(in, geometry->paths);
+    geometry->faces = room_for(in, geometry->faces);
+    geometry->shells = room_for(in, geometry->shells);
+    geometry->solids = room_for(in, geometry->solids);
     geometry->corners = allocate(in, geometry->corner_count, sizeof(uint64_t));
     geometry->points = allocate(in, geometry->corner_count, sizeof(double[3]));
     geometry->corner_count = 0;

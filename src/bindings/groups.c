@@ -42,6 +42,11 @@ static int sorter_open(lua_State *L) {
 /* A value is one of these, and for the last three a word; a string's bytes follow its length. */
 enum { NOTHING, FALSE_VALUE, TRUE_VALUE, INTEGER, REAL, STRING };
 
+static void pack_word(cw_text *record, char kind, uint64_t word) {
+    cw_put_char(record, kind);
+    cw_put_bytes(record, &word, sizeof word);
+}
+
 static void pack(lua_State *L, int index, cw_text *record) {
     int type = lua_type(L, index);
     if (type == LUA_TNIL || type == LUA_TBOOLEAN) {
@@ -52,14 +57,15 @@ static void pack(lua_State *L, int index, cw_text *record) {
                       cw_fail("groups:add: a row holds numbers, strings, booleans and nil, not a %s; "
                               "cw.json.encode makes a string of a table",
                               luaL_typename(L, index)));
-    bool is_integer = lua_isinteger(L, index);
-    cw_span text = type == LUA_TSTRING ? cw_lua_span(L, index) : (cw_span){0};
-    uint64_t word = text.data    ? text.size
-                    : is_integer ? (uint64_t)lua_tointeger(L, index)
-                                 : cw_bits(lua_tonumber(L, index));
-    cw_put_char(record, text.data ? STRING : is_integer ? INTEGER : REAL);
-    cw_put_bytes(record, &word, sizeof word);
-    cw_put_span(record, text);
+    if (type == LUA_TSTRING) {
+        cw_span text = cw_lua_span(L, index);
+        pack_word(record, STRING, text.size);
+        cw_put_span(record, text);
+    } else if (lua_isinteger(L, index)) {
+        pack_word(record, INTEGER, (uint64_t)lua_tointeger(L, index));
+    } else {
+        pack_word(record, REAL, cw_bits(lua_tonumber(L, index)));
+    }
 }
 
 static const char *unpack(lua_State *L, const char *at) {

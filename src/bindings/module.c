@@ -44,10 +44,9 @@ static int require_embedded(lua_State *L) {
     return 1;
 }
 
-#define LIST_BINDINGS(name) cw_##name##_bindings,
+#define ADD_BINDINGS(name) luaL_setfuncs(L, cw_##name##_bindings, 0);
 
 static int open_native(lua_State *L) {
-    static const luaL_Reg *const files[] = {CW_BINDING_FILES(LIST_BINDINGS)};
     static const luaL_Reg own[] = {
         {"embedded_names", embedded_names},
         {"embedded_source", embedded_source},
@@ -55,8 +54,7 @@ static int open_native(lua_State *L) {
         {NULL, NULL},
     };
     luaL_newlib(L, own);
-    for (size_t i = 0; i < CW_LENGTH(files); i++)
-        luaL_setfuncs(L, files[i], 0);
+    CW_BINDING_FILES(ADD_BINDINGS)
     cw_lua_set_span(L, "version", CW_SPAN(CW_VERSION));
     return 1;
 }

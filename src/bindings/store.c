@@ -152,17 +152,13 @@ typedef struct {
     size_t count;
 } source_copies;
 
-static bool copy_span(cw_arena *arena, cw_span *span) {
-    return span->size == 0 || (span->data = cw_arena_copy(arena, span->data, span->size));
-}
-
 static bool copy_source(void *context, uint64_t number, const cw_source *source) {
     (void)number;
     source_copies *copies = context;
     cw_source *copy = &copies->sources[copies->count++];
     *copy = *source;
-    return copy_span(copies->arena, &copy->name) && copy_span(copies->arena, &copy->format) &&
-           copy_span(copies->arena, &copy->crs);
+    return cw_arena_keep(copies->arena, &copy->name) && cw_arena_keep(copies->arena, &copy->format) &&
+           cw_arena_keep(copies->arena, &copy->crs);
 }
 
 static void push_source(lua_State *L, const cw_source *source) {

@@ -10,17 +10,12 @@ typedef struct {
     cw_span name, crs;
 } witness;
 
-static bool copy_span(cw_arena *arena, cw_span span, cw_span *copy) {
-    CW_AUTO cw_text text = {0};
-    cw_put_span(&text, span);
-    return cw_arena_take(arena, &text, copy);
-}
-
 static bool copy_witness(void *context, uint64_t number, const cw_source *source) {
     (void)number;
     witness *found = context;
-    return copy_span(found->arena, source->name, &found->name) &&
-           copy_span(found->arena, source->crs, &found->crs);
+    found->name = source->name;
+    found->crs = source->crs;
+    return cw_arena_keep(found->arena, &found->name) && cw_arena_keep(found->arena, &found->crs);
 }
 
 static bool find_witness(cw_import *import, witness *found) {

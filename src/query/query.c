@@ -20,10 +20,7 @@ static void close_cell_indexes(cw_cell_indexes *indexes) {
     cw_box_index_close(&indexes->boxes);
 }
 
-void cw_query_close(cw_query **open) {
-    cw_query *query = *open;
-    if (!query)
-        return;
+static void close_tables(cw_query *query) {
     cw_cache_free(&query->positions);
     cw_cache_free(&query->verdicts);
     for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++)
@@ -36,6 +33,11 @@ void cw_query_close(cw_query **open) {
     cw_list_index_close(&query->ids);
     cw_box_index_close(&query->family_boxes);
     cw_arena_free(&query->arena);
-    cw_free(query);
-    *open = NULL;
+}
+
+void cw_query_close(cw_query **query) {
+    if (*query)
+        close_tables(*query);
+    cw_free(*query);
+    *query = NULL;
 }

@@ -36,7 +36,7 @@ static bool sort_coboundary(cw_store *store, inversion *work) {
 }
 
 static bool add_vertex_uses(const inversion *work, const cw_feature *feature, cw_words *vertices) {
-    vertices->count = 0;
+    CW_TRY(cw_resize(vertices, 0));
     for (size_t i = 0; i < feature->geometry_count; i++) {
         const cw_geometry *geometry = &feature->geometries[i];
         CW_TRY(geometry->role == CW_LOOSE || cw_append(vertices, geometry->corners, geometry->corner_count));

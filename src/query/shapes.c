@@ -112,7 +112,6 @@ static bool read_measured(const cw_view *view, uint64_t first, size_t count, uin
 }
 
 static bool build_moments(cw_query *query, unsigned top) {
-    static const folder folders[] = {NULL, moment_of_edge, moment_of_face, moment_of_solid};
     const cw_store *store = query->store;
     if (top > 1 && store->manifest.orientation == CW_UNORIENTED)
         return cw_fail("areas and volumes need oriented cells, and those of this store have no signs");
@@ -120,7 +119,8 @@ static bool build_moments(cw_query *query, unsigned top) {
     const cw_view *below = &positions.view;
     for (unsigned dimension = 1; dimension <= top; dimension++) {
         cw_shape_index *index = &query->cells[dimension].moments;
-        CW_TRY(index->built || fold_dimension(store, dimension, below, folders[dimension], index));
+        folder fold = dimension == 1 ? moment_of_edge : dimension == 2 ? moment_of_face : moment_of_solid;
+        CW_TRY(index->built || fold_dimension(store, dimension, below, fold, index));
         below = &index->rows.view;
     }
     return true;

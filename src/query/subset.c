@@ -82,8 +82,8 @@ static bool apply_changes(selection *pick, cw_family *family, cw_arena *arena) {
         bool changed = change->found && change->major == feature->number;
         all &= keep[i] = !changed || change->minor != DROP;
         if (changed && keep[i]) {
-            feature->attributes = (cw_span){cw_arena_copy(arena, change->data, change->size), change->size};
-            CW_TRY(feature->attributes.data);
+            feature->attributes = (cw_span){change->data, change->size};
+            CW_TRY(cw_arena_keep(arena, &feature->attributes));
         }
     }
     return all || cw_family_prune(family, keep, arena);
@@ -246,14 +246,14 @@ static bool add_family(cw_chunk *chunk, const family_header *header) {
 static bool take_over_source(void *context, uint64_t number, const cw_source *original) {
     (void)number;
     cw_import *import = context;
-    const cw_span *from[] = {&original->name, &original->path, &original->format, &original->header};
-    cw_span *to[] = {&import->source.name, &import->source.path, &import->source.format,
-                     &import->source.header};
-    for (size_t i = 0; i < CW_LENGTH(from); i++) {
-        *to[i] = (cw_span){cw_arena_copy(&import->arena, from[i]->data, from[i]->size), from[i]->size};
-        CW_TRY(to[i]->data);
-    }
-    return true;
+    cw_arena *arena = &import->arena;
+    cw_source *copy = &import->source;
+    copy->name = original->name;
+    copy->path = original->path;
+    copy->format = original->format;
+    copy->header = original->header;
+    return cw_arena_keep(arena, &copy->name) && cw_arena_keep(arena, &copy->path) &&
+           cw_arena_keep(arena, &copy->format) && cw_arena_keep(arena, &copy->header);
 }
 
 static bool is_next(const cw_subset *subset, const cw_sorted *tile) {
