@@ -1,13 +1,19 @@
 """The parts of the benchmark. Each yields the rows of a table, the first of which is its head."""
 
+import json
+import math
+import tempfile
 from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
 
 import workloads as make
-from runs import MIB, Bench, Failure, Run
+from runs import MIB, Bench, Failure, Run, require_counts
 
 Table = Iterator[list[str]]
 
 EVERYDAY = [(make.terrain, 1000), (make.shuffled, 1000), (make.parcels, 1000), (make.city, 500)]
+CELLS = ("edges", "faces", "solids")  # the stages in which the in-memory engines differ
 ALLOWANCE = 32  # MiB by which the peak may exceed the budget
 
 
@@ -15,12 +21,12 @@ def cost(run: Run) -> list[str]:
     return [f"{run.seconds:.2f} s", f"{run.peak:.0f} MiB"]
 
 
-def at_most(value: float, limit: float, unit: str = "") -> str:
-    return f"{value:.{0 if unit else 2}f}{unit}" + ("" if value <= limit else f" (**misses {limit}**)")
+def at_most(value: float, limit: float, unit: str = "", places: int = 2) -> str:
+    return f"{value:.{places}f}{unit}" + ("" if value <= limit else f" (**misses {limit}**)")
 
 
 def cost_within(run: Run, budget: int) -> list[str]:
-    return [f"{run.seconds:.2f} s", at_most(run.peak, budget + ALLOWANCE, " MiB")]
+    return [f"{run.seconds:.2f} s", at_most(run.peak, budget + ALLOWANCE, " MiB", 0)]
 
 
 def require_same_output(*runs: Run) -> None:
@@ -28,12 +34,16 @@ def require_same_output(*runs: Run) -> None:
         raise Failure("the output's bytes differ between these runs")
 
 
+def with_options(bench: Bench, work: make.Workload, *choices: list[object]) -> list[Run]:
+    return bench.in_turns(*(partial(bench.cellweld, work, *options) for options in choices))
+
+
 def peers(bench: Bench) -> Table:
     """File to file, beside the in-memory tools"""
     yield ["input", "cellweld", "peak", "peer", "its time", "its peak", "cellweld / peer"]
     for maker in (make.terrain, make.shuffled):
         work = bench.workload(maker, 1000)
-        ours, theirs = bench.cellweld(work), bench.vtk(work)
+        ours, theirs = bench.in_turns(partial(bench.cellweld, work), partial(bench.vtk, work))
         yield [
             work.name,
             *cost(ours),
@@ -44,7 +54,7 @@ def peers(bench: Bench) -> Table:
     parcels = bench.workload(make.parcels, 1000)
     theirs = bench.mapshaper(parcels)
     for work, peer in ((parcels, "mapshaper"), (bench.workload(make.city, 500), "mapshaper on the parcels")):
-        ours = bench.cellweld(work)
+        [ours] = bench.in_turns(partial(bench.cellweld, work))
         yield [work.name, *cost(ours), peer, *cost(theirs), at_most(ours.seconds / theirs.seconds, 0.1)]
 
 
@@ -52,7 +62,7 @@ def budget(bench: Bench) -> Table:
     """The least budget against the default, with the same output bytes"""
     yield ["input", "default", "peak", "`--memory 32M`", "peak", "time ratio"]
     for work in (bench.workload(*each) for each in EVERYDAY):
-        roomy, tight = bench.cellweld(work), bench.cellweld(work, "--memory", "32M")
+        roomy, tight = with_options(bench, work, [], ["--memory", "32M"])
         require_same_output(roomy, tight)
         yield [work.name, *cost(roomy), *cost_within(tight, 32), at_most(tight.seconds / roomy.seconds, 3)]
 
@@ -61,7 +71,7 @@ def threads(bench: Bench) -> Table:
     """Two threads against one, with the same output bytes"""
     yield ["input", "one thread", "two threads", "two / one"]
     for work in (bench.workload(*each) for each in EVERYDAY):
-        one, two = (bench.cellweld(work, "--threads", count) for count in (1, 2))
+        one, two = with_options(bench, work, ["--threads", 1], ["--threads", 2])
         require_same_output(one, two)
         yield [work.name, cost(one)[0], cost(two)[0], at_most(two.seconds / one.seconds, 0.67)]
 
@@ -71,12 +81,8 @@ def growth(bench: Bench) -> Table:
     yield ["input", "time", "peak", "larger input", "time", "peak", "time ratio"]
     for maker in (make.terrain, make.shuffled):
         works = [bench.workload(maker, size) for size in (1000, 3200)]
-        small, large = (
-            bench.median(
-                lambda: bench.cellweld_once(work, "--memory", "128M", heap_limit=(128 + ALLOWANCE) * MIB)
-            )
-            for work in works
-        )
+        limited = partial(bench.cellweld, heap_limit=(128 + ALLOWANCE) * MIB)
+        small, large = bench.in_turns(*(partial(limited, work, "--memory", "128M") for work in works))
         yield [
             works[0].name,
             *cost_within(small, 128),
@@ -91,7 +97,7 @@ def eviction(bench: Bench) -> Table:
     yield ["input", "time", "peak", "read from disk", "store at its largest"]
     for maker in (make.terrain, make.shuffled):
         for work in (bench.workload(maker, size) for size in (1000, 3200)):
-            run = bench.cellweld_once(work, "--memory", "128M", evict=True)
+            run = bench.cellweld(work, "--memory", "128M", evict=True)
             yield [
                 work.name,
                 *cost_within(run, 128),
@@ -102,7 +108,7 @@ def eviction(bench: Bench) -> Table:
 
 def one_large_run(bench: Bench, work: make.Workload, memory: int) -> Table:
     yield ["input", "size", "time", "peak", "store at its largest / input"]
-    run, size = bench.cellweld_once(work, "--memory", f"{memory}M", watch=True), work.path.stat().st_size
+    run, size = bench.cellweld(work, "--memory", f"{memory}M", watch=True), work.path.stat().st_size
     yield [work.name, f"{size / 1e9:.2f} GB", *cost_within(run, memory), at_most(run.store_size / size, 2.5)]
 
 
@@ -133,20 +139,70 @@ def hostile(bench: Bench) -> Table:
         size = 100_000 if maker is make.files else 1_000_000
         options = ["--memory", "4G"] if maker is make.ring else []  # one face has to fit
         works = [bench.workload(maker, size), bench.workload(maker, 10 * size)]
-        small, large = (bench.cellweld_once(work, *options) for work in works)
+        small, large = (bench.cellweld(work, *options) for work in works)
         yield [works[0].name, *cost(small), *cost(large), at_most(large.seconds / small.seconds, 20)]
 
 
 def engines(bench: Bench) -> Table:
     """The engines, with the same output bytes"""
-    yield ["input", "engine", "time", "peak"]
-    for work in (bench.workload(make.terrain, 500), bench.workload(make.city, 250)):
-        runs = []
-        for engine in ("stream", "kdtree", "csparse", "graphblas"):
-            runs.append(bench.cellweld(work, "--engine", engine))
-            require_same_output(*runs)
-            yield [work.name, engine, *cost(runs[-1])]
+    yield ["input", "engine", "time", "peak", "time for cells"]
+    for work in (bench.workload(make.terrain, 300), bench.workload(make.city, 150)):
+        names = ["stream", "kdtree", "csparse", "graphblas"]
+        runs = with_options(bench, work, *(["--engine", name] for name in names))
+        require_same_output(*runs)
+        for name, run in zip(names, runs):
+            stages = json.loads(run.printed)["stages"]
+            cells = sum(stage["seconds"] for stage in stages if stage["name"] in CELLS)
+            yield [work.name, name, *cost(run), f"{cells:.3f} s"]
 
 
-USUAL = [peers, budget, threads, growth, eviction, document, hostile, engines]
+def splitting(bench: Bench) -> Table:
+    """With `--split-edges` against without"""
+    yield ["input", "plain", "split", "time ratio"]
+    work = bench.workload(make.parcels, 1000)
+    plain, split = with_options(bench, work, [], ["--split-edges"])
+    yield [work.name, cost(plain)[0], cost(split)[0], at_most(split.seconds / plain.seconds, 2)]
+
+
+def adding(bench: Bench) -> Table:
+    """Adding the last of 100 files to a store, against merging all of them into one"""
+    yield ["input", "all", "the last", "time ratio"]
+    work = bench.workload(make.strips, 2000)
+    inputs = sorted(work.path.iterdir())
+
+    def finish(stored: int) -> Run:
+        with tempfile.TemporaryDirectory(dir=bench.folder) as folder:
+            if stored:
+                bench.into_store(inputs[:stored], Path(folder))
+            run = bench.into_store(inputs[stored:], Path(folder))
+        require_counts("cellweld", work, json.loads(run.printed)["output"], work.counts)
+        return run
+
+    whole, last = bench.in_turns(partial(finish, 0), partial(finish, 99))
+    yield [work.name, cost(whole)[0], cost(last)[0], at_most(last.seconds / whole.seconds, 0.05, places=3)]
+
+
+def cluster(bench: Bench) -> Table:
+    """Ranks of one thread each on this machine, with the same output bytes"""
+    yield ["input", "ranks", "time", "time ratio", "largest store's share", "bytes sent per vertex"]
+    work, teams = bench.workload(make.sheets, 1000), [1, 2, 4]
+    runs = bench.in_turns(*(partial(bench.cellweld, work, "--threads", 1, ranks=ranks) for ranks in teams))
+    require_same_output(bench.cellweld(work), *runs)
+    stores = []
+    for ranks, run in zip(teams, runs):
+        with tempfile.TemporaryDirectory(dir=bench.folder) as folder:
+            bench.into_store([work.path], Path(folder), ranks)
+            stores.append(max(path.stat().st_size for path in Path(folder).rglob("data.mdb")))
+        summary = json.loads(run.printed)
+        yield [
+            work.name,
+            str(ranks),
+            cost(run)[0],
+            at_most(run.seconds / runs[0].seconds, 0.71 if ranks == 2 else math.inf),
+            at_most(stores[-1] / stores[0], 0.35 if ranks == 4 else math.inf),
+            f"{summary['bytes_sent'] / summary['input'][0]:.0f}",
+        ]
+
+
+USUAL = [peers, budget, threads, growth, eviction, document, hostile, engines, splitting, adding, cluster]
 ALL = {part.__name__: part for part in [*USUAL, huge]}

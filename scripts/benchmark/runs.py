@@ -82,6 +82,13 @@ def measure(command: list[object], heap_limit: int = 0, watch: bool = False, evi
         )
 
 
+def median(runs: list[Run]) -> Run:
+    """The run of median time, with the highest peak of all."""
+    middle = sorted(runs, key=lambda run: run.seconds)[(len(runs) - 1) // 2]
+    middle.peak = max(run.peak for run in runs)
+    return middle
+
+
 def require_counts(who: str, work: Workload, found: list[int], expected: list[int]) -> None:
     if found != expected:
         raise Failure(f"{who} gives {found} on {work.name}, and not {expected}")
@@ -97,30 +104,34 @@ class Bench:
     def workload(self, maker: Maker, size: int) -> Workload:
         return provide(maker, max(round(size * self.scale), 4), self.folder)
 
-    def median(self, once: Callable[[], Run]) -> Run:
-        """The run of median time, with the highest peak of all."""
-        runs = sorted((once() for _ in range(self.repeats)), key=lambda run: run.seconds)
-        middle = runs[(len(runs) - 1) // 2]
-        middle.peak = max(run.peak for run in runs)
-        return middle
+    def in_turns(self, *contenders: Callable[[], Run]) -> list[Run]:
+        """They take turns, so that a slow minute of the machine falls on all of them."""
+        rounds = [[once() for once in contenders] for _ in range(self.repeats)]
+        return [median(list(runs)) for runs in zip(*rounds)]
 
-    def cellweld_once(self, work: Workload, *options: object, **how: int) -> Run:
+    def command(self, ranks: int) -> list[object]:
+        if ranks == 0:
+            return [self.program]
+        local = ["--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader"]
+        return ["mpirun", *local, "--mca", "oob_tcp_if_include", "lo", "-n", ranks, f"{self.program}-mpi"]
+
+    def into_store(self, inputs: list[Path], store: Path, ranks: int = 0) -> Run:
+        print(f"cellweld adds {len(inputs)} files to a store", file=sys.stderr)
+        return measure([*self.command(ranks), "merge", *inputs, "-e", EPSILON, "--store", store, "--json"])
+
+    def cellweld(self, work: Workload, *options: object, ranks: int = 0, **how: int) -> Run:
         print(f"cellweld on {work.name}", *options, file=sys.stderr)
         output = self.folder / f"output{work.output_extension}"
         output.unlink(missing_ok=True)
-        run = measure(
-            [self.program, "merge", work.path, "-e", EPSILON, "-o", output, "--json", *options], **how
-        )
+        words = ["merge", work.path, "-e", EPSILON, "-o", output, "--json", *options]
+        run = measure([*self.command(ranks), *words], **how)
         require_counts("cellweld", work, json.loads(run.printed)["output"], work.counts)
         with output.open("rb") as file:
             run.digest = hashlib.file_digest(file, "sha1").hexdigest()
         output.unlink()
         return run
 
-    def cellweld(self, work: Workload, *options: object) -> Run:
-        return self.median(lambda: self.cellweld_once(work, *options))
-
-    def vtk_once(self, work: Workload) -> Run:
+    def vtk(self, work: Workload) -> Run:
         print(f"VTK on {work.name}", file=sys.stderr)
         output = self.folder / "output.ply"
         run = measure(
@@ -131,9 +142,6 @@ class Bench:
         require_counts("VTK", work, report["counts"], work.counts[::2])
         run.seconds = report["seconds"]
         return run
-
-    def vtk(self, work: Workload) -> Run:
-        return self.median(lambda: self.vtk_once(work))
 
     def mapshaper(self, work: Workload) -> Run:
         """It writes TopoJSON, for which it has to find the shared edges."""

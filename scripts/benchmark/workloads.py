@@ -4,6 +4,7 @@ Each maker takes a path and a size, writes the input, and returns the counts fro
 are metres of a national grid. Copies of a point lie within EPSILON of each other, and other points far apart.
 """
 
+import itertools
 import json
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -111,6 +112,23 @@ def parcels(path: Path, size: int) -> Counts:
     return grid_counts(size, False)
 
 
+def cut_parcels(path: Path, size: int, pieces: int) -> Counts:
+    path.mkdir(exist_ok=True)
+    features = parcel_features(size)
+    for piece in range(pieces):
+        count = size**2 * (piece + 1) // pieces - size**2 * piece // pieces
+        write_geojson(path / f"{piece:03}.geojson", itertools.islice(features, count))
+    return grid_counts(size, False)
+
+
+def sheets(path: Path, size: int) -> Counts:
+    return cut_parcels(path, size, 64)
+
+
+def strips(path: Path, size: int) -> Counts:
+    return cut_parcels(path, size, 100)
+
+
 CITY_HEAD = (
     '{"type":"CityJSON","version":"2.0",'
     f'"transform":{{"scale":[0.001,0.001,0.001],"translate":{CORNER.tolist()}}},'
@@ -201,7 +219,7 @@ def line(path: Path, size: int) -> Counts:
 
 
 def borders(path: Path, size: int) -> Counts:
-    """Pairs that straddle the corners of the first tiles of src/merge/vertices.c, on every axis."""
+    """Pairs that straddle the corners of the first tiles of src/merge/tiles.h, on every axis."""
     width, offset = 2048.0 * EPSILON * (1 + 2**-30), 0.1 + 0.8 * (2 * 0.6180339887 % 1)
     side = math.ceil((size / 2) ** (1 / 3))
 
@@ -266,7 +284,8 @@ def scattered(path: Path, size: int) -> Counts:
     return grid_counts(side, True)
 
 
-EXTENSIONS = {parcels: ".geojson", city: ".city.jsonl", document: ".city.json", files: ""}
+EXTENSIONS = {parcels: ".geojson", city: ".city.jsonl", document: ".city.json"}
+EXTENSIONS |= dict.fromkeys([files, sheets, strips], "")
 
 Maker = Callable[[Path, int], Counts]
 
