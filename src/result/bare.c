@@ -81,23 +81,28 @@ static bool count_up(const cw_view *view, uint64_t first, size_t count, uint64_t
     return true;
 }
 
-bool cw_list_bare_cells(cw_store *store, cw_column *cells) {
+static bool list_dimension(cw_store *store, unsigned dimension, cw_column *cells) {
+    CW_SCOPED(free_search) bare_search search = {.dimension = dimension, .cells = cells};
+    CW_AUTO_COLUMN unbound = {0};
+    CW_TRY(cw_sources_scan(store, 0, cw_list_count(&store->sources), note_source, &search));
+    if (!search.any)
+        return true;
+    if (dimension == CW_SOLIDS && store->space.team)
+        return cw_fail("solids without features are not distributed over ranks; write a complex "
+                       "directory, or use plain cellweld");
+    CW_TRY(bound_final_cells(store, dimension, &search) &&
+           (dimension == CW_SOLIDS || cw_free_cells(store, dimension, &unbound)));
+    const cw_view all = {cw_result_count(store, dimension), 1, count_up},
+                  *candidates = dimension == CW_SOLIDS ? &all : &unbound.view;
+    search.next = 0;
+    return cw_view_scan(candidates, &store->space, 0, candidates->rows, keep_if_bare, &search);
+}
+
+bool cw_list_bare_cells(cw_store *store, cw_column *cells, uint64_t ends[4]) {
     CW_TRY(cw_column_open_scratch(cells, &store->space, CW_INTEGERS(3)));
-    for (unsigned dimension = CW_MIN(cw_store_dimension(store), CW_SOLIDS) + 1; dimension-- > 0;) {
-        CW_SCOPED(free_search) bare_search search = {.dimension = dimension, .cells = cells};
-        CW_AUTO_COLUMN unbound = {0};
-        CW_TRY(cw_sources_scan(store, 0, cw_list_count(&store->sources), note_source, &search));
-        if (!search.any)
-            continue;
-        if (dimension == CW_SOLIDS && store->space.team)
-            return cw_fail("solids without features are not distributed over ranks; write a complex "
-                           "directory, or use plain cellweld");
-        CW_TRY(bound_final_cells(store, dimension, &search) &&
-               (dimension == CW_SOLIDS || cw_free_cells(store, dimension, &unbound)));
-        const cw_view all = {cw_result_count(store, dimension), 1, count_up},
-                      *candidates = dimension == CW_SOLIDS ? &all : &unbound.view;
-        search.next = 0;
-        CW_TRY(cw_view_scan(candidates, &store->space, 0, candidates->rows, keep_if_bare, &search));
+    for (unsigned dimension = CW_SOLIDS + 1; dimension-- > 0;) {
+        CW_TRY(dimension > cw_store_dimension(store) || list_dimension(store, dimension, cells));
+        *ends++ = cw_rows(cells);
     }
     return cw_column_flush(cells);
 }

@@ -15,6 +15,7 @@ struct cw_feature_reader {
     unsigned with;
     cw_join vertices, positions; /* of the corners */
     cw_column bare;
+    uint64_t bare_ends[CW_FEATURE_SECTIONS]; /* of each section, in that column */
 };
 
 static bool open_reader(cw_feature_reader *reader) {
@@ -31,7 +32,7 @@ static bool open_reader(cw_feature_reader *reader) {
         cw_warn_count(&store->warnings,
                       "# cell{|s} beyond dimension 3 {is|are} left out; a complex directory holds {it|them}",
                       cw_result_count(store, dimension));
-    return cw_list_bare_cells(store, &reader->bare);
+    return cw_list_bare_cells(store, &reader->bare, reader->bare_ends + 1);
 }
 
 cw_feature_reader *cw_features_open(cw_store *store, unsigned with) {
@@ -234,12 +235,15 @@ static bool fill_features(const cw_feature_reader *reader, cw_feature_batch *bat
     return true;
 }
 
-static uint64_t end_of(const cw_feature_reader *reader) {
-    return cw_rows(&reader->store->owners) + cw_rows(&reader->bare);
+static uint64_t end_of(const cw_feature_reader *reader, unsigned section) {
+    return cw_rows(&reader->store->owners) + reader->bare_ends[section];
 }
 
 static size_t bare_batch_size(const cw_feature_reader *reader, uint64_t cursor) {
-    return CW_MIN(end_of(reader) - cursor, cw_chunk_rows(&reader->store->space) / 8 + 1);
+    unsigned section = 0;
+    while (end_of(reader, section) <= cursor)
+        section++;
+    return CW_MIN(end_of(reader, section) - cursor, cw_chunk_rows(&reader->store->space) / 8 + 1);
 }
 
 static bool measure(const cw_feature_reader *reader, uint64_t *cursor, cw_feature_batch *batch) {
@@ -259,7 +263,8 @@ static bool fill(const cw_feature_reader *reader, cw_feature_batch *batch) {
 }
 
 bool cw_features_next(const cw_feature_reader *reader, uint64_t *cursor, cw_feature_batch *batch) {
-    for (batch->families.count = 0; batch->families.count == 0 && *cursor < end_of(reader);)
+    for (batch->families.count = 0;
+         batch->families.count == 0 && *cursor < end_of(reader, CW_FEATURE_SECTIONS - 1);)
         CW_TRY(measure(reader, cursor, batch) && fill(reader, batch));
     return true;
 }
@@ -283,14 +288,14 @@ typedef struct {
     const cw_feature_reader *reader;
     cw_feature_step step;
     void *context;
-    uint64_t cursor;
+    uint64_t cursor, end;
     cw_feature_batch batches[CW_MAX_WORKERS];
 } feature_walk;
 
 static bool take_batch(void *context, cw_job *job) {
     feature_walk *walk = context;
     CW_TRY(measure(walk->reader, &walk->cursor, &walk->batches[job->worker]));
-    job->last = walk->cursor == end_of(walk->reader);
+    job->last = walk->cursor == walk->end;
     return true;
 }
 
@@ -300,12 +305,20 @@ static bool run_batch(void *context, cw_job *job) {
     return fill(walk->reader, batch) && walk->step(walk->context, job, batch);
 }
 
-bool cw_features_each(const cw_feature_reader *reader, unsigned workers, cw_feature_step step,
-                      void *context) {
-    feature_walk walk = {reader, step, context};
-    cw_progress_expect(end_of(reader));
-    bool ok = end_of(reader) == 0 || cw_parallel((cw_work){workers, 0, take_batch, run_batch, &walk});
+bool cw_features_each_in(const cw_feature_reader *reader, unsigned section, unsigned workers,
+                         cw_feature_step step, void *context) {
+    feature_walk walk = {reader, step, context, section ? end_of(reader, section - 1) : 0,
+                         end_of(reader, section)};
+    cw_progress_expect(walk.end - walk.cursor);
+    bool ok = walk.cursor == walk.end || cw_parallel((cw_work){workers, 0, take_batch, run_batch, &walk});
     for (unsigned worker = 0; worker < workers; worker++)
         cw_feature_batch_free(&walk.batches[worker]);
     return ok;
+}
+
+bool cw_features_each(const cw_feature_reader *reader, unsigned workers, cw_feature_step step,
+                      void *context) {
+    for (unsigned section = 0; section < CW_FEATURE_SECTIONS; section++)
+        CW_TRY(cw_features_each_in(reader, section, workers, step, context));
+    return true;
 }

@@ -25,6 +25,12 @@ void cw_features_close(cw_feature_reader **reader);
 typedef bool (*cw_feature_step)(void *context, cw_job *job, cw_feature_batch *batch);
 bool cw_features_each(const cw_feature_reader *reader, unsigned workers, cw_feature_step step, void *context);
 
+/* The same in sections: the features, and then the bare cells of each dimension. Ranks that write one file
+ * take turns within each. */
+enum { CW_FEATURE_SECTIONS = 5 };
+bool cw_features_each_in(const cw_feature_reader *reader, unsigned section, unsigned workers,
+                         cw_feature_step step, void *context);
+
 /* For a caller that pulls: start `*cursor` at 0. No families mean the end. */
 bool cw_features_next(const cw_feature_reader *reader, uint64_t *cursor, cw_feature_batch *batch);
 

@@ -35,25 +35,37 @@ static bool count_nameless(void *count, cw_job *job, cw_feature_batch *batch) {
     return true;
 }
 
-/* In a team, a rank's numbers follow those of the ranks before it. */
-static bool find_free_number(city_output *to) {
+/* In a team, a rank's numbers follow those of the ranks before it, section by section. */
+static bool find_free_numbers(city_output *to, uint64_t firsts[CW_FEATURE_SECTIONS]) {
     cw_store *store = to->export->store;
     const cw_team *team = store->space.team;
-    _Atomic uint64_t nameless = 0;
-    cw_share numbers;
     CW_AUTO_FEATURES *features = cw_features_open(store, team ? CW_WITH_BARE_CELLS : 0);
-    CW_TRY(features && cw_city_find_free_number(features, store->space.threads, &to->free_number));
-    CW_TRY(!team || cw_features_each(features, store->space.threads, count_nameless, &nameless));
-    CW_TRY(cw_team_reduce(team, CW_GREATEST, &to->free_number, 1) && cw_team_share(team, nameless, &numbers));
-    to->free_number += numbers.first;
+    CW_TRY(features && cw_city_find_free_number(features, store->space.threads, &to->free_number) &&
+           cw_team_reduce(team, CW_GREATEST, &to->free_number, 1));
+    for (unsigned section = 0; team && section < CW_FEATURE_SECTIONS; section++) {
+        _Atomic uint64_t nameless = 0;
+        cw_share numbers;
+        CW_TRY(cw_features_each_in(features, section, store->space.threads, count_nameless, &nameless) &&
+               cw_team_share(team, nameless, &numbers));
+        firsts[section] = to->free_number + numbers.first;
+        to->free_number += numbers.total;
+    }
     return true;
 }
 
 static bool write_features(city_output *to, cw_feature_step step) {
     cw_store *store = to->export->store;
-    CW_TRY(!to->header.has_other_formats || find_free_number(to));
+    uint64_t firsts[CW_FEATURE_SECTIONS] = {0};
+    CW_TRY(!to->header.has_other_formats || find_free_numbers(to, firsts));
     CW_AUTO_FEATURES *features = cw_features_open(store, CW_WITH_BARE_CELLS | CW_WITH_WARNINGS);
-    return features && cw_features_each(features, store->space.threads, step, to);
+    CW_TRY(features);
+    for (unsigned section = 0; section < CW_FEATURE_SECTIONS; section++) {
+        if (store->space.team)
+            to->free_number = firsts[section];
+        CW_TRY(cw_features_each_in(features, section, store->space.threads, step, to) &&
+               cw_output_collect(to->list.output, 0));
+    }
+    return true;
 }
 
 /* With `stay`, the caller has to leave the gate. */

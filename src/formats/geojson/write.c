@@ -14,6 +14,7 @@ typedef struct {
     cw_json_list_writer list;
     const char *before, *after; /* each feature */
     bool is_sequence;
+    atomic_bool has_written;
 } feature_output;
 
 static void put_positions(cw_map_writer *writer, const cw_geometry *geometry, size_t first, size_t count) {
@@ -54,13 +55,30 @@ static bool write_batch(void *context, cw_job *job, cw_feature_batch *batch) {
             cw_put(&writer.text, to->after);
         }
     }
+    if (writer.text.count)
+        to->has_written = true;
     return to->is_sequence ? cw_output_write(to->list.output, job, &writer.text)
                            : cw_json_write_items(&to->list, job, &writer.text);
 }
 
+/* In a team, all ranks write the comma before their first feature, and the first rank drops the very first.
+ */
+static bool end_section(feature_output *to) {
+    uint64_t any = to->has_written;
+    CW_TRY(cw_output_collect(to->list.output, !to->is_sequence && !to->list.has_items) &&
+           cw_team_reduce(cw_output_team(to->list.output), CW_GREATEST, &any, 1));
+    to->list.has_items = to->list.has_items || any;
+    return true;
+}
+
 static bool write_features(feature_output *to) {
     CW_AUTO_FEATURES *features = cw_features_open(to->store, CW_WITH_BARE_CELLS | CW_WITH_WARNINGS);
-    return features && cw_features_each(features, to->store->space.threads, write_batch, to);
+    CW_TRY(features);
+    to->list.has_items = cw_team_rank(cw_output_team(to->list.output)) > 0;
+    for (unsigned section = 0; section < CW_FEATURE_SECTIONS; section++)
+        CW_TRY(cw_features_each_in(features, section, to->store->space.threads, write_batch, to) &&
+               end_section(to));
+    return true;
 }
 
 bool cw_geojson_write(const cw_export *export) {
@@ -69,10 +87,7 @@ bool cw_geojson_write(const cw_export *export) {
     cw_put(&text, "{\"type\":\"FeatureCollection\"");
     CW_TRY(to.list.output && cw_map_put_header(export->store, reserved, &text));
     cw_put(&text, ",\"features\":[");
-    to.list.has_items =
-        cw_team_rank(cw_output_team(to.list.output)) > 0; /* the first rank drops the first comma */
-    CW_TRY(cw_output_write(to.list.output, NULL, &text) && write_features(&to) &&
-           cw_output_collect(to.list.output, !to.list.has_items));
+    CW_TRY(cw_output_write(to.list.output, NULL, &text) && write_features(&to));
     cw_put(&text, "\n]}\n");
     return cw_output_write(to.list.output, NULL, &text);
 }

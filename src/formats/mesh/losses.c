@@ -95,5 +95,7 @@ bool cw_warn_of_free_cells(cw_store *store, unsigned dimension, const char *mess
 }
 
 bool cw_warn_of_lost_properties(cw_store *store, const char *message) {
-    return cw_warn_of_lost(store, properties_of(store), message);
+    uint64_t found = properties_of(store);
+    return cw_team_reduce(store->space.team, CW_UNION, &found, 1) &&
+           cw_warn_of_lost(store, (unsigned)found, message);
 }
