@@ -63,9 +63,9 @@ end
 local function split(text, separator, next_line)
   local cells, at = {}, 1
   repeat
-    local stop
-    if text:sub(at, at) == '"' then
-      cells[#cells + 1], text, stop = read_quoted(text, at + 1, next_line)
+    local quoted, stop = text:match('^ *"()', at), nil
+    if quoted then
+      cells[#cells + 1], text, stop = read_quoted(text, quoted, next_line)
       if not text or stop <= #text and text:sub(stop, stop) ~= separator then
         return nil
       end
@@ -89,7 +89,9 @@ local function rows(path)
 
   local function next_cells()
     for text, number in next_line do
-      if text:find "%S" then
+      if not separator and text:find "^sep=[,;\t]$" then -- a hint that spreadsheets write
+        separator = text:sub(-1)
+      elseif text:find "[^%s,;]" then
         separator = separator or text:gsub('"[^"]*"', ""):match "[,;\t]" or ","
         return split(text, separator, next_line)
           or check.fail("%s: line %d: a quote is not closed, or text follows it", path, number),
@@ -101,8 +103,12 @@ local function rows(path)
   local function read_names()
     local seen = {}
     names = next_cells() or {}
-    for _, name in ipairs(names) do
-      seen[name] = not seen[name] or check.fail("%s: two columns are called '%s'; rename one", path, name)
+    for i = 1, #names do
+      local name = names[i]:match "^%s*(.-)%s*$"
+      if seen[name] and name ~= "" then
+        check.fail("%s: two columns are called '%s'; rename one", path, name)
+      end
+      names[i], seen[name] = name, true
     end
   end
 
@@ -116,7 +122,11 @@ local function rows(path)
     end
     local row = cells and {}
     for i, cell in ipairs(cells or {}) do
-      row[names[i]] = cell
+      if names[i] ~= "" then
+        row[names[i]] = cell
+      elseif cell:find "%S" then
+        check.fail("%s: line %d: column %d has no name; name all columns in the first line", path, number, i)
+      end
     end
     return row, number
   end

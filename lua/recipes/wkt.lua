@@ -82,6 +82,9 @@ local store <close> = cw.open(nil, {
 ---@param option string
 ---@return string
 local function take(row, column, option)
+  if not row[column] and row[column:lower()] then
+    column = column:lower()
+  end
   local text = row[column] or error(("there is no column '%s'; name one with %s"):format(column, option), 0)
   row[column] = nil
   return text

@@ -140,3 +140,8 @@ t.case("bad elements are refused with their line, or skipped", function()
   )
   t.contains(select(2, merged(t.write("in.obj", square .. "curv 0 1 1 2\n"))), "left out", "curv")
 end)
+
+t.case("an empty file gets a warning", function()
+  t.write("in.obj", "")
+  t.equal(t.merge("in.obj", "-o", "out.obj").warnings, { "1 OBJ file is empty: in.obj" })
+end)

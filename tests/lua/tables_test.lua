@@ -86,3 +86,18 @@ t.case("a file never replaces an input, and one that is forgotten is named", fun
   t.contains(t.ok("run", "forget.lua").stderr, "lost.txt is not written")
   t.equal(t.list(), { "forget.lua", "in.city.json" })
 end)
+
+t.case("CSV as spreadsheets save it and people type it gives the plain rows", function()
+  for _, text in ipairs {
+    'sep=;\nlot;use\n1;"a, b"\n',
+    'lot , use\n1, "a, b"\n',
+    'lot,use,,\n,,,\n1,"a, b",,\n,,,\n',
+  } do
+    local rows = {}
+    for row in cw.csv.rows(t.write("in.csv", text)) do
+      table.insert(rows, row)
+    end
+    t.equal(rows, { { lot = "1", use = "a, b" } }, text)
+  end
+  t.raises(cw.csv.rows(t.write("in.csv", "Lots,,\nlot,use,WKT\n")), "line 2: column 2 has no name")
+end)

@@ -260,6 +260,8 @@ static bool finish(obj_reader *reader) {
                        ": a vertex index is out of range, and skipping its object would part the "
                        "vertices from their colours; mend the file",
                        reader->furthest.value);
+    if (!reader->has_statements)
+        cw_warn_about(&import->store->warnings, "# OBJ {file is|files are} empty", import->source.name);
     if (reader->has_lost_colours)
         cw_warn_about(&import->store->warnings, "a filter or a box leaves out the vertex colours of OBJ",
                       import->source.name);
