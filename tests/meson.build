@@ -55,6 +55,8 @@ foreach name : lua_tests
     env: {
       'CELLWELD': cellweld.full_path(),
       'CELLWELD_HAS_GDAL': gdal.found().to_string(),
+      'CELLWELD_HAS_GEOS': geos.found().to_string(),
+      'CELLWELD_HAS_GRAPHBLAS': has_graphblas.to_string(),
       'CELLWELD_HAS_MAN_PAGE': scdoc.found().to_string(),
       'CELLWELD_SANITIZER': get_option('b_sanitize'),
     },

@@ -11,6 +11,9 @@ end
 
 for _, engine in ipairs { "stream", "kdtree", "csparse", "graphblas" } do
   t.case(engine .. " takes many copies of a point, and many points on a line", function()
+    if engine == "graphblas" then
+      t.needs "graphblas"
+    end
     write_cloud("copies.ply", 200001, function(i)
       return i > 200000 and 1000 or 1, 2, 3
     end)

@@ -8,8 +8,8 @@
 --            not require "cellweld", it gets `cw`, and the merged town as `store`.
 --   other    is not run. Use `shell` for what needs root, a cluster, a build or files that are not there.
 --
--- An indented block must not call cellweld, since it would escape all this. A page that needs GDAL is skipped
--- from there on in a build without it.
+-- An indented block must not call cellweld, since it would escape all this. In a build that lacks an
+-- optional feature, a page is skipped from the first example that needs it.
 
 local t = require "testing"
 
@@ -18,8 +18,10 @@ local PRELUDE =
 
 local function shell(script, place)
   local run = t.shell("PATH=$PWD/page/build:$PATH; cd page; set -e\n" .. script)
-  if run.status ~= 0 and os.getenv "CELLWELD_HAS_GDAL" ~= "true" and run.stderr:find "libgdal" then
-    t.skip(place .. " needs GDAL")
+  for _, feature in ipairs { "gdal", "geos", "graphblas" } do
+    if run.status ~= 0 and run.stderr:find("lib" .. feature .. "-dev", 1, true) then
+      t.needs(feature)
+    end
   end
   t.equal(run.status, 0, place .. "\n" .. run.stderr)
   return run.stdout

@@ -36,7 +36,7 @@ t.case("the installed program uses GDAL, or names the package that it lacks", fu
   local program = install() "bin/cellweld"
   maps.one_square("in.geojson", nil, 0, 0, 1)
   local result = t.shell(program .. " merge in.geojson -o out.gpkg")
-  if os.getenv "CELLWELD_HAS_GDAL" == "true" then
+  if t.has "gdal" then
     t.contains(t.read "out.gpkg", "SQLite format 3")
   else
     t.contains(result.stderr, "libgdal-dev")
@@ -76,7 +76,7 @@ t.case("the rockspec has the program's version", function()
   t.contains(t.read(("%s/packaging/cellweld-%s-1.rockspec"):format(t.root, cw.version)), cw.version .. '-1"')
 end)
 
-if os.getenv "CELLWELD_HAS_MAN_PAGE" == "true" then
+if t.has "man_page" then
   t.case("the man page has the options of the commands", function()
     t.contains(run("cat " .. install() "man1/cellweld.1"), "cellweld merge", "--epsilon", "cellweld verify")
   end)

@@ -70,6 +70,7 @@ end
 
 ---The members of each class in the program. The store has something for every optional one.
 local function real()
+  t.needs "geos"
   local pieces = {
     shapes.box("a", { 0, 0, 0 }, { 1, 1, 2 }, "1"),
     shapes.box("b", { 1.001, 0, 0 }, { 2, 1, 1 }, "1"),

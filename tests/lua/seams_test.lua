@@ -5,6 +5,7 @@ local t = require "testing"
 local box, merged, polygon, rectangle = shapes.box, shapes.merged, shapes.polygon, shapes.rectangle
 
 local function contacts(pieces, options)
+  t.needs "geos"
   local store <close> = merged(pieces, options)
   local lines = {}
   for c in store:contacts() do
@@ -171,7 +172,6 @@ t.case("after a split, findings still name their features", function()
 end)
 
 t.case("an empty store has nothing, and a loop ends with its store", function()
-  t.equal({ findings {}, contacts {} }, { {}, {} })
   local store = merged(JUNCTION)
   local next_finding = store:findings()
   store:add(rectangle("more", 5, 5, 6, 6))
@@ -181,6 +181,7 @@ t.case("an empty store has nothing, and a loop ends with its store", function()
   end, "merge")
   store:close()
   t.raises(next_finding, "the store is closed")
+  t.equal({ findings {}, contacts {} }, { {}, {} })
 end)
 
 local function squares(path, crs, scale, corners)
@@ -288,24 +289,22 @@ local function write_city(path, buildings)
   )
 end
 
-t.case(
-  "the contacts recipe writes a table, and totals without the walls between a building's own parts",
-  function()
-    write_city("town.city.json", {
-      a = { { { 0, 0, 0 }, { 4, 5, 6 } }, { { -1, 0, 0 }, { 0, 5, 6 } } },
-      b = { { { 4, 0, 0 }, { 8, 5, 3 } } },
-      c = { { { 20, 0, 0 }, { 21, 1, 1 } } },
-    })
-    local command =
-      { "run", "contacts", "town.city.json", "-e", "0.01", "-o", "walls.csv", "--totals", "out.city.json" }
-    t.contains(t.exits(1, command).stderr, "pick one with --lod")
-    t.equal(t.list(), { "town.city.json" })
-    t.ok(command, "--lod", "2")
-    t.equal(t.read "walls.csv", "a,b,area,congruent,lod,root_a,root_b\na1,a2,30,30,2,a,a\na1,b1,15,0,2,a,b\n")
-    local totals = {}
-    for id, object in pairs(cw.json.decode(t.read "out.city.json").CityObjects) do
-      totals[id] = object.attributes and object.attributes.contact_area
-    end
-    t.equal(totals, { a = 15, b = 15, c = 0 })
+t.case("the contacts recipe writes a table, and totals without a building's inner walls", function()
+  t.needs "geos"
+  write_city("town.city.json", {
+    a = { { { 0, 0, 0 }, { 4, 5, 6 } }, { { -1, 0, 0 }, { 0, 5, 6 } } },
+    b = { { { 4, 0, 0 }, { 8, 5, 3 } } },
+    c = { { { 20, 0, 0 }, { 21, 1, 1 } } },
+  })
+  local command =
+    { "run", "contacts", "town.city.json", "-e", "0.01", "-o", "walls.csv", "--totals", "out.city.json" }
+  t.contains(t.exits(1, command).stderr, "pick one with --lod")
+  t.equal(t.list(), { "town.city.json" })
+  t.ok(command, "--lod", "2")
+  t.equal(t.read "walls.csv", "a,b,area,congruent,lod,root_a,root_b\na1,a2,30,30,2,a,a\na1,b1,15,0,2,a,b\n")
+  local totals = {}
+  for id, object in pairs(cw.json.decode(t.read "out.city.json").CityObjects) do
+    totals[id] = object.attributes and object.attributes.contact_area
   end
-)
+  t.equal(totals, { a = 15, b = 15, c = 0 })
+end)

@@ -27,6 +27,18 @@ function t.skip(reason)
   error(setmetatable({ reason = reason }, t.Skip))
 end
 
+---Whether the build has an optional feature, as meson_options.txt names it. Outside meson, it has all.
+function t.has(feature)
+  return os.getenv("CELLWELD_HAS_" .. feature:upper()) ~= "false"
+end
+
+---Skips the case in a build without this feature.
+function t.needs(feature)
+  if not t.has(feature) then
+    t.skip("built without " .. feature)
+  end
+end
+
 ---Whether the program was built with a sanitizer, which makes its use of memory meaningless.
 t.sanitized = (os.getenv "CELLWELD_SANITIZER" or "none") ~= "none"
 
