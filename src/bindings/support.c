@@ -15,12 +15,28 @@ void cw_lua_push_place(lua_State *L) {
     lua_pushliteral(L, "");
 }
 
+/* Messages name flags, which a user's recipe may not have. */
+static const char *advice_for_recipes(const char *message) {
+    static const struct {
+        const char *flag, *advice;
+    } options[] = {
+        {" --force", " (in Lua, force = true)"},   {" --skip-invalid", " (in Lua, skip_invalid = true)"},
+        {" --from", " (in Lua, the option from)"}, {" --to ", " (in Lua, the option to)"},
+        {" --crs", " (in Lua, the option crs)"},   {" --memory", " (in Lua, the option memory)"},
+    };
+    for (size_t i = 0; i < CW_LENGTH(options); i++)
+        if (strstr(message, options[i].flag))
+            return options[i].advice;
+    return "";
+}
+
 int cw_lua_fail(lua_State *L) {
     if (cw_interrupted())
         lua_sethook(L, NULL, 0, 0);    /* a second error would cut the clean-up short */
     cw_error error = *cw_last_error(); /* finalisers may run below */
     cw_lua_push_place(L);
-    lua_pushstring(L, error.message);
+    const char *advice = lua_rawlen(L, -1) ? advice_for_recipes(error.message) : "";
+    lua_pushfstring(L, "%s%s", error.message, advice);
     lua_concat(L, 2);
     return lua_error(L);
 }

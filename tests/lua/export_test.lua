@@ -125,7 +125,7 @@ t.case("if one tile cannot be written none is, and no subset replaces an input",
   t.write("9_0.geojson", "mine")
   t.raises(function()
     store:export(t.path "{x}_{y}.geojson", { tile = 1 })
-  end, "9_0.geojson", "force")
+  end, "9_0.geojson", "(in Lua, force = true)")
   t.raises(function()
     store:export(t.path "in.city.json", { filter = always, force = true })
   end, "overwrite")
