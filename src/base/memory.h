@@ -6,7 +6,6 @@
 
 #define CW_KIB ((size_t)1 << 10)
 #define CW_MIB ((size_t)1 << 20)
-#define CW_LEAST_BUDGET (32 * CW_MIB)
 
 #define CW_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define CW_MAX(a, b) ((a) > (b) ? (a) : (b))

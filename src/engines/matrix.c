@@ -5,7 +5,8 @@ static bool fail_damaged(const char *what) {
                           what);
 }
 
-void cw_edges_to_terms(cw_words *ends) {
+/* Turns the ends of edges into the terms −from and +to. */
+static void edges_to_terms(cw_words *ends) {
     for (size_t i = 0; i < ends->count; i++)
         if (ends->items[i] != CW_NONE)
             ends->items[i] = cw_term(ends->items[i], i % 2 == 0);
@@ -37,7 +38,7 @@ bool cw_matrix_read(cw_matrix matrix, uint64_t first, size_t count, cw_list_batc
     CW_TRY(cw_view_load(matrix.items, rows->first_item / fields, cw_list_start(rows, count) / fields,
                         &rows->items));
     if (cw_matrix_has_edges(matrix))
-        cw_edges_to_terms(&rows->items);
+        edges_to_terms(&rows->items);
     return true;
 }
 

@@ -27,9 +27,6 @@ static inline uint64_t cw_matrix_terms(cw_matrix matrix) { return matrix.items->
 
 static inline bool cw_matrix_has_edges(cw_matrix matrix) { return matrix.items->fields == 2; }
 
-/* Turns the ends of edges into the terms −from and +to. */
-void cw_edges_to_terms(cw_words *ends);
-
 /* How many terms the rows before `row` have. */
 bool cw_matrix_locate(cw_matrix matrix, uint64_t row, uint64_t *term);
 

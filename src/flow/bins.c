@@ -1,4 +1,4 @@
-#include "flow/bins.h"
+#include "flow/bins_parts.h"
 
 #include "base/progress.h"
 
@@ -7,50 +7,9 @@
 
 enum {
     LEAST_PAGE_WORDS = 1020, /* with the checksum and LMDB's header, just within two of its pages */
-    MOST_PAGE_WORDS = 8188,
-    PAGES_IN_TURN = 8,
     TEST_PAGE_WORDS = 12,
     TEST_SLOTS = 5,
     TAG_WORDS = 2,
-};
-
-typedef struct page {
-    struct page *next;
-    size_t count;
-    uint64_t words[];
-} page;
-
-/* Its records are those of the kept pages, then of the spilled ones, then of the open one. */
-typedef struct {
-    page *kept, *last_kept, *open;
-    uint64_t spilled, words;
-} slot_pages;
-
-typedef struct {
-    cw_lane public;
-    cw_bins *bins;
-    cw_page_room *rooms;
-    slot_pages *slots;
-    CW_ARRAY(void *) segments;
-    size_t promised;   /* segments that it has yet to take */
-    char *unused;      /* in the last segment */
-    size_t pages_left; /* there */
-    cw_database *database;
-    cw_words oversize; /* a record larger than a page, which waits to be spilled */
-    size_t oversize_slot;
-    char apart[64]; /* keeps lanes off each other's cache lines */
-} lane_state;
-
-struct cw_bins {
-    const cw_workspace *space;
-    const cw_team *team;
-    size_t count, own_slots; /* of each rank */
-    size_t slots, bins_per_slot, page_words, segment_pages;
-    size_t first_number;
-    /* After the exchange, another rank's slots stand for what that rank has sent to this one. */
-    slot_pages *received;
-    cw_database *inbox;
-    lane_state lanes[];
 };
 
 size_t cw_bins_needed(const cw_workspace *space, uint64_t items, size_t bytes_each, size_t parts) {
@@ -174,12 +133,6 @@ void cw_bins_close(cw_bins **bins) {
 
 cw_lane *cw_bins_lane(cw_bins *bins, unsigned lane) { return &bins->lanes[lane].public; }
 
-/* Slots fill side by side. Keys that take a few pages of each in turn keep the writes, and later the reads,
- * on few of LMDB's leaves. */
-static cw_key key_of_page(size_t slot, uint64_t number) {
-    return (cw_key){(uint32_t)(number / PAGES_IN_TURN), slot * PAGES_IN_TURN + number % PAGES_IN_TURN, 0};
-}
-
 static bool spill(lane_state *lane, size_t slot, const uint64_t *words, size_t count) {
     if (!lane->database)
         CW_TRY(lane->database = cw_database_open(lane->bins->space->scratch_folder, CW_DATABASE_SCRATCH));
@@ -268,7 +221,7 @@ static bool read_spilled(cw_database *database, size_t slot, uint64_t pages, cw_
     return true;
 }
 
-static bool read_lanes(const cw_bins *bins, size_t slot, cw_page_visitor visit, void *context) {
+bool cw_bins_read_lanes(const cw_bins *bins, size_t slot, cw_page_visitor visit, void *context) {
     for (const lane_state *lane = bins->lanes; lane < bins->lanes + bins->space->threads; lane++) {
         const slot_pages *pages = &lane->slots[slot];
         for (const page *kept = pages->kept; kept; kept = kept->next)
@@ -283,68 +236,9 @@ bool cw_bin_read(const cw_bin *bin, cw_page_visitor visit, void *context) {
     const cw_bins *bins = bin->holder;
     for (size_t rank = 0, slot = bin->slot; slot < bins->slots; rank++, slot += bins->own_slots)
         CW_TRY(rank == cw_team_rank(bins->team)
-                   ? read_lanes(bins, slot, visit, context)
+                   ? cw_bins_read_lanes(bins, slot, visit, context)
                    : read_spilled(bins->inbox, slot, bins->received[slot].spilled, visit, context));
     return cw_progress_advance(0);
-}
-
-/* One rank's pages go out while another's come in. An empty message ends a slot. */
-typedef struct {
-    cw_bytes message; /* CW_AUTO releases it */
-    cw_bins *bins;
-    int to, from;
-    size_t slot, end_slot; /* that are coming in */
-    cw_words pending;
-} passage;
-
-static bool pass_message(passage *way, int to, const uint64_t *words, size_t count) {
-    cw_bins *bins = way->bins;
-    bool receiving = way->slot < way->end_slot;
-    CW_TRY(bins->team->swap(to, (cw_span){(const char *)words, count * sizeof *words},
-                            receiving ? way->from : CW_NOBODY, &way->message));
-    if (!receiving || way->message.count == 0) {
-        way->slot += receiving;
-        return true;
-    }
-    slot_pages *pages = &bins->received[way->slot];
-    pages->words += way->message.count / sizeof *words;
-    return cw_database_put(bins->inbox, key_of_page(way->slot, pages->spilled++), way->message.items,
-                           way->message.count);
-}
-
-static bool send_pending(passage *way) {
-    size_t count = way->pending.count;
-    way->pending.count = 0;
-    return count == 0 || pass_message(way, way->to, way->pending.items, count);
-}
-
-/* Small pages travel together. */
-static bool send_page(void *context, const uint64_t *words, size_t count) {
-    passage *way = context;
-    return (way->pending.count + count <= MOST_PAGE_WORDS || send_pending(way)) &&
-           cw_append(&way->pending, words, count);
-}
-
-static bool exchange_with(cw_bins *bins, unsigned to, unsigned from) {
-    CW_AUTO passage way = {
-        {0}, bins, (int)to, (int)from, from * bins->own_slots, (from + 1) * bins->own_slots};
-    bool ok = true;
-    for (size_t slot = to * bins->own_slots; ok && slot < (to + 1) * bins->own_slots; slot++)
-        ok = read_lanes(bins, slot, send_page, &way) && send_pending(&way) &&
-             pass_message(&way, way.to, NULL, 0);
-    while (ok && way.slot < way.end_slot)
-        ok = pass_message(&way, CW_NOBODY, NULL, 0);
-    cw_free(way.pending.items);
-    return ok;
-}
-
-static bool exchange(cw_bins *bins) {
-    unsigned rank = bins->team->rank, size = bins->team->size;
-    CW_TRY(bins->received = cw_allocate_zeroed(bins->slots * sizeof *bins->received));
-    CW_TRY(bins->inbox = cw_database_open(bins->space->scratch_folder, CW_DATABASE_SCRATCH));
-    for (unsigned step = 1; step < size; step++)
-        CW_TRY(exchange_with(bins, (rank + step) % size, (rank + size - step) % size));
-    return true;
 }
 
 typedef struct {
@@ -371,7 +265,7 @@ static bool deal_again(void *lane, const uint64_t *words, size_t count) {
 bool cw_bins_each(cw_bins *bins, cw_bin_visitor visit, void *context) {
     for (unsigned lane = 0; lane < bins->space->threads; lane++)
         CW_TRY(spill_oversize(&bins->lanes[lane]));
-    CW_TRY(!bins->team || exchange(bins));
+    CW_TRY(!bins->team || cw_bins_exchange(bins));
     if (bins->bins_per_slot == 1)
         return cw_parallel(
             (cw_work){bins->space->threads, bins->count, NULL, visit_bin, &(bin_tour){bins, visit, context}});

@@ -1,5 +1,6 @@
 core_sources += files(
   'bins.c',
+  'bins_exchange.c',
   'components.c',
   'gather.c',
   'join.c',

@@ -10,7 +10,6 @@ typedef struct cw_spool cw_spool;
 
 cw_spool *cw_spool_open(cw_import *import);
 void cw_spool_close(cw_spool **spool);
-#define CW_AUTO_SPOOL CW_SCOPED(cw_spool_close) cw_spool
 
 enum { CW_SPOOL_LISTS = CW_POOLS + 4 };
 

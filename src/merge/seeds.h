@@ -25,7 +25,6 @@ typedef struct {
 
 bool cw_seeds_open(cw_seeds *seeds, const cw_metric *metric);
 void cw_seeds_close(cw_seeds *seeds);
-#define CW_AUTO_SEEDS CW_SCOPED(cw_seeds_close) cw_seeds
 
 void cw_seeds_clear(cw_seeds *seeds);
 bool cw_seeds_add(cw_seeds *seeds, const double point[3], uint64_t key, bool certain);

@@ -44,7 +44,6 @@ void cw_list_batch_free(cw_list_batch *batch);
 
 bool cw_lists_open_scratch(cw_lists *lists, const cw_workspace *space);
 void cw_lists_close(cw_lists *lists);
-#define CW_AUTO_LISTS CW_SCOPED(cw_lists_close) cw_lists
 
 static inline bool cw_lists_are_pairs(const cw_lists *lists) { return lists->items.shape.fields == 2; }
 

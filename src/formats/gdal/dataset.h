@@ -33,4 +33,3 @@ bool cw_dataset_add_companion(cw_dataset *dataset, const char *extension, const 
 
 /* Removes the scratch folder. Harmless on a zeroed dataset. */
 void cw_dataset_close(cw_dataset *dataset);
-#define CW_AUTO_DATASET CW_SCOPED(cw_dataset_close) cw_dataset

@@ -30,7 +30,6 @@ typedef struct {
 
 bool cw_mesh_values_open(cw_mesh_values *values, cw_store *store);
 void cw_mesh_values_close(cw_mesh_values *values);
-#define CW_AUTO_MESH_VALUES CW_SCOPED(cw_mesh_values_close) cw_mesh_values
 
 /* Replaces `lists` by the values of `count` cells of the result, of dimension 0 or 2, laid out as the schema
  * says. Safe from any thread. */

@@ -15,7 +15,6 @@ typedef struct {
 } cw_triangulator;
 
 void cw_triangulator_free(cw_triangulator *triangulator);
-#define CW_AUTO_TRIANGULATOR CW_SCOPED(cw_triangulator_free) cw_triangulator
 
 /* The first ring is the outline, and the triangles run as it does. */
 bool cw_triangulate(cw_triangulator *triangulator, const double *points, const uint32_t *ring_sizes,

@@ -14,7 +14,8 @@ static const char *const names[][2] = {
 
 const char *cw_value_type_name(cw_value_type type) { return names[type][0]; }
 
-cw_value_type cw_value_type_named(cw_span name) {
+/* CW_NO_TYPE if it is none. */
+static cw_value_type type_named(cw_span name) {
     for (cw_value_type type = CW_INT8; type <= CW_FLOAT64; type++)
         if (cw_span_is_any_case(name, names[type][0]) || cw_span_is_any_case(name, names[type][1]))
             return type;
@@ -43,7 +44,7 @@ void cw_put_property_type(cw_text *text, cw_property property) {
 }
 
 static bool take_type(cw_span word, cw_value_type *type) {
-    *type = cw_value_type_named(word);
+    *type = type_named(word);
     return *type || cw_fail("\"%.*s\" is no type; use char, uchar, short, ushort, int, uint, float or double",
                             CW_SHOW(word));
 }

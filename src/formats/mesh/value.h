@@ -24,7 +24,6 @@ static inline size_t cw_value_size(cw_value_type type) {
 }
 
 const char *cw_value_type_name(cw_value_type type);
-cw_value_type cw_value_type_named(cw_span name); /* CW_NO_TYPE if it is none */
 
 static inline double cw_value_real(cw_value_type type, uint64_t word) {
     float single;
