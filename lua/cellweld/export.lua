@@ -14,6 +14,7 @@ local export = {}
 
 local OPTIONS = {
   to = check.text,
+  report = check.path,
   force = check.flag,
   box = check.box,
   filter = check.callback,
@@ -55,6 +56,9 @@ function export.prepare(outputs, options, kinds, caller)
       check.fail("%s: the name of tiles needs {x} and {y}, as in tiles/{x}_{y}.geojson", path)
     end
     seen[path] = true
+  end
+  if settings.report then
+    native.check_export(settings.report, "report", settings.force)
   end
   io.stdout:flush() -- an output may follow what the recipe has printed
   return outputs, settings
@@ -158,7 +162,7 @@ end
 function Store:export(outputs, options)
   local own = state.idle(self)
   local list, settings = export.prepare(outputs, options, OPTIONS, "store:export")
-  if #list == 0 then
+  if #list == 0 and not settings.report then
     return 0
   end
   return state.run(own, "export", function(handle)
@@ -169,6 +173,7 @@ function Store:export(outputs, options)
     else
       write(handle, files, list, settings.to, handle)
     end
+    write(handle, files, { settings.report }, "report", handle)
     native.outputs_commit(files)
     return parts
   end)

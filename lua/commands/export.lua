@@ -21,9 +21,6 @@ if #args.output == 0 and not args.report then
   arguments.misuse "say where the result goes, with -o OUTPUT"
 end
 
-local reporting = { to = "report", force = args.force }
-cw.check_export({ args.report }, reporting)
-
 local store <close> = cw.open(args.store, {
   read_only = true,
   memory = args.memory,
@@ -34,7 +31,6 @@ if args.quiet then
   store:on("progress", nil)
 end
 
-store:export(args.output, { to = args.to, force = args.force })
-store:export({ args.report }, reporting)
+store:export(args.output, { to = args.to, report = args.report, force = args.force })
 
 return summary.conclude(store, args)

@@ -34,10 +34,8 @@ end
 
 cluster.check_merge(args)
 
-local writing = { to = args.to, force = args.force }
-local reporting = { to = "report", force = args.force }
+local writing = { to = args.to, report = args.report, force = args.force }
 cw.check_export(args.output, writing)
-cw.check_export({ args.report }, reporting)
 
 local store <close> = cw.open(args.store, {
   epsilon = args.epsilon,
@@ -60,6 +58,5 @@ store:import(args.input, {
 })
 store:merge { split_edges = args.split_edges }
 store:export(args.output, writing)
-store:export({ args.report }, reporting)
 
 return summary.conclude(store, args)
