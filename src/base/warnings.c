@@ -44,6 +44,7 @@ void cw_warn(cw_warnings *warnings, const char *message, uint64_t count, uint64_
     if (count == 0)
         return;
     pthread_mutex_lock(&warnings->lock);
+    warnings->calls++;
     size_t at = 0;
     while (at < warnings->kinds.count && strcmp(warnings->kinds.items[at].message, message) != 0)
         at++;

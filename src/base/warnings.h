@@ -11,7 +11,8 @@ typedef struct cw_warning cw_warning;
 typedef struct {
     pthread_mutex_t lock;
     CW_ARRAY(cw_warning) kinds;
-    bool lost; /* memory ran out while one was noted */
+    uint64_t calls; /* of cw_warn, ever */
+    bool lost;      /* memory ran out while one was noted */
 } cw_warnings;
 
 /* `message`, a literal, is the kind. A "#" in it stands for the sum of all `count`s, and "{one|many}" for the

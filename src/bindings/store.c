@@ -6,6 +6,7 @@
 #include "bindings/module.h"
 #include "model/crs.h"
 #include "result/complex.h"
+#include "store/scratch.h"
 
 /* Lets tests cross every border between blocks with small inputs. */
 static bool block_shift_from_environment(unsigned *shift) {
@@ -45,6 +46,7 @@ static int open_store(lua_State *L) {
     lua_setiuservalue(L, -2, 1);
     CW_LUA_TRY(L, handle->store = cw_store_open(&options));
     handle->intake.store = handle->store;
+    cw_scratch_clear_abandoned(handle->store->scratch_folder);
     return 1;
 }
 

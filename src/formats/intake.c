@@ -47,6 +47,12 @@ static bool claim(const arrival *file, cw_content content, bool *known) {
     if (*known)
         cw_warn(&intake->notes, "skipped # source{|s} that the store has already", 1, intake->skipped++,
                 cw_span_of(file->name));
+    /* So that a run which resumes is as strict as one that was never broken. */
+    if (*known && cw_ledger_has_warned(intake->ledger, content, hash_options(file->options)))
+        cw_warn(
+            &intake->store->warnings,
+            "# source{|s} gave warnings when an earlier run read {it|them}; `cellweld info FILE` shows them",
+            1, intake->skipped, cw_span_of(file->name));
     return true;
 }
 

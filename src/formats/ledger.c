@@ -8,6 +8,7 @@ typedef CW_ARRAY(cw_triple) triples;
 struct cw_ledger {
     triples contents; /* size, hash, options; sorted */
     triples paths;    /* hash of the path, size, hash; sorted */
+    triples warned;   /* those of `contents` that gave warnings; sorted */
     cw_bytes claimed; /* for each content; of equal ones, those that are claimed come first */
 };
 
@@ -18,7 +19,8 @@ static bool enter(void *context, uint64_t number, const cw_source *source) {
     cw_ledger *ledger = context;
     if (source->size == 0 && source->path.size == 0)
         return true; /* a recipe made it */
-    return cw_push(&ledger->contents, (cw_triple){source->size, source->hash, source->options_hash}) &&
+    cw_triple content = {source->size, source->hash, source->options_hash};
+    return cw_push(&ledger->contents, content) && (!source->warned || cw_push(&ledger->warned, content)) &&
            cw_push(&ledger->claimed, false) &&
            (source->path.size == 0 ||
             cw_push(&ledger->paths, (cw_triple){hash_of(source->path), source->size, source->hash}));
@@ -34,6 +36,7 @@ cw_ledger *cw_ledger_open(cw_store *store) {
     }
     cw_sort_triples(ledger->contents.items, ledger->contents.count);
     cw_sort_triples(ledger->paths.items, ledger->paths.count);
+    cw_sort_triples(ledger->warned.items, ledger->warned.count);
     return ledger;
 }
 
@@ -42,6 +45,7 @@ void cw_ledger_close(cw_ledger *ledger) {
         return;
     cw_free(ledger->contents.items);
     cw_free(ledger->paths.items);
+    cw_free(ledger->warned.items);
     cw_free(ledger->claimed.items);
     cw_free(ledger);
 }
@@ -107,4 +111,9 @@ bool cw_ledger_claim(cw_ledger *ledger, cw_span path, cw_content content, uint64
         return cw_fail("the store took it in with other import options (such as --lod, a transform or a "
                        "filter); give the same ones, or merge into a new store");
     return true;
+}
+
+bool cw_ledger_has_warned(const cw_ledger *ledger, cw_content content, uint64_t options_hash) {
+    cw_triple key = {content.size, content.hash, options_hash};
+    return is_at(&ledger->warned, find(&ledger->warned, NULL, key), key);
 }

@@ -17,6 +17,7 @@ bool cw_import_begin(cw_import *import, cw_store *store, const cw_import_options
     source->first_feature = cw_rows(&store->owners);
     CW_TRY(!options->skip_invalid || (import->skipped = cw_sorter_open(&store->space, 16)));
     cw_store_mark(store, &import->before);
+    import->warnings_before = store->warnings.calls;
     import->open = true;
     return true;
 }
@@ -55,7 +56,9 @@ bool cw_import_end(cw_import *import) {
         source->count[dimension] = cw_input_count(store, dimension) - source->first[dimension];
     source->feature_count = cw_rows(&store->owners) - source->first_feature;
     warn_of_idle_options(import);
-    CW_TRY(list_skipped(import) && cw_source_append(&store->sources, source));
+    CW_TRY(list_skipped(import));
+    source->warned = store->warnings.calls > import->warnings_before;
+    CW_TRY(cw_source_append(&store->sources, source));
     import->open = false;
     cw_store_unfinish(store);
     return !store->folder || cw_clock() < store->checkpoint_due || cw_store_checkpoint(store);

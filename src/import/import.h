@@ -27,10 +27,11 @@ typedef struct {
     cw_arena arena;
     cw_orientation orientation;
     atomic_bool kept_a_lod, dropped_a_lod;
-    cw_sorter *skipped; /* messages, by place */
+    cw_sorter *skipped;   /* messages, by place */
     cw_span given_crs;    /* with the `crs` option: what the source has declared */
     uint64_t reprojected; /* how many of its vertices are */
     cw_mark before;
+    uint64_t warnings_before;
     bool open;
 } cw_import;
 

@@ -6,6 +6,7 @@
 #include "flow/gather.h"
 #include "model/geometry.h"
 #include "model/metric.h"
+#include "store/zones.h"
 
 typedef struct {
     uint64_t merged;
@@ -15,7 +16,7 @@ typedef struct {
 enum { MEMBER_WORDS = sizeof(member) / sizeof(uint64_t) };
 
 typedef struct {
-    bool *touched; /* for each block of positions, if the store has grown */
+    cw_zones touched; /* terms, by block of positions, if the store has grown */
     cw_store *store;
     cw_metric metric;
     unsigned window_shift;
@@ -27,18 +28,18 @@ typedef struct {
 static void close_placement(placement *state) {
     cw_bins_close(&state->bins);
     cw_free(state->bounds.items);
-    cw_free(state->touched);
+    cw_free(state->touched.marked);
 }
 
 static bool is_touched(const placement *state, uint64_t merged) {
-    return !state->touched || state->touched[merged >> state->store->space.block_shift];
+    return !state->touched.marked || cw_zones_have(&state->touched, cw_term(merged, false));
 }
 
 static bool touch_blocks(void *context, uint64_t first, size_t count, uint64_t *terms) {
     (void)first;
     placement *state = context;
     for (size_t i = 0; i < count; i++)
-        state->touched[cw_term_cell(terms[i]) >> state->store->space.block_shift] = true;
+        cw_zones_add(&state->touched, terms[i]);
     return true;
 }
 
@@ -49,6 +50,11 @@ static bool deal_members(void *context, cw_range range) {
     const cw_view classes = {.rows = state->bounds.items[state->bounds.count - 1]};
     CW_AUTO cw_words terms = {0}, points = {0};
     uint64_t least, end;
+    bool matters = !state->touched.marked;
+    CW_TRY(matters ||
+           cw_zones_meet(&state->touched, &store->merged[0].map, range.first, range.end, &matters));
+    if (!matters)
+        return true;
     CW_TRY(cw_view_load(&store->merged[0].map.view, range.first, count, &terms));
     CW_TRY(cw_key_span(&classes, terms.items, count, 1, &least, &end));
     while (skipped < count && !is_touched(state, cw_term_cell(terms.items[skipped])))
@@ -142,13 +148,36 @@ static bool place_window(void *context, const cw_bin *bin) {
 /* Also estimates how many members the touched blocks have. */
 static bool find_touched(placement *state, uint64_t old_inputs, uint64_t *members) {
     const cw_store *store = state->store;
-    size_t blocks = (cw_rows(&store->positions) >> store->space.block_shift) + 1, touched = 0;
-    CW_TRY(state->touched = cw_allocate_zeroed(blocks * sizeof(bool)));
+    CW_TRY(cw_zones_open(&state->touched, cw_term(cw_rows(&store->positions), false),
+                         store->space.block_shift + 1));
+    size_t blocks = state->touched.count, touched = 0;
     CW_TRY(
         cw_view_scan(&store->merged[0].map.view, &store->space, old_inputs, *members, touch_blocks, state));
     for (size_t i = 0; i < blocks; i++)
-        touched += state->touched[i];
+        touched += state->touched.marked[i];
     *members = *members / blocks * touched;
+    return true;
+}
+
+static bool note_extent(cw_store *store) {
+    cw_column *positions = &store->positions;
+    cw_manifest *manifest = &store->manifest;
+    CW_AUTO cw_bytes bytes = {0};
+    cw_box box = CW_EMPTY_BOX;
+    manifest->max_shift = 0;
+    CW_TRY(cw_column_flush(positions));
+    for (uint64_t index = 0; index << positions->block_shift < cw_rows(positions); index++) {
+        cw_block block;
+        double least, greatest;
+        CW_TRY(cw_progress_advance(0) && cw_column_block(positions, index, &bytes, &block));
+        cw_box around = cw_block_box(&block);
+        cw_box_include(&box, around.least, 1);
+        cw_box_include(&box, around.greatest, 1);
+        cw_block_bounds(&block, 3, &least, &greatest);
+        manifest->max_shift = CW_MAX(manifest->max_shift, greatest);
+    }
+    memcpy(manifest->least, box.least, sizeof box.least);
+    memcpy(manifest->greatest, box.greatest, sizeof box.greatest);
     return true;
 }
 
@@ -166,5 +195,5 @@ bool cw_place_classes(cw_store *store, uint64_t old_inputs) {
     state.windows = CW_DIVIDE_UP(classes, (uint64_t)1 << shift);
     return (state.bins = cw_bins_open_shared(space, &state.windows, members * MEMBER_WORDS)) &&
            cw_in_lanes(space, 0, inputs, deal_members, &state) &&
-           cw_bins_each(state.bins, place_window, &state);
+           cw_bins_each(state.bins, place_window, &state) && note_extent(store);
 }

@@ -5,6 +5,7 @@
 #include "merge/chain.h"
 #include "merge/stream.h"
 #include "model/geometry.h"
+#include "store/zones.h"
 
 #define TILE_WIDTH 256.0
 
@@ -135,7 +136,14 @@ typedef struct {
     unsigned shift; /* from a chain's items to cells */
     cw_recall_step step;
     void *context;
+    cw_zones greatest; /* the greatest item of each new chain, which a congruent one has too */
+    pthread_mutex_t stepping;
 } cell_recall;
+
+static void close_recall(cell_recall *recall) {
+    cw_free(recall->marks.words);
+    cw_free(recall->greatest.marked);
+}
 
 /* The same for any order and any signs, so that old chains need no sorting. */
 static uint64_t hash_facets(const uint64_t *items, size_t count, unsigned shift) {
@@ -156,31 +164,54 @@ static bool mark_cells(void *context, cw_range range, cw_list_batch *batch) {
     for (size_t i = 0; i < batch->ends.count; i++) {
         CW_TRY(!recall->shift ||
                cw_chain_reduce(&chain, cw_list_items(batch, i), cw_list_size(batch, i), oriented));
-        mark(&recall->marks,
-             hash_facets(cw_list_items(batch, i), recall->shift ? chain.sorted.count : 2, recall->shift));
+        const uint64_t *items = cw_list_items(batch, i);
+        size_t count = recall->shift ? chain.sorted.count : 2;
+        uint64_t greatest = 0;
+        for (size_t k = 0; k < count; k++)
+            greatest = CW_MAX(greatest, items[k]);
+        cw_zones_add(&recall->greatest, greatest);
+        mark(&recall->marks, hash_facets(items, count, recall->shift));
     }
     return true;
 }
 
-static bool recall_cells(void *context, cw_range range, cw_list_batch *batch) {
-    const cell_recall *recall = context;
-    CW_AUTO cw_words marked = {0};
-    for (size_t i = 0; i < batch->ends.count; i++)
-        if (is_marked(&recall->marks,
-                      hash_facets(cw_list_items(batch, i), cw_list_size(batch, i), recall->shift)))
-            CW_TRY(cw_push(&marked, i));
-    CW_TRY(cw_gate_enter(range.job, 0));
-    for (size_t i = 0; i < marked.count; i++)
-        CW_TRY(recall->step(recall->context, range.first + marked.items[i],
-                            cw_list_items(batch, marked.items[i]), cw_list_size(batch, marked.items[i])));
-    cw_gate_leave(range.job, 0);
+static bool recall_batch(cell_recall *recall, const cw_list_batch *batch) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < batch->ends.count; i++) {
+        if (!is_marked(&recall->marks,
+                       hash_facets(cw_list_items(batch, i), cw_list_size(batch, i), recall->shift)))
+            continue;
+        pthread_mutex_lock(&recall->stepping);
+        ok = recall->step(recall->context, batch->first + i, cw_list_items(batch, i), cw_list_size(batch, i));
+        pthread_mutex_unlock(&recall->stepping);
+    }
+    return ok;
+}
+
+/* No two old chains are congruent, so their order does not matter. */
+static bool recall_cells(void *context, cw_range range) {
+    cell_recall *recall = context;
+    const cw_lists *chains = &recall->labelling->cells->chains;
+    uint64_t first_item, end_item, fields = chains->items.shape.fields;
+    bool matters;
+    CW_TRY(
+        cw_lists_locate(chains, range.first, &first_item) && cw_lists_locate(chains, range.end, &end_item) &&
+        cw_zones_meet(&recall->greatest, &chains->items, first_item / fields, end_item / fields, &matters));
+    size_t most_items = cw_batch_items(&recall->labelling->store->space);
+    for (CW_AUTO_BATCH batch = {0}; matters && range.first < range.end; range.first += batch.ends.count)
+        CW_TRY(cw_lists_measure(chains, range.first, range.end, most_items, &batch) &&
+               cw_lists_fill(chains, &batch) && recall_batch(recall, &batch));
     return true;
 }
 
 bool cw_recall_cells(const cw_labelling *labelling, cw_recall_step recall, void *context) {
     const cw_workspace *space = &labelling->store->space;
-    CW_AUTO cell_recall state = {{0}, labelling, labelling->dimension > 1, recall, context};
+    unsigned shift = labelling->dimension > 1;
+    uint64_t facets = cw_rows(&labelling->store->merged[labelling->dimension - 1].first);
+    CW_SCOPED(close_recall)
+    cell_recall state = {{0}, labelling, shift, recall, context, .stepping = PTHREAD_MUTEX_INITIALIZER};
     return open_filter(&state.marks, space, labelling->labels.rows) &&
+           cw_zones_open(&state.greatest, facets << shift, space->block_shift) &&
            cw_lists_in_chunks(space, &labelling->cells->input, labelling->old_inputs, mark_cells, &state) &&
-           cw_lists_in_chunks(space, &labelling->cells->chains, 0, recall_cells, &state);
+           cw_in_chunks(space, 0, labelling->old_classes, recall_cells, &state);
 }

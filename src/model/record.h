@@ -23,6 +23,7 @@ typedef struct {
     cw_span crs;           /* as model/crs.h spells it; empty if it declares none */
     cw_span header;        /* a JSON object with what the format keeps per file; may be empty */
     bool bare;             /* its cells belong to no features */
+    bool warned;           /* reading it gave a warning */
     bool elsewhere;        /* another rank holds its cells, and `first` only keeps the order */
     uint64_t first[CW_DIMENSIONS], count[CW_DIMENSIONS]; /* its input cells */
     uint64_t first_feature, feature_count;

@@ -26,19 +26,13 @@ static bool extend_to_team(const cw_team *team, cw_box *box, double *max_shift) 
 }
 
 bool cw_result_extent(const cw_store *store, cw_box *box, double *max_shift) {
-    const cw_column *positions = &store->positions;
-    CW_AUTO cw_bytes bytes = {0};
+    const cw_manifest *manifest = &store->manifest;
     *box = CW_EMPTY_BOX;
     *max_shift = 0;
-    for (uint64_t index = 0; index << positions->block_shift < cw_rows(positions); index++) {
-        cw_block block;
-        double least, greatest;
-        CW_TRY(cw_progress_advance(0) && cw_column_block(positions, index, &bytes, &block));
-        cw_box around = cw_block_box(&block);
-        cw_box_include(box, around.least, 1);
-        cw_box_include(box, around.greatest, 1);
-        cw_block_bounds(&block, 3, &least, &greatest);
-        *max_shift = CW_MAX(*max_shift, greatest);
+    if (cw_rows(&store->positions)) {
+        cw_box_include(box, manifest->least, 1);
+        cw_box_include(box, manifest->greatest, 1);
+        *max_shift = manifest->max_shift;
     }
     return extend_to_team(store->space.team, box, max_shift);
 }

@@ -141,3 +141,13 @@ void cw_block_bounds(const cw_block *block, unsigned field, double *least, doubl
     *least = cw_real(reorder(block->field[field].base, UINT64_MAX));
     *greatest = cw_real(reorder(block->field[field].base + block->field[field].span, UINT64_MAX));
 }
+
+void cw_block_range(const cw_block *block, unsigned field, int64_t *least, int64_t *greatest) {
+    const struct cw_block_field *line = &block->field[field];
+    __int128_t first = (int64_t)line->base,
+               last = first + (__int128_t)(int64_t)line->slope * (block->rows - 1);
+    __int128_t low = CW_MIN(first, last), high = CW_MAX(first, last) + line->span;
+    bool wraps = low < INT64_MIN || high > INT64_MAX;
+    *least = wraps ? INT64_MIN : (int64_t)low;
+    *greatest = wraps ? INT64_MAX : (int64_t)high;
+}

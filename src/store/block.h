@@ -35,3 +35,6 @@ void cw_block_unpack(const cw_block *block, size_t first, size_t count, uint64_t
 
 /* The least and the greatest value of a field of doubles. */
 void cw_block_bounds(const cw_block *block, unsigned field, double *least, double *greatest);
+
+/* Bounds of a field of integers, perhaps too wide. CW_NONE counts as -1. */
+void cw_block_range(const cw_block *block, unsigned field, int64_t *least, int64_t *greatest);

@@ -179,6 +179,7 @@ bool cw_database_get(cw_database *database, cw_key key, cw_bytes *value) {
     return true;
 }
 
-bool cw_database_is_empty(cw_database *database) {
-    return !database->environment || cw_environment_is_empty(database->environment);
+bool cw_database_prune(cw_database *database) {
+    return cw_environment_prune(database->environment, &database->lock) &&
+           cw_environment_sync(database->environment);
 }

@@ -8,8 +8,7 @@
 
 typedef struct cw_database cw_database;
 
-/* A read finds the newest version that is not newer than the one it asks for. Writing a version
- * discards all older ones but the latest, which readers of the last finished merge still need. */
+/* A read finds the newest version that is not newer than the one it asks for. */
 typedef struct {
     uint32_t table;
     uint64_t index;
@@ -34,7 +33,8 @@ bool cw_database_get(cw_database *database, cw_key key, cw_bytes *value);
 /* When it returns, all that was put survives a power cut. After a failed write, all later ones fail. */
 bool cw_database_commit(cw_database *database);
 
-bool cw_database_is_empty(cw_database *database);
+/* Deletes all but the newest version of each key. Call it after a commit, while no other thread writes. */
+bool cw_database_prune(cw_database *database);
 
 /* Sets the error for a value that is missing or makes no sense. */
 void cw_database_blame(const cw_database *database, const char *what);

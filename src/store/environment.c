@@ -2,17 +2,23 @@
 
 #include <endian.h>
 #include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
 #include <lmdb.h>
-#include <stdlib.h>
-#include <sys/stat.h>
+#include <stdio.h>
 #include <unistd.h>
 
-#include "base/text.h"
 #include "store/disposal.h"
+#include "store/folder.h"
 #include "store/mapping.h"
+#include "store/pages.h"
 #include "store/residency.h"
+#include "store/scratch.h"
 
 #define FIRST_MAP_SIZE (64 * CW_MIB)
+#define LOCK_FILE_SIZE (8 * CW_KIB) /* for 126 readers, as LMDB has it */
+
+enum { KEYS_PER_PRUNING = 4096, MOST_RESIZES = 1000 };
 
 struct cw_environment {
     const char *folder;
@@ -66,42 +72,55 @@ static void on_failed_assertion(MDB_env *lmdb, const char *message) {
     cw_guard_trip();
 }
 
-/* The files lose their names at once, so that no kill can leave them behind. */
-static bool open_scratch_files(cw_environment *environment, unsigned flags) {
-    CW_AUTO cw_text path = {0};
-    cw_put_format(&path, "%s/.cellweld-XXXXXX", environment->folder);
-    size_t length = path.count;
-    CW_TRY(cw_text_room(&path, sizeof "-lock") && cw_text_string(&path));
-    int descriptor = mkstemp(path.items);
+typedef struct {
+    char text[PATH_MAX + 16];
+} file_path;
+
+static file_path path_in(const char *folder, const char *name) {
+    file_path path;
+    snprintf(path.text, sizeof path.text, "%s/%s", folder, name);
+    return path;
+}
+
+/* LMDB writes its lock file through a map, where a full disk would be a signal. Returns an errno value. */
+static int reserve_lock_file(const char *folder) {
+    int descriptor = open(path_in(folder, "lock.mdb").text, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
     if (descriptor < 0)
-        return cw_fail_errno(environment->folder, "create a temporary store", errno);
+        return errno;
+    int code = posix_fallocate(descriptor, 0, LOCK_FILE_SIZE);
     close(descriptor);
-    int code = mdb_env_open(environment->lmdb, path.items, flags | MDB_NOSUBDIR | MDB_NOSYNC, 0600);
-    unlink(path.items);
-    memcpy(path.items + length, "-lock", sizeof "-lock");
-    unlink(path.items);
-    return succeeded(environment, "create a temporary store", code);
+    return code;
+}
+
+static int open_lmdb(cw_environment *environment, const char *folder, unsigned flags) {
+    int code = flags & MDB_NOLOCK ? 0 : reserve_lock_file(folder);
+    return code ? code : mdb_env_open(environment->lmdb, folder, flags | MDB_NOTLS | MDB_NORDAHEAD, 0666);
+}
+
+/* The files lose their names at once, so that a kill frees their space. */
+static bool open_scratch_files(cw_environment *environment) {
+    CW_SCOPED(cw_scratch_folder_close) cw_scratch_folder scratch = {0};
+    CW_TRY(cw_scratch_folder_open(&scratch, environment->folder));
+    return succeeded(environment, "create a temporary store",
+                     open_lmdb(environment, scratch.path, MDB_NOSYNC));
 }
 
 static int open_named_files(void *context) {
     cw_environment *environment = context;
-    unsigned flags = MDB_NOTLS | MDB_NORDAHEAD;
     /* Without the meta sync a power cut can undo the last batch, but never tear one. */
-    flags |= environment->mode == CW_DATABASE_READ ? MDB_RDONLY : MDB_NOMETASYNC;
-    /* Nobody can be writing in a folder that is closed to writing. */
-    if (environment->mode == CW_DATABASE_READ && access(environment->folder, W_OK) != 0)
+    unsigned flags = environment->mode == CW_DATABASE_READ ? MDB_RDONLY : MDB_NOMETASYNC;
+    if (environment->mode == CW_DATABASE_READ && !cw_folder_is_shareable(environment->folder))
         flags |= MDB_NOLOCK;
-    int code = mdb_env_open(environment->lmdb, environment->folder, flags, 0666);
+    int code = open_lmdb(environment, environment->folder, flags);
     return code ? code : mdb_reader_check(environment->lmdb, NULL);
 }
 
 static int start_reading(void *context) {
     cw_environment *environment = context;
-    int code;
-    while ((code = mdb_txn_begin(environment->lmdb, NULL, MDB_RDONLY, &environment->reading)) ==
-           MDB_MAP_RESIZED)
-        if ((code = mdb_env_set_mapsize(environment->lmdb, 0)))
-            break;
+    int code = MDB_MAP_RESIZED; /* by a writer, unless damage makes it seem so for ever */
+    for (int attempt = 0; code == MDB_MAP_RESIZED && attempt < MOST_RESIZES; attempt++)
+        if (attempt == 0 || !(code = mdb_env_set_mapsize(environment->lmdb, 0)))
+            code = mdb_txn_begin(environment->lmdb, NULL, MDB_RDONLY, &environment->reading);
     if (code || (code = mdb_dbi_open(environment->reading, NULL, 0, &environment->tree)) ||
         (code = mdb_cursor_open(environment->reading, environment->tree, &environment->cursor)))
         return code;
@@ -121,20 +140,26 @@ static int locate_map(cw_environment *environment) {
     return MDB_SUCCESS;
 }
 
-static bool check_length(cw_environment *environment) {
+static bool check_pages(cw_environment *environment) {
     MDB_stat tree;
-    struct stat file;
     mdb_env_stat(environment->lmdb, &tree);
     mdb_env_get_fd(environment->lmdb, &environment->descriptor);
     environment->page_size = tree.ms_psize;
-    if (fstat(environment->descriptor, &file) != 0)
-        return cw_fail_errno(environment->folder, "open the store", errno);
-    /* Not the last page number: pages freed in the transaction that made them are never written. */
-    uint64_t pages_in_use = tree.ms_branch_pages + tree.ms_leaf_pages + tree.ms_overflow_pages;
-    if ((uint64_t)file.st_size / tree.ms_psize >= pages_in_use + 2)
-        return true;
-    cw_environment_blame(environment->folder, "data.mdb is cut short");
-    return false;
+    return environment->mode == CW_DATABASE_SCRATCH ||
+           cw_pages_check(environment->descriptor, environment->page_size, environment->folder);
+}
+
+/* A damaged count of pages makes LMDB ask for a map that no system can give. */
+static bool open_named_store(cw_environment *environment) {
+    int code = cw_guarded(open_named_files, environment);
+    if (code == ENOMEM) {
+        int descriptor = open(path_in(environment->folder, "data.mdb").text, O_RDONLY | O_CLOEXEC);
+        bool sound = descriptor < 0 || cw_pages_check(descriptor, (size_t)getpagesize(), environment->folder);
+        if (descriptor >= 0)
+            close(descriptor);
+        CW_TRY(sound);
+    }
+    return succeeded(environment, "open the store", code);
 }
 
 static bool open_files(cw_environment *environment) {
@@ -142,12 +167,10 @@ static bool open_files(cw_environment *environment) {
     CW_TRY(succeeded(environment, action, mdb_env_create(&environment->lmdb)));
     mdb_env_set_assert(environment->lmdb, on_failed_assertion);
     mdb_env_set_mapsize(environment->lmdb, FIRST_MAP_SIZE);
-    if (environment->mode == CW_DATABASE_SCRATCH)
-        CW_TRY(open_scratch_files(environment, MDB_NOTLS | MDB_NORDAHEAD));
-    else
-        CW_TRY(succeeded(environment, action, cw_guarded(open_named_files, environment)));
+    CW_TRY(environment->mode == CW_DATABASE_SCRATCH ? open_scratch_files(environment)
+                                                    : open_named_store(environment));
     return succeeded(environment, action, cw_guarded(start_reading, environment)) &&
-           check_length(environment) &&
+           check_pages(environment) &&
            succeeded(environment, "find the store's map", locate_map(environment));
 }
 
@@ -176,11 +199,6 @@ void cw_environment_close(cw_environment *environment) {
     if (last >= 0)
         cw_close_in_background(last);
     cw_free(environment);
-}
-
-bool cw_environment_is_empty(cw_environment *environment) {
-    MDB_stat tree;
-    return mdb_env_stat(environment->lmdb, &tree) == MDB_SUCCESS && tree.ms_entries == 0;
 }
 
 typedef struct {
@@ -246,49 +264,34 @@ bool cw_environment_fetch(cw_environment *environment, uint64_t file_offset, cw_
     return true;
 }
 
+typedef int (*change_step)(const cw_environment *environment, MDB_cursor *cursor, void *context);
+
 typedef struct {
     cw_environment *environment;
-    const cw_entry *entries;
-    size_t count;
+    change_step change;
+    void *context;
     MDB_txn *transaction;
 } batch;
-
-/* The cursor is on the version just written; the next one stays and those after it go. */
-static int discard_old_versions(MDB_cursor *cursor, const stored_key *written) {
-    MDB_val key, value;
-    for (int older = 0; older < 2; older++)
-        if (mdb_cursor_get(cursor, &key, &value, MDB_NEXT) != MDB_SUCCESS || !is_version_of(&key, written))
-            return MDB_SUCCESS;
-    return mdb_cursor_del(cursor, 0);
-}
 
 static int write_batch(void *context) {
     batch *written = context;
     MDB_cursor *cursor = NULL;
     int code = mdb_txn_begin(written->environment->lmdb, NULL, 0, &written->transaction);
-    if (!code)
-        code = mdb_cursor_open(written->transaction, written->environment->tree, &cursor);
-    for (size_t i = 0; i < written->count && !code; i++) {
-        const cw_entry *entry = &written->entries[i];
-        stored_key stored = store_key(entry->key);
-        MDB_val key = {sizeof stored, &stored}, value = {entry->size, entry->value};
-        code = mdb_cursor_put(cursor, &key, &value, 0);
-        if (!code && entry->key.version > 1)
-            code = discard_old_versions(cursor, &stored);
-    }
-    if (code)
+    if (code || (code = mdb_cursor_open(written->transaction, written->environment->tree, &cursor)) ||
+        (code = written->change(written->environment, cursor, written->context)))
         return code;
     MDB_txn *transaction = written->transaction;
     written->transaction = NULL; /* even a failed commit ends it */
     return mdb_txn_commit(transaction);
 }
 
-bool cw_environment_write(cw_environment *environment, const cw_entry *entries, size_t count,
-                          pthread_mutex_t *finding) {
+/* `change` runs again if the map has to grow. */
+static bool transact(cw_environment *environment, change_step change, void *context,
+                     pthread_mutex_t *finding) {
     int code;
     bool again;
     do {
-        batch written = {environment, entries, count, NULL};
+        batch written = {environment, change, context, NULL};
         code = cw_guarded(write_batch, &written);
         if (written.transaction)
             mdb_txn_abort(written.transaction);
@@ -304,6 +307,65 @@ bool cw_environment_write(cw_environment *environment, const cw_entry *entries, 
         pthread_mutex_unlock(finding);
     } while (again && !code);
     return succeeded(environment, "write the store", code);
+}
+
+typedef struct {
+    const cw_entry *next, *end;
+} entry_range;
+
+/* What this transaction has written lies outside the map. */
+static bool may_free(const cw_environment *environment, const MDB_val *value) {
+    size_t offset = (uintptr_t)value->mv_data - (uintptr_t)environment->map.start;
+    return offset >= environment->map.size ||
+           cw_pages_hold_value(environment->map.start, environment->page_size, offset, value->mv_size);
+}
+
+static int put_entries(const cw_environment *environment, MDB_cursor *cursor, void *context) {
+    int code = MDB_SUCCESS;
+    for (entry_range left = *(entry_range *)context; left.next < left.end && !code; left.next++) {
+        stored_key stored = store_key(left.next->key);
+        MDB_val key = {sizeof stored, &stored}, value = {left.next->size, left.next->value};
+        MDB_val old = value;
+        code = mdb_cursor_put(cursor, &key, &old, MDB_NOOVERWRITE);
+        if (code == MDB_KEYEXIST)
+            code = may_free(environment, &old) ? mdb_cursor_put(cursor, &key, &value, 0) : MDB_CORRUPTED;
+    }
+    return code;
+}
+
+bool cw_environment_write(cw_environment *environment, const cw_entry *entries, size_t count,
+                          pthread_mutex_t *finding) {
+    return transact(environment, put_entries, &(entry_range){entries, entries + count}, finding);
+}
+
+typedef struct {
+    stored_key from, reached;
+    bool ended;
+} pruning;
+
+static int prune_some(const cw_environment *environment, MDB_cursor *cursor, void *context) {
+    pruning *state = context;
+    MDB_val key = {sizeof state->from, &state->from}, value;
+    int code = mdb_cursor_get(cursor, &key, &value, MDB_SET_RANGE);
+    for (size_t seen = 0; !code && seen < KEYS_PER_PRUNING; seen++) {
+        if (key.mv_size != sizeof(stored_key) || memcmp(key.mv_data, &state->from, sizeof(stored_key)) < 0)
+            return MDB_CORRUPTED;
+        if (seen && is_version_of(&key, &state->reached))
+            code = may_free(environment, &value) ? mdb_cursor_del(cursor, 0) : MDB_CORRUPTED;
+        else
+            memcpy(&state->reached, key.mv_data, sizeof state->reached);
+        code = code ? code : mdb_cursor_get(cursor, &key, &value, MDB_NEXT);
+    }
+    state->ended = code == MDB_NOTFOUND;
+    if (!code && memcmp(&state->reached, &state->from, sizeof(stored_key)) == 0)
+        return MDB_CORRUPTED; /* the keys go round in a circle */
+    return state->ended ? MDB_SUCCESS : code;
+}
+
+bool cw_environment_prune(cw_environment *environment, pthread_mutex_t *finding) {
+    for (pruning state = {0}; !state.ended; state.from = state.reached)
+        CW_TRY(transact(environment, prune_some, &state, finding));
+    return true;
 }
 
 bool cw_environment_sync(cw_environment *environment) {

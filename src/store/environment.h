@@ -25,9 +25,10 @@ bool cw_environment_fetch(cw_environment *environment, uint64_t file_offset, cw_
 /* One transaction. It takes `finding`, the callers' lock around finds, while it enlarges the map. */
 bool cw_environment_write(cw_environment *environment, const cw_entry *entries, size_t count,
                           pthread_mutex_t *finding);
-bool cw_environment_sync(cw_environment *environment);
 
-bool cw_environment_is_empty(cw_environment *environment);
+/* Deletes all but the newest version of each key, in as many transactions as it takes. */
+bool cw_environment_prune(cw_environment *environment, pthread_mutex_t *finding);
+bool cw_environment_sync(cw_environment *environment);
 
 /* Sets the error for a damaged store. */
 void cw_environment_blame(const char *folder, const char *what);

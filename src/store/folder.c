@@ -3,7 +3,9 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <linux/magic.h>
+#include <stdio.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <sys/vfs.h>
@@ -66,6 +68,26 @@ static bool inspect(cw_folder *folder, const char *path, bool writable) {
     return true;
 }
 
+bool cw_folder_is_shareable(const char *path) {
+    char readers[PATH_MAX];
+    snprintf(readers, sizeof readers, "%s/lock.mdb", path);
+    return access(readers, W_OK) == 0 || (errno == ENOENT && access(path, W_OK) == 0);
+}
+
+static bool lock(int descriptor, const char *path, bool writable) {
+    if ((!writable && cw_folder_is_shareable(path)) ||
+        flock(descriptor, (writable ? LOCK_EX : LOCK_SH) | LOCK_NB) == 0 || errno != EWOULDBLOCK)
+        return true;
+    if (!writable)
+        return cw_fail_system(
+            "%s: another process is writing to this store; wait until it has ended, or get the "
+            "permission to write its lock.mdb",
+            path);
+    return cw_fail_system("%s: another process is %s this store; wait until it has ended", path,
+                          flock(descriptor, LOCK_SH | LOCK_NB) == 0 ? "reading, without write permission,"
+                                                                    : "writing to");
+}
+
 bool cw_folder_open(cw_folder *folder, const char *path, bool writable, cw_warnings *warnings) {
     if (writable && mkdir(path, 0777) != 0 && errno != EEXIST)
         return cw_fail_errno(path, "create the store", errno);
@@ -85,8 +107,7 @@ bool cw_folder_open(cw_folder *folder, const char *path, bool writable, cw_warni
         if (other->device == folder->device && other->inode == folder->inode)
             return cw_fail("%s: the store is already open in this process; use that one, or close it first",
                            path);
-    if (writable && flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-        return cw_fail_system("%s: another process is writing to this store; wait until it has ended", path);
+    CW_TRY(lock(descriptor, path, writable));
     if (is_on_network(descriptor))
         cw_warn_about(
             warnings,
@@ -96,8 +117,19 @@ bool cw_folder_open(cw_folder *folder, const char *path, bool writable, cw_warni
     return inspect(folder, path, writable);
 }
 
+/* A parent that cannot be opened or synced is no reason to refuse the store. */
+static void sync_parent(const cw_folder *folder) {
+    int parent = openat(folder->descriptor, "..", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (parent >= 0) {
+        fsync(parent);
+        close(parent);
+    }
+}
+
 bool cw_folder_complete(cw_folder *folder, const char *path) {
-    if (unlinkat(folder->descriptor, CREATION_MARKER, 0) != 0 || fsync(folder->descriptor) != 0)
+    sync_parent(folder);
+    if (fsync(folder->descriptor) != 0 || unlinkat(folder->descriptor, CREATION_MARKER, 0) != 0 ||
+        fsync(folder->descriptor) != 0)
         return cw_fail_errno(path, "create the store", errno);
     folder->is_new = false;
     return true;

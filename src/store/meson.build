@@ -9,8 +9,11 @@ core_sources += files(
   'lists.c',
   'mapping.c',
   'membership.c',
+  'pages.c',
   'residency.c',
+  'scratch.c',
   'shared.c',
   'store.c',
   'workspace.c',
+  'zones.c',
 )

@@ -22,6 +22,8 @@ typedef struct {
 
 static const format_record current_format = {{'c', 'e', 'l', 'l', 'w', 'e', 'l', 'd'}, CW_STORE_FORMAT};
 
+_Static_assert(sizeof(cw_mark) == 2680, "marks are stored as they are, so another size is another format");
+
 static void lay_column(cw_store *store, uint32_t *laid, cw_column *column, cw_row_shape shape) {
     store->columns[(*laid)++] = column;
     cw_column_init(column, store->database, *laid, shape, store->space.block_shift);
@@ -136,6 +138,12 @@ static bool apply_options(cw_store *store, const cw_store_options *options) {
     return true;
 }
 
+/* With the small blocks of tests, each source gets one. */
+static void plan_checkpoint(cw_store *store) {
+    store->checkpoint_due =
+        store->space.block_shift < CW_BLOCK_SHIFT ? 0 : cw_clock() + SECONDS_BETWEEN_CHECKPOINTS;
+}
+
 static char *folder_of(const cw_store_options *options) {
     if (!options->team)
         return cw_duplicate(options->folder);
@@ -188,7 +196,7 @@ static bool open_store(cw_store *store, const cw_store_options *options) {
     lay_columns(store);
     cw_store_roll_back(store, &mark);
     CW_TRY(check_team(store) && apply_options(store, options));
-    store->checkpoint_due = cw_clock() + SECONDS_BETWEEN_CHECKPOINTS;
+    plan_checkpoint(store);
     return !store->hold.is_new ||
            (cw_database_put(store->database, format_key, &current_format, sizeof current_format) &&
             cw_store_checkpoint(store) && cw_folder_complete(&store->hold, store->folder));
@@ -241,7 +249,7 @@ bool cw_store_checkpoint(cw_store *store) {
     cw_store_mark(store, &mark);
     CW_TRY(cw_database_put(store->database, checkpoint_key, &mark, sizeof mark));
     CW_TRY(cw_database_commit(store->database));
-    store->checkpoint_due = cw_clock() + SECONDS_BETWEEN_CHECKPOINTS;
+    plan_checkpoint(store);
     return true;
 }
 
@@ -260,7 +268,8 @@ bool cw_store_publish(cw_store *store) {
     cw_store_roll_back(store, &mark);
     return cw_database_put(store->database, checkpoint_key, &mark, sizeof mark) &&
            cw_database_put(store->database, published_key, &mark, sizeof mark) &&
-           cw_database_commit(store->database);
+           cw_database_commit(store->database) &&
+           (mark.manifest.generation == 1 || cw_database_prune(store->database));
 }
 
 unsigned cw_store_dimension(const cw_store *store) {

@@ -72,6 +72,7 @@ typedef struct {
     uint64_t split_is_done;
     uint64_t is_split; /* and it found something to split, so the split cells are the result */
     uint64_t splits, repeats, renamed;
+    double least[3], greatest[3], max_shift; /* of `positions`, if there are any */
     cw_tally merged[CW_DIMENSIONS], split[CW_DIMENSIONS];
     /* All zero unless it is one rank's part of a team's store. */
     struct {

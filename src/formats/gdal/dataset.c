@@ -1,7 +1,5 @@
 #include "formats/gdal/dataset.h"
 
-#include <errno.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "formats/gdal/systems.h"
@@ -36,26 +34,15 @@ static bool find_system(cw_dataset *dataset, const char *driver) {
 static char *draft_path(const cw_dataset *dataset, const char *extension) {
     char name[32];
     snprintf(name, sizeof name, DRAFT_NAME "%s", extension);
-    return cw_path_join(dataset->folder, name);
-}
-
-static bool make_folder(cw_dataset *dataset) {
-    const char *scratch = dataset->export->store->space.scratch_folder;
-    CW_AUTO char *pattern = cw_path_join(scratch, ".cellweld-XXXXXX");
-    CW_AUTO char *folder = pattern ? cw_path_locate(pattern) : NULL;
-    CW_TRY(folder);
-    if (!mkdtemp(folder))
-        return cw_fail_errno(scratch, "make a scratch folder", errno);
-    dataset->folder = folder;
-    folder = NULL;
-    return true;
+    return cw_path_join(dataset->folder.path, name);
 }
 
 bool cw_dataset_open(cw_dataset *dataset, const cw_export *export, const char *driver,
                      const char *extension) {
     *dataset = (cw_dataset){.export = export};
     CW_TRY(cw_gdal_begin(&dataset->session, &export->store->warnings) && find_system(dataset, driver));
-    CW_TRY(make_folder(dataset) && (dataset->file = draft_path(dataset, extension)));
+    CW_TRY(cw_scratch_folder_open(&dataset->folder, export->store->space.scratch_folder) &&
+           (dataset->file = draft_path(dataset, extension)));
     dataset->handle =
         cw_gdal.GDALCreate(cw_gdal.GDALGetDriverByName(driver), dataset->file, 0, 0, 0, GDT_Unknown, NULL);
     CW_TRY(cw_gdal_check(&dataset->session, dataset->handle, "create it"));
@@ -102,9 +89,7 @@ bool cw_dataset_add_companion(cw_dataset *dataset, const char *extension, const 
 void cw_dataset_close(cw_dataset *dataset) {
     cw_gdal_close_dataset(&dataset->handle);
     cw_gdal_free_system(&dataset->system);
-    if (dataset->folder)
-        (void)cw_gdal.VSIRmdirRecursive(dataset->folder);
-    cw_free(dataset->folder);
+    cw_scratch_folder_close(&dataset->folder);
     cw_free(dataset->file);
     cw_gdal_end(&dataset->session);
     *dataset = (cw_dataset){0};

@@ -4,11 +4,13 @@
 
 #include "formats/format.h"
 #include "formats/gdal/library.h"
+#include "store/scratch.h"
 
 typedef struct {
     cw_gdal_session session;
     const cw_export *export;
-    char *folder, *file;
+    cw_scratch_folder folder;
+    char *file;
     GDALDatasetH handle;
     OGRSpatialReferenceH system; /* of the store; may be NULL */
     bool in_transaction;

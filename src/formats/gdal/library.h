@@ -40,7 +40,7 @@ void RegisterOGRShape(void);
     X(OSRFindMatches) X(OSRFreeSRSArray) X(OSRGetAuthorityCode) X(OSRGetName) X(OSRImportFromWkt) \
     X(OSRNewSpatialReference) X(OSRRelease) X(OSRSetAxisMappingStrategy) X(OSRSetFromUserInput) \
     X(OSRSetPROJEnableNetwork) X(RegisterOGRDXF) X(RegisterOGRFlatGeobuf) X(RegisterOGRGeoPackage) \
-    X(RegisterOGRShape) X(VSIFree) X(VSIRmdirRecursive)
+    X(RegisterOGRShape) X(VSIFree)
 /* clang-format on */
 
 typedef struct {

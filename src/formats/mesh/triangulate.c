@@ -1,6 +1,7 @@
 #include "formats/mesh/triangulate.h"
 
 #include <GL/glu.h>
+#include <math.h>
 
 #include "base/library.h"
 
@@ -9,6 +10,8 @@
     X(gluNewTess) X(gluDeleteTess) X(gluTessCallback) X(gluTessNormal) X(gluTessBeginPolygon) \
     X(gluTessBeginContour) X(gluTessVertex) X(gluTessEndContour) X(gluTessEndPolygon)
 // clang-format on
+
+#define WIDEST_FACE 1e75 /* GLU multiplies up to four lengths */
 
 static struct { GLU_SYMBOLS(CW_SYMBOL_POINTER) } glu;
 
@@ -72,8 +75,13 @@ static bool tessellate(cw_triangulator *self, const double *points, const uint32
     for (size_t ring = 0; ring < rings; ring++)
         count += sizes[ring];
     CW_TRY((self->tessellator || open_tessellator(self)) && cw_resize(&self->offsets, 3 * count));
-    for (size_t i = 0; i < 3 * count; i++)
+    for (size_t i = 0; i < 3 * count; i++) {
         self->offsets.items[i] = points[i] - points[i % 3];
+        if (!(fabs(self->offsets.items[i]) <= WIDEST_FACE))
+            return cw_fail(
+                "a face is more than %g across, too large to cut into triangles; correct its coordinates",
+                WIDEST_FACE);
+    }
     self->crosses = self->failed = false;
     glu.gluTessNormal(self->tessellator, normal[0], normal[1], normal[2]);
     glu.gluTessBeginPolygon(self->tessellator, self);
