@@ -9,7 +9,6 @@
 #include "formats/files.h"
 #include "io/lines.h"
 #include "merge/merge.h"
-#include "merge/stream.h"
 #include "model/crs.h"
 #include "json/write.h"
 
@@ -73,7 +72,7 @@ static void write_and_read_back(cw_store *store, size_t choice) {
     const size_t readable = CW_LENGTH(paths) - 2, chosen = choice % CW_LENGTH(paths);
     CW_AUTO_OUTPUTS *outputs = cw_outputs_open(true);
     *cw_last_error() = (cw_error){0};
-    if (!cw_export_file(store, paths[chosen], NULL, outputs) || !cw_outputs_commit(outputs)) {
+    if (!cw_export_file(store, store, paths[chosen], NULL, outputs) || !cw_outputs_commit(outputs)) {
         REQUIRE(was_refused());
         return;
     }

@@ -8,6 +8,8 @@ support = static_library('support', 'support.c', 'soup.c', dependencies: [core, 
 # One program for each suite, which `test_suite` in its file builds.
 suites = [
   'crs',
+  'damage',
+  'faults',
   'flow',
   'merge',
   'split',
@@ -15,7 +17,9 @@ suites = [
   'verify',
 ]
 
+samples = '-DSAMPLES="@0@"'.format(meson.project_source_root() / 'tests/samples')
+
 foreach name : suites
-  program = executable('test_' + name, 'test_' + name + '.c', link_with: support, dependencies: [core, check])
+  program = executable('test_' + name, 'test_' + name + '.c', c_args: samples, link_with: support, dependencies: [core, check])
   test(name, program, suite: 'unit', timeout: 300)
 endforeach

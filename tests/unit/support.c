@@ -24,6 +24,8 @@ static int remove_entry(const char *path, const struct stat *status, int kind, s
     return remove(path);
 }
 
+void remove_tree(const char *path) { nftw(path, remove_entry, 16, FTW_DEPTH | FTW_PHYS); }
+
 int main(int count, char **arguments) {
     (void)count;
     const char *temporary = getenv("TMPDIR");
@@ -42,6 +44,6 @@ int main(int count, char **arguments) {
     srunner_run_all(runner, CK_ENV);
     int failed = srunner_ntests_failed(runner);
     srunner_free(runner);
-    nftw(root, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
+    remove_tree(root);
     return failed ? EXIT_FAILURE : EXIT_SUCCESS;
 }

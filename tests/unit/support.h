@@ -19,5 +19,7 @@ void test_suite(TCase *tests);
 /* Blocks of four rows on three threads, so that small tests cross every border. */
 #define TINY_SPACE ((cw_workspace){".", 3, 2})
 
+void remove_tree(const char *path);
+
 /* The same numbers below `bound` for the same starting state. */
 uint64_t random_below(uint64_t *state, uint64_t bound);
