@@ -35,7 +35,8 @@ local BAR_WIDTH = 20
 ---@param value number
 ---@return string
 local function length(value)
-  return ("%.3g"):format(value):gsub("e%+0*", "e"):gsub("e%-0*", "e-") .. (gaps.in_metres and "m" or "")
+  local digits = ("%.9g"):format(tonumber(("%.3g"):format(value)))
+  return digits:gsub("e%+0*", "e"):gsub("e%-0*", "e-") .. (gaps.in_metres and "m" or "")
 end
 
 local most = { gaps = 1, edges = 1 }

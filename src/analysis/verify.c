@@ -21,15 +21,6 @@ typedef struct {
      cw_put_format(&(check)->verification->faults, __VA_ARGS__),                                             \
      cw_put_char(&(check)->verification->faults, '\0'))
 
-static bool read_identity(const cw_view *view, uint64_t first, size_t count, uint64_t *terms) {
-    (void)view;
-    for (size_t i = 0; i < count; i++)
-        terms[i] = cw_term(first + i, false);
-    return true;
-}
-
-static cw_view identity(uint64_t rows) { return (cw_view){rows, 1, read_identity}; }
-
 /* Reading a block checks its checksum. */
 static bool read_all_blocks(const cw_store *store) {
     CW_AUTO cw_bytes bytes = {0};
@@ -140,7 +131,7 @@ static bool check_merge(const merge_check *check, unsigned lowest) {
 /* Sp takes a merged cell to the input of the second merge: an edge to its pieces, any other cell to itself.
  */
 static cw_matrix cutting(const cw_store *store, unsigned p, cw_view *pieces) {
-    *pieces = identity(p ? cw_list_count(&store->split[p].input) : cw_rows(&store->positions));
+    *pieces = cw_identity_map(p ? cw_list_count(&store->split[p].input) : cw_rows(&store->positions));
     return (cw_matrix){p == 1 ? &store->segment_ends.view : NULL, pieces};
 }
 
@@ -171,7 +162,7 @@ static bool check_store(const merge_check *first) {
     CW_TRY(read_all_blocks(store) && check_merge(first, 0));
     if (!store->manifest.is_split || first->verification->faults.count)
         return true;
-    cw_view vertices = identity(cw_rows(&store->positions));
+    cw_view vertices = cw_identity_map(cw_rows(&store->positions));
     merge_check second = {store,        first->verification,   "after splitting edges: ",
                           store->split, store->manifest.split, &vertices};
     for (unsigned p = 0; p < cw_store_dimension(store); p++)

@@ -113,16 +113,9 @@ bool cw_merge_features(cw_store *store) {
            (cw_store_is_finished(store) || run_stage((stage){store, CW_DIMENSIONS, NULL}, merge_features));
 }
 
-static bool read_identity(const cw_view *view, uint64_t first, size_t count, uint64_t *terms) {
-    (void)view;
-    for (size_t i = 0; i < count; i++)
-        terms[i] = cw_term(first + i, false);
-    return true;
-}
-
 static bool split_edges(stage request) {
     cw_store *store = request.store;
-    const cw_view same_vertices = {cw_rows(&store->positions), 1, read_identity};
+    const cw_view same_vertices = cw_identity_map(cw_rows(&store->positions));
     CW_TRY(cw_cut_cells(store));
     for (unsigned dimension = 1; dimension < CW_DIMENSIONS && cw_list_count(&store->split[dimension].input);
          dimension++)

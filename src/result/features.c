@@ -1,5 +1,7 @@
 #include "result/features.h"
 
+#include <inttypes.h>
+
 #include "base/progress.h"
 #include "model/family.h"
 #include "model/record.h"
@@ -63,6 +65,8 @@ typedef struct {
     cw_words piece_starts, piece_points;
     size_t edge;
     cw_words scratch;
+    cw_text source_name;
+    uint64_t named_source; /* 1 + its number */
 } batch_cells;
 
 static void free_cells(batch_cells *cells) {
@@ -70,6 +74,7 @@ static void free_cells(batch_cells *cells) {
     cw_free(cells->piece_starts.items);
     cw_free(cells->piece_points.items);
     cw_free(cells->scratch.items);
+    cw_free(cells->source_name.items);
 }
 
 static bool merge_corners(const cw_feature_reader *reader, cw_feature_batch *batch, batch_cells *cells) {
@@ -184,15 +189,29 @@ static bool fit_feature(cw_feature *feature, batch_cells *cells, cw_arena *arena
     return true;
 }
 
-static void warn_of(const cw_feature_reader *reader, const char *message, const cw_feature *feature) {
+static bool note_source_name(void *context, uint64_t number, const cw_source *source) {
+    batch_cells *cells = context;
+    cells->named_source = number + 1;
+    cells->source_name.count = 0;
+    cw_put_span(&cells->source_name, source->name);
+    return !cells->source_name.failed;
+}
+
+/* One without an id is named by its file and its line or record. */
+static bool warn_of(const cw_feature_reader *reader, const char *message, const cw_feature *feature,
+                    batch_cells *cells) {
     if (!(reader->with & CW_WITH_WARNINGS))
-        return;
-    CW_AUTO cw_text name = {0};
-    if (!feature->id.data)
-        cw_put_format(&name, "the one at line or record %lu of input %lu", feature->place,
-                      feature->source + 1);
+        return true;
+    CW_AUTO cw_text place = {0};
+    if (!feature->id.data) {
+        CW_TRY(cells->named_source == feature->source + 1 ||
+               cw_sources_scan(reader->store, feature->source, feature->source + 1, note_source_name, cells));
+        cw_put_span(&place, cw_text_span(&cells->source_name));
+        cw_put_format(&place, ":%" PRIu64, feature->place);
+    }
     cw_warn(&reader->store->warnings, message, 1, feature->number,
-            feature->id.data ? feature->id : cw_text_span(&name));
+            feature->id.data ? feature->id : cw_text_span(&place));
+    return !place.failed;
 }
 
 static bool fit_family(const cw_feature_reader *reader, cw_family family, const uint64_t *verdicts,
@@ -204,14 +223,15 @@ static bool fit_family(const cw_feature_reader *reader, cw_family family, const 
     for (size_t i = 0; i < family.count; i++) {
         bool collapsed;
         CW_TRY(fit_feature(&family.features[i], cells, arena, &collapsed));
-        if (collapsed && verdicts[i] != CW_VERDICT_REPEAT)
+        CW_TRY(
+            !collapsed || verdicts[i] == CW_VERDICT_REPEAT ||
             warn_of(
                 reader,
                 "# {feature has collapsed, and is|features have collapsed, and are} written without geometry",
-                &family.features[i]);
-        if (verdicts[i] > CW_VERDICT_REPEAT)
-            warn_of(reader, "# feature{|s} had an id that was taken, and {is|are} renamed",
-                    &family.features[i]);
+                &family.features[i], cells));
+        CW_TRY(verdicts[i] <= CW_VERDICT_REPEAT ||
+               warn_of(reader, "# feature{|s} had an id that was taken, and {is|are} renamed",
+                       &family.features[i], cells));
     }
     return true;
 }

@@ -298,3 +298,12 @@ void cw_store_unfinish(cw_store *store) {
     for (size_t i = CW_STORE_COLUMNS - 6 * CW_DIMENSIONS; i < CW_STORE_COLUMNS; i++)
         cw_column_truncate(store->columns[i], 0);
 }
+
+static bool read_identity(const cw_view *view, uint64_t first, size_t count, uint64_t *terms) {
+    (void)view;
+    for (size_t i = 0; i < count; i++)
+        terms[i] = cw_term(first + i, false);
+    return true;
+}
+
+cw_view cw_identity_map(uint64_t cells) { return (cw_view){cells, 1, read_identity}; }

@@ -13,6 +13,9 @@ static inline uint64_t cw_term(uint64_t cell, bool negative) { return cell << 1 
 static inline uint64_t cw_term_cell(uint64_t term) { return term >> 1; }
 static inline bool cw_term_is_negative(uint64_t term) { return term & 1; }
 
+/* The map that takes each of these cells to itself. */
+cw_view cw_identity_map(uint64_t cells);
+
 /* The cells of one dimension. An edge is a pair of vertex numbers, from and to; a higher cell is a chain.
  * Vertices have only a map and a first member. */
 typedef struct {
