@@ -162,14 +162,13 @@ static bool find_touched(placement *state, uint64_t old_inputs, uint64_t *member
 static bool note_extent(cw_store *store) {
     cw_column *positions = &store->positions;
     cw_manifest *manifest = &store->manifest;
-    CW_AUTO cw_bytes bytes = {0};
     cw_box box = CW_EMPTY_BOX;
     manifest->max_shift = 0;
     CW_TRY(cw_column_flush(positions));
     for (uint64_t index = 0; index << positions->block_shift < cw_rows(positions); index++) {
         cw_block block;
         double least, greatest;
-        CW_TRY(cw_progress_advance(0) && cw_column_block(positions, index, &bytes, &block));
+        CW_TRY(cw_progress_advance(0) && cw_column_outline(positions, index, &block));
         cw_box around = cw_block_box(&block);
         cw_box_include(&box, around.least, 1);
         cw_box_include(&box, around.greatest, 1);

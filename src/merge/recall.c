@@ -60,16 +60,14 @@ static bool mark_tiles(void *context, uint64_t first, size_t count, uint64_t *ro
 
 static bool find_marked_classes(const seed_recall *recall, cw_range range, cw_words *classes) {
     const cw_column *positions = &recall->store->positions;
-    CW_AUTO cw_bytes bytes = {0};
     CW_AUTO CW_ARRAY(cw_position) rows = {0};
     for (uint64_t first = range.first; first < range.end; first += (uint64_t)1 << positions->block_shift) {
         cw_block block;
-        CW_TRY(cw_column_block(positions, first >> positions->block_shift, &bytes, &block));
+        CW_TRY(cw_column_outline(positions, first >> positions->block_shift, &block));
         cw_box box = cw_block_box(&block);
         if (!cw_boxes_meet(&box, &recall->box))
             continue;
-        CW_TRY(cw_resize(&rows, block.rows));
-        cw_block_unpack(&block, 0, block.rows, (uint64_t *)rows.items);
+        CW_TRY(cw_resize(&rows, block.rows) && cw_column_read(positions, first, block.rows, rows.items));
         for (size_t i = 0; i < block.rows; i++) {
             double *point = rows.items[i].point;
             if (!cw_box_holds(&recall->box, point))

@@ -89,21 +89,29 @@ bool cw_block_pack(cw_row_shape shape, const uint64_t *rows, size_t count, cw_by
     return true;
 }
 
-bool cw_block_open(cw_block *block, cw_row_shape shape, const uint8_t *bytes, size_t size) {
+bool cw_block_outline(cw_block *block, cw_row_shape shape, const uint8_t *bytes, size_t size) {
     block_header header;
-    size_t used = sizeof header + shape.fields * sizeof(field_header);
-    if (size < used)
+    if (size < sizeof header + shape.fields * sizeof(field_header))
         return false;
     memcpy(&header, bytes, sizeof header);
     block->shape = shape;
     block->rows = header.rows;
-    for (unsigned f = 0; f < shape.fields && used <= size; f++) {
+    for (unsigned f = 0; f < shape.fields; f++) {
         field_header line;
         memcpy(&line, bytes + sizeof header + f * sizeof line, sizeof line);
-        block->field[f] = (struct cw_block_field){line.base, line.slope, line.span, bytes + used};
-        used += block->rows * width_of(line.span);
+        block->field[f] = (struct cw_block_field){line.base, line.slope, line.span, NULL};
     }
-    return header.fields == shape.fields && used == size;
+    return header.fields == shape.fields;
+}
+
+bool cw_block_open(cw_block *block, cw_row_shape shape, const uint8_t *bytes, size_t size) {
+    CW_TRY(cw_block_outline(block, shape, bytes, size));
+    size_t used = sizeof(block_header) + shape.fields * sizeof(field_header);
+    for (unsigned f = 0; f < shape.fields && used <= size; f++) {
+        block->field[f].data = bytes + used;
+        used += block->rows * width_of(block->field[f].span);
+    }
+    return used == size;
 }
 
 CW_INLINE void unpack_field(const struct cw_block_field *field, size_t width, uint64_t real_mask,

@@ -31,6 +31,9 @@ bool cw_block_pack(cw_row_shape shape, const uint64_t *rows, size_t count, cw_by
  * bytes past them. */
 bool cw_block_open(cw_block *block, cw_row_shape shape, const uint8_t *bytes, size_t size);
 
+/* The same from its first bytes alone. It then has bounds, but nothing to unpack. */
+bool cw_block_outline(cw_block *block, cw_row_shape shape, const uint8_t *bytes, size_t size);
+
 void cw_block_unpack(const cw_block *block, size_t first, size_t count, uint64_t *rows);
 
 /* The least and the greatest value of a field of doubles. */

@@ -154,15 +154,27 @@ void cw_column_truncate(cw_column *column, uint64_t rows) {
         column->settled = rows;
 }
 
-bool cw_column_block(const cw_column *column, uint64_t index, cw_bytes *bytes, cw_block *block) {
+static bool read_block(const cw_column *column, uint64_t index, bool whole, cw_bytes *bytes,
+                       cw_block *block) {
     if (index >= CW_DIVIDE_UP(column->settled, block_rows(column)))
         return cw_fail_damaged(column->database, "it refers to a row that is not there");
-    CW_TRY(cw_database_get(column->database, (cw_key){column->table, index, column->version}, bytes));
+    cw_key key = {column->table, index, column->version};
+    CW_TRY((whole ? cw_database_get : cw_database_get_head)(column->database, key, bytes));
     size_t expected = CW_MIN(block_rows(column), column->settled - (index << column->block_shift));
-    if (!cw_block_open(block, column->shape, bytes->items, bytes->count) || block->rows < expected)
+    if (!(whole ? cw_block_open : cw_block_outline)(block, column->shape, bytes->items, bytes->count) ||
+        block->rows < expected)
         return cw_fail_damaged(column->database, "a block is missing or malformed");
     block->rows = expected;
     return true;
+}
+
+bool cw_column_block(const cw_column *column, uint64_t index, cw_bytes *bytes, cw_block *block) {
+    return read_block(column, index, true, bytes, block);
+}
+
+bool cw_column_outline(const cw_column *column, uint64_t index, cw_block *block) {
+    CW_AUTO cw_bytes head = {0};
+    return read_block(column, index, false, &head, block);
 }
 
 bool cw_column_read(const cw_column *column, uint64_t first, size_t count, void *rows) {

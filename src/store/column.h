@@ -67,6 +67,9 @@ bool cw_column_read(const cw_column *column, uint64_t first, size_t count, void 
 /* Opens a block, which borrows `bytes`, and gives it just the rows that are settled. */
 bool cw_column_block(const cw_column *column, uint64_t index, cw_bytes *bytes, cw_block *block);
 
+/* Reads just enough of a block for its bounds. */
+bool cw_column_outline(const cw_column *column, uint64_t index, cw_block *block);
+
 /* Resizes `rows` and reads into it. */
 bool cw_view_load(const cw_view *view, uint64_t first, size_t count, cw_words *rows);
 

@@ -8,10 +8,15 @@
 #include "base/progress.h"
 #include "store/environment.h"
 
-enum { CHECKSUM_SIZE = 8, MOST_QUEUED = 512 };
+enum { MOST_QUEUED = 512 };
+
+/* Each value ends in this. */
+typedef struct {
+    uint64_t of_head, of_all;
+} checksums;
 
 typedef struct {
-    CW_ARRAY(cw_entry) entries; /* each value ends in its checksum */
+    CW_ARRAY(cw_entry) entries;
     size_t bytes;
 } queue;
 
@@ -123,11 +128,11 @@ static bool drain(cw_database *database, bool only_if_full) {
 }
 
 bool cw_database_put(cw_database *database, cw_key key, const void *data, size_t size) {
-    cw_entry added = {key, cw_allocate(size + CHECKSUM_SIZE), size + CHECKSUM_SIZE};
+    cw_entry added = {key, cw_allocate(size + sizeof(checksums)), size + sizeof(checksums)};
     CW_TRY(added.value);
-    uint64_t checksum = checksum_of(key, data, size);
+    checksums sums = {checksum_of(key, data, CW_MIN(size, CW_HEAD_SIZE)), checksum_of(key, data, size)};
     memcpy(added.value, data, size);
-    memcpy(added.value + size, &checksum, CHECKSUM_SIZE);
+    memcpy(added.value + size, &sums, sizeof sums);
     pthread_mutex_lock(&database->lock);
     bool queued = cw_push(&database->filling.entries, added);
     database->filling.bytes += added.size;
@@ -153,7 +158,7 @@ static const cw_entry *find_queued(const queue *searched, cw_key key) {
     return NULL;
 }
 
-bool cw_database_get(cw_database *database, cw_key key, cw_bytes *value) {
+static bool read_value(cw_database *database, cw_key key, bool only_head, cw_bytes *value) {
     value->count = 0;
     uint64_t file_offset = 0;
     pthread_mutex_lock(&database->lock);
@@ -167,16 +172,30 @@ bool cw_database_get(cw_database *database, cw_key key, cw_bytes *value) {
     CW_TRY(found);
     if (value->count == 0)
         return true;
-    CW_TRY(!file_offset || cw_environment_fetch(environment, file_offset, value));
-    if (!queued)
-        cw_traffic_add(CW_TRAFFIC_READ, value->count);
-    if (value->count <= CHECKSUM_SIZE)
+    if (value->count <= sizeof(checksums))
         return cw_fail_damaged(database, "a block is cut short");
-    value->count -= CHECKSUM_SIZE;
-    uint64_t checksum = checksum_of(key, value->items, value->count);
-    if (memcmp(&checksum, value->items + value->count, CHECKSUM_SIZE) != 0)
-        return cw_fail_damaged(database, "a block fails its checksum");
-    return true;
+    size_t size = value->count - sizeof(checksums);
+    value->count = only_head ? CW_MIN(size, CW_HEAD_SIZE) : size;
+    if (file_offset && only_head)
+        CW_TRY(cw_environment_fetch(environment, file_offset, value->items, value->count) &&
+               cw_environment_fetch(environment, file_offset + size, value->items + size, sizeof(checksums)));
+    else if (file_offset)
+        CW_TRY(cw_environment_fetch(environment, file_offset, value->items, size + sizeof(checksums)));
+    if (!queued)
+        cw_traffic_add(CW_TRAFFIC_READ, value->count + sizeof(checksums));
+    checksums sums;
+    memcpy(&sums, value->items + size, sizeof sums);
+    return (sums.of_head == checksum_of(key, value->items, CW_MIN(size, CW_HEAD_SIZE)) &&
+            (only_head || sums.of_all == checksum_of(key, value->items, size))) ||
+           cw_fail_damaged(database, "a block fails its checksum");
+}
+
+bool cw_database_get(cw_database *database, cw_key key, cw_bytes *value) {
+    return read_value(database, key, false, value);
+}
+
+bool cw_database_get_head(cw_database *database, cw_key key, cw_bytes *head) {
+    return read_value(database, key, true, head);
 }
 
 bool cw_database_prune(cw_database *database) {

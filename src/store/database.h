@@ -30,6 +30,10 @@ bool cw_database_put(cw_database *database, cw_key key, const void *data, size_t
 /* A missing key gives an empty value. Eight bytes past the value may be read. */
 bool cw_database_get(cw_database *database, cw_key key, cw_bytes *value);
 
+/* Just the first bytes, which have a checksum of their own. */
+enum { CW_HEAD_SIZE = 256 };
+bool cw_database_get_head(cw_database *database, cw_key key, cw_bytes *head);
+
 /* When it returns, all that was put survives a power cut. After a failed write, all later ones fail. */
 bool cw_database_commit(cw_database *database);
 

@@ -30,6 +30,7 @@ struct cw_environment {
     int descriptor;
     size_t page_size;
     cw_mapped_file map;
+    uintptr_t last_leaf; /* that a find has touched, as its address in pages */
 };
 
 /* Big-endian, so that LMDB's byte order is the keys' order; the newest version comes first. */
@@ -216,6 +217,7 @@ static int find_value(void *context) {
     int code = mdb_cursor_get(environment->cursor, &key, &value, MDB_SET_RANGE);
     if (code)
         return code == MDB_NOTFOUND ? MDB_SUCCESS : code;
+    environment->last_leaf = (uintptr_t)key.mv_data / environment->page_size;
     if (!is_version_of(&key, &sought->key))
         return MDB_SUCCESS;
     if (value.mv_size > environment->map.size)
@@ -242,17 +244,18 @@ bool cw_environment_find(cw_environment *environment, cw_key key, cw_bytes *valu
     search sought = {environment, store_key(key), value, NULL, false};
     sought.file_offset = file_offset;
     bool snapshot = environment->mode == CW_DATABASE_READ;
+    uintptr_t leaf_before = environment->last_leaf;
     int code = cw_guarded(snapshot ? find_value : find_in_newest, &sought);
     if (!snapshot)
         mdb_txn_reset(environment->reading);
-    cw_residency_limit();
+    if (environment->last_leaf != leaf_before)
+        cw_residency_limit();
     return succeeded(environment, "read the store", code) && !sought.out_of_memory;
 }
 
-bool cw_environment_fetch(cw_environment *environment, uint64_t file_offset, cw_bytes *value) {
-    for (size_t done = 0; done < value->count;) {
-        ssize_t got = pread(environment->descriptor, value->items + done, value->count - done,
-                            (off_t)(file_offset + done));
+bool cw_environment_fetch(cw_environment *environment, uint64_t file_offset, uint8_t *bytes, size_t size) {
+    for (size_t done = 0; done < size;) {
+        ssize_t got = pread(environment->descriptor, bytes + done, size - done, (off_t)(file_offset + done));
         if (got == 0 || (got < 0 && errno == EINVAL)) {
             cw_environment_blame(environment->folder, "data.mdb is cut short");
             return false;

@@ -20,7 +20,7 @@ void cw_environment_close(cw_environment *environment);
 /* Sizes `value`, to 0 for a missing key. A small value is copied and `file_offset` is 0;
  * a large one is left for cw_environment_fetch. */
 bool cw_environment_find(cw_environment *environment, cw_key key, cw_bytes *value, uint64_t *file_offset);
-bool cw_environment_fetch(cw_environment *environment, uint64_t file_offset, cw_bytes *value);
+bool cw_environment_fetch(cw_environment *environment, uint64_t file_offset, uint8_t *bytes, size_t size);
 
 /* One transaction. It takes `finding`, the callers' lock around finds, while it enlarges the map. */
 bool cw_environment_write(cw_environment *environment, const cw_entry *entries, size_t count,

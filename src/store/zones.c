@@ -17,12 +17,11 @@ static bool meets_field(const cw_zones *zones, const cw_block *block, unsigned f
 }
 
 bool cw_zones_meet(const cw_zones *zones, const cw_column *column, uint64_t first, uint64_t end, bool *meet) {
-    CW_AUTO cw_bytes bytes = {0};
     *meet = false;
     for (uint64_t index = first >> column->block_shift; !*meet && index << column->block_shift < end;
          index++) {
         cw_block block;
-        CW_TRY(cw_column_block(column, index, &bytes, &block));
+        CW_TRY(cw_column_outline(column, index, &block));
         for (unsigned field = 0; field < block.shape.fields; field++)
             *meet |= meets_field(zones, &block, field);
     }

@@ -24,5 +24,5 @@ static inline void cw_zones_add(cw_zones *zones, uint64_t number) {
     atomic_store_explicit(&zones->marked[number >> zones->shift], true, memory_order_relaxed);
 }
 
-/* May the rows from `first` to `end` hold one of the numbers? It reads their blocks, but unpacks none. */
+/* May the rows from `first` to `end` hold one of the numbers? It reads only the outlines of their blocks. */
 bool cw_zones_meet(const cw_zones *zones, const cw_column *column, uint64_t first, uint64_t end, bool *meet);

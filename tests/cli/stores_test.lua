@@ -60,7 +60,8 @@ end)
 
 t.case("a store of a newer format is refused and left alone", function()
   load_version_1("s", function(dump)
-    return (dump:gsub("63656c6c77656c6401000000%x+", "63656c6c77656c640200000000000000473f47fb28e1f454"))
+    local magic, checksum = "63656c6c77656c64", "473f47fb28e1f454"
+    return (dump:gsub(magic .. "01%x+", magic .. "0200000000000000" .. checksum:rep(2)))
   end)
   each_command_fails("s", "the store has format 2", "use a newer cellweld")
 end)
