@@ -63,7 +63,8 @@ end
 local function split(text, separator, next_line)
   local cells, at = {}, 1
   repeat
-    local quoted, stop = text:match('^ *"()', at), nil
+    local quoted = text:match('^ *"()', at)
+    local stop
     if quoted then
       cells[#cells + 1], text, stop = read_quoted(text, quoted, next_line)
       if not text or stop <= #text and text:sub(stop, stop) ~= separator then

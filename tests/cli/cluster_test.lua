@@ -87,14 +87,16 @@ end)
 
 t.case("cells without features follow the features, by dimension, as with one process", function()
   write_sheets(2)
-  local head = "ply\nformat ascii 1.0\nelement vertex 6\nproperty float x\nproperty float y\nproperty float z\n"
+  local head =
+    "ply\nformat ascii 1.0\nelement vertex 6\nproperty float x\nproperty float y\nproperty float z\n"
     .. "element face 1\nproperty list uchar int vertex_indices\n"
     .. "element edge 1\nproperty int vertex1\nproperty int vertex2\nend_header\n"
   for z = 1, 3 do
     local rows = ("0 0 Z\n1 0 Z\n0 1 Z\n5 5 Z\n6 6 Z\n9 9 Z\n3 0 1 2\n3 4\n"):gsub("Z", z)
     t.write(z .. ".ply", head .. rows .. ("\n"):rep(5000))
   end
-  assert_same_as_alone({ 3 }, "1.ply 2.ply sheets 3.ply -e 0.01", { "a.geojson", "a.geojsonl", "a.city.jsonl" })
+  local outputs = { "a.geojson", "a.geojsonl", "a.city.jsonl" }
+  assert_same_as_alone({ 3 }, "1.ply 2.ply sheets 3.ply -e 0.01", outputs)
 end)
 
 t.case("city tiles give the bytes of one process", function()
