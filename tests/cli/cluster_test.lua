@@ -10,7 +10,8 @@ local function command(ranks, words)
     t.skip "Open MPI is not built for ThreadSanitizer"
   end
   local settings = "CELLWELD_BLOCK_SHIFT=3 ASAN_OPTIONS=detect_leaks=0 TMPDIR=" .. t.quote(t.folder)
-  return ("env %s timeout -k 5 60 %s -n %d %s-mpi %s"):format(settings, MPIRUN, ranks, t.quote(t.program), words)
+  local form = "env %s timeout -k 5 60 %s -n %d %s-mpi %s"
+  return form:format(settings, MPIRUN, ranks, t.quote(t.program), words)
 end
 
 local function cluster(ranks, words, status)
