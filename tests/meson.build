@@ -1,7 +1,5 @@
 subdir('unit')
-if '-fsanitize=fuzzer-no-link' in get_option('c_args')
-  subdir('fuzz')
-endif
+subdir('fuzz')
 
 # Tests in Lua, which tests/support/run.lua runs inside the program. NAME stands for NAME_test.lua.
 lua_tests = [

@@ -155,7 +155,7 @@ static bool find_touched(placement *state, uint64_t old_inputs, uint64_t *member
         cw_view_scan(&store->merged[0].map.view, &store->space, old_inputs, *members, touch_blocks, state));
     for (size_t i = 0; i < blocks; i++)
         touched += state->touched.marked[i];
-    *members = *members / blocks * touched;
+    *members = *members / CW_MAX(blocks, 1) * touched;
     return true;
 }
 

@@ -1,4 +1,10 @@
-fuzzer = executable('fuzzer', 'targets.c', dependencies: core, link_args: '-fsanitize=fuzzer')
+# Every build compiles the targets, and the one that clang.ini describes runs them.
+targets = static_library('targets', 'targets.c', dependencies: core)
+if '-fsanitize=fuzzer-no-link' not in get_option('c_args')
+  subdir_done()
+endif
+
+fuzzer = executable('fuzzer', link_whole: targets, dependencies: core, link_args: '-fsanitize=fuzzer')
 
 foreach target : ['cityjson', 'geojson', 'obj', 'ply', 'stl-off', 'mtx', 'text', 'store']
   test(
