@@ -61,6 +61,10 @@ static bool succeeded(const cw_environment *environment, const char *action, int
         cw_environment_blame(environment->folder, "its index points outside the file");
     else if (code == MDB_INVALID || code == MDB_VERSION_MISMATCH)
         cw_environment_blame(environment->folder, "data.mdb is not an LMDB file");
+    else if (code == MDB_READERS_FULL)
+        cw_error_set(CW_ERROR_SYSTEM,
+                     "%s: too many processes are using this store; wait until some have ended",
+                     environment->folder);
     else if (code < 0)
         cw_environment_blame(environment->folder, mdb_strerror(code));
     else

@@ -185,6 +185,21 @@ t.case("a reader keeps its merge while later ones come and go", function()
   t.equal(t.read "old.city.jsonl", before)
 end)
 
+t.case("one reader too many is told to wait", function()
+  if t.sanitized then
+    t.skip "so many processes take too much memory under a sanitizer"
+  end
+  t.ok("merge", stores.sample "part.stl", "--store", "s")
+  t.write(
+    "reader.lua",
+    [[
+      local _ <close> = require("cellweld").open("s", { read_only = true })
+      return select(3, os.execute 'exec "$CELLWELD" run reader.lua')
+    ]]
+  )
+  fails(t.run("run", "reader.lua"), "s: too many processes are using this store; wait")
+end)
+
 t.case("an input that changes while it is read leaves no trace in the store", function()
   local tiles = stores.write_tiles(2, 3)
   t.ok("merge", tiles[1], "--store", "s")
