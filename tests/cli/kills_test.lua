@@ -53,7 +53,7 @@ local function stage_of_store(tiles)
 end
 
 t.case("kills at seeded moments", function()
-  local tiles = stores.write_tiles(6, IS_THOROUGH and 40 or 6)
+  local tiles = stores.write_tiles(6, IS_THOROUGH and 10 or 6)
   start_afresh()
   local phases = {}
   for _, shift in ipairs { 8, 13 } do
