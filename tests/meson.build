@@ -1,3 +1,18 @@
+# These also run under ThreadSanitizer.
+threaded = [
+  'unit/flow',
+  'unit/split',
+  'cli/cityjson',
+  'cli/complex',
+  'cli/geojson',
+  'cli/meshes',
+  'cli/obj',
+  'cli/ply',
+  'cli/topojson',
+  'lua/query',
+  'lua/seams',
+]
+
 subdir('unit')
 subdir('fuzz')
 
@@ -64,7 +79,7 @@ foreach name : lua_tests
       'CELLWELD_SANITIZER': get_option('b_sanitize'),
     },
     protocol: 'tap',
-    suite: name.split('/')[0],
+    suite: [name.split('/')[0]] + (name in threaded ? ['threads'] : []),
     timeout: 600,
   )
 endforeach

@@ -274,6 +274,7 @@ function Store:trace(edges) end
 
 ---@class cellweld.ExportOptions
 ---@field to? string the name of a format
+---@field report? string where to write the report
 ---@field force? boolean
 ---@field box? cellweld.Box
 ---@field filter? fun(feature: cellweld.Feature): any

@@ -21,5 +21,5 @@ samples = '-DSAMPLES="@0@"'.format(meson.project_source_root() / 'tests/samples'
 
 foreach name : suites
   program = executable('test_' + name, 'test_' + name + '.c', c_args: samples, link_with: support, dependencies: [core, check])
-  test(name, program, suite: 'unit', timeout: 300)
+  test(name, program, suite: ['unit'] + ('unit/' + name in threaded ? ['threads'] : []), timeout: 300)
 endforeach
