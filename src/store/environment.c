@@ -154,10 +154,10 @@ static bool check_pages(cw_environment *environment) {
            cw_pages_check(environment->descriptor, environment->page_size, environment->folder);
 }
 
-/* A damaged count of pages makes LMDB ask for a map that no system can give. */
+/* A damaged count or size of pages makes LMDB ask for a map that no system can give. */
 static bool open_named_store(cw_environment *environment) {
     int code = cw_guarded(open_named_files, environment);
-    if (code == ENOMEM) {
+    if (code == ENOMEM || code == EINVAL) {
         int descriptor = open(path_in(environment->folder, "data.mdb").text, O_RDONLY | O_CLOEXEC);
         bool sound = descriptor < 0 || cw_pages_check(descriptor, (size_t)getpagesize(), environment->folder);
         if (descriptor >= 0)

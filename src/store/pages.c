@@ -33,7 +33,7 @@ typedef struct {
     page_header header;
     uint64_t magic_and_version, address, map_size;
     struct {
-        uint32_t unused;
+        uint32_t page_size; /* only the free list has it */
         uint16_t flags, depth;
         uint64_t branches, leaves, overflow_pages, entries, root;
     } trees[TREES];
@@ -161,7 +161,8 @@ bool cw_pages_check(int descriptor, size_t page_size, const char *folder) {
     CW_TRY(meta.last_page < state.pages_in_file + 64 * CW_MIB / page_size ||
            fail(&state, "data.mdb is cut short"));
     state.pages = meta.last_page + 1;
-    CW_TRY(require(&state, meta.trees[FREE_LIST].flags == INTEGER_KEYS) &&
+    CW_TRY(require(&state, meta.trees[FREE_LIST].flags == INTEGER_KEYS &&
+                               meta.trees[FREE_LIST].page_size == page_size) &&
            (state.claimed.items = cw_allocate_zeroed(state.pages / 8 + 1)));
     if (meta.trees[MAIN_TREE].flags)
         return cw_fail("%s: this LMDB database is not a cellweld store; name another folder", folder);
