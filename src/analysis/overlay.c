@@ -9,6 +9,7 @@
 
 #include "base/library.h"
 
+// clang-format off
 #define SYMBOLS(X)                                                                                           \
     X(GEOS_init_r)                                                                                           \
     X(GEOS_finish_r)                                                                                         \
@@ -18,6 +19,7 @@
             X(GEOSMakeValidParams_setMethod_r) X(GEOSMakeValidParams_destroy_r)                              \
                 X(GEOSMakeValidParams_setKeepCollapsed_r) X(GEOSIntersection_r) X(GEOSArea_r)                \
                     X(GEOSGeom_destroy_r) X(GEOSGeom_createRectangle_r)
+// clang-format on
 
 struct cw_overlay {
     struct {

@@ -48,7 +48,7 @@ static inline char *cw_text_room(cw_text *text, size_t bytes) {
 
 static inline void cw_put_bytes(cw_text *text, const void *data, size_t size) {
     char *room = cw_text_room(text, size);
-    if (room && size) {
+    if (room && data && size) {
         memcpy(room, data, size);
         text->count += size;
     }

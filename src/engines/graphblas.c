@@ -7,11 +7,13 @@
 #define FILE_OF(version) "libgraphblas.so." #version
 #define LIBRARY(version) FILE_OF(version)
 
+// clang-format off
 #define SYMBOLS(X)                                                                                           \
     X(GrB_init)                                                                                              \
     X(GxB_Global_Option_set) X(GrB_Matrix_new) X(GrB_Matrix_build_INT64) X(GrB_mxm) X(GrB_Matrix_wait)       \
         X(GrB_Matrix_nvals) X(GrB_Matrix_extractTuples_INT64) X(GrB_Matrix_free) X(GrB_INT64)                \
             X(GrB_PLUS_INT64) X(GrB_PLUS_TIMES_SEMIRING_INT64)
+// clang-format on
 
 static struct { SYMBOLS(CW_SYMBOL_POINTER) } blas;
 

@@ -23,7 +23,7 @@ static size_t page_bytes(const cw_bins *bins) { return sizeof(page) + bins->page
 
 static bool plan_slots(cw_bins *bins) {
     size_t lane_words = cw_memory_available() / bins->space->threads / sizeof(uint64_t),
-           ranks = cw_team_size(bins->team);
+           ranks = CW_MAX(cw_team_size(bins->team), 1);
     size_t most = bins->space->block_shift < CW_BLOCK_SHIFT ? TEST_SLOTS : lane_words / 3 / LEAST_PAGE_WORDS;
     uint64_t agreed[2] = {bins->count, CW_DIVIDE_UP(bins->count, CW_MAX(most / ranks, 2))};
     CW_TRY(cw_team_reduce(bins->team, CW_GREATEST, agreed, 2));

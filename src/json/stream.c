@@ -136,7 +136,9 @@ bool cw_json_stream_take(cw_json_stream *stream, bool is_record, cw_text *text) 
                                    : scan_brackets(&scan, stream->at, stream->end);
         cw_put_bytes(text, stream->at, (size_t)(stop - stream->at));
         if (text->failed)
-            return cw_fail_at("line %" PRIu64 ", where a value starts that is very long or lacks a closing bracket", cw_json_stream_line(stream));
+            return cw_fail_at("line %" PRIu64
+                              ", where a value starts that is very long or lacks a closing bracket",
+                              cw_json_stream_line(stream));
         stream->at = stop;
         CW_TRY(scan.done || refill(stream));
     }

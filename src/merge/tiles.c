@@ -26,7 +26,7 @@ bool cw_first_tile_width(const cw_store *store, const cw_metric *metric, double 
     CW_AUTO cw_words loads = {0};
     uint64_t weight;
     CW_TRY(take_sample(store, metric, &sample, &weight) && cw_resize(&loads, team->size));
-    for (; *width > CW_NARROWEST_TILE; *width /= CW_TILE_STEP) {
+    while (*width > CW_NARROWEST_TILE) {
         cw_grid tiles = cw_grid_of(metric, *width, 1);
         memset(loads.items, 0, loads.count * sizeof *loads.items);
         for (size_t i = 0; i < sample.count; i += 3)
@@ -39,6 +39,7 @@ bool cw_first_tile_width(const cw_store *store, const cw_metric *metric, double 
         }
         if ((double)heaviest <= TOLERATED_SHARE * (double)total / team->size)
             break;
+        *width /= CW_TILE_STEP;
     }
     return true;
 }

@@ -7,8 +7,15 @@
 
 /* Members of the metadata, and then what version 1.0 calls them. */
 enum { CONTACT, RENAMED = 4 };
-static const cw_span metadata_names[] = {CW_NAME("pointOfContact"), CW_NAME("identifier"), CW_NAME("title"), CW_NAME("referenceDate"),
-    CW_NAME("datasetPointOfContact"), CW_NAME("citymodelIdentifier"), CW_NAME("datasetTitle"), CW_NAME("datasetReferenceDate"), {0}};
+static const cw_span metadata_names[] = {CW_NAME("pointOfContact"),
+                                         CW_NAME("identifier"),
+                                         CW_NAME("title"),
+                                         CW_NAME("referenceDate"),
+                                         CW_NAME("datasetPointOfContact"),
+                                         CW_NAME("citymodelIdentifier"),
+                                         CW_NAME("datasetTitle"),
+                                         CW_NAME("datasetReferenceDate"),
+                                         {0}};
 
 /* A patch level changes nothing. */
 static bool has_version(const cw_json *version, const char *wanted) {
@@ -34,7 +41,10 @@ bool cw_city_accept_header(cw_import *import, const cw_json *top, cw_grid *grid)
     if (!is_first_version && !has_version(found[VERSION], "1.1") && !has_version(found[VERSION], "2.0"))
         return cw_json_fail(found[VERSION], "the CityJSON \"version\" 1.0, 1.1 or 2.0");
     if (!is_first_version && !found[TRANSFORM])
-        cw_warn_about(&import->store->warnings, "the \"transform\" that CityJSON requires is missing, so vertices count as they are written", import->source.name);
+        cw_warn_about(
+            &import->store->warnings,
+            "the \"transform\" that CityJSON requires is missing, so vertices count as they are written",
+            import->source.name);
     *grid = (cw_grid){{1, 1, 1}};
     CW_TRY(!found[TRANSFORM] || cw_grid_parse(found[TRANSFORM], grid));
     const cw_json *system = cw_json_get(found[METADATA], "referenceSystem");

@@ -80,7 +80,7 @@ static bool read_choice(const cw_json *value, trait_cursor *cursor) {
 
 static bool read_ring_texture(const cw_json *ring, const cw_json *values, trait_cursor *cursor) {
     const cw_json *texture = cw_json_is_array(values) ? cw_json_first(values) : values;
-    bool is_given = texture && !holds_only_null(texture);
+    bool is_given = values && texture && !holds_only_null(texture);
     if (is_given && (values->count != ring->count + 1 || values->extent != values->count + 1))
         return cw_json_fail(values,
                             "a texture and an index of texture coordinates for each vertex of the ring");

@@ -47,7 +47,7 @@ bool cw_city_parse_pools(const cw_json *vertices, const cw_json *appearance, con
                          cw_arena *arena, cw_pools *pools) {
     enum { LISTS = 4 };
     const cw_json *lists[LISTS] = {vertices, cw_json_get(appearance, "vertices-texture"),
-                              cw_json_get(appearance, "materials"), cw_json_get(appearance, "textures")};
+                                   cw_json_get(appearance, "materials"), cw_json_get(appearance, "textures")};
     cw_pools_clear(pools);
     for (size_t i = 0; i < LISTS; i++)
         if (cw_json_is_given(lists[i]) && !cw_json_is_array(lists[i]))
