@@ -23,7 +23,6 @@ lua_tests = [
   'cli/complex',
   'cli/crs',
   'cli/engines',
-  'cli/examples',
   'cli/faults',
   'cli/files',
   'cli/gaps',
@@ -56,9 +55,9 @@ lua_tests = [
 if gdal.found()
   lua_tests += 'cli/gdal'
 endif
-# A stock Lua cannot load a module that needs a sanitizer.
+# These check the manual and the packaging. A stock Lua cannot load a module that needs a sanitizer.
 if get_option('b_sanitize') == 'none'
-  lua_tests += 'cli/install'
+  lua_tests += ['cli/examples', 'cli/install']
 endif
 
 if mpi.found()

@@ -58,7 +58,7 @@ static const cw_format *by_extension(const char *path) {
 
 static const cw_format *by_content(cw_span start) {
     for (size_t i = 0; i < CW_LENGTH(formats); i++)
-        if (formats[i]->recognise && formats[i]->recognise(start))
+        if (formats[i]->recognise && formats[i]->recognise(start)) // NOLINT(*NullDereference): no row is NULL
             return formats[i];
     return NULL;
 }

@@ -19,7 +19,10 @@ suites = [
 
 samples = '-DSAMPLES="@0@"'.format(meson.project_source_root() / 'tests/samples')
 
+# Sanitizers are slow, so they get a share of the random cases.
+thinning = '-DTHINNING=@0@'.format(get_option('b_sanitize') == 'none' ? 1 : 4)
+
 foreach name : suites
-  program = executable('test_' + name, 'test_' + name + '.c', c_args: samples, link_with: support, dependencies: [core, check])
+  program = executable('test_' + name, 'test_' + name + '.c', c_args: [samples, thinning], link_with: support, dependencies: [core, check])
   test(name, program, suite: ['unit'] + ('unit/' + name in threaded ? ['threads'] : []), timeout: 300)
 endforeach

@@ -26,7 +26,7 @@ static const char *const in_memory[] = {"kdtree", "csparse", "graphblas"};
 START_TEST(in_memory_engines_equal_brute_force) {
     const cw_engine *engine = cw_engine_find(in_memory[_i]);
     assert_ok(engine);
-    for (uint64_t seed = 0; seed < 80; seed++)
+    for (uint64_t seed = 0; seed < 80 / THINNING; seed++)
         check_engine(engine, seed);
 }
 END_TEST
@@ -58,8 +58,8 @@ START_TEST(a_store_grown_piece_by_piece_equals_brute_force) {
 END_TEST
 
 void test_suite(TCase *tests) {
-    tcase_add_loop_test(tests, stream_engine_equals_brute_force, 0, 8);
+    tcase_add_loop_test(tests, stream_engine_equals_brute_force, 0, 8 / THINNING);
     tcase_add_loop_test(tests, in_memory_engines_equal_brute_force, 0, 2 + CW_HAS_GRAPHBLAS);
     tcase_add_loop_test(tests, in_memory_engines_cannot_add_to_a_merge, 0, 2 + CW_HAS_GRAPHBLAS);
-    tcase_add_loop_test(tests, a_store_grown_piece_by_piece_equals_brute_force, 0, 40);
+    tcase_add_loop_test(tests, a_store_grown_piece_by_piece_equals_brute_force, 0, 40 / THINNING);
 }

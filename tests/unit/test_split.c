@@ -120,5 +120,5 @@ START_TEST(edges_are_cut_where_brute_force_cuts_them) {
 END_TEST
 
 void test_suite(TCase *tests) {
-    tcase_add_loop_test(tests, edges_are_cut_where_brute_force_cuts_them, 0, 24);
+    tcase_add_loop_test(tests, edges_are_cut_where_brute_force_cuts_them, 0, 24 / THINNING);
 }

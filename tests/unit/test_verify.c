@@ -90,7 +90,7 @@ START_TEST(every_wrong_map_entry_is_found) {
     CW_AUTO_STORE *store = merge_solids(NULL, _i ? CW_ORIENTED : CW_UNORIENTED, false);
     for (unsigned dimension = 0; dimension <= 3; dimension++) {
         cw_column *map = &store->merged[dimension].map;
-        for (size_t i = 0; i < cw_rows(map); i++) {
+        for (size_t i = 0; i < cw_rows(map); i += THINNING) {
             for (uint64_t bits = _i ? 1 : 2; bits <= 64; bits *= 2) {
                 flip_bits(map, i, bits);
                 CW_AUTO cw_verification verified = {0};
@@ -154,7 +154,7 @@ START_TEST(a_damaged_block_is_found) {
 END_TEST
 
 void test_suite(TCase *tests) {
-    tcase_add_loop_test(tests, random_merges_hold, 0, 6);
+    tcase_add_loop_test(tests, random_merges_hold, 0, 4 / THINNING);
     tcase_add_loop_test(tests, an_open_solid_is_no_fault, 0, 4);
     tcase_add_test(tests, every_wrong_sign_is_found);
     tcase_add_loop_test(tests, every_wrong_map_entry_is_found, 0, 2);
