@@ -105,14 +105,7 @@ static bool answer_page(void *context, const uint64_t *words, size_t count) {
         uint64_t position = words[i] >> window->shift;
         const uint64_t *row = window->rows + (words[i] & mask) * fields;
         __builtin_prefetch(window->rows + (words[CW_MIN(i + LOOK_AHEAD, count - 1)] & mask) * fields);
-        if (fields == 1) {
-            CW_TRY(cw_scatter_put(window->answers, window->lane, position, *row));
-            continue;
-        }
-        uint64_t *answer = cw_scatter_add(window->answers, window->lane, position);
-        CW_TRY(answer);
-        for (unsigned f = 0; f < fields; f++)
-            answer[f] = row[f];
+        CW_TRY(cw_scatter_put_fields(window->answers, window->lane, position, row, fields));
     }
     return true;
 }

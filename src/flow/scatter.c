@@ -14,8 +14,7 @@ unsigned cw_window_shift(const cw_workspace *space, uint64_t rows, size_t bytes_
 bool cw_scatter_open(cw_scatter *scatter, const cw_workspace *space, uint64_t rows, unsigned fields,
                      uint64_t expected) {
     unsigned shift = cw_window_shift(space, rows, fields * sizeof(uint64_t));
-    cw_bins *bins =
-        cw_bins_open(space, CW_DIVIDE_UP(rows, (uint64_t)1 << shift), expected * (fields + (fields > 1)));
+    cw_bins *bins = cw_bins_open(space, CW_DIVIDE_UP(rows, (uint64_t)1 << shift), expected * fields);
     *scatter = (cw_scatter){space, bins, rows, fields, shift};
     return bins != NULL;
 }
@@ -28,7 +27,7 @@ bool cw_scatter_open_shared(cw_scatter *scatter, const cw_workspace *space, uint
     uint64_t shift = CW_MAX(cw_window_shift(space, rows, fields * sizeof(uint64_t)), 6);
     CW_TRY(cw_team_reduce(space->team, CW_GREATEST, &shift, 1));
     size_t windows = CW_DIVIDE_UP(rows, (uint64_t)1 << shift);
-    cw_bins *bins = cw_bins_open_shared(space, &windows, expected * (fields + (fields > 1)));
+    cw_bins *bins = cw_bins_open_shared(space, &windows, expected * fields);
     *scatter = (cw_scatter){
         space, bins, rows, fields, (unsigned)shift, windows << shift, (windows << shift) * space->team->rank};
     return bins != NULL;
@@ -46,13 +45,13 @@ static bool fill_window(void *context, const uint64_t *words, size_t count) {
     const window filled = *(window *)context;
     for (const uint64_t *at = words; at < words + count;) {
         uint64_t head = *at >> 1;
-        if (*at++ & 1) {
-            filled.rows[head & (((uint64_t)1 << filled.shift) - 1)] =
-                (head >> filled.shift) - CW_SCATTER_BIAS;
-            continue;
-        }
-        for (unsigned f = 0; f < filled.fields; f++)
-            filled.rows[(head - filled.first) * filled.fields + f] = *at++;
+        unsigned shared = *at++ & 1;
+        uint64_t *row =
+            filled.rows +
+            (shared ? head & (((uint64_t)1 << filled.shift) - 1) : head - filled.first) * filled.fields;
+        row[0] = (head >> filled.shift) - CW_SCATTER_BIAS;
+        for (unsigned f = shared; f < filled.fields; f++)
+            row[f] = *at++;
     }
     return true;
 }

@@ -31,25 +31,26 @@ bool cw_scatter_open_shared(cw_scatter *scatter, const cw_workspace *space, uint
 void cw_scatter_close(cw_scatter *scatter);
 #define CW_AUTO_SCATTER CW_SCOPED(cw_scatter_close) cw_scatter
 
-/* Room for the fields of a row that has several. */
-static inline uint64_t *cw_scatter_add(const cw_scatter *scatter, cw_lane *lane, uint64_t row) {
-    uint64_t *record = cw_lane_add(lane, row >> scatter->window_shift, 1 + scatter->fields);
-    CW_TRY(record);
-    record[0] = row << 1;
-    return record + 1;
-}
-
-/* A single field shares one word with the row's place in its window, if it is small or just below CW_NONE. */
+/* The first field shares one word with the row's place in its window, if it is small or just below CW_NONE.
+ */
 enum { CW_SCATTER_BIAS = 2 };
 
-static inline bool cw_scatter_put(const cw_scatter *scatter, cw_lane *lane, uint64_t row, uint64_t value) {
+static inline bool cw_scatter_put_fields(const cw_scatter *scatter, cw_lane *lane, uint64_t row,
+                                         const uint64_t *values, unsigned fields) {
     unsigned shift = scatter->window_shift;
-    bool small = (value + CW_SCATTER_BIAS) >> (63 - shift) == 0;
-    uint64_t *room = small ? cw_lane_add(lane, row >> shift, 1) : cw_scatter_add(scatter, lane, row);
-    CW_TRY(room);
-    *room =
-        small ? ((value + CW_SCATTER_BIAS) << shift | (row & (((uint64_t)1 << shift) - 1))) << 1 | 1 : value;
+    bool small = (values[0] + CW_SCATTER_BIAS) >> (63 - shift) == 0;
+    uint64_t *record = cw_lane_add(lane, row >> shift, fields + !small);
+    CW_TRY(record);
+    *record++ = small
+                    ? ((values[0] + CW_SCATTER_BIAS) << shift | (row & (((uint64_t)1 << shift) - 1))) << 1 | 1
+                    : row << 1;
+    for (unsigned f = small; f < fields; f++)
+        *record++ = values[f];
     return true;
+}
+
+static inline bool cw_scatter_put(const cw_scatter *scatter, cw_lane *lane, uint64_t row, uint64_t value) {
+    return cw_scatter_put_fields(scatter, lane, row, &value, 1);
 }
 
 typedef bool (*cw_window_step)(void *context, cw_range range, uint64_t *rows);

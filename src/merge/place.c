@@ -13,7 +13,7 @@ typedef struct {
     double point[3];
 } member;
 
-enum { MEMBER_WORDS = sizeof(member) / sizeof(uint64_t) };
+enum { MEMBER_WORDS = sizeof(member) / sizeof(uint64_t), LOOK_AHEAD = 16 };
 
 typedef struct {
     cw_zones touched; /* terms, by block of positions, if the store has grown */
@@ -90,7 +90,11 @@ typedef struct {
 
 static bool sum_members(void *context, const uint64_t *words, size_t count) {
     const window *classes = context;
-    for (const member *one = (const member *)words; one < (const member *)(words + count); one++) {
+    for (const member *one = (const member *)words, *end = (const member *)(words + count); one < end;
+         one++) {
+        size_t ahead = (end - one > LOOK_AHEAD ? one + LOOK_AHEAD : one)->merged - classes->first;
+        __builtin_prefetch(&classes->sums[ahead]);
+        __builtin_prefetch(&classes->positions[ahead]);
         class_sum *sum = &classes->sums[one->merged - classes->first];
         double *seed = classes->positions[one->merged - classes->first].point;
         if (sum->members++ == 0)

@@ -10,7 +10,9 @@
 
 #include "base/memory.h"
 
+/* The first lies outside the budget. Up to the second is borrowed from it while that is unused. */
 #define ALLOWANCE (6 * CW_MIB)
+#define MOST_BORROWED (24 * CW_MIB)
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static cw_mapped_file *files;
@@ -50,7 +52,7 @@ void cw_residency_withdraw(cw_mapped_file *file) {
 
 void cw_residency_limit(void) {
     size_t resident = resident_bytes();
-    if (resident > 0 && resident <= of_others + ALLOWANCE)
+    if (resident > 0 && resident <= of_others + ALLOWANCE + CW_MIN(cw_memory_unused() / 2, MOST_BORROWED))
         return;
     pthread_mutex_lock(&lock);
     for (const cw_mapped_file *file = files; file; file = file->next)
