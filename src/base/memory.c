@@ -97,11 +97,6 @@ size_t cw_memory_available(void) {
     return now + least < budget ? budget - now : least;
 }
 
-size_t cw_memory_unused(void) {
-    size_t now = held + spare;
-    return now < budget ? budget - now : 0;
-}
-
 void cw_memory_trim(void) {
     for (void *block; (block = take_spare_block(0));)
         free(block);

@@ -26,9 +26,6 @@ size_t cw_memory_held(void);
 /* What a stage may plan with; never less than a working minimum. */
 size_t cw_memory_available(void);
 
-/* What the budget has left right now, with the memory that is kept for reuse counted as taken. */
-size_t cw_memory_unused(void);
-
 /* Hands freed memory back to the system. */
 void cw_memory_trim(void);
 

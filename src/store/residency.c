@@ -19,13 +19,16 @@ static cw_mapped_file *files;
 static int statistics = -1;      /* open while there are files */
 static _Atomic size_t of_others; /* such as code: what stayed resident at the last release */
 
-/* Of all files that the process has mapped; 0 if the system does not tell. */
-static size_t resident_bytes(void) {
-    char line[128] = "";
-    if (pread(statistics, line, sizeof line - 1, 0) <= 0)
-        return 0;
-    const char *second = strchr(line, ' '), *third = second ? strchr(second + 1, ' ') : NULL;
-    return third ? strtoul(third, NULL, 10) * (size_t)getpagesize() : 0;
+typedef struct {
+    size_t all, of_files; /* 0 if the system does not tell */
+} residency;
+
+static residency measure(void) {
+    char line[128] = "", *rest = NULL;
+    if (pread(statistics, line, sizeof line - 1, 0) <= 0 || !(rest = strchr(line, ' ')))
+        return (residency){0};
+    size_t page = (size_t)getpagesize(), all = strtoul(rest, &rest, 10);
+    return (residency){all * page, strtoul(rest, NULL, 10) * page};
 }
 
 void cw_residency_enrol(cw_mapped_file *file) {
@@ -51,12 +54,13 @@ void cw_residency_withdraw(cw_mapped_file *file) {
 }
 
 void cw_residency_limit(void) {
-    size_t resident = resident_bytes();
-    if (resident > 0 && resident <= of_others + ALLOWANCE + CW_MIN(cw_memory_unused() / 2, MOST_BORROWED))
+    residency now = measure();
+    size_t unused = cw_memory_budget() - CW_MIN(now.all, cw_memory_budget());
+    if (now.of_files > 0 && now.of_files <= of_others + ALLOWANCE + CW_MIN(unused, MOST_BORROWED))
         return;
     pthread_mutex_lock(&lock);
     for (const cw_mapped_file *file = files; file; file = file->next)
         madvise(file->start, file->size, MADV_DONTNEED);
-    of_others = resident_bytes();
+    of_others = measure().of_files;
     pthread_mutex_unlock(&lock);
 }
