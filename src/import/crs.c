@@ -83,13 +83,13 @@ bool cw_import_settle_crs(cw_import *import, cw_span declared) {
 }
 
 bool cw_import_crs(cw_import *import, cw_span declared) {
-    if (!import->options->crs)
-        return cw_import_settle_crs(import, declared);
-    cw_span spelling, earlier = import->given_crs;
+    cw_span spelling, earlier = import->options->crs ? import->given_crs : import->source.crs;
     CW_TRY(spell(import, declared, &spelling));
     if (spelling.size && earlier.size && !agree(cw_crs_describe(spelling), cw_crs_describe(earlier)))
         return cw_fail("it declares two reference systems, %.*s and %.*s; cut it into a file for each",
                        CW_SHOW(cw_crs_name(earlier)), CW_SHOW(cw_crs_name(spelling)));
+    if (!import->options->crs)
+        return cw_import_settle_crs(import, declared);
     import->given_crs = spelling.size ? spelling : earlier;
     return true;
 }

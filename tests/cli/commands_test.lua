@@ -179,3 +179,11 @@ t.case("Ctrl-C stops a recipe in Lua, keeps its store and says how to go on", fu
   t.contains(t.exits(1, "run", "endless.lua").stderr, "interrupted; run the same command again")
   t.contains(t.ok("info", "s").stdout, "vertices 6", "stage: unfinished")
 end)
+
+t.case("a terminal gets a progress bar", function()
+  t.write("in.off", "OFF\n1 0 0\n0 0 0\n")
+  local held_back = "(until grep -q import screen; do sleep 0.05; done; cat in.off)"
+  local line = held_back .. ' | "$CELLWELD" merge - --from off -o out.ply'
+  t.equal(t.shell(("TERM=xterm timeout 60 script -qefc %s screen"):format(t.quote(line))).status, 0)
+  t.contains(t.read "screen", "import", "vertices")
+end)

@@ -235,3 +235,17 @@ t.case("no input causes a network request", function()
   t.equal(connections(attempts), 0)
   t.equal({ t.exists "a", t.exists "c", t.exists "e.gpkg" }, { false, false, true })
 end)
+
+t.case("arcs, measures and collections are read, and nested attributes survive", function()
+  t.write(
+    "in.csv",
+    'WKT,n\n"CIRCULARSTRING (500 0,501 1,502 0)",1\n"POINT M (600 0 7)",2\n'
+      .. '"GEOMETRYCOLLECTION (POINT (700 0),LINESTRING (701 0,702 0))",3\n'
+  )
+  t.equal(t.shell("ogr2ogr -a_srs EPSG:2154 -oo KEEP_GEOM_COLUMNS=NO in.gpkg in.csv").status, 0)
+  t.contains(warnings(t.merge("in.gpkg", "-o", "a.geojson")), "arcs of 1 geometry", "(M) of 1 geometry")
+  t.write("b.geojson", (t.read("a.geojson"):gsub('"n":"3"', '"n":"3","tags":{"a":[1,2]}')))
+  t.ok("merge", "b.geojson", "-o", "b.gpkg")
+  t.ok("merge", "b.gpkg", "-o", "c.geojson")
+  t.contains(t.read "c.geojson", '"tags":{"a":[1,2]}', '"GeometryCollection"', "[[701,0],[702,0]]")
+end)

@@ -246,3 +246,9 @@ t.case("a collapsed feature without an id is named by its file and line", functi
   local summary = t.merge("a.geojsonl", "b.geojsonl", "-e", "0.01", "-o", "out.geojson")
   t.contains(warnings(summary), "written without geometry: a.geojsonl:1, b.geojsonl:3")
 end)
+
+t.case("a spike goes from a ring", function()
+  t.write("in.geojson", feature("Polygon", "[[[500,0],[504,0],[509,9],[504,0],[500,4],[500,0]]]"))
+  t.equal(t.merge("in.geojson", "-o", "out.geojson").output, { 4, 4, 1 })
+  t.contains(t.read "out.geojson", "[[[500,0],[504,0],[500,4],[500,0]]]")
+end)

@@ -118,3 +118,13 @@ t.case("another epsilon or keep is refused with the remedy, and changes nothing"
   assert(t.read "s/data.mdb" == before)
   t.ok("merge", tiles[2], "-e", "10mm", "--store", "s")
 end)
+
+t.case("a store in degrees finds the old vertices near the new ones, also at a pole", function()
+  local line = '{"type":"LineString","coordinates":[[%.8f,%.8f],[%d,%d]]}'
+  for _, latitude in ipairs { 0, 60, 89.5 } do
+    local store = "at-" .. latitude
+    t.ok("merge", t.write("a.geojson", line:format(10, latitude, 9, 0)), "-e", "1cm", "--store", store)
+    t.write("b.geojson", line:format(10.00000005, latitude + 5e-8, 11, 1))
+    t.equal(t.merge("b.geojson", "--store", store).output, { 3, 2 }, store)
+  end
+end)
