@@ -51,7 +51,8 @@ end)
 
 t.case("GeoJSON with a member of the wrong kind", function()
   local function crs(code)
-    return ('{"type":"Point","coordinates":[500,2],"crs":{"type":"EPSG","properties":{"code":%s}}}\n'):format(code)
+    local point = '{"type":"Point","coordinates":[500,2],"crs":{"type":"EPSG","properties":{"code":%s}}}\n'
+    return point:format(code)
   end
   refuses("in.geojson", {
     { '{"type":"Polygon","coordinates":1}', "line 1", 'an array as "coordinates"' },
