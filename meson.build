@@ -30,5 +30,5 @@ if mpi.found()
   cellweld_mpi = executable('cellweld-mpi', cluster_sources, dependencies: [program, mpi], install: true)
 endif
 
-subdir('packaging')
+subdir('scripts/packaging')
 subdir('tests')

@@ -10,7 +10,7 @@ local function command(ranks, words)
     t.skip "Open MPI is not built for ThreadSanitizer"
   end
   local settings = "CELLWELD_BLOCK_SHIFT=3 ASAN_OPTIONS=detect_leaks=0 TMPDIR=" .. t.quote(t.folder)
-  local form = "env %s timeout -k 5 60 %s -n %d %s-mpi %s"
+  local form = "env %s timeout -v -k 5 60 %s -n %d %s-mpi %s"
   return form:format(settings, MPIRUN, ranks, t.quote(t.program), words)
 end
 
@@ -220,9 +220,11 @@ t.case("a rank that is killed ends the job, and the same command resumes", funct
       [ "$OMPI_COMM_WORLD_RANK" = 2 ] || exec "$@"
       (while [ "$(stat -c %%s store/rank-2/data.mdb || echo 0)" -lt %d ] && kill -0 $$; do :; done
         kill -9 $$) &
-      exec "$@"]]):format(full_size * fifths // 5)
+      exec "$@"]]):format(full_size * fifths // 5 + 1)
     )
-    local status = t.shell((command(3, words):gsub(" %-n 3 ", "%0sh dies "))).status
+    local run = t.shell((command(3, words):gsub(" %-n 3 ", "%0sh dies ")))
+    local status = run.status
+    assert(not run.stderr:find "timeout: sending signal", "the job hangs")
     assert(status == 0 or status == 128 + 9, status) -- on a busy machine the job may outrun the kill
     kills = kills + (status == 128 + 9 and 1 or 0)
     os.remove(t.path "out.geojson")

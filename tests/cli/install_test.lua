@@ -73,7 +73,7 @@ t.case("completion offers commands, options and choices", function()
 end)
 
 t.case("the rockspec has the program's version", function()
-  t.contains(t.read(("%s/packaging/cellweld-%s-1.rockspec"):format(t.root, cw.version)), cw.version .. '-1"')
+  t.contains(t.read(("%s/scripts/packaging/cellweld-%s-1.rockspec"):format(t.root, cw.version)), cw.version .. '-1"')
 end)
 
 if t.has "man_page" then

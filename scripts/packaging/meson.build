@@ -12,9 +12,9 @@ lua_module = shared_module(
 )
 
 install_data('completion.bash', rename: 'cellweld', install_dir: get_option('datadir') / 'bash-completion/completions')
-install_data('../lua/types/cellweld.lua', install_dir: get_option('datadir') / 'cellweld/types')
-install_data('../LICENSE', rename: 'copyright', install_dir: get_option('datadir') / 'doc/cellweld')
-install_subdir('../docs', strip_directory: true, install_dir: get_option('datadir') / 'doc/cellweld')
+install_data('../../lua/types/cellweld.lua', install_dir: get_option('datadir') / 'cellweld/types')
+install_data('../../LICENSE', rename: 'copyright', install_dir: get_option('datadir') / 'doc/cellweld')
+install_subdir('../../docs', strip_directory: true, install_dir: get_option('datadir') / 'doc/cellweld')
 
 scdoc = find_program('scdoc', native: true, required: get_option('man_page'))
 if scdoc.found()
