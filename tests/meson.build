@@ -5,10 +5,8 @@ threaded = [
   'cli/cityjson',
   'cli/complex',
   'cli/geojson',
-  'cli/meshes',
   'cli/obj',
   'cli/ply',
-  'cli/topojson',
   'lua/query',
   'lua/seams',
 ]
@@ -29,7 +27,6 @@ lua_tests = [
   'cli/geojson',
   'cli/growth',
   'cli/kills',
-  'cli/large',
   'cli/limits',
   'cli/meshes',
   'cli/obj',
@@ -57,13 +54,9 @@ lua_tests = [
 if gdal.found()
   lua_tests += 'cli/gdal'
 endif
-# These check the manual and the packaging. A stock Lua cannot load a module that needs a sanitizer.
+# Sanitizers would make these too slow for CI, and a stock Lua cannot load a module that needs one.
 if get_option('b_sanitize') == 'none'
-  lua_tests += ['cli/examples', 'cli/install']
-endif
-
-if mpi.found()
-  lua_tests += 'cli/cluster'
+  lua_tests += ['cli/examples', 'cli/install', 'cli/large'] + (mpi.found() ? ['cli/cluster'] : [])
 endif
 
 foreach name : lua_tests

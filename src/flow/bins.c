@@ -21,9 +21,13 @@ size_t cw_bins_needed(const cw_workspace *space, uint64_t items, size_t bytes_ea
 
 static size_t page_bytes(const cw_bins *bins) { return sizeof(page) + bins->page_words * sizeof(uint64_t); }
 
+static uint64_t share_of_lane(const cw_bins *bins, uint64_t total) {
+    return total / CW_MAX(bins->space->threads, 1);
+}
+
 static bool plan_slots(cw_bins *bins) {
-    size_t lane_words = cw_memory_available() / bins->space->threads / sizeof(uint64_t),
-           ranks = CW_MAX(cw_team_size(bins->team), 1);
+    size_t lane_words = share_of_lane(bins, cw_memory_available() / sizeof(uint64_t)),
+           ranks = cw_team_size(bins->team);
     size_t most = bins->space->block_shift < CW_BLOCK_SHIFT ? TEST_SLOTS : lane_words / 3 / LEAST_PAGE_WORDS;
     uint64_t agreed[2] = {bins->count, CW_DIVIDE_UP(bins->count, CW_MAX(most / ranks, 2))};
     CW_TRY(cw_team_reduce(bins->team, CW_GREATEST, agreed, 2));
@@ -36,13 +40,13 @@ static bool plan_slots(cw_bins *bins) {
 
 /* Returns how many segments each lane may take. */
 static size_t plan_pages(cw_bins *bins, uint64_t words) {
-    size_t lanes = bins->space->threads, lane_words = cw_memory_available() / lanes / sizeof(uint64_t);
+    size_t lane_words = share_of_lane(bins, cw_memory_available() / sizeof(uint64_t));
     if (bins->space->block_shift < CW_BLOCK_SHIFT) {
         bins->page_words = TEST_PAGE_WORDS;
         bins->segment_pages = bins->slots + 2;
         return 1;
     }
-    uint64_t expected = (words + words / 16) / lanes;
+    uint64_t expected = share_of_lane(bins, words + words / 16);
     size_t units = CW_MIN(lane_words / 4, expected / 16) / bins->slots / (LEAST_PAGE_WORDS + 4);
     bins->page_words =
         CW_CLAMP(units * (LEAST_PAGE_WORDS + 4), LEAST_PAGE_WORDS + 4, MOST_PAGE_WORDS + 4) - 4;

@@ -4,12 +4,8 @@ local t = require "testing"
 local MPIRUN =
   "mpirun --quiet --allow-run-as-root --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo"
 
--- Open MPI keeps memory to the end, and its own locks are invisible to ThreadSanitizer.
 local function command(ranks, words)
-  if os.getenv "CELLWELD_SANITIZER" == "thread" then
-    t.skip "Open MPI is not built for ThreadSanitizer"
-  end
-  local settings = "CELLWELD_BLOCK_SHIFT=3 ASAN_OPTIONS=detect_leaks=0 TMPDIR=" .. t.quote(t.folder)
+  local settings = "CELLWELD_BLOCK_SHIFT=3 TMPDIR=" .. t.quote(t.folder)
   local form = "env %s timeout -v -k 5 60 %s -n %d %s-mpi %s"
   return form:format(settings, MPIRUN, ranks, t.quote(t.program), words)
 end

@@ -73,7 +73,8 @@ t.case("completion offers commands, options and choices", function()
 end)
 
 t.case("the rockspec has the program's version", function()
-  t.contains(t.read(("%s/scripts/packaging/cellweld-%s-1.rockspec"):format(t.root, cw.version)), cw.version .. '-1"')
+  local path = ("%s/scripts/packaging/cellweld-%s-1.rockspec"):format(t.root, cw.version)
+  t.contains(t.read(path), cw.version .. '-1"')
 end)
 
 if t.has "man_page" then
