@@ -22,7 +22,7 @@ static bool find_system(cw_dataset *dataset, const char *driver) {
         spelling = CW_SPAN(CW_CRS_LONGITUDE_LATITUDE);
     if (spelling.size == 0 && strcmp(driver, "GPKG") == 0)
         spelling = CW_SPAN(UNDEFINED_PLANE);
-    if (spelling.size == 0 || cw_gdal_make_system(&dataset->session, spelling, &dataset->system))
+    if (spelling.size == 0 || cw_gdal_make_system(&dataset->scope, spelling, &dataset->system))
         return true;
     cw_gdal_free_system(&dataset->system);
     dataset->system = NULL;
@@ -40,32 +40,32 @@ static char *draft_path(const cw_dataset *dataset, const char *extension) {
 bool cw_dataset_open(cw_dataset *dataset, const cw_export *export, const char *driver,
                      const char *extension) {
     *dataset = (cw_dataset){.export = export};
-    CW_TRY(cw_gdal_begin(&dataset->session, &export->store->warnings) && find_system(dataset, driver));
+    CW_TRY(cw_gdal_begin(&dataset->scope, &export->store->warnings) && find_system(dataset, driver));
     CW_TRY(cw_scratch_folder_open(&dataset->folder, export->store->space.scratch_folder) &&
            (dataset->file = draft_path(dataset, extension)));
     dataset->handle =
         cw_gdal.GDALCreate(cw_gdal.GDALGetDriverByName(driver), dataset->file, 0, 0, 0, GDT_Unknown, NULL);
-    CW_TRY(cw_gdal_check(&dataset->session, dataset->handle, "create it"));
+    CW_TRY(cw_gdal_check(&dataset->scope, dataset->handle, "create it"));
     dataset->in_transaction = cw_gdal.GDALDatasetTestCapability(dataset->handle, ODsCTransactions);
     bool started = !dataset->in_transaction ||
                    cw_gdal.GDALDatasetStartTransaction(dataset->handle, false) == OGRERR_NONE;
-    return cw_gdal_check(&dataset->session, started, "create it");
+    return cw_gdal_check(&dataset->scope, started, "create it");
 }
 
 OGRLayerH cw_dataset_add_layer(cw_dataset *dataset, const char *name, OGRwkbGeometryType type,
                                const char *const *options) {
     OGRLayerH layer =
         cw_gdal.GDALDatasetCreateLayer(dataset->handle, name, dataset->system, type, (char **)options);
-    return cw_gdal_check(&dataset->session, layer, "create a layer") ? layer : NULL;
+    return cw_gdal_check(&dataset->scope, layer, "create a layer") ? layer : NULL;
 }
 
-bool cw_dataset_add_record(cw_gdal_session *session, OGRLayerH layer, OGRFeatureH record, cw_text *wkb) {
+bool cw_dataset_add_record(cw_gdal_scope *scope, OGRLayerH layer, OGRFeatureH record, cw_text *wkb) {
     OGRGeometryH shape = NULL;
     CW_TRY(!wkb->failed);
     bool made =
         wkb->count == 0 || cw_gdal.OGR_G_CreateFromWkbEx(wkb->items, NULL, &shape, wkb->count) == OGRERR_NONE;
     wkb->count = 0;
-    return cw_gdal_check(session,
+    return cw_gdal_check(scope,
                          made && cw_gdal.OGR_F_SetGeometryDirectly(record, shape) == OGRERR_NONE &&
                              cw_gdal.OGR_L_CreateFeature(layer, record) == OGRERR_NONE,
                          "write a feature");
@@ -75,7 +75,7 @@ bool cw_dataset_finish(cw_dataset *dataset, const char *path) {
     bool committed =
         !dataset->in_transaction || cw_gdal.GDALDatasetCommitTransaction(dataset->handle) == OGRERR_NONE;
     cw_gdal_close_dataset(&dataset->handle);
-    return cw_gdal_check(&dataset->session, committed, "complete it") &&
+    return cw_gdal_check(&dataset->scope, committed, "complete it") &&
            cw_outputs_add_copy(dataset->export->outputs, path, dataset->file);
 }
 
@@ -91,6 +91,6 @@ void cw_dataset_close(cw_dataset *dataset) {
     cw_gdal_free_system(&dataset->system);
     cw_scratch_folder_close(&dataset->folder);
     cw_free(dataset->file);
-    cw_gdal_end(&dataset->session);
+    cw_gdal_end(&dataset->scope);
     *dataset = (cw_dataset){0};
 }

@@ -7,7 +7,7 @@
 #include "store/scratch.h"
 
 typedef struct {
-    cw_gdal_session session;
+    cw_gdal_scope scope;
     const cw_export *export;
     cw_scratch_folder folder;
     char *file;
@@ -24,8 +24,8 @@ OGRLayerH cw_dataset_add_layer(cw_dataset *dataset, const char *name, OGRwkbGeom
                                const char *const *options);
 
 /* Gives the record the geometry in `wkb`, if there is any, and empties that. Any thread may call it, one at a
- * time, with a session of its own. */
-bool cw_dataset_add_record(cw_gdal_session *session, OGRLayerH layer, OGRFeatureH record, cw_text *wkb);
+ * time, with a scope of its own. */
+bool cw_dataset_add_record(cw_gdal_scope *scope, OGRLayerH layer, OGRFeatureH record, cw_text *wkb);
 
 /* Completes it, and adds it to the outputs as `path`. */
 bool cw_dataset_finish(cw_dataset *dataset, const char *path);

@@ -24,7 +24,7 @@ static cw_field_type type_of(OGRFieldDefnH field) {
 }
 
 /* GDAL passes on the bytes of a Shapefile that does not say its encoding, or says the wrong one. */
-static void put_text(cw_gdal_session *session, const char *bytes, cw_text *json) {
+static void put_text(cw_gdal_scope *scope, const char *bytes, cw_text *json) {
     cw_span text = cw_span_of(bytes);
     if (cw_gdal.CPLIsUTF8(bytes, -1)) {
         cw_json_put_string(json, text);
@@ -34,28 +34,28 @@ static void put_text(cw_gdal_session *session, const char *bytes, cw_text *json)
     cw_decoder decoder = {.unit = 1};
     json->failed |= !cw_decode(&decoder, &text, true, &decoded) || decoded.failed;
     cw_json_put_string(json, cw_text_span(&decoded));
-    cw_warn_about(session->warnings,
+    cw_warn_about(scope->warnings,
                   "# {text is not UTF-8 and was|texts are not UTF-8 and were} read as Windows-1252; a .cpg "
                   "file can name the encoding",
                   cw_text_span(&decoded));
 }
 
-void cw_gdal_put_fields(cw_gdal_session *session, OGRLayerH layer, cw_text *header) {
+void cw_gdal_put_fields(cw_gdal_scope *scope, OGRLayerH layer, cw_text *header) {
     OGRFeatureDefnH fields = cw_gdal.OGR_L_GetLayerDefn(layer);
     for (int index = 0; index < cw_gdal.OGR_FD_GetFieldCount(fields); index++) {
         OGRFieldDefnH field = cw_gdal.OGR_FD_GetFieldDefn(fields, index);
         cw_json_put_comma(header);
         cw_put(header, "{\"name\":");
-        put_text(session, cw_gdal.OGR_Fld_GetNameRef(field), header);
+        put_text(scope, cw_gdal.OGR_Fld_GetNameRef(field), header);
         cw_put_format(header, ",\"type\":\"%s\",\"width\":%d}", cw_field_forms[type_of(field)].name,
                       cw_gdal.OGR_Fld_GetWidth(field));
     }
 }
 
 /* A whole number gets a fraction, by which readers of JSON know it for a real. */
-static void put_real(cw_gdal_session *session, double value, bool is_single, cw_text *json) {
+static void put_real(cw_gdal_scope *scope, double value, bool is_single, cw_text *json) {
     if (!isfinite(value)) {
-        cw_warn_count(session->warnings, "# attribute {value is|values are} NaN or infinite, and became null",
+        cw_warn_count(scope->warnings, "# attribute {value is|values are} NaN or infinite, and became null",
                       1);
         cw_put(json, "null");
         return;
@@ -106,12 +106,12 @@ static bool put_nested(const char *text, cw_json_tree *tree, cw_text *json) {
     return true;
 }
 
-void cw_gdal_put_field(cw_gdal_session *session, OGRFeatureH record, int field, cw_json_tree *tree,
+void cw_gdal_put_field(cw_gdal_scope *scope, OGRFeatureH record, int field, cw_json_tree *tree,
                        cw_text *object) {
     OGRFieldDefnH definition = cw_gdal.OGR_F_GetFieldDefnRef(record, field);
     cw_field_type type = type_of(definition);
     cw_json_put_comma(object);
-    put_text(session, cw_gdal.OGR_Fld_GetNameRef(definition), object);
+    put_text(scope, cw_gdal.OGR_Fld_GetNameRef(definition), object);
     cw_put_char(object, ':');
     if (!cw_gdal.OGR_F_IsFieldSetAndNotNull(record, field))
         cw_put(object, "null");
@@ -120,12 +120,12 @@ void cw_gdal_put_field(cw_gdal_session *session, OGRFeatureH record, int field, 
     else if (type <= CW_FIELD_INT64)
         cw_put_integer(object, cw_gdal.OGR_F_GetFieldAsInteger64(record, field));
     else if (type <= CW_FIELD_FLOAT64)
-        put_real(session, cw_gdal.OGR_F_GetFieldAsDouble(record, field), type == CW_FIELD_FLOAT32, object);
+        put_real(scope, cw_gdal.OGR_F_GetFieldAsDouble(record, field), type == CW_FIELD_FLOAT32, object);
     else if (type <= CW_FIELD_DATETIME)
         put_moment(record, field, type, object);
     else if (type == CW_FIELD_BINARY)
         put_hexadecimal(record, field, object);
     else if (type != CW_FIELD_JSON ||
              !put_nested(cw_gdal.OGR_F_GetFieldAsString(record, field), tree, object))
-        put_text(session, cw_gdal.OGR_F_GetFieldAsString(record, field), object);
+        put_text(scope, cw_gdal.OGR_F_GetFieldAsString(record, field), object);
 }

@@ -36,8 +36,8 @@ typedef struct {
 extern const cw_field_form cw_field_forms[CW_FIELD_TYPES];
 
 /* Appends the layer's fields to the array of a header. */
-void cw_gdal_put_fields(cw_gdal_session *session, OGRLayerH layer, cw_text *header);
+void cw_gdal_put_fields(cw_gdal_scope *scope, OGRLayerH layer, cw_text *header);
 
 /* Appends a member for the field to an object. `tree` is scratch. */
-void cw_gdal_put_field(cw_gdal_session *session, OGRFeatureH record, int field, cw_json_tree *tree,
+void cw_gdal_put_field(cw_gdal_scope *scope, OGRFeatureH record, int field, cw_json_tree *tree,
                        cw_text *object);

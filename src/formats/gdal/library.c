@@ -56,33 +56,33 @@ static bool load(void) {
 
 static void hear(CPLErr level, CPLErrorNum number, const char *message) {
     (void)number;
-    cw_gdal_session *session = cw_gdal.CPLGetErrorHandlerUserData();
+    cw_gdal_scope *scope = cw_gdal.CPLGetErrorHandlerUserData();
     if (level == CE_Warning) {
-        cw_warn_about(session->warnings, "GDAL has given # warning{|s}", cw_span_of(message));
-    } else if (level >= CE_Failure && !session->failed) {
-        session->failed = true;
-        snprintf(session->failure, sizeof session->failure, "%s", message);
+        cw_warn_about(scope->warnings, "GDAL has given # warning{|s}", cw_span_of(message));
+    } else if (level >= CE_Failure && !scope->failed) {
+        scope->failed = true;
+        snprintf(scope->failure, sizeof scope->failure, "%s", message);
     }
 }
 
-bool cw_gdal_begin(cw_gdal_session *session, cw_warnings *warnings) {
+bool cw_gdal_begin(cw_gdal_scope *scope, cw_warnings *warnings) {
     CW_TRY(load());
-    *session = (cw_gdal_session){warnings};
-    cw_gdal.CPLPushErrorHandlerEx(hear, session);
+    *scope = (cw_gdal_scope){warnings};
+    cw_gdal.CPLPushErrorHandlerEx(hear, scope);
     return true;
 }
 
-void cw_gdal_end(cw_gdal_session *session) {
-    if (session->warnings)
+void cw_gdal_end(cw_gdal_scope *scope) {
+    if (scope->warnings)
         cw_gdal.CPLPopErrorHandler();
-    session->warnings = NULL;
+    scope->warnings = NULL;
 }
 
-bool cw_gdal_check(cw_gdal_session *session, bool worked, const char *action) {
-    if (!session->failed)
+bool cw_gdal_check(cw_gdal_scope *scope, bool worked, const char *action) {
+    if (!scope->failed)
         return worked || cw_fail("GDAL cannot %s", action);
-    session->failed = false;
-    return cw_fail("GDAL cannot %s: %s", action, session->failure);
+    scope->failed = false;
+    return cw_fail("GDAL cannot %s: %s", action, scope->failure);
 }
 
 void cw_gdal_close_dataset(GDALDatasetH *dataset) {

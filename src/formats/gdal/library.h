@@ -1,4 +1,4 @@
-/* GDAL, loaded with four drivers and without the network. Call it as `cw_gdal.FUNCTION` within a session. */
+/* GDAL, loaded with four drivers and without the network. Call it as `cw_gdal.FUNCTION` within a scope. */
 #pragma once
 
 #include <cpl_conv.h>
@@ -49,22 +49,22 @@ typedef struct {
 
 extern cw_gdal_functions cw_gdal;
 
-/* While a session lasts, GDAL's warnings on this thread become the store's, and its first error is kept. */
+/* While a scope lasts, GDAL's warnings on this thread become the store's, and its first error is kept. */
 typedef struct {
     cw_warnings *warnings;
     bool failed;
     char failure[512];
-} cw_gdal_session;
+} cw_gdal_scope;
 
-bool cw_gdal_begin(cw_gdal_session *session, cw_warnings *warnings);
+bool cw_gdal_begin(cw_gdal_scope *scope, cw_warnings *warnings);
 
-/* Harmless on a zeroed session. */
-void cw_gdal_end(cw_gdal_session *session);
-#define CW_AUTO_GDAL CW_SCOPED(cw_gdal_end) cw_gdal_session
+/* Harmless on a zeroed scope. */
+void cw_gdal_end(cw_gdal_scope *scope);
+#define CW_AUTO_GDAL CW_SCOPED(cw_gdal_end) cw_gdal_scope
 
 /* Fails as "GDAL cannot ACTION: its error", unless `worked` and there was no error since the last check.
  * Drivers often report damage only as an error on the side. */
-bool cw_gdal_check(cw_gdal_session *session, bool worked, const char *action);
+bool cw_gdal_check(cw_gdal_scope *scope, bool worked, const char *action);
 
 /* For CW_SCOPED; all take a pointer to NULL. */
 void cw_gdal_close_dataset(GDALDatasetH *dataset);

@@ -16,7 +16,7 @@
 
 typedef struct {
     cw_chunk chunk;
-    cw_gdal_session session;
+    cw_gdal_scope scope;
     GDALDatasetH dataset;
     bool is_drawing;
     cw_words dimensions;
@@ -29,7 +29,7 @@ typedef struct {
 
 static void close_reader(reader *in) {
     cw_gdal_close_dataset(&in->dataset);
-    cw_gdal_end(&in->session);
+    cw_gdal_end(&in->scope);
     cw_chunk_free(&in->chunk);
     cw_free(in->dimensions.items);
     cw_free(in->attributes.items);
@@ -42,7 +42,7 @@ static bool take_attributes(reader *in, OGRFeatureH record, cw_feature *feature)
     cw_put_char(object, '{');
     for (int field = 0, count = cw_gdal.OGR_F_GetFieldCount(record); field < count; field++)
         if (!in->is_drawing || cw_drawing_keeps_field(record, field))
-            cw_gdal_put_field(&in->session, record, field, &in->tree, object);
+            cw_gdal_put_field(&in->scope, record, field, &in->tree, object);
     if (in->layer_name) {
         cw_json_put_key(object, cw_gdal.OGR_F_GetFieldIndex(record, "layer") < 0 ? "layer" : "source_layer");
         cw_json_put_string(object, cw_span_of(in->layer_name));
@@ -52,12 +52,12 @@ static bool take_attributes(reader *in, OGRFeatureH record, cw_feature *feature)
 }
 
 static bool add_record(reader *in, OGRFeatureH record) {
-    CW_TRY(cw_gdal_check(&in->session, true, "read it"));
-    if (in->is_drawing && cw_drawing_leaves_out(record, &in->dimensions, in->session.warnings))
+    CW_TRY(cw_gdal_check(&in->scope, true, "read it"));
+    if (in->is_drawing && cw_drawing_leaves_out(record, &in->dimensions, in->scope.warnings))
         return true;
     cw_feature feature = {.place = in->records};
     cw_arena *arena = &in->chunk.arena;
-    CW_TRY(cw_gdal_take_shape(&in->session, cw_gdal.OGR_F_GetGeometryRef(record), arena, &feature));
+    CW_TRY(cw_gdal_take_shape(&in->scope, cw_gdal.OGR_F_GetGeometryRef(record), arena, &feature));
     CW_TRY(!in->is_drawing || cw_drawing_interpret(record, arena, &feature));
     return take_attributes(in, record, &feature) && cw_chunk_add_family(&in->chunk, (cw_family){1, &feature});
 }
@@ -66,11 +66,11 @@ static bool read_records(reader *in, OGRLayerH layer) {
     cw_import *import = in->chunk.import;
     for (unsigned long long number = 1;; number++) {
         CW_SCOPED(cw_gdal_free_feature) OGRFeatureH record = cw_gdal.OGR_L_GetNextFeature(layer);
-        if (!record && !in->session.failed)
+        if (!record && !in->scope.failed)
             return cw_chunk_store(&in->chunk, NULL);
         in->records++;
         CW_TRY(cw_progress_advance(in->record_bytes));
-        if (!(record ? add_record(in, record) : cw_gdal_check(&in->session, false, "read it"))) {
+        if (!(record ? add_record(in, record) : cw_gdal_check(&in->scope, false, "read it"))) {
             cw_error_prefix("feature %llu", number);
             if (in->layer_name)
                 cw_error_prefix("layer %s", in->layer_name);
@@ -84,10 +84,10 @@ static bool read_records(reader *in, OGRLayerH layer) {
 static bool read_layer(reader *in, OGRLayerH layer) {
     cw_import *import = in->chunk.import;
     CW_AUTO cw_text system = {0};
-    if (!cw_gdal_put_system(&in->session, cw_gdal.OGR_L_GetSpatialRef(layer), &system) ||
+    if (!cw_gdal_put_system(&in->scope, cw_gdal.OGR_L_GetSpatialRef(layer), &system) ||
         !cw_import_crs(import, cw_text_span(&system)))
         return in->layer_name && cw_fail_at("layer %s", in->layer_name);
-    cw_gdal_put_fields(&in->session, layer, &in->header);
+    cw_gdal_put_fields(&in->scope, layer, &in->header);
     /* Each layer has a system of its own. */
     return read_records(in, layer) && (!import->options->crs || cw_reproject(import));
 }
@@ -118,7 +118,7 @@ static bool read_layers(reader *in, const char *wanted) {
         if (has_geometry(layer))
             CW_TRY(read_layer(in, layer));
         else
-            cw_warn_about(in->session.warnings,
+            cw_warn_about(in->scope.warnings,
                           "# {table without geometry is|tables without geometry are} left out",
                           cw_span_of(name));
     }
@@ -132,14 +132,14 @@ static bool open_dataset(reader *in, const char *location, const char *driver) {
         return cw_fail("cannot read it: %s", strerror(errno));
     if (!S_ISREG(status.st_mode) || strncmp(location, "/vsi", strlen("/vsi")) == 0)
         return cw_fail("GDAL reads only regular local files; copy it to one");
-    CW_TRY(!in->is_drawing || cw_drawing_survey(location, in->session.warnings, &in->dimensions));
+    CW_TRY(!in->is_drawing || cw_drawing_survey(location, in->scope.warnings, &in->dimensions));
     const char *const drivers[] = {driver, NULL};
     in->dataset = cw_gdal.GDALOpenEx(location, GDAL_OF_VECTOR, drivers, NULL, NULL);
-    if (!in->dataset && !in->session.failed)
+    if (!in->dataset && !in->scope.failed)
         return cw_fail(
             "GDAL does not take it for %s; check that it is whole, unpacked, and has the right extension",
             driver);
-    return cw_gdal_check(&in->session, true, "open it");
+    return cw_gdal_check(&in->scope, true, "open it");
 }
 
 /* Shares out the bytes of the file among its records, where the layers know how many they have. */
@@ -151,7 +151,7 @@ static bool plan_progress(reader *in, const char *location) {
         records += (uint64_t)CW_MAX(count, 0);
     }
     in->record_bytes = records ? bytes / records : 0;
-    return cw_gdal_check(&in->session, true, "read it");
+    return cw_gdal_check(&in->scope, true, "read it");
 }
 
 static bool has_side_file(const char *path, const char *lower, const char *upper) {
@@ -169,7 +169,7 @@ static bool read_dataset(cw_import *import, const char *path, const char *driver
     cw_store *store = import->store;
     CW_SCOPED(close_reader) reader in = {{import}, .is_drawing = strcmp(driver, "DXF") == 0};
     CW_AUTO char *location = cw_path_locate(path);
-    CW_TRY(location && cw_gdal_begin(&in.session, &store->warnings) && open_dataset(&in, location, driver));
+    CW_TRY(location && cw_gdal_begin(&in.scope, &store->warnings) && open_dataset(&in, location, driver));
     CW_TRY(plan_progress(&in, location));
     if (in.is_drawing && store->manifest.epsilon_in_metres && !store->manifest.crs_source)
         cw_warn_about(&store->warnings,

@@ -8,7 +8,7 @@
 
 typedef struct {
     cw_import *import;
-    cw_gdal_session *session;
+    cw_gdal_scope *scope;
     OGRCoordinateTransformationH transformation;
     cw_column moved;
     cw_reals axes;
@@ -37,7 +37,7 @@ static bool move_points(void *context, uint64_t first, size_t count, uint64_t *r
                 cw_real(rows[3 * i + 1]), CW_SHOW(cw_crs_name(work->import->given_crs)));
     for (size_t i = 0; i < 3 * count; i++)
         rows[i] = cw_bits(x[i % 3 * count + i / 3]);
-    return cw_gdal_check(work->session, true, "reproject it") && cw_column_append(&work->moved, count, rows);
+    return cw_gdal_check(work->scope, true, "reproject it") && cw_column_append(&work->moved, count, rows);
 }
 
 static bool append_points(void *points, uint64_t first, size_t count, uint64_t *rows) {
@@ -45,15 +45,15 @@ static bool append_points(void *points, uint64_t first, size_t count, uint64_t *
     return cw_column_append(points, count, rows);
 }
 
-static bool move_all(cw_import *import, cw_gdal_session *session, OGRSpatialReferenceH target) {
+static bool move_all(cw_import *import, cw_gdal_scope *scope, OGRSpatialReferenceH target) {
     const cw_workspace *space = &import->store->space;
     cw_column *points = &import->store->points;
     uint64_t first = import->source.first[0] + import->reprojected;
     CW_SCOPED(cw_gdal_free_system) OGRSpatialReferenceH given = NULL;
-    CW_TRY(cw_gdal_make_system(session, import->given_crs, &given));
+    CW_TRY(cw_gdal_make_system(scope, import->given_crs, &given));
     CW_SCOPED(close_projector)
-    projector work = {import, session, cw_gdal.OCTNewCoordinateTransformation(given, target)};
-    CW_TRY(cw_gdal_check(session, work.transformation, "reproject it"));
+    projector work = {import, scope, cw_gdal.OCTNewCoordinateTransformation(given, target)};
+    CW_TRY(cw_gdal_check(scope, work.transformation, "reproject it"));
     CW_TRY(cw_column_flush(points) && cw_column_open_scratch(&work.moved, space, points->shape));
     CW_TRY(cw_view_scan(&points->view, space, first, cw_rows(points), move_points, &work));
     CW_TRY(cw_column_flush(&work.moved));
@@ -101,17 +101,17 @@ bool cw_reproject(cw_import *import) {
     CW_AUTO cw_text spelling = {0};
     cw_crs_spell(cw_span_of(import->options->crs), &spelling);
     CW_TRY(!spelling.failed);
-    CW_AUTO_GDAL session = {0};
+    CW_AUTO_GDAL scope = {0};
     CW_SCOPED(cw_gdal_free_system) OGRSpatialReferenceH target = NULL;
-    CW_TRY(cw_gdal_begin(&session, &store->warnings));
-    CW_TRY(cw_gdal_make_system(&session, cw_text_span(&spelling), &target));
+    CW_TRY(cw_gdal_begin(&scope, &store->warnings));
+    CW_TRY(cw_gdal_make_system(&scope, cw_text_span(&spelling), &target));
 
     uint64_t count = cw_rows(&store->points) - import->source.first[0];
     bool has_new_points = count > import->reprojected;
     if (has_new_points && import->given_crs.size == 0)
         CW_TRY(take_as_it_is(import, cw_text_span(&spelling)));
     else if (has_new_points && !cw_span_equal(import->given_crs, cw_text_span(&spelling)))
-        CW_TRY(move_all(import, &session, target) && forget_grid(import));
+        CW_TRY(move_all(import, &scope, target) && forget_grid(import));
     import->reprojected = count;
     import->given_crs = (cw_span){0};
     return cw_import_settle_crs(import, cw_text_span(&spelling));

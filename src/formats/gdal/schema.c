@@ -241,18 +241,18 @@ static void set_width(OGRFieldDefnH definition, const cw_schema_field *field, bo
         cw_gdal.OGR_Fld_SetPrecision(definition, decimals);
 }
 
-bool cw_schema_create(cw_schema *schema, cw_gdal_session *session, OGRLayerH layer, cw_field_limits limits) {
+bool cw_schema_create(cw_schema *schema, cw_gdal_scope *scope, OGRLayerH layer, cw_field_limits limits) {
     for (size_t i = 0; i < schema->fields.count; i++) {
         cw_schema_field *field = &schema->fields.items[i];
-        field->type = choose_type(field, limits.missing_types, session->warnings);
-        CW_TRY(choose_name(schema, field, limits.longest_name, session->warnings));
+        field->type = choose_type(field, limits.missing_types, scope->warnings);
+        CW_TRY(choose_name(schema, field, limits.longest_name, scope->warnings));
         const cw_field_form *form = &cw_field_forms[field->type];
         OGRFieldDefnH definition = cw_gdal.OGR_Fld_Create(field->output_name.data, form->type);
         cw_gdal.OGR_Fld_SetSubType(definition, form->subtype);
-        set_width(definition, field, limits.fixed_widths, session->warnings);
+        set_width(definition, field, limits.fixed_widths, scope->warnings);
         OGRErr status = cw_gdal.OGR_L_CreateField(layer, definition, true);
         cw_gdal.OGR_Fld_Destroy(definition);
-        CW_TRY(cw_gdal_check(session, status == OGRERR_NONE, "create a field"));
+        CW_TRY(cw_gdal_check(scope, status == OGRERR_NONE, "create a field"));
     }
     return true;
 }
@@ -274,7 +274,7 @@ static void set_value(OGRFeatureH record, int index, cw_field_type type, const c
     }
 }
 
-bool cw_schema_fill(cw_schema *schema, cw_gdal_session *session, const cw_json *row, cw_arena *arena,
+bool cw_schema_fill(cw_schema *schema, cw_gdal_scope *scope, const cw_json *row, cw_arena *arena,
                     OGRFeatureH record) {
     CW_JSON_EACH (member, row) {
         cw_schema_field *field = field_of(schema, member, arena);
@@ -287,7 +287,7 @@ bool cw_schema_fill(cw_schema *schema, cw_gdal_session *session, const cw_json *
         set_value(record, index, field->type, member, text);
         if (comes_twice || strlen(text.data) < text.size ||
             !cw_gdal.OGR_F_IsFieldSetAndNotNull(record, index))
-            cw_warn_about(session->warnings,
+            cw_warn_about(scope->warnings,
                           "# {value does not fit its field, and was|values do not fit their fields, and "
                           "were} cut or left out",
                           field->name);

@@ -34,8 +34,8 @@ typedef struct {
     bool fixed_widths;   /* values are text in columns, as in dBASE */
 } cw_field_limits;
 
-bool cw_schema_create(cw_schema *schema, cw_gdal_session *session, OGRLayerH layer, cw_field_limits limits);
+bool cw_schema_create(cw_schema *schema, cw_gdal_scope *scope, OGRLayerH layer, cw_field_limits limits);
 
 /* For a record of the layer that was created last. */
-bool cw_schema_fill(cw_schema *schema, cw_gdal_session *session, const cw_json *row, cw_arena *arena,
+bool cw_schema_fill(cw_schema *schema, cw_gdal_scope *scope, const cw_json *row, cw_arena *arena,
                     OGRFeatureH record);

@@ -74,17 +74,17 @@ static bool add_geometries(OGRGeometryH shape, cw_arena *arena, geometry_list *l
            keep_level(&parts.faces, arena, &geometry.faces) && cw_push(list, geometry);
 }
 
-bool cw_gdal_take_shape(cw_gdal_session *session, OGRGeometryH shape, cw_arena *arena, cw_feature *feature) {
+bool cw_gdal_take_shape(cw_gdal_scope *scope, OGRGeometryH shape, cw_arena *arena, cw_feature *feature) {
     if (!shape)
         return true;
     if (cw_gdal.OGR_G_IsMeasured(shape))
-        cw_warn_count(session->warnings, "the measures (M) of # {geometry|geometries} are left out", 1);
+        cw_warn_count(scope->warnings, "the measures (M) of # {geometry|geometries} are left out", 1);
     if (cw_gdal.OGR_G_HasCurveGeometry(shape, true))
-        cw_warn_count(session->warnings, "the arcs of # {geometry|geometries} became straight pieces", 1);
+        cw_warn_count(scope->warnings, "the arcs of # {geometry|geometries} became straight pieces", 1);
     CW_SCOPED(cw_gdal_free_geometry) OGRGeometryH straight = NULL;
     if (cw_gdal.OGR_G_HasCurveGeometry(shape, false)) {
         shape = straight = cw_gdal.OGR_G_GetLinearGeometry(shape, 0, NULL);
-        CW_TRY(cw_gdal_check(session, straight, "straighten its arcs"));
+        CW_TRY(cw_gdal_check(scope, straight, "straighten its arcs"));
     }
     CW_AUTO geometry_list list = {0};
     CW_TRY(add_geometries(shape, arena, &list));

@@ -6,4 +6,4 @@
 
 /* Sets the feature's geometries, in the arena. `shape` may be NULL. Collections are flattened, and curves
  * become straight pieces. */
-bool cw_gdal_take_shape(cw_gdal_session *session, OGRGeometryH shape, cw_arena *arena, cw_feature *feature);
+bool cw_gdal_take_shape(cw_gdal_scope *scope, OGRGeometryH shape, cw_arena *arena, cw_feature *feature);

@@ -17,10 +17,10 @@ static OGRSpatialReferenceH identify(OGRSpatialReferenceH system) {
     return best;
 }
 
-bool cw_gdal_put_system(cw_gdal_session *session, OGRSpatialReferenceH system, cw_text *text) {
+bool cw_gdal_put_system(cw_gdal_scope *scope, OGRSpatialReferenceH system, cw_text *text) {
     const char *name = system ? cw_gdal.OSRGetName(system) : NULL;
     if (!system || (name && strncasecmp(name, "Undefined ", strlen("Undefined ")) == 0))
-        return cw_gdal_check(session, true, "read the reference system");
+        return cw_gdal_check(scope, true, "read the reference system");
     CW_SCOPED(cw_gdal_free_system)
     OGRSpatialReferenceH match = cw_gdal.OSRGetAuthorityCode(system, NULL) ? NULL : identify(system);
     const char *const options[] = {"FORMAT=WKT2_2018", "MULTILINE=NO", NULL};
@@ -28,10 +28,10 @@ bool cw_gdal_put_system(cw_gdal_session *session, OGRSpatialReferenceH system, c
     OGRErr status = cw_gdal.OSRExportToWktEx(match ? match : system, &wkt, options);
     cw_put_span(text, cw_span_of(wkt));
     cw_gdal.VSIFree(wkt);
-    return cw_gdal_check(session, status == OGRERR_NONE, "read the reference system") && !text->failed;
+    return cw_gdal_check(scope, status == OGRERR_NONE, "read the reference system") && !text->failed;
 }
 
-bool cw_gdal_make_system(cw_gdal_session *session, cw_span spelling, OGRSpatialReferenceH *system) {
+bool cw_gdal_make_system(cw_gdal_scope *scope, cw_span spelling, OGRSpatialReferenceH *system) {
     CW_AUTO cw_text text = {0};
     bool has_code = cw_crs_put_urn(spelling, &text);
     if (!has_code)
@@ -41,7 +41,7 @@ bool cw_gdal_make_system(cw_gdal_session *session, cw_span spelling, OGRSpatialR
     *system = cw_gdal.OSRNewSpatialReference(NULL);
     OGRErr status = has_code ? cw_gdal.OSRSetFromUserInput(*system, definition)
                              : cw_gdal.OSRImportFromWkt(*system, &definition);
-    session->failed = false;
+    scope->failed = false;
     if (status != OGRERR_NONE)
         return cw_fail("GDAL does not know the reference system %.*s; give a code such as EPSG:25832, or WKT",
                        CW_SHOW(cw_crs_name(spelling)));

@@ -36,17 +36,17 @@ static bool add_layer(topology *out, const char *name, cw_geometry_kind kind) {
 }
 
 /* A field that is 0 stays null, apart from the count. */
-static bool add_cell(topology *out, cw_gdal_session *session, uint64_t cell, const cw_geometry *geometry,
+static bool add_cell(topology *out, cw_gdal_scope *scope, uint64_t cell, const cw_geometry *geometry,
                      const uint64_t fields[EDGE_FIELDS]) {
     CW_SCOPED(cw_gdal_free_feature)
     OGRFeatureH record = cw_gdal.OGR_F_Create(cw_gdal.OGR_L_GetLayerDefn(out->layer));
-    CW_TRY(cw_gdal_check(session, record, "make a feature"));
+    CW_TRY(cw_gdal_check(scope, record, "make a feature"));
     cw_gdal.OGR_F_SetFID(record, (GIntBig)cell + 1);
     for (int field = 0; fields && field < EDGE_FIELDS; field++)
         if (fields[field] > 0 || field == FACE_COUNT)
             cw_gdal.OGR_F_SetFieldInteger64(record, field, (GIntBig)fields[field]);
     cw_wkb_put(&out->wkb, geometry, out->style);
-    return cw_dataset_add_record(session, out->layer, record, &out->wkb);
+    return cw_dataset_add_record(scope, out->layer, record, &out->wkb);
 }
 
 static bool write_nodes(void *context, uint64_t first, size_t count, uint64_t *rows) {
@@ -54,7 +54,7 @@ static bool write_nodes(void *context, uint64_t first, size_t count, uint64_t *r
     cw_position *positions = (cw_position *)rows;
     for (size_t i = 0; i < count; i++) {
         cw_geometry node = {CW_POINTS, .paths = {1, &(uint32_t){1}}, .points = positions[i].point};
-        CW_TRY(add_cell(out, &out->dataset.session, first + i, &node, NULL));
+        CW_TRY(add_cell(out, &out->dataset.scope, first + i, &node, NULL));
     }
     return cw_progress_advance(0);
 }
@@ -105,7 +105,7 @@ static bool write_edges(void *context, uint64_t first, size_t count, uint64_t *r
         cw_geometry edge = {CW_LINES, .paths = {1, &(uint32_t){2}}, .points = points};
         uint64_t fields[EDGE_FIELDS] = {[FROM_NODE] = rows[2 * i] + 1, [TO_NODE] = rows[2 * i + 1] + 1};
         CW_TRY(find_faces(out, first + i, fields) &&
-               add_cell(out, &out->dataset.session, first + i, &edge, fields));
+               add_cell(out, &out->dataset.scope, first + i, &edge, fields));
     }
     return cw_progress_advance(0);
 }
@@ -119,7 +119,7 @@ static bool write_edge_layer(topology *out) {
         OGRFieldDefnH field = cw_gdal.OGR_Fld_Create(names[index], OFTInteger64);
         OGRErr status = cw_gdal.OGR_L_CreateField(out->layer, field, false);
         cw_gdal.OGR_Fld_Destroy(field);
-        CW_TRY(cw_gdal_check(&out->dataset.session, status == OGRERR_NONE, "create a field"));
+        CW_TRY(cw_gdal_check(&out->dataset.scope, status == OGRERR_NONE, "create a field"));
     }
     const cw_view *edges = &cw_result(store, 1)->chains.items.view;
     CW_TRY(sort_sides(out) && cw_join_open(&out->ends, &store->space, edges, 0, 0, &store->positions.view));
@@ -132,8 +132,8 @@ static bool write_edge_layer(topology *out) {
 static bool write_faces(void *context, cw_job *job, const cw_geometry *faces, cw_arena *arena) {
     (void)arena;
     topology *out = context;
-    CW_AUTO_GDAL session = {0};
-    CW_TRY(cw_gdal_begin(&session, &out->store->warnings) && cw_gate_enter(job, 0));
+    CW_AUTO_GDAL scope = {0};
+    CW_TRY(cw_gdal_begin(&scope, &out->store->warnings) && cw_gate_enter(job, 0));
     cw_geometry rest = *faces;
     for (size_t polygon = 0; polygon < faces->faces.count;) {
         uint64_t term = faces->face_terms[polygon];
@@ -144,7 +144,7 @@ static bool write_faces(void *context, cw_job *job, const cw_geometry *faces, cw
             for (uint32_t rings = *rest.faces.sizes++; rings > 0; rings--)
                 rest.points += 3 * (size_t)*rest.paths.sizes++;
         }
-        CW_TRY(add_cell(out, &session, cw_term_cell(term), &face, NULL));
+        CW_TRY(add_cell(out, &scope, cw_term_cell(term), &face, NULL));
     }
     cw_gate_leave(job, 0);
     return true;

@@ -194,18 +194,18 @@ static bool belongs_in_layer(const writer *out, const record *next) {
 static bool write_record(writer *out, const record *next) {
     if (!belongs_in_layer(out, next))
         return true;
-    cw_gdal_session *session = &out->dataset.session;
+    cw_gdal_scope *scope = &out->dataset.scope;
     CW_SCOPED(cw_gdal_free_feature)
     OGRFeatureH made = cw_gdal.OGR_F_Create(cw_gdal.OGR_L_GetLayerDefn(out->layer));
-    CW_TRY(cw_gdal_check(session, made, "make a feature"));
+    CW_TRY(cw_gdal_check(scope, made, "make a feature"));
     CW_TRY(out->target == DRAWING ? set_drawing_layer(out, next->row, made)
-                                  : cw_schema_fill(&out->schema, session, next->row, &out->tree.arena, made));
+                                  : cw_schema_fill(&out->schema, scope, next->row, &out->tree.arena, made));
     if (next->count > 0 && next->feature->is_collection &&
         (out->target == GEOPACKAGE || out->target == FLATGEOBUF))
         cw_wkb_put_collection(&out->wkb, next->count, out->style);
     for (size_t i = 0; i < next->count; i++)
         cw_wkb_put(&out->wkb, &next->geometries[i], out->style);
-    return cw_dataset_add_record(session, out->layer, made, &out->wkb);
+    return cw_dataset_add_record(scope, out->layer, made, &out->wkb);
 }
 
 /* A GeoPackage has two columns of its own, whose names no field may have. */
@@ -237,7 +237,7 @@ static bool create_layer(writer *out, const char *path) {
     cw_put_span(&name, cw_path_is_standard(path) ? CW_SPAN("features") : cw_path_stem(path));
     CW_TRY(cw_text_string(&name) && !key.failed && !shape.failed);
     CW_TRY(out->layer = cw_dataset_add_layer(&out->dataset, name.items, type, options[out->target]));
-    return cw_schema_create(&out->schema, &out->dataset.session, out->layer, targets[out->target].limits);
+    return cw_schema_create(&out->schema, &out->dataset.scope, out->layer, targets[out->target].limits);
 }
 
 static bool write_file(writer *out, const char *path, unsigned kinds) {
