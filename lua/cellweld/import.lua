@@ -16,6 +16,7 @@ local IMPORT_OPTIONS = {
   lod = check.lod,
   layer = check.text,
   crs = check.text,
+  encoding = check.text,
   box = check.box,
   transform = check.transform,
   filter = check.callback,

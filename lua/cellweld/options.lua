@@ -16,6 +16,7 @@ return {
   lod = { "--lod L", "read only this level of detail" },
   layer = { "--layer NAME", "read only this layer of a GeoPackage" },
   crs = { "--crs SYSTEM", "reproject the inputs to this system, such as EPSG:25832" },
+  encoding = { "--encoding NAME", "the code page of the inputs' text, such as CP1250 or Shift_JIS" },
   from = { "--from FORMAT", "the format of the inputs, whatever their names" },
   to = { "--to FORMAT", "the format of the outputs, whatever their names" },
   store = { "--store DIR", "keep the store here, to resume or to add to later" },

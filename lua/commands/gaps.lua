@@ -9,6 +9,7 @@ local args = cw.arguments {
   "lod",
   "layer",
   "crs",
+  "encoding",
   "from",
   "memory",
   "threads",
@@ -22,6 +23,7 @@ store:import(args.input, {
   lod = args.lod,
   layer = args.layer,
   crs = args.crs,
+  encoding = args.encoding,
   skip_invalid = args.skip_invalid,
 })
 local gaps = store:gaps()

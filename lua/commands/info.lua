@@ -10,6 +10,7 @@ local args = cw.arguments {
   { "INPUT...", "one store, or files as for 'cellweld merge'" },
   "lod",
   "layer",
+  "encoding",
   "from",
   "memory",
   "threads",
@@ -21,10 +22,13 @@ local folder = #args.input == 1 and cw.is_store(args.input[1]) and args.input[1]
 local store <close> =
   cw.open(folder, { read_only = folder ~= nil, memory = args.memory, threads = args.threads })
 if not folder then
-  store:import(
-    args.input,
-    { from = args.from, lod = args.lod, layer = args.layer, skip_invalid = args.skip_invalid }
-  )
+  store:import(args.input, {
+    from = args.from,
+    lod = args.lod,
+    layer = args.layer,
+    encoding = args.encoding,
+    skip_invalid = args.skip_invalid,
+  })
 end
 local counts = store:summary()
 

@@ -16,6 +16,7 @@ local args = cw.arguments {
   "crs",
   "split_edges",
   "report",
+  "encoding",
   "from",
   "to",
   "store",
@@ -54,6 +55,7 @@ store:import(args.input, {
   lod = args.lod,
   layer = args.layer,
   crs = args.crs,
+  encoding = args.encoding,
   skip_invalid = args.skip_invalid,
 })
 store:merge { split_edges = args.split_edges }

@@ -18,6 +18,7 @@ local args = cw.arguments {
   "lod",
   "layer",
   "split_edges",
+  "encoding",
   "memory",
   "threads",
   "force",
@@ -30,7 +31,7 @@ local store <close> = cw.open(nil, {
   threads = args.threads,
   scratch = args.output[1],
 })
-store:import(args.input, { lod = args.lod, layer = args.layer })
+store:import(args.input, { lod = args.lod, layer = args.layer, encoding = args.encoding })
 if store:merge({ split_edges = args.split_edges }).features == 0 then
   error("the inputs have no features, only cells", 0)
 end

@@ -9,6 +9,7 @@ local args = cw.arguments {
   { "--totals OUTPUT", "also write the features, each building with the attribute contact_area" },
   "epsilon",
   "lod",
+  "encoding",
   "memory",
   "threads",
   "force",
@@ -22,7 +23,7 @@ local store <close> = cw.open(nil, {
   scratch = args.output,
 })
 local file <close> = store:create(args.output, { force = args.force })
-store:import(args.input, { lod = args.lod })
+store:import(args.input, { lod = args.lod, encoding = args.encoding })
 store:merge()
 
 ---@param area number

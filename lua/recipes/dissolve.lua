@@ -11,6 +11,7 @@ local args = cw.arguments {
   "epsilon",
   "layer",
   "split_edges",
+  "encoding",
   "memory",
   "threads",
   "force",
@@ -20,7 +21,7 @@ cw.check_export(args.output, { force = args.force })
 local options =
   { epsilon = args.epsilon, memory = args.memory, threads = args.threads, scratch = args.output[1] }
 local store <close> = cw.open(nil, options)
-store:import(args.input, { layer = args.layer })
+store:import(args.input, { layer = args.layer, encoding = args.encoding })
 local crs = store:merge({ split_edges = args.split_edges }).crs
 
 -- Bring together the faces on the sides of each edge. A face counts for the first feature that has it.

@@ -11,6 +11,7 @@ local args = cw.arguments {
   "lod",
   "split_edges",
   { "--reach N", "look for near misses and thin gaps up to N times epsilon (default 3)", type = "positive" },
+  "encoding",
   "memory",
   "threads",
   "force",
@@ -24,7 +25,7 @@ local store <close> = cw.open(nil, {
   threads = args.threads,
   scratch = args.output[1],
 })
-store:import(args.input, { lod = args.lod })
+store:import(args.input, { lod = args.lod, encoding = args.encoding })
 store:merge { split_edges = args.split_edges }
 
 local counts = store:export_findings(args.output, { reach = args.reach, force = args.force })

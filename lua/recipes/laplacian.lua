@@ -12,6 +12,7 @@ local args = cw.arguments {
   "epsilon",
   "lod",
   "split_edges",
+  "encoding",
   "memory",
   "threads",
   "force",
@@ -24,7 +25,7 @@ local store <close> = cw.open(nil, {
   scratch = args.output,
 })
 local file <close> = store:create(args.output, { force = args.force })
-store:import(args.input, { lod = args.lod })
+store:import(args.input, { lod = args.lod, encoding = args.encoding })
 local counts = store:merge({ split_edges = args.split_edges }).output
 
 file:write "%%MatrixMarket matrix coordinate integer symmetric\n"

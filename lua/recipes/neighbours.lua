@@ -11,6 +11,7 @@ local args = cw.arguments {
   "lod",
   "layer",
   "split_edges",
+  "encoding",
   "memory",
   "threads",
   "force",
@@ -23,7 +24,7 @@ local store <close> = cw.open(nil, {
   scratch = args.output,
 })
 local file <close> = store:create(args.output, { force = args.force })
-store:import(args.input, { lod = args.lod, layer = args.layer })
+store:import(args.input, { lod = args.lod, layer = args.layer, encoding = args.encoding })
 if store:merge({ split_edges = args.split_edges }).features == 0 then
   error("the inputs have no features, only cells", 0)
 end

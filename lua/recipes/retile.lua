@@ -16,6 +16,7 @@ local args = cw.arguments {
   "keep",
   "lod",
   "split_edges",
+  "encoding",
   "memory",
   "threads",
   "force",
@@ -30,6 +31,6 @@ local store <close> = cw.open(nil, {
   threads = args.threads,
   scratch = args.output[1],
 })
-store:import(args.input, { lod = args.lod })
+store:import(args.input, { lod = args.lod, encoding = args.encoding })
 store:merge { split_edges = args.split_edges }
 io.stderr:write("tiles: ", store:export(args.output, writing), "\n")

@@ -9,6 +9,7 @@ local args = cw.arguments {
   "epsilon",
   "lod",
   "split_edges",
+  "encoding",
   "memory",
   "threads",
   "force",
@@ -21,7 +22,7 @@ local store <close> = cw.open(nil, {
   threads = args.threads,
   scratch = args.output[1],
 })
-store:import(args.input, { lod = args.lod })
+store:import(args.input, { lod = args.lod, encoding = args.encoding })
 store:merge { split_edges = args.split_edges }
 
 ---Where buildings are surfaces and no solids, an inner wall is one that is used from both sides.

@@ -117,6 +117,7 @@ function Store:on(event, hook) end
 ---@field from? string the name of a format
 ---@field lod? string|number
 ---@field layer? string
+---@field encoding? string
 ---@field crs? string the system to reproject to
 ---@field transform? number[][] three rows of four numbers
 ---@field box? cellweld.Box

@@ -43,6 +43,7 @@ static int import_files(lua_State *L) {
         .lod = cw_lua_string_field(L, SETTINGS, "lod"),
         .layer = cw_lua_string_field(L, SETTINGS, "layer"),
         .crs = cw_lua_string_field(L, SETTINGS, "crs"),
+        .encoding = cw_lua_string_field(L, SETTINGS, "encoding"),
         .transform = cw_lua_numbers_field(L, SETTINGS, "transform", transform, 12) ? transform : NULL,
         .box = cw_lua_box_field(L, SETTINGS, &box),
         .inspect = lua_isnil(L, INSPECT) ? NULL : inspect,

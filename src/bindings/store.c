@@ -67,7 +67,7 @@ static int drain_warnings(lua_State *L) {
     cw_handle *handle = cw_lua_handle_as_is(L, 1);
     cw_text *text = &cw_lua_push_scratch(L)->text;
     push_drained(L, &handle->store->warnings, text);
-    push_drained(L, &handle->intake.notes, text);
+    push_drained(L, &handle->store->notes, text);
     return 2;
 }
 

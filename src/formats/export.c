@@ -71,7 +71,7 @@ bool cw_export_file(cw_store *store, cw_store *whole, const char *path, const ch
     CW_TRY(location);
     size_t first = cw_outputs_count(outputs);
     if (write_file(chosen, &(cw_export){store, path, location, outputs, whole}) &&
-        cw_outputs_seal(outputs, first, whole) && cw_warnings_pool(&store->warnings, store->space.team) &&
+        cw_outputs_seal(outputs, first, whole) && cw_store_pool_messages(store) &&
         cw_team_wait(store->space.team))
         return true;
     cw_outputs_discard(outputs, first);

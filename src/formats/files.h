@@ -8,7 +8,6 @@
 /* What lasts from one import of a run to the next. Start with `{store}` as soon as the store is open. */
 typedef struct {
     cw_store *store;
-    cw_warnings notes; /* worth telling, but nothing is wrong; the caller drains them */
     cw_ledger *ledger;
     uint64_t imported, skipped; /* counts of sources */
 } cw_intake;

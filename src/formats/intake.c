@@ -19,7 +19,6 @@ typedef struct {
 } arrival;
 
 void cw_intake_free(cw_intake *intake) {
-    cw_warnings_free(&intake->notes);
     cw_ledger_close(intake->ledger);
     *intake = (cw_intake){0};
 }
@@ -37,6 +36,8 @@ static uint64_t hash_options(const cw_import_options *options) {
         hash = cw_hash(options->layer, strlen(options->layer), hash + 8);
     if (options->crs)
         hash = cw_hash(options->crs, strlen(options->crs), hash + 10);
+    if (options->encoding)
+        hash = cw_hash(options->encoding, strlen(options->encoding), hash + 12);
     return hash;
 }
 
@@ -45,8 +46,8 @@ static bool claim(const arrival *file, cw_content content, bool *known) {
     CW_TRY(
         cw_ledger_claim(intake->ledger, cw_span_of(file->path), content, hash_options(file->options), known));
     if (*known)
-        cw_warn(&intake->notes, "skipped # source{|s} that the store has already", 1, intake->skipped++,
-                cw_span_of(file->name));
+        cw_warn(&intake->store->notes, "skipped # source{|s} that the store has already", 1,
+                intake->skipped++, cw_span_of(file->name));
     /* So that a run which resumes is as strict as one that was never broken. */
     if (*known && cw_ledger_has_warned(intake->ledger, content, hash_options(file->options)))
         cw_warn(
@@ -176,7 +177,7 @@ bool cw_import_files(cw_intake *intake, const char *const *inputs, size_t count,
     arrival file = {intake, options};
     CW_TRY(cw_require_writable(store) && (!format || (file.format = cw_format_named(format))));
     CW_TRY(intake->ledger || (intake->ledger = cw_ledger_open(store)));
-    CW_AUTO_LISTING listing = {&store->space, &intake->notes, .any_name = format != NULL};
+    CW_AUTO_LISTING listing = {&store->space, &store->notes, .any_name = format != NULL};
     CW_TRY(cw_listing_make(&listing, inputs, count));
     input_share share = {team, listing.bytes / cw_team_size(team) + 1};
     cw_progress_expect(share.bytes_per_rank - 1);
@@ -184,6 +185,5 @@ bool cw_import_files(cw_intake *intake, const char *const *inputs, size_t count,
         return each_path(&listing, 0, cw_list_count(&listing.paths), import_path, &file);
     return each_path(&listing, 0, cw_list_count(&listing.paths), allot, &share) &&
            cw_store_take_inputs(store, share.list_hash, &share.first, &share.end) &&
-           each_path(&listing, share.first, share.end, import_path, &file) && cw_import_together(store) &&
-           cw_warnings_pool(&intake->notes, team);
+           each_path(&listing, share.first, share.end, import_path, &file) && cw_import_together(store);
 }

@@ -15,8 +15,9 @@ typedef struct {
     bool (*inspect)(void *context, cw_feature *feature, cw_arena *arena, bool *keep);
     void *context;
     bool skip_invalid;
-    const char *layer; /* the one to take from a GeoPackage */
-    const char *crs;   /* the system to reproject to, after all of the above */
+    const char *layer;    /* the one to take from a GeoPackage */
+    const char *crs;      /* the system to reproject to, after all of the above */
+    const char *encoding; /* the code page of text, by a name that iconv knows; NULL to go by the file */
 } cw_import_options;
 
 typedef struct {

@@ -130,5 +130,5 @@ bool cw_import_together(cw_store *store) {
     store->team.first_source = sources.first;
     return replicate(store, &store->sources, copy_sources) &&
            replicate(store, &store->skipped, copy_skipped) && agree_on_system(store) &&
-           cw_store_align(store) && cw_warnings_pool(&store->warnings, store->space.team);
+           cw_store_align(store) && cw_store_pool_messages(store);
 }

@@ -163,5 +163,5 @@ bool cw_merge_finish(cw_store *store) {
     }
     cw_warn_count(&store->warnings, "# {solid has|solids have} collapsed",
                   store->manifest.merged[3].collapsed);
-    return warn_of_collapse(store) && cw_warnings_pool(&store->warnings, store->space.team);
+    return warn_of_collapse(store) && cw_store_pool_messages(store);
 }

@@ -206,6 +206,7 @@ cw_store *cw_store_open(const cw_store_options *options) {
     cw_store *store = cw_allocate_zeroed(sizeof *store);
     CW_TRY(store);
     pthread_mutex_init(&store->warnings.lock, NULL);
+    pthread_mutex_init(&store->notes.lock, NULL);
     if (!open_store(store, options))
         cw_store_close(&store);
     return store;
@@ -223,6 +224,7 @@ void cw_store_close(cw_store **store) {
     cw_database_close((*store)->database);
     cw_folder_close(&(*store)->hold);
     cw_warnings_free(&(*store)->warnings);
+    cw_warnings_free(&(*store)->notes);
     cw_free((*store)->folder);
     cw_free((*store)->scratch_folder);
     cw_free(*store);
@@ -307,3 +309,8 @@ static bool read_identity(const cw_view *view, uint64_t first, size_t count, uin
 }
 
 cw_view cw_identity_map(uint64_t cells) { return (cw_view){cells, 1, read_identity}; }
+
+bool cw_store_pool_messages(cw_store *store) {
+    CW_TRY(cw_warnings_pool(&store->warnings, store->space.team));
+    return cw_warnings_pool(&store->notes, store->space.team);
+}

@@ -100,7 +100,8 @@ typedef struct {
     bool shows_published; /* it is a reader of a finished merge */
     bool has_later_work;  /* when it was opened, another merge had begun after that one */
     cw_workspace space;
-    cw_warnings warnings;
+    cw_warnings warnings; /* of loss, damage, or a doubtful guess */
+    cw_warnings notes;    /* worth telling, but nothing is wrong */
     cw_manifest manifest;
     cw_database *database;
 
@@ -213,3 +214,6 @@ static inline const cw_view *cw_all_positions(const cw_store *store) {
 static inline const cw_view *cw_all_edges(const cw_store *store) {
     return store->space.team ? &store->team.edges.view : &cw_result(store, 1)->chains.items.view;
 }
+
+/* Collective. Moves all ranks' warnings and notes to the first. */
+bool cw_store_pool_messages(cw_store *store);
