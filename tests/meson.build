@@ -26,6 +26,7 @@ lua_tests = [
   'cli/gaps',
   'cli/geojson',
   'cli/growth',
+  'cli/json_inputs',
   'cli/kills',
   'cli/limits',
   'cli/meshes',

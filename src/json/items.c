@@ -2,6 +2,8 @@
 
 #include <inttypes.h>
 
+#include "json/nonfinite.h"
+
 typedef struct {
     size_t key_end, end; /* in the run's text; the key starts where the item before ends */
     uint64_t line;
@@ -27,6 +29,16 @@ typedef struct {
 static const char *const openers[] = {"[", "{"}, *const closers[] = {"]", "}"},
                          *const sequels[] = {",]", ",}"};
 
+static bool stop_before(list_walk *walk, cw_span record) {
+    cw_text *stopper = walk->reader.stopper;
+    stopper->count = 0;
+    cw_put_span(stopper, record);
+    CW_TRY(!stopper->failed);
+    cw_json_stream_put_back(walk->stream, cw_text_span(stopper));
+    walk->ended = true;
+    return true;
+}
+
 static bool take_item(list_walk *walk, item_run *run) {
     cw_json_stream *stream = walk->stream;
     cw_json_list_kind kind = walk->reader.kind;
@@ -42,6 +54,9 @@ static bool take_item(list_walk *walk, item_run *run) {
     item_bounds item = {.key_end = run->text.count, .line = cw_json_stream_line(stream)};
     CW_TRY(cw_json_stream_take(stream, kind == CW_JSON_RECORDS, &run->text));
     item.end = run->text.count;
+    cw_span text = {run->text.items + item.key_end, item.end - item.key_end};
+    if (walk->reader.stops_at && walk->reader.stops_at(text))
+        return stop_before(walk, text);
     CW_TRY(cw_push(&run->items, item));
     CW_TRY(kind == CW_JSON_RECORDS ? cw_json_stream_peek(stream, &next)
                                    : cw_json_stream_expect(stream, sequels[kind], &next));
@@ -66,7 +81,8 @@ static bool take_run(void *context, cw_job *job) {
     return true;
 }
 
-static bool read_item(const cw_json_list_reader *reader, item_run *run, size_t index, unsigned worker) {
+static bool read_item(const list_walk *walk, item_run *run, size_t index, unsigned worker) {
+    const cw_json_list_reader *reader = &walk->reader;
     item_bounds bounds = run->items.items[index];
     size_t start = index ? run->items.items[index - 1].end : 0;
     cw_span key = {run->text.items + start, bounds.key_end - start};
@@ -74,11 +90,17 @@ static bool read_item(const cw_json_list_reader *reader, item_run *run, size_t i
     cw_json_item item = {.line = bounds.line, .worker = worker, .arena = &run->tree.arena};
     const cw_json *name = key.size ? cw_json_parse(&run->key_tree, key) : NULL;
     if (!key.size || (name && cw_json_string(name, &run->key_tree.arena, &item.name))) {
-        item.value = cw_json_parse(&run->tree, text);
-        if (item.value && reader->read(reader->context, &item))
+        cw_json_nonfinite nonfinite;
+        item.value = cw_json_parse_lenient(&run->tree, text, &nonfinite, &bounds.line);
+        if (item.value && reader->read(reader->context, &item)) {
+            cw_json_warn_of_nonfinite(walk->stream->warnings, nonfinite.count);
             return true;
-        if (!item.value)
-            bounds.line += cw_json_count_lines((cw_span){text.data, run->tree.fault_offset});
+        }
+        if (item.value && nonfinite.count) {
+            bounds.line +=
+                cw_json_count_lines((cw_span){text.data, (size_t)(nonfinite.first.data - text.data)});
+            cw_error_prefix("not valid JSON at `%.*s`, and with null in its place", CW_SHOW(nonfinite.first));
+        }
     }
     cw_error_prefix("line %" PRIu64 ", %s %" PRIu64 "%s%.*s%s", bounds.line, reader->noun,
                     run->items_before + index + 1, item.name.size ? " (" : "", CW_SHOW(item.name),
@@ -91,7 +113,7 @@ static bool read_run(void *context, cw_job *job) {
     item_run *run = &walk->runs[job->worker];
     CW_TRY(cw_text_string(&run->text) || run->is_broken);
     for (size_t i = 0; i < run->items.count; i++)
-        CW_TRY(read_item(&walk->reader, run, i, job->worker));
+        CW_TRY(read_item(walk, run, i, job->worker));
     if (run->is_broken)
         *cw_last_error() = run->fault;
     return !run->is_broken && walk->reader.end_run(walk->reader.context, job);

@@ -32,6 +32,9 @@ typedef struct {
     bool (*recover)(void *context, const cw_json_item *item); /* go on after its error? May be NULL. */
     cw_job_step end_run;                                      /* may pass gates */
     void *context;
+    /* For records, or NULL: does this one start another list? It is then put back, and lies in `stopper`. */
+    bool (*stops_at)(cw_span record);
+    cw_text *stopper;
 } cw_json_list_reader;
 
 bool cw_json_read_items(cw_json_stream *stream, cw_json_list_reader reader);

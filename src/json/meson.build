@@ -1,6 +1,7 @@
 core_sources += files(
   'feature.c',
   'items.c',
+  'nonfinite.c',
   'parse.c',
   'stream.c',
   'union.c',

@@ -176,8 +176,16 @@ const cw_json *cw_json_parse_members(cw_json_tree *tree, cw_span members) {
     return parse(tree, (cw_span){object, members.size + 2});
 }
 
+uint64_t cw_json_count_lines(cw_span text) {
+    uint64_t lines = 0;
+    for (size_t i = 0; text.data && i < text.size; i++)
+        lines += text.data[i] == '\n';
+    return lines;
+}
+
 void cw_json_tree_free(cw_json_tree *tree) {
     cw_free(tree->nodes.items);
+    cw_free(tree->rewritten.items);
     cw_arena_free(&tree->arena);
     *tree = (cw_json_tree){0};
 }

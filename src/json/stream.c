@@ -5,11 +5,19 @@
 #include <emmintrin.h>
 #endif
 
+#include "json/nonfinite.h"
 #include "json/write.h"
 
 enum { RECORD_SEPARATOR = 0x1e };
 
 static bool refill(cw_json_stream *stream) {
+    if (stream->held.data) {
+        stream->at = stream->held.data;
+        stream->end = stream->held.data + stream->held.size;
+        stream->held = (cw_span){0};
+        if (stream->at != stream->end)
+            return true;
+    }
     cw_span ahead;
     cw_input_skip(stream->input, stream->start ? (size_t)(stream->end - stream->start) : 0);
     stream->start = stream->at = stream->end = NULL;
@@ -146,11 +154,11 @@ bool cw_json_stream_take(cw_json_stream *stream, bool is_record, cw_text *text) 
     return true;
 }
 
-uint64_t cw_json_count_lines(cw_span text) {
-    uint64_t lines = 0;
-    for (size_t i = 0; text.data && i < text.size; i++)
-        lines += text.data[i] == '\n';
-    return lines;
+void cw_json_stream_put_back(cw_json_stream *stream, cw_span text) {
+    stream->held = (cw_span){stream->at, (size_t)(stream->end - stream->at)};
+    stream->at = text.data;
+    stream->end = text.data + text.size;
+    stream->lines_before -= cw_json_count_lines(text);
 }
 
 static const cw_json *read_value(cw_json_stream *stream, cw_text *text, cw_json_tree *tree) {
@@ -159,10 +167,12 @@ static const cw_json *read_value(cw_json_stream *stream, cw_text *text, cw_json_
     uint64_t line = cw_json_stream_line(stream);
     text->count = 0;
     CW_TRY(cw_json_stream_take(stream, false, text));
-    const cw_json *value = cw_json_parse(tree, cw_text_span(text));
-    if (!value)
-        cw_error_prefix("line %" PRIu64,
-                        line + cw_json_count_lines((cw_span){text->items, tree->fault_offset}));
+    cw_json_nonfinite nonfinite;
+    const cw_json *value = cw_json_parse_lenient(tree, cw_text_span(text), &nonfinite, &line);
+    if (value)
+        cw_json_warn_of_nonfinite(stream->warnings, nonfinite.count);
+    else
+        cw_error_prefix("line %" PRIu64, line);
     return value;
 }
 
@@ -211,16 +221,33 @@ static const char *skip_value(const char *at, const char *end) {
     return *at == '{' || *at == '[' || *at == '"' ? scan_brackets(&scan, at, end) : scan_word(&scan, at, end);
 }
 
-bool cw_json_starts_with(cw_span start, const char *name, const char *value) {
-    CW_TRY(start.size);
-    const char *end = start.data + start.size, *at = skip_separators(start.data, end);
-    CW_TRY(at < end && *at++ == '{');
-    while ((at = skip_separators(at, end)) < end && *at == '"') {
-        const char *key_end = skip_value(at, end), *given = skip_separators(key_end, end);
-        CW_TRY(given < end);
+/* Where the value of the member starts, or NULL. */
+static const char *find_member(cw_span object, const char *name) {
+    CW_TRY(object.size);
+    const char *end = object.data + object.size;
+    const char *at = skip_separators(object.data, end);
+    CW_TRY(at < end && *at == '{');
+    at = skip_separators(at + 1, end);
+    while (at < end && *at == '"') {
+        const char *key_end = skip_value(at, end);
+        const char *value = skip_separators(key_end, end);
+        CW_TRY(value < end);
         if (is_quoted(at, key_end, name))
-            return !value || is_quoted(given, skip_value(given, end), value);
-        at = skip_value(given, end);
+            return value;
+        at = skip_separators(skip_value(value, end), end);
     }
-    return false;
+    return NULL;
+}
+
+bool cw_json_starts_with(cw_span start, const char *name, const char *value) {
+    const char *given = find_member(start, name);
+    return given && (!value || is_quoted(given, skip_value(given, start.data + start.size), value));
+}
+
+cw_span cw_json_peek_string(cw_span object, const char *name) {
+    const char *given = find_member(object, name);
+    if (!given || *given != '"')
+        return CW_SPAN("");
+    const char *closing_quote = skip_value(given, object.data + object.size) - 1;
+    return (cw_span){given + 1, (size_t)(closing_quote - given - 1)};
 }

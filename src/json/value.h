@@ -29,6 +29,7 @@ typedef struct {
     CW_ARRAY(cw_json) nodes;
     cw_arena arena;      /* the caller may use it too */
     size_t fault_offset; /* where the last parse failed */
+    cw_text rewritten;   /* for json/nonfinite.h */
 } cw_json_tree;
 
 void cw_json_tree_free(cw_json_tree *tree);
@@ -39,6 +40,9 @@ const cw_json *cw_json_parse(cw_json_tree *tree, cw_span text);
 
 /* The same for members without braces, as features keep them; the root is an object. */
 const cw_json *cw_json_parse_members(cw_json_tree *tree, cw_span members);
+
+/* The number of line ends in the text. */
+uint64_t cw_json_count_lines(cw_span text);
 
 /* These tests take NULL, which stands for a missing member. */
 static inline bool cw_json_has_type(const cw_json *value, cw_json_type type) {

@@ -86,6 +86,37 @@ bool cw_family_prune(cw_family *family, bool *keep, cw_arena *arena) {
     return true;
 }
 
+static bool add_parent(cw_feature *child, cw_span parent, cw_arena *arena) {
+    cw_relatives *parents = &child->parents;
+    for (size_t i = 0; i < parents->count; i++)
+        if (cw_span_equal(parents->ids[i], parent))
+            return true;
+    cw_span *ids = cw_arena_array(arena, cw_span, parents->count + 1);
+    CW_TRY(ids);
+    for (size_t i = 0; i < parents->count; i++)
+        ids[i] = parents->ids[i];
+    ids[parents->count] = parent;
+    *parents = (cw_relatives){.count = parents->count + 1, .ids = ids};
+    return true;
+}
+
+bool cw_family_link_groups(cw_family family, cw_arena *arena) {
+    id_index index = {0};
+    for (size_t i = 0; i < family.count; i++) {
+        const cw_feature *group = &family.features[i];
+        if (!cw_span_is(group->type, "CityObjectGroup"))
+            continue;
+        if (!index.by_hash)
+            CW_TRY(index_ids(&index, family, arena));
+        for (size_t k = 0; k < group->children.count; k++) {
+            size_t child = find_id(&index, group->children.ids[k]);
+            if (child < family.count)
+                CW_TRY(add_parent(&family.features[child], group->id, arena));
+        }
+    }
+    return true;
+}
+
 static void follow_new_ids(const id_index *index, const cw_span *new_ids, cw_relatives relatives) {
     for (size_t i = 0; i < relatives.count; i++) {
         size_t relative = find_id(index, relatives.ids[i]);

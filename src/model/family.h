@@ -7,5 +7,8 @@
  * to them. The members of a group outlive it. Updates `keep` for those parts. */
 bool cw_family_prune(cw_family *family, bool *keep, cw_arena *arena);
 
+/* Adds each group to the parents of those of its children that lack it, as they do in CityJSON 1.0. */
+bool cw_family_link_groups(cw_family family, cw_arena *arena);
+
 /* Gives feature i the id "ID-N" where `suffixes[i]` is an N of 2 or more. */
 bool cw_family_rename(cw_family family, const uint64_t *suffixes, cw_arena *arena);

@@ -509,7 +509,7 @@ t.case("what cannot be read rightly is refused, also when skipping", function()
     ['"vertices" comes twice'] = header:gsub("^{", '{"vertices":[],'),
     ['"CityObjects", but it is missing'] = document(nil, {}),
     ["has to start with a line"] = line("a", objects, TRIANGLE),
-    ["each sequence as a file of its own"] = header .. line("a", objects, TRIANGLE) .. header,
+    ["each document as a file of its own"] = header .. document(objects, TRIANGLE),
     ["cut short"] = document(objects, TRIANGLE):sub(1, 60),
     ["--from geojson"] = '{"type":"FeatureCollection","features":[]}',
   } do

@@ -31,9 +31,9 @@ void cw_grid_put(cw_text *text, const cw_grid *grid) {
     cw_put_char(text, '}');
 }
 
-static void refine(cw_grid *grid, const cw_grid *other) {
+void cw_grid_refine(cw_grid *grid, const cw_grid *other) {
     for (size_t axis = 0; axis < 3; axis++) {
-        if (other->scale[axis] != 0 && fabs(other->scale[axis]) < grid->scale[axis]) {
+        if (other->scale[axis] != 0 && fabs(other->scale[axis]) < fabs(grid->scale[axis])) {
             grid->scale[axis] = fabs(other->scale[axis]);
             grid->translate[axis] = other->translate[axis];
         }
@@ -99,7 +99,7 @@ static bool note_grid(void *context, uint64_t number, const cw_source *source) {
     (void)number;
     CW_TRY(find_grid(all, source, &transform) && (!transform || cw_grid_parse(transform, &grid)));
     if (transform && (source->count[0] || !cw_input_share(all->store, 0).total))
-        refine(&all->finest, &grid);
+        cw_grid_refine(&all->finest, &grid);
     all->has_grids |= transform && source->count[0];
     all->has_others |= !transform && source->count[0];
     return true;
@@ -166,7 +166,7 @@ bool cw_grid_choose(cw_store *store, const cw_store *whole, const cw_box *box, c
         uint64_t decimals = lacks_grid ? CW_MAX(all.decimals, USUAL_DECIMALS) : all.decimals;
         grid->scale[axis] = all.has_others || lacks_grid ? 1 / powers_of_ten[decimals] : INFINITY;
     }
-    refine(&all.finest, grid);
+    cw_grid_refine(&all.finest, grid);
     *grid = all.finest;
     return true;
 }

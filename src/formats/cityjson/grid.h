@@ -10,6 +10,9 @@ typedef struct {
 } cw_grid;
 
 bool cw_grid_parse(const cw_json *transform, cw_grid *grid);
+/* Takes the other grid on each axis where that is finer. */
+void cw_grid_refine(cw_grid *grid, const cw_grid *other);
+
 void cw_grid_put(cw_text *text, const cw_grid *grid);
 
 /* The grid for an output whose vertices lie in the box: the finest of the inputs. Inputs without one count

@@ -1,6 +1,5 @@
 #include "formats/cityjson/header_in.h"
 
-#include "formats/cityjson/templates.h"
 #include "import/crs.h"
 #include "model/crs.h"
 #include "json/write.h"
@@ -82,8 +81,6 @@ static const char *new_name(const cw_json *member, const cw_json **found) {
 static bool put_metadata(cw_text *text, const cw_json *metadata) {
     const cw_json *found[2 * RENAMED];
     CW_TRY(cw_json_pick(metadata, metadata_names, found, NULL) || cw_fail_at("\"metadata\""));
-    cw_json_put_key(text, "metadata");
-    cw_put_char(text, '{');
     CW_JSON_EACH (member, metadata) {
         const cw_json *key = cw_json_key(member);
         const char *name = new_name(member, found);
@@ -98,7 +95,6 @@ static bool put_metadata(cw_text *text, const cw_json *metadata) {
         else
             cw_json_put_compact(text, member->text);
     }
-    cw_put_char(text, '}');
     return true;
 }
 
@@ -113,30 +109,101 @@ static bool look_up_in_spool(void *spool, cw_geometry *geometry, cw_arena *arena
     return cw_spool_resolve_traits(spool, geometry, arena);
 }
 
-bool cw_city_keep_header(cw_import *import, const cw_json *top, cw_span themes, cw_spool *spool,
-                         uint64_t *template_count) {
+void cw_city_headers_free(cw_city_headers *all) {
+    cw_json_union_free(&all->members);
+    cw_json_union_free(&all->metadata);
+    cw_json_union_free(&all->extensions);
+    cw_json_union_free(&all->themes);
+    cw_city_lists_free(&all->lists);
+    cw_city_templates_free(&all->templates);
+}
+
+/* `members` are JSON text without braces. */
+static bool unite(cw_json_union *all, cw_span members, cw_warnings *warnings) {
+    CW_AUTO_JSON_TREE tree = {0};
+    const cw_json *object = cw_json_parse_members(&tree, members);
+    CW_TRY(object);
+    CW_JSON_EACH (member, object)
+        CW_TRY(cw_json_union_add(all, member, warnings));
+    return true;
+}
+
+static bool add_grid(cw_city_headers *all, const cw_json *transform) {
+    cw_grid grid;
+    if (!transform) {
+        all->lacks_grid = true;
+        return true;
+    }
+    CW_TRY(cw_grid_parse(transform, &grid));
+    if (all->count == 0)
+        all->finest = grid;
+    else
+        cw_grid_refine(&all->finest, &grid);
+    return true;
+}
+
+static bool add_metadata(cw_city_headers *all, const cw_json *metadata, cw_warnings *warnings) {
+    CW_AUTO cw_text members = {0};
+    CW_TRY(put_metadata(&members, metadata));
+    CW_TRY(!members.failed);
+    all->has_metadata = true;
+    return unite(&all->metadata, cw_text_span(&members), warnings);
+}
+
+bool cw_city_headers_add(cw_city_headers *all, cw_import *import, const cw_json *top, cw_span themes,
+                         cw_spool *spool) {
     static const cw_span names[] = {CW_NAME("type"),
                                     CW_NAME("version"),
                                     CW_NAME("transform"),
                                     CW_NAME("metadata"),
+                                    CW_NAME("extensions"),
                                     CW_NAME("geometry-templates"),
                                     {0}};
-    enum { TYPE, VERSION, TRANSFORM, METADATA, TEMPLATES, MEMBERS };
+    enum { TYPE, VERSION, TRANSFORM, METADATA, EXTENSIONS, TEMPLATES, MEMBERS };
+    cw_warnings *warnings = &import->store->warnings;
     const cw_json *found[MEMBERS];
+    CW_AUTO cw_text others = {0};
+    CW_TRY(cw_json_pick(top, names, found, &others));
+    CW_TRY(!others.failed);
+    CW_TRY(unite(&all->members, cw_text_span(&others), warnings));
+    CW_TRY(unite(&all->themes, themes, warnings));
+    CW_TRY(add_grid(all, found[TRANSFORM]));
+    if (cw_json_is_given(found[METADATA]))
+        CW_TRY(add_metadata(all, found[METADATA], warnings));
+    if (cw_json_is_object(found[EXTENSIONS])) {
+        all->has_extensions = true;
+        CW_TRY(unite(&all->extensions, cw_json_inside(found[EXTENSIONS]), warnings));
+    }
+    all->templates.writer.warnings = warnings;
+    all->templates.writer.lists = &all->lists;
+    if (!cw_city_add_templates(&all->templates, found[TEMPLATES], look_up_in_spool, spool))
+        return cw_fail_at("\"geometry-templates\"");
+    all->count++;
+    return true;
+}
+
+static void put_object(cw_text *text, const char *name, const cw_json_union *members) {
+    cw_json_put_key(text, name);
+    cw_put_char(text, '{');
+    cw_json_union_put(members, text);
+    cw_put_char(text, '}');
+}
+
+bool cw_city_headers_keep(const cw_city_headers *all, cw_import *import) {
     CW_AUTO cw_text text = {0};
-    CW_SCOPED(cw_city_lists_free) cw_city_lists lists = {0};
-    CW_SCOPED(cw_city_templates_free)
-    cw_city_templates templates = {{&import->store->warnings, NULL, &lists}};
+    CW_AUTO cw_text themes = {0};
     cw_put_char(&text, '{');
-    CW_TRY(cw_json_pick(top, names, found, &text));
-    if (found[TRANSFORM] && stays_on_grid(import))
-        cw_json_put_member(&text, found[TRANSFORM]);
-    CW_TRY(!cw_json_is_given(found[METADATA]) || put_metadata(&text, found[METADATA]));
-    CW_TRY(cw_city_add_templates(&templates, found[TEMPLATES], look_up_in_spool, spool) ||
-           cw_fail_at("\"geometry-templates\""));
-    cw_city_put_templates(&text, &templates);
-    cw_city_put_appearance(&text, &lists, themes);
+    cw_json_union_put(&all->members, &text);
+    if (!all->lacks_grid && stays_on_grid(import))
+        cw_grid_put(&text, &all->finest);
+    if (all->has_metadata)
+        put_object(&text, "metadata", &all->metadata);
+    if (all->has_extensions)
+        put_object(&text, "extensions", &all->extensions);
+    cw_city_put_templates(&text, &all->templates);
+    cw_json_union_put(&all->themes, &themes);
+    CW_TRY(!themes.failed);
+    cw_city_put_appearance(&text, &all->lists, cw_text_span(&themes));
     cw_put_char(&text, '}');
-    *template_count = templates.count;
     return cw_arena_take(&import->arena, &text, &import->source.header);
 }

@@ -1,6 +1,7 @@
 #include "formats/cityjson/header_out.h"
 
 #include "formats/cityjson/parse.h"
+#include "formats/cityjson/schema.h"
 #include "model/crs.h"
 #include "result/complex.h"
 #include "json/write.h"
@@ -29,6 +30,8 @@ static void free_scan(header_scan *scan) {
 
 static bool look_up_in_header(void *context, cw_geometry *geometry, cw_arena *arena) {
     const header_scan *scan = context;
+    cw_city_check_geometry(CW_SPAN(""), cw_city_shape_name(geometry), geometry,
+                           &scan->header->store->warnings);
     return cw_look_up_traits(&scan->pools, geometry, arena, &scan->header->store->warnings);
 }
 
@@ -93,6 +96,27 @@ static bool add_header(void *context, uint64_t number, const cw_source *source) 
     return true;
 }
 
+static bool check_against_schema(cw_city_header *header) {
+    const cw_json_union *parts[] = {&header->metadata, &header->extensions, &header->themes};
+    CW_AUTO cw_text text = {0};
+    cw_put_char(&text, '[');
+    for (size_t i = 0; i < CW_LENGTH(parts); i++) {
+        cw_json_put_comma(&text);
+        cw_put_char(&text, '{');
+        cw_json_union_put(parts[i], &text);
+        cw_put_char(&text, '}');
+    }
+    cw_put_char(&text, ']');
+    CW_TRY(!text.failed);
+    CW_AUTO_JSON_TREE tree = {0};
+    const cw_json *all = cw_json_parse(&tree, cw_text_span(&text));
+    CW_TRY(all);
+    const cw_json *metadata = cw_json_first(all);
+    const cw_json *extensions = cw_json_next(all, metadata);
+    cw_city_check_header(metadata, extensions, cw_json_next(all, extensions), &header->store->warnings);
+    return true;
+}
+
 bool cw_city_header_open(cw_city_header *header, const cw_export *export) {
     cw_store *store = header->store = export->store;
     header->templates.writer = (cw_city_writer){&store->warnings, export->location, &header->lists};
@@ -102,7 +126,8 @@ bool cw_city_header_open(cw_city_header *header, const cw_export *export) {
            cw_grid_choose(store, export->whole, &header->box, &header->grid));
     CW_TRY(!cw_result_share(store, 0).total || (cw_grid_reaches(&header->grid, header->box.least) &&
                                                 cw_grid_reaches(&header->grid, header->box.greatest)));
-    return cw_sources_scan(store, 0, cw_list_count(&store->sources), add_header, &scan);
+    CW_TRY(cw_sources_scan(store, 0, cw_list_count(&store->sources), add_header, &scan));
+    return check_against_schema(header);
 }
 
 uint64_t cw_city_first_template(const cw_city_header *header, uint64_t source) {

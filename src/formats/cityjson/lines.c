@@ -80,8 +80,9 @@ static bool read_line(void *context, cw_json_item *line) {
     CW_TRY(cw_json_pick(line->value, names, found, NULL));
     self->is_lost = cw_json_is(found[TYPE], "CityJSON") || found[TRANSFORM];
     if (self->is_lost)
-        return cw_fail("only the first line can be of the type \"CityJSON\" or have a \"transform\"; give "
-                       "each sequence as a file of its own");
+        return cw_fail(
+            "only the first line of a sequence, of the type \"CityJSON\", can have a \"transform\"; "
+            "move it to such a line");
     if (!cw_json_is(found[TYPE], "CityJSONFeature"))
         return cw_json_fail(found[TYPE], "the \"type\" \"CityJSONFeature\"");
     CW_TRY(!cw_json_is_string(found[ID]) || cw_json_string(found[ID], line->arena, &line->name));
@@ -115,13 +116,30 @@ static void close_reader(reader *from) {
     cw_free(from->workers);
 }
 
-bool cw_city_read_lines(cw_import *import, cw_json_stream *stream, const cw_grid *grid,
-                        uint64_t template_count) {
-    CW_SCOPED(close_reader) reader from = {import, cw_input_location(stream->input), grid, template_count};
-    CW_TRY(from.workers = cw_allocate(import->workers * sizeof *from.workers));
+static bool is_header(cw_span line) { return cw_json_starts_with(line, "type", "CityJSON"); }
+
+bool cw_city_read_lines(cw_import *import, cw_json_stream *stream, const cw_city_sequence *sequence,
+                        cw_text *next_header) {
+    CW_SCOPED(close_reader)
+    reader from = {.import = import,
+                   .location = cw_input_location(stream->input),
+                   .grid = &sequence->grid,
+                   .template_count = sequence->template_count,
+                   .workers = cw_allocate(import->workers * sizeof(worker))};
+    CW_TRY(from.workers);
+    cw_city_parser parser = {.warnings = &import->store->warnings,
+                             .options = import->options,
+                             .first_template = sequence->first_template};
     for (unsigned i = 0; i < import->workers; i++)
-        from.workers[i] = (worker){{&import->store->warnings, import->options}, .chunk = {import}};
-    return cw_json_read_items(stream, (cw_json_list_reader){CW_JSON_RECORDS, "feature", 0, import->workers,
-                                                            &import->store->space, read_line, skip_line,
-                                                            store_chunk, &from});
+        from.workers[i] = (worker){.parser = parser, .chunk = {.import = import}};
+    return cw_json_read_items(stream, (cw_json_list_reader){.kind = CW_JSON_RECORDS,
+                                                            .noun = "feature",
+                                                            .workers = import->workers,
+                                                            .space = &import->store->space,
+                                                            .read = read_line,
+                                                            .recover = skip_line,
+                                                            .end_run = store_chunk,
+                                                            .context = &from,
+                                                            .stops_at = is_header,
+                                                            .stopper = next_header});
 }

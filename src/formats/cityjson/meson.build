@@ -11,6 +11,7 @@ core_sources += files(
   'put.c',
   'put_object.c',
   'read.c',
+  'schema.c',
   'templates.c',
   'write.c',
 )

@@ -22,6 +22,7 @@ typedef struct {
     cw_warnings *warnings;
     const cw_import_options *options; /* NULL for templates, which are not placed */
     uint64_t templates_needed;        /* one more than the greatest index that an instance has had */
+    uint64_t first_template;          /* is added to the index of an instance, after that */
     cw_text members, object_members;
 } cw_city_parser;
 

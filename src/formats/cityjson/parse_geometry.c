@@ -198,7 +198,8 @@ static bool read_instance(cw_city_parser *parser, const cw_json **found, cw_geom
         return cw_json_fail(found[BOUNDARIES], "one vertex as the \"boundaries\" of an instance");
     CW_TRY(cw_json_index(found[TEMPLATE], &template) || cw_fail_at("\"template\""));
     parser->templates_needed = CW_MAX(parser->templates_needed, template + 1);
-    cw_json_put_member(&parser->members, found[TEMPLATE]);
+    cw_json_put_key_of(&parser->members, found[TEMPLATE]);
+    cw_put_integer(&parser->members, (int64_t)(parser->first_template + template));
     return put_matrix(parser, found[MATRIX]);
 }
 

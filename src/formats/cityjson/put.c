@@ -1,6 +1,7 @@
 #include "formats/cityjson/put.h"
 
 #include "formats/cityjson/parse.h"
+#include "formats/cityjson/schema.h"
 #include "formats/obj/library.h"
 #include "io/path.h"
 #include "json/write.h"
@@ -51,6 +52,66 @@ void cw_city_put_appearance(cw_text *text, const cw_city_lists *lists, cw_span m
     cw_put_char(text, '}');
 }
 
+/* CityJSON's quantities run from 0 to 1, and those of OBJ only mostly do. */
+static bool put_clamped(const cw_json *number, cw_text *text, bool *is_cut) {
+    double value;
+    CW_TRY(cw_json_real(number, &value));
+    if (value >= 0 && value <= 1) {
+        cw_put_span(text, number->text);
+    } else {
+        cw_put(text, value < 0 ? "0" : "1");
+        *is_cut = true;
+    }
+    return true;
+}
+
+static bool put_obj_material(cw_city_writer *writer, const cw_json *material, cw_text *text) {
+    bool is_cut = false;
+    cw_put_char(text, '{');
+    CW_JSON_EACH (member, material) {
+        if (cw_json_is(cw_json_key(member), "mtl"))
+            continue;
+        cw_json_put_key_of(text, member);
+        if (cw_json_is_number(member)) {
+            CW_TRY(put_clamped(member, text, &is_cut));
+        } else if (cw_json_is_array(member)) {
+            cw_put_char(text, '[');
+            CW_JSON_EACH (channel, member) {
+                cw_json_put_comma(text);
+                CW_TRY(put_clamped(channel, text, &is_cut));
+            }
+            cw_put_char(text, ']');
+        } else {
+            cw_put_span(text, member->text);
+        }
+    }
+    cw_put_char(text, '}');
+    cw_warn_count(writer->warnings, "CityJSON keeps only the colours and the diffuse image of OBJ materials",
+                  1);
+    const cw_json *name = cw_json_get(material, "name");
+    if (is_cut && name)
+        cw_warn_about(writer->warnings,
+                      "values of these OBJ materials are cut to CityJSON's range from 0 to 1", name->text);
+    return true;
+}
+
+static bool put_entry(cw_city_writer *writer, cw_city_list_kind kind, cw_span entry, cw_text *text) {
+    const cw_json *parsed = cw_json_parse(&writer->tree, entry);
+    CW_TRY(parsed);
+    bool is_for_output = writer->location != NULL;
+    if (kind == CW_CITY_TEXTURES) {
+        if (is_for_output)
+            cw_city_check_texture(parsed, writer->warnings);
+        return cw_city_put_texture(text, parsed, cw_put_path_relative, writer->location, &writer->tree.arena);
+    }
+    if (cw_obj_without_statements(entry).size < entry.size)
+        return put_obj_material(writer, parsed, text);
+    if (is_for_output)
+        cw_city_check_material(parsed, writer->warnings);
+    cw_put_span(text, entry);
+    return true;
+}
+
 static bool number_entry(cw_city_writer *writer, cw_city_list_kind kind, cw_span entry, uint64_t *number) {
     cw_city_list *list = &writer->lists->of[kind];
     if (list->known.entries.count == REMEMBERED_ENTRIES)
@@ -61,19 +122,7 @@ static bool number_entry(cw_city_writer *writer, cw_city_list_kind kind, cw_span
         return true;
     list->count++;
     cw_put_char(&list->items, ',');
-    if (kind == CW_CITY_MATERIALS) {
-        cw_span standard = cw_obj_without_statements(entry);
-        cw_put_span(&list->items, standard);
-        if (standard.size < entry.size) {
-            cw_put_char(&list->items, '}');
-            cw_warn_count(writer->warnings,
-                          "CityJSON keeps only the colours and the diffuse image of OBJ materials", 1);
-        }
-        return true;
-    }
-    const cw_json *texture = cw_json_parse(&writer->tree, entry);
-    return texture && cw_city_put_texture(&list->items, texture, cw_put_path_relative, writer->location,
-                                          &writer->tree.arena);
+    return put_entry(writer, kind, entry, &list->items);
 }
 
 /* Writes arrays that are nested as the geometry's parts are, down to one level, and a value for each part
@@ -254,7 +303,7 @@ static bool put_instance_members(cw_city_writer *writer, cw_span members, uint64
     return object != NULL;
 }
 
-static cw_span type_name(const cw_geometry *geometry) {
+cw_span cw_city_shape_name(const cw_geometry *geometry) {
     cw_geometry_form form = is_one_solid(geometry) ? CW_SINGLE : CW_MULTI;
     form = geometry->form == CW_COMPOSITE && geometry->kind >= CW_SURFACES ? CW_COMPOSITE : form;
     size_t type = 0;
@@ -268,7 +317,7 @@ static cw_span type_name(const cw_geometry *geometry) {
 bool cw_city_put_geometry(cw_city_writer *writer, const cw_geometry *geometry, uint64_t first_template) {
     cw_text *text = &writer->text;
     cw_put(text, "{\"type\":\"");
-    cw_put_span(text, type_name(geometry));
+    cw_put_span(text, cw_city_shape_name(geometry));
     cw_put_char(text, '"');
     if (geometry->lod.size || geometry->role != CW_ANCHOR) {
         cw_put(text, ",\"lod\":");

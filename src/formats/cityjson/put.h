@@ -46,5 +46,8 @@ typedef struct {
 
 void cw_city_writer_free(cw_city_writer *writer);
 
+/* The type that a geometry is written with, such as "Solid". */
+cw_span cw_city_shape_name(const cw_geometry *geometry);
+
 /* The geometry's `corners` are the indices to write. `first_template` is added to that of an instance. */
 bool cw_city_put_geometry(cw_city_writer *writer, const cw_geometry *geometry, uint64_t first_template);

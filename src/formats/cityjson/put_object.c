@@ -1,5 +1,6 @@
 #include "formats/cityjson/put_object.h"
 
+#include "formats/cityjson/schema.h"
 #include "json/feature.h"
 
 static const cw_span name_prefix = CW_NAME("feature-");
@@ -50,6 +51,10 @@ static void warn_of_losses(const cw_city_object_writer *writer, const cw_feature
 static bool put_geometry(cw_city_object_writer *writer, const cw_feature *feature, cw_geometry *geometry,
                          cw_arena *arena) {
     warn_of_losses(writer, feature, geometry);
+    if (geometry->kind == CW_SURFACES && cw_span_is(feature->type, "TINRelief"))
+        geometry->form = CW_COMPOSITE; /* the only form that it may have */
+    cw_city_check_geometry(feature->type, cw_city_shape_name(geometry), geometry,
+                           writer->geometries.warnings);
     CW_TRY((!writer->lists_vertices && geometry->role != CW_LOOSE) || list_vertices(writer, geometry, arena));
     uint64_t first_template =
         geometry->role == CW_ANCHOR ? cw_city_first_template(writer->header, feature->source) : 0;
@@ -82,6 +87,7 @@ static bool put_further_members(cw_city_object_writer *writer, cw_feature *featu
                                        CW_NAME("parents"), CW_NAME("children"),   {0}};
     const cw_json *members = cw_json_parse_members(&writer->tree, feature->members);
     CW_JSON_EACH (member, members) {
+        cw_city_check_member(feature->type, member, writer->geometries.warnings);
         if (cw_json_is(cw_json_key(member), "address") && cw_json_is_array(member))
             CW_TRY(put_addresses(writer, member, feature, arena));
         else if (cw_json_is_free(member, reserved, writer->geometries.warnings))
@@ -103,6 +109,7 @@ static void put_required_relatives(cw_text *text, const cw_feature *feature) {
 
 bool cw_city_put_object(cw_city_object_writer *writer, cw_feature *feature, cw_arena *arena) {
     cw_text *text = &writer->geometries.text;
+    cw_city_check_type(feature->type, writer->geometries.warnings);
     cw_json_put_string(text, feature->id);
     cw_put(text, ":{\"type\":");
     cw_json_put_string(text, feature->type.size ? feature->type : CW_SPAN("GenericCityObject"));

@@ -21,7 +21,8 @@ typedef struct {
 
 typedef struct {
     cw_import *import;
-    cw_json_stream stream;
+    cw_json_stream *stream;
+    cw_city_headers *headers; /* of the file so far */
     cw_spool *spool;
     worker *workers;
     list_kind list; /* that is being read */
@@ -30,7 +31,12 @@ typedef struct {
 } reader;
 
 static bool read_object(void *context, cw_json_item *item) {
-    worker *self = &((reader *)context)->workers[item->worker];
+    const reader *from = context;
+    worker *self = &from->workers[item->worker];
+    if (from->headers->count)
+        return cw_fail(
+            "only the first \"CityJSON\" object of a file can hold city objects; give each document "
+            "as a file of its own");
     uint64_t needed = self->parser.templates_needed;
     cw_feature feature;
     if (!cw_city_parse_object(&self->parser, item->value, item->arena, &feature)) {
@@ -46,6 +52,8 @@ static bool read_object(void *context, cw_json_item *item) {
 
 static bool skip_object(void *context, const cw_json_item *item) {
     const reader *from = context;
+    if (from->headers->count)
+        return false;
     return cw_import_skip(from->import, item->line) &&
            cw_spool_batch_add_skipped(&from->workers[item->worker].batch, item->name);
 }
@@ -59,7 +67,7 @@ static bool read_list_item(void *context, cw_json_item *item) {
     }
     bool is_texture = from->list == TEXTURES;
     cw_span entry;
-    return cw_city_parse_entry(item->value, is_texture ? cw_input_location(from->stream.input) : NULL,
+    return cw_city_parse_entry(item->value, is_texture ? cw_input_location(from->stream->input) : NULL,
                                item->arena, &entry) &&
            cw_list_add_bytes(is_texture ? &batch->textures : &batch->materials, entry);
 }
@@ -73,24 +81,24 @@ static bool read_list(reader *from, list_kind list) {
     static const char *const nouns[] = {"feature", "vertex", "material", "texture", "texture vertex"};
     if (from->seen[list])
         return cw_fail("line %" PRIu64 ": the member \"%s\" comes twice; remove one",
-                       cw_json_stream_line(&from->stream), list_names[list].data);
+                       cw_json_stream_line(from->stream), list_names[list].data);
     from->seen[list] = true;
     from->list = list;
     bool has_objects = list == OBJECTS;
     return cw_json_read_items(
-        &from->stream, (cw_json_list_reader){has_objects ? CW_JSON_MEMBERS : CW_JSON_ELEMENTS, nouns[list], 0,
-                                             from->import->workers, &from->import->store->space,
-                                             has_objects ? read_object : read_list_item,
-                                             has_objects ? skip_object : NULL, store_batch, from});
+        from->stream, (cw_json_list_reader){has_objects ? CW_JSON_MEMBERS : CW_JSON_ELEMENTS, nouns[list], 0,
+                                            from->import->workers, &from->import->store->space,
+                                            has_objects ? read_object : read_list_item,
+                                            has_objects ? skip_object : NULL, store_batch, from});
 }
 
 /* Passes over a null, which stands for a member that is not there. */
 static bool skip_null(reader *from, const cw_json *key, bool *was_null) {
     CW_AUTO cw_text unused = {0};
     int next;
-    CW_TRY(cw_json_stream_peek(&from->stream, &next));
+    CW_TRY(cw_json_stream_peek(from->stream, &next));
     *was_null = next == 'n';
-    return !*was_null || cw_json_stream_keep(&from->stream, key, &unused);
+    return !*was_null || cw_json_stream_keep(from->stream, key, &unused);
 }
 
 static bool read_appearance_member(void *context, const cw_json *key) {
@@ -99,7 +107,7 @@ static bool read_appearance_member(void *context, const cw_json *key) {
     bool was_null;
     CW_TRY(skip_null(from, key, &was_null));
     return was_null || (list >= MATERIALS ? read_list(from, (list_kind)list)
-                                          : cw_json_stream_keep(&from->stream, key, &from->themes));
+                                          : cw_json_stream_keep(from->stream, key, &from->themes));
 }
 
 static bool read_top_member(void *context, const cw_json *key) {
@@ -111,9 +119,9 @@ static bool read_top_member(void *context, const cw_json *key) {
     if (cw_json_is(key, "features") && !from->seen[OBJECTS])
         return cw_fail("this is GeoJSON, not CityJSON; read it with --from geojson");
     if (!cw_json_is(key, "appearance"))
-        return cw_json_stream_keep(&from->stream, key, &from->members);
+        return cw_json_stream_keep(from->stream, key, &from->members);
     CW_TRY(skip_null(from, key, &was_null));
-    return was_null || cw_json_stream_object(&from->stream, read_appearance_member, from);
+    return was_null || cw_json_stream_object(from->stream, read_appearance_member, from);
 }
 
 static void free_workers(reader *from) {
@@ -142,7 +150,8 @@ static cw_pair neediest(const reader *from) {
     return most;
 }
 
-static bool finish_document(reader *from, cw_grid *grid, uint64_t *template_count) {
+static bool finish_document(reader *from, cw_city_sequence *sequence) {
+    cw_grid *grid = &sequence->grid;
     cw_pair templates = neediest(from);
     free_workers(from);
     CW_AUTO_JSON_TREE tree = {0};
@@ -151,24 +160,41 @@ static bool finish_document(reader *from, cw_grid *grid, uint64_t *template_coun
     if (!from->seen[OBJECTS])
         return cw_json_fail(NULL, "an object as \"CityObjects\"");
     CW_TRY(cw_spool_finish(from->spool, (cw_spool_options){grid->scale, grid->translate}));
-    CW_TRY(cw_city_keep_header(from->import, top, cw_text_span(&from->themes), from->spool, template_count));
-    cw_spool_close(&from->spool);
-    return cw_city_check_templates(templates.key, *template_count) ||
+    sequence->first_template = from->headers->templates.count;
+    CW_TRY(cw_city_headers_add(from->headers, from->import, top, cw_text_span(&from->themes), from->spool));
+    sequence->template_count = from->headers->templates.count - sequence->first_template;
+    return cw_city_check_templates(templates.key, sequence->template_count) ||
            cw_fail_at("line %" PRIu64, templates.value);
 }
 
+static bool read_document(cw_import *import, cw_json_stream *stream, cw_city_headers *headers,
+                          cw_city_sequence *sequence) {
+    CW_SCOPED(close_reader)
+    reader from = {.import = import, .stream = stream, .headers = headers, .spool = cw_spool_open(import)};
+    CW_TRY(from.spool);
+    from.workers = cw_allocate(import->workers * sizeof *from.workers);
+    CW_TRY(from.workers);
+    for (unsigned i = 0; i < import->workers; i++)
+        from.workers[i] =
+            (worker){.parser = {.warnings = &import->store->warnings, .options = import->options}};
+    CW_TRY(cw_json_stream_object(stream, read_top_member, &from));
+    return finish_document(&from, sequence);
+}
+
 bool cw_cityjson_read(cw_import *import, cw_input *input) {
-    CW_SCOPED(close_reader) reader from = {import, {input}, cw_spool_open(import)};
+    cw_json_stream stream = {.input = input, .warnings = &import->store->warnings};
+    CW_SCOPED(cw_city_headers_free) cw_city_headers headers = {0};
+    CW_AUTO cw_text next_header = {0};
     int next;
-    CW_TRY(from.spool && cw_input_decode_text(input) && cw_json_stream_peek(&from.stream, &next));
+    CW_TRY(cw_input_decode_text(input));
+    CW_TRY(cw_json_stream_peek(&stream, &next));
     if (next == CW_JSON_END)
         return cw_fail("the file is empty");
-    CW_TRY(from.workers = cw_allocate(import->workers * sizeof *from.workers));
-    for (unsigned i = 0; i < import->workers; i++)
-        from.workers[i] = (worker){{&import->store->warnings, import->options}};
-    cw_grid grid;
-    uint64_t template_count;
-    return cw_json_stream_object(&from.stream, read_top_member, &from) &&
-           finish_document(&from, &grid, &template_count) &&
-           cw_city_read_lines(import, &from.stream, &grid, template_count);
+    while (next != CW_JSON_END) {
+        cw_city_sequence sequence;
+        CW_TRY(read_document(import, &stream, &headers, &sequence));
+        CW_TRY(cw_city_read_lines(import, &stream, &sequence, &next_header));
+        CW_TRY(cw_json_stream_peek(&stream, &next));
+    }
+    return cw_city_headers_keep(&headers, import);
 }

@@ -5,6 +5,7 @@
 #include "formats/cityjson/cityjson.h"
 #include "formats/cityjson/put_object.h"
 #include "formats/mesh/losses.h"
+#include "model/family.h"
 #include "json/items.h"
 
 enum { NUMBERING_GATE = 1 };
@@ -82,6 +83,7 @@ static bool enter_and_name(city_output *to, cw_job *job, cw_feature_batch *batch
 static bool put_line(cw_city_object_writer *writer, cw_family family, cw_arena *arena) {
     cw_text *text = &writer->geometries.text;
     cw_city_lists *lists = writer->geometries.lists;
+    CW_TRY(cw_family_link_groups(family, arena));
     size_t root = 0;
     while (root < family.count && family.features[root].parents.count)
         root++;
@@ -160,6 +162,7 @@ static bool write_objects(void *context, cw_job *job, cw_feature_batch *batch) {
             in_order = in_order || adds_to_lists(&families[i].features[k]);
     CW_TRY(enter_and_name(to, job, batch, in_order));
     for (size_t i = 0; i < batch->families.count; i++) {
+        CW_TRY(cw_family_link_groups(families[i], &batch->arena));
         if (in_order)
             cw_numbering_forget(&to->header.lists.of[CW_CITY_TEXTURE_POINTS].known);
         for (size_t k = 0; k < families[i].count; k++) {

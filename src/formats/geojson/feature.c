@@ -70,21 +70,33 @@ static bool add_path(cw_geojson_parser *parser, const cw_json *path, cw_geometry
     return true;
 }
 
-static bool is_empty(const cw_json *coordinates) {
-    return cw_json_is_array(coordinates) &&
-           (coordinates->count == 0 || (coordinates->extent == 2 && cw_json_is_array(coordinates + 1)));
+/* An empty point is written as [], or with NaN or null for its coordinates. */
+static bool is_empty(const cw_json *coordinates, cw_geometry_kind kind) {
+    if (!cw_json_is_array(coordinates))
+        return false;
+    if (coordinates->count == 0 || (coordinates->extent == 2 && cw_json_is_array(coordinates + 1)))
+        return true;
+    CW_JSON_EACH (coordinate, coordinates)
+        if (kind != CW_POINTS || cw_json_is_given(coordinate))
+            return false;
+    return true;
 }
 
 static bool add_part(cw_geojson_parser *parser, const cw_json *part, cw_geometry *geometry) {
-    if (is_empty(part))
+    if (is_empty(part, geometry->kind))
         return true;
     if (geometry->kind != CW_SURFACES)
         return add_path(parser, part, geometry);
     if (!cw_json_is_array(part))
         return cw_json_fail(part, "an array of rings");
-    CW_JSON_EACH (ring, part)
-        CW_TRY(add_path(parser, ring, geometry));
-    geometry->faces.sizes[geometry->faces.count++] = part->count;
+    size_t paths_before = geometry->paths.count;
+    CW_JSON_EACH (ring, part) {
+        bool is_empty_hole =
+            geometry->paths.count > paths_before && cw_json_is_array(ring) && ring->count == 0;
+        if (!is_empty_hole)
+            CW_TRY(add_path(parser, ring, geometry));
+    }
+    geometry->faces.sizes[geometry->faces.count++] = (uint32_t)(geometry->paths.count - paths_before);
     return true;
 }
 
@@ -197,9 +209,6 @@ bool cw_geojson_parse_feature(cw_geojson_parser *parser, const cw_json *value, c
         CW_TRY(read_feature(parser, value, feature));
     else if (cw_json_find(type, geometry_types) >= 0)
         CW_TRY(read_geometry(parser, value, feature));
-    else if (cw_json_is(type, "FeatureCollection"))
-        return cw_fail("expected a Feature, but found a FeatureCollection; if the file is one, read it with "
-                       "--from geojson");
     else if (cw_json_is(type, "CityJSON") || cw_json_is(type, "CityJSONFeature"))
         return cw_fail("this is CityJSON, not GeoJSON; read it with --from cityjson");
     else

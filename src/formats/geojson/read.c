@@ -38,13 +38,53 @@ static bool open_reader(reader *from) {
     return cw_input_decode_text(from->stream.input);
 }
 
-static bool read_feature(void *context, cw_json_item *item) {
-    worker *self = &((reader *)context)->workers[item->worker];
+static bool is_collection(const cw_json *value) {
+    return cw_json_is(cw_json_get(value, "type"), "FeatureCollection");
+}
+
+static bool add_feature(worker *self, cw_json_item *item) {
     cw_feature feature;
     bool parsed = cw_geojson_parse_feature(&self->parser, item->value, item->arena, &feature);
     item->name = feature.id;
     feature.place = item->line;
     return parsed && cw_chunk_add_family(&self->chunk, (cw_family){1, &feature});
+}
+
+static void warn_of_nested_members(cw_warnings *warnings, const cw_json *collection) {
+    static const cw_span taken[] = {
+        CW_NAME("type"), CW_NAME("features"), CW_NAME("crs"), CW_NAME("bbox"), {0}};
+    CW_JSON_EACH (member, collection)
+        if (cw_json_find(cw_json_key(member), taken) < 0)
+            cw_warn_about(warnings, "left out # member{|s} of nested FeatureCollections",
+                          cw_json_key(member)->text);
+}
+
+/* A collection in place of a feature, as decoders of vector tiles write one for each tile and layer. */
+static bool add_nested_features(worker *self, const cw_json_item *collection) {
+    cw_import *import = self->parser.import;
+    const cw_json *features = cw_json_get(collection->value, "features");
+    if (!cw_json_is_array(features))
+        return cw_json_fail(features, "an array as \"features\"");
+    CW_TRY(cw_geojson_note_crs(&self->parser, cw_json_get(collection->value, "crs"), collection->arena));
+    warn_of_nested_members(&import->store->warnings, collection->value);
+    cw_json_item item = *collection;
+    uint64_t number = 0;
+    CW_JSON_EACH (feature, features) {
+        const char *previous = item.value->text.data;
+        item.line += cw_json_count_lines((cw_span){previous, (size_t)(feature->text.data - previous)});
+        item.value = feature;
+        number++;
+        if (is_collection(feature) ? add_nested_features(self, &item) : add_feature(self, &item))
+            continue;
+        cw_error_prefix("line %" PRIu64 ", nested feature %" PRIu64, item.line, number);
+        CW_TRY(cw_import_skip(import, item.line));
+    }
+    return true;
+}
+
+static bool read_feature(void *context, cw_json_item *item) {
+    worker *self = &((reader *)context)->workers[item->worker];
+    return is_collection(item->value) ? add_nested_features(self, item) : add_feature(self, item);
 }
 
 static bool skip_feature(void *context, const cw_json_item *item) {
@@ -69,6 +109,12 @@ static bool read_top_member(void *context, const cw_json *key) {
     if (!cw_json_is(key, "features"))
         return cw_json_stream_keep(&from->stream, key, &from->members);
     from->is_collection = true;
+    int next;
+    CW_TRY(cw_json_stream_peek(&from->stream, &next));
+    if (next == 'n') { /* null, as Go writes an empty list */
+        CW_AUTO cw_text unused = {0};
+        return cw_json_stream_keep(&from->stream, key, &unused);
+    }
     return read_features(from, CW_JSON_ELEMENTS, 0);
 }
 
@@ -95,7 +141,7 @@ static bool read_top_object(reader *from) {
     CW_TRY(cw_json_stream_object(&from->stream, read_top_member, from));
     CW_AUTO_JSON_TREE tree = {0};
     const cw_json *top = cw_json_parse_members(&tree, cw_text_span(&from->members));
-    if (top && (from->is_collection || cw_json_is(cw_json_get(top, "type"), "FeatureCollection")))
+    if (top && (from->is_collection || is_collection(top)))
         return read_header(from, top, &tree.arena) || cw_fail_at("line %" PRIu64, line);
     if (top && read_feature(from, &(cw_json_item){.value = top, .line = line, .arena = &tree.arena}))
         return cw_chunk_store(&from->workers[0].chunk, NULL);
@@ -126,7 +172,8 @@ static bool finish_source(reader *from) {
 }
 
 bool cw_geojson_read(cw_import *import, cw_input *input) {
-    CW_SCOPED(close_reader) reader from = {import, {input}};
+    CW_SCOPED(close_reader)
+    reader from = {.import = import, .stream = {.input = input, .warnings = &import->store->warnings}};
     int next;
     CW_TRY(open_reader(&from) && cw_json_stream_peek(&from.stream, &next));
     if (next == CW_JSON_END)
@@ -138,7 +185,8 @@ bool cw_geojson_read(cw_import *import, cw_input *input) {
 }
 
 bool cw_geojsonseq_read(cw_import *import, cw_input *input) {
-    CW_SCOPED(close_reader) reader from = {import, {input}};
+    CW_SCOPED(close_reader)
+    reader from = {.import = import, .stream = {.input = input, .warnings = &import->store->warnings}};
     return open_reader(&from) && read_features(&from, CW_JSON_RECORDS, 0) && finish_source(&from);
 }
 
