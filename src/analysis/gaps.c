@@ -132,7 +132,9 @@ static void suggest(cw_gaps *gaps, const double *distances, size_t count) {
 
 bool cw_find_gaps(const cw_store *store, cw_gaps *gaps) {
     *gaps = (cw_gaps){.in_metres = store->manifest.geographic, .shortest_edge = INFINITY};
-    CW_SCOPED(free_survey) survey work = {gaps, {.on_ground = gaps->in_metres}};
+    CW_SCOPED(free_survey) survey work = {gaps};
+    CW_TRY(cw_metric_of_measures(store, &work.metric));
+    gaps->unit = work.metric.unit;
     for (unsigned bin = 0; bin < CW_GAP_BINS; bin++)
         work.starts[bin] = cw_gap_bin_start(bin);
     CW_TRY(cw_sample_neighbourhoods(store, &work.metric, &work.sample) && measure_neighbours(&work));

@@ -15,7 +15,8 @@ typedef enum {
 } cw_gaps_verdict;
 
 typedef struct {
-    bool in_metres; /* for longitude and latitude; else all lengths are in the units of the coordinates */
+    bool in_metres;   /* for longitude and latitude; else all lengths are in the units of the coordinates */
+    const char *unit; /* of all lengths; empty if it is not known */
     bool is_sampled;
     uint64_t measured;           /* distinct vertices whose nearest neighbour is known */
     uint64_t gaps[CW_GAP_BINS];  /* those that have no edge to it, by distance */

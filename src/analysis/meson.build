@@ -1,4 +1,5 @@
 core_sources += files(
+  'assumptions.c',
   'contacts.c',
   'gaps.c',
   'neighbourhoods.c',

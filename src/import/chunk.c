@@ -114,10 +114,21 @@ static bool write_and_clear(cw_lists *table, cw_list_batch *batch) {
     return true;
 }
 
+/* A mesh without a reference system is spared the cost. */
+static cw_box measure_extent(const cw_chunk *chunk) {
+    const cw_import *import = chunk->import;
+    cw_box extent = CW_EMPTY_BOX;
+    if (!import->source.bare || import->source.crs.size || import->options->crs)
+        cw_box_include(&extent, chunk->points.items, cells_in(chunk, 0));
+    return extent;
+}
+
 bool cw_chunk_store(cw_chunk *chunk, cw_job *job) {
     cw_store *store = chunk->import->store;
     chunk_place place;
+    cw_box extent = measure_extent(chunk);
     CW_TRY(cw_progress_advance(0) && (!job || cw_gate_enter(job, 0)) && reserve_rows(chunk, &place));
+    cw_box_join(&chunk->import->extent, &extent);
     if (job)
         cw_gate_leave(job, 0);
     renumber(chunk, &place);

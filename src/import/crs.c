@@ -1,6 +1,9 @@
+/* Holds each source's reference system against that of the store. The store has its system from one source,
+ * the witness, which a later one replaces only if it says more. */
 #include "import/crs.h"
 
-#include "model/crs.h"
+#include "model/evidence.h"
+#include "model/frame.h"
 
 #define REMEDY "reproject them to one system with --crs"
 
@@ -53,9 +56,7 @@ static bool spell(cw_import *import, cw_span declared, cw_span *spelling) {
     return cw_arena_take(&import->arena, &text, spelling);
 }
 
-bool cw_import_settle_crs(cw_import *import, cw_span declared) {
-    cw_span spelling;
-    CW_TRY(spell(import, declared, &spelling));
+bool cw_import_settle_crs(cw_import *import, cw_span spelling) {
     if (spelling.size == 0 || cw_span_equal(spelling, import->source.crs))
         return true;
 
@@ -79,7 +80,14 @@ bool cw_import_settle_crs(cw_import *import, cw_span declared) {
     if (!import->source.crs.size || ours.vertical.size)
         import->source.crs = spelling;
     bool says_more = !earlier.crs.size || (ours.vertical.size && !theirs.vertical.size);
-    return !says_more || adopt(import, ours.geographic, ours.metres_per_unit);
+    if (!says_more)
+        return true;
+    double assumed_height = ours.geographic ? 1 : ours.metres_per_unit;
+    if (ours.metres_per_height > 0 && ours.metres_per_height != assumed_height && manifest->epsilon > 0 &&
+        cw_rows(&import->store->positions) > 0 && (manifest->least[2] != 0 || manifest->greatest[2] != 0))
+        return cw_fail("its heights are in another unit than the one in which the store has already measured "
+                       "ε; merge all inputs into a new store");
+    return adopt(import, ours.geographic, ours.metres_per_unit);
 }
 
 bool cw_import_crs(cw_import *import, cw_span declared) {
@@ -89,7 +97,7 @@ bool cw_import_crs(cw_import *import, cw_span declared) {
         return cw_fail("it declares two reference systems, %.*s and %.*s; cut it into a file for each",
                        CW_SHOW(cw_crs_name(earlier)), CW_SHOW(cw_crs_name(spelling)));
     if (!import->options->crs)
-        return cw_import_settle_crs(import, declared);
+        return cw_import_settle_crs(import, spelling);
     import->given_crs = spelling.size ? spelling : earlier;
     return true;
 }
@@ -128,4 +136,44 @@ bool cw_import_plain_crs(cw_import *import, bool fits_degrees) {
                   "plain GeoJSON counts as metres, since some of it is too large for longitude and latitude",
                   fits_degrees ? earlier.name : import->source.name);
     return fits_degrees || adopt(import, false, 1);
+}
+
+/* Coordinates that fit degrees only if longitudes run on past 180 may as well be a plan in metres. */
+static bool judge_unwrapped(cw_import *import, const cw_box *extent) {
+    const double near_origin = 1;
+    cw_store *store = import->store;
+    bool is_known = store->manifest.crs_source && !import->options->crs;
+    bool in_degrees = is_known ? store->manifest.geographic : cw_suggests_unwrapped_degrees(extent);
+    bool begins_at_origin = fabs(extent->least[0]) <= near_origin;
+    if (is_known && !cw_suggests_unwrapped_degrees(extent))
+        return false;
+    if (in_degrees)
+        cw_warn_about(&store->notes, "plain GeoJSON counts as degrees, with longitudes that run on past 180",
+                      import->source.name);
+    else if (!is_known && !begins_at_origin)
+        warn_of_guess(
+            import,
+            "plain GeoJSON counts as metres, though it could be degrees with longitudes past 180; a "
+            "\"crs\" member settles it",
+            import->source.name);
+    return in_degrees;
+}
+
+bool cw_import_plain_extent(cw_import *import, const cw_box *extent) {
+    if (import->source.crs.size || import->given_crs.size || extent->least[0] > extent->greatest[0])
+        return true;
+    bool in_degrees = cw_fits_wrapped_degrees(extent);
+    if (!in_degrees && cw_fits_unwrapped_degrees(extent) && !import->options->transform)
+        in_degrees = judge_unwrapped(import, extent);
+    return cw_import_plain_crs(import, in_degrees);
+}
+
+bool cw_import_frame_of(cw_import *import, const cw_store *original) {
+    cw_frame frame;
+    CW_TRY(cw_frame_of(original, &frame));
+    CW_TRY(cw_store_crs(original, &import->arena, &import->source.crs));
+    import->source.axis_order = cw_frame_order(&frame);
+    if (original->manifest.crs_source == 0)
+        return true;
+    return adopt(import, frame.geographic, frame.metres_per_unit);
 }

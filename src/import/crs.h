@@ -10,8 +10,19 @@
 bool cw_import_crs(cw_import *import, cw_span declared);
 
 /* With the `crs` option, the calls here only note the source's system in `given_crs`. Whoever reprojects it
- * then declares the new system with this. */
-bool cw_import_settle_crs(cw_import *import, cw_span declared);
+ * then declares the new system with this, as model/crs.h spells it. The spelling has to last as long as the
+ * import. */
+bool cw_import_settle_crs(cw_import *import, cw_span spelling);
+
+/* For GeoJSON, after its features; it does nothing if a system was declared. `extent` is that of all its
+ * positions as the file has them, and tells whether they are longitude and latitude. */
+bool cw_import_plain_extent(cw_import *import, const cw_box *extent);
+
+/* The same, where that is known. */
+bool cw_import_plain_crs(cw_import *import, bool fits_degrees);
+
+/* For a source that is drawn from another store: it has that store's system and frame. */
+bool cw_import_frame_of(cw_import *import, const cw_store *original);
 
 static inline bool cw_fits_degrees(const double *points, size_t count) {
     const double rounding = 1e-3; /* world maps overshoot the antimeridian by a little */
@@ -20,7 +31,3 @@ static inline bool cw_fits_degrees(const double *points, size_t count) {
             return false;
     return true;
 }
-
-/* For GeoJSON with coordinates and without "crs", after its features: it is in longitude and latitude if
- * all of them fit, as the file has them. */
-bool cw_import_plain_crs(cw_import *import, bool fits_degrees);

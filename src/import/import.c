@@ -2,6 +2,8 @@
 
 #include "base/hash.h"
 #include "base/progress.h"
+#include "import/frame.h"
+#include "model/evidence.h"
 
 bool cw_import_begin(cw_import *import, cw_store *store, const cw_import_options *options, const char *name,
                      const char *format) {
@@ -16,6 +18,8 @@ bool cw_import_begin(cw_import *import, cw_store *store, const cw_import_options
         source->first[dimension] = cw_input_count(store, dimension);
     source->first_feature = cw_rows(&store->owners);
     CW_TRY(!options->skip_invalid || (import->skipped = cw_sorter_open(&store->space, 16)));
+    import->extent = import->placed_extent = CW_EMPTY_BOX;
+    import->has_optional_heights = cw_format_has_optional_heights(source->format);
     cw_store_mark(store, &import->before);
     import->warnings_before = store->warnings.calls;
     import->open = true;
@@ -55,6 +59,7 @@ bool cw_import_end(cw_import *import) {
     for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++)
         source->count[dimension] = cw_input_count(store, dimension) - source->first[dimension];
     source->feature_count = cw_rows(&store->owners) - source->first_feature;
+    CW_TRY(cw_settle_frame(import));
     warn_of_idle_options(import);
     CW_TRY(list_skipped(import));
     source->warned = store->warnings.calls > import->warnings_before;

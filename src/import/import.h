@@ -28,9 +28,13 @@ typedef struct {
     cw_arena arena;
     cw_orientation orientation;
     atomic_bool kept_a_lod, dropped_a_lod;
-    cw_sorter *skipped;   /* messages, by place */
-    cw_span given_crs;    /* with the `crs` option: what the source has declared */
-    uint64_t reprojected; /* how many of its vertices are */
+    cw_sorter *skipped;                      /* messages, by place */
+    cw_span given_crs;                       /* with the `crs` option: what the source has declared */
+    uint64_t reprojected, reprojected_edges; /* how many of its vertices and edges are */
+    cw_box extent;        /* of its stored vertices, where they may have a reference system */
+    cw_box placed_extent; /* of those that reprojection has seen to, which have left `extent` */
+    bool was_moved;       /* by reprojection, which puts easting first */
+    bool has_optional_heights;
     cw_mark before;
     uint64_t warnings_before;
     bool open;
@@ -39,7 +43,7 @@ typedef struct {
 bool cw_import_begin(cw_import *import, cw_store *store, const cw_import_options *options, const char *name,
                      const char *format);
 
-/* Records the source, and now and then makes a checkpoint. */
+/* Settles the source's frame, records it, and now and then makes a checkpoint. */
 bool cw_import_end(cw_import *import);
 
 /* Takes back all that was added, unless the import has ended. Harmless on a zeroed import. */

@@ -83,6 +83,7 @@ static bool replicate(cw_store *store, cw_lists *table, record_visitor copy_reco
 typedef struct {
     cw_store *trial;
     bool geographic;
+    cw_axis_order *order; /* of the ranks that were heard before */
 } hearing;
 
 static bool hear_witness(void *context, uint64_t number, const cw_source *source) {
@@ -93,6 +94,14 @@ static bool hear_witness(void *context, uint64_t number, const cw_source *source
     CW_AUTO_IMPORT import = {0};
     cw_put_span(&name, source->name);
     CW_TRY(cw_text_string(&name) && cw_import_begin(&import, heard->trial, &options, name.items, ""));
+    if (source->count[0] > 0) {
+        cw_axis_order order = source->axis_order == CW_NORTHING_FIRST ? CW_NORTHING_FIRST : CW_EASTING_FIRST;
+        if (*heard->order != CW_ORDER_UNSETTLED && *heard->order != order)
+            return cw_fail("%s: its axis order is not that of the inputs before it, and turning it is not "
+                           "distributed over ranks; use plain cellweld",
+                           name.items);
+        *heard->order = order;
+    }
     bool agrees = source->crs.size ? cw_import_crs(&import, source->crs)
                                    : cw_import_plain_crs(&import, heard->geographic);
     return (agrees || cw_fail_at("%s", name.items)) && cw_import_end(&import);
@@ -104,6 +113,7 @@ static bool agree_on_system(cw_store *store) {
     enum { WITNESS, GEOGRAPHIC, ORIENTATION, WORDS };
     uint64_t own[WORDS] = {manifest->crs_source + (counted_locally ? store->team.first_source : 0),
                            manifest->geographic, manifest->orientation};
+    cw_axis_order order = CW_ORDER_UNSETTLED;
     CW_AUTO cw_words all = {0}, witnesses = {0};
     CW_AUTO_STORE *trial = cw_store_open(&(cw_store_options){.scratch_folder = store->scratch_folder});
     CW_TRY(trial && cw_team_gather(store->space.team, own, WORDS, &all));
@@ -113,7 +123,7 @@ static bool agree_on_system(cw_store *store) {
                cw_fail_at("the input of rank %td", (say - all.items) / WORDS));
         CW_TRY(!say[WITNESS] || (cw_push(&witnesses, say[WITNESS]) &&
                                  cw_sources_scan(store, say[WITNESS] - 1, say[WITNESS], hear_witness,
-                                                 &(hearing){trial, say[GEOGRAPHIC]})));
+                                                 &(hearing){trial, say[GEOGRAPHIC], &order})));
     }
     manifest->crs_source = witnesses.count ? witnesses.items[trial->manifest.crs_source - 1] : 0;
     manifest->geographic = trial->manifest.geographic;

@@ -131,20 +131,26 @@ bool cw_split_edges(cw_store *store) {
            (store->manifest.split_is_done || run_stage((stage){.store = store}, split_edges));
 }
 
+static const char *collapse_warning(const cw_manifest *manifest) {
+#define COLLAPSED "# edge{|s}, more than a quarter, {has|have} collapsed: "
+    if (manifest->epsilon_in_metres)
+        return COLLAPSED "lower epsilon, or check that the inputs declare the right reference system";
+    if (manifest->geographic)
+        return COLLAPSED
+            "a bare epsilon is in the units of the coordinates, which here are degrees; give it a "
+            "unit, such as 1cm";
+    return COLLAPSED
+        "a bare epsilon is in the units of the coordinates, such as metres or feet; lower it, or "
+        "give it a unit, such as 1cm";
+#undef COLLAPSED
+}
+
 static bool warn_of_collapse(cw_store *store) {
     const cw_manifest *manifest = &store->manifest;
     uint64_t collapsed = manifest->merged[1].collapsed, in_all = collapsed;
     CW_TRY(cw_team_reduce(store->space.team, CW_SUM, &in_all, 1));
-    if (manifest->epsilon_in_metres || manifest->epsilon == 0 || in_all <= cw_input_share(store, 1).total / 4)
-        return true;
-    cw_warn_count(
-        &store->warnings,
-        manifest->geographic
-            ? "# edge{|s}, more than a quarter, {has|have} collapsed: a bare epsilon is in the units of the "
-              "coordinates, which here are degrees; give it a unit, such as 1cm"
-            : "# edge{|s}, more than a quarter, {has|have} collapsed: a bare epsilon is in the units of the "
-              "coordinates, such as metres or feet; lower it, or give it a unit, such as 1cm",
-        collapsed);
+    if (manifest->epsilon > 0 && in_all > cw_input_share(store, 1).total / 4)
+        cw_warn_count(&store->warnings, collapse_warning(manifest), collapsed);
     return true;
 }
 

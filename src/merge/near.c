@@ -62,7 +62,7 @@ static bool deal_vertices(void *context, cw_range range) {
 static void aim(const near_search *search, const uint64_t *edge, cw_tree_search *along) {
     const double *from = (const double *)(edge + 1), *to = from + 3;
     double scale[3];
-    cw_metric_scale_at(&search->metric, CW_MAX(fabs(from[1]), fabs(to[1])) + search->radius / 100e3, scale);
+    cw_metric_scale_near(&search->metric, from, to, search->radius, scale);
     for (size_t axis = 0; axis < 3; axis++) {
         along->from[axis] = from[axis];
         along->step[axis] = to[axis] - from[axis];
@@ -123,7 +123,7 @@ static bool load_vertices(void *context, const uint64_t *words, size_t count) {
 static bool test_vertex(const region *work, const cw_tree_point *vertex) {
     const near_search *search = work->search;
     double scale[3], step[3], offset[3], normal[3];
-    cw_metric_scale_at(&search->metric, vertex->point[1], scale);
+    cw_metric_scale_near(&search->metric, vertex->point, vertex->point, 0, scale);
     for (size_t axis = 0; axis < 3; axis++) {
         step[axis] = work->along.step[axis] * scale[axis];
         offset[axis] = (vertex->point[axis] - work->along.from[axis]) * scale[axis];

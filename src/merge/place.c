@@ -113,7 +113,7 @@ static bool measure_shifts(void *context, const uint64_t *words, size_t count) {
         cw_position *position = &classes->positions[one->merged - classes->first];
         const double *from = one->point, *to = position->point;
         double embedded[6];
-        if (metric.on_ground && cw_squared_distance(from, to) > 0) {
+        if (!cw_metric_is_plain(&metric) && cw_squared_distance(from, to) > 0) {
             memcpy(mempcpy(embedded, from, sizeof one->point), to, sizeof one->point);
             cw_metric_embed(&metric, embedded, 2, 3);
             from = embedded;

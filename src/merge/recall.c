@@ -100,13 +100,6 @@ static bool recall_seeds(void *context, cw_range range) {
     return true;
 }
 
-/* How far, in degrees, something within `metres` can lie from a box of longitudes and latitudes. */
-static double degrees_around(const cw_box *box, double metres) {
-    double degrees = metres / 100e3;
-    double latitude = CW_MAX(fabs(box->least[1]), fabs(box->greatest[1])) + degrees;
-    return latitude < 89 ? degrees / cos(latitude * M_PI / 180) : INFINITY;
-}
-
 bool cw_recall_seeds(const cw_labelling *labelling, const cw_metric *metric, cw_column *seeds) {
     const cw_store *store = labelling->store;
     /* Classes are found by their positions, which lie within ε of their seeds, and rounding may add to that.
@@ -117,13 +110,7 @@ bool cw_recall_seeds(const cw_labelling *labelling, const cw_metric *metric, cw_
     CW_TRY(open_filter(&recall.marks, &store->space, labelling->labels.rows));
     CW_TRY(cw_view_scan(&store->points.view, &store->space, labelling->old_inputs, cw_rows(&store->points),
                         mark_tiles, &recall));
-    cw_box new_points = recall.box;
-    cw_box_widen(&recall.box, recall.tiles.reach);
-    for (int axis = 0; metric->on_ground && axis < 2; axis++) {
-        recall.box.least[axis] = new_points.least[axis] - degrees_around(&new_points, recall.tiles.reach);
-        recall.box.greatest[axis] =
-            new_points.greatest[axis] + degrees_around(&new_points, recall.tiles.reach);
-    }
+    cw_metric_widen(metric, &recall.box, recall.tiles.reach);
     return cw_in_chunks(&store->space, 0, labelling->old_classes, recall_seeds, &recall) &&
            cw_column_flush(seeds);
 }

@@ -157,32 +157,71 @@ void cw_crs_spell(cw_span declared, cw_text *spelling) {
         cw_put_format(spelling, "+%s", found.parts[1]);
 }
 
-static void read_wkt_unit(cw_wkt system, cw_crs *crs) {
-    cw_wkt axis, unit, space;
-    if (cw_wkt_is(system, WKT_COMPOUND) && !cw_wkt_find(system, WKT_PLANAR " " WKT_GEODETIC, &system))
-        return;
+/* In metres or radians; 0 if the text does not say. */
+static double read_wkt_factor(cw_wkt system) {
+    cw_wkt axis, unit;
     if (!cw_wkt_find(system, WKT_UNIT, &unit) &&
         !(cw_wkt_find(system, "AXIS", &axis) && cw_wkt_find(axis, WKT_UNIT, &unit)))
-        return;
+        return 0;
     cw_span number = cw_wkt_value(unit, 1);
     double factor;
-    if (!number.size || !cw_parse_real(number.data, number.data + number.size, &factor) ||
-        !(factor > 0 && isfinite(factor)))
-        return;
-    if (cw_wkt_is(system, WKT_PLANAR) ||
-        (cw_wkt_find(system, "CS", &space) && cw_span_is_any_case(cw_wkt_value(space, 0), "Cartesian")))
-        crs->metres_per_unit = factor;
+    if (!number.size || !cw_parse_real(number.data, number.data + number.size, &factor))
+        return 0;
+    return factor > 0 && isfinite(factor) ? factor : 0;
+}
+
+/* A part of a compound system may have a transformation bound to it, as the whole may. */
+static bool find_wkt_part(cw_wkt compound, const char *keywords, cw_wkt *part) {
+    while (cw_wkt_next(&compound.content, part)) {
+        cw_wkt source;
+        if (cw_wkt_is(*part, "BOUNDCRS") && cw_wkt_find(*part, "SOURCECRS", &source))
+            (void)cw_wkt_next(&source.content, part);
+        if (cw_wkt_is(*part, keywords))
+            return true;
+    }
+    return false;
+}
+
+static bool mentions(cw_span text, const char *words) {
+    cw_span before;
+    return cut(&text, words, &before);
+}
+
+static cw_crs describe_wkt(cw_span spelling, cw_wkt root) {
+    cw_crs crs = {.horizontal = spelling};
+    cw_wkt system = root, heights, space;
+    /* ESRI writes the vertical system after the other, with nothing around the two. */
+    cw_wkt parts = cw_wkt_is(root, WKT_COMPOUND) ? root : (cw_wkt){.content = spelling};
+    if (!find_wkt_part(parts, WKT_PLANAR " " WKT_GEODETIC, &system))
+        return crs;
+    if (find_wkt_part(parts, WKT_VERTICAL, &heights))
+        crs.metres_per_height = read_wkt_factor(heights);
+    double factor = read_wkt_factor(system);
+    bool is_cartesian =
+        cw_wkt_find(system, "CS", &space) && cw_span_is_any_case(cw_wkt_value(space, 0), "Cartesian");
+    if (cw_wkt_is(system, WKT_PLANAR) || is_cartesian)
+        crs.metres_per_unit = factor;
     else
-        crs->geographic = fabs(factor * 180 / M_PI - 1) < 1e-6;
+        crs.geographic = fabs(factor * 180 / M_PI - 1) < 1e-6;
+    crs.is_mercator = mentions(spelling, "Mercator_Auxiliary_Sphere") ||
+                      mentions(spelling, "Pseudo Mercator") || mentions(spelling, "Pseudo-Mercator");
+    return crs;
+}
+
+static bool is_world_mercator(cw_span code) {
+    static const char *const mercators[] = {"EPSG:3395", "EPSG:3785",  "EPSG:3832",
+                                            "EPSG:3857", "ESRI:54004", "ESRI:102113"};
+    for (size_t index = 0; index < CW_LENGTH(mercators); index++)
+        if (cw_span_is(code, mercators[index]))
+            return true;
+    return false;
 }
 
 cw_crs cw_crs_describe(cw_span spelling) {
-    cw_crs crs = {.horizontal = spelling};
     cw_wkt root;
-    if (wkt_root(spelling, &root)) {
-        read_wkt_unit(root, &crs);
-        return crs;
-    }
+    if (wkt_root(spelling, &root))
+        return describe_wkt(spelling, root);
+    cw_crs crs = {.horizontal = spelling};
     cw_span rest = spelling, first;
     if (cut(&rest, "+", &first) && find_row(first))
         crs = (cw_crs){.horizontal = first, .vertical = rest};
@@ -194,6 +233,13 @@ cw_crs cw_crs_describe(cw_span spelling) {
         crs.vertical = cw_span_of(cw_crs_rows[row->vertical].code);
     crs.geographic = row->unit < 0;
     crs.metres_per_unit = fmax(row->unit, 0);
+    crs.is_mercator = is_world_mercator(crs.horizontal);
+    if (row->area[0] < row->area[2])
+        crs.north_first_area = row->area;
+    /* A system in degrees stands for its own ellipsoidal heights, which are in metres. */
+    const cw_crs_row *heights = find_row(crs.vertical);
+    if (heights)
+        crs.metres_per_height = heights->unit < 0 ? 1 : heights->unit;
     return crs;
 }
 

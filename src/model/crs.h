@@ -1,4 +1,4 @@
-/* Reference systems: one spelling for each, and the unit of its coordinates. Codes are looked up in a
+/* Reference systems: one spelling for each, and what it says of coordinates. Codes are looked up in a
  * table that is made from PROJ's database at build time, so nothing is loaded here.
  *
  * The spelling is "EPSG:7415" wherever the declaration has a code, and "EPSG:25832+7837" for a pair that
@@ -18,6 +18,11 @@ typedef struct {
     cw_span horizontal, vertical; /* equal parts are equal spans; `vertical` may be empty */
     bool geographic;              /* in degrees */
     double metres_per_unit;       /* 0 if geographic or unknown */
+    double metres_per_height;     /* 0 unless it has a vertical part with a known unit */
+    bool is_mercator;             /* y counts from the equator, where the scale is 1 */
+    /* NULL unless its register puts latitude or northing first. Then west, south, east and north of where it
+     * is used, roughly. */
+    const float *north_first_area;
 } cw_crs;
 
 cw_crs cw_crs_describe(cw_span spelling);

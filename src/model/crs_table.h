@@ -11,6 +11,9 @@ typedef struct {
     char code[CW_CRS_CODE_SIZE];   /* such as "EPSG:7415", in upper case; ascending */
     uint16_t horizontal, vertical; /* the rows of its parts */
     double unit;                   /* in metres; -1 for degrees, 0 for any other */
+    /* Only where the first axis points north: the area of use in the system's unit, as west, south, east and
+     * north. For a projection it is a generous estimate. Else all are 0. */
+    float area[4];
 } cw_crs_row;
 
 extern const cw_crs_row cw_crs_rows[];

@@ -32,6 +32,11 @@ typedef struct {
 
 void cw_box_include(cw_box *box, const double *points, size_t count);
 
+static inline void cw_box_join(cw_box *box, const cw_box *other) {
+    if (other->least[0] <= other->greatest[0])
+        cw_box_include(box, (const double *)other, 2);
+}
+
 static inline bool cw_boxes_meet(const cw_box *a, const cw_box *b) {
     for (int axis = 0; axis < 3; axis++)
         if (a->least[axis] > b->greatest[axis] || b->least[axis] > a->greatest[axis])

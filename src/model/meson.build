@@ -1,7 +1,9 @@
 core_sources += files(
   'batch.c',
   'crs.c',
+  'evidence.c',
   'family.c',
+  'frame.c',
   'geometry.c',
   'metric.c',
   'record.c',

@@ -1,22 +1,75 @@
+/* Distances in a store's frame. On the ground they are straight lines between points on the WGS 84 ellipsoid.
+ */
 #include "model/metric.h"
 
-#include <math.h>
+#include "model/evidence.h"
 
 #define EQUATOR_RADIUS 6378137.0 /* WGS 84 */
 #define SQUARED_ECCENTRICITY 6.69437999014e-3
 #define RADIANS_PER_DEGREE (M_PI / 180)
 
+bool cw_require_latitudes(const cw_box *extent, bool latitude_first) {
+    int axis = latitude_first ? 0 : 1;
+    double least = extent->least[axis], greatest = extent->greatest[axis];
+    if (least > greatest || (cw_is_latitude(least) && cw_is_latitude(greatest)))
+        return true;
+    return cw_fail(
+        "the coordinates count as degrees, but %.10g is no latitude, so nothing can be measured on "
+        "the ground; declare the system that they really are in, or exchange x and y, or merge "
+        "with an epsilon that has no unit",
+        cw_is_latitude(least) ? greatest : least);
+}
+
+static bool include_points(void *extent, uint64_t first, size_t count, uint64_t *rows) {
+    (void)first;
+    cw_box_include(extent, (const double *)rows, count);
+    return true;
+}
+
+/* The manifest has the box of what is merged, so only the rest is read. */
+static bool find_extent(const cw_store *store, cw_box *extent) {
+    *extent = CW_EMPTY_BOX;
+    if (cw_rows(&store->positions) > 0) {
+        cw_box_include(extent, store->manifest.least, 1);
+        cw_box_include(extent, store->manifest.greatest, 1);
+    }
+    return cw_view_scan(&store->points.view, &store->space, cw_rows(&store->merged[0].map),
+                        cw_rows(&store->points), include_points, extent);
+}
+
+static bool start_metric(const cw_store *store, bool in_metres, cw_metric *metric) {
+    cw_frame frame;
+    CW_TRY(cw_frame_of(store, &frame));
+    *metric = (cw_metric){.height_scale = 1, .unit = cw_frame_unit(&frame), .scale = 1};
+    if (frame.metres_per_unit > 0)
+        metric->height_scale = frame.metres_per_height / frame.metres_per_unit;
+    if (!frame.is_declared && store->manifest.epsilon_in_metres)
+        metric->unit = "m";
+    if (!frame.geographic || !in_metres)
+        return true;
+    metric->on_ground = true;
+    metric->latitude_first = frame.north_first;
+    metric->height_scale = frame.metres_per_height;
+    metric->unit = "m";
+    cw_box extent;
+    CW_TRY(find_extent(store, &extent));
+    return cw_require_latitudes(&extent, frame.north_first);
+}
+
+bool cw_metric_of_measures(const cw_store *store, cw_metric *metric) {
+    return start_metric(store, true, metric);
+}
+
 bool cw_metric_of(const cw_store *store, cw_metric *metric) {
     const cw_manifest *manifest = &store->manifest;
-    *metric = (cw_metric){.epsilon = manifest->epsilon, .scale = 1};
-    if (manifest->epsilon_in_metres) {
-        metric->on_ground = manifest->geographic;
-        if (!metric->on_ground && !(manifest->metres_per_unit > 0))
+    CW_TRY(start_metric(store, manifest->epsilon_in_metres, metric));
+    metric->epsilon = manifest->epsilon;
+    if (manifest->epsilon_in_metres && !metric->on_ground) {
+        if (!(manifest->metres_per_unit > 0))
             return cw_fail(
                 "epsilon has a unit, but the unit of the coordinates is not known; give epsilon as a bare "
                 "number in the units of the coordinates");
-        if (!metric->on_ground)
-            metric->epsilon /= manifest->metres_per_unit;
+        metric->epsilon /= manifest->metres_per_unit;
     }
     /* Powers of two change no rounding. With ε = 0 the scale lifts even the least difference above zero. */
     if (metric->epsilon < 0x1p-400)
@@ -27,23 +80,43 @@ bool cw_metric_of(const cw_store *store, cw_metric *metric) {
     return true;
 }
 
+static void embed_on_ground(const cw_metric *metric, double point[3]) {
+    double east = point[metric->latitude_first ? 1 : 0], north = point[metric->latitude_first ? 0 : 1];
+    double longitude = east * RADIANS_PER_DEGREE, latitude = north * RADIANS_PER_DEGREE;
+    double sine = sin(latitude), radius = EQUATOR_RADIUS / sqrt(1 - SQUARED_ECCENTRICITY * sine * sine);
+    /* The height rises with the longitude, by 4ε in a full turn. So 180° east and 180° west, which have
+     * no mean, stay apart, while other distances hardly change. */
+    double height = point[2] + east / 90 * CW_MAX(metric->epsilon, 1e-6);
+    point[0] = (radius + height) * cos(latitude) * cos(longitude);
+    point[1] = (radius + height) * cos(latitude) * sin(longitude);
+    point[2] = (radius * (1 - SQUARED_ECCENTRICITY) + height) * sine;
+}
+
 void cw_metric_embed(const cw_metric *metric, double *points, size_t count, size_t stride) {
-    for (double *point = points; metric->on_ground && point < points + count * stride; point += stride) {
-        double longitude = point[0] * RADIANS_PER_DEGREE, latitude = point[1] * RADIANS_PER_DEGREE;
-        double sine = sin(latitude), radius = EQUATOR_RADIUS / sqrt(1 - SQUARED_ECCENTRICITY * sine * sine);
-        /* The height rises with the longitude, by 4ε in a full turn. So 180° east and 180° west, which have
-         * no mean, stay apart, while other distances hardly change. */
-        double height = point[2] + point[0] / 90 * CW_MAX(metric->epsilon, 1e-6);
-        point[0] = (radius + height) * cos(latitude) * cos(longitude);
-        point[1] = (radius + height) * cos(latitude) * sin(longitude);
-        point[2] = (radius * (1 - SQUARED_ECCENTRICITY) + height) * sine;
+    if (cw_metric_is_plain(metric))
+        return;
+    for (double *point = points; point < points + count * stride; point += stride) {
+        point[2] *= metric->height_scale;
+        if (metric->on_ground)
+            embed_on_ground(metric, point);
     }
 }
 
-void cw_ground_scale(double latitude, double scale[3]) {
+void cw_metric_widen(const cw_metric *metric, cw_box *box, double distance) {
+    const double generously = 1.1; /* a degree is not equally long all over the margin */
+    double scale[3];
+    cw_metric_scale_near(metric, box->least, box->greatest, distance, scale);
+    for (int axis = 0; axis < 3; axis++) {
+        double margin = generously * distance / scale[axis];
+        box->least[axis] -= margin;
+        box->greatest[axis] += margin;
+    }
+}
+
+void cw_ground_scale(const cw_metric *metric, double latitude, double scale[3]) {
     double angle = CW_MIN(fabs(latitude), 90) * RADIANS_PER_DEGREE;
     double flattening = 1 - SQUARED_ECCENTRICITY * sin(angle) * sin(angle);
     double across = EQUATOR_RADIUS / sqrt(flattening) * RADIANS_PER_DEGREE;
-    scale[0] = across * cos(angle);
-    scale[1] = across * (1 - SQUARED_ECCENTRICITY) / flattening;
+    scale[metric->latitude_first ? 1 : 0] = across * cos(angle);
+    scale[metric->latitude_first ? 0 : 1] = across * (1 - SQUARED_ECCENTRICITY) / flattening;
 }

@@ -1,26 +1,54 @@
-/* How a store measures distance: in its coordinates, or on the ground for longitude and latitude. */
+/* How a store measures distance: in the unit of x and y, to which heights are converted, or in metres on the
+ * ground for longitude and latitude. All measuring goes through a metric. */
 #pragma once
 
-#include "store/store.h"
+#include "model/frame.h"
+#include "model/geometry.h"
 
 typedef struct {
     double epsilon; /* in the space where distances are measured */
     bool on_ground;
+    bool latitude_first;
+    double height_scale; /* how long a step of 1 in z is there */
+    const char *unit;    /* of the distances, as cw_frame_unit names it */
     double scale, limit; /* keep squares of extreme distances within a double's range */
 } cw_metric;
 
-/* Fails if ε has a unit and the unit of the coordinates is unknown. */
+/* The metric of ε. It is on the ground only if ε has a unit. Fails if it has one and the coordinates' is
+ * unknown, and rather than measure an impossible latitude. */
 bool cw_metric_of(const cw_store *store, cw_metric *metric);
+
+/* For lengths, areas and volumes, which are never given in degrees. Its ε is 0. */
+bool cw_metric_of_measures(const cw_store *store, cw_metric *metric);
+
+/* Fails, with the remedy, unless the box holds only possible latitudes. */
+bool cw_require_latitudes(const cw_box *extent, bool latitude_first);
+
+/* Does embedding leave points as they are? */
+static inline bool cw_metric_is_plain(const cw_metric *metric) {
+    return !metric->on_ground && metric->height_scale == 1;
+}
 
 /* Takes `count` points, `stride` doubles apart, to the space where distances are measured. */
 void cw_metric_embed(const cw_metric *metric, double *points, size_t count, size_t stride);
 
-/* How far a step of 1 on each axis goes, near a point with this y. */
-void cw_ground_scale(double latitude, double scale[3]);
-static inline void cw_metric_scale_at(const cw_metric *metric, double y, double scale[3]) {
-    scale[0] = scale[1] = scale[2] = 1;
-    if (metric->on_ground)
-        cw_ground_scale(y, scale);
+/* Widens a box of coordinates until it holds all that lies within this distance of it. */
+void cw_metric_widen(const cw_metric *metric, cw_box *box, double distance);
+
+/* Sets how far a degree of each horizontal axis goes at this latitude. */
+void cw_ground_scale(const cw_metric *metric, double latitude, double scale[3]);
+
+/* How far a step of 1 on each axis goes at least, within `distance` of the line between two points. */
+static inline void cw_metric_scale_near(const cw_metric *metric, const double from[3], const double to[3],
+                                        double distance, double scale[3]) {
+    const double least_metres_per_degree = 100e3;
+    scale[0] = scale[1] = 1;
+    scale[2] = metric->height_scale;
+    if (metric->on_ground) {
+        int axis = metric->latitude_first ? 0 : 1;
+        double latitude = CW_MAX(fabs(from[axis]), fabs(to[axis])) + distance / least_metres_per_degree;
+        cw_ground_scale(metric, latitude, scale);
+    }
 }
 
 static inline double cw_scaled_square(const cw_metric *metric, const double a[3], const double b[3]) {

@@ -232,13 +232,13 @@ bool cw_feature_decode(cw_span record, size_t corner_count, cw_arena *arena, cw_
 bool cw_source_append(cw_lists *sources, const cw_source *source) {
     CW_AUTO cw_text record = {0};
     const cw_span texts[] = {source->name, source->path, source->format, source->crs, source->header};
-    const uint64_t numbers[] = {
-        source->size,
-        source->hash,
-        source->options_hash,
-        source->bare | (unsigned)source->elsewhere << 1 | (unsigned)source->warned << 2,
-        source->first_feature,
-        source->feature_count};
+    const uint64_t numbers[] = {source->size,
+                                source->hash,
+                                source->options_hash,
+                                source->bare | (unsigned)source->elsewhere << 1 |
+                                    (unsigned)source->warned << 2 | source->axis_order << 3,
+                                source->first_feature,
+                                source->feature_count};
     for (size_t i = 0; i < CW_LENGTH(texts); i++)
         put_text(&record, texts[i]);
     for (size_t i = 0; i < CW_LENGTH(numbers); i++)
@@ -266,6 +266,7 @@ bool cw_source_decode(cw_span record, cw_source *source) {
     source->bare = flags & 1;
     source->elsewhere = flags & 2;
     source->warned = flags & 4;
+    source->axis_order = (cw_axis_order)(flags >> 3 & 3);
     for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++) {
         source->first[dimension] = take_number(&from);
         source->count[dimension] = take_number(&from);

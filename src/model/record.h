@@ -13,6 +13,9 @@ bool cw_feature_decode(cw_span record, size_t corner_count, cw_arena *arena, cw_
 /* See cw_owner. It is even if the feature has an id, and odd if not. */
 uint64_t cw_feature_key(const cw_feature *feature);
 
+/* Of stored coordinates. Release 1.0.0 settled none. */
+typedef enum { CW_ORDER_UNSETTLED, CW_EASTING_FIRST, CW_NORTHING_FIRST } cw_axis_order;
+
 /* An input file, or a run of pieces that a recipe added. */
 typedef struct {
     cw_span name; /* as the user gave it */
@@ -25,6 +28,7 @@ typedef struct {
     bool bare;             /* its cells belong to no features */
     bool warned;           /* reading it gave a warning */
     bool elsewhere;        /* another rank holds its cells, and `first` only keeps the order */
+    cw_axis_order axis_order;
     uint64_t first[CW_DIMENSIONS], count[CW_DIMENSIONS]; /* its input cells */
     uint64_t first_feature, feature_count;
 } cw_source;

@@ -45,8 +45,3 @@ void cw_box_index_close(cw_box_index *index);
 /* Moves `*row` on to the first row that meets the box, or to the end. Level 0 must be built. Where rows that
  * are near each other have boxes that are, it skips most of them; otherwise a search reads them all. */
 bool cw_box_index_find(cw_box_index *index, const cw_workspace *space, const cw_box *box, uint64_t *row);
-
-static inline void cw_box_join(cw_box *box, const cw_box *other) {
-    if (other->least[0] <= other->greatest[0])
-        cw_box_include(box, (const double *)other, 2);
-}

@@ -101,13 +101,13 @@ static bool fold_dimension(const cw_store *store, unsigned dimension, const cw_v
 typedef struct {
     cw_view view;
     const cw_store *store;
+    cw_metric metric;
 } measured_positions;
 
 static bool read_measured(const cw_view *view, uint64_t first, size_t count, uint64_t *rows) {
-    const cw_store *store = ((const measured_positions *)view)->store;
-    CW_TRY(cw_column_read(&store->positions, first, count, rows));
-    if (store->manifest.geographic)
-        cw_metric_embed(&(cw_metric){.on_ground = true}, (double *)rows, count, view->fields);
+    const measured_positions *positions = (const measured_positions *)view;
+    CW_TRY(cw_column_read(&positions->store->positions, first, count, rows));
+    cw_metric_embed(&positions->metric, (double *)rows, count, view->fields);
     return true;
 }
 
@@ -116,6 +116,7 @@ static bool build_moments(cw_query *query, unsigned top) {
     if (top > 1 && store->manifest.orientation == CW_UNORIENTED)
         return cw_fail("areas and volumes need oriented cells, and those of this store have no signs");
     measured_positions positions = {{cw_rows(&store->positions), 4, read_measured}, store};
+    CW_TRY(cw_metric_of_measures(store, &positions.metric));
     const cw_view *below = &positions.view;
     for (unsigned dimension = 1; dimension <= top; dimension++) {
         cw_shape_index *index = &query->cells[dimension].moments;

@@ -3,7 +3,6 @@
 #include "flow/scatter.h"
 #include "import/chunk.h"
 #include "import/crs.h"
-#include "model/crs.h"
 #include "model/family.h"
 #include "query/query.h"
 #include "result/clean.h"
@@ -29,7 +28,6 @@ bool cw_subset_open(cw_subset *subset, cw_store *store) {
     subset->store = store;
     return cw_require_finished(store) &&
            cw_column_open_scratch(&subset->kept_faces, &windowed, CW_INTEGERS(1)) &&
-           cw_store_crs(store, &subset->arena, &subset->crs) &&
            (subset->changes = cw_sorter_open(&store->space, 8));
 }
 
@@ -39,7 +37,6 @@ void cw_subset_close(cw_subset *subset) {
     cw_column_close(&subset->kept_faces);
     cw_free(subset->pending_faces.items);
     cw_cache_free(&subset->face_cache);
-    cw_arena_free(&subset->arena);
     *subset = (cw_subset){0};
 }
 
@@ -269,7 +266,8 @@ static bool copy_source(cw_subset *subset, const cw_sorted *tile, cw_store *into
     uint64_t source = next_source(subset);
     CW_AUTO_IMPORT import = {0};
     CW_AUTO_CHUNK chunk = {&import};
-    CW_TRY(cw_import_begin(&import, into, &plain, "subset", "subset") && cw_import_crs(&import, subset->crs));
+    CW_TRY(cw_import_begin(&import, into, &plain, "subset", "subset"));
+    CW_TRY(cw_import_frame_of(&import, subset->store));
     import.source.bare = source == CW_NONE;
     CW_TRY(import.source.bare ||
            cw_sources_scan(subset->store, source, source + 1, take_over_source, &import));
@@ -283,7 +281,5 @@ bool cw_subset_copy(cw_subset *subset, cw_store *into) {
     do
         CW_TRY(copy_source(subset, &tile, into));
     while (is_next(subset, &tile));
-    into->manifest.geographic = subset->store->manifest.geographic;
-    into->manifest.metres_per_unit = subset->store->manifest.metres_per_unit;
     return true;
 }

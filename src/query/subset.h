@@ -15,8 +15,6 @@ typedef struct {
     cw_column kept_faces; /* no rows, or a flag for each face */
     cw_words pending_faces;
     cw_cache face_cache;
-    cw_arena arena;
-    cw_span crs;
 } cw_subset;
 
 bool cw_subset_open(cw_subset *subset, cw_store *store);

@@ -3,7 +3,6 @@
 #include "flow/scatter.h"
 #include "import/chunk.h"
 #include "import/crs.h"
-#include "model/crs.h"
 #include "result/complex.h"
 #include "json/write.h"
 
@@ -50,14 +49,11 @@ bool cw_findings_into_layer(cw_findings *findings, const cw_store *store, cw_sto
     static const cw_import_options plain;
     CW_AUTO_IMPORT import = {0};
     CW_AUTO_CHUNK chunk = {&import};
-    cw_span crs;
     cw_box extent;
     double max_shift;
     CW_TRY(cw_result_extent(store, &extent, &max_shift));
     CW_TRY(cw_import_begin(&import, layer, &plain, "findings", "findings"));
-    CW_TRY(cw_store_crs(store, &import.arena, &crs));
-    CW_TRY(crs.size || !store->manifest.geographic ? cw_import_crs(&import, crs)
-                                                   : cw_import_plain_crs(&import, true));
+    CW_TRY(cw_import_frame_of(&import, store));
     for (uint64_t number = 1;; number++) {
         cw_finding finding;
         bool found;

@@ -1,118 +1,221 @@
-/* Works on the stored vertices, since a file may declare its system after its features. */
-#include "base/progress.h"
+/* Reprojects the stored vertices of a source, since a file may declare its system after its features. PROJ
+ * converts heights only between two systems that both have them; otherwise their unit is converted here. */
+#include "flow/join.h"
 #include "formats/gdal/gdal.h"
 #include "formats/gdal/systems.h"
 #include "import/crs.h"
-#include "model/crs.h"
-#include "json/write.h"
+#include "import/frame.h"
+#include "import/move.h"
+#include "model/evidence.h"
+
+#define MERCATOR_WIDTH 40075016.686
+
+/* One end of a reprojection. */
+typedef struct {
+    OGRSpatialReferenceH system;
+    cw_crs crs;
+    bool is_geocentric;
+    bool has_heights;         /* as a part of the system */
+    double metres_per_height; /* declared, or else assumed; 0 if unknown */
+} side;
 
 typedef struct {
     cw_import *import;
     cw_gdal_scope *scope;
+    side from, to;
     OGRCoordinateTransformationH transformation;
-    cw_column moved;
+    bool north_first;
+    double heights_before, heights_after; /* factors, on either side of PROJ */
+    double first_point[3];                /* as PROJ was given it */
+    cw_box moved;
     cw_reals axes;
 } projector;
 
 static void close_projector(projector *work) {
     if (work->transformation)
         cw_gdal.OCTDestroyCoordinateTransformation(work->transformation);
-    cw_column_close(&work->moved);
+    cw_gdal_free_system(&work->from.system);
+    cw_gdal_free_system(&work->to.system);
     cw_free(work->axes.items);
 }
 
-static bool move_points(void *context, uint64_t first, size_t count, uint64_t *rows) {
+static bool open_side(cw_gdal_scope *scope, cw_span spelling, side *end) {
+    CW_TRY(cw_gdal_make_system(scope, spelling, &end->system));
+    end->crs = cw_crs_describe(spelling);
+    end->is_geocentric = cw_gdal.OSRIsGeocentric(end->system);
+    end->has_heights = cw_gdal.OSRGetAxesCount(end->system) > 2;
+    end->metres_per_height = end->crs.metres_per_height;
+    if (end->metres_per_height == 0)
+        end->metres_per_height = end->crs.geographic ? 1 : end->crs.metres_per_unit;
+    return true;
+}
+
+static void choose_height_factors(projector *work) {
+    const side *from = &work->from, *to = &work->to;
+    work->heights_before = work->heights_after = 1;
+    if ((from->has_heights && to->has_heights) || from->metres_per_height == 0 || to->metres_per_height == 0)
+        return;
+    double factor = from->metres_per_height / to->metres_per_height;
+    if (to->is_geocentric)
+        work->heights_before = factor;
+    else
+        work->heights_after = factor;
+    const cw_box *extent = &work->import->extent;
+    if (factor != 1 && !from->has_heights && (extent->least[2] != 0 || extent->greatest[2] != 0))
+        cw_warn_about(&work->import->store->warnings,
+                      "heights are converted from the unit of x and y (metres, beside degrees), since their "
+                      "source declares none for them; if that is wrong, declare a compound system",
+                      work->import->source.name);
+}
+
+static bool move_points(void *context, uint64_t first, size_t count, double *points) {
     projector *work = context;
-    CW_TRY(cw_progress_advance(0) && cw_resize(&work->axes, 3 * count));
+    CW_TRY(cw_resize(&work->axes, 3 * count));
     double *x = work->axes.items, *y = x + count, *z = y + count;
-    for (size_t i = 0; i < 3 * count; i++)
-        x[i % 3 * count + i / 3] = cw_real(rows[i]);
+    for (size_t i = 0; i < count; i++) {
+        x[i] = points[3 * i + (work->north_first ? 1 : 0)];
+        y[i] = points[3 * i + (work->north_first ? 0 : 1)];
+        z[i] = points[3 * i + 2] * work->heights_before;
+    }
+    if (first == work->import->reprojected)
+        memcpy(work->first_point, (double[]){x[0], y[0], z[0]}, sizeof work->first_point);
     (void)cw_gdal.OCTTransform(work->transformation, (int)count, x, y, z);
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
+        double *point = points + 3 * i;
         if (!isfinite(x[i]) || !isfinite(y[i]) || !isfinite(z[i]))
             return cw_fail(
                 "vertex %llu at (%.10g, %.10g) cannot be reprojected from %.*s; check that the file "
                 "is in that system",
-                (unsigned long long)(first + i - work->import->source.first[0] + 1), cw_real(rows[3 * i]),
-                cw_real(rows[3 * i + 1]), CW_SHOW(cw_crs_name(work->import->given_crs)));
-    for (size_t i = 0; i < 3 * count; i++)
-        rows[i] = cw_bits(x[i % 3 * count + i / 3]);
-    return cw_gdal_check(work->scope, true, "reproject it") && cw_column_append(&work->moved, count, rows);
-}
-
-static bool append_points(void *points, uint64_t first, size_t count, uint64_t *rows) {
-    (void)first;
-    return cw_column_append(points, count, rows);
-}
-
-static bool move_all(cw_import *import, cw_gdal_scope *scope, OGRSpatialReferenceH target) {
-    const cw_workspace *space = &import->store->space;
-    cw_column *points = &import->store->points;
-    uint64_t first = import->source.first[0] + import->reprojected;
-    CW_SCOPED(cw_gdal_free_system) OGRSpatialReferenceH given = NULL;
-    CW_TRY(cw_gdal_make_system(scope, import->given_crs, &given));
-    CW_SCOPED(close_projector)
-    projector work = {import, scope, cw_gdal.OCTNewCoordinateTransformation(given, target)};
-    CW_TRY(cw_gdal_check(scope, work.transformation, "reproject it"));
-    CW_TRY(cw_column_flush(points) && cw_column_open_scratch(&work.moved, space, points->shape));
-    CW_TRY(cw_view_scan(&points->view, space, first, cw_rows(points), move_points, &work));
-    CW_TRY(cw_column_flush(&work.moved));
-    cw_column_truncate(points, first);
-    return cw_view_scan(&work.moved.view, space, 0, cw_rows(&work.moved), append_points, points);
-}
-
-/* The vertices have left the grid of whole numbers that CityJSON had them on. */
-static bool forget_grid(cw_import *import) {
-    if (import->source.header.size == 0)
-        return true;
-    CW_AUTO_JSON_TREE tree = {0};
-    CW_AUTO cw_text kept = {0};
-    const cw_json *header = cw_json_parse(&tree, import->source.header);
-    CW_TRY(header);
-    cw_put_char(&kept, '{');
-    CW_JSON_EACH (member, header) {
-        if (!cw_json_is(cw_json_key(member), "transform"))
-            cw_json_put_member(&kept, member);
+                (unsigned long long)(first + i + 1), point[0], point[1],
+                CW_SHOW(cw_crs_name(work->import->given_crs)));
+        point[0] = x[i];
+        point[1] = y[i];
+        point[2] = z[i] * work->heights_after;
     }
-    cw_put_char(&kept, '}');
-    return cw_arena_take(&import->arena, &kept, &import->source.header);
+    cw_box_include(&work->moved, points, count);
+    return cw_gdal_check(work->scope, true, "reproject it");
 }
 
-static bool require_degrees(void *context, uint64_t first, size_t count, uint64_t *rows) {
-    (void)context, (void)first;
-    return cw_fits_degrees((const double *)rows, count) ||
-           cw_fail("it declares no reference system, and its coordinates are too large for longitude and "
-                   "latitude; declare its system, so that it can be reprojected");
+/* Where PROJ lacks a grid or knows no way between two datums, it takes them for equal, and calls that a
+ * "ballpark". To find out, it is asked for one point once more, and forbidden to do so. */
+static bool is_ballpark(projector *work) {
+    OGRCoordinateTransformationOptionsH options = cw_gdal.OCTNewCoordinateTransformationOptions();
+    cw_gdal.OCTCoordinateTransformationOptionsSetBallparkAllowed(options, false);
+    OGRCoordinateTransformationH strict =
+        cw_gdal.OCTNewCoordinateTransformationEx(work->from.system, work->to.system, options);
+    cw_gdal.OCTDestroyCoordinateTransformationOptions(options);
+    double *point = work->first_point;
+    bool is_exact = strict && cw_gdal.OCTTransform(strict, 1, point, point + 1, point + 2);
+    if (strict)
+        cw_gdal.OCTDestroyCoordinateTransformation(strict);
+    work->scope->failed = false;
+    return !is_exact;
 }
 
-static bool take_as_it_is(cw_import *import, cw_span target) {
+static void tell_of_ballpark(projector *work) {
+    cw_store *store = work->import->store;
+    cw_span name = work->import->source.name;
+    if (!is_ballpark(work))
+        return;
+    if (work->from.has_heights && work->to.has_heights)
+        cw_warn_about(
+            &store->warnings,
+            "PROJ lacks a geoid grid or a transformation between the datums, so heights may be wrong "
+            "by tens of metres; install the grid that `projinfo -s FROM -t TO` names",
+            name);
+    else
+        cw_warn_about(&store->notes,
+                      "PROJ lacks a grid or a transformation between the datums, and takes them for equal",
+                      name);
+}
+
+typedef struct {
+    double world_width;
+    uint64_t count;
+} wrapped_edges;
+
+static bool count_wrapped(void *context, uint64_t first, size_t count, uint64_t *ends) {
+    (void)first;
+    wrapped_edges *wrapped = context;
+    for (const double *from = (const double *)ends; from < (const double *)ends + 3 * count; from += 6)
+        wrapped->count += fabs(from[3] - from[0]) > wrapped->world_width / 2;
+    return true;
+}
+
+/* Such an edge has an end on either rim of the map. One that was as long before is meant so. */
+static bool warn_of_wrapped_edges(projector *work) {
+    cw_import *import = work->import;
     cw_store *store = import->store;
-    cw_column *points = &store->points;
-    cw_warn_about(&store->warnings, "sources without a reference system are taken to be in the chosen one",
+    if (!work->to.crs.geographic && !work->to.crs.is_mercator)
+        return true;
+    wrapped_edges wrapped = {.world_width = work->to.crs.geographic ? 360 : MERCATOR_WIDTH};
+    if (work->moved.greatest[0] - work->moved.least[0] <= wrapped.world_width / 2)
+        return true;
+    const cw_box *given = &import->extent;
+    double given_half = work->from.crs.geographic ? 180 : MERCATOR_WIDTH / 2;
+    if (given->least[0] < 0 && given->greatest[0] - given->least[0] > given_half)
+        return true;
+    cw_lists *edges = &store->merged[1].input;
+    uint64_t first_end = 2 * import->reprojected_edges + 2 * import->source.first[1];
+    CW_AUTO_JOIN ends = {0};
+    CW_TRY(cw_column_flush(&store->points));
+    CW_TRY(cw_lists_flush(edges));
+    CW_TRY(cw_join_open(&ends, &store->space, &edges->items.view, first_end, 0, &store->points.view));
+    CW_TRY(cw_view_scan(&ends.view, &store->space, first_end, ends.view.rows, count_wrapped, &wrapped));
+    cw_warn(&store->warnings,
+            "# {edge crosses|edges cross} the antimeridian, and now {runs|run} the long way round the map; "
+            "choose a system that is centred on the data, such as EPSG:3832",
+            wrapped.count, cw_list_count(&store->sources), import->source.name);
+    return true;
+}
+
+static bool move_all(projector *work) {
+    cw_import *import = work->import;
+    CW_TRY(open_side(work->scope, import->given_crs, &work->from));
+    work->transformation = cw_gdal.OCTNewCoordinateTransformation(work->from.system, work->to.system);
+    CW_TRY(cw_gdal_check(work->scope, work->transformation, "reproject it"));
+    cw_axis_order order = cw_settle_axis_order(import, &work->from.crs, &import->extent, CW_EASTING_FIRST);
+    work->north_first = order == CW_NORTHING_FIRST;
+    choose_height_factors(work);
+    CW_TRY(cw_import_move_points(import, import->reprojected, move_points, work));
+    tell_of_ballpark(work);
+    CW_TRY(warn_of_wrapped_edges(work));
+    import->extent = work->moved;
+    import->was_moved = true;
+    return true;
+}
+
+static bool take_as_it_is(cw_import *import, const cw_crs *target) {
+    cw_warn_about(&import->store->warnings,
+                  "sources without a reference system are taken to be in the chosen one",
                   import->source.name);
-    return !cw_crs_describe(target).geographic ||
-           (cw_column_flush(points) &&
-            cw_view_scan(&points->view, &store->space, import->source.first[0] + import->reprojected,
-                         cw_rows(points), require_degrees, NULL));
+    if (target->geographic && !cw_fits_wrapped_degrees(&import->extent))
+        return cw_fail("it declares no reference system, and its coordinates are too large for longitude and "
+                       "latitude; declare its system, so that it can be reprojected");
+    return true;
 }
 
 bool cw_reproject(cw_import *import) {
     cw_store *store = import->store;
-    CW_AUTO cw_text spelling = {0};
-    cw_crs_spell(cw_span_of(import->options->crs), &spelling);
-    CW_TRY(!spelling.failed);
+    CW_AUTO cw_text text = {0};
+    cw_span target;
+    cw_crs_spell(cw_span_of(import->options->crs), &text);
+    CW_TRY(cw_arena_take(&import->arena, &text, &target));
     CW_AUTO_GDAL scope = {0};
-    CW_SCOPED(cw_gdal_free_system) OGRSpatialReferenceH target = NULL;
+    CW_SCOPED(close_projector) projector work = {.import = import, .scope = &scope, .moved = CW_EMPTY_BOX};
     CW_TRY(cw_gdal_begin(&scope, &store->warnings));
-    CW_TRY(cw_gdal_make_system(&scope, cw_text_span(&spelling), &target));
+    CW_TRY(open_side(&scope, target, &work.to));
 
     uint64_t count = cw_rows(&store->points) - import->source.first[0];
     bool has_new_points = count > import->reprojected;
     if (has_new_points && import->given_crs.size == 0)
-        CW_TRY(take_as_it_is(import, cw_text_span(&spelling)));
-    else if (has_new_points && !cw_span_equal(import->given_crs, cw_text_span(&spelling)))
-        CW_TRY(move_all(import, &scope, target) && forget_grid(import));
+        CW_TRY(take_as_it_is(import, &work.to.crs));
+    else if (has_new_points && !cw_span_equal(import->given_crs, target))
+        CW_TRY(move_all(&work));
     import->reprojected = count;
+    import->reprojected_edges = cw_input_count(store, 1) - import->source.first[1];
+    cw_box_join(&import->placed_extent, &import->extent);
+    import->extent = CW_EMPTY_BOX;
     import->given_crs = (cw_span){0};
-    return cw_import_settle_crs(import, cw_text_span(&spelling));
+    return cw_import_settle_crs(import, target);
 }

@@ -7,13 +7,17 @@
 /* From here up, a match differs at most in its names. */
 enum { EQUIVALENT = 70 };
 
-static OGRSpatialReferenceH identify(OGRSpatialReferenceH system) {
+/* PROJ cannot search for every system that it can read, such as one that names a datum grid. That one then
+ * has no match, which is no error. */
+static OGRSpatialReferenceH identify(cw_gdal_scope *scope, OGRSpatialReferenceH system) {
+    bool had_failed = scope->failed;
     int count = 0, *confidence = NULL;
     OGRSpatialReferenceH *matches = cw_gdal.OSRFindMatches(system, NULL, &count, &confidence), best = NULL;
     if (count > 0 && confidence[0] >= EQUIVALENT && (count == 1 || confidence[1] < confidence[0]))
         best = cw_gdal.OSRClone(matches[0]);
     cw_gdal.OSRFreeSRSArray(matches);
     cw_gdal.VSIFree(confidence);
+    scope->failed = had_failed;
     return best;
 }
 
@@ -22,7 +26,7 @@ bool cw_gdal_put_system(cw_gdal_scope *scope, OGRSpatialReferenceH system, cw_te
     if (!system || (name && strncasecmp(name, "Undefined ", strlen("Undefined ")) == 0))
         return cw_gdal_check(scope, true, "read the reference system");
     CW_SCOPED(cw_gdal_free_system)
-    OGRSpatialReferenceH match = cw_gdal.OSRGetAuthorityCode(system, NULL) ? NULL : identify(system);
+    OGRSpatialReferenceH match = cw_gdal.OSRGetAuthorityCode(system, NULL) ? NULL : identify(scope, system);
     const char *const options[] = {"FORMAT=WKT2_2018", "MULTILINE=NO", NULL};
     char *wkt = NULL;
     OGRErr status = cw_gdal.OSRExportToWktEx(match ? match : system, &wkt, options);

@@ -1,0 +1,80 @@
+/* The assumptions about units that only the whole store shows, since any later source may still declare a
+ * reference system for all. */
+#include "analysis/assumptions.h"
+
+#include <stdio.h>
+
+#include "model/evidence.h"
+#include "model/frame.h"
+#include "result/complex.h"
+
+#define MERCATOR_RADIUS 6378137.0
+#define NOTICEABLE_SCALE 1.01
+
+typedef struct {
+    cw_warnings *warnings;
+    bool has_doubted;
+} doubts;
+
+static bool doubt_metres(void *context, uint64_t number, const cw_source *source) {
+    doubts *found = context;
+    if (source->count[0] == 0 || !cw_format_may_be_in_degrees(source->format))
+        return true;
+    found->has_doubted = true;
+    cw_warn(
+        found->warnings,
+        "# {source declares no reference system and counts|sources declare no reference system and count} "
+        "as metres, though the coordinates look like longitude and latitude; if they are, declare that (in "
+        "a .prj file, or as the crs of a piece), and if not, give epsilon without a unit",
+        1, number, source->name);
+    return true;
+}
+
+static bool state_metres(cw_store *store, const cw_box *extent) {
+    doubts found = {.warnings = &store->warnings};
+    /* Plain GeoJSON has been judged as it was read. */
+    if (store->manifest.crs_source == 0 && cw_suggests_degrees(extent))
+        CW_TRY(cw_sources_scan(store, 0, cw_list_count(&store->sources), doubt_metres, &found));
+    if (!found.has_doubted)
+        cw_warn_count(&store->notes,
+                      "no input declares a reference system, so the coordinates count as metres", 1);
+    return true;
+}
+
+static void state_mercator_scale(cw_store *store, const cw_box *extent) {
+    double farthest = fmax(fabs(extent->least[1]), fabs(extent->greatest[1]));
+    double scale = cosh(farthest / MERCATOR_RADIUS);
+    if (scale < NOTICEABLE_SCALE)
+        return;
+    char amount[2 * CW_NUMBER_SIZE + 64];
+    (void)snprintf(amount, sizeof amount, "the scale is up to %.3g here, so epsilon is %.3g m on the ground",
+                   scale, store->manifest.epsilon / scale);
+    cw_warn_about(&store->notes, "lengths are measured on the Mercator map, which enlarges them",
+                  cw_span_of(amount));
+}
+
+bool cw_state_assumptions(cw_store *store) {
+    if (!store->manifest.epsilon_in_metres)
+        return true;
+    cw_box extent;
+    double max_shift;
+    CW_TRY(cw_result_extent(store, &extent, &max_shift));
+    if (extent.least[0] > extent.greatest[0] || cw_team_rank(store->space.team) > 0)
+        return true;
+    cw_frame frame;
+    CW_TRY(cw_frame_of(store, &frame));
+    if (!frame.is_declared)
+        return state_metres(store, &extent);
+
+    CW_SCOPED(cw_arena_free) cw_arena arena = {0};
+    cw_span spelling;
+    CW_TRY(cw_store_crs(store, &arena, &spelling));
+    cw_crs crs = cw_crs_describe(spelling);
+    if (crs.is_mercator)
+        state_mercator_scale(store, &extent);
+    bool has_heights = extent.least[2] != 0 || extent.greatest[2] != 0;
+    if (has_heights && crs.metres_per_height == 0 && frame.metres_per_height != 1)
+        cw_warn_about(&store->notes, "no input declares a unit of heights, so they count in that of x and y",
+                      cw_span_of(cw_frame_unit(&frame)));
+    return true;
+}

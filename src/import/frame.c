@@ -1,0 +1,151 @@
+/* Settles a source's axis order and missing heights, for all readers alike.
+ *
+ * A store keeps the order of its first source, so that a file comes back in its own format as it went in.
+ * Rings are not reversed when axes are exchanged: they run as they do in the world, whichever axis is named
+ * first. */
+#include "import/frame.h"
+
+#include "import/move.h"
+#include "model/evidence.h"
+#include "model/metric.h"
+
+#define LEAST_NO_DATA 1e38 /* Shapefiles take all below -1e38 for "no data" */
+
+/* An infinite height is a fault, which is refused later. */
+static bool is_height(double z) { return z > -LEAST_NO_DATA || isinf(z); }
+
+void cw_settle_heights(cw_import *import, cw_geometry *geometry) {
+    if (!import->has_optional_heights)
+        return;
+    size_t missing = 0;
+    for (size_t corner = 0; corner < geometry->corner_count; corner++) {
+        double *z = &geometry->points[3 * corner + 2];
+        if (!is_height(*z)) {
+            *z = 0;
+            missing++;
+        }
+    }
+    if (missing == 0)
+        return;
+    geometry->flat = missing == geometry->corner_count;
+    if (!geometry->flat)
+        cw_warn(&import->store->warnings,
+                "# {position lacks|positions lack} the height that others of the same geometry have, and "
+                "{gets|get} a height of 0",
+                missing, cw_list_count(&import->store->sources), import->source.name);
+}
+
+static void tell(cw_import *import, cw_warnings *where, const char *message) {
+    cw_warn(where, message, 1, cw_list_count(&import->store->sources), import->source.name);
+}
+
+cw_axis_order cw_settle_axis_order(cw_import *import, const cw_crs *crs, const cw_box *extent,
+                                   cw_axis_order if_unclear) {
+    cw_store *store = import->store;
+    cw_order_evidence evidence = cw_weigh_axis_order(crs, extent);
+    if (cw_format_is_easting_first(import->source.format)) {
+        bool order_matters = import->options->crs || (crs->geographic && store->manifest.epsilon_in_metres);
+        if (evidence == CW_FITS_NORTHING_FIRST)
+            tell(import, order_matters ? &store->warnings : &store->notes,
+                 "# {source is|sources are} read longitude or easting first, as the format prescribes, but "
+                 "would "
+                 "fit the reference system only with x and y exchanged");
+        return CW_EASTING_FIRST;
+    }
+    if (evidence == CW_FITS_NORTHING_FIRST ||
+        (evidence == CW_FITS_EITHER_ORDER && if_unclear == CW_NORTHING_FIRST)) {
+        tell(import, &store->notes, "# {source has|sources have} latitude or northing first");
+        return CW_NORTHING_FIRST;
+    }
+    if (evidence == CW_FITS_EITHER_ORDER)
+        tell(import, &store->notes,
+             "# {source is|sources are} taken to have longitude or easting first; the reference system says "
+             "otherwise, and the coordinates do not tell");
+    else if (crs->north_first_area)
+        tell(import, &store->notes,
+             "# {source has|sources have} longitude or easting first, although the reference system says "
+             "otherwise");
+    return CW_EASTING_FIRST;
+}
+
+/* The frame that the store had before this source. `is_set` is false if no vertex had a system yet. */
+static bool find_earlier_frame(cw_import *import, cw_frame *frame, bool *is_set) {
+    cw_store *store = import->store;
+    uint64_t witness = import->before.manifest.crs_source;
+    *frame = (cw_frame){0};
+    *is_set = witness > 0 && import->source.first[0] > 0;
+    if (!*is_set)
+        return true;
+    if (witness > store->sources.ends.settled)
+        CW_TRY(cw_lists_flush(&store->sources));
+    return cw_frame_from(store, &import->before.manifest, frame);
+}
+
+static bool swap_points(void *context, uint64_t first, size_t count, double *points) {
+    (void)context, (void)first;
+    cw_swap_axes(points, count, 3);
+    return true;
+}
+
+static void warn_of_old_measure(cw_import *import, const cw_frame *frame) {
+    cw_store *store = import->store;
+    if (!frame->predates_frames || cw_rows(&store->positions) == 0 || store->manifest.epsilon == 0)
+        return;
+    bool was_misread = frame->metres_per_height != frame->metres_per_unit;
+    if (frame->geographic)
+        was_misread =
+            store->manifest.epsilon_in_metres && (frame->north_first || frame->metres_per_height != 1);
+    if (was_misread)
+        cw_warn_count(
+            &store->warnings,
+            "release 1.0.0 merged this store without regard to its axis order and its unit of heights, "
+            "and those vertices stay as they are; merge all inputs into a new store",
+            1);
+}
+
+static bool check_latitudes(cw_import *import, const cw_box *extent, bool latitude_first) {
+    cw_store *store = import->store;
+    if (store->manifest.epsilon_in_metres)
+        return cw_require_latitudes(extent, latitude_first);
+    int axis = latitude_first ? 0 : 1;
+    if (!cw_is_latitude(extent->least[axis]) || !cw_is_latitude(extent->greatest[axis]))
+        tell(import, &store->notes,
+             "# {source counts|sources count} as degrees, but {has|have} impossible latitudes");
+    return true;
+}
+
+bool cw_settle_frame(cw_import *import) {
+    cw_store *store = import->store;
+    cw_source *source = &import->source;
+    if (source->axis_order != CW_ORDER_UNSETTLED)
+        return true;
+    cw_frame earlier;
+    bool is_set;
+    CW_TRY(find_earlier_frame(import, &earlier, &is_set));
+    warn_of_old_measure(import, &earlier);
+    source->axis_order = cw_frame_order(&earlier);
+
+    cw_box extent = import->extent;
+    cw_box_join(&extent, &import->placed_extent);
+    if (extent.least[0] > extent.greatest[0])
+        return true;
+    /* A source that says nothing of its order is in that of the others. */
+    cw_axis_order own = source->axis_order;
+    cw_crs crs = cw_crs_describe(source->crs);
+    if (import->was_moved || (!source->crs.size && cw_format_is_easting_first(source->format)))
+        own = CW_EASTING_FIRST;
+    else if (source->crs.size)
+        own = cw_settle_axis_order(import, &crs, &extent, source->axis_order);
+    if (store->manifest.geographic)
+        CW_TRY(check_latitudes(import, &extent, own == CW_NORTHING_FIRST));
+    if (own == source->axis_order)
+        return true;
+    if (!is_set) {
+        source->axis_order = own;
+        store->manifest.crs_source = cw_list_count(&store->sources) + 1;
+        return true;
+    }
+    tell(import, &store->notes,
+         "x and y of # source{|s} are exchanged, to match the sources before {it|them}");
+    return cw_import_move_points(import, 0, swap_points, NULL);
+}
