@@ -187,7 +187,7 @@ static bool read_geometry(const piece *in, cw_geometry_kind kind, cw_geometry *g
                                   count == 1 ? CW_SINGLE : CW_MULTI,
                                   CW_OWN,
                                   .flat = in->flat,
-                                  .upward = in->flat && kind == CW_SURFACES,
+                                  .upward = kind == CW_SURFACES,
                                   .lod = cw_span_of(cw_lua_string_field(in->L, PIECE, "lod"))};
         read_parts(in, &list, count, kinds[kind].read, geometry);
         make_room(in, geometry);

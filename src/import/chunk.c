@@ -131,6 +131,7 @@ bool cw_chunk_store(cw_chunk *chunk, cw_job *job) {
     cw_box_join(&chunk->import->extent, &extent);
     if (job)
         cw_gate_leave(job, 0);
+    cw_chunk_mirror_faces(chunk);
     renumber(chunk, &place);
     CW_TRY(cw_column_write(&store->points, place.first[0], cells_in(chunk, 0), chunk->points.items));
     for (unsigned dimension = 1; dimension < CW_DIMENSIONS; dimension++)

@@ -36,12 +36,15 @@ bool cw_chunk_store(cw_chunk *chunk, cw_job *job);
 bool cw_chunk_add_family(cw_chunk *chunk, cw_family family);
 
 /* The steps of that, for a reader whose features share one long list of vertices. Selecting transforms the
- * feature's points and drops geometries of other levels of detail; it leaves the box to the caller. Adding
- * cells sets `first_cell`, counted within the chunk. A record's corners and first cells count within the
- * chunk if it holds vertices, else within the source. */
+ * feature, tells a body from a map, and drops geometries of other levels of detail; it leaves the box to the
+ * caller. Adding cells sets `first_cell`, counted within the chunk. A record's corners and first cells count
+ * within the chunk if it holds vertices, else within the source. */
 bool cw_chunk_select(cw_chunk *chunk, cw_feature *feature, bool *keep);
 bool cw_chunk_add_cells(cw_chunk *chunk, cw_feature *feature);
 bool cw_chunk_add_record(cw_chunk *chunk, const cw_feature *feature, bool continues);
+
+/* Reverses the faces of a source without features if its transform mirrors them. Storing does that. */
+void cw_chunk_mirror_faces(cw_chunk *chunk);
 
 /* Vertices as the file has them: they are transformed here, and must be finite. */
 bool cw_chunk_add_points(cw_chunk *chunk, const double *points, size_t count);

@@ -2,6 +2,7 @@
 #include "flow/scatter.h"
 #include "import/chunk.h"
 #include "model/family.h"
+#include "model/plane.h"
 
 typedef struct {
     const uint32_t *size;
@@ -27,15 +28,13 @@ static bool add_sides(cw_chunk *chunk, path_cursor ring, bool reversed) {
     return true;
 }
 
+/* The outline of a map's face runs anticlockwise in plan, and holes run against their outline. */
 static bool add_face(cw_chunk *chunk, path_cursor *ring, size_t rings, bool upward) {
-    double outward[3] = {0}, normal[3];
-    if (rings > 1 || (upward && rings))
-        cw_ring_normal(ring->points, *ring->size, outward);
-    bool reversed = upward && outward[2] < 0;
+    bool may_turn = upward || rings > 1;
+    cw_plane plane = may_turn && !upward ? cw_plane_of(ring->points, *ring->size) : CW_PLAN;
     for (size_t i = 0; i < rings; i++, next_path(ring)) {
-        if (i > 0)
-            cw_ring_normal(ring->points, *ring->size, normal);
-        CW_TRY(add_sides(chunk, *ring, reversed != (i > 0 && cw_dot(normal, outward) > 0)));
+        double area = may_turn ? cw_plane_area(plane, ring->points, *ring->size) : 0;
+        CW_TRY(add_sides(chunk, *ring, i == 0 ? area < 0 : area > 0));
     }
     return cw_list_close(&chunk->cells[2]);
 }

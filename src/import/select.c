@@ -1,5 +1,11 @@
 /* The import options at work: what is taken, and where it is put. */
+#include <inttypes.h>
+
 #include "import/chunk.h"
+#include "model/body.h"
+#include "model/holes.h"
+#include "model/transform.h"
+#include "model/winding.h"
 
 static bool place_points(const cw_import *import, double *points, size_t count) {
     const double *matrix = import->options->transform;
@@ -34,6 +40,55 @@ static bool has_wanted_lod(cw_import *import, const cw_geometry *geometry) {
     return matches;
 }
 
+void cw_chunk_mirror_faces(cw_chunk *chunk) {
+    const cw_import *import = chunk->import;
+    if (!import->source.bare || import->orientation == CW_UNORIENTED ||
+        !cw_transform_mirrors(import->options->transform))
+        return;
+    for (size_t face = 0; face < chunk->cells[2].ends.count; face++) {
+        uint64_t *terms = cw_list_items(&chunk->cells[2], face);
+        size_t size = cw_list_size(&chunk->cells[2], face);
+        for (size_t i = 0; 2 * i < size; i++) {
+            uint64_t early = terms[i];
+            uint64_t late = terms[size - 1 - i];
+            terms[i] = cw_term(cw_term_cell(late), !cw_term_is_negative(late));
+            terms[size - 1 - i] = cw_term(cw_term_cell(early), !cw_term_is_negative(early));
+        }
+    }
+}
+
+/* What a transform changes besides the points. */
+static void follow_transform(const double *matrix, cw_geometry *geometry) {
+    for (size_t corner = 0; corner < geometry->corner_count; corner++)
+        geometry->flat &= geometry->points[3 * corner + 2] == 0;
+    for (size_t i = 0; i < geometry->trait_count; i++) {
+        const cw_trait *trait = &geometry->traits[i];
+        if (trait->kind != CW_NORMALS || !trait->values)
+            continue;
+        for (size_t corner = 0; corner < geometry->corner_count; corner++)
+            cw_transform_normal(matrix, trait->values + 3 * corner);
+    }
+    if (cw_transform_mirrors(matrix))
+        cw_geometry_reverse(geometry);
+}
+
+static bool warn_of_stray_holes(const cw_import *import, const cw_feature *feature) {
+    bool found = false;
+    for (size_t i = 0; i < feature->geometry_count && !found; i++)
+        CW_TRY(cw_find_stray_hole(&feature->geometries[i], &found));
+    if (!found)
+        return true;
+    CW_AUTO cw_text place = {0};
+    cw_put_span(&place, import->source.name);
+    cw_put_format(&place, ":%" PRIu64, feature->place);
+    cw_warn(
+        &import->store->warnings,
+        "# {feature has|features have} a hole outside its outline, which some programs add to the area and "
+        "others take from it; make it a polygon of its own",
+        1, feature->place, cw_text_span(&place));
+    return !place.failed;
+}
+
 bool cw_chunk_select(cw_chunk *chunk, cw_feature *feature, bool *keep) {
     const cw_import_options *options = chunk->import->options;
     size_t kept = 0;
@@ -42,8 +97,8 @@ bool cw_chunk_select(cw_chunk *chunk, cw_feature *feature, bool *keep) {
         if (!has_wanted_lod(chunk->import, geometry))
             continue;
         CW_TRY(place_points(chunk->import, geometry->points, geometry->corner_count));
-        for (size_t corner = 0; options->transform && corner < geometry->corner_count; corner++)
-            geometry->flat &= geometry->points[3 * corner + 2] == 0;
+        if (options->transform)
+            follow_transform(options->transform, geometry);
         if (options->crs && geometry->role != CW_OWN)
             cw_warn_count(&chunk->import->store->warnings,
                           "# {address location or template shape is|address locations and template shapes "
@@ -53,5 +108,8 @@ bool cw_chunk_select(cw_chunk *chunk, cw_feature *feature, bool *keep) {
     }
     feature->geometry_count = kept;
     *keep = true;
-    return !options->inspect || options->inspect(options->context, feature, &chunk->arena, keep);
+    CW_TRY(cw_feature_settle_body(feature));
+    if (options->inspect)
+        CW_TRY(options->inspect(options->context, feature, &chunk->arena, keep));
+    return !*keep || warn_of_stray_holes(chunk->import, feature);
 }

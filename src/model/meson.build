@@ -1,13 +1,20 @@
 core_sources += files(
   'batch.c',
+  'body.c',
   'crs.c',
   'evidence.c',
   'family.c',
   'frame.c',
   'geometry.c',
+  'holes.c',
   'metric.c',
+  'overlap.c',
+  'plane.c',
   'record.c',
   'segments.c',
+  'transform.c',
+  'turn.c',
+  'winding.c',
   'wkt.c',
 )
 

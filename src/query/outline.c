@@ -1,5 +1,6 @@
 /* From cells to paths and polygons. */
 #include "query/query.h"
+#include "result/polygons.h"
 #include "result/rings.h"
 
 typedef struct {
@@ -7,6 +8,7 @@ typedef struct {
     bool oriented;
     cw_words sides;
     cw_rings paths;
+    cw_counts traced_sizes; /* of the rings of one face */
     cw_reals points;
     cw_counts faces, shells, solids;
 } outline;
@@ -15,6 +17,7 @@ static void free_outline(outline *shape) {
     cw_free(shape->sides.items);
     cw_free(shape->paths.corners.items);
     cw_free(shape->paths.sizes.items);
+    cw_free(shape->traced_sizes.items);
     cw_free(shape->points.items);
     cw_free(shape->faces.items);
     cw_free(shape->shells.items);
@@ -46,11 +49,17 @@ static bool add_polygons(outline *shape, const uint64_t *edges, size_t count, bo
     CW_TRY(cw_trace_rings(shape->sides.items, count, shape->oriented, rings, &open) && locate_corners(shape));
     cw_warn_count(&shape->query->store->warnings,
                   "# outline{ has|s have} edges that close no ring; those are left out", open);
-    size_t traced = rings->sizes.count - first_ring;
-    if (traced <= 1)
-        return traced == 0 || cw_push(&shape->faces, 1);
-    return cw_nest_rings(rings->sizes.items + first_ring, traced, rings->corners.items + first_corner,
-                         shape->points.items + 3 * first_corner, shape->oriented, &shape->faces);
+    if (rings->sizes.count == first_ring)
+        return true;
+    shape->traced_sizes.count = 0;
+    CW_TRY(cw_append(&shape->traced_sizes, rings->sizes.items + first_ring, rings->sizes.count - first_ring));
+    rings->sizes.count = first_ring;
+    cw_face_rings traced = {.sizes = shape->traced_sizes.items,
+                            .count = shape->traced_sizes.count,
+                            .corners = rings->corners.items + first_corner,
+                            .points = shape->points.items + 3 * first_corner,
+                            .oriented = shape->oriented};
+    return cw_make_polygons(&traced, &rings->sizes, &shape->faces);
 }
 
 static bool add_face(outline *shape, uint64_t term) {

@@ -2,12 +2,13 @@
 
 #include "base/progress.h"
 #include "flow/join.h"
+#include "result/polygons.h"
 #include "result/rings.h"
 
 typedef struct {
     cw_rings rings;
-    cw_counts ring_counts; /* of each face */
-    cw_counts polygons;
+    cw_counts ring_counts;          /* of each face */
+    cw_counts ring_sizes, polygons; /* once the rings are sorted into polygons */
     cw_words terms;
     cw_words sides, positions;
     cw_arena arena;
@@ -17,6 +18,7 @@ static void free_tracer(tracer *work) {
     cw_free(work->rings.corners.items);
     cw_free(work->rings.sizes.items);
     cw_free(work->ring_counts.items);
+    cw_free(work->ring_sizes.items);
     cw_free(work->polygons.items);
     cw_free(work->terms.items);
     cw_free(work->sides.items);
@@ -64,14 +66,20 @@ static bool make_polygons(cw_store *store, tracer *work, const cw_list_batch *ch
     CW_TRY(trace_chains(store, work, chains, &with_points) && (!with_points || locate_corners(store, work)));
     uint32_t *sizes = work->rings.sizes.items;
     double *points = with_points ? (double *)work->positions.items : NULL;
-    work->polygons.count = work->terms.count = 0;
+    work->ring_sizes.count = work->polygons.count = work->terms.count = 0;
     for (size_t face = 0, corner = 0; face < chains->ends.count; face++) {
         size_t rings = work->ring_counts.items[face];
-        if (rings > 1)
-            CW_TRY(cw_nest_rings(sizes, rings, work->rings.corners.items + corner, points + 3 * corner,
-                                 store->manifest.orientation != CW_UNORIENTED, &work->polygons));
-        else
-            CW_TRY(rings == 0 || cw_push(&work->polygons, 1));
+        if (rings > 1) {
+            cw_face_rings traced = {.sizes = sizes,
+                                    .count = rings,
+                                    .corners = work->rings.corners.items + corner,
+                                    .points = points + 3 * corner,
+                                    .oriented = store->manifest.orientation != CW_UNORIENTED};
+            CW_TRY(cw_make_polygons(&traced, &work->ring_sizes, &work->polygons));
+        } else if (rings == 1) {
+            CW_TRY(cw_push(&work->ring_sizes, *sizes));
+            CW_TRY(cw_push(&work->polygons, 1));
+        }
         while (work->terms.count < work->polygons.count)
             CW_TRY(cw_push(&work->terms, terms ? terms[face] : cw_term(chains->first + face, false)));
         while (rings--)
@@ -79,7 +87,7 @@ static bool make_polygons(cw_store *store, tracer *work, const cw_list_batch *ch
     }
     *faces = (cw_geometry){.kind = CW_SURFACES,
                            .form = CW_MULTI,
-                           .paths = {work->rings.sizes.count, work->rings.sizes.items},
+                           .paths = {work->ring_sizes.count, work->ring_sizes.items},
                            .faces = {work->polygons.count, work->polygons.items},
                            .corner_count = work->rings.corners.count,
                            .points = points,

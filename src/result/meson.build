@@ -5,6 +5,7 @@ core_sources += files(
   'faces.c',
   'features.c',
   'pieces.c',
+  'polygons.c',
   'refine.c',
   'rings.c',
 )

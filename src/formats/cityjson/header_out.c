@@ -15,6 +15,7 @@ void cw_city_header_close(cw_city_header *header) {
     cw_city_templates_free(&header->templates);
     cw_numbering_free(&header->template_sets);
     cw_free(header->first_templates.items);
+    cw_free(header->city_sources.items);
 }
 
 typedef struct {
@@ -82,6 +83,8 @@ static bool add_header(void *context, uint64_t number, const cw_source *source) 
     bool is_city = cw_span_is(source->format, "cityjson") || cw_span_is(source->format, "cityjsonseq");
     bool is_map = cw_span_is(source->format, "geojson") || cw_span_is(source->format, "geojsonseq");
     scan->header->has_other_formats |= !is_city;
+    if (is_city)
+        CW_TRY(cw_intervals_add(&scan->header->city_sources, number, 1));
     if (!source->header.size || !(is_city || is_map))
         return true;
     const cw_json *top = cw_json_parse(&scan->tree, source->header);

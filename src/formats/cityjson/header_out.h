@@ -1,6 +1,7 @@
 /* What a CityJSON output has once, put together from the headers of all sources. */
 #pragma once
 
+#include "base/intervals.h"
 #include "formats/cityjson/grid.h"
 #include "formats/cityjson/templates.h"
 #include "formats/format.h"
@@ -12,6 +13,7 @@ typedef struct {
     cw_box box;
     cw_grid grid;
     bool has_other_formats;
+    cw_intervals city_sources;
     cw_json_union members, metadata, extensions, themes;
     cw_city_lists lists; /* at first with the appearance of the templates */
     cw_city_templates templates;

@@ -221,6 +221,8 @@ bool cw_city_parse_geometry(cw_city_parser *parser, const cw_json *value, cw_are
     if (type < 0)
         return cw_json_fail(found[TYPE], "the \"type\" of a CityJSON geometry, such as \"Solid\"");
     *geometry = (cw_geometry){cw_city_shapes[type].kind, cw_city_shapes[type].form};
+    /* A composite surface is a mesh, whose faces agree on their direction. */
+    geometry->upward = geometry->kind == CW_SURFACES && geometry->form != CW_COMPOSITE;
     if (cw_json_is_number(found[LOD])) /* as in version 1.0 */
         geometry->lod = found[LOD]->text;
     else if (cw_json_is_given(found[LOD]))

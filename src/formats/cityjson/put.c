@@ -320,10 +320,11 @@ bool cw_city_put_geometry(cw_city_writer *writer, const cw_geometry *geometry, u
     cw_put_span(text, cw_city_shape_name(geometry));
     cw_put_char(text, '"');
     if (geometry->lod.size || geometry->role != CW_ANCHOR) {
+        bool is_of_map = geometry->upward || (geometry->flat && geometry->kind != CW_SURFACES);
         cw_put(text, ",\"lod\":");
-        cw_json_put_string(text, geometry->lod.size                   ? geometry->lod
-                                 : geometry->upward || geometry->flat ? CW_SPAN("0")
-                                                                      : CW_SPAN("1"));
+        cw_json_put_string(text, geometry->lod.size ? geometry->lod
+                                 : is_of_map        ? CW_SPAN("0")
+                                                    : CW_SPAN("1"));
     }
     cw_put(text, ",\"boundaries\":");
     CW_TRY(put_nest((nest){writer, geometry, NULL, 1, put_corners}) && put_traits(writer, geometry));

@@ -1,6 +1,7 @@
 #include "formats/cityjson/put_object.h"
 
 #include "formats/cityjson/schema.h"
+#include "model/winding.h"
 #include "json/feature.h"
 
 static const cw_span name_prefix = CW_NAME("feature-");
@@ -109,6 +110,8 @@ static void put_required_relatives(cw_text *text, const cw_feature *feature) {
 
 bool cw_city_put_object(cw_city_object_writer *writer, cw_feature *feature, cw_arena *arena) {
     cw_text *text = &writer->geometries.text;
+    if (!cw_intervals_hold(&writer->header->city_sources, feature->source))
+        CW_TRY(cw_feature_wind(feature, CW_ANTICLOCKWISE));
     cw_city_check_type(feature->type, writer->geometries.warnings);
     cw_json_put_string(text, feature->id);
     cw_put(text, ":{\"type\":");

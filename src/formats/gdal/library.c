@@ -27,6 +27,7 @@ static void configure(void) {
         {"OGR_GPKG_ALLOW_THREADED_RTREE", "NO"}, /* its bytes would depend on timing */
         {"OGR_SQLITE_JOURNAL", "OFF"},           /* what GDAL writes is only a draft */
         {"OGR_SQLITE_SYNCHRONOUS", "OFF"},
+        {"SHAPE_REWIND_ON_WRITE", "NO"}, /* it takes a hole with heights for an outline */
         {"DXF_MERGE_BLOCK_GEOMETRIES", "FALSE"},
         {"DXF_WRITE_HATCH", "NO"},
     };

@@ -25,6 +25,7 @@ core_sources += files(
   'drawing.c',
   'fields.c',
   'library.c',
+  'patches.c',
   'read.c',
   'reproject.c',
   'schema.c',

@@ -19,6 +19,7 @@ typedef struct {
     cw_gdal_scope scope;
     GDALDatasetH dataset;
     bool is_drawing;
+    bool has_patches; /* it is a Shapefile of the type MultiPatch */
     cw_words dimensions;
     const char *layer_name; /* set if features have to say their layer */
     uint64_t records;       /* in all layers so far */
@@ -57,7 +58,8 @@ static bool add_record(reader *in, OGRFeatureH record) {
         return true;
     cw_feature feature = {.place = in->records};
     cw_arena *arena = &in->chunk.arena;
-    CW_TRY(cw_gdal_take_shape(&in->scope, cw_gdal.OGR_F_GetGeometryRef(record), arena, &feature));
+    CW_TRY(cw_gdal_take_shape(&in->scope, cw_gdal.OGR_F_GetGeometryRef(record), in->has_patches, arena,
+                              &feature));
     CW_TRY(!in->is_drawing || cw_drawing_interpret(record, arena, &feature));
     return take_attributes(in, record, &feature) && cw_chunk_add_family(&in->chunk, (cw_family){1, &feature});
 }
@@ -165,12 +167,20 @@ static bool has_side_file(const char *path, const char *lower, const char *upper
     return false;
 }
 
+/* Every other type of Shapefile has a plain type in GDAL. */
+static bool is_patch_layer(OGRLayerH layer) {
+    OGRwkbGeometryType type = layer ? cw_gdal.OGR_GT_Flatten(cw_gdal.OGR_L_GetGeomType(layer)) : wkbNone;
+    return type == wkbUnknown || type == wkbTIN;
+}
+
 static bool read_dataset(cw_import *import, const char *path, const char *driver) {
     cw_store *store = import->store;
     CW_SCOPED(close_reader) reader in = {{import}, .is_drawing = strcmp(driver, "DXF") == 0};
     CW_AUTO char *location = cw_path_locate(path);
     CW_TRY(location && cw_gdal_begin(&in.scope, &store->warnings) && open_dataset(&in, location, driver));
     CW_TRY(plan_progress(&in, location));
+    in.has_patches =
+        strcmp(driver, "ESRI Shapefile") == 0 && is_patch_layer(cw_gdal.GDALDatasetGetLayer(in.dataset, 0));
     if (in.is_drawing && store->manifest.epsilon_in_metres && !store->manifest.crs_source)
         cw_warn_about(&store->warnings,
                       "drawings count as metres, whatever unit they name; for others, give ε "

@@ -1,10 +1,13 @@
 #include "formats/gdal/shapes.h"
 
+#include "formats/gdal/patches.h"
+
 typedef CW_ARRAY(cw_geometry) geometry_list;
 
 typedef struct {
     cw_reals points;
     cw_counts paths, faces;
+    bool is_patch;
 } outline;
 
 static void free_outline(outline *parts) {
@@ -40,9 +43,13 @@ static bool add_parts(outline *parts, OGRGeometryH shape, bool is_ring) {
         return add_path(parts, shape, is_ring);
     bool is_face = type == wkbPolygon || type == wkbTriangle;
     size_t paths_before = parts->paths.count;
+    size_t points_before = parts->points.count;
     for (int i = 0; i < cw_gdal.OGR_G_GetGeometryCount(shape); i++)
         CW_TRY(add_parts(parts, cw_gdal.OGR_G_GetGeometryRef(shape, i), is_face));
-    return !is_face || cw_push(&parts->faces, (uint32_t)(parts->paths.count - paths_before));
+    size_t rings = parts->paths.count - paths_before;
+    if (parts->is_patch && type == wkbTIN && parts->points.count - points_before == 9 * rings)
+        cw_patch_untwist_strip(parts->points.items + points_before, rings);
+    return !is_face || cw_push(&parts->faces, (uint32_t)rings);
 }
 
 static bool keep_level(const cw_counts *sizes, cw_arena *arena, cw_level *level) {
@@ -51,21 +58,22 @@ static bool keep_level(const cw_counts *sizes, cw_arena *arena, cw_level *level)
            (level->sizes = cw_arena_copy(arena, sizes->items, sizes->count * sizeof *sizes->items));
 }
 
-static bool add_geometries(OGRGeometryH shape, cw_arena *arena, geometry_list *list) {
+/* GDAL gives the parts of a MultiPatch as a collection, but they are one surface. */
+static bool add_geometries(OGRGeometryH shape, bool is_patch, cw_arena *arena, geometry_list *list) {
     OGRwkbGeometryType type = type_of(shape);
-    if (type == wkbGeometryCollection) {
+    if (type == wkbGeometryCollection && !is_patch) {
         for (int i = 0; i < cw_gdal.OGR_G_GetGeometryCount(shape); i++)
-            CW_TRY(add_geometries(cw_gdal.OGR_G_GetGeometryRef(shape, i), arena, list));
+            CW_TRY(add_geometries(cw_gdal.OGR_G_GetGeometryRef(shape, i), false, arena, list));
         return true;
     }
-    CW_SCOPED(free_outline) outline parts = {0};
+    CW_SCOPED(free_outline) outline parts = {.is_patch = is_patch};
     CW_TRY(add_parts(&parts, shape, false));
     if (parts.points.count == 0)
         return true;
     cw_geometry geometry = {
         .kind = (cw_geometry_kind)cw_gdal.OGR_G_GetDimension(shape),
         .form = type <= wkbPolygon || type == wkbTriangle ? CW_SINGLE : CW_MULTI,
-        .upward = type <= wkbMultiPolygon,
+        .upward = type <= wkbMultiPolygon && !is_patch,
         .flat = !cw_gdal.OGR_G_Is3D(shape),
         .corner_count = parts.points.count / 3,
         .points = cw_arena_copy(arena, parts.points.items, parts.points.count * sizeof(double)),
@@ -74,7 +82,8 @@ static bool add_geometries(OGRGeometryH shape, cw_arena *arena, geometry_list *l
            keep_level(&parts.faces, arena, &geometry.faces) && cw_push(list, geometry);
 }
 
-bool cw_gdal_take_shape(cw_gdal_scope *scope, OGRGeometryH shape, cw_arena *arena, cw_feature *feature) {
+bool cw_gdal_take_shape(cw_gdal_scope *scope, OGRGeometryH shape, bool is_patch, cw_arena *arena,
+                        cw_feature *feature) {
     if (!shape)
         return true;
     if (cw_gdal.OGR_G_IsMeasured(shape))
@@ -87,8 +96,8 @@ bool cw_gdal_take_shape(cw_gdal_scope *scope, OGRGeometryH shape, cw_arena *aren
         CW_TRY(cw_gdal_check(scope, straight, "straighten its arcs"));
     }
     CW_AUTO geometry_list list = {0};
-    CW_TRY(add_geometries(shape, arena, &list));
-    feature->is_collection = type_of(shape) == wkbGeometryCollection;
+    CW_TRY(add_geometries(shape, is_patch, arena, &list));
+    feature->is_collection = type_of(shape) == wkbGeometryCollection && !is_patch;
     feature->geometry_count = list.count;
     return list.count == 0 ||
            (feature->geometries = cw_arena_copy(arena, list.items, list.count * sizeof *list.items));

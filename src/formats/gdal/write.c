@@ -4,10 +4,12 @@
 
 #include "formats/gdal/dataset.h"
 #include "formats/gdal/gdal.h"
+#include "formats/gdal/patches.h"
 #include "formats/gdal/schema.h"
 #include "formats/gdal/wkb.h"
 #include "formats/mesh/losses.h"
 #include "io/path.h"
+#include "model/winding.h"
 #include "result/features.h"
 #include "json/write.h"
 
@@ -44,7 +46,7 @@ struct writer {
 
     cw_schema schema;
     unsigned kinds; /* a bit each for points, lines and surfaces */
-    bool has_heights, has_multi, has_collections, has_meshes;
+    bool has_heights, has_multi, has_collections, has_bodies;
     bool has_other_fields; /* than a drawing's layer */
 
     cw_dataset dataset;
@@ -97,7 +99,18 @@ static bool visit_record(writer *out, const cw_feature *feature, const cw_geomet
     return fields && out->visit(out, &(record){feature, geometries, count, fields});
 }
 
-static bool visit_feature(writer *out, const cw_feature *feature) {
+/* The outlines of a Shapefile's polygons run clockwise. Its patches keep their direction, so there a map has
+ * to face up. */
+static bool wind_for_shapefile(const writer *out, cw_feature *feature) {
+    CW_TRY(cw_feature_wind(feature, out->has_bodies ? CW_ANTICLOCKWISE : CW_CLOCKWISE));
+    for (size_t i = 0; out->has_bodies && i < feature->geometry_count; i++)
+        cw_patch_avoid_strips(&feature->geometries[i]);
+    return true;
+}
+
+static bool visit_feature(writer *out, cw_feature *feature) {
+    if (out->target == SHAPEFILE)
+        CW_TRY(wind_for_shapefile(out, feature));
     bool has_collections = out->target == GEOPACKAGE || out->target == FLATGEOBUF;
     if (feature->is_collection && has_collections)
         return visit_record(out, feature, feature->geometries, feature->geometry_count);
@@ -141,7 +154,7 @@ static void survey_geometry(writer *out, const cw_geometry *geometry) {
     out->has_heights |= !geometry->flat;
     for (size_t i = 0; i < geometry->corner_count && !out->has_heights; i++)
         out->has_heights = geometry->points[3 * i + 2] != 0;
-    out->has_meshes |= geometry->kind >= CW_SURFACES && !geometry->upward && !geometry->flat;
+    out->has_bodies |= geometry->kind >= CW_SURFACES && !geometry->upward;
     if (out->target != DRAWING)
         return;
     warn(out, "DXF is written with 15 digits, which rounds # coordinate{|s}", count_long_numbers(geometry));
@@ -225,7 +238,7 @@ static bool create_layer(writer *out, const char *path) {
                                                  : wkbUnknown;
     CW_AUTO cw_text name = {0}, key = {0}, shape = {0};
     /* The polygons of a Shapefile lie in the plane; walls need its patches. */
-    bool needs_patches = kinds == 1U << CW_SURFACES && out->has_meshes;
+    bool needs_patches = kinds == 1U << CW_SURFACES && out->has_bodies;
     const char *const options[][4] = {
         [SHAPEFILE] = {"ENCODING=UTF-8", "DBF_DATE_LAST_UPDATE=1970-01-01",
                        needs_patches ? "SHPT=MULTIPATCH" : NULL},

@@ -1,8 +1,11 @@
 #include "json/write.h"
+#include "base/intervals.h"
 #include "formats/geojson/geojson.h"
 #include "formats/geojson/map.h"
 #include "io/path.h"
 #include "model/crs.h"
+#include "model/record.h"
+#include "model/winding.h"
 #include "json/items.h"
 
 static const cw_span reserved[] = {CW_NAME("type"),     CW_NAME("id"),          CW_NAME("properties"),
@@ -15,6 +18,7 @@ typedef struct {
     const char *before, *after; /* each feature */
     bool is_sequence;
     atomic_bool has_written;
+    const cw_intervals *geojson_sources; /* whose rings stay as they came */
 } feature_output;
 
 static void put_positions(cw_map_writer *writer, const cw_geometry *geometry, size_t first, size_t count) {
@@ -48,8 +52,9 @@ static bool write_batch(void *context, cw_job *job, cw_feature_batch *batch) {
     cw_map_writer writer = {&to->store->warnings, put_positions, "coordinates", reserved};
     for (size_t i = 0; i < batch->families.count; i++) {
         cw_family family = batch->families.items[i];
-        for (const cw_feature *feature = family.features; feature < family.features + family.count;
-             feature++) {
+        for (cw_feature *feature = family.features; feature < family.features + family.count; feature++) {
+            if (!cw_intervals_hold(to->geojson_sources, feature->source))
+                CW_TRY(cw_feature_wind(feature, CW_ANTICLOCKWISE));
             cw_put(&writer.text, to->before);
             CW_TRY(put_feature(&writer, feature));
             cw_put(&writer.text, to->after);
@@ -71,7 +76,15 @@ static bool end_section(feature_output *to) {
     return true;
 }
 
+static bool note_source(void *geojson_sources, uint64_t number, const cw_source *source) {
+    bool is_geojson = cw_span_is(source->format, "geojson") || cw_span_is(source->format, "geojsonseq");
+    return !is_geojson || cw_intervals_add(geojson_sources, number, 1);
+}
+
 static bool write_features(feature_output *to) {
+    CW_AUTO cw_intervals geojson_sources = {0};
+    CW_TRY(cw_sources_scan(to->store, 0, cw_list_count(&to->store->sources), note_source, &geojson_sources));
+    to->geojson_sources = &geojson_sources;
     CW_AUTO_FEATURES *features = cw_features_open(to->store, CW_WITH_BARE_CELLS | CW_WITH_WARNINGS);
     CW_TRY(features);
     to->list.has_items = cw_team_rank(cw_output_team(to->list.output)) > 0;

@@ -3,6 +3,7 @@ cc.has_header('GL/glu.h', required: true)
 core_sources += files(
   'colours.c',
   'losses.c',
+  'placing.c',
   'polygons.c',
   'properties.c',
   'reading.c',

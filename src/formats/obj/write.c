@@ -1,6 +1,7 @@
 /* First come all vertices, then the features, and then the faces and edges that belong to none. */
 #include <inttypes.h>
 
+#include "base/intervals.h"
 #include "formats/mesh/colours.h"
 #include "formats/mesh/losses.h"
 #include "formats/mesh/polygons.h"
@@ -8,17 +9,15 @@
 #include "formats/obj/elements.h"
 #include "formats/obj/obj.h"
 #include "io/path.h"
+#include "model/winding.h"
 #include "result/features.h"
-
-/* Ascending: the start and the end of each range. */
-typedef cw_words ranges;
 
 typedef struct {
     cw_store *store;
     cw_output *output;
     cw_obj_elements elements;
     cw_mesh_values values;
-    ranges obj_sources, bare_faces; /* the faces count among the input */
+    cw_intervals obj_sources, bare_faces; /* the faces count among the input */
     cw_json_tree attributes;
     uint64_t previous_source; /* of the last feature, counted from 1 */
     bool in_group, has_lost_attributes;
@@ -32,22 +31,10 @@ static void release(obj_writer *writer) {
     cw_json_tree_free(&writer->attributes);
 }
 
-static bool add_range(ranges *all, uint64_t first, uint64_t count) {
-    if (all->count && all->items[all->count - 1] == first) {
-        all->items[all->count - 1] += count;
-        return true;
-    }
-    return count == 0 || cw_append(all, ((uint64_t[]){first, first + count}), 2);
-}
-
-static bool is_in(const ranges *all, uint64_t number) {
-    return cw_lower_bound(all->items, all->count, number + 1) % 2;
-}
-
 static bool note_source(void *context, uint64_t number, const cw_source *source) {
     obj_writer *writer = context;
-    return (!cw_span_is(source->format, "obj") || add_range(&writer->obj_sources, number, 1)) &&
-           (!source->bare || add_range(&writer->bare_faces, source->first[2], source->count[2]));
+    return (!cw_span_is(source->format, "obj") || cw_intervals_add(&writer->obj_sources, number, 1)) &&
+           (!source->bare || cw_intervals_add(&writer->bare_faces, source->first[2], source->count[2]));
 }
 
 static void put_statement(cw_text *text, const char *keyword, cw_span name) {
@@ -65,7 +52,7 @@ static void put_group(obj_writer *writer, cw_span name) {
 /* The parts of an object that came from OBJ join up again. */
 static bool put_heading(obj_writer *writer, const cw_feature *feature) {
     const cw_json *attributes = NULL;
-    bool is_from_obj = is_in(&writer->obj_sources, feature->source);
+    bool is_from_obj = cw_intervals_hold(&writer->obj_sources, feature->source);
     if (is_from_obj && feature->attributes.size)
         CW_TRY(attributes = cw_json_parse(&writer->attributes, feature->attributes));
     const cw_json *group = cw_json_get(attributes, "group"), *part = cw_json_get(attributes, "part");
@@ -90,7 +77,8 @@ static bool write_features(void *context, cw_job *job, cw_feature_batch *batch) 
     CW_TRY(cw_gate_enter(job, 0));
     for (size_t family = 0; family < batch->families.count; family++) {
         for (size_t i = 0; i < batch->families.items[family].count; i++) {
-            const cw_feature *feature = &batch->families.items[family].features[i];
+            cw_feature *feature = &batch->families.items[family].features[i];
+            CW_TRY(cw_feature_wind(feature, CW_ANTICLOCKWISE));
             CW_TRY(put_heading(writer, feature));
             for (size_t k = 0; k < feature->geometry_count; k++)
                 CW_TRY(feature->geometries[k].role != CW_OWN ||
@@ -119,7 +107,7 @@ static bool put_bare_faces(void *context, const cw_polygons *polygons, cw_text *
     CW_TRY(cw_first_members(writer->store, 2, first, last + 1 - first, &members));
     const uint64_t *corners = polygons->corners;
     for (size_t i = 0; i < polygons->count; corners += polygons->sizes[i++])
-        if (is_in(&writer->bare_faces, members.items[cw_term_cell(polygons->terms[i]) - first]))
+        if (cw_intervals_hold(&writer->bare_faces, members.items[cw_term_cell(polygons->terms[i]) - first]))
             put_element(text, 'f', corners, polygons->sizes[i]);
     return true;
 }

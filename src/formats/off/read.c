@@ -1,6 +1,7 @@
 #include <inttypes.h>
 
 #include "formats/mesh/colours.h"
+#include "formats/mesh/placing.h"
 #include "formats/mesh/reading.h"
 #include "formats/off/off.h"
 
@@ -111,8 +112,12 @@ static bool parse_vertex(off_reader *reader, cw_span line) {
     for (size_t i = 0; i < channels; i++)
         cw_take_word(&line);
     colour.size -= line.size;
-    return (!kind.has_colours || add_colour(lists, values, channels, colour)) &&
-           cw_add_floats(lists, values + channels, last) && cw_list_close(lists);
+    if (kind.has_colours)
+        CW_TRY(add_colour(lists, values, channels, colour));
+    CW_TRY(cw_add_floats(lists, values + channels, last));
+    cw_place_values(reader->chunk.import->options->transform, &reader->schema.of_vertices,
+                    cw_list_items(lists, lists->ends.count));
+    return cw_list_close(lists);
 }
 
 static bool add_face_colour(off_reader *reader, cw_span line) {

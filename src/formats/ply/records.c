@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "formats/mesh/placing.h"
 #include "formats/mesh/reading.h"
 
 #define END_OF_STRIP UINT64_MAX
@@ -129,8 +130,15 @@ static bool parse_record(cw_ply_batch *batch, cursor *from, cw_list_batch *value
     batch->corners.count = 0;
     for (size_t i = 0; i < element->fields.count; i++)
         CW_TRY(take_field(batch, from, &element->fields.items[i], point, &values->items));
-    return check_corners(batch) && add_cells(batch, point) &&
-           (!element->keeps_values || cw_list_close(values));
+    CW_TRY(check_corners(batch));
+    CW_TRY(add_cells(batch, point));
+    if (!element->keeps_values)
+        return true;
+    const cw_mesh_schema *schema = &batch->header->schema;
+    cw_place_values(batch->chunk.import->options->transform,
+                    element->kind == CW_PLY_VERTEX ? &schema->of_vertices : &schema->of_faces,
+                    cw_list_items(values, values->ends.count));
+    return cw_list_close(values);
 }
 
 static bool parse_any(cw_ply_batch *batch) {

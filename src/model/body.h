@@ -1,0 +1,15 @@
+/* Whether a feature is a body, whose faces keep their direction, or belongs to a map, whose faces count as
+ * facing up. */
+#pragma once
+
+#include "model/feature.h"
+
+/* Clears `upward` on all surfaces of a feature that is a body. It is one if
+ * - it has a solid, or a surface that its reader did not mark `upward` since it comes from a mesh;
+ * - it has an upright face, or faces that lie over each other;
+ * - a face looks down in a geometry of a level of detail above 0, where a city model means that.
+ * Needs the points. A feature without heights costs nothing. False if memory runs out. */
+bool cw_feature_settle_body(cw_feature *feature);
+
+/* After that: has the feature faces that keep their direction? */
+bool cw_feature_is_body(const cw_feature *feature);

@@ -1,0 +1,10 @@
+/* What an affine map, given as three rows of four, does to directions. */
+#pragma once
+
+#include <stdbool.h>
+
+/* Does it turn a body inside out? False for NULL, which stands for no map. */
+bool cw_transform_mirrors(const double *matrix);
+
+/* Keeps the normal upright on its surface, on the same side of it, and as long as it was. */
+void cw_transform_normal(const double *matrix, double normal[3]);
