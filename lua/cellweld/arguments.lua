@@ -4,6 +4,7 @@ local check = require "cellweld.check"
 local console = require "cellweld.console"
 local native = require "cellweld.native"
 local standard = require "cellweld.options"
+local units = require "cellweld.units"
 
 local arguments = {}
 
@@ -167,6 +168,10 @@ local function read_option(values, options, words, at)
     local word = attached or words[at]
     if not word or not attached and options[word] then
       arguments.misuse("%s needs a value", name)
+    end
+    if parameter.kind == check.length and units.is_unit_of(word, words[at + 1]) then
+      at = at + 1
+      word = word .. words[at]
     end
     assign(values, parameter, word)
   end

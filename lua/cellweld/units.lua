@@ -71,6 +71,18 @@ function units.length(value)
   return unit and amount * unit.times / unit.over, true
 end
 
+---On a command line, 5 cm without quotes is two words. A file of the second's name is an input, though.
+---@param number string
+---@param word string?
+---@return boolean
+function units.is_unit_of(number, word)
+  if not word or not units.is_length_unit(word) or select(2, split(number)) ~= "" then
+    return false
+  end
+  local file <close> = io.open(word)
+  return file == nil
+end
+
 ---@param digits string
 ---@param unit string? as a summary or the gaps name it
 ---@return string

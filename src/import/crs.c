@@ -162,7 +162,7 @@ static bool judge_unwrapped(cw_import *import, const cw_box *extent) {
 bool cw_import_plain_extent(cw_import *import, const cw_box *extent) {
     if (import->source.crs.size || import->given_crs.size || extent->least[0] > extent->greatest[0])
         return true;
-    bool in_degrees = cw_fits_wrapped_degrees(extent);
+    bool in_degrees = cw_fits_degrees(extent);
     if (!in_degrees && cw_fits_unwrapped_degrees(extent) && !import->options->transform)
         in_degrees = judge_unwrapped(import, extent);
     return cw_import_plain_crs(import, in_degrees);

@@ -23,11 +23,3 @@ bool cw_import_plain_crs(cw_import *import, bool fits_degrees);
 
 /* For a source that is drawn from another store: it has that store's system and frame. */
 bool cw_import_frame_of(cw_import *import, const cw_store *original);
-
-static inline bool cw_fits_degrees(const double *points, size_t count) {
-    const double rounding = 1e-3; /* world maps overshoot the antimeridian by a little */
-    for (const double *point = points; point < points + 3 * count; point += 3)
-        if (fabs(point[0]) > 180 + rounding || fabs(point[1]) > 90 + rounding)
-            return false;
-    return true;
-}

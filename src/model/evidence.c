@@ -57,7 +57,7 @@ static bool fits_globe(const cw_box *extent, int longitude_axis, double most_lon
            cw_is_latitude(farthest_from_zero(extent, 1 - longitude_axis));
 }
 
-bool cw_fits_wrapped_degrees(const cw_box *extent) { return fits_globe(extent, 0, 180); }
+bool cw_fits_degrees(const cw_box *extent) { return fits_globe(extent, 0, 180); }
 
 bool cw_fits_unwrapped_degrees(const cw_box *extent) { return fits_globe(extent, 0, 360); }
 

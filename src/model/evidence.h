@@ -25,7 +25,7 @@ cw_order_evidence cw_weigh_axis_order(const cw_crs *crs, const cw_box *extent);
 bool cw_is_latitude(double degrees);
 
 /* Within ±180 and ±90. */
-bool cw_fits_wrapped_degrees(const cw_box *extent);
+bool cw_fits_degrees(const cw_box *extent);
 
 /* Within ±360 and ±90, as where longitudes run on across the antimeridian. */
 bool cw_fits_unwrapped_degrees(const cw_box *extent);

@@ -74,3 +74,11 @@ void cw_swap_axes(double *points, size_t count, size_t stride) {
         point[1] = first;
     }
 }
+
+cw_box cw_box_easting_first(const cw_frame *frame, cw_box box) {
+    if (frame->north_first) {
+        cw_swap_axes(box.least, 1, 3);
+        cw_swap_axes(box.greatest, 1, 3);
+    }
+    return box;
+}

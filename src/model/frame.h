@@ -2,6 +2,7 @@
  * each into it. */
 #pragma once
 
+#include "model/geometry.h"
 #include "model/record.h"
 
 typedef struct {
@@ -30,3 +31,5 @@ const char *cw_frame_unit(const cw_frame *frame);
 
 /* Exchanges x and y of `count` points, `stride` doubles apart. */
 void cw_swap_axes(double *points, size_t count, size_t stride);
+
+cw_box cw_box_easting_first(const cw_frame *frame, cw_box box);

@@ -4,7 +4,7 @@
 
 #include "base/progress.h"
 #include "model/family.h"
-#include "model/record.h"
+#include "model/frame.h"
 #include "result/bare.h"
 #include "result/clean.h"
 #include "result/complex.h"
@@ -15,6 +15,7 @@
 struct cw_feature_reader {
     cw_store *store;
     unsigned with;
+    bool swaps_axes;
     cw_join vertices, positions; /* of the corners */
     cw_column bare;
     uint64_t bare_ends[CW_FEATURE_SECTIONS]; /* of each section, in that column */
@@ -23,6 +24,11 @@ struct cw_feature_reader {
 static bool open_reader(cw_feature_reader *reader) {
     cw_store *store = reader->store;
     CW_TRY(cw_require_finished(store));
+    if (reader->with & CW_WITH_EASTING_FIRST) {
+        cw_frame frame;
+        CW_TRY(cw_frame_of(store, &frame));
+        reader->swaps_axes = frame.north_first;
+    }
     CW_TRY(cw_join_open(&reader->vertices, &store->space, &store->corners.items.view, 0, 0,
                         &store->merged[0].map.view));
     CW_TRY(cw_join_open(&reader->positions, &store->space, &reader->vertices.view, 0, 1,
@@ -274,12 +280,25 @@ static bool measure(const cw_feature_reader *reader, uint64_t *cursor, cw_featur
     return cw_progress_advance(*cursor - batch->first);
 }
 
+static void swap_axes(cw_feature_batch *batch) {
+    for (size_t i = 0; i < batch->families.count; i++) {
+        cw_family family = batch->families.items[i];
+        for (cw_feature *feature = family.features; feature < family.features + family.count; feature++)
+            for (size_t k = 0; k < feature->geometry_count; k++)
+                cw_swap_axes(feature->geometries[k].points, feature->geometries[k].corner_count, 3);
+    }
+}
+
 static bool fill(const cw_feature_reader *reader, cw_feature_batch *batch) {
     uint64_t features = cw_rows(&reader->store->owners);
     if (batch->first < features)
-        return fill_features(reader, batch);
-    return cw_fill_bare_batch(reader->store, &reader->bare, batch->first - features,
-                              bare_batch_size(reader, batch->first), batch);
+        CW_TRY(fill_features(reader, batch));
+    else
+        CW_TRY(cw_fill_bare_batch(reader->store, &reader->bare, batch->first - features,
+                                  bare_batch_size(reader, batch->first), batch));
+    if (reader->swaps_axes)
+        swap_axes(batch);
+    return true;
 }
 
 bool cw_features_next(const cw_feature_reader *reader, uint64_t *cursor, cw_feature_batch *batch) {

@@ -11,6 +11,7 @@ enum {
     CW_WITH_TERMS = 1,      /* fills in the geometries' terms and `face_is_first` */
     CW_WITH_BARE_CELLS = 2, /* after the features, one for each cell of a bare source that bounds no other */
     CW_WITH_WARNINGS = 4,   /* names the features that are renamed or have lost their geometry */
+    CW_WITH_EASTING_FIRST = 8, /* for formats that are defined so, whichever order the store has */
 };
 
 typedef struct cw_feature_reader cw_feature_reader;

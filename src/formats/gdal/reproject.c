@@ -189,7 +189,7 @@ static bool take_as_it_is(cw_import *import, const cw_crs *target) {
     cw_warn_about(&import->store->warnings,
                   "sources without a reference system are taken to be in the chosen one",
                   import->source.name);
-    if (target->geographic && !cw_fits_wrapped_degrees(&import->extent))
+    if (target->geographic && !cw_fits_degrees(&import->extent))
         return cw_fail("it declares no reference system, and its coordinates are too large for longitude and "
                        "latitude; declare its system, so that it can be reprojected");
     return true;

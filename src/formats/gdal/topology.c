@@ -4,6 +4,7 @@
 #include "formats/gdal/gdal.h"
 #include "formats/gdal/wkb.h"
 #include "formats/mesh/losses.h"
+#include "model/frame.h"
 #include "result/complex.h"
 #include "result/faces.h"
 
@@ -14,6 +15,7 @@ typedef struct {
     cw_dataset dataset;
     OGRLayerH layer;
     cw_wkb_style style;
+    cw_frame frame;
     cw_text wkb;
     cw_sorter *sides; /* by edge, the term of each face at it */
     cw_sorted side;   /* the next of those */
@@ -52,6 +54,8 @@ static bool add_cell(topology *out, cw_gdal_scope *scope, uint64_t cell, const c
 static bool write_nodes(void *context, uint64_t first, size_t count, uint64_t *rows) {
     topology *out = context;
     cw_position *positions = (cw_position *)rows;
+    if (out->frame.north_first)
+        cw_swap_axes((double *)rows, count, sizeof *positions / sizeof(double));
     for (size_t i = 0; i < count; i++) {
         cw_geometry node = {CW_POINTS, .paths = {1, &(uint32_t){1}}, .points = positions[i].point};
         CW_TRY(add_cell(out, &out->dataset.scope, first + i, &node, NULL));
@@ -102,6 +106,8 @@ static bool write_edges(void *context, uint64_t first, size_t count, uint64_t *r
         double points[6];
         memcpy(points, ends[2 * i].point, sizeof ends->point);
         memcpy(points + 3, ends[2 * i + 1].point, sizeof ends->point);
+        if (out->frame.north_first)
+            cw_swap_axes(points, 2, 3);
         cw_geometry edge = {CW_LINES, .paths = {1, &(uint32_t){2}}, .points = points};
         uint64_t fields[EDGE_FIELDS] = {[FROM_NODE] = rows[2 * i] + 1, [TO_NODE] = rows[2 * i + 1] + 1};
         CW_TRY(find_faces(out, first + i, fields) &&
@@ -134,6 +140,8 @@ static bool write_faces(void *context, cw_job *job, const cw_geometry *faces, cw
     topology *out = context;
     CW_AUTO_GDAL scope = {0};
     CW_TRY(cw_gdal_begin(&scope, &out->store->warnings) && cw_gate_enter(job, 0));
+    if (out->frame.north_first)
+        cw_swap_axes(faces->points, faces->corner_count, 3);
     cw_geometry rest = *faces;
     for (size_t polygon = 0; polygon < faces->faces.count;) {
         uint64_t term = faces->face_terms[polygon];
@@ -156,6 +164,7 @@ bool cw_topology_write(const cw_export *export) {
     cw_box box;
     double shift;
     CW_TRY(cw_dataset_open(&out.dataset, export, "GPKG", ".gpkg") && cw_result_extent(store, &box, &shift));
+    CW_TRY(cw_frame_of(store, &out.frame));
     out.style.has_heights = box.least[2] < 0 || box.greatest[2] > 0;
     CW_TRY(cw_warn_of_losses(store, CW_HOLDS_CRS, "left out what the topology cannot hold"));
     CW_TRY(add_layer(&out, "node", CW_POINTS) && cw_view_scan(&store->positions.view, &store->space, 0,

@@ -1,6 +1,5 @@
 #include "formats/geojson/feature.h"
 
-#include "import/crs.h"
 #include "model/crs.h"
 #include "json/feature.h"
 
@@ -217,9 +216,8 @@ bool cw_geojson_parse_feature(cw_geojson_parser *parser, const cw_json *value, c
     feature->geometries = parser->geometries.items;
     feature->geometry_count = parser->geometries.count;
     for (size_t i = 0; i < feature->geometry_count; i++) {
-        parser->has_points = true;
-        parser->exceeds_degrees |=
-            !cw_fits_degrees(feature->geometries[i].points, feature->geometries[i].corner_count);
+        const cw_geometry *geometry = &feature->geometries[i];
+        cw_box_include(&parser->extent, geometry->points, geometry->corner_count);
     }
     return true;
 }

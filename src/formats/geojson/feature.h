@@ -11,8 +11,8 @@ typedef struct {
     CW_ARRAY(cw_geometry) geometries;
     cw_text members;
     cw_text systems[2]; /* the first "crs" that it has met, and the first that differs from it */
-    bool has_points, exceeds_degrees;
-    uint64_t measures; /* positions with more than three numbers */
+    cw_box extent;      /* of all positions, as the file has them; starts as CW_EMPTY_BOX */
+    uint64_t measures;  /* positions with more than three numbers */
 } cw_geojson_parser;
 
 void cw_geojson_parser_free(cw_geojson_parser *parser);

@@ -2,6 +2,7 @@
 
 #include "formats/mesh/losses.h"
 #include "model/crs.h"
+#include "model/frame.h"
 #include "model/record.h"
 #include "result/complex.h"
 #include "json/feature.h"
@@ -170,6 +171,9 @@ bool cw_map_put_header(cw_store *store, const cw_span *reserved, cw_text *text) 
         cw_box box;
         double corners[6], shift;
         CW_TRY(cw_result_extent(store, &box, &shift));
+        cw_frame frame;
+        CW_TRY(cw_frame_of(store, &frame));
+        box = cw_box_easting_first(&frame, box);
         memcpy(corners, box.least, sizeof box.least);
         memcpy(corners + all.box_axes, box.greatest, sizeof box.greatest);
         cw_json_put_key(text, "bbox");

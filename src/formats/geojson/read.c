@@ -33,8 +33,10 @@ static void close_reader(reader *from) {
 
 static bool open_reader(reader *from) {
     CW_TRY(from->workers = cw_allocate_zeroed(from->import->workers * sizeof *from->workers));
-    for (unsigned i = 0; i < from->import->workers; i++)
+    for (unsigned i = 0; i < from->import->workers; i++) {
         from->workers[i].parser.import = from->workers[i].chunk.import = from->import;
+        from->workers[i].parser.extent = CW_EMPTY_BOX;
+    }
     return cw_input_decode_text(from->stream.input);
 }
 
@@ -151,18 +153,17 @@ static bool read_top_object(reader *from) {
 
 static bool finish_source(reader *from) {
     cw_import *import = from->import;
-    bool has_points = false, exceeds_degrees = false;
+    cw_box extent = CW_EMPTY_BOX;
     for (const worker *each = from->workers; each < from->workers + import->workers; each++) {
         for (size_t i = 0; i < CW_LENGTH(each->parser.systems); i++)
             CW_TRY(!each->parser.systems[i].count ||
                    cw_import_crs(import, cw_text_span(&each->parser.systems[i])));
-        has_points |= each->parser.has_points;
-        exceeds_degrees |= each->parser.exceeds_degrees;
+        cw_box_join(&extent, &each->parser.extent);
         cw_warn_count(&import->store->warnings,
                       "# {position has|positions have} numbers after x, y and z, which are left out",
                       each->parser.measures);
     }
-    CW_TRY(import->source.crs.size || !has_points || cw_import_plain_crs(import, !exceeds_degrees));
+    CW_TRY(cw_import_plain_extent(import, &extent));
     from->members.count = 0;
     cw_put_char(&from->members, '{');
     cw_json_union_put(&from->header, &from->members);

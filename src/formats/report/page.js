@@ -22,7 +22,8 @@ const KINDS = {
 const find = (selector) => document.querySelector(selector);
 const whole = (count) => count.toLocaleString("en-US");
 const rounded = (value) => String(Number(value.toPrecision(3)));
-const length = (value) => rounded(value) + (report.measuredInMetres ? " m" : report.geographic ? "°" : "");
+const withUnit = (number, unit) => (unit === "°" || !unit ? number + unit : `${number} ${unit}`);
+const length = (value) => withUnit(rounded(value), report.unit);
 const cellName = (dimension, plural) => CELLS[dimension]?.[+plural] ?? `${dimension}-cell${plural ? "s" : ""}`;
 
 function make(tag, properties, ...children) {
@@ -47,7 +48,7 @@ function showCounts() {
   const fact = (count, one, many) => make("span", {}, make("b", {}, whole(count)), " ", count === 1 ? one : many);
   const findings = Object.values(report.findingCounts).reduce((sum, count) => sum + count, 0);
   find("#headline").append(
-    make("span", {}, "ε ", make("b", {}, report.epsilon + (report.inMetres ? " m" : ""))),
+    make("span", {}, "ε ", make("b", {}, withUnit(report.epsilon, report.inMetres ? "m" : report.unit))),
     fact(report.sourceCount, "source", "sources"),
     report.features ? fact(report.features - report.repeats, "feature", "features") : "",
     fact(findings, "finding", "findings"),
@@ -92,7 +93,7 @@ function showScale(plan) {
   const METRES_PER_DEGREE = 111200, perPixel = plan.resolution * (report.geographic ? METRES_PER_DEGREE : 1);
   const power = 10 ** Math.floor(Math.log10(120 * perPixel));
   const span = [5, 2, 1].map((digit) => digit * power).find((size) => size <= 120 * perPixel) ?? power;
-  find("#scale span").textContent = rounded(span) + (report.geographic || report.measuredInMetres ? " m" : "");
+  find("#scale span").textContent = withUnit(rounded(span), report.geographic ? "m" : report.unit);
   find("#scale i").style.width = `${span / perPixel}px`;
 }
 

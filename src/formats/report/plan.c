@@ -2,6 +2,7 @@
 
 #include "analysis/origins.h"
 #include "formats/report/seams.h"
+#include "model/frame.h"
 #include "result/features.h"
 
 /* Shapes are base-128 numbers. Each starts with its kind; then come, by kind:
@@ -17,8 +18,8 @@ enum { MOST_PIXELS = 1000000, MOST_SIDE = 4000, TONES = 120, SEAM_FLAG = 128 };
 
 typedef struct {
     cw_plan *plan;
-    const cw_box *extent;
-    bool is_geographic;
+    const cw_box *extent; /* easting first */
+    cw_frame frame;
     int64_t pen[2];
 } drawing;
 
@@ -29,7 +30,8 @@ static double side_of(const cw_box *extent, int axis) {
 }
 
 static int64_t on_grid(const drawing *work, const double point[3], int axis, double most) {
-    return (int64_t)fmin(fmax((point[axis] - work->extent->least[axis]) / work->plan->unit, 0), most);
+    double coordinate = point[work->frame.north_first ? 1 - axis : axis];
+    return (int64_t)fmin(fmax((coordinate - work->extent->least[axis]) / work->plan->unit, 0), most);
 }
 
 static void put_number(drawing *work, uint64_t number) {
@@ -55,7 +57,9 @@ static void put_path(drawing *work, const double *points, size_t count) {
 static int light_on(const drawing *work, const double *ring, size_t count) {
     double normal[3];
     cw_ring_normal(ring, count, normal);
-    normal[2] *= work->is_geographic ? 1e5 : 1; /* about the metres in a degree */
+    if (work->frame.north_first)
+        cw_swap_axes(normal, 1, 3);
+    normal[2] *= work->frame.geographic ? 1e5 : 1; /* about the metres in a degree */
     double length = copysign(sqrt(cw_dot(normal, normal)), normal[2]);
     if (!(normal[2] / length > 0.02))
         return -1;
@@ -176,7 +180,8 @@ static bool paint_picture(drawing *work, cw_store *store) {
 }
 
 bool cw_draw_plan(cw_store *store, const cw_box *extent, cw_plan *plan) {
-    drawing work = {plan, extent, store->manifest.geographic};
+    drawing work = {.plan = plan, .extent = extent};
+    CW_TRY(cw_frame_of(store, &work.frame));
     double side = fmax(side_of(extent, 0), side_of(extent, 1));
     plan->unit = (side > 1e-290 ? side : 1) / (1 << GRID_BITS);
     bool may_fit = cw_rows(&store->positions) < CW_PLAN_MOST_BYTES / 4;

@@ -109,9 +109,7 @@ static bool put_shifts(cw_text *json, const cw_store *store, double greatest) {
     CW_TRY(cw_join_open(&positions, &store->space, &store->merged[0].map.view, 0, 1, &store->positions.view));
     CW_TRY(
         cw_view_scan(&store->points.view, &store->space, 0, cw_rows(&store->points), count_shifts, &shifts));
-    bool unit_is_given = store->manifest.crs_source || store->manifest.epsilon_in_metres;
-    put_count(json, "measuredInMetres",
-              shifts.metric.on_ground || (unit_is_given && store->manifest.metres_per_unit == 1));
+    put_name(json, "unit", cw_span_of(shifts.metric.unit));
     put_real(json, "maxShift", greatest);
     cw_json_put_key(json, "shifts");
     cw_json_put_reals(json, shifts.bins, SHIFT_BINS);
@@ -134,7 +132,7 @@ static void put_finding(cw_text *json, const cw_finding *finding) {
 }
 
 /* Of a kind that has too many, it lists an even share: as many as are due by their number and their bytes. */
-static bool put_findings(cw_text *json, cw_store *store) {
+static bool put_findings(cw_text *json, cw_store *store, const cw_frame *frame) {
     CW_AUTO_FINDINGS *findings = cw_findings_open(store, CW_DEFAULT_REACH);
     CW_TRY(findings);
     struct {
@@ -154,6 +152,8 @@ static bool put_findings(cw_text *json, cw_store *store) {
         if (kinds[finding.kind].listed >= share * MOST_OF_A_KIND ||
             kinds[finding.kind].bytes >= share * MOST_BYTES_OF_A_KIND)
             continue;
+        if (frame->north_first)
+            cw_swap_axes(finding.point, 1, 3);
         size_t before = json->count;
         put_finding(json, &finding);
         kinds[finding.kind].listed++;
@@ -207,7 +207,11 @@ static bool write_report(const cw_export *export) {
     cw_put(&page, cw_page_before_data);
     cw_put_char(&page, '{');
     put_counts(&page, store);
-    CW_TRY(put_sources(&page, store) && put_shifts(&page, store, max_shift) && put_findings(&page, store));
+    CW_TRY(put_sources(&page, store) && put_shifts(&page, store, max_shift));
+    cw_frame frame;
+    CW_TRY(cw_frame_of(store, &frame));
+    CW_TRY(put_findings(&page, store, &frame));
+    extent = cw_box_easting_first(&frame, extent);
     CW_TRY(write_plan(output, &page, store, &extent));
     cw_put_char(&page, '}');
     cw_put(&page, cw_page_after_data);

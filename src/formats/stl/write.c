@@ -6,6 +6,7 @@
 #include "formats/mesh/polygons.h"
 #include "formats/mesh/rows.h"
 #include "formats/stl/stl.h"
+#include "model/frame.h"
 #include "model/geometry.h"
 
 /* Rounding counts as a loss when it moves a coordinate by more than this, or by more than ε. */
@@ -69,9 +70,13 @@ static bool write_binary(const cw_export *export) {
     CW_TRY(writer.output && cw_write_polygons(store, writer.output,
                                               &(cw_polygon_writer){true, write_head, put_records, &writer}));
     double worst = cw_real(writer.worst_rounding);
-    if (worst > (store->manifest.geographic ? 0 : CW_MIN(store->manifest.epsilon, HARMLESS_ROUNDING))) {
-        char amount[CW_NUMBER_SIZE + 16];
-        snprintf(amount, sizeof amount, "they move by up to %.2g", worst);
+    cw_frame frame;
+    CW_TRY(cw_frame_of(store, &frame));
+    if (worst > (frame.geographic ? 0 : CW_MIN(store->manifest.epsilon, HARMLESS_ROUNDING))) {
+        const char *unit = cw_frame_unit(&frame);
+        char amount[CW_NUMBER_SIZE + 32];
+        snprintf(amount, sizeof amount, "they move by up to %.2g%s%s", worst,
+                 *unit && !frame.geographic ? " " : "", unit);
         cw_warn_about(
             &store->warnings,
             "the 32-bit floats of binary STL cannot hold the coordinates (PLY and --to stl-ascii can)",

@@ -279,7 +279,8 @@ static bool number_arcs(cutter *all, cw_json_list_writer *list) {
 }
 
 bool cw_write_arcs(cw_store *store, cw_json_list_writer *list, cw_column *starts) {
-    CW_SCOPED(close_cutter) cutter all = {store, cw_features_open(store, CW_WITH_BARE_CELLS)};
+    CW_SCOPED(close_cutter)
+    cutter all = {store, cw_features_open(store, CW_WITH_BARE_CELLS | CW_WITH_EASTING_FIRST)};
     CW_TRY(all.features && find_junctions(&all) && (all.runs = cw_sorter_open(&store->space, 2)));
     CW_TRY(cw_features_each(all.features, store->space.threads, cut_batch, &all));
     cw_features_close(&all.features);

@@ -81,7 +81,8 @@ static bool write_topology(const cw_export *export) {
     CW_TRY(cw_output_write(output, NULL, &text) &&
            cw_write_arcs(store, &(cw_json_list_writer){output}, &starts));
     cw_put(&text, "\n],\"objects\":{\"features\":{\"type\":\"GeometryCollection\",\"geometries\":[");
-    CW_AUTO_FEATURES *features = cw_features_open(store, CW_WITH_BARE_CELLS | CW_WITH_WARNINGS);
+    CW_AUTO_FEATURES *features =
+        cw_features_open(store, CW_WITH_BARE_CELLS | CW_WITH_EASTING_FIRST | CW_WITH_WARNINGS);
     CW_TRY(features && cw_output_write(output, NULL, &text));
     CW_TRY(cw_features_each(features, store->space.threads, write_batch,
                             &(object_output){store, {output}, &starts}));
