@@ -2,6 +2,7 @@
  * the witness, which a later one replaces only if it says more. */
 #include "import/crs.h"
 
+#include "import/frame.h"
 #include "model/evidence.h"
 #include "model/frame.h"
 
@@ -96,6 +97,8 @@ bool cw_import_crs(cw_import *import, cw_span declared) {
     if (spelling.size && earlier.size && !agree(cw_crs_describe(spelling), cw_crs_describe(earlier)))
         return cw_fail("it declares two reference systems, %.*s and %.*s; cut it into a file for each",
                        CW_SHOW(cw_crs_name(earlier)), CW_SHOW(cw_crs_name(spelling)));
+    if (spelling.size)
+        CW_TRY(cw_foresee_axis_order(import, spelling));
     if (!import->options->crs)
         return cw_import_settle_crs(import, spelling);
     import->given_crs = spelling.size ? spelling : earlier;

@@ -8,6 +8,7 @@
 #include "import/move.h"
 #include "model/evidence.h"
 #include "model/metric.h"
+#include "model/winding.h"
 
 #define LEAST_NO_DATA 1e38 /* Shapefiles take all below -1e38 for "no data" */
 
@@ -25,10 +26,11 @@ void cw_settle_heights(cw_import *import, cw_geometry *geometry) {
             missing++;
         }
     }
-    if (missing == 0)
-        return;
-    geometry->flat = missing == geometry->corner_count;
-    if (!geometry->flat)
+    if (missing > 0)
+        geometry->flat = missing == geometry->corner_count;
+    if (!geometry->flat && !import->has_heights)
+        import->has_heights = true;
+    if (missing > 0 && !geometry->flat)
         cw_warn(&import->store->warnings,
                 "# {position lacks|positions lack} the height that others of the same geometry have, and "
                 "{gets|get} a height of 0",
@@ -79,6 +81,35 @@ static bool find_earlier_frame(cw_import *import, cw_frame *frame, bool *is_set)
     if (witness > store->sources.ends.settled)
         CW_TRY(cw_lists_flush(&store->sources));
     return cw_frame_from(store, &import->before.manifest, frame);
+}
+
+bool cw_foresee_axis_order(cw_import *import, cw_span spelling) {
+    if (cw_format_is_easting_first(import->source.format))
+        return true;
+    import->declared_crs = cw_crs_describe(spelling);
+    if (import->options->crs) {
+        CW_AUTO cw_text target = {0};
+        cw_crs_spell(cw_span_of(import->options->crs), &target);
+        CW_TRY(!target.failed);
+        import->turns_north_first = !cw_span_equal(cw_text_span(&target), spelling);
+        if (import->turns_north_first)
+            return true;
+    }
+    cw_frame earlier;
+    bool is_set;
+    CW_TRY(find_earlier_frame(import, &earlier, &is_set));
+    import->turns_north_first = is_set && !earlier.north_first;
+    return true;
+}
+
+void cw_keep_outside_out(const cw_import *import, cw_geometry *geometry) {
+    if (!import->turns_north_first || geometry->corner_count == 0 || geometry->role != CW_OWN)
+        return;
+    cw_box first_corner = CW_EMPTY_BOX;
+    cw_box_include(&first_corner, geometry->points, 1);
+    if (cw_weigh_axis_order(&import->declared_crs, &first_corner) == CW_FITS_NORTHING_FIRST &&
+        cw_enclosed_volume(geometry) > 0)
+        cw_geometry_reverse(geometry);
 }
 
 static bool swap_points(void *context, uint64_t first, size_t count, double *points) {

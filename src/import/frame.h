@@ -5,13 +5,18 @@
 #include <float.h>
 
 #include "import/import.h"
-#include "model/crs.h"
 
 /* What a reader gives as z where a position has none. Unlike NaN it equals itself, so rings still close. */
 #define CW_NO_HEIGHT (-DBL_MAX)
 
 /* Takes a height that is NaN or a "no data" value for none, where the format lets a position lack one. */
 void cw_settle_heights(cw_import *import, cw_geometry *geometry);
+
+/* For a source that has just declared this system: prepares the next function. */
+bool cw_foresee_axis_order(cw_import *import, cw_span spelling);
+
+/* Reverses a body that an exchange of x and y, once the source is complete, would turn inside out. */
+void cw_keep_outside_out(const cw_import *import, cw_geometry *geometry);
 
 /* Decides the order of the coordinates within `extent`, which the source has in this system, and says what it
  * took for granted. */

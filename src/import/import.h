@@ -4,6 +4,7 @@
 #include <stdatomic.h>
 
 #include "flow/sorter.h"
+#include "model/crs.h"
 #include "model/geometry.h"
 #include "model/record.h"
 
@@ -35,6 +36,9 @@ typedef struct {
     cw_box placed_extent; /* of those that reprojection has seen to, which have left `extent` */
     bool was_moved;       /* by reprojection, which puts easting first */
     bool has_optional_heights;
+    atomic_bool has_heights; /* where they are optional: some geometry came with them */
+    bool turns_north_first;  /* such coordinates will have x and y exchanged, and are in this system: */
+    cw_crs declared_crs;
     cw_mark before;
     uint64_t warnings_before;
     bool open;

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 
 #include "import/chunk.h"
+#include "import/frame.h"
 #include "model/body.h"
 #include "model/holes.h"
 #include "model/transform.h"
@@ -96,9 +97,11 @@ bool cw_chunk_select(cw_chunk *chunk, cw_feature *feature, bool *keep) {
         cw_geometry *geometry = &feature->geometries[i];
         if (!has_wanted_lod(chunk->import, geometry))
             continue;
+        cw_settle_heights(chunk->import, geometry);
         CW_TRY(place_points(chunk->import, geometry->points, geometry->corner_count));
         if (options->transform)
             follow_transform(options->transform, geometry);
+        cw_keep_outside_out(chunk->import, geometry);
         if (options->crs && geometry->role != CW_OWN)
             cw_warn_count(&chunk->import->store->warnings,
                           "# {address location or template shape is|address locations and template shapes "

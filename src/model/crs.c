@@ -243,37 +243,42 @@ cw_crs cw_crs_describe(cw_span spelling) {
     return crs;
 }
 
+bool cw_crs_is_pair(cw_span spelling) {
+    cw_span first;
+    return cut(&spelling, "+", &first) && find_row(first);
+}
+
 cw_span cw_crs_name(cw_span spelling) {
     cw_wkt root;
     return wkt_root(spelling, &root) ? cw_wkt_value(root, 0) : spelling;
 }
 
-/* `single` precedes one code; `first` and `second` precede those of a pair. */
-typedef struct {
-    const char *single, *first, *second, *after_authority;
-} notation;
-
-static bool put_codes(cw_span spelling, notation how, cw_text *text) {
-    codes found = {0};
+static bool read_codes(cw_span spelling, codes *found) {
     cw_wkt root;
-    CW_TRY(!wkt_root(spelling, &root) && read_identifier(spelling, &found));
-    for (unsigned index = 0; index < found.count; index++) {
-        const char *code = found.parts[index], *colon = strchr(code, ':');
-        const char *prefix = found.count == 1 ? how.single : index == 0 ? how.first : how.second;
-        cw_put_format(text, "%s%.*s%s%s", prefix, (int)(colon - code), code, how.after_authority, colon + 1);
-    }
-    return true;
+    return !wkt_root(spelling, &root) && read_identifier(spelling, found);
+}
+
+static void put_code(cw_text *text, const char *prefix, const char *code, const char *after_authority) {
+    const char *colon = strchr(code, ':');
+    cw_put_format(text, "%s%.*s%s%s", prefix, (int)(colon - code), code, after_authority, colon + 1);
 }
 
 bool cw_crs_put_url(cw_span spelling, cw_text *text) {
-#define ROOT "https://www.opengis.net/def/crs"
-    return put_codes(spelling, (notation){ROOT "/", ROOT "-compound?1=" ROOT "/", "&2=" ROOT "/", "/0/"},
-                     text);
-#undef ROOT
+    codes found = {0};
+    if (!read_codes(spelling, &found) || found.count != 1)
+        return false;
+    put_code(text, "https://www.opengis.net/def/crs/", found.parts[0], "/0/");
+    return true;
 }
 
 bool cw_crs_put_urn(cw_span spelling, cw_text *text) {
-    return put_codes(spelling, (notation){"urn:ogc:def:crs:", "urn:ogc:def:crs,crs:", ",crs:", "::"}, text);
+    codes found = {0};
+    if (!read_codes(spelling, &found))
+        return false;
+    put_code(text, found.count == 1 ? "urn:ogc:def:crs:" : "urn:ogc:def:crs,crs:", found.parts[0], "::");
+    if (found.count == 2)
+        put_code(text, ",crs:", found.parts[1], "::");
+    return true;
 }
 
 static bool copy_crs(void *context, uint64_t number, const cw_source *source) {

@@ -27,11 +27,14 @@ typedef struct {
 
 cw_crs cw_crs_describe(cw_span spelling);
 
+/* Two codes, for want of one. */
+bool cw_crs_is_pair(cw_span spelling);
+
 /* What a message calls it: its code, or the name in its WKT. */
 cw_span cw_crs_name(cw_span spelling);
 
 /* Append "https://www.opengis.net/def/crs/EPSG/0/7415" and "urn:ogc:def:crs:EPSG::7415". They are false,
- * without an error, for a system that has no code. */
+ * without an error, for a system that has no code; the first also for a pair. */
 bool cw_crs_put_url(cw_span spelling, cw_text *text);
 bool cw_crs_put_urn(cw_span spelling, cw_text *text);
 

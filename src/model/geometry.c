@@ -46,6 +46,30 @@ cw_box cw_feature_box(const cw_feature *feature) {
     return box;
 }
 
+double cw_enclosed_volume(const cw_geometry *geometry) {
+    const double rounding = 1e-6;
+    if (geometry->kind < CW_SURFACES)
+        return 0;
+    double volume = 0, sum[3] = {0}, size[3] = {0};
+    const double *ring = geometry->points;
+    for (size_t path = 0; path < geometry->paths.count; path++) {
+        size_t count = geometry->paths.sizes[path];
+        double normal[3];
+        cw_ring_normal(ring, count, normal);
+        for (size_t axis = 0; count > 0 && axis < 3; axis++) {
+            volume += normal[axis] * (ring[axis] - geometry->points[axis]);
+            sum[axis] += normal[axis];
+            size[axis] += fabs(normal[axis]);
+        }
+        ring += 3 * count;
+    }
+    /* The normals of a closed surface cancel. Each axis is judged alone, since degrees and metres may mix. */
+    for (size_t axis = 0; geometry->kind != CW_SOLIDS && axis < 3; axis++)
+        if (fabs(sum[axis]) > rounding * size[axis])
+            return 0;
+    return volume;
+}
+
 void cw_geometry_cells(const cw_geometry *geometry, uint64_t cells[3]) {
     if (geometry->role == CW_LOOSE)
         return;

@@ -55,5 +55,8 @@ cw_box cw_block_box(const cw_block *block);
 
 cw_box cw_feature_box(const cw_feature *feature);
 
+/* Six times the volume that its faces enclose, negative if they look inward; 0 unless they close. */
+double cw_enclosed_volume(const cw_geometry *geometry);
+
 /* Adds the numbers of edges, faces and solids that the geometry makes as input. */
 void cw_geometry_cells(const cw_geometry *geometry, uint64_t cells[3]);

@@ -5,6 +5,7 @@
 #include "base/progress.h"
 #include "model/family.h"
 #include "model/frame.h"
+#include "model/winding.h"
 #include "result/bare.h"
 #include "result/clean.h"
 #include "result/complex.h"
@@ -280,12 +281,20 @@ static bool measure(const cw_feature_reader *reader, uint64_t *cursor, cw_featur
     return cw_progress_advance(*cursor - batch->first);
 }
 
+/* Rings run as they do in the world, so exchanging the axes leaves a body outside out. Some programs wind
+ * them by the numbers instead, which shows in the volume. */
+static void swap_axes_of(cw_geometry *geometry) {
+    cw_swap_axes(geometry->points, geometry->corner_count, 3);
+    if (cw_enclosed_volume(geometry) < 0)
+        cw_geometry_reverse(geometry);
+}
+
 static void swap_axes(cw_feature_batch *batch) {
     for (size_t i = 0; i < batch->families.count; i++) {
         cw_family family = batch->families.items[i];
         for (cw_feature *feature = family.features; feature < family.features + family.count; feature++)
             for (size_t k = 0; k < feature->geometry_count; k++)
-                cw_swap_axes(feature->geometries[k].points, feature->geometries[k].corner_count, 3);
+                swap_axes_of(&feature->geometries[k]);
     }
 }
 

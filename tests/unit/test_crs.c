@@ -18,6 +18,9 @@ static const char *const spellings[][2] = {
     {"CRS84", "EPSG:4326"},
     {"EPSG:28992+5709", "EPSG:7415"},
     {"urn:ogc:def:crs,crs:EPSG::28992,crs:EPSG::5709", "EPSG:7415"},
+    {"https://www.opengis.net/def/crs-compound?1=https://www.opengis.net/def/crs/EPSG/0/2056"
+     "&2=https://www.opengis.net/def/crs/EPSG/0/5709",
+     "EPSG:2056+EPSG:5709"},
     {"EPSG:2056+5709", "EPSG:2056+EPSG:5709"},
     {"PROJCS[\"a]\",GEOGCS[\"g\",AUTHORITY[\"EPSG\",\"4171\"]],AUTHORITY[\"EPSG\",\"2154\"]]", "EPSG:2154"},
     {"COMPOUNDCRS[\"c\",\n PROJCRS[\"p\",ID[\"EPSG\",28992]],\n VERTCRS[\"v\",ID[\"EPSG\",5709]]]",
@@ -63,6 +66,24 @@ START_TEST(units_are_known_or_zero) {
 }
 END_TEST
 
+static const struct {
+    const char *spelling;
+    double metres_per_height;
+} heights[] = {
+    {"EPSG:2263", 0},
+    {"EPSG:4979", 1},
+    {"EPSG:2263+EPSG:5703", 1},
+    {"EPSG:26918+EPSG:6360", 1200 / 3937.0},
+    {"COMPD_CS[\"c\"," ESRI_FEET ",VERT_CS[\"v\",UNIT[\"metre\",1]]]", 1},
+    {ESRI_FEET ",VERTCS[\"v\",UNIT[\"Centimeter\",0.01]]", 0.01},
+};
+
+START_TEST(heights_have_the_unit_of_the_vertical_part) {
+    cw_crs crs = cw_crs_describe(cw_span_of(heights[_i].spelling));
+    ck_assert_double_eq_tol(crs.metres_per_height, heights[_i].metres_per_height, 1e-12);
+}
+END_TEST
+
 START_TEST(compound_systems_have_parts) {
     cw_crs crs = cw_crs_describe(CW_SPAN("EPSG:7415"));
     ck_assert(cw_span_is(crs.horizontal, "EPSG:28992") && cw_span_is(crs.vertical, "EPSG:5709"));
@@ -71,21 +92,25 @@ START_TEST(compound_systems_have_parts) {
 END_TEST
 
 START_TEST(written_identifiers_read_back) {
-    const char *spelling = _i ? "EPSG:2056+EPSG:5709" : "EPSG:7415";
     CW_AUTO cw_text url = {0}, urn = {0}, again = {0};
-    ck_assert(cw_crs_put_url(cw_span_of(spelling), &url) && cw_crs_put_urn(cw_span_of(spelling), &urn));
+    ck_assert(cw_crs_put_url(CW_SPAN("EPSG:7415"), &url));
     cw_crs_spell(cw_text_span(&url), &again);
-    ck_assert_str_eq(cw_text_string(&again), spelling);
+    ck_assert_str_eq(cw_text_string(&again), "EPSG:7415");
+    ck_assert(!cw_crs_put_url(CW_SPAN(ESRI_FEET), &url));
+    ck_assert(!cw_crs_put_url(CW_SPAN("EPSG:2056+EPSG:5709"), &url));
+
+    const char *spelling = _i ? "EPSG:2056+EPSG:5709" : "EPSG:7415";
     again.count = 0;
+    ck_assert(cw_crs_put_urn(cw_span_of(spelling), &urn));
     cw_crs_spell(cw_text_span(&urn), &again);
     ck_assert_str_eq(cw_text_string(&again), spelling);
-    ck_assert(!cw_crs_put_url(CW_SPAN(ESRI_FEET), &url));
 }
 END_TEST
 
 void test_suite(TCase *tests) {
     tcase_add_loop_test(tests, one_system_has_one_spelling, 0, CW_LENGTH(spellings));
     tcase_add_loop_test(tests, units_are_known_or_zero, 0, CW_LENGTH(units));
+    tcase_add_loop_test(tests, heights_have_the_unit_of_the_vertical_part, 0, CW_LENGTH(heights));
     tcase_add_test(tests, compound_systems_have_parts);
     tcase_add_loop_test(tests, written_identifiers_read_back, 0, 2);
 }

@@ -163,6 +163,14 @@ static bool put_reference_system(cw_city_header *header, cw_text *text) {
     CW_TRY(cw_store_crs(header->store, &header->metadata.arena, &crs));
     if (!crs.size && !header->store->manifest.geographic)
         return true;
+    /* The schema takes the URL of one code, and not that of a pair. */
+    if (cw_crs_is_pair(crs)) {
+        cw_warn_about(&header->store->warnings,
+                      "CityJSON cannot name a compound reference system that has no code of its own, so that "
+                      "of the heights is left out",
+                      crs);
+        crs = cw_crs_describe(crs).horizontal;
+    }
     if (!crs.size) {
         cw_put_format(&url, "https%sOGC/1.3/CRS84", register_path);
     } else if (!cw_crs_put_url(crs, &url)) {

@@ -25,6 +25,7 @@ typedef struct {
     side from, to;
     OGRCoordinateTransformationH transformation;
     bool north_first;
+    bool stays_flat;                      /* it has no heights, and a change of datum is to give it none */
     double heights_before, heights_after; /* factors, on either side of PROJ */
     double first_point[3];                /* as PROJ was given it */
     cw_box moved;
@@ -90,7 +91,7 @@ static bool move_points(void *context, uint64_t first, size_t count, double *poi
                 CW_SHOW(cw_crs_name(work->import->given_crs)));
         point[0] = x[i];
         point[1] = y[i];
-        point[2] = z[i] * work->heights_after;
+        point[2] = work->stays_flat ? 0 : z[i] * work->heights_after;
     }
     cw_box_include(&work->moved, points, count);
     return cw_gdal_check(work->scope, true, "reproject it");
@@ -117,11 +118,12 @@ static void tell_of_ballpark(projector *work) {
     cw_span name = work->import->source.name;
     if (!is_ballpark(work))
         return;
-    if (work->from.has_heights && work->to.has_heights)
+    if (work->from.has_heights && work->to.has_heights && !work->stays_flat)
         cw_warn_about(
             &store->warnings,
             "PROJ lacks a geoid grid or a transformation between the datums, so heights may be wrong "
-            "by tens of metres; install the grid that `projinfo -s FROM -t TO` names",
+            "by tens of metres; install the grid, or choose a system without heights to keep them as they "
+            "are",
             name);
     else
         cw_warn_about(&store->notes,
@@ -176,6 +178,8 @@ static bool move_all(projector *work) {
     CW_TRY(cw_gdal_check(work->scope, work->transformation, "reproject it"));
     cw_axis_order order = cw_settle_axis_order(import, &work->from.crs, &import->extent, CW_EASTING_FIRST);
     work->north_first = order == CW_NORTHING_FIRST;
+    bool has_heights = !import->has_optional_heights || import->has_heights || import->options->transform;
+    work->stays_flat = !has_heights && !work->from.is_geocentric && !work->to.is_geocentric;
     choose_height_factors(work);
     CW_TRY(cw_import_move_points(import, import->reprojected, move_points, work));
     tell_of_ballpark(work);

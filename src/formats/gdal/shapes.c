@@ -28,7 +28,8 @@ static bool add_path(outline *parts, OGRGeometryH path, bool is_ring) {
     cw_gdal.OGR_G_GetPoints(path, first, stride, first + 1, stride, first + 2, stride);
     if (is_ring && count > 1) {
         const double *last = first + 3 * (count - 1);
-        count -= last[0] == first[0] && last[1] == first[1] && last[2] == first[2];
+        bool same_height = last[2] == first[2] || (isnan(last[2]) && isnan(first[2]));
+        count -= last[0] == first[0] && last[1] == first[1] && same_height;
     }
     parts->points.count = before + 3 * count;
     return cw_push(&parts->paths, (uint32_t)count);

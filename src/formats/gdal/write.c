@@ -134,7 +134,8 @@ static bool visit_batch(void *out, cw_job *job, cw_feature_batch *batch) {
 static bool visit_all(writer *out, unsigned with, bool (*visit)(writer *, const record *)) {
     out->visit = visit;
     cw_features_close(&out->features);
-    return (out->features = cw_features_open(out->export->store, CW_WITH_BARE_CELLS | with)) &&
+    return (out->features =
+                cw_features_open(out->export->store, CW_WITH_BARE_CELLS | CW_WITH_EASTING_FIRST | with)) &&
            cw_features_each(out->features, 1, visit_batch, out);
 }
 

@@ -1,5 +1,6 @@
 #include "formats/geojson/feature.h"
 
+#include "import/frame.h"
 #include "model/crs.h"
 #include "json/feature.h"
 
@@ -43,10 +44,11 @@ static bool add_position(cw_geojson_parser *parser, const cw_json *position, cw_
     if (!cw_json_is_array(position) || position->count < 2 || position->extent != position->count + 1)
         return cw_json_fail(position, "a position of two or three numbers");
     double *point = geometry->points + 3 * geometry->corner_count++;
-    point[2] = 0;
-    for (size_t axis = 0; axis < CW_MIN(position->count, 3); axis++)
+    bool has_height = position->count > 2 && !cw_json_has_type(position + 3, CW_JSON_NULL);
+    point[2] = CW_NO_HEIGHT;
+    for (size_t axis = 0; axis < (has_height ? 3 : 2); axis++)
         CW_TRY(cw_json_real(position + 1 + axis, &point[axis]));
-    geometry->flat &= position->count == 2;
+    geometry->flat &= !has_height;
     parser->measures += position->count > 3;
     return true;
 }

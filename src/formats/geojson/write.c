@@ -85,7 +85,8 @@ static bool write_features(feature_output *to) {
     CW_AUTO cw_intervals geojson_sources = {0};
     CW_TRY(cw_sources_scan(to->store, 0, cw_list_count(&to->store->sources), note_source, &geojson_sources));
     to->geojson_sources = &geojson_sources;
-    CW_AUTO_FEATURES *features = cw_features_open(to->store, CW_WITH_BARE_CELLS | CW_WITH_WARNINGS);
+    CW_AUTO_FEATURES *features =
+        cw_features_open(to->store, CW_WITH_BARE_CELLS | CW_WITH_EASTING_FIRST | CW_WITH_WARNINGS);
     CW_TRY(features);
     to->list.has_items = cw_team_rank(cw_output_team(to->list.output)) > 0;
     for (unsigned section = 0; section < CW_FEATURE_SECTIONS; section++)
