@@ -1,0 +1,56 @@
+"""The formats. A new row joins the test as a source, if it has a writer, and as a target."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from random import Random
+
+from files_cityjson import read_cityjson, schema_errors, write_cityjson, write_cityjsonseq
+from files_complex import read_complex, write_complex
+from files_dxf import read_dxf, write_dxf
+from files_geojson import read_geojson, read_geojsonseq, read_topojson, write_geojson, write_geojsonseq
+from files_mesh import read_obj, read_off, read_ply, read_stl
+from files_mesh import write_ascii_stl, write_obj, write_off, write_ply, write_stl
+from files_ogr import read_shapefile, read_table, read_topology
+from files_ogr import write_flatgeobuf, write_geopackage, write_shapefile
+from model import Scene
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str  # as --to takes it
+    extension: str
+    write: Callable[[Scene, Path, Random], None] | None
+    read: Callable[[Path], Scene]
+    winding: str = "anticlockwise"  # of the outlines of a map, seen from above; or "clockwise", or "any"
+    keeps_winding_of: tuple[str, ...] = ()  # the sources whose rings stay as they are
+    faces: str = "with holes"  # or "without holes", or "triangles"
+    has_features: bool = True  # or only cells, so that lines have no direction and faces no owner
+    has_dates: bool = False  # as a type apart from text
+    check_schema: Callable[[Path], list[str]] | None = None
+
+
+GEOJSON = {"keeps_winding_of": ("geojson", "geojsonseq")}
+CITYJSON = {"check_schema": schema_errors}
+TABLE = {"has_dates": True}
+MESH = {"faces": "without holes", "has_features": False}
+STL = {"faces": "triangles", "has_features": False}
+
+FORMATS = [
+    Format("cityjson", ".city.json", write_cityjson, read_cityjson, **CITYJSON),
+    Format("cityjsonseq", ".city.jsonl", write_cityjsonseq, read_cityjson, **CITYJSON),
+    Format("geojson", ".geojson", write_geojson, read_geojson, **GEOJSON),
+    Format("geojsonseq", ".geojsonl", write_geojsonseq, read_geojsonseq, **GEOJSON),
+    Format("topojson", ".topojson", None, read_topojson, winding="any"),
+    Format("geopackage", ".gpkg", write_geopackage, read_table, winding="any", **TABLE),
+    Format("topology", ".topo.gpkg", None, read_topology, has_features=False),
+    Format("shapefile", ".shp", write_shapefile, read_shapefile, winding="clockwise", **TABLE),
+    Format("flatgeobuf", ".fgb", write_flatgeobuf, read_table, winding="any", **TABLE),
+    Format("dxf", ".dxf", write_dxf, read_dxf, winding="any", faces="without holes"),
+    Format("obj", ".obj", write_obj, read_obj, **MESH),
+    Format("ply", ".ply", write_ply, read_ply, **MESH),
+    Format("off", ".off", write_off, read_off, **MESH),
+    Format("stl", ".stl", write_stl, read_stl, **STL),
+    Format("stl-ascii", ".stl", write_ascii_stl, read_stl, **STL),
+    Format("complex", "", write_complex, read_complex, has_features=False),
+]
