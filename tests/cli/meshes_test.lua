@@ -151,3 +151,19 @@ t.case("no output byte depends on threads or on the size of blocks", function()
     t.equal(t.read("one/" .. name), t.read("many/" .. name), name)
   end
 end)
+
+t.case("corners in a row give no triangle without area", function()
+  local outline = "[0,0],[1,0],[2,0],[3,0],[3,1],[3,2],[3,3],[2,3],[1,3],[0,3],[0,2],[0,1],[0,0]"
+  local hole = "[1,1],[1,2],[2,2],[2,1],[1,1]"
+  local polygon = ('{"type":"Polygon","coordinates":[[%s],[%s]]}'):format(outline, hole)
+  local stl = t.ok("merge", t.write("in.geojson", polygon), "-o", "-", "--to", "stl-ascii").stdout
+  local count, total = 0, 0
+  for ax, ay, bx, by, cx, cy in stl:gmatch(("vertex (%S+) (%S+) 0%s+"):rep(3)) do
+    local area = ((bx - ax) * (cy - ay) - (by - ay) * (cx - ax)) / 2
+    t.equal(area > 0, true, stl)
+    count = count + 1
+    total = total + area
+  end
+  t.equal(count, 16)
+  t.equal(total, 8)
+end)

@@ -8,6 +8,7 @@ core_sources += files(
   'properties.c',
   'reading.c',
   'rows.c',
+  'slivers.c',
   'triangulate.c',
   'value.c',
 )

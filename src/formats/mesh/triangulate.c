@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "base/library.h"
+#include "formats/mesh/slivers.h"
 
 // clang-format off
 #define GLU_SYMBOLS(X) \
@@ -130,5 +131,7 @@ bool cw_triangulate(cw_triangulator *triangulator, const double *points, const u
     if (corners->count == 0) /* convex, or without any area */
         for (uint32_t i = 1; i + 1 < ring_sizes[0]; i++)
             CW_TRY(cw_append(corners, ((uint32_t[]){0, i, i + 1}), 3));
+    if (corners->count > 3)
+        CW_TRY(cw_flip_slivers(corners, points));
     return true;
 }
