@@ -16,6 +16,7 @@ lua_sources = files(
   'cellweld/init.lua',
   'cellweld/json.lua',
   'cellweld/matrices.lua',
+  'cellweld/members.lua',
   'cellweld/merge.lua',
   'cellweld/options.lua',
   'cellweld/paths.lua',

@@ -41,7 +41,10 @@ lua_tests = [
   'cli/topojson',
   'lua/add',
   'lua/arguments',
+  'lua/callbacks',
+  'lua/chaos',
   'lua/export',
+  'lua/failures',
   'lua/import',
   'lua/json',
   'lua/matrices',
@@ -60,21 +63,37 @@ if get_option('b_sanitize') == 'none'
   lua_tests += ['cli/examples', 'cli/install', 'cli/large'] + (mpi.found() ? ['cli/cluster'] : [])
 endif
 
+test_environment = {
+  'CELLWELD': cellweld.full_path(),
+  'CELLWELD_HAS_GDAL': gdal.found().to_string(),
+  'CELLWELD_HAS_GEOS': geos.found().to_string(),
+  'CELLWELD_HAS_GRAPHBLAS': has_graphblas.to_string(),
+  'CELLWELD_HAS_MAN_PAGE': scdoc.found().to_string(),
+  'CELLWELD_SANITIZER': get_option('b_sanitize'),
+}
+
 foreach name : lua_tests
+  folder = name.split('/')[0]
+  arguments = ['run', meson.current_source_dir() / 'support/run.lua', meson.current_source_dir() / name + '_test.lua']
   test(
     name.split('/')[1],
     cellweld,
-    args: ['run', meson.current_source_dir() / 'support/run.lua', meson.current_source_dir() / name + '_test.lua'],
-    env: {
-      'CELLWELD': cellweld.full_path(),
-      'CELLWELD_HAS_GDAL': gdal.found().to_string(),
-      'CELLWELD_HAS_GEOS': geos.found().to_string(),
-      'CELLWELD_HAS_GRAPHBLAS': has_graphblas.to_string(),
-      'CELLWELD_HAS_MAN_PAGE': scdoc.found().to_string(),
-      'CELLWELD_SANITIZER': get_option('b_sanitize'),
-    },
+    args: arguments,
+    env: test_environment,
     protocol: 'tap',
-    suite: [name.split('/')[0]] + (name in threaded ? ['threads'] : []),
+    suite: [folder] + (name in threaded ? ['threads'] : []),
     timeout: 600,
   )
+  # Progress is told ten times a second, which a small input never lasts. Here every step calls into Lua.
+  if folder == 'lua'
+    test(
+      name.split('/')[1] + '-ticking',
+      cellweld,
+      args: arguments,
+      env: test_environment + {'CELLWELD_TICK_EVERY_STEP': '1'},
+      protocol: 'tap',
+      suite: folder,
+      timeout: 600,
+    )
+  endif
 endforeach

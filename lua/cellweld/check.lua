@@ -44,11 +44,11 @@ function check.names(set)
   return names
 end
 
----What to say after an unknown name: the nearest known one, or else all of them.
+---The known name of which this one may be a misspelling.
 ---@param name any
 ---@param known string[]
----@return string
-function check.suggest(name, known)
+---@return string?
+function check.nearest(name, known)
   local given = tostring(name):lower():sub(1, 100)
   local nearest, least = nil, 1 + math.max(1, #given // 3)
   for _, candidate in ipairs(known) do
@@ -58,6 +58,15 @@ function check.suggest(name, known)
       nearest, least = candidate, apart
     end
   end
+  return nearest
+end
+
+---What to say after an unknown name: the nearest known one, or else all of them.
+---@param name any
+---@param known string[]
+---@return string
+function check.suggest(name, known)
+  local nearest = check.nearest(name, known)
   return nearest and ("did you mean '%s'?"):format(nearest) or "choose from " .. table.concat(known, ", ")
 end
 
@@ -72,6 +81,19 @@ function check.closed(members, what)
       check.fail("%s has no '%s'; %s", what, name, check.suggest(name, check.names(members)))
     end,
   })
+end
+
+---Keeps the state of some objects where a recipe cannot change it.
+---@param noun string
+---@param example string a call of a method
+---@return table<table, any> behind the state of each object
+---@return fun(object: any): any state_of for the first argument of a method
+function check.private(noun, example)
+  local behind = setmetatable({}, { __mode = "k" })
+  local function state_of(object)
+    return behind[object] or check.fail("call the methods of %s with a colon, as in %s", noun, example)
+  end
+  return behind, state_of
 end
 
 ---A kind of value: what to call it, and a test.

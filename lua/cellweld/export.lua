@@ -5,6 +5,7 @@ local feature = require "cellweld.feature"
 local native = require "cellweld.native"
 local open = require("cellweld.store").open
 local paths = require "cellweld.paths"
+local query = require "cellweld.query"
 local state = require "cellweld.state"
 local units = require "cellweld.units"
 
@@ -103,12 +104,16 @@ end
 ---@param store table
 ---@param settings table
 local function select_subset(store, settings)
-  local handle = state.of(store).handle
+  local own = state.of(store)
+  local handle = own.handle
   native.subset_open(handle)
   if settings.filter or settings.attributes then
     for subject in store:features { box = settings.box } do
       local number = subject.number
       local keep, attributes = feature.inspect(subject, settings)
+      if query.has_changed_geometry(store, subject) then
+        state.note_once(own, "feature.geometry is a copy, so a callback's changes to it are not written")
+      end
       if attributes or not keep then
         native.subset_change(handle, number, attributes)
       end
@@ -129,13 +134,9 @@ end
 ---@return integer parts
 local function write_subset(store, files, outputs, settings)
   local own = state.of(store)
-  own.exporting = true
-  local _ <close> = setmetatable({}, {
-    __close = function()
-      own.exporting = false
-      native.subset_close(own.handle)
-    end,
-  })
+  local _ <close> = state.finally(function()
+    native.subset_close(own.handle)
+  end)
   select_subset(store, settings)
   local function fill(part)
     native.subset_copy(own.handle, part)

@@ -43,18 +43,20 @@ local function lines(path)
 end
 
 local File = {}
+local behind, file_of = check.private("a file", "file:write(text)")
 
 ---@param ... string|number
 function File:write(...)
-  native.output_write(self.resource, ...)
+  native.output_write(file_of(self).resource, ...)
 end
 
 function File:close()
-  if self.open then
-    local _ <close> = self.resource
-    self.open = false
+  local own = file_of(self)
+  if own.open then
+    local _ <close> = own.resource
+    own.open = false
     io.stdout:flush() -- the file may be standard output, after what the recipe has printed
-    native.output_commit(self.resource, state.of(self.store).handle)
+    native.output_commit(own.resource, state.of(own.store).handle)
   end
 end
 
@@ -62,13 +64,15 @@ local file_type = {
   __name = "cellweld.File",
   __index = check.closed(File, "a file"),
   __close = function(file, failure)
-    local _ <close> = file.resource
-    file.open = file.open and failure == nil
-    file:close()
+    local own = file_of(file)
+    local _ <close> = own.resource
+    own.open = own.open and failure == nil
+    File.close(file)
   end,
   __gc = function(file)
-    if file.open then
-      console.warn(console.printable(file.path) .. " is not written, since file:close() was never called")
+    local own = file_of(file)
+    if own.open then
+      console.warn(console.printable(own.path) .. " is not written, since file:close() was never called")
     end
   end,
 }
@@ -80,8 +84,10 @@ function state.Store:create(path, options)
   state.of(self)
   check.value(path, check.path, "store:create: the file")
   local settings = check.options(options, { force = check.flag }, "store:create")
-  local file = { resource = native.output_open(path, settings.force), store = self, path = path, open = true }
-  return setmetatable(file, file_type)
+  local own = { resource = native.output_open(path, settings.force), store = self, path = path, open = true }
+  local file = setmetatable({}, file_type)
+  behind[file] = own
+  return file
 end
 
 return { lines = lines }

@@ -8,18 +8,20 @@ local Store = state.Store
 
 ---@param methods table<string, function>
 ---@param noun string
----@return table metatable for objects whose `resource` is a userdata
-local function closable(methods, noun)
+---@param state_of fun(object: table): { resource: userdata }
+---@return table metatable
+local function closable(methods, noun, state_of)
   return {
     __name = noun,
     __index = check.closed(methods, noun),
     __close = function(object)
-      local _ <close> = object.resource
+      local _ <close> = state_of(object).resource
     end,
   }
 end
 
 local Groups = {}
+local behind_groups, groups_of = check.private("groups", "groups:add(key, value)")
 
 ---@param key any
 ---@return string? kind
@@ -43,27 +45,29 @@ end
 ---@param key integer|string|integer[]
 ---@param first_value number|string|boolean
 function Groups:add(key, first_value, ...)
+  local own = groups_of(self)
   local kind, first, second = split_key(key)
   if not kind then
     check.fail "groups:add: the key must be a string, a whole number, or a list of two whole numbers"
-  elseif kind ~= (self.kind or kind) then
-    check.fail("groups:add: this key is %s, but the first was %s", kind, self.kind)
+  elseif kind ~= (own.kind or kind) then
+    check.fail("groups:add: this key is %s, but the first was %s", kind, own.kind)
   elseif first_value == nil then
     check.fail "groups:add: the first value of a row cannot be nil"
-  elseif self.reading then
+  elseif own.reading then
     check.fail "groups:add is out of order: the groups are being read"
   end
-  self.kind = kind
-  native.sorter_add(self.resource, first, second, first_value, ...)
+  own.kind = kind
+  native.sorter_add(own.resource, first, second, first_value, ...)
 end
 
 ---@return fun(): any, function
 function Groups:each()
-  if self.reading then
+  local own = groups_of(self)
+  if own.reading then
     check.fail "groups:each: the groups can be read only once"
   end
-  self.reading = true
-  local ahead = table.pack(native.sorter_next(self.resource))
+  own.reading = true
+  local ahead = table.pack(native.sorter_next(own.resource))
   local rows = function() end
 
   return function()
@@ -73,7 +77,7 @@ function Groups:each()
     rows = function()
       local row = ahead
       if first ~= nil and row[1] == first and row[2] == second then
-        ahead = table.pack(native.sorter_next(self.resource))
+        ahead = table.pack(native.sorter_next(own.resource))
         return table.unpack(row, 3, row.n)
       end
     end
@@ -81,25 +85,28 @@ function Groups:each()
   end
 end
 
-local groups_type = closable(Groups, "a set of groups")
+local groups_type = closable(Groups, "a set of groups", groups_of)
 
 ---@return table
 function Store:groups()
-  local groups = { resource = native.sorter_open(state.of(self).handle), kind = false, reading = false }
-  return setmetatable(groups, groups_type)
+  local groups = setmetatable({}, groups_type)
+  behind_groups[groups] = { resource = native.sorter_open(state.of(self).handle) }
+  return groups
 end
 
 local Links = {}
+local behind_links, links_of = check.private("links", "links:add(a, b)")
 local NODE = check.integer(1, 1 << 40)
 
 ---@param a integer
 ---@param b integer
 function Links:add(a, b)
-  if self.solved then
+  local own = links_of(self)
+  if own.solved then
     check.fail "links:add is out of order: links:component has been called"
   end
   native.graph_add(
-    self.resource,
+    own.resource,
     check.value(a, NODE, "links:add: a node"),
     check.value(b, NODE, "links:add: a node")
   )
@@ -108,17 +115,20 @@ end
 ---@param node integer
 ---@return integer
 function Links:component(node)
+  local own = links_of(self)
   check.value(node, NODE, "links:component: the node")
-  if not self.solved then
-    native.graph_solve(self.resource)
-    self.solved = true
+  if not own.solved then
+    native.graph_solve(own.resource)
+    own.solved = true
   end
-  return native.graph_root(self.resource, node)
+  return native.graph_root(own.resource, node)
 end
 
-local links_type = closable(Links, "a set of links")
+local links_type = closable(Links, "a set of links", links_of)
 
 ---@return table
 function Store:links()
-  return setmetatable({ resource = native.graph_open(state.of(self).handle), solved = false }, links_type)
+  local links = setmetatable({}, links_type)
+  behind_links[links] = { resource = native.graph_open(state.of(self).handle) }
+  return links
 end

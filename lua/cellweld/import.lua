@@ -4,6 +4,7 @@ local check = require "cellweld.check"
 local console = require "cellweld.console"
 local feature = require "cellweld.feature"
 local json = require "cellweld.json"
+local members = require "cellweld.members"
 local native = require "cellweld.native"
 local paths = require "cellweld.paths"
 local state = require "cellweld.state"
@@ -24,17 +25,16 @@ local IMPORT_OPTIONS = {
   skip_invalid = check.flag,
 }
 
-local INCOMING = { "attributes", "box", "children", "id", "json", "parents", "type" }
-local OPTIONAL = { id = true, type = true, box = true }
-
-local Incoming = {
-  __index = function(subject, name)
-    if name == "attributes" then
-      subject.attributes = json.decode(subject.json)
-      return subject.attributes
-    elseif not OPTIONAL[name] then
-      check.fail("a feature that is being read has no '%s'; %s", name, check.suggest(name, INCOMING))
-    end
+---@type cellweld.Getters
+local INCOMING = {
+  id = true,
+  type = true,
+  json = true,
+  parents = true,
+  children = true,
+  box = true,
+  attributes = function(_, record)
+    return json.decode(record.json)
   end,
 }
 
@@ -56,7 +56,8 @@ function Store:import(inputs, options)
   for _, path in ipairs(inputs) do
     if paths.is_store(path) then
       check.fail(
-        "%s: a store is no input; add to it with --store, or write it out with 'cellweld export'",
+        "%s: a store is no input; add to it with 'cellweld merge --store', or write it out with "
+          .. "'cellweld export'",
         path
       )
     end
@@ -65,9 +66,10 @@ function Store:import(inputs, options)
   settings.lod = settings.lod and tostring(settings.lod)
   settings.box = units.box(settings.box)
   settings.transform = flatten(settings.transform)
+  local incoming = members.metatable(own, "features that are being read", INCOMING)
   local inspect = (settings.filter or settings.attributes)
-    and function(subject)
-      return feature.inspect(setmetatable(subject, Incoming), settings)
+    and function(record)
+      return feature.inspect(setmetatable({ [members.RECORD] = record }, incoming), settings)
     end
   local skipped_before = native.skipped_count(own.handle)
   state.run(own, "import", native.import, inputs, settings, inspect)

@@ -8,8 +8,7 @@ local Store = state.Store
 local Matrix = check.closed({}, "a matrix")
 local metatable = { __name = "cellweld.Matrix", __index = Matrix }
 
----@type table<table, userdata>
-local behind = setmetatable({}, { __mode = "k" })
+local behind, unwrap = check.private("a matrix", "matrix:size()")
 
 ---@param entries userdata
 ---@return table matrix
@@ -17,12 +16,6 @@ local function wrap(entries)
   local matrix = setmetatable({}, metatable)
   behind[matrix] = entries
   return matrix
-end
-
----@param matrix any
----@return userdata
-local function unwrap(matrix)
-  return behind[matrix] or check.fail "call the methods of a matrix with a colon, as in matrix:size()"
 end
 
 ---@param store table

@@ -14,20 +14,29 @@ local function call_for(dimension)
   return dimension == 0 and "store:merge_vertices()" or ("store:merge_cells(%d)"):format(dimension)
 end
 
+---Runs a stage. What the hooks of the one before it have read from the store lapses.
+---@param own cellweld.State
+---@param name string
+---@param work function
+local function run_stage(own, name, work, ...)
+  own.version = own.version + 1
+  state.run(own, name, work, ...)
+end
+
 ---@param own cellweld.State
 ---@param dimension integer
 local function merge_dimension(own, dimension)
-  state.run(own, console.cells(dimension), native.merge_cells, dimension, own.engine)
+  run_stage(own, console.cells(dimension), native.merge_cells, dimension, own.engine)
 end
 
 ---@param own cellweld.State
 ---@param split_edges boolean?
 local function finish(own, split_edges)
-  state.run(own, "features", native.merge_features)
+  run_stage(own, "features", native.merge_features)
   if split_edges then
-    state.run(own, "split", native.split_edges)
+    run_stage(own, "split", native.split_edges)
   end
-  state.run(own, "finish", native.finish_merge)
+  run_stage(own, "finish", native.finish_merge)
 end
 
 ---Runs one stage, and after the last of them finishes the merge.

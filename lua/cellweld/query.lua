@@ -3,12 +3,14 @@
 local check = require "cellweld.check"
 local console = require "cellweld.console"
 local json = require "cellweld.json"
+local members = require "cellweld.members"
 local native = require "cellweld.native"
 local state = require "cellweld.state"
 local units = require "cellweld.units"
 
 local Store = state.Store
 
+local RECORD = members.RECORD
 local DIMENSION = check.integer(0, 15)
 local WHOLE = { "a whole number", check.integer(math.mininteger)[2] }
 local OPTIONS = { box = check.box }
@@ -26,36 +28,19 @@ local OPTIONS = { box = check.box }
 ---@return userdata
 local function handle_of(view)
   local own = view.own
-  if not own.handle then
+  if own.version == view.version then
+    return own.handle
+  elseif not native.is_open(own.handle) then
     check.fail "the store is closed"
-  elseif own.version ~= view.version then
-    check.fail "the store has changed since this iterator, cell or feature was made; ask the store again"
   end
-  return own.handle
+  check.fail "the store has changed since this iterator, cell or feature was made; ask the store again"
 end
 
----@alias cellweld.Getters table<string, fun(view: cellweld.View, subject: table): any>
-
 ---@param view cellweld.View
----@param getters cellweld.Getters
----@param plain string[] the members that are set from the start
----@param noun string
----@return table
-local function lazy_type(view, getters, plain, noun)
-  return {
-    __name = noun,
-    __index = function(subject, name)
-      local get = getters[name]
-      if not get then
-        local known = check.names(getters)
-        table.move(plain, 1, #plain, #known + 1, known)
-        check.fail("%s have no '%s'; %s", noun, name, check.suggest(name, known))
-      end
-      local value = get(view, subject)
-      rawset(subject, name, value)
-      return value
-    end,
-  }
+---@param record table? with the feature's number at least
+---@return table? feature
+local function wrap_feature(view, record)
+  return record and setmetatable({ [RECORD] = record }, view.feature_type)
 end
 
 ---@param name string
@@ -71,6 +56,8 @@ end
 
 ---@type cellweld.Getters
 local CELL = {
+  id = true,
+  dimension = true,
   boundary = relation "boundary",
   coboundary = relation "coboundary",
   members = relation "members",
@@ -80,7 +67,7 @@ local CELL = {
   features = function(view, cell)
     local uses = native.relation(handle_of(view), cell.dimension, cell.id, "uses")
     for i, term in ipairs(uses) do
-      local feature = setmetatable({ number = math.abs(term) }, view.feature_type)
+      local feature = wrap_feature(view, { number = math.abs(term) })
       uses[i] = { feature = feature, sign = term < 0 and -1 or 1 }
     end
     return uses
@@ -134,14 +121,17 @@ end
 ---@param name string
 local function from_record(name)
   return function(view, feature)
-    if not rawget(feature, "json") then
-      for member, value in pairs(native.feature_by_number(handle_of(view), feature.number)) do
+    if not feature.json then
+      local record = native.feature_by_number(handle_of(view), feature.number)
+      for member, value in pairs(record) do
         feature[member] = value
       end
     end
-    return rawget(feature, name)
+    return feature[name]
   end
 end
+
+local json_of = from_record "json"
 
 ---@param view cellweld.View
 ---@param feature table
@@ -160,13 +150,14 @@ end
 
 ---@type cellweld.Getters
 local FEATURE = {
+  number = true,
   id = from_record "id",
   type = from_record "type",
-  json = from_record "json",
+  json = json_of,
   parents = from_record "parents",
   children = from_record "children",
-  attributes = function(_, feature)
-    return json.decode(feature.json)
+  attributes = function(view, feature)
+    return json.decode(json_of(view, feature))
   end,
   cells = function(view)
     return view.cells_method
@@ -189,12 +180,13 @@ local function view_of(store)
   local own = state.of(store)
   if not own.view or own.view.version ~= own.version then
     local view = { own = own, version = own.version, cell_types = {}, source_names = {} }
-    view.feature_type = lazy_type(view, FEATURE, { "number" }, "features")
+    view.feature_type = members.metatable(own, "features", FEATURE, view)
     function view.cells_method(feature, dimension)
       if getmetatable(feature) ~= view.feature_type then
         check.fail "call feature:cells(p) with a colon"
       end
-      return cells_of(view, feature, check.value(dimension, DIMENSION, "feature:cells: the dimension"))
+      check.value(dimension, DIMENSION, "feature:cells: the dimension")
+      return cells_of(view, feature[RECORD], dimension)
     end
     own.view = view
   end
@@ -212,7 +204,7 @@ local function cell_type(view, dimension)
         getters[name] = get
       end
     end
-    view.cell_types[dimension] = lazy_type(view, getters, { "id", "dimension" }, console.cells(dimension))
+    view.cell_types[dimension] = members.metatable(view.own, console.cells(dimension), getters, view)
   end
   return view.cell_types[dimension]
 end
@@ -229,7 +221,7 @@ function Store:cells(dimension, options)
   return function()
     local handle = handle_of(view)
     id = settings.box and (native.find_cell(handle, dimension, id + 1, settings) or count + 1) or id + 1
-    return id <= count and setmetatable({ id = id, dimension = dimension }, metatable) or nil
+    return id <= count and setmetatable({ [RECORD] = { id = id, dimension = dimension } }, metatable) or nil
   end
 end
 
@@ -241,7 +233,8 @@ function Store:cell(dimension, id)
   dimension = math.tointeger(check.value(dimension, DIMENSION, "store:cell: the dimension"))
   id = math.abs(math.tointeger(check.value(id, WHOLE, "store:cell: the id")))
   local exists = id <= native.cell_count(handle_of(view), dimension) and id > 0
-  return exists and setmetatable({ id = id, dimension = dimension }, cell_type(view, dimension)) or nil
+  local cell = { [RECORD] = { id = id, dimension = dimension } }
+  return exists and setmetatable(cell, cell_type(view, dimension)) or nil
 end
 
 ---@param options table?
@@ -255,7 +248,7 @@ function Store:features(options)
   return function()
     local feature = native.find_feature(handle_of(view), number + 1, settings)
     number = feature and feature.number or number
-    return feature and setmetatable(feature, view.feature_type)
+    return wrap_feature(view, feature)
   end
 end
 
@@ -271,7 +264,7 @@ function Store:feature(key)
     feature =
       native.feature_by_id(handle_of(view), tostring(check.value(key, check.id, "store:feature: the id")))
   end
-  return feature and setmetatable(feature, view.feature_type)
+  return wrap_feature(view, feature)
 end
 
 ---@param dimension integer
@@ -300,8 +293,32 @@ end
 local function feature_maker(store)
   local view = view_of(store)
   return function(number)
-    return setmetatable({ number = number }, view.feature_type)
+    return wrap_feature(view, { number = number })
   end
 end
 
-return { feature_maker = feature_maker }
+---@param found any
+---@param expected any
+---@return boolean
+local function is_same(found, expected)
+  if type(found) ~= "table" or type(expected) ~= "table" then
+    return found == expected
+  end
+  for key, value in pairs(expected) do
+    if not is_same(rawget(found, key), value) then
+      return false
+    end
+  end
+  return rawlen(found) == #expected
+end
+
+---Whether a recipe has changed the table that it got as the geometry of this feature.
+---@param store table
+---@param feature table
+---@return boolean
+local function has_changed_geometry(store, feature)
+  local record = feature[RECORD]
+  return record.geometry ~= nil and not is_same(record.geometry, FEATURE.geometry(view_of(store), record))
+end
+
+return { feature_maker = feature_maker, has_changed_geometry = has_changed_geometry }

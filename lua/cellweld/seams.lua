@@ -16,28 +16,31 @@ function Store:gaps()
   return gaps
 end
 
----What a `for` loop needs to go through the results of a search, and to close it.
+---Runs a search. Returns what a `for` loop needs to go through its results, and to close it.
 ---@param store table
----@param search userdata
----@param fetch function
+---@param name string
+---@param open fun(handle: userdata, reach: number?): userdata
+---@param fetch fun(handle: userdata, search: userdata): table?
+---@param reach number?
 ---@return function, nil, nil, userdata
-local function results(store, search, fetch)
-  local version = state.of(store).version
+local function search(store, name, open, fetch, reach)
+  local own = state.of(store)
+  local version = own.version -- a hook may change the store before the loop begins
+  local results = state.run(own, name, open, reach)
   local function iterator()
-    local own = state.of(store)
-    if own.version ~= version then
+    if state.of(store).version ~= version then
       check.fail "the store has changed since this loop began"
     end
-    return fetch(own.handle, search)
+    return fetch(own.handle, results)
   end
-  return iterator, nil, nil, search
+  return iterator, nil, nil, results
 end
 
 ---@return fun(): table?
 function Store:contacts()
   local feature = query.feature_maker(self)
-  return results(self, state.run(state.of(self), "contacts", native.open_contacts), function(handle, search)
-    local contact = native.next_contact(handle, search)
+  return search(self, "contacts", native.open_contacts, function(handle, results)
+    local contact = native.next_contact(handle, results)
     if contact then
       contact.a, contact.b = feature(contact.a), feature(contact.b)
       contact.root_a, contact.root_b = feature(contact.root_a), feature(contact.root_b)
@@ -49,9 +52,9 @@ end
 ---@param options table?
 ---@return fun(): table?
 function Store:findings(options)
-  local own = state.of(self)
+  state.of(self)
   local settings = check.options(options, { reach = check.positive }, "store:findings")
-  return results(self, state.run(own, "findings", native.open_findings, settings.reach), native.next_finding)
+  return search(self, "findings", native.open_findings, native.next_finding, settings.reach)
 end
 
 ---@param outputs string|string[]

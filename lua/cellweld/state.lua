@@ -5,7 +5,7 @@ local console = require "cellweld.console"
 local native = require "cellweld.native"
 
 ---@class cellweld.State
----@field handle userdata? nil once the store is closed
+---@field handle userdata knows whether the store is open, at work or being exported
 ---@field engine string
 ---@field scratch string a folder on the store's disk
 ---@field hooks table<string, function>
@@ -13,7 +13,7 @@ local native = require "cellweld.native"
 ---@field stage string? the one that is running
 ---@field stages table[] one for each name, in the order of their first runs
 ---@field warnings string[]
----@field exporting boolean? while the callbacks of an export may run
+---@field told table<string, boolean> the notes that are given only once
 ---@field threads integer?
 ---@field view cellweld.View?
 ---@field version integer counts the calls that may have changed the store
@@ -26,16 +26,13 @@ state.Store = check.closed({}, "a store")
 ---Whether this process has opened a lasting store to write to.
 state.resumable = false
 
----@type table<table, cellweld.State>
-state.behind = setmetatable({}, { __mode = "k" })
+state.behind, state.open_or_closed = check.private("a store", "store:merge()")
 
 ---@param store any
 ---@return cellweld.State
 function state.of(store)
-  local own = state.behind[store]
-  if not own then
-    check.fail "call the methods of a store with a colon, as in store:merge()"
-  elseif not own.handle then
+  local own = state.open_or_closed(store)
+  if not native.is_open(own.handle) then
     check.fail "the store is closed"
   end
   return own
@@ -45,10 +42,8 @@ end
 ---@param store any
 ---@return cellweld.State
 function state.idle(store)
-  local own = state.of(store)
-  if own.exporting then
-    check.fail "the store is being exported; a callback can read it, but not change, export or close it"
-  end
+  local own = state.open_or_closed(store)
+  native.require_idle(own.handle)
   return own
 end
 
@@ -75,6 +70,16 @@ function state.warn(own, message)
   table.insert(own.warnings, message)
   own.hooks.warning(message)
   return true
+end
+
+---Hands a note about the recipe's current line to the store's hook, unless it has had the same one before.
+---@param own cellweld.State
+---@param message string
+function state.note_once(own, message)
+  if not own.told[message] then
+    own.told[message] = true
+    own.hooks.note(console.printable(native.place() .. message))
+  end
 end
 
 ---@param own cellweld.State
@@ -120,6 +125,13 @@ local function account(own, stage)
   table.insert(own.stages, stage)
 end
 
+---A value for a `<close>` variable. Unlike pcall, that leaves an error its traceback.
+---@param clean_up function
+---@return table
+function state.finally(clean_up)
+  return setmetatable({}, { __close = clean_up })
+end
+
 ---Calls `work(handle, ...)` as a stage with this name, and returns its first result.
 ---@param own cellweld.State
 ---@param name string
@@ -127,13 +139,15 @@ end
 ---@return any
 function state.run(own, name, work, ...)
   local started, read, written = native.meters()
-  local outer = own.stage
-  own.stage = name
-  local succeeded, result = pcall(work, own.handle, ...)
-  own.stage = outer
-  console.clear()
-  if not succeeded then
-    error(result, 0)
+  local result
+  do
+    local outer = own.stage
+    local _ <close> = state.finally(function()
+      own.stage = outer
+      console.clear()
+    end)
+    own.stage = name
+    result = work(own.handle, ...)
   end
 
   local ended, now_read, now_written = native.meters()

@@ -22,6 +22,26 @@ local OPTIONS = {
 
 local function ignore() end
 
+---Closes a store after an error of its recipe, which will add its pieces again when it is mended.
+---@param store table
+local function abandon(store)
+  local own = state.of(store)
+  local files = native.discard_pieces(own.handle)
+  local _ <close> = state.finally(function()
+    store:close()
+  end)
+  if files > 0 then
+    own.hooks.note "the files that were imported after store:add are discarded with its pieces"
+  end
+end
+
+---Does so for the stores that no `<close>` variable holds.
+local function abandon_all()
+  for store in pairs(state.behind) do
+    pcall(abandon, store) -- the first error is the one to show
+  end
+end
+
 local metatable = {
   __name = "cellweld.Store",
   __index = Store,
@@ -29,7 +49,7 @@ local metatable = {
     if failure == nil then
       store:close()
     else
-      pcall(Store.close, store) -- the first error is the one to show
+      pcall(abandon, store) -- the first error is the one to show
     end
   end,
 }
@@ -56,6 +76,7 @@ local function open(path, options)
     opened = native.meters(),
     stages = {},
     warnings = {},
+    told = {},
     version = 0,
   }
   native.check_engine(own.engine)
@@ -72,14 +93,12 @@ local function open(path, options)
 end
 
 function Store:close()
-  local own = state.behind[self] or state.of(self)
-  if own.handle then
+  local own = state.open_or_closed(self)
+  if native.is_open(own.handle) then
     state.deliver_warnings(state.idle(self))
   end
-  local handle = own.handle -- a hook may have closed it
-  own.handle = nil
-  if handle then
-    native.close(handle)
+  if native.is_open(own.handle) then -- a hook may have closed it
+    native.close(state.changing(self).handle)
   end
 end
 
@@ -118,4 +137,4 @@ function Store:sources()
   return state.pages(self, native.sources, 0)
 end
 
-return { open = open }
+return { open = open, abandon_all = abandon_all }

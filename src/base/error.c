@@ -24,7 +24,10 @@ void cw_error_prefix(const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(place, sizeof place, format, arguments);
     va_end(arguments);
-    cw_error_set(last_error.kind, "%s: %s", place, last_error.message);
+    const char *option = last_error.option;
+    const char *separator = last_error.message[0] ? ": " : "";
+    cw_error_set(last_error.kind, "%s%s%s", place, separator, last_error.message);
+    last_error.option = option;
 }
 
 static const char *remedy_for(int code) {

@@ -13,12 +13,14 @@
     } while (0)
 
 typedef enum {
-    CW_ERROR_INPUT,  /* a file or a recipe's data is at fault */
-    CW_ERROR_SYSTEM, /* disk, memory or store: no other input would fare better */
+    CW_ERROR_INPUT,    /* a file or a recipe's data is at fault */
+    CW_ERROR_SYSTEM,   /* disk, memory or store: no other input would fare better */
+    CW_ERROR_CALLBACK, /* the caller's own function failed; the message holds only the place */
 } cw_error_kind;
 
 typedef struct {
     cw_error_kind kind;
+    const char *option; /* how a recipe says the flag that the message advises, or NULL */
     char message[2048];
 } cw_error;
 
@@ -33,6 +35,12 @@ static inline bool cw_failed(void) { return false; }
 #define cw_fail(...) (cw_error_set(CW_ERROR_INPUT, __VA_ARGS__), cw_failed())
 #define cw_fail_system(...) (cw_error_set(CW_ERROR_SYSTEM, __VA_ARGS__), cw_failed())
 #define cw_fail_at(...) (cw_error_prefix(__VA_ARGS__), cw_failed())
+
+/* Adds to the last error how a recipe follows its advice: a literal such as "force = true". It is false. */
+static inline bool cw_fail_in_lua(const char *option) {
+    cw_last_error()->option = option;
+    return false;
+}
 
 /* Fails as "PATH: cannot ACTION: cause; remedy" for an errno value. */
 void cw_error_set_errno(const char *path, const char *action, int code);

@@ -10,6 +10,7 @@
 
 static _Atomic uint64_t done, total, traffic[CW_TRAFFIC_KINDS];
 static atomic_bool interrupted;
+static bool reports_every_step;
 
 static _Thread_local struct {
     cw_progress_watcher call;
@@ -24,6 +25,8 @@ void cw_progress_watch(cw_progress_watcher call, void *context) {
     watcher.due = 0;
 }
 
+void cw_progress_report_every_step(void) { reports_every_step = true; }
+
 void cw_progress_expect(uint64_t amount) { total += amount; }
 
 bool cw_progress_advance(uint64_t amount) {
@@ -32,7 +35,7 @@ bool cw_progress_advance(uint64_t amount) {
         return cw_fail_system("interrupted");
     if (!watcher.call || cw_clock() < watcher.due)
         return true;
-    watcher.due = cw_clock() + SECONDS_BETWEEN_REPORTS;
+    watcher.due = reports_every_step ? 0 : cw_clock() + SECONDS_BETWEEN_REPORTS;
     uint64_t expected = total;
     return watcher.call(watcher.context, expected ? CW_MIN(so_far, expected) : so_far, expected);
 }

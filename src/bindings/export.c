@@ -12,7 +12,8 @@ static int check_export(lua_State *L) {
 
 static void release_outputs(void *outputs) { cw_outputs_close(outputs); }
 
-static const cw_lua_type outputs_type = {"cellweld.outputs", sizeof(cw_outputs *), release_outputs};
+static const cw_lua_type outputs_type = {"cellweld.outputs", sizeof(cw_outputs *), release_outputs,
+                                         "the export"};
 
 /* (whether to replace files) → outputs, which get their names together */
 static int outputs_open(lua_State *L) {
@@ -23,7 +24,7 @@ static int outputs_open(lua_State *L) {
 }
 
 static cw_outputs *outputs_at(lua_State *L, int index) {
-    cw_outputs *outputs = *(cw_outputs **)cw_lua_object(L, index, &outputs_type);
+    cw_outputs *outputs = *(cw_outputs **)cw_lua_take(L, index, &outputs_type);
     luaL_argcheck(L, outputs, index, "closed");
     return outputs;
 }
@@ -47,26 +48,20 @@ static int export_file(lua_State *L) {
 
 /* (handle) */
 static int subset_close(lua_State *L) {
-    cw_subset_close(&cw_lua_handle_as_is(L, HANDLE)->subset);
+    cw_lua_end_export(L, HANDLE);
     return 0;
 }
 
 /* (handle) */
 static int subset_open(lua_State *L) {
-    cw_handle *handle = cw_lua_handle(L, HANDLE);
+    cw_handle *handle = cw_lua_begin_export(L, HANDLE);
     CW_LUA_TRY(L, cw_subset_open(&handle->subset, handle->store));
     return 0;
 }
 
-static cw_handle *handle_with_subset(lua_State *L) {
-    cw_handle *handle = cw_lua_handle(L, HANDLE);
-    luaL_argcheck(L, handle->subset.store, HANDLE, "no subset");
-    return handle;
-}
-
 /* (handle, feature number, the text of new attributes or nil to drop it) */
 static int subset_change(lua_State *L) {
-    cw_subset *subset = &handle_with_subset(L)->subset;
+    cw_subset *subset = &cw_lua_exporting_handle(L, HANDLE)->subset;
     uint64_t feature = (uint64_t)luaL_checkinteger(L, 2) - 1;
     CW_LUA_TRY(L, lua_isnil(L, 3) ? cw_subset_drop(subset, feature)
                                   : cw_subset_rewrite(subset, feature, cw_lua_span(L, 3)));
@@ -75,13 +70,13 @@ static int subset_change(lua_State *L) {
 
 /* (handle, whether the next face stays) */
 static int subset_judge_face(lua_State *L) {
-    CW_LUA_TRY(L, cw_subset_judge_face(&handle_with_subset(L)->subset, lua_toboolean(L, 2)));
+    CW_LUA_TRY(L, cw_subset_judge_face(&cw_lua_exporting_handle(L, HANDLE)->subset, lua_toboolean(L, 2)));
     return 0;
 }
 
 /* (handle, { box }, the size of tiles or nil) */
 static int subset_select(lua_State *L) {
-    cw_handle *handle = handle_with_subset(L);
+    cw_handle *handle = cw_lua_exporting_handle(L, HANDLE);
     cw_box bounds;
     const cw_box *box = cw_lua_box_field(L, 2, &bounds);
     double tile_size = lua_tonumber(L, 3);
@@ -93,7 +88,7 @@ static int subset_select(lua_State *L) {
 /* (handle) → x and y of the next tile; nothing after the last */
 static int subset_next_tile(lua_State *L) {
     int64_t x, y;
-    if (!cw_subset_next_tile(&handle_with_subset(L)->subset, &x, &y))
+    if (!cw_subset_next_tile(&cw_lua_exporting_handle(L, HANDLE)->subset, &x, &y))
         return 0;
     lua_pushinteger(L, x);
     lua_pushinteger(L, y);
@@ -102,7 +97,7 @@ static int subset_next_tile(lua_State *L) {
 
 /* (handle, the handle of an empty store) */
 static int subset_copy(lua_State *L) {
-    cw_handle *handle = handle_with_subset(L);
+    cw_handle *handle = cw_lua_exporting_handle(L, HANDLE);
     cw_store *into = cw_lua_writable_handle(L, 2)->store;
     cw_work_begin(L, handle);
     cw_work_end(L, handle, cw_subset_copy(&handle->subset, into));

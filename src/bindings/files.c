@@ -6,7 +6,7 @@ enum { PIECE_BYTES = 64 * 1024 };
 
 static void release_input(void *input) { cw_input_close(input); }
 
-static const cw_lua_type input_type = {"cellweld.input", sizeof(cw_input *), release_input};
+static const cw_lua_type input_type = {"cellweld.input", sizeof(cw_input *), release_input, "the file"};
 
 /* (path) → input */
 static int input_open(lua_State *L) {
@@ -19,7 +19,7 @@ static int input_open(lua_State *L) {
 
 /* (input, its path) → the next piece of its text; nothing at the end */
 static int input_read(lua_State *L) {
-    cw_input *input = *(cw_input **)cw_lua_object(L, 1, &input_type);
+    cw_input *input = *(cw_input **)cw_lua_take(L, 1, &input_type);
     const char *path = luaL_checkstring(L, 2);
     cw_span ahead = {0};
     CW_LUA_TRY(L, input || cw_fail("%s: the file is closed", path));
@@ -46,10 +46,10 @@ static void release_output(void *object) {
     *out = (output){0};
 }
 
-static const cw_lua_type output_type = {"cellweld.output", sizeof(output), release_output};
+static const cw_lua_type output_type = {"cellweld.output", sizeof(output), release_output, "the file"};
 
 static output *open_output(lua_State *L) {
-    output *out = cw_lua_object(L, 1, &output_type);
+    output *out = cw_lua_take(L, 1, &output_type);
     CW_LUA_TRY(L, out->file || cw_fail("the file is closed"));
     return out;
 }

@@ -23,10 +23,11 @@ static void release_sorter(void *object) {
     *rows = (row_sorter){0};
 }
 
-static const cw_lua_type sorter_type = {"cellweld.sorter", sizeof(row_sorter), release_sorter};
+static const cw_lua_type sorter_type = {"cellweld.sorter", sizeof(row_sorter), release_sorter,
+                                        "the set of groups"};
 
 static row_sorter *open_sorter(lua_State *L) {
-    row_sorter *rows = cw_lua_object(L, 1, &sorter_type);
+    row_sorter *rows = cw_lua_take(L, 1, &sorter_type);
     CW_LUA_TRY(L, rows->sorter || cw_fail("the groups are closed"));
     return rows;
 }
@@ -132,10 +133,10 @@ static void release_graph(void *object) {
     *links = (graph){0};
 }
 
-static const cw_lua_type graph_type = {"cellweld.graph", sizeof(graph), release_graph};
+static const cw_lua_type graph_type = {"cellweld.graph", sizeof(graph), release_graph, "the set of links"};
 
 static graph *open_graph(lua_State *L) {
-    graph *links = cw_lua_object(L, 1, &graph_type);
+    graph *links = cw_lua_take(L, 1, &graph_type);
     CW_LUA_TRY(L, links->links.database || cw_fail("the links are closed"));
     return links;
 }

@@ -1,11 +1,13 @@
+/* What state a store is in for its recipe, and the way from C's work back into Lua. */
 #include "bindings/handle.h"
 
 #include "base/progress.h"
 
-#define CALLBACK_FAILED "a callback failed"
+/* The user values of a handle. The second keeps the coroutine in `exporter` from being collected. */
+enum { PROGRESS_FUNCTION = 1, EXPORTER };
 
-/* Work nests when a callback uses another store. */
-static _Thread_local cw_handle *innermost;
+/* Work nests when a callback uses another store. Only the outermost tells of its progress. */
+static _Thread_local cw_handle *watched;
 
 void cw_handle_stop_adding(cw_handle *handle) {
     cw_chunk_free(&handle->added);
@@ -18,6 +20,11 @@ void cw_handle_stop_adding(cw_handle *handle) {
 static bool finish_adding(cw_handle *handle) {
     if (!handle->adding.open)
         return true;
+    if (!handle->has_unmerged_pieces) {
+        handle->has_unmerged_pieces = true;
+        handle->before_pieces = handle->adding.before;
+        handle->imported_before_pieces = handle->intake.imported;
+    }
     bool finished = cw_chunk_store(&handle->added, NULL) && cw_import_end(&handle->adding);
     cw_handle_stop_adding(handle);
     return finished;
@@ -26,6 +33,17 @@ static bool finish_adding(cw_handle *handle) {
 static void forget_result(cw_handle *handle) {
     cw_query_close(&handle->query);
     cw_subset_close(&handle->subset);
+}
+
+uint64_t cw_handle_discard_pieces(cw_handle *handle) {
+    cw_handle_stop_adding(handle);
+    if (!handle->has_unmerged_pieces || !handle->store->folder)
+        return 0;
+    forget_result(handle);
+    cw_store_roll_back(handle->store, &handle->before_pieces);
+    handle->has_unmerged_pieces = false;
+    handle->unsaved = true; /* a checkpoint may hold the pieces */
+    return handle->intake.imported - handle->imported_before_pieces;
 }
 
 bool cw_handle_close(cw_handle *handle) {
@@ -40,20 +58,26 @@ bool cw_handle_close(cw_handle *handle) {
     return saved;
 }
 
-static void release_handle(void *object) {
-    cw_handle *handle = object;
-    if (!handle->working) /* a callback may end the program under the threads that are at work */
-        cw_handle_close(handle);
+static void release_handle(void *handle) { cw_handle_close(handle); }
+
+static const cw_lua_type handle_type = {
+    .name = "cellweld.handle", .size = sizeof(cw_handle), .release = release_handle, .noun = "the store"};
+
+cw_handle *cw_lua_new_handle(lua_State *L, int progress) {
+    cw_handle *handle = cw_lua_new(L, &handle_type);
+    lua_pushvalue(L, progress);
+    lua_setiuservalue(L, -2, PROGRESS_FUNCTION);
+    return handle;
 }
 
-static const cw_lua_type handle_type = {"cellweld.handle", sizeof(cw_handle), release_handle};
-
-cw_handle *cw_lua_new_handle(lua_State *L) { return cw_lua_new(L, &handle_type); }
+bool cw_lua_handle_is_open(lua_State *L, int index) {
+    const cw_handle *handle = cw_lua_peek(L, index, &handle_type);
+    return handle->store != NULL;
+}
 
 cw_handle *cw_lua_handle_as_is(lua_State *L, int index) {
-    cw_handle *handle = cw_lua_object(L, index, &handle_type);
+    cw_handle *handle = cw_lua_take(L, index, &handle_type);
     CW_LUA_TRY(L, handle->store || cw_fail("the store is closed"));
-    CW_LUA_TRY(L, !handle->working || cw_fail("the store is at work; a callback cannot use or close it"));
     return handle;
 }
 
@@ -63,24 +87,88 @@ cw_handle *cw_lua_handle(lua_State *L, int index) {
     return handle;
 }
 
+static void end_export(lua_State *L, int index, cw_handle *handle) {
+    cw_subset_close(&handle->subset);
+    handle->exporter = NULL;
+    lua_pushnil(L);
+    lua_setiuservalue(L, index, EXPORTER);
+}
+
+/* Is it running, or waiting for a coroutine that it has resumed? */
+static bool is_active(lua_State *coroutine) {
+    lua_Debug frame;
+    return lua_status(coroutine) == LUA_OK && lua_getstack(coroutine, 0, &frame);
+}
+
+cw_handle *cw_lua_idle_handle(lua_State *L, int index) {
+    cw_handle *handle = cw_lua_handle_as_is(L, index);
+    if (!handle->exporter)
+        return handle;
+    if (is_active(handle->exporter)) {
+        cw_error_set(
+            CW_ERROR_INPUT,
+            "the store is being exported; a callback can read it, but not change, export or close it");
+        cw_lua_fail(L);
+    }
+    end_export(L, index, handle);
+    return handle;
+}
+
 cw_handle *cw_lua_writable_handle(lua_State *L, int index) {
-    cw_handle *handle = cw_lua_handle(L, index);
+    cw_handle *handle = cw_lua_idle_handle(L, index);
+    CW_LUA_TRY(L, finish_adding(handle));
     CW_LUA_TRY(L, cw_require_writable(handle->store));
     forget_result(handle);
     return handle;
+}
+
+cw_handle *cw_lua_begin_export(lua_State *L, int index) {
+    cw_handle *handle = cw_lua_idle_handle(L, index);
+    CW_LUA_TRY(L, finish_adding(handle));
+    handle->exporter = L;
+    lua_pushthread(L);
+    lua_setiuservalue(L, index, EXPORTER);
+    return handle;
+}
+
+cw_handle *cw_lua_exporting_handle(lua_State *L, int index) {
+    cw_handle *handle = cw_lua_handle_as_is(L, index);
+    if (handle->exporter != L) {
+        cw_error_set(CW_ERROR_INPUT,
+                     "the export was cancelled, since the store was changed or exported while "
+                     "its coroutine was suspended");
+        cw_lua_fail(L);
+    }
+    return handle;
+}
+
+void cw_lua_end_export(lua_State *L, int index) {
+    cw_handle *handle = cw_lua_take(L, index, &handle_type);
+    if (handle->exporter == L)
+        end_export(L, index, handle);
+}
+
+static bool fail_in_callback(void) {
+    *cw_last_error() = (cw_error){.kind = CW_ERROR_CALLBACK};
+    return false;
 }
 
 bool cw_call_back(cw_handle *handle, lua_CFunction caller, void *data) {
     lua_State *L = handle->working;
     if (handle->callback_failed) {
         lua_pop(L, 1);
-    } else {
-        lua_pushcfunction(L, caller);
-        lua_pushlightuserdata(L, data);
-        lua_rotate(L, -3, -1);
-        handle->callback_failed = lua_pcall(L, 2, 0, 0) != LUA_OK; /* the error stays on the stack */
+        return fail_in_callback();
     }
-    return !handle->callback_failed || cw_fail_system(CALLBACK_FAILED);
+    int handler = lua_gettop(L);
+    lua_pushcfunction(L, cw_lua_catch_in_callback);
+    lua_pushcfunction(L, caller);
+    lua_pushlightuserdata(L, data);
+    lua_rotate(L, handler, -1);
+    handle->in_callback = true;
+    handle->callback_failed = lua_pcall(L, 2, 0, handler) != LUA_OK;
+    handle->in_callback = false;
+    lua_remove(L, handler); /* an error stays on the stack, for cw_work_end */
+    return !handle->callback_failed || fail_in_callback();
 }
 
 static int call_progress(lua_State *L) {
@@ -93,40 +181,33 @@ static int call_progress(lua_State *L) {
 
 static bool report_progress(void *context, uint64_t done, uint64_t total) {
     cw_handle *handle = context;
-    if (handle != innermost)
+    /* A callback's own work, such as reading a file, runs in other frames of the stack or on another one. */
+    if (handle->in_callback)
         return true;
-    lua_getiuservalue(handle->working, 1, 1);
+    lua_getiuservalue(handle->working, 1, PROGRESS_FUNCTION);
     return cw_call_back(handle, call_progress, (uint64_t[]){done, total});
 }
 
 void cw_work_begin(lua_State *L, cw_handle *handle) {
     luaL_checkstack(L, LUA_MINSTACK, NULL);
     handle->working = L;
-    handle->outer = innermost;
-    innermost = handle;
-    if (!handle->outer)
+    if (!watched) {
+        watched = handle;
         cw_progress_watch(report_progress, handle);
-}
-
-/* On its way up, the failure of a callback has gathered the place in the input where it happened. */
-static void raise_from_callback(lua_State *L) {
-    const char *place = cw_last_error()->message, *end = strstr(place, ": " CALLBACK_FAILED);
-    if (end && lua_type(L, -1) == LUA_TSTRING) {
-        lua_pushliteral(L, "\n  at ");
-        lua_pushlstring(L, place, (size_t)(end - place));
-        lua_concat(L, 3);
     }
-    lua_error(L);
 }
 
 void cw_work_end(lua_State *L, cw_handle *handle, bool succeeded) {
-    bool callback_failed = handle->callback_failed;
     handle->working = NULL;
-    handle->callback_failed = false;
-    innermost = handle->outer;
-    if (!innermost)
+    if (watched == handle) {
+        watched = NULL;
         cw_progress_watch(NULL, NULL);
-    if (callback_failed)
-        raise_from_callback(L);
+    }
+    if (handle->callback_failed) {
+        handle->callback_failed = false;
+        /* On its way up, the failure has gathered the place in the input where it happened. */
+        cw_error error = *cw_last_error();
+        cw_lua_raise_from_callback(L, error.kind == CW_ERROR_CALLBACK ? error.message : "");
+    }
     CW_LUA_TRY(L, succeeded);
 }

@@ -4,8 +4,8 @@
  *     cw_work_begin(L, handle);
  *     cw_work_end(L, handle, cw_something(handle->store));
  *
- * Between the two, progress goes to the recipe and the store refuses other calls. Nothing there may raise a
- * Lua error; cw_call_back is the way into Lua. */
+ * Between the two, progress goes to the recipe. Nothing there may raise a Lua error; cw_call_back is the way
+ * into Lua. */
 #pragma once
 
 #include "bindings/support.h"
@@ -13,25 +13,35 @@
 #include "query/query.h"
 #include "query/subset.h"
 
-typedef struct cw_handle {
+typedef struct {
     cw_store *store; /* NULL once closed */
     cw_intake intake;
-    bool unsaved;     /* sources have come since the last checkpoint */
-    cw_query *query;  /* from the first question to the next change */
-    cw_subset subset; /* during an export of parts */
+    bool unsaved;    /* sources have come since the last checkpoint */
+    cw_query *query; /* from the first question to the next change */
+
+    /* An export of parts spans many bindings, and its callbacks may yield. */
+    cw_subset subset;
+    lua_State *exporter; /* the coroutine that runs it */
 
     /* Consecutive calls of store:add share these. */
     cw_import adding;
     cw_chunk added;
     uint64_t added_crs; /* a hash of the last one that they declared */
 
+    /* Where to go back to, if the recipe fails before a merge has begun on the pieces that it added. */
+    bool has_unmerged_pieces;
+    cw_mark before_pieces;
+    uint64_t imported_before_pieces;
+
     lua_State *working; /* the coroutine that is between cw_work_begin and cw_work_end */
-    struct cw_handle *outer;
-    bool callback_failed;
+    bool in_callback, callback_failed;
 } cw_handle;
 
-/* Pushes a closed handle. Its user value is the function (done, total) that hears of progress. */
-cw_handle *cw_lua_new_handle(lua_State *L);
+/* Pushes a closed handle, which tells of progress to the function (done, total) at `progress`. */
+cw_handle *cw_lua_new_handle(lua_State *L, int progress);
+
+/* Never raises for a store that is at work. */
+bool cw_lua_handle_is_open(lua_State *L, int index);
 
 /* Raises if the store is closed or at work. */
 cw_handle *cw_lua_handle_as_is(lua_State *L, int index);
@@ -39,8 +49,22 @@ cw_handle *cw_lua_handle_as_is(lua_State *L, int index);
 /* The same, and ends a run of adds. */
 cw_handle *cw_lua_handle(lua_State *L, int index);
 
-/* The same, for a call that changes the store. */
+/* As cw_lua_handle_as_is, and raises inside the callbacks of an export. An export whose coroutine is
+ * suspended may never go on, so it is cancelled. */
+cw_handle *cw_lua_idle_handle(lua_State *L, int index);
+
+/* All of these, for a call that changes the store. */
 cw_handle *cw_lua_writable_handle(lua_State *L, int index);
+
+/* The running coroutine begins an export of parts, goes on with it, and ends it. Going on raises if the
+ * export was cancelled; ending it then does nothing. */
+cw_handle *cw_lua_begin_export(lua_State *L, int index);
+cw_handle *cw_lua_exporting_handle(lua_State *L, int index);
+void cw_lua_end_export(lua_State *L, int index);
+
+/* Takes back the pieces on which no merge has begun, and so the files that were imported after them. Returns
+ * how many files those are. */
+uint64_t cw_handle_discard_pieces(cw_handle *handle);
 
 /* Keeps the sources that are whole. The store is closed even if that fails. */
 bool cw_handle_close(cw_handle *handle);

@@ -8,10 +8,10 @@ static void release_matrix(void *object) {
     *(cw_sparse **)object = NULL;
 }
 
-static const cw_lua_type matrix_type = {"cellweld.matrix", sizeof(cw_sparse *), release_matrix};
+static const cw_lua_type matrix_type = {"cellweld.matrix", sizeof(cw_sparse *), release_matrix, "the matrix"};
 
 static const cw_sparse *matrix_at(lua_State *L, int index) {
-    const cw_sparse *matrix = *(cw_sparse **)cw_lua_object(L, index, &matrix_type);
+    const cw_sparse *matrix = *(cw_sparse **)cw_lua_take(L, index, &matrix_type);
     CW_LUA_TRY(L, matrix || cw_fail("the matrix is closed"));
     return matrix;
 }

@@ -18,6 +18,7 @@ static int merge_cells(lua_State *L) {
     unsigned dimension = (unsigned)luaL_checkinteger(L, 2);
     const cw_engine *engine = cw_engine_find(luaL_checkstring(L, 3));
     CW_LUA_TRY(L, engine);
+    handle->has_unmerged_pieces = false;
     cw_work_begin(L, handle);
     cw_work_end(L, handle,
                 dimension ? cw_merge_cells(handle->store, dimension, engine)
@@ -27,6 +28,7 @@ static int merge_cells(lua_State *L) {
 
 static int run_stage(lua_State *L, bool (*stage)(cw_store *)) {
     cw_handle *handle = cw_lua_writable_handle(L, 1);
+    handle->has_unmerged_pieces = false;
     cw_work_begin(L, handle);
     cw_work_end(L, handle, stage(handle->store));
     handle->unsaved = false;

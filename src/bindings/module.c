@@ -44,7 +44,8 @@ static int require_embedded(lua_State *L) {
     return 1;
 }
 
-#define ADD_BINDINGS(name) luaL_setfuncs(L, cw_##name##_bindings, 0);
+#define ADD_BINDINGS(name) cw_lua_set_bindings(L, cw_##name##_bindings);
+#define ADD_PLAIN_BINDINGS(name) luaL_setfuncs(L, cw_##name##_bindings, 0);
 
 static int open_native(lua_State *L) {
     static const luaL_Reg own[] = {
@@ -55,6 +56,7 @@ static int open_native(lua_State *L) {
     };
     luaL_newlib(L, own);
     CW_BINDING_FILES(ADD_BINDINGS)
+    CW_PLAIN_BINDING_FILES(ADD_PLAIN_BINDINGS)
     cw_lua_set_span(L, "version", CW_SPAN(CW_VERSION));
     return 1;
 }

@@ -15,14 +15,18 @@ __attribute__((visibility("default"))) int luaopen_cellweld(lua_State *L);
     row(files) \
     row(groups) \
     row(import) \
-    row(json) \
     row(matrices) \
     row(merge) \
-    row(process) \
     row(query) \
     row(seams) \
     row(store)
+
+/* These take no objects, and so are spared the cost of protected mode. */
+#define CW_PLAIN_BINDING_FILES(row) \
+    row(json) \
+    row(process)
 /* clang-format on */
 
 #define CW_DECLARE_BINDINGS(name) extern const luaL_Reg cw_##name##_bindings[];
 CW_BINDING_FILES(CW_DECLARE_BINDINGS)
+CW_PLAIN_BINDING_FILES(CW_DECLARE_BINDINGS)

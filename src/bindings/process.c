@@ -14,6 +14,12 @@ static int place(lua_State *L) {
     return 1;
 }
 
+/* (error) → the lines of its traceback; for a message handler */
+static int traceback(lua_State *L) {
+    cw_lua_push_traceback(L, 1);
+    return 1;
+}
+
 /* () → monotonic seconds, and the store bytes read and written so far */
 static int meters(lua_State *L) {
     lua_pushnumber(L, cw_clock());
@@ -76,6 +82,7 @@ static int format_number(lua_State *L) {
 
 const luaL_Reg cw_process_bindings[] = {
     {"place", place},
+    {"traceback", traceback},
     {"meters", meters},
     {"peak_memory", peak_memory},
     {"ranks", ranks},

@@ -41,6 +41,16 @@ static void append_terms(lua_State *L, const uint64_t *terms, size_t size, lua_I
     }
 }
 
+/* The Lua side knows which cells there are, but a hook or a finaliser may change the store behind it. */
+static uint64_t cell_at(lua_State *L, int index, const cw_handle *handle, unsigned dimension) {
+    uint64_t cell = number_at(L, index);
+    if (cell >= cw_result_count(handle->store, dimension)) {
+        cw_error_set(CW_ERROR_INPUT, "the store has no such cell; ask the store again");
+        cw_lua_fail(L);
+    }
+    return cell;
+}
+
 /* (handle, dimension) → how many cells it has */
 static int cell_count(lua_State *L) {
     lua_pushinteger(L, (lua_Integer)cw_result_count(queried_handle(L)->store, dimension_at(L, 2)));
@@ -52,7 +62,7 @@ static int relation(lua_State *L) {
     static const char *const names[] = {"boundary", "coboundary", "members", "uses", NULL};
     cw_handle *handle = queried_handle(L);
     unsigned dimension = dimension_at(L, 2);
-    uint64_t cell = number_at(L, 3), ends[2];
+    uint64_t cell = cell_at(L, 3, handle, dimension), ends[2];
     cw_relation wanted = (cw_relation)luaL_checkoption(L, 4, NULL, names);
     const uint64_t *terms = NULL;
     size_t size = 0;
@@ -71,7 +81,8 @@ static int relation(lua_State *L) {
 
 /* (handle, vertex) → { x, y, z } */
 static int point(lua_State *L) {
-    const double *found = cw_query_point(queried_handle(L)->query, number_at(L, 2));
+    cw_handle *handle = queried_handle(L);
+    const double *found = cw_query_point(handle->query, cell_at(L, 2, handle, 0));
     CW_LUA_TRY(L, found);
     cw_lua_push_numbers(L, found, 3);
     return 1;
@@ -81,7 +92,7 @@ static int point(lua_State *L) {
 static int measure(lua_State *L) {
     cw_handle *handle = queried_handle(L);
     unsigned dimension = dimension_at(L, 2);
-    uint64_t cell = number_at(L, 3);
+    uint64_t cell = cell_at(L, 3, handle, dimension);
     luaL_argcheck(L, dimension >= 1 && dimension <= 3, 2, "no measure");
     double found = 0;
     ASK(L, handle, cw_query_measure(handle->query, dimension, cell, &found));
@@ -93,7 +104,7 @@ static int measure(lua_State *L) {
 static int cell_box(lua_State *L) {
     cw_handle *handle = queried_handle(L);
     unsigned dimension = dimension_at(L, 2);
-    uint64_t cell = number_at(L, 3);
+    uint64_t cell = cell_at(L, 3, handle, dimension);
     const cw_box *box;
     ASK(L, handle, (box = cw_query_box(handle->query, dimension, cell)) != NULL);
     cw_lua_push_numbers(L, (const double *)box, 6);
@@ -118,6 +129,7 @@ static int cell_geometry(lua_State *L) {
     luaL_argcheck(L, dimension <= CW_SOLIDS, 2, "no geometry");
     bool trace = lua_toboolean(L, 4);
     size_t count = lua_rawlen(L, 3);
+    CW_LUA_TRY(L, count <= UINT32_MAX || cw_fail("the list of ids has holes"));
     uint64_t *terms = lua_newuserdatauv(L, count * sizeof *terms, 0),
              cells = cw_result_count(handle->store, dimension);
     for (size_t i = 0; i < count; i++) {

@@ -46,7 +46,8 @@ static int find_gaps(lua_State *L) {
 }
 
 static void release_contacts(void *object) { cw_contacts_close(object); }
-static const cw_lua_type contacts_type = {"cellweld.contacts", sizeof(cw_contacts *), release_contacts};
+static const cw_lua_type contacts_type = {"cellweld.contacts", sizeof(cw_contacts *), release_contacts,
+                                          "the search"};
 
 /* (handle) → contacts */
 static int open_contacts(lua_State *L) {
@@ -60,7 +61,7 @@ static int open_contacts(lua_State *L) {
 /* (handle, contacts) → the next contact, with the numbers of its features, or nothing */
 static int next_contact(lua_State *L) {
     cw_lua_handle(L, 1);
-    cw_contacts *contacts = *(cw_contacts **)cw_lua_object(L, 2, &contacts_type);
+    cw_contacts *contacts = *(cw_contacts **)cw_lua_take(L, 2, &contacts_type);
     cw_contact contact;
     bool found = false;
     CW_LUA_TRY(L, !contacts || cw_contacts_next(contacts, &contact, &found));
@@ -78,7 +79,8 @@ static int next_contact(lua_State *L) {
 }
 
 static void release_findings(void *object) { cw_findings_close(object); }
-static const cw_lua_type findings_type = {"cellweld.findings", sizeof(cw_findings *), release_findings};
+static const cw_lua_type findings_type = {"cellweld.findings", sizeof(cw_findings *), release_findings,
+                                          "the search"};
 
 /* (handle, reach or nil) → findings */
 static int open_findings(lua_State *L) {
@@ -93,7 +95,7 @@ static int open_findings(lua_State *L) {
 /* (handle, findings) → the next finding, or nothing */
 static int next_finding(lua_State *L) {
     cw_lua_handle(L, 1);
-    cw_findings *findings = *(cw_findings **)cw_lua_object(L, 2, &findings_type);
+    cw_findings *findings = *(cw_findings **)cw_lua_take(L, 2, &findings_type);
     cw_finding finding;
     bool found = false;
     CW_LUA_TRY(L, !findings || cw_findings_next(findings, &finding, &found));

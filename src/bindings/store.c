@@ -38,12 +38,12 @@ static int open_store(lua_State *L) {
         .team = cw_process_team,
     };
     CW_LUA_TRY(L, block_shift_from_environment(&options.block_shift));
+    if (getenv("CELLWELD_TICK_EVERY_STEP"))
+        cw_progress_report_every_step();
     size_t memory = (size_t)cw_lua_integer_field(L, 1, "memory");
     cw_memory_set_budget(memory ? memory : cw_memory_budget());
 
-    cw_handle *handle = cw_lua_new_handle(L);
-    lua_pushvalue(L, 2);
-    lua_setiuservalue(L, -2, 1);
+    cw_handle *handle = cw_lua_new_handle(L, 2);
     CW_LUA_TRY(L, handle->store = cw_store_open(&options));
     handle->intake.store = handle->store;
     cw_scratch_clear_abandoned(handle->store->scratch_folder);
@@ -52,8 +52,26 @@ static int open_store(lua_State *L) {
 
 /* (handle) */
 static int close_store(lua_State *L) {
-    CW_LUA_TRY(L, cw_handle_close(cw_lua_handle_as_is(L, 1)));
+    CW_LUA_TRY(L, cw_handle_close(cw_lua_idle_handle(L, 1)));
     return 0;
+}
+
+/* (handle) → whether it is open */
+static int is_open(lua_State *L) {
+    lua_pushboolean(L, cw_lua_handle_is_open(L, 1));
+    return 1;
+}
+
+/* (handle): raises unless the store may be changed, exported or closed now */
+static int require_idle(lua_State *L) {
+    cw_lua_idle_handle(L, 1);
+    return 0;
+}
+
+/* (handle) → how many files went with the pieces */
+static int discard_pieces(lua_State *L) {
+    lua_pushinteger(L, (lua_Integer)cw_handle_discard_pieces(cw_lua_idle_handle(L, 1)));
+    return 1;
 }
 
 static void push_drained(lua_State *L, cw_warnings *warnings, cw_text *text) {
@@ -196,6 +214,9 @@ static int sources(lua_State *L) {
 const luaL_Reg cw_store_bindings[] = {
     {"open", open_store},
     {"close", close_store},
+    {"is_open", is_open},
+    {"require_idle", require_idle},
+    {"discard_pieces", discard_pieces},
     {"drain_warnings", drain_warnings},
     {"dimensions", dimensions},
     {"summary", summary},

@@ -1,41 +1,12 @@
-/* What all bindings share: errors, objects that own C resources, and conversions.
+/* What all bindings share: scratch memory, and conversions between C and Lua.
  *
  * The bindings make up the private module "cellweld.native". The Lua code in lua/cellweld checks the
  * user's arguments and calls them. A Lua error jumps past C clean-up, so a binding calls into Lua only
  * while all that it holds belongs to an object. */
 #pragma once
 
-#include <lauxlib.h>
-#include <lua.h>
-
+#include "bindings/object.h"
 #include "model/geometry.h"
-
-/* Pushes "file:line: " of the innermost code that is the user's own, or "" if there is none. */
-void cw_lua_push_place(lua_State *L);
-
-/* Raises the last error of this thread, at that place. */
-int cw_lua_fail(lua_State *L);
-
-#define CW_LUA_TRY(L, call)                                                                                  \
-    do {                                                                                                     \
-        if (!(call))                                                                                         \
-            cw_lua_fail(L);                                                                                  \
-    } while (0)
-
-/* A kind of userdata. `release` runs when one is closed or collected, so it must be harmless on a zeroed
- * object and on a released one. */
-typedef struct {
-    const char *name;
-    size_t size;
-    void (*release)(void *object);
-} cw_lua_type;
-
-/* Pushes a zeroed object, with one user value. */
-void *cw_lua_new(lua_State *L, const cw_lua_type *type);
-
-static inline void *cw_lua_object(lua_State *L, int index, const cw_lua_type *type) {
-    return luaL_checkudata(L, index, type->name);
-}
 
 typedef struct {
     cw_arena arena;

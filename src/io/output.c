@@ -124,7 +124,10 @@ static cw_output *enter(cw_outputs *outputs, const char *path) {
 }
 
 static bool may_replace(const cw_outputs *outputs, const char *path) {
-    return outputs->replace || cw_fail_system("%s: it exists; use --force to replace it", path);
+    if (outputs->replace)
+        return true;
+    cw_error_set(CW_ERROR_SYSTEM, "%s: it exists; use --force to replace it", path);
+    return cw_fail_in_lua("force = true");
 }
 
 static bool open_file(const cw_outputs *outputs, cw_output *output) {

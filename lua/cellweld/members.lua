@@ -1,0 +1,105 @@
+-- Cells and features as a recipe holds them. Their members lie in a record behind the table, so that an
+-- assignment to one is seen, and raises where it would have no effect. Other names are the recipe's own.
+
+local check = require "cellweld.check"
+local state = require "cellweld.state"
+
+local members = {}
+
+---The key of the record in a cell or a feature. Its value is `{ name = value }` for what is fetched so far.
+local RECORD = {}
+members.RECORD = RECORD
+
+---The key, in a record, of the mark that the feature is with the callbacks of an import or an export.
+members.INSPECTED = {}
+
+---The key, in a record, of the mark that they have assigned to `attributes`.
+members.REPLACED = {}
+
+---For each member, the function that fetches it, or true if the record has it from the start.
+---@alias cellweld.Getters table<string, true|fun(context: any, record: table): any>
+
+---Goes through the members that are fetched, and the recipe's own.
+---@param subject table
+---@return function, table
+local function each_member(subject)
+  local all = {}
+  for name, value in next, subject[RECORD] do
+    if type(name) == "string" then
+      all[name] = value
+    end
+  end
+  for name, value in next, subject do
+    if name ~= RECORD then
+      all[name] = value
+    end
+  end
+  return next, all
+end
+
+---@param subject table
+---@param name string
+---@param value any
+---@param noun string
+local function assign_member(subject, name, value, noun)
+  local record = subject[RECORD]
+  if name == "attributes" and record[members.INSPECTED] then
+    if value ~= nil then
+      check.value(value, check.table, "feature.attributes")
+    end
+    record.attributes, record[members.REPLACED] = value or {}, true
+  elseif rawequal(value, subject[name]) then
+    return
+  elseif name == "attributes" then
+    check.fail "'attributes' can be changed only in the callbacks of an import or an export, on their feature"
+  else
+    check.fail("the '%s' of %s cannot be changed; keep the value in a variable of your own", name, noun)
+  end
+end
+
+---The metatable for tables of the form `{ [RECORD] = record }`.
+---@param own cellweld.State
+---@param noun string in the plural
+---@param getters cellweld.Getters
+---@param context any for the getters
+---@return table
+function members.metatable(own, noun, getters, context)
+  local names = check.names(getters)
+  local examined = {}
+
+  local function read(subject, name)
+    local record = subject[RECORD]
+    local value = record[name]
+    if value == nil then
+      local get = getters[name]
+      if not get then
+        check.fail("%s have no '%s'; %s", noun, name, check.suggest(name, names))
+      elseif get ~= true then
+        value = get(context, record)
+        record[name] = value
+      end
+    end
+    return value
+  end
+
+  local function assign(subject, name, value)
+    if getters[name] then
+      return assign_member(subject, name, value, noun)
+    elseif name == nil or name ~= name then
+      check.fail "a table index cannot be nil or NaN"
+    end
+    rawset(subject, name, value)
+    if type(name) == "string" and not examined[name] then
+      examined[name] = true
+      local nearest = check.nearest(name, names)
+      if nearest then
+        local form = "%s have no '%s', so it stays the recipe's own; did you mean '%s'?"
+        state.note_once(own, form:format(noun, name, nearest))
+      end
+    end
+  end
+
+  return { __name = noun, __index = read, __newindex = assign, __pairs = each_member }
+end
+
+return members

@@ -1,0 +1,182 @@
+-- What callbacks, hooks, coroutines and finalisers can do, and what they are told if they cannot.
+
+local cw = require "cellweld"
+local shapes = require "shapes"
+local t = require "testing"
+
+local HERE = "callbacks_test.lua:"
+
+local function ids_in(name)
+  local ids = {}
+  for i, feature in ipairs(cw.json.decode(t.read(name)).features) do
+    ids[i] = feature.id
+  end
+  return ids
+end
+
+local function notes_of(store)
+  local notes = {}
+  store:on("note", function(message)
+    table.insert(notes, message)
+  end)
+  return notes
+end
+
+t.case("the callbacks of an import read and write files, also in coroutines", function()
+  local store <close> = shapes.store {}
+  local groups <close> = store:groups()
+  local file <close> = store:create(t.path "log.txt")
+  t.write("keep.csv", "keep\nyes\nno\nyes\n")
+  local next_row = coroutine.wrap(function()
+    for row in cw.csv.rows(t.path "keep.csv") do
+      coroutine.yield(row)
+    end
+  end)
+  store:import(shapes.write("in.geojson", shapes.grid(3, 1)), {
+    filter = function(feature)
+      file:write(("x"):rep(100000))
+      groups:add(1, feature.id)
+      assert(cw.lines(t.path "keep.csv")() == "keep")
+      return next_row().keep == "yes"
+    end,
+  })
+  store:merge()
+  file:close()
+  t.equal(shapes.each("id", store:features()), { "0-0", "2-0" })
+  t.equal(#t.read "log.txt", 300000)
+end)
+
+t.case("a hook that closes the store at any tick of an export stops it with an error", function()
+  for _, method in ipairs { "export_findings", "export" } do
+    local fatal, ticks = 0, 0
+    repeat
+      fatal, ticks = fatal * 2 + 1, 0
+      local store <close> = shapes.merged(shapes.two_cubes())
+      store:on("progress", function()
+        ticks = ticks + 1
+        if ticks == fatal then
+          store:close()
+        end
+      end)
+      local options = { force = true, box = method == "export" and { 0, 0, 9, 9 } or nil }
+      local succeeded, failure = pcall(store[method], store, t.path "out.geojson", options)
+      t.equal(succeeded, ticks < fatal)
+      assert(succeeded or failure:find(HERE .. "%d+: the store is"), failure)
+    until succeeded
+  end
+end)
+
+t.case("a finaliser cannot take a store away from the call that it interrupts", function()
+  local store <close> = shapes.merged(shapes.grid(10, 10))
+  local refusal, is_over
+  local function leave_garbage()
+    setmetatable({}, {
+      __gc = function()
+        if not refusal and not is_over then
+          refusal = select(2, pcall(store.merge_cells, store, 0)):match "the store is at work"
+          leave_garbage()
+        end
+      end,
+    })
+  end
+  local ids = {}
+  for i = 1, 10000 do
+    ids[i] = i % 100 + 1
+  end
+  leave_garbage()
+  for _ = 1, 20 do
+    t.equal(refusal and 10000 or #store:geometry(2, ids).faces, 10000)
+  end
+  is_over = true
+  assert(refusal)
+end)
+
+t.case("the callbacks of an export may yield, and a suspended export does not block the store", function()
+  local store <close> = shapes.merged(shapes.grid(2, 1))
+  local function export(name)
+    return coroutine.wrap(function()
+      store:export(t.path(name), { filter = coroutine.yield })
+    end)
+  end
+  local finished = export "finished.geojson"
+  t.equal(finished().id, "0-0")
+  t.equal(finished(false).id, "1-0")
+  finished(true)
+  t.equal(ids_in "finished.geojson", { "1-0" })
+
+  local cancelled = export "cancelled.geojson"
+  cancelled()
+  store:export(t.path "whole.geojson")
+  t.raises(cancelled, HERE, "the export was cancelled")
+  export "abandoned.geojson"()
+  store:close()
+  t.equal(t.list(), { "finished.geojson", "whole.geojson" })
+end)
+
+t.case("the callbacks of an import cannot yield", function()
+  local store <close> = shapes.store {}
+  local importing = coroutine.create(function()
+    store:import(shapes.write("in.geojson", shapes.grid(1, 1)), { filter = coroutine.yield })
+  end)
+  t.contains(select(2, coroutine.resume(importing)), HERE, "cannot yield", "in.geojson: ")
+end)
+
+t.case("an assignment to a member raises at its line, and changes nothing", function()
+  local store <close> = shapes.merged(shapes.two_cubes())
+  local face, cube = store:cell(2, 1), store:feature "a"
+  for subject, names in pairs {
+    [face] = { "id", "dimension", "area", "boundary" },
+    [cube] = { "id", "number", "type", "geometry", "json", "attributes" },
+  } do
+    for _, name in ipairs(names) do
+      t.raises(function()
+        subject[name] = {}
+      end, HERE, "'" .. name .. "'", "be changed")
+    end
+  end
+  t.equal({ face.id, face.area, cube.id, cube.volume }, { 1, 1, "a", 1 })
+  t.raises(function()
+    store:import(shapes.write_estate "in.city.json", {
+      attributes = function(feature)
+        feature.id = "new"
+      end,
+    })
+  end, HERE, "'id'", "cannot be changed")
+end)
+
+t.case("attributes that a callback assigns are written, also from a filter", function()
+  local store <close> = shapes.merged(shapes.grid(1, 1))
+  for _, option in ipairs { "filter", "attributes" } do
+    store:export(t.path(option .. ".geojson"), {
+      [option] = function(feature)
+        feature.attributes = { by = option }
+        return option == "filter" or nil
+      end,
+    })
+    t.equal(cw.json.decode(t.read(option .. ".geojson")).features[1].properties, { by = option })
+  end
+end)
+
+t.case("other names are the recipe's own, and what has no effect gets a note", function()
+  local store <close> = shapes.merged(shapes.grid(2, 1))
+  local notes = notes_of(store)
+  local face = store:cell(2, 1)
+  face.visited = true
+  t.equal(cw.json.encode(face), '{"dimension":2,"id":1,"visited":true}')
+  store:export(t.path "read.geojson", {
+    filter = function(feature)
+      return #feature.geometry.vertices == 4
+    end,
+  })
+  t.equal(notes, {})
+  store:export(t.path "changed.geojson", {
+    attributes = function(feature)
+      feature.atributes = {}
+      feature.geometry.vertices[1][1] = 50
+    end,
+  })
+  t.equal(#notes, 2)
+  t.contains(notes[1], HERE, "'atributes'", "did you mean 'attributes'?")
+  t.contains(notes[2], HERE, "feature.geometry is a copy")
+  t.equal(t.read "changed.geojson", t.read "read.geojson")
+end)
