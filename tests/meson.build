@@ -56,7 +56,7 @@ lua_tests = [
   'lua/tables',
 ]
 if gdal.found()
-  lua_tests += 'cli/gdal'
+  lua_tests += ['cli/dxf', 'cli/fields', 'cli/gdal']
 endif
 # Sanitizers would make these too slow for CI, and a stock Lua cannot load a module that needs one.
 if get_option('b_sanitize') == 'none'

@@ -71,12 +71,16 @@ bool cw_dataset_add_record(cw_gdal_scope *scope, OGRLayerH layer, OGRFeatureH re
                          "write a feature");
 }
 
-bool cw_dataset_finish(cw_dataset *dataset, const char *path) {
+bool cw_dataset_complete(cw_dataset *dataset) {
     bool committed =
         !dataset->in_transaction || cw_gdal.GDALDatasetCommitTransaction(dataset->handle) == OGRERR_NONE;
     cw_gdal_close_dataset(&dataset->handle);
-    return cw_gdal_check(&dataset->scope, committed, "complete it") &&
-           cw_outputs_add_copy(dataset->export->outputs, path, dataset->file);
+    return cw_gdal_check(&dataset->scope, committed, "complete it");
+}
+
+bool cw_dataset_finish(cw_dataset *dataset, const char *path) {
+    CW_TRY(cw_dataset_complete(dataset));
+    return cw_outputs_add_copy(dataset->export->outputs, path, dataset->file);
 }
 
 bool cw_dataset_add_companion(cw_dataset *dataset, const char *extension, const char *path) {

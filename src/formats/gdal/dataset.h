@@ -27,6 +27,9 @@ OGRLayerH cw_dataset_add_layer(cw_dataset *dataset, const char *name, OGRwkbGeom
  * time, with a scope of its own. */
 bool cw_dataset_add_record(cw_gdal_scope *scope, OGRLayerH layer, OGRFeatureH record, cw_text *wkb);
 
+/* Closes `file`, which is then whole. */
+bool cw_dataset_complete(cw_dataset *dataset);
+
 /* Completes it, and adds it to the outputs as `path`. */
 bool cw_dataset_finish(cw_dataset *dataset, const char *path);
 

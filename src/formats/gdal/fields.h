@@ -1,11 +1,10 @@
-/* The types of GDAL's fields, and their values as JSON.
+/* The types of GDAL's fields.
  *
  * A source's header lists its fields, so that a writer can give them the same types:
  * {"fields":[{"name":"built","type":"date","width":0}]} */
 #pragma once
 
 #include "formats/gdal/library.h"
-#include "json/value.h"
 
 /* Of two types that hold a value, the later is the wider. */
 typedef enum {
@@ -35,9 +34,5 @@ typedef struct {
 
 extern const cw_field_form cw_field_forms[CW_FIELD_TYPES];
 
-/* Appends the layer's fields to the array of a header. */
-void cw_gdal_put_fields(cw_gdal_scope *scope, OGRLayerH layer, cw_text *header);
-
-/* Appends a member for the field to an object. `tree` is scratch. */
-void cw_gdal_put_field(cw_gdal_scope *scope, OGRFeatureH record, int field, cw_json_tree *tree,
-                       cw_text *object);
+/* What is none of the types counts as a string. */
+cw_field_type cw_field_type_of(OGRFieldDefnH field);

@@ -29,6 +29,7 @@ static void configure(void) {
         {"OGR_SQLITE_SYNCHRONOUS", "OFF"},
         {"SHAPE_REWIND_ON_WRITE", "NO"}, /* it takes a hole with heights for an outline */
         {"DXF_MERGE_BLOCK_GEOMETRIES", "FALSE"},
+        {"DXF_ENCODING", "UTF-8"}, /* of the copy that it gets */
         {"DXF_WRITE_HATCH", "NO"},
     };
     for (size_t i = 0; i < CW_LENGTH(settings); i++)
@@ -55,9 +56,17 @@ static bool load(void) {
     return result;
 }
 
+/* GDAL warns of every time in a GeoPackage that is not in UTC, its own too, and reads it all the same. Only
+ * the wording tells that from the warning of a value that it cannot read. */
+static bool is_harmless(const char *warning) {
+    return strstr(warning, "Non-conformant content") == warning && strstr(warning, "successfully parsed");
+}
+
 static void hear(CPLErr level, CPLErrorNum number, const char *message) {
     (void)number;
     cw_gdal_scope *scope = cw_gdal.CPLGetErrorHandlerUserData();
+    if (level == CE_Warning && is_harmless(message))
+        return;
     if (level == CE_Warning) {
         cw_warn_about(scope->warnings, "GDAL has given # warning{|s}", cw_span_of(message));
     } else if (level >= CE_Failure && !scope->failed) {

@@ -29,7 +29,7 @@ void RegisterOGRShape(void);
     X(OSRIsGeocentric) \
     X(OGR_FD_GetFieldCount) X(OGR_FD_GetFieldDefn) X(OGR_F_Create) X(OGR_F_Destroy) \
     X(OGR_F_GetFieldAsBinary) X(OGR_F_GetFieldAsDateTimeEx) X(OGR_F_GetFieldAsDouble) \
-    X(OGR_F_GetFieldAsInteger64) X(OGR_F_GetFieldAsString) X(OGR_F_GetFieldCount) X(OGR_F_GetFieldDefnRef) \
+    X(OGR_F_GetFieldAsInteger64) X(OGR_F_GetFieldAsString) \
     X(OGR_F_GetFieldIndex) X(OGR_F_GetGeometryRef) X(OGR_F_IsFieldSetAndNotNull) X(OGR_F_SetFID) \
     X(OGR_F_SetFieldBinary) X(OGR_F_SetFieldDouble) X(OGR_F_SetFieldInteger64) X(OGR_F_SetFieldString) \
     X(OGR_F_SetGeometryDirectly) X(OGR_Fld_Create) X(OGR_Fld_Destroy) X(OGR_Fld_GetNameRef) \
@@ -43,7 +43,9 @@ void RegisterOGRShape(void);
     X(OSRFindMatches) X(OSRFreeSRSArray) X(OSRGetAuthorityCode) X(OSRGetName) X(OSRImportFromWkt) \
     X(OSRNewSpatialReference) X(OSRRelease) X(OSRSetAxisMappingStrategy) X(OSRSetFromUserInput) \
     X(OSRSetPROJEnableNetwork) X(RegisterOGRDXF) X(RegisterOGRFlatGeobuf) X(RegisterOGRGeoPackage) \
-    X(RegisterOGRShape) X(VSIFree)
+    X(RegisterOGRShape) X(VSIFree) \
+    X(GDALDatasetExecuteSQL) X(GDALDatasetReleaseResultSet) X(GDALGetMetadataItem) X(OGR_F_GetFID) \
+    X(OGR_Fld_GetDomainName) X(OGR_L_GetFIDColumn)
 /* clang-format on */
 
 typedef struct {

@@ -21,8 +21,19 @@ configure_file(
 )
 core_dependencies += gdal.partial_dependency(compile_args: true, includes: true)
 core_sources += files(
+  'attributes.c',
   'dataset.c',
-  'drawing.c',
+  'dbase.c',
+  'dxf/draft.c',
+  'dxf/entities.c',
+  'dxf/groups.c',
+  'dxf/hatch.c',
+  'dxf/label.c',
+  'dxf/meshes.c',
+  'dxf/prepare.c',
+  'dxf/read.c',
+  'dxf/values.c',
+  'dxf/write.c',
   'fields.c',
   'library.c',
   'patches.c',
@@ -31,6 +42,7 @@ core_sources += files(
   'schema.c',
   'shapes.c',
   'systems.c',
+  'texts.c',
   'topology.c',
   'wkb.c',
   'write.c',

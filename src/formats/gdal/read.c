@@ -4,64 +4,45 @@
 #include <unistd.h>
 
 #include "base/progress.h"
-#include "formats/gdal/drawing.h"
-#include "formats/gdal/fields.h"
+#include "formats/gdal/attributes.h"
 #include "formats/gdal/gdal.h"
 #include "formats/gdal/shapes.h"
 #include "formats/gdal/systems.h"
 #include "formats/parts.h"
 #include "import/crs.h"
 #include "io/path.h"
-#include "json/write.h"
 
 typedef struct {
     cw_chunk chunk;
     cw_gdal_scope scope;
     GDALDatasetH dataset;
-    bool is_drawing;
-    bool has_patches; /* it is a Shapefile of the type MultiPatch */
-    cw_words dimensions;
+    bool has_patches;       /* it is a Shapefile of the type MultiPatch */
     const char *layer_name; /* set if features have to say their layer */
     uint64_t records;       /* in all layers so far */
     uint64_t record_bytes;
-    cw_text attributes, header;
-    cw_json_tree tree;
+    cw_attributes attributes;
+    cw_text object, header;
 } reader;
 
 static void close_reader(reader *in) {
     cw_gdal_close_dataset(&in->dataset);
     cw_gdal_end(&in->scope);
     cw_chunk_free(&in->chunk);
-    cw_free(in->dimensions.items);
-    cw_free(in->attributes.items);
+    cw_attributes_free(&in->attributes);
+    cw_free(in->object.items);
     cw_free(in->header.items);
-    cw_json_tree_free(&in->tree);
-}
-
-static bool take_attributes(reader *in, OGRFeatureH record, cw_feature *feature) {
-    cw_text *object = &in->attributes;
-    cw_put_char(object, '{');
-    for (int field = 0, count = cw_gdal.OGR_F_GetFieldCount(record); field < count; field++)
-        if (!in->is_drawing || cw_drawing_keeps_field(record, field))
-            cw_gdal_put_field(&in->scope, record, field, &in->tree, object);
-    if (in->layer_name) {
-        cw_json_put_key(object, cw_gdal.OGR_F_GetFieldIndex(record, "layer") < 0 ? "layer" : "source_layer");
-        cw_json_put_string(object, cw_span_of(in->layer_name));
-    }
-    cw_put_char(object, '}');
-    return cw_arena_take(&in->chunk.arena, object, &feature->attributes);
 }
 
 static bool add_record(reader *in, OGRFeatureH record) {
     CW_TRY(cw_gdal_check(&in->scope, true, "read it"));
-    if (in->is_drawing && cw_drawing_leaves_out(record, &in->dimensions, in->scope.warnings))
-        return true;
     cw_feature feature = {.place = in->records};
     cw_arena *arena = &in->chunk.arena;
     CW_TRY(cw_gdal_take_shape(&in->scope, cw_gdal.OGR_F_GetGeometryRef(record), in->has_patches, arena,
                               &feature));
-    CW_TRY(!in->is_drawing || cw_drawing_interpret(record, arena, &feature));
-    return take_attributes(in, record, &feature) && cw_chunk_add_family(&in->chunk, (cw_family){1, &feature});
+    in->object.count = 0;
+    CW_TRY(cw_attributes_put(&in->attributes, record, &in->object));
+    CW_TRY(cw_arena_take(arena, &in->object, &feature.attributes));
+    return cw_chunk_add_family(&in->chunk, (cw_family){1, &feature});
 }
 
 static bool read_records(reader *in, OGRLayerH layer) {
@@ -89,7 +70,7 @@ static bool read_layer(reader *in, OGRLayerH layer) {
     if (!cw_gdal_put_system(&in->scope, cw_gdal.OGR_L_GetSpatialRef(layer), &system) ||
         !cw_import_crs(import, cw_text_span(&system)))
         return in->layer_name && cw_fail_at("layer %s", in->layer_name);
-    cw_gdal_put_fields(&in->scope, layer, &in->header);
+    CW_TRY(cw_attributes_start(&in->attributes, layer, in->layer_name, &in->header));
     /* Each layer has a system of its own. */
     return read_records(in, layer) && (!import->options->crs || cw_reproject(import));
 }
@@ -128,15 +109,17 @@ static bool read_layers(reader *in, const char *wanted) {
 }
 
 /* GDAL takes some names for addresses or archives; the location of a real file is none of those. */
-static bool open_dataset(reader *in, const char *location, const char *driver) {
+static bool open_dataset(reader *in, const char *path, const char *driver, const char *const *options) {
+    CW_AUTO char *location = cw_path_locate(path);
+    CW_TRY(location);
+    CW_TRY(cw_gdal_begin(&in->scope, &in->chunk.import->store->warnings));
     struct stat status;
     if (stat(location, &status) != 0)
         return cw_fail("cannot read it: %s", strerror(errno));
     if (!S_ISREG(status.st_mode) || strncmp(location, "/vsi", strlen("/vsi")) == 0)
         return cw_fail("GDAL reads only regular local files; copy it to one");
-    CW_TRY(!in->is_drawing || cw_drawing_survey(location, in->scope.warnings, &in->dimensions));
     const char *const drivers[] = {driver, NULL};
-    in->dataset = cw_gdal.GDALOpenEx(location, GDAL_OF_VECTOR, drivers, NULL, NULL);
+    in->dataset = cw_gdal.GDALOpenEx(location, GDAL_OF_VECTOR, drivers, options, NULL);
     if (!in->dataset && !in->scope.failed)
         return cw_fail(
             "GDAL does not take it for %s; check that it is whole, unpacked, and has the right extension",
@@ -145,9 +128,9 @@ static bool open_dataset(reader *in, const char *location, const char *driver) {
 }
 
 /* Shares out the bytes of the file among its records, where the layers know how many they have. */
-static bool plan_progress(reader *in, const char *location) {
+static bool plan_progress(reader *in, const char *path) {
     uint64_t bytes, stamp, records = 0;
-    CW_TRY(cw_parts_measure(location, &bytes, &stamp));
+    CW_TRY(cw_parts_measure(path, &bytes, &stamp));
     for (int index = 0; index < cw_gdal.GDALDatasetGetLayerCount(in->dataset); index++) {
         GIntBig count = cw_gdal.OGR_L_GetFeatureCount(cw_gdal.GDALDatasetGetLayer(in->dataset, index), false);
         records += (uint64_t)CW_MAX(count, 0);
@@ -156,12 +139,22 @@ static bool plan_progress(reader *in, const char *location) {
     return cw_gdal_check(&in->scope, true, "read it");
 }
 
-static bool has_side_file(const char *path, const char *lower, const char *upper) {
-    CW_AUTO cw_text side = {0};
+static bool read_dataset(reader *in, const char *path, const char *layer) {
+    cw_import *import = in->chunk.import;
+    CW_TRY(plan_progress(in, path));
+    cw_put(&in->header, "{\"fields\":[");
+    CW_TRY(read_layers(in, layer));
+    cw_put(&in->header, "]}");
+    return cw_arena_take(&import->arena, &in->header, &import->source.header);
+}
+
+/* Leaves its path in `side`. */
+static bool has_side_file(const char *path, const char *lower, const char *upper, cw_text *side) {
     size_t stem = strlen(path) - (cw_path_ends_with(cw_span_of(path), CW_SPAN(".shp")) ? strlen(".shp") : 0);
-    for (int attempt = 0; attempt < 2; attempt++, side.count = 0) {
-        cw_put_format(&side, "%.*s%s", (int)stem, path, attempt ? upper : lower);
-        if (cw_text_string(&side) && access(side.items, F_OK) == 0)
+    for (int attempt = 0; attempt < 2; attempt++) {
+        side->count = 0;
+        cw_put_format(side, "%.*s%s", (int)stem, path, attempt ? upper : lower);
+        if (cw_text_string(side) && access(side->items, F_OK) == 0)
             return true;
     }
     return false;
@@ -169,49 +162,88 @@ static bool has_side_file(const char *path, const char *lower, const char *upper
 
 /* Every other type of Shapefile has a plain type in GDAL. */
 static bool is_patch_layer(OGRLayerH layer) {
-    OGRwkbGeometryType type = layer ? cw_gdal.OGR_GT_Flatten(cw_gdal.OGR_L_GetGeomType(layer)) : wkbNone;
+    OGRwkbGeometryType type = cw_gdal.OGR_GT_Flatten(cw_gdal.OGR_L_GetGeomType(layer));
     return type == wkbUnknown || type == wkbTIN;
 }
 
-static bool read_dataset(cw_import *import, const char *path, const char *driver) {
-    cw_store *store = import->store;
-    CW_SCOPED(close_reader) reader in = {{import}, .is_drawing = strcmp(driver, "DXF") == 0};
-    CW_AUTO char *location = cw_path_locate(path);
-    CW_TRY(location && cw_gdal_begin(&in.scope, &store->warnings) && open_dataset(&in, location, driver));
-    CW_TRY(plan_progress(&in, location));
-    in.has_patches =
-        strcmp(driver, "ESRI Shapefile") == 0 && is_patch_layer(cw_gdal.GDALDatasetGetLayer(in.dataset, 0));
-    if (in.is_drawing && store->manifest.epsilon_in_metres && !store->manifest.crs_source)
-        cw_warn_about(&store->warnings,
-                      "drawings count as metres, whatever unit they name; for others, give ε "
-                      "without a unit",
+/* The .cpg file goes before the table's own mark. */
+static cw_span declared_encoding(OGRLayerH layer) {
+    static const char *const items[] = {"ENCODING_FROM_CPG", "CPG_VALUE", "ENCODING_FROM_LDID"};
+    for (size_t i = 0; i < CW_LENGTH(items); i++) {
+        cw_span name = cw_span_of(cw_gdal.GDALGetMetadataItem(layer, items[i], "SHAPEFILE"));
+        if (name.size > 0)
+            return name;
+    }
+    return CW_SPAN("");
+}
+
+static bool open_table(reader *in, OGRLayerH layer, const char *path) {
+    cw_import *import = in->chunk.import;
+    CW_AUTO cw_text side = {0};
+    if (!has_side_file(path, ".dbf", ".DBF", &side)) {
+        cw_warn_about(in->scope.warnings, "Shapefiles lack their .dbf file, and so their attributes",
                       import->source.name);
-    const char *layer = import->options->layer;
-    cw_put(&in.header, "{\"fields\":[");
-    CW_TRY(read_layers(&in, strcmp(driver, "GPKG") == 0 ? layer : NULL));
-    cw_put(&in.header, "]}");
-    return cw_arena_take(&import->arena, &in.header, &import->source.header);
+        return true;
+    }
+    CW_TRY(cw_dbase_open(&in->attributes.table, side.items));
+    if (in->attributes.table.record_count != (uint64_t)cw_gdal.OGR_L_GetFeatureCount(layer, true))
+        cw_warn_about(
+            in->scope.warnings,
+            "Shapefiles have more or fewer records in their .dbf file than shapes, so attributes may be "
+            "missing or belong to other shapes",
+            import->source.name);
+    return true;
 }
 
 bool cw_shapefile_read(cw_import *import, const char *path) {
-    cw_warnings *warnings = &import->store->warnings;
-    if (!has_side_file(path, ".shx", ".SHX"))
+    static const char *const undecoded[] = {"ENCODING=", NULL};
+    CW_SCOPED(close_reader) reader in = {.chunk = {.import = import}};
+    CW_AUTO cw_text side = {0};
+    if (!has_side_file(path, ".shx", ".SHX", &side))
         return cw_fail("its .shx file is missing; keep the files of a Shapefile together, under one name");
-    if (!has_side_file(path, ".dbf", ".DBF"))
-        cw_warn_about(warnings, "Shapefiles lack their .dbf file, and so their attributes",
-                      import->source.name);
-    CW_TRY(read_dataset(import, path, "ESRI Shapefile"));
-    if (import->source.crs.size == 0 && has_side_file(path, ".prj", ".PRJ"))
-        cw_warn_about(warnings,
+    CW_TRY(open_dataset(&in, path, "ESRI Shapefile", undecoded));
+    OGRLayerH layer = cw_gdal.GDALDatasetGetLayer(in.dataset, 0);
+    CW_TRY(cw_gdal_check(&in.scope, layer, "open it"));
+    in.has_patches = is_patch_layer(layer);
+    CW_TRY(cw_texts_open(&in.attributes.texts, import, declared_encoding(layer)));
+    CW_TRY(open_table(&in, layer, path));
+    CW_TRY(read_dataset(&in, path, NULL));
+    if (import->source.crs.size == 0 && has_side_file(path, ".prj", ".PRJ", &side))
+        cw_warn_about(in.scope.warnings,
                       "Shapefiles have a .prj file that GDAL cannot read, and so no reference system",
                       import->source.name);
     return true;
 }
 
-bool cw_geopackage_read(cw_import *import, const char *path) { return read_dataset(import, path, "GPKG"); }
-
-bool cw_flatgeobuf_read(cw_import *import, const char *path) {
-    return read_dataset(import, path, "FlatGeobuf");
+static bool warn_of_rasters(reader *in) {
+    const char *query =
+        "SELECT table_name FROM gpkg_contents WHERE data_type IN ('tiles', '2d-gridded-coverage')";
+    OGRLayerH rasters = cw_gdal.GDALDatasetExecuteSQL(in->dataset, query, NULL, NULL);
+    while (rasters) {
+        CW_SCOPED(cw_gdal_free_feature) OGRFeatureH row = cw_gdal.OGR_L_GetNextFeature(rasters);
+        if (!row)
+            break;
+        cw_warn_about(in->scope.warnings,
+                      "# {raster has no cells, and is|rasters have no cells, and are} left out",
+                      cw_span_of(cw_gdal.OGR_F_GetFieldAsString(row, 0)));
+    }
+    if (rasters)
+        cw_gdal.GDALDatasetReleaseResultSet(in->dataset, rasters);
+    return cw_gdal_check(&in->scope, true, "list its contents");
 }
 
-bool cw_dxf_read(cw_import *import, const char *path) { return read_dataset(import, path, "DXF"); }
+bool cw_geopackage_read(cw_import *import, const char *path) {
+    CW_SCOPED(close_reader) reader in = {.chunk = {.import = import}};
+    CW_TRY(open_dataset(&in, path, "GPKG", NULL));
+    CW_TRY(cw_texts_open_unicode(&in.attributes.texts, import));
+    if (!import->options->layer)
+        CW_TRY(warn_of_rasters(&in));
+    return read_dataset(&in, path, import->options->layer);
+}
+
+bool cw_flatgeobuf_read(cw_import *import, const char *path) {
+    CW_SCOPED(close_reader) reader in = {.chunk = {.import = import}};
+    CW_TRY(open_dataset(&in, path, "FlatGeobuf", NULL));
+    CW_TRY(cw_texts_open_unicode(&in.attributes.texts, import));
+    return read_dataset(&in, path, NULL);
+}

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "formats/gdal/texts.h"
 #include "model/record.h"
 
 #define ALL_TYPES ((1U << CW_FIELD_TYPES) - 1)
@@ -20,7 +21,10 @@ struct cw_schema_field {
     unsigned fitting, declared;
     int declared_width;
     int longest, digits, decimals; /* of its values as text, and of its numbers without an exponent */
+    bool has_other_values;         /* than strings */
+    bool has_outer_blanks;         /* in some string, or an empty one */
     cw_field_type type;
+    size_t most_bytes; /* of a string in the output; 0 for any */
 };
 
 void cw_schema_free(cw_schema *schema) {
@@ -128,6 +132,11 @@ bool cw_schema_observe(cw_schema *schema, const cw_json *row, cw_arena *arena) {
         if (!cw_json_is_given(member))
             continue;
         field->longest = CW_MAX(field->longest, (int)CW_MIN(text.size, INT32_MAX));
+        if (cw_json_is_string(member))
+            field->has_outer_blanks |=
+                text.size == 0 || text.data[0] == ' ' || text.data[text.size - 1] == ' ';
+        else
+            field->has_other_values = true;
         field->fitting &= CW_FIELD_BIT(STRING) | (cw_json_is_string(member)   ? types_for_string(text)
                                                   : cw_json_is_number(member) ? types_for_number(field, text)
                                                   : member->type >= CW_JSON_ARRAY ? CW_FIELD_BIT(JSON)
@@ -171,13 +180,28 @@ bool cw_schema_has_name(const cw_schema *schema, const char *name) {
     return false;
 }
 
-static cw_field_type choose_type(const cw_schema_field *field, unsigned missing, cw_warnings *warnings) {
+/* With a sign and a decimal point. */
+static int width_of_reals(const cw_schema_field *field) {
+    return CW_MAX(field->digits, 1) + 2 + CW_MAX(field->decimals, 1);
+}
+
+static cw_field_type choose_type(const cw_schema_field *field, cw_field_limits limits,
+                                 cw_warnings *warnings) {
     unsigned declared = field->declared & field->fitting;
     cw_field_type best = declared ? (cw_field_type)(31 - __builtin_clz(declared))
                          : field->fitting == ALL_TYPES
                              ? CW_FIELD_STRING
                              : (cw_field_type)__builtin_ctz(field->fitting & INFERRED_TYPES);
-    if (!(missing >> best & 1))
+    bool is_real = best == CW_FIELD_FLOAT32 || best == CW_FIELD_FLOAT64;
+    if (is_real && limits.fixed_widths &&
+        (width_of_reals(field) > WIDEST_COLUMN || field->decimals > MOST_DECIMALS))
+        best = CW_FIELD_STRING;
+    if (best == CW_FIELD_STRING && field->has_other_values)
+        cw_warn_about(
+            warnings,
+            "# {field has|fields have} values that no one type of the format holds, and became text",
+            field->name);
+    if (!(limits.missing_types >> best & 1))
         return best;
     cw_warn_about(warnings,
                   "the format lacks the {type|types} of # field{|s}, which became plain numbers or text",
@@ -200,9 +224,7 @@ static bool choose_name(cw_schema *schema, cw_schema_field *field, size_t longes
     char suffix[CW_NUMBER_SIZE] = "";
     for (size_t number = (size_t)(field - schema->fields.items) + 1;; number++) {
         size_t size =
-            longest ? CW_MIN(strlen(field->name.data), longest - strlen(suffix)) : strlen(field->name.data);
-        while (size > 0 && (field->name.data[size] & 0xC0) == 0x80)
-            size--;
+            cw_whole_characters(cw_span_of(field->name.data), longest ? longest - strlen(suffix) : SIZE_MAX);
         name.count = 0;
         cw_put_bytes(&name, field->name.data, size);
         cw_put(&name, suffix);
@@ -222,29 +244,36 @@ static bool choose_name(cw_schema *schema, cw_schema_field *field, size_t longes
     return true;
 }
 
-static void set_width(OGRFieldDefnH definition, const cw_schema_field *field, bool fixed,
-                      cw_warnings *warnings) {
-    int width = 0, decimals = CW_CLAMP(field->decimals, 1, MOST_DECIMALS);
+static void set_width(OGRFieldDefnH definition, cw_schema_field *field, bool fixed, cw_warnings *warnings) {
+    int width = 0;
     if (field->type == CW_FIELD_STRING && (fixed || field->declared_width))
         width = CW_MAX(CW_MAX(field->declared_width, field->longest), 1);
     else if (fixed && field->type == CW_FIELD_FLOAT64)
-        width = CW_MAX(field->digits, 1) + 2 + decimals;
+        width = width_of_reals(field);
     else if (fixed && field->type <= CW_FIELD_INT64)
         width = CW_MAX(field->longest, field->type == CW_FIELD_INT64 ? 18 : 9);
-    if (fixed &&
-        (width > WIDEST_COLUMN || (field->type == CW_FIELD_FLOAT64 && field->decimals > MOST_DECIMALS)))
+    cw_gdal.OGR_Fld_SetWidth(definition, fixed ? CW_MIN(width, WIDEST_COLUMN) : width);
+    if (fixed && field->type == CW_FIELD_FLOAT64)
+        cw_gdal.OGR_Fld_SetPrecision(definition, CW_MAX(field->decimals, 1));
+    if (!fixed || field->type != CW_FIELD_STRING)
+        return;
+    field->most_bytes = WIDEST_COLUMN;
+    if (field->longest > WIDEST_COLUMN)
         cw_warn_about(warnings,
                       "# {field has|fields have} values that are too long for the format, and were cut",
                       field->name);
-    cw_gdal.OGR_Fld_SetWidth(definition, fixed ? CW_MIN(width, WIDEST_COLUMN) : width);
-    if (fixed && field->type == CW_FIELD_FLOAT64)
-        cw_gdal.OGR_Fld_SetPrecision(definition, decimals);
+    if (field->has_outer_blanks)
+        cw_warn_about(
+            warnings,
+            "# {field has|fields have} empty texts or blanks around a text, which the format takes for "
+            "padding",
+            field->name);
 }
 
 bool cw_schema_create(cw_schema *schema, cw_gdal_scope *scope, OGRLayerH layer, cw_field_limits limits) {
     for (size_t i = 0; i < schema->fields.count; i++) {
         cw_schema_field *field = &schema->fields.items[i];
-        field->type = choose_type(field, limits.missing_types, scope->warnings);
+        field->type = choose_type(field, limits, scope->warnings);
         CW_TRY(choose_name(schema, field, limits.longest_name, scope->warnings));
         const cw_field_form *form = &cw_field_forms[field->type];
         OGRFieldDefnH definition = cw_gdal.OGR_Fld_Create(field->output_name.data, form->type);
@@ -274,6 +303,13 @@ static void set_value(OGRFeatureH record, int index, cw_field_type type, const c
     }
 }
 
+/* To whole characters. GDAL would do it too, but with a warning of its own. */
+static bool shorten(cw_span *text, size_t size, cw_arena *arena) {
+    text->size = cw_whole_characters(*text, size);
+    text->data = terminated(arena, *text);
+    return text->data;
+}
+
 bool cw_schema_fill(cw_schema *schema, cw_gdal_scope *scope, const cw_json *row, cw_arena *arena,
                     OGRFeatureH record) {
     CW_JSON_EACH (member, row) {
@@ -284,6 +320,8 @@ bool cw_schema_fill(cw_schema *schema, cw_gdal_scope *scope, const cw_json *row,
             continue;
         int index = (int)(field - schema->fields.items);
         bool comes_twice = cw_gdal.OGR_F_IsFieldSetAndNotNull(record, index);
+        if (field->most_bytes && text.size > field->most_bytes)
+            CW_TRY(shorten(&text, field->most_bytes, arena));
         set_value(record, index, field->type, member, text);
         if (comes_twice || strlen(text.data) < text.size ||
             !cw_gdal.OGR_F_IsFieldSetAndNotNull(record, index))

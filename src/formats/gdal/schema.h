@@ -4,6 +4,7 @@
 
 #include "formats/gdal/fields.h"
 #include "store/store.h"
+#include "json/value.h"
 
 enum { CW_MOST_FIELDS = 1990 }; /* SQLite allows 2000 columns */
 

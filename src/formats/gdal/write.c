@@ -1,6 +1,6 @@
 /* Features into one layer. A first pass finds the fields and the type of geometry. A feature is one record,
  * or one for each of its geometries where the format has no collections or they differ in level of detail. */
-#include <stdlib.h>
+#include <ctype.h>
 
 #include "formats/gdal/dataset.h"
 #include "formats/gdal/gdal.h"
@@ -13,7 +13,7 @@
 #include "result/features.h"
 #include "json/write.h"
 
-typedef enum { SHAPEFILE, GEOPACKAGE, FLATGEOBUF, DRAWING } target;
+typedef enum { SHAPEFILE, GEOPACKAGE, FLATGEOBUF } target;
 
 static const struct {
     const char *driver, *extension, *loss;
@@ -27,7 +27,6 @@ static const struct {
       10, true}},
     {"GPKG", ".gpkg", "left out what a GeoPackage cannot hold", {CW_FIELD_BIT(TIME)}},
     {"FlatGeobuf", ".fgb", "left out what FlatGeobuf cannot hold", {CW_FIELD_BIT(DATE) | CW_FIELD_BIT(TIME)}},
-    {"DXF", ".dxf", "left out what DXF cannot hold", {0}},
 };
 
 typedef struct {
@@ -47,7 +46,7 @@ struct writer {
     cw_schema schema;
     unsigned kinds; /* a bit each for points, lines and surfaces */
     bool has_heights, has_multi, has_collections, has_bodies;
-    bool has_other_fields; /* than a drawing's layer */
+    bool has_geometry;
 
     cw_dataset dataset;
     OGRLayerH layer;
@@ -64,10 +63,6 @@ static void close_writer(writer *out) {
     cw_free(out->row.items);
     cw_free(out->wkb.items);
     cw_json_tree_free(&out->tree);
-}
-
-static void warn(const writer *out, const char *message, uint64_t count) {
-    cw_warn_count(&out->export->store->warnings, message, count);
 }
 
 static unsigned kind_bit(const cw_geometry *geometry) { return 1U << CW_MIN(geometry->kind, CW_SURFACES); }
@@ -139,16 +134,6 @@ static bool visit_all(writer *out, unsigned with, bool (*visit)(writer *, const 
            cw_features_each(out->features, 1, visit_batch, out);
 }
 
-static size_t count_long_numbers(const cw_geometry *geometry) {
-    size_t count = 0;
-    for (size_t i = 0; i < 3 * geometry->corner_count; i++) {
-        char text[CW_NUMBER_SIZE];
-        snprintf(text, sizeof text, "%.15g", geometry->points[i]);
-        count += strtod(text, NULL) != geometry->points[i];
-    }
-    return count;
-}
-
 static void survey_geometry(writer *out, const cw_geometry *geometry) {
     out->kinds |= kind_bit(geometry);
     out->has_multi |= cw_wkb_is_multi(geometry);
@@ -156,46 +141,19 @@ static void survey_geometry(writer *out, const cw_geometry *geometry) {
     for (size_t i = 0; i < geometry->corner_count && !out->has_heights; i++)
         out->has_heights = geometry->points[3 * i + 2] != 0;
     out->has_bodies |= geometry->kind >= CW_SURFACES && !geometry->upward;
-    if (out->target != DRAWING)
-        return;
-    warn(out, "DXF is written with 15 digits, which rounds # coordinate{|s}", count_long_numbers(geometry));
-    warn(out, "DXF has no holes, so # became {a closed polyline of its|closed polylines of their} own",
-         geometry->kind >= CW_SURFACES ? geometry->paths.count - geometry->faces.count : 0);
-}
-
-static bool is_layer_field(const cw_json *member) {
-    return cw_json_is_string(member) && cw_span_is_any_case(cw_json_inside(cw_json_key(member)), "layer");
 }
 
 static bool survey_record(writer *out, const record *next) {
     for (size_t i = 0; i < next->count; i++)
         survey_geometry(out, &next->geometries[i]);
     out->has_collections |= next->feature->is_collection && next->count > 0;
-    if (out->target == FLATGEOBUF || out->target == DRAWING)
-        warn(out, "FlatGeobuf and DXF cannot hold the # {feature that has|features that have} no geometry",
-             next->count == 0);
-    if (out->target != DRAWING)
-        return cw_schema_observe(&out->schema, next->row, &out->tree.arena);
-    CW_JSON_EACH (member, next->row) {
-        out->has_other_fields |= cw_json_is_given(member) && !is_layer_field(member);
-    }
-    return true;
-}
-
-static bool set_drawing_layer(writer *out, const cw_json *row, OGRFeatureH entity) {
-    CW_JSON_EACH (member, row) {
-        if (!is_layer_field(member))
-            continue;
-        cw_span name;
-        CW_AUTO cw_text text = {0};
-        CW_TRY(cw_json_string(member, &out->tree.arena, &name));
-        /* A line break would start a new group of the drawing. */
-        for (size_t i = 0; i < name.size; i++)
-            cw_put_char(&text, (unsigned char)name.data[i] < ' ' ? '_' : name.data[i]);
-        CW_TRY(cw_text_string(&text));
-        cw_gdal.OGR_F_SetFieldString(entity, cw_gdal.OGR_F_GetFieldIndex(entity, "Layer"), text.items);
-    }
-    return true;
+    out->has_geometry |= next->count > 0;
+    if (out->target == FLATGEOBUF)
+        cw_warn_count(
+            &out->export->store->warnings,
+            "FlatGeobuf and DXF cannot hold the # {feature that has|features that have} no geometry",
+            next->count == 0);
+    return cw_schema_observe(&out->schema, next->row, &out->tree.arena);
 }
 
 static bool belongs_in_layer(const writer *out, const record *next) {
@@ -212,8 +170,7 @@ static bool write_record(writer *out, const record *next) {
     CW_SCOPED(cw_gdal_free_feature)
     OGRFeatureH made = cw_gdal.OGR_F_Create(cw_gdal.OGR_L_GetLayerDefn(out->layer));
     CW_TRY(cw_gdal_check(scope, made, "make a feature"));
-    CW_TRY(out->target == DRAWING ? set_drawing_layer(out, next->row, made)
-                                  : cw_schema_fill(&out->schema, scope, next->row, &out->tree.arena, made));
+    CW_TRY(cw_schema_fill(&out->schema, scope, next->row, &out->tree.arena, made));
     if (next->count > 0 && next->feature->is_collection &&
         (out->target == GEOPACKAGE || out->target == FLATGEOBUF))
         cw_wkb_put_collection(&out->wkb, next->count, out->style);
@@ -228,6 +185,23 @@ static const char *name_column(const cw_schema *schema, const char *option, cons
     while (cw_text_string(text) && cw_schema_has_name(schema, text->items + strlen(option) + 1))
         cw_put_char(text, '_');
     return cw_text_string(text);
+}
+
+static bool starts_with(cw_span text, const char *start) {
+    return cw_span_is_any_case((cw_span){text.data, CW_MIN(text.size, strlen(start))}, start);
+}
+
+/* After the file. A GeoPackage keeps some names for its own tables, and none may start with punctuation. */
+static void name_layer(target format, const char *path, cw_text *name) {
+    cw_span stem = cw_path_stem(path);
+    if (cw_path_is_standard(path) || stem.size == 0)
+        stem = CW_SPAN("features");
+    bool starts_with_mark = isascii(*stem.data) && ispunct(*stem.data) && *stem.data != '_';
+    bool is_reserved = starts_with(stem, "gpkg") || starts_with(stem, "sqlite_") ||
+                       cw_span_is_any_case(stem, "ogr_empty_table");
+    if (format == GEOPACKAGE && (starts_with_mark || is_reserved))
+        cw_put(name, "layer_");
+    cw_put_span(name, stem);
 }
 
 static bool create_layer(writer *out, const char *path) {
@@ -245,10 +219,11 @@ static bool create_layer(writer *out, const char *path) {
                        needs_patches ? "SHPT=MULTIPATCH" : NULL},
         [GEOPACKAGE] = {name_column(&out->schema, "FID", "fid", &key),
                         name_column(&out->schema, "GEOMETRY_NAME", "geom", &shape)},
-        [FLATGEOBUF] = {"SPATIAL_INDEX=NO"}, /* it would reorder the features, in memory */
-        [DRAWING] = {NULL},
+        /* An index would reorder the features, in memory. But without one, GDAL writes the header only
+         * together with the first feature. */
+        [FLATGEOBUF] = {out->has_geometry ? "SPATIAL_INDEX=NO" : "SPATIAL_INDEX=YES"},
     };
-    cw_put_span(&name, cw_path_is_standard(path) ? CW_SPAN("features") : cw_path_stem(path));
+    name_layer(out->target, path, &name);
     CW_TRY(cw_text_string(&name) && !key.failed && !shape.failed);
     CW_TRY(out->layer = cw_dataset_add_layer(&out->dataset, name.items, type, options[out->target]));
     return cw_schema_create(&out->schema, &out->dataset.scope, out->layer, targets[out->target].limits);
@@ -303,8 +278,6 @@ static bool write_features(const cw_export *export, target format) {
            cw_schema_hear_sources(&out.schema, export->store));
     unsigned held = CW_HOLDS_IDS | CW_HOLDS_ATTRIBUTES | CW_HOLDS_TYPES | CW_HOLDS_RELATIONS | CW_HOLDS_LODS |
                     CW_HOLDS_CRS;
-    if (format == DRAWING)
-        held = out.has_other_fields ? 0 : CW_HOLDS_ATTRIBUTES;
     CW_TRY(cw_warn_of_losses(export->store, held, targets[format].loss));
     if (out.kinds == 0)
         out.kinds = 1U << CW_SURFACES;
@@ -314,4 +287,3 @@ static bool write_features(const cw_export *export, target format) {
 bool cw_shapefile_write(const cw_export *export) { return write_features(export, SHAPEFILE); }
 bool cw_geopackage_write(const cw_export *export) { return write_features(export, GEOPACKAGE); }
 bool cw_flatgeobuf_write(const cw_export *export) { return write_features(export, FLATGEOBUF); }
-bool cw_dxf_write(const cw_export *export) { return write_features(export, DRAWING); }

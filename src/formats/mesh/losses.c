@@ -28,8 +28,18 @@ static unsigned traits_of(const cw_geometry *geometry) {
     return found;
 }
 
+/* Every entity of a drawing has a layer, which is 0 unless the author chose one, and most have a handle,
+ * which only numbers them. */
+static bool is_plain_entity(cw_span attributes) {
+    const cw_span start = CW_SPAN("{\"Layer\":\"0\",\"EntityHandle\":");
+    if (attributes.size <= start.size || memcmp(attributes.data, start.data, start.size) != 0)
+        return cw_span_is(attributes, "{\"Layer\":\"0\"}");
+    return !memchr(attributes.data + start.size, ',', attributes.size - start.size);
+}
+
 static unsigned contents_of(const cw_feature *feature) {
-    bool has_attributes = feature->attributes.size > 2 && !cw_span_is(feature->attributes, "null");
+    bool has_attributes = feature->attributes.size > 2 && !cw_span_is(feature->attributes, "null") &&
+                          !is_plain_entity(feature->attributes);
     unsigned found = (feature->id.data ? CW_HOLDS_IDS : 0U) | (has_attributes ? CW_HOLDS_ATTRIBUTES : 0U) |
                      (feature->type.size ? CW_HOLDS_TYPES : 0U) |
                      (feature->members.size ? CW_HOLDS_MEMBERS : 0U) |

@@ -1,0 +1,185 @@
+-- ezdxf makes the drawings, and it and GDAL's programs read the outputs.
+
+local cw = require "cellweld"
+local maps = require "maps"
+local t = require "testing"
+
+local warnings = maps.warnings
+
+local function run(line)
+  local result = t.shell(line)
+  t.equal(result.status, 0, line .. "\n" .. result.stderr)
+  return result.stdout
+end
+
+local function ezdxf(arguments)
+  return run(("/usr/bin/python3 %s %s"):format(t.quote(t.root .. "/tests/support/drawings.py"), arguments))
+end
+
+local function describe(name)
+  local found = cw.json.decode(ezdxf("describe " .. name))
+  t.equal(found.errors, 0)
+  return found
+end
+
+local function features_of(name)
+  return cw.json.decode(t.read(name)).features
+end
+
+local function areas_of(name)
+  local areas = {}
+  local query = ("SELECT OGR_GEOM_AREA FROM %s"):format(name:match "^%w+")
+  for area in run(("ogrinfo -q %s -sql '%s'"):format(name, query)):gmatch "%(Real%) = (%S+)" do
+    table.insert(areas, tonumber(area))
+  end
+  return areas
+end
+
+---The signed volume and the number of faces of an OFF file.
+local function measure(name)
+  local next_word = t.read(name):gmatch("%S+", #"OFF\n")
+  local function take()
+    return tonumber(next_word())
+  end
+  local point_count, face_count = take(), take()
+  take()
+  local points, volume = {}, 0
+  for index = 0, point_count - 1 do
+    points[index] = { take(), take(), take() }
+  end
+  for _ = 1, face_count do
+    local corners, a, b = take(), points[take()], points[take()]
+    for _ = 3, corners do
+      local c = points[take()]
+      volume = volume + a[1] * (b[2] * c[3] - b[3] * c[2])
+      volume = volume + a[2] * (b[3] * c[1] - b[1] * c[3])
+      volume = volume + a[3] * (b[1] * c[2] - b[2] * c[1])
+      b = c
+    end
+  end
+  return { volume / 6, face_count }
+end
+
+---From groups that blanks separate.
+local function write_drawing(name, header, entities)
+  local text = ("0 SECTION 2 HEADER %s 0 ENDSEC 0 SECTION 2 ENTITIES %s 0 ENDSEC 0 EOF "):format(header, entities)
+  return t.write(name, (text:gsub(" +", "\r\n")))
+end
+
+t.case("bodies keep their direction, in any release, in binary and in a mirrored block", function()
+  ezdxf "make cubes_r12 cubes_r2000"
+  for _, name in ipairs { "cubes_r12", "cubes_r2000", "cubes_r12.binary", "cubes_r2000.binary" } do
+    t.ok("merge", name .. ".dxf", "-o", "out.off", "-o", "out.dxf", "--force", "--strict")
+    t.equal(measure "out.off", { 4, 24 }, name)
+  end
+  local found = describe "out.dxf"
+  t.equal(found.types, { ["3DFACE"] = 24 })
+  t.near(found.volume, 4, 1e-12)
+end)
+
+t.case("meshes are read whole, and large faces of a body are written as triangles", function()
+  ezdxf "make meshes"
+  local summary = t.merge("meshes.dxf", "-o", "out.off", "-o", "out.dxf")
+  t.near(measure("out.off")[1], 3 + 2 / 3, 1e-12)
+  t.equal(measure("out.off")[2], 12)
+  t.equal(summary.warnings, { "2 faces with holes or over four corners were cut into triangles" })
+  local found = describe "out.dxf"
+  t.equal(found.types, { ["3DFACE"] = 18 })
+  t.near(found.volume, 3 + 2 / 3, 1e-12)
+end)
+
+t.case("a hatch is filled as its style says", function()
+  ezdxf "make hatches"
+  t.equal(t.merge("hatches.dxf", "-o", "out.geojson").warnings, {})
+  t.equal(areas_of "out.geojson", { 68, 64, 100, 3 })
+  t.equal(features_of("out.geojson")[3].geometry.coordinates[1][1][3], 2)
+end)
+
+t.case("the closed flag makes a face, and what is approximated is counted", function()
+  ezdxf "make curves"
+  local summary = t.merge("curves.dxf", "-o", "out.geojson")
+  local types = {}
+  for index, feature in ipairs(features_of "out.geojson") do
+    types[index] = feature.geometry.type
+  end
+  t.equal(types, { "Polygon", "LineString", "Polygon", "Polygon", "LineString", "LineString" })
+  t.near(areas_of("out.geojson")[1], math.pi / 2, 0.002)
+  t.equal(areas_of("out.geojson")[4], 2)
+  t.equal(#features_of("out.geojson")[3].geometry.coordinates[1], 5)
+  t.equal(#summary.warnings, 2)
+  t.contains(warnings(summary), "1 spline has only fit points", "the thickness of 1 entity")
+end)
+
+t.case("blocks bring their attributes, and what they lose is counted for each use", function()
+  ezdxf "make blocks"
+  local result = t.ok("merge", "blocks.dxf", "-o", "out.geojson")
+  local features = features_of "out.geojson"
+  t.equal(features[1].geometry.coordinates[1][1], { 8, 0 })
+  for index, feature in ipairs(features) do
+    feature.properties.EntityHandle = nil
+    features[index] = feature.properties
+  end
+  t.equal(features, {
+    { Layer = "rooms", Color = 3, NUMBER = "1.04", NUMBER_2 = "Küche" },
+    { Layer = "0" },
+    { Layer = "attic", TrueColor = "#102030", SURVEY = { "bolt", 0.5, 7 } },
+  })
+  t.contains(result.stderr, "2 texts", "2 entities in paper space", "2 references to blocks that are not")
+  t.contains(result.stderr, "2 entities are of types", "REGION", "note: 1 entity lies on layers that are frozen")
+  t.equal(result.stderr:find "3DSOLID", nil)
+end)
+
+t.case("names are read in the encoding of the drawing, or in the one that is named", function()
+  ezdxf "make names_escaped names_1250 names_unicode"
+  local function layer_of(...)
+    local summary = t.merge("-o", "out.geojson", "--force", ...)
+    return features_of("out.geojson")[1].properties.Layer, warnings(summary)
+  end
+  for _, name in ipairs { "names_escaped", "names_1250", "names_unicode" } do
+    t.equal({ layer_of(name .. ".dxf") }, { "Gebäude Łódź €", "" }, name)
+  end
+  write_drawing("bare.dxf", "", "0 POINT 8 \xC4\xEE\xEC 10 1 20 2")
+  t.contains(select(2, layer_of "bare.dxf"), "Windows-1252", "--encoding")
+  t.equal({ layer_of("bare.dxf", "--encoding", "windows-1251") }, { "Дом", "" })
+end)
+
+t.case("names are written in a code page that holds them, or else with escapes", function()
+  local function write_layer(name)
+    maps.write("in.geojson", nil, maps.feature(maps.square(1000, 0, 1), ('"layer":"%s"'):format(name)))
+    return t.merge("in.geojson", "-o", "out.dxf", "--force")
+  end
+  write_layer "Gebäude Łódź"
+  t.contains(run "ogrinfo -al out.dxf", "= Gebäude Łódź")
+  write_layer "Gebäude ไทย Дом"
+  t.equal(cw.json.decode(ezdxf "describe out.dxf").layers, { "Gebäude ไทย Дом" })
+  t.contains(warnings(write_layer "a/b"), "renamed: a_b")
+end)
+
+t.case("holes and several points are written, and the area comes back", function()
+  local rings = "[[1000,0,%d],[1010,0,%d],[1010,10,0],[1000,10,0]],[[1002,5,%g],[1004,5,%g],[1004,10,0]]"
+  local function holed(height)
+    local coordinates = rings:format(height, height, height / 2, height / 2)
+    return maps.feature(('{"type":"Polygon","coordinates":[%s]}'):format(coordinates))
+  end
+  maps.write("level.geojson", nil, holed(0), maps.feature '{"type":"MultiPoint","coordinates":[[1,2],[3,4]]}')
+  t.equal(t.merge("level.geojson", "-o", "level.dxf").warnings, { "left out what DXF cannot hold: reference system" })
+  local found = describe "level.dxf"
+  t.equal({ found.types, found.loops }, { { HATCH = 1, POINT = 2 }, { 100, 5 } })
+  t.merge("level.dxf", "-o", "back.geojson")
+  t.equal(areas_of("back.geojson")[1], 95)
+  maps.write("slope.geojson", nil, holed(2))
+  t.contains(warnings(t.merge("slope.geojson", "-o", "slope.dxf")), "cut into triangles")
+  t.merge("slope.dxf", "-o", "slope.gpkg")
+  t.contains(run "ogrinfo slope.gpkg -sql 'SELECT sum(ST_Area(geom)) AS area FROM slope'", "area (Real) = 95")
+end)
+
+t.case("a bad entity is refused with its line, or skipped", function()
+  local bad_mesh = "0 MESH 10 0 20 0 30 0 93 4 90 3 90 0 90 1 90 2"
+  for entity, message in pairs { ["0 POINT 10 east 20 2"] = '"east"', [bad_mesh] = "not among the 1" } do
+    write_drawing("in.dxf", "", "0 POINT 10 1,500 20 2 " .. entity)
+    t.contains(t.exits(1, "merge", "in.dxf", "-o", "x.geojson").stderr, "in.dxf: line 18", message)
+    t.merge("in.dxf", "--skip-invalid", "-o", "out.geojson", "--force")
+    t.equal(#features_of "out.geojson", 1)
+    t.equal(features_of("out.geojson")[1].geometry.coordinates, { 1.5, 2 })
+  end
+end)

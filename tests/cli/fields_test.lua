@@ -1,0 +1,154 @@
+-- Keys, values, texts and names of the tables that go through GDAL, whose programs make and read the files.
+
+local cw = require "cellweld"
+local maps = require "maps"
+local t = require "testing"
+
+local warnings = maps.warnings
+
+local function run(line)
+  local result = t.shell(line)
+  t.equal(result.status, 0, line .. "\n" .. result.stderr)
+  return result.stdout
+end
+
+---A point for each list of properties.
+local function write_points(name, ...)
+  local features = {}
+  for index, properties in ipairs { ... } do
+    features[index] = maps.feature(('{"type":"Point","coordinates":[%d,0]}'):format(index), properties)
+  end
+  return maps.write(name, "EPSG:25832", table.unpack(features))
+end
+
+local function properties_of(name)
+  local rows = {}
+  for index, feature in ipairs(cw.json.decode(run("ogr2ogr -f GeoJSON /vsistdout/ " .. name)).features) do
+    rows[index] = feature.properties
+  end
+  return rows
+end
+
+local function patch(name, offset, bytes)
+  local content = t.read(name)
+  t.write(name, content:sub(1, offset) .. bytes .. content:sub(offset + #bytes + 1))
+end
+
+t.case("a key column is kept, and tells equal features apart, but a record number is not", function()
+  local flat = maps.square(1000, 0, 1)
+  maps.write("in.geojson", "EPSG:25832", maps.feature(flat, '"unit":101'), maps.feature(flat, '"unit":102'))
+  run "ogr2ogr -lco FID=unit keyed.gpkg in.geojson && ogr2ogr numbered.gpkg in.geojson"
+  t.contains(run "ogrinfo -so -al keyed.gpkg", "FID Column = unit")
+  for _, name in ipairs { "keyed", "numbered" } do
+    t.ok("merge", name .. ".gpkg", "-o", "out.gpkg", "--force", "--strict")
+    t.equal(properties_of "out.gpkg", { { unit = 101 }, { unit = 102 } })
+  end
+end)
+
+t.case("long integers go through a Shapefile with all their digits", function()
+  write_points("in.geojson", '"n":1234567890123456789', '"n":-9007199254740993', '"n":5', '"n":null')
+  t.ok("merge", "in.geojson", "-o", "a.shp", "--strict")
+  t.contains(run "ogrinfo -al -oo ADJUST_TYPE=YES a.shp", "= 1234567890123456789")
+  t.ok("merge", "a.shp", "-o", "b.gpkg", "--strict")
+  t.equal(properties_of "b.gpkg", properties_of "in.geojson")
+end)
+
+t.case("a Shapefile's text is read as it was written, with a warning for a guess", function()
+  local LANGUAGE_AT, ANSI = 29, "\87"
+  local function read_as(text, encoding, mark, ...)
+    run(("rm -f in.*; ogr2ogr -lco ENCODING=%s in.shp %s; rm in.cpg"):format(encoding, write_points("p.geojson", text)))
+    patch("in.dbf", LANGUAGE_AT, mark)
+    local summary = t.merge("in.shp", "-o", "out.geojson", "--force", ...)
+    return cw.json.decode(t.read "out.geojson").features[1].properties, warnings(summary)
+  end
+  t.equal({ read_as('"für":"5 € – Œuf"', "CP1252", ANSI) }, { { ["für"] = "5 € – Œuf" }, "" })
+  local properties, warning = read_as('"s":"Árbol"', "UTF-8", ANSI)
+  t.equal(properties, { s = "Árbol" })
+  t.contains(warning, "read as UTF-8")
+  t.contains(select(2, read_as('"s":"Москва"', "CP1251", ANSI)), "another script", "--encoding")
+  t.contains(select(2, read_as('"s":"Дом"', "CP1251", "\0")), "Windows-1252", "--encoding")
+  t.equal({ read_as('"s":"Москва"', "CP1251", ANSI, "--encoding", "cp1251") }, { { s = "Москва" }, "" })
+  t.equal({ read_as('"s":"東京"', "CP932", "\19") }, { { s = "東京" }, "" })
+  t.write("in.cpg", "ANSI 1253")
+  t.contains(warnings(t.merge("in.shp", "-o", "greek.geojson")), "bytes that its encoding lacks")
+end)
+
+t.case("a table's repeated names, memos and missing records are named", function()
+  local SECOND_FIELD_AT, THIRD_TYPE_AT, RECORD_COUNT_AT = 64, 107, 4
+  run("ogr2ogr in.shp " .. write_points("p.geojson", '"a":1,"b":2,"c":"3"', '"a":4'))
+  patch("in.dbf", SECOND_FIELD_AT, "a")
+  patch("in.dbf", THIRD_TYPE_AT, "M")
+  t.contains(warnings(t.merge("in.shp", "-o", "out.geojson")), "renamed: a_2", "1 memo field")
+  t.equal(properties_of("out.geojson")[1], { a = 1, a_2 = 2, c = "3" })
+  patch("in.dbf", RECORD_COUNT_AT, "\3")
+  t.contains(warnings(t.merge("in.shp", "-o", "more.geojson")), "more or fewer records")
+end)
+
+t.case("each value that a table changes is counted once", function()
+  local long = ("x"):rep(300)
+  write_points("in.geojson", ('"mixed":1,"tiny":1e-80,"blank":" a","long":"%s"'):format(long), '"mixed":"b"')
+  t.equal(t.merge("in.geojson", "-o", "out.shp").warnings, {
+    "1 field has empty texts or blanks around a text, which the format takes for padding: blank",
+    "1 field has values that are too long for the format, and were cut: long",
+    "2 fields have values that no one type of the format holds, and became text: mixed, tiny",
+  })
+  t.equal(properties_of("out.shp")[1], { mixed = "1", tiny = "1e-80", blank = "a", long = long:sub(1, 254) })
+  t.equal(t.merge("in.geojson", "-o", "out.gpkg").warnings, {
+    "1 field has values that no one type of the format holds, and became text: mixed",
+  })
+end)
+
+t.case("times keep their zones", function()
+  local moments = { "2001-09-09T01:46:40.250+05:30", "2001-09-09T01:46:40Z", "2001-09-09T01:46:40" }
+  local rows = {}
+  for index, moment in ipairs(moments) do
+    rows[index] = ('"at":"%s"'):format(moment)
+  end
+  run("ogr2ogr in.gpkg " .. write_points("in.geojson", table.unpack(rows)))
+  t.ok("merge", "in.gpkg", "-o", "a.gpkg", "-o", "a.fgb", "--strict")
+  for _, name in ipairs { "a.gpkg", "a.fgb" } do
+    t.ok("merge", name, "-o", "out.geojson", "--force", "--strict")
+    for index, feature in ipairs(cw.json.decode(t.read "out.geojson").features) do
+      t.equal(feature.properties.at, moments[index], name)
+    end
+  end
+end)
+
+t.case("the rasters and domains of a GeoPackage are counted", function()
+  run "gdal_create -outsize 1 1 -a_srs EPSG:25832 -a_ullr 0 1 1 0 -co RASTER_TABLE=photo in.gpkg"
+  run("ogr2ogr -update -nln p in.gpkg " .. write_points("p.geojson", '"use":1'))
+  for _, statement in ipairs {
+    "CREATE TABLE gpkg_data_columns (table_name, column_name, name, title, description, mime_type, constraint_name)",
+    "INSERT INTO gpkg_data_columns VALUES ('p', 'use', NULL, NULL, NULL, NULL, 'uses')",
+  } do
+    run("ogrinfo in.gpkg -sql " .. t.quote(statement))
+  end
+  t.equal(t.merge("in.gpkg", "-o", "out.geojson").warnings, {
+    "1 field keeps its values, but not the domain that explains them: use",
+    "1 raster has no cells, and is left out: photo",
+  })
+end)
+
+t.case("an output without geometry opens", function()
+  maps.write("none.geojson", "EPSG:25832")
+  maps.write("null.geojson", "EPSG:25832", maps.feature("null", '"a":1'))
+  for input, kept in pairs { none = 0, null = 1 } do
+    for extension, count in pairs { fgb = 0, dxf = 0, gpkg = kept, shp = kept } do
+      local output = input .. "." .. extension
+      t.ok("merge", input .. ".geojson", "-o", output)
+      t.equal(#properties_of(output), count, output)
+      t.equal(t.merge(output, "-o", output .. ".geojson").warnings, {}, output)
+    end
+  end
+end)
+
+t.case("a GeoPackage may have any name", function()
+  local names = { ["-74_40"] = "layer_-74_40", gpkg_a = "layer_gpkg_a", sqlite_a = "layer_sqlite_a" }
+  names["a 'b' \"c\""] = "a 'b' \"c\""
+  write_points("in.geojson", '"a":1')
+  for stem, layer in pairs(names) do
+    local path = "./" .. stem .. ".gpkg"
+    t.ok("merge", "in.geojson", "-o", path, "--strict")
+    t.contains(run("ogrinfo -al " .. t.quote(path)), "Layer name: " .. layer, "a (Integer) = 1")
+  end
+end)
