@@ -14,6 +14,8 @@ gdal.UseExceptions()
 ogr.UseExceptions()
 gdal.PushErrorHandler("CPLQuietErrorHandler")
 gdal.SetConfigOption("OGR_SQLITE_SYNCHRONOUS", "OFF")
+# OGR takes some holes for outlines when it winds the rings of a Shapefile, so they are wound here.
+gdal.SetConfigOption("SHAPE_REWIND_ON_WRITE", "NO")
 
 OGR_UTC = 100  # OGR counts time zones in quarters of an hour from this
 QUARTER_HOUR = timedelta(minutes=15)
@@ -147,7 +149,6 @@ def write_flatgeobuf(scene: Scene, path: Path, random: Random) -> None:
 
 
 def wound_for_shapefile(feature: Feature, is_patch: bool) -> Feature:
-    """OGR does not wind rings whose heights differ, and then cannot tell their holes in its own file."""
     if feature.is_body:
         return feature
     return replace(feature, faces=[wound(face, is_up=is_patch) for face in feature.faces])
