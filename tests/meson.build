@@ -29,6 +29,7 @@ lua_tests = [
   'cli/json_inputs',
   'cli/kills',
   'cli/limits',
+  'cli/mesh_inputs',
   'cli/meshes',
   'cli/obj',
   'cli/ply',

@@ -36,12 +36,40 @@ static bool take_line(cw_lines *lines, cw_span *line) {
     return true;
 }
 
-static cw_span without_comment(cw_span line, char comment) {
-    const char *end = line.data + line.size;
-    for (const char *at = line.data; comment && (at = memchr(at, comment, (size_t)(end - at))); at++)
-        if (at == line.data || cw_is_blank(at[-1]))
-            return (cw_span){line.data, (size_t)(at - line.data)};
-    return line;
+bool cw_is_name_mark(cw_span text, size_t at) {
+    if (at + 1 >= text.size)
+        return false;
+    char next = text.data[at + 1];
+    return !cw_is_blank(next) && next != text.data[at] && next != '\\';
+}
+
+/* The first mark from `from` on that starts a word, or the size of the text. */
+static size_t find_mark(cw_span text, size_t from, char mark) {
+    while (from < text.size) {
+        const char *found = memchr(text.data + from, mark, text.size - from);
+        if (!found)
+            break;
+        size_t at = (size_t)(found - text.data);
+        if (at == 0 || cw_is_blank(found[-1]))
+            return at;
+        from = at + 1;
+    }
+    return text.size;
+}
+
+cw_span cw_without_comment(cw_span text, char mark) {
+    return cw_trim((cw_span){text.data, find_mark(text, 0, mark)});
+}
+
+static cw_span content_of(const cw_lines *lines, cw_span line) {
+    size_t end = lines->comment ? find_mark(line, 0, lines->comment) : line.size;
+    if (end < line.size && lines->takes_name) {
+        cw_span start = cw_trim((cw_span){line.data, end});
+        if (lines->takes_name(cw_take_word(&start)))
+            while (cw_is_name_mark(line, end))
+                end = find_mark(line, end + 1, lines->comment);
+    }
+    return cw_trim((cw_span){line.data, end});
 }
 
 bool cw_lines_next(cw_lines *lines, cw_span *line) {
@@ -51,7 +79,7 @@ bool cw_lines_next(cw_lines *lines, cw_span *line) {
             lines->number = lines->passed + 1;
         CW_TRY(take_line(lines, line));
         bool ended = !line->data;
-        *line = ended ? CW_SPAN("") : cw_trim(without_comment(*line, lines->comment));
+        *line = ended ? CW_SPAN("") : content_of(lines, *line);
         bool goes_on = lines->continues && line->size && line->data[line->size - 1] == '\\';
         if (goes_on || joined->count) {
             cw_put_bytes(joined, line->data, line->size - goes_on);
@@ -102,11 +130,26 @@ static bool has_ambiguous_comma(cw_span word) {
     return true;
 }
 
+/* As the C library of Windows used to print them. */
+static bool is_windows_nonfinite(cw_span word) {
+    static const char *const starts[] = {"1.#QNAN", "1.#SNAN", "1.#IND", "1.#INF"};
+    size_t sign = word.data[0] == '-';
+    for (size_t i = 0; i < CW_LENGTH(starts); i++)
+        if (word.size >= sign + strlen(starts[i]) &&
+            memcmp(word.data + sign, starts[i], strlen(starts[i])) == 0)
+            return true;
+    return false;
+}
+
 bool cw_word_to_real(cw_span word, double *value) {
     if (word.size == 0 || cw_parse_real(word.data, word.data + word.size, value) == word.data + word.size)
         return word.size > 0;
     if (word.size > LONGEST_NUMBER || has_ambiguous_comma(word))
         return false;
+    if (is_windows_nonfinite(word)) {
+        *value = NAN;
+        return true;
+    }
     char plain[LONGEST_NUMBER];
     size_t size = 0;
     for (size_t at = word.size > 1 && word.data[0] == '+' && word.data[1] != '-'; at < word.size; at++) {

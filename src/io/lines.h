@@ -9,7 +9,9 @@
 typedef struct {
     cw_text joined;
     cw_input *input;
-    char comment;    /* at the start of a word it hides the rest of the line; 0 for none */
+    char comment; /* at the start of a word it hides the rest of the line; 0 for none */
+    /* After one of these keywords, a mark that cw_is_name_mark allows is no comment. May be NULL. */
+    bool (*takes_name)(cw_span keyword);
     bool continues;  /* a backslash at the end of a line joins the next to it */
     uint64_t number; /* of the line that was given last, from 1 */
     uint64_t passed;
@@ -24,6 +26,12 @@ bool cw_lines_next(cw_lines *lines, cw_span *line);
 static inline bool cw_is_blank(char character) { return (uint8_t)(character - 1) < ' '; }
 
 cw_span cw_trim(cw_span text);
+
+/* Does the comment mark at `at` look like part of a name, as in "Material #25"? */
+bool cw_is_name_mark(cw_span text, size_t at);
+
+/* The text up to the first mark that starts a word, trimmed. */
+cw_span cw_without_comment(cw_span text, char mark);
 
 /* Takes the first word off the line; it is empty if none is left. What remains starts with a word. */
 cw_span cw_take_word(cw_span *line);

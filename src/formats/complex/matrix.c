@@ -95,13 +95,14 @@ static bool take_index(cw_span *line, const char *what, uint64_t count, uint64_t
 
 /* In an array, `entry` comes with its place and leaves with the next one's. */
 static bool parse_entry(matrix_reader *reader, cw_span line, cw_matrix_entry *entry) {
-    const cw_matrix_file *matrix = reader->matrix;
+    cw_matrix_file *matrix = reader->matrix;
     if (!reader->is_array)
         CW_TRY(take_index(&line, "the row", matrix->rows, &entry->row) &&
                take_index(&line, "the column", matrix->columns, &entry->column));
     CW_TRY(matrix->is_pattern || cw_take_real(&line, "the value", &entry->value));
     if (!isfinite(entry->value))
         return cw_fail("the value is NaN or infinite; mend or remove it");
+    matrix->longer_lines += line.size > 0;
     CW_TRY(add_entry(reader, *entry));
     if (reader->mirror && entry->row != entry->column)
         CW_TRY(

@@ -13,6 +13,7 @@ typedef struct {
 typedef struct {
     const cw_workspace *space;
     uint64_t rows, columns;
+    uint64_t longer_lines; /* entries with further values, which are passed over */
     bool is_pattern;
     bool is_dense; /* `entries` has every one, column by column */
     bool is_in_row_order, has_negative, has_positive;

@@ -131,6 +131,7 @@ static bool read_file(complex_reader *reader, const char *path) {
         cw_input_check(input);
         return cw_fail_at("%s", cw_path_name(path));
     }
+    cw_warn_of_further_values(reader->chunk.import, matrix.longer_lines);
     cw_content_add(&reader->content, content);
     reader->facets = matrix.rows;
     return cw_chunk_store(&reader->chunk, NULL);

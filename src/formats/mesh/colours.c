@@ -37,13 +37,12 @@ size_t cw_channel_count(const cw_properties *properties) {
 }
 
 static double channel_of(const cw_properties *properties, const uint64_t *values, cw_span name) {
-    for (size_t i = 0; i < properties->count; i++) {
-        const cw_property *property = &properties->items[i];
-        if (cw_span_equal(property->name, name))
-            return cw_value_real(property->type, *values) / cw_full_channel(property->type);
-        values += 1 + (property->length_type ? *values : 0);
-    }
-    return 1;
+    int position = cw_property_find(properties, name);
+    if (position < 0)
+        return 1; /* only alpha can be missing */
+    cw_value_type type = properties->items[position].type;
+    return cw_value_real(type, *cw_property_words(properties, values, (size_t)position)) /
+           cw_full_channel(type);
 }
 
 void cw_put_colour(cw_text *text, const cw_properties *properties, const uint64_t *values, size_t channels) {

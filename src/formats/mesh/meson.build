@@ -3,12 +3,14 @@ cc.has_header('GL/glu.h', required: true)
 core_sources += files(
   'colours.c',
   'losses.c',
+  'overruled.c',
   'placing.c',
   'polygons.c',
   'properties.c',
   'reading.c',
   'rows.c',
   'slivers.c',
+  'text_records.c',
   'triangulate.c',
   'value.c',
 )

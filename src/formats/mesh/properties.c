@@ -17,6 +17,7 @@ typedef struct cw_mesh_run {
     int *positions[2]; /* of each in the whole schema; -1 if it is left out */
     size_t image_count;
     uint32_t *images; /* likewise */
+    bool has_byte_colours;
 } run;
 
 void cw_mesh_schema_free(cw_mesh_schema *schema) {
@@ -50,6 +51,8 @@ bool cw_mesh_schema_declare(const cw_mesh_schema *schema, cw_import *import) {
     cw_json_put_strings(&header, schema->images.items, schema->images.count);
     cw_json_put_key(&header, "side_files");
     cw_json_put_strings(&header, schema->side_files.items, schema->side_files.count);
+    if (schema->has_byte_colours)
+        cw_put(&header, ",\"byte_colours\":true");
     cw_put_char(&header, '}');
     return cw_arena_take(&import->arena, &header, &import->source.header);
 }
@@ -131,6 +134,7 @@ static bool add_source(void *context, uint64_t number, const cw_source *source) 
         CW_AUTO_JSON_TREE tree = {0};
         const cw_json *header = cw_json_parse(&tree, added.header);
         CW_TRY(header && join_images(values, &added, cw_json_get(header, "images")));
+        added.has_byte_colours = cw_json_get(header, "byte_colours") != NULL;
         for (size_t side = 0; side < 2; side++)
             CW_TRY(join_properties(values, &added, side, cw_json_get(header, member_names[side])));
     }
@@ -169,6 +173,7 @@ typedef struct {
     const uint64_t *words;
     size_t count;
     cw_value_type type;
+    bool is_byte_colour;
 } slot;
 
 static void fill_slots(const run *from, size_t side, const uint64_t *words, size_t count, slot *slots) {
@@ -178,18 +183,33 @@ static void fill_slots(const run *from, size_t side, const uint64_t *words, size
         uint64_t length = property->length_type ? *words++ : 1;
         length = CW_MIN(length, (uint64_t)(end - words));
         if (from->positions[side][i] >= 0)
-            slots[from->positions[side][i]] = (slot){words, length, property->type};
+            slots[from->positions[side][i]] = (slot){.words = words,
+                                                     .count = length,
+                                                     .type = property->type,
+                                                     .is_byte_colour = from->has_byte_colours};
         words += length;
     }
 }
 
+static bool add_real(cw_words *out, cw_value_type type, double real) {
+    uint64_t word;
+    CW_TRY(cw_value_word(type, real, &word));
+    return cw_push(out, word);
+}
+
 static bool add_values(cw_words *out, cw_property property, slot given) {
-    CW_TRY((!property.length_type && given.count) || cw_push(out, given.count));
-    if (given.count == 0 || given.type == property.type)
+    if (property.length_type)
+        CW_TRY(cw_push(out, given.count));
+    else if (given.count == 0)
+        return add_real(out, property.type,
+                        cw_span_is(property.name, "alpha") ? cw_full_channel(property.type) : 0);
+    if (given.count == 0 || (given.type == property.type && !given.is_byte_colour))
         return cw_append(out, given.words, given.count);
-    double unit = cw_word_is(property.name, CW_CHANNEL_NAMES) ? cw_full_channel(given.type) : 1;
+    double unit = 1;
+    if (cw_word_is(property.name, CW_CHANNEL_NAMES))
+        unit = given.is_byte_colour ? UINT8_MAX : cw_full_channel(given.type);
     for (size_t i = 0; i < given.count; i++)
-        CW_TRY(cw_push(out, cw_bits(cw_value_real(given.type, given.words[i]) / unit)));
+        CW_TRY(add_real(out, property.type, cw_value_real(given.type, given.words[i]) / unit));
     return true;
 }
 
@@ -209,25 +229,29 @@ bool cw_first_members(const cw_store *store, unsigned dimension, uint64_t first,
                                                   merged.items, count, 0, members->items);
 }
 
-bool cw_mesh_values_read(const cw_mesh_values *values, unsigned dimension, uint64_t first, size_t count,
-                         cw_list_batch *lists) {
+bool cw_mesh_input_values(const cw_mesh_values *values, unsigned dimension, const cw_words *cells,
+                          cw_list_batch *lists, cw_bytes *is_coloured) {
+    size_t count = cells->count;
     const cw_store *store = values->store;
     size_t side = dimension != 0;
     const cw_properties *all = side ? &values->schema.of_faces : &values->schema.of_vertices;
     const cw_lists *table = side ? &store->face_properties : &store->vertex_properties;
-    CW_AUTO cw_words members = {0};
     CW_AUTO_BATCH given = {0};
-    CW_TRY(cw_first_members(store, dimension, first, count, &members));
-    size_t listed = cw_lower_bound(members.items, count, cw_list_count(table));
-    CW_TRY(cw_gather_lists(&store->space, table, members.items, listed, &given));
+    if (is_coloured)
+        CW_TRY(cw_resize(is_coloured, count));
+    int red_at = cw_property_find(all, CW_SPAN("red"));
+    size_t listed = cw_lower_bound(cells->items, count, cw_list_count(table));
+    CW_TRY(cw_gather_lists(&store->space, table, cells->items, listed, &given));
     int image_at = side && values->schema.images.count > 1 ? cw_property_find(all, IMAGE_NUMBER) : -1;
     cw_list_batch_clear(lists);
     for (size_t cell = 0; cell < count; cell++) {
         slot slots[CW_MOST_PROPERTIES];
         memset(slots, 0, all->count * sizeof *slots);
-        const run *from = run_of(values, side, members.items[cell]);
+        const run *from = run_of(values, side, cells->items[cell]);
         if (cell < listed && cw_list_size(&given, cell))
             fill_slots(from, side, cw_list_items(&given, cell), cw_list_size(&given, cell), slots);
+        if (is_coloured)
+            is_coloured->items[cell] = red_at >= 0 && slots[red_at].count > 0;
         uint64_t image = image_at < 0 ? 0 : renumber_image(from, slots[image_at]);
         if (image_at >= 0)
             slots[image_at] = (slot){&image, 1, CW_INT32};
@@ -236,4 +260,17 @@ bool cw_mesh_values_read(const cw_mesh_values *values, unsigned dimension, uint6
         CW_TRY(cw_list_close(lists));
     }
     return true;
+}
+
+bool cw_mesh_values_read(const cw_mesh_values *values, unsigned dimension, uint64_t first, size_t count,
+                         cw_list_batch *lists) {
+    CW_AUTO cw_words members = {0};
+    CW_TRY(cw_first_members(values->store, dimension, first, count, &members));
+    return cw_mesh_input_values(values, dimension, &members, lists, NULL);
+}
+
+const uint64_t *cw_property_words(const cw_properties *properties, const uint64_t *values, size_t position) {
+    for (size_t i = 0; i < position; i++)
+        values += cw_property_size(&properties->items[i], values);
+    return values;
 }

@@ -8,6 +8,8 @@ enum { TEXTURE, NORMALS };
 
 bool cw_obj_elements_open(cw_obj_elements *elements) {
     elements->triangulator.warnings = &elements->store->warnings;
+    elements->omissions.store = elements->store;
+    elements->palette.warnings = &elements->store->warnings;
     return cw_free_cells(elements->store, 1, &elements->free_edges) &&
            cw_column_open_scratch(&elements->unclaimed, &elements->store->space, CW_INTEGERS(1));
 }
@@ -15,6 +17,7 @@ bool cw_obj_elements_open(cw_obj_elements *elements) {
 void cw_obj_elements_close(cw_obj_elements *elements) {
     cw_free(elements->text.items);
     cw_obj_palette_close(&elements->palette);
+    cw_obj_omissions_close(&elements->omissions);
     for (size_t i = 0; i < CW_LENGTH(elements->values); i++) {
         cw_free(elements->values[i].numbers.slots);
         cw_free(elements->values[i].corners.items);
@@ -50,7 +53,9 @@ static bool claim_edge(cw_obj_elements *elements, uint64_t edge, bool *claimed) 
 
 bool cw_obj_elements_finish(cw_obj_elements *elements) {
     bool claimed;
-    return claim_edge(elements, CW_NONE, &claimed) && cw_column_flush(&elements->unclaimed);
+    CW_TRY(claim_edge(elements, CW_NONE, &claimed));
+    CW_TRY(cw_column_flush(&elements->unclaimed));
+    return cw_obj_warn_of_omissions(&elements->omissions, &elements->free_edges);
 }
 
 static const cw_trait *find_trait(cw_obj_elements *elements, const cw_geometry *geometry,
@@ -160,6 +165,8 @@ static bool put_line(cw_obj_elements *elements, const cw_geometry *geometry, con
         CW_TRY(term == CW_NONE || claim_edge(elements, cw_term_cell(term), &claimed));
         if (claimed)
             continue;
+        if (term != CW_NONE)
+            CW_TRY(cw_obj_note_segment(&elements->omissions, cw_term_cell(term)));
         if (corner > start) {
             CW_TRY(is_prepared = is_prepared || prepare(elements, materials, at));
             put_element(elements, geometry, start, corner + 1);
@@ -169,12 +176,30 @@ static bool put_line(cw_obj_elements *elements, const cw_geometry *geometry, con
     return true;
 }
 
+static bool note_look(cw_obj_elements *elements, const cw_geometry *geometry, const cw_trait *materials,
+                      primitive at) {
+    const cw_trait *texture = elements->values[TEXTURE].trait;
+    cw_span material = entry_of(materials, at.number);
+    cw_span image = entry_of(texture, at.first_path);
+    if (material.size + image.size == 0 || !cw_obj_has_coinciding_faces(elements->store))
+        return true;
+    uint64_t look = cw_hash(material.data, material.size, cw_hash(image.data, image.size, 0));
+    for (size_t corner = at.first_corner; image.size && corner < at.end_corner; corner++)
+        look += cw_hash(texture->values + corner * texture->width, texture->width * sizeof(double),
+                        geometry->corners[corner]);
+    return cw_obj_note_look(&elements->omissions, cw_term_cell(geometry->face_terms[at.number]),
+                            geometry->face_is_first[at.number], look | 1);
+}
+
 static bool put_primitive(cw_obj_elements *elements, const cw_geometry *geometry, const cw_trait *materials,
                           primitive at) {
     if (geometry->kind == CW_LINES)
         return put_line(elements, geometry, materials, at);
-    if (geometry->kind >= CW_SURFACES && !geometry->face_is_first[at.number])
-        return true;
+    if (geometry->kind >= CW_SURFACES) {
+        CW_TRY(note_look(elements, geometry, materials, at));
+        if (!geometry->face_is_first[at.number])
+            return true;
+    }
     CW_TRY(prepare(elements, materials, at));
     if (at.paths > 1)
         return put_holed_face(elements, geometry, at);

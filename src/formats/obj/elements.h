@@ -3,6 +3,7 @@
 #pragma once
 
 #include "formats/mesh/triangulate.h"
+#include "formats/obj/omissions.h"
 #include "formats/obj/palette.h"
 
 /* The texture coordinates or the normals of the geometry at hand. */
@@ -18,6 +19,7 @@ typedef struct {
     cw_store *store;
     cw_text text;
     cw_obj_palette palette;
+    cw_obj_omissions omissions;
     cw_obj_values values[2];
     cw_triangulator triangulator;
     cw_column free_edges;

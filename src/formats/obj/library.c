@@ -17,6 +17,7 @@ cw_span cw_obj_without_statements(cw_span material) {
 
 void cw_obj_library_free(cw_obj_library *library) {
     cw_free(library->looks.slots);
+    cw_free(library->contents.slots);
     cw_free(library->paths.items);
 }
 
@@ -25,6 +26,7 @@ typedef enum { AMBIENT, DIFFUSE, EMISSIVE, SPECULAR, SHININESS, TRANSPARENCY, QU
 /* A zeroed definition is empty. */
 typedef struct {
     cw_text name, statements, image;
+    bool is_clamped;
     bool has[QUANTITIES];
     double values[QUANTITIES][3];
 } definition;
@@ -58,57 +60,126 @@ static void put_material(cw_text *entry, const definition *material) {
     cw_put_char(entry, '}');
 }
 
-static void put_texture(cw_text *entry, cw_span image) {
+static void put_texture(cw_text *entry, cw_span image, bool is_clamped) {
     cw_put(entry, cw_path_ends_with(image, CW_SPAN(".png")) ? "{\"type\":\"PNG\","
                   : cw_path_ends_with(image, CW_SPAN(".jpg")) || cw_path_ends_with(image, CW_SPAN(".jpeg"))
                       ? "{\"type\":\"JPG\","
                       : "{");
     cw_put(entry, "\"image\":");
     cw_json_put_string(entry, image);
+    if (is_clamped)
+        cw_put(entry, ",\"wrapMode\":\"clamp\"");
     cw_put_char(entry, '}');
 }
 
-static cw_pair *slot_of(cw_obj_library *library, cw_span name, uint64_t *hash) {
-    *hash = cw_hash(name.data, name.size, 0);
-    CW_TRY(cw_table_reserve(&library->looks, library->looks.count + 1));
-    return cw_table_probe(&library->looks, *hash, NULL);
+/* Seeds of the hashes. In "red #warm" the end may be a comment after all, so such a material is also known by
+ * the words before it. */
+enum { WHOLE_NAME, SHORT_NAME };
+
+/* Gives what the table has for the name. If it has nothing, it takes `word`, unless that is CW_VACANT. */
+static bool exchange(cw_table *table, cw_span name, uint64_t seed, uint64_t word, uint64_t *held) {
+    uint64_t hash = cw_hash(name.data, name.size, seed);
+    CW_TRY(cw_table_reserve(table, table->count + 1));
+    cw_pair *slot = cw_table_probe(table, hash, NULL);
+    *held = slot->value;
+    if (*held == CW_VACANT && word != CW_VACANT)
+        cw_table_fill(table, slot, hash, word);
+    return true;
+}
+
+static bool remember_look(cw_obj_library *library, cw_span name, cw_obj_look look) {
+    uint64_t word, held;
+    memcpy(&word, &look, sizeof word);
+    cw_span short_name = cw_without_comment(name, '#');
+    if (short_name.size < name.size)
+        CW_TRY(exchange(&library->looks, short_name, SHORT_NAME, word, &held));
+    return exchange(&library->looks, name, WHOLE_NAME, word, &held);
 }
 
 /* The first definition of a name counts. */
 static bool define(cw_obj_library *library, const definition *material) {
-    uint64_t hash, word;
     CW_TRY(!material->name.failed && !material->statements.failed && !material->image.failed);
-    cw_pair *slot = slot_of(library, cw_text_span(&material->name), &hash);
-    if (!slot || slot->value != CW_VACANT)
-        return slot;
+    cw_span name = cw_text_span(&material->name);
+    uint64_t content = cw_hash(material->statements.items, material->statements.count, 0) >> 1;
+    uint64_t known;
+    CW_TRY(exchange(&library->contents, name, WHOLE_NAME, content, &known));
+    if (known != CW_VACANT) {
+        if (known != content)
+            cw_warn_about(
+                &library->import->store->warnings,
+                "left out # {definition of a material that comes|definitions of materials that come} after "
+                "the name is defined or used",
+                name);
+        return true;
+    }
     cw_obj_look look = {library->material_count++, material->image.count ? library->texture_count++ : -1};
-    memcpy(&word, &look, sizeof word);
-    cw_table_fill(&library->looks, slot, hash, word);
+    CW_TRY(remember_look(library, name, look));
     CW_AUTO cw_text entry = {0};
     put_material(&entry, material);
     CW_TRY(!entry.failed && cw_list_add_bytes(&library->batch->materials, cw_text_span(&entry)));
     if (look.texture < 0)
         return true;
     entry.count = 0;
-    put_texture(&entry, cw_text_span(&material->image));
+    put_texture(&entry, cw_text_span(&material->image), material->is_clamped);
     return !entry.failed && cw_list_add_bytes(&library->batch->textures, cw_text_span(&entry));
 }
 
 bool cw_obj_library_find(cw_obj_library *library, cw_span name, cw_obj_look *look) {
-    uint64_t hash;
-    const cw_pair *slot = slot_of(library, name, &hash);
-    CW_TRY(slot);
-    if (slot->value == CW_VACANT) {
+    uint64_t word;
+    CW_TRY(exchange(&library->looks, name, WHOLE_NAME, CW_VACANT, &word));
+    if (word == CW_VACANT)
+        CW_TRY(exchange(&library->looks, name, SHORT_NAME, CW_VACANT, &word));
+    if (word == CW_VACANT)
+        CW_TRY(exchange(&library->looks, cw_without_comment(name, '#'), WHOLE_NAME, CW_VACANT, &word));
+    if (word == CW_VACANT) {
         CW_SCOPED(definition_clear) definition bare = {0};
         cw_put_span(&bare.name, name);
-        CW_TRY(define(library, &bare) && (slot = slot_of(library, name, &hash)));
+        CW_TRY(define(library, &bare));
+        CW_TRY(exchange(&library->looks, name, WHOLE_NAME, CW_VACANT, &word));
     }
-    memcpy(look, &slot->value, sizeof *look);
+    memcpy(look, &word, sizeof *look);
     return true;
+}
+
+static bool is_map(cw_span keyword) {
+    return cw_span_is_any_case((cw_span){keyword.data, CW_MIN(keyword.size, strlen("map_"))}, "map_") ||
+           cw_word_is(keyword, "bump disp decal refl norm");
+}
+
+bool cw_obj_takes_name(cw_span keyword) {
+    return cw_word_is(keyword, "o g usemtl newmtl mtllib") || is_map(keyword);
+}
+
+/* In a line that ends with a path, a mark belongs to that only if an extension follows. */
+static cw_span without_comment_after_path(cw_span line) {
+    cw_span before = cw_without_comment(line, '#');
+    bool has_extension = memchr(line.data + before.size, '.', line.size - before.size) != NULL;
+    return has_extension ? line : before;
+}
+
+static bool is_quoted(cw_span path) {
+    return path.size > 2 && path.data[0] == '"' && path.data[path.size - 1] == '"';
+}
+
+static cw_span without_quotes(cw_span path) {
+    return is_quoted(path) ? (cw_span){path.data + 1, path.size - 2} : path;
+}
+
+/* Takes a word, or what stands in quotes. */
+static cw_span take_path(cw_span *line) {
+    const char *closing = line->data[0] == '"' ? memchr(line->data + 1, '"', line->size - 1) : NULL;
+    if (!closing)
+        return cw_take_word(line);
+    cw_span path = {line->data + 1, (size_t)(closing - line->data - 1)};
+    *line = cw_trim((cw_span){closing + 1, line->size - path.size - 2});
+    return path;
 }
 
 static void note_quantity(definition *material, cw_span keyword, cw_span rest) {
     static const char *const keywords[] = {"Ka", "Kd", "Ke", "Ks", "Ns", "d Tr"};
+    cw_span after_option = rest;
+    if (cw_word_is(cw_take_word(&after_option), "-halo"))
+        rest = after_option;
     for (quantity i = 0; i < QUANTITIES; i++) {
         double *values = material->values[i];
         if (!cw_word_is(keyword, keywords[i]) || (material->has[i] && cw_word_is(keyword, "Tr")))
@@ -125,11 +196,13 @@ static void note_quantity(definition *material, cw_span keyword, cw_span rest) {
 }
 
 /* What follows the options of a map is its file, which may have spaces in its name. */
-static cw_span file_of_map(cw_span rest) {
+static cw_span file_of_map(cw_span rest, bool *is_clamped) {
     while (rest.size && rest.data[0] == '-') {
         cw_span after = rest, option = cw_take_word(&after);
         size_t most = cw_word_is(option, "-o -s -t") ? 3 : cw_word_is(option, "-mm") ? 2 : 1;
-        cw_take_word(&after);
+        cw_span value = cw_take_word(&after);
+        if (cw_word_is(option, "-clamp"))
+            *is_clamped = cw_word_is(value, "on");
         for (double number; --most;) {
             cw_span further = after;
             if (cw_word_to_real(cw_take_word(&further), &number))
@@ -143,10 +216,17 @@ static cw_span file_of_map(cw_span rest) {
 }
 
 static void note_statement(definition *material, const char *location, cw_span line) {
-    cw_span rest = line, keyword = cw_take_word(&rest);
-    bool is_map = cw_span_is_any_case((cw_span){keyword.data, CW_MIN(keyword.size, 4)}, "map_") ||
-                  cw_word_is(keyword, "bump disp decal refl norm");
-    cw_span file = is_map ? file_of_map(rest) : CW_SPAN("");
+    cw_span rest = line;
+    cw_span keyword = cw_take_word(&rest);
+    cw_span file = CW_SPAN("");
+    bool is_clamped = false;
+    if (is_map(keyword)) {
+        line = without_comment_after_path(line);
+        rest = cw_trim((cw_span){line.data + keyword.size, line.size - keyword.size});
+        file = file_of_map(rest, &is_clamped);
+    }
+    if (cw_word_is(keyword, "map_Kd"))
+        material->is_clamped = is_clamped;
     cw_text *statements = &material->statements;
     cw_json_put_comma(statements);
     cw_put_char(statements, '[');
@@ -155,7 +235,7 @@ static void note_statement(definition *material, const char *location, cw_span l
         CW_AUTO cw_text other = {0};
         cw_text *path = cw_word_is(keyword, "map_Kd") ? &material->image : &other;
         path->count = 0;
-        cw_put_path_absolute(path, location, file);
+        cw_put_path_absolute(path, location, without_quotes(file));
         cw_put_char(statements, ',');
         cw_json_put_string(statements, cw_text_span(path));
         statements->failed |= path->failed;
@@ -165,7 +245,8 @@ static void note_statement(definition *material, const char *location, cw_span l
 }
 
 static bool read_definitions(cw_obj_library *library, cw_input *input) {
-    CW_AUTO cw_lines lines = {.input = input, .comment = '#', .continues = true};
+    CW_AUTO cw_lines lines = {
+        .input = input, .comment = '#', .takes_name = cw_obj_takes_name, .continues = true};
     CW_SCOPED(definition_clear) definition material = {0};
     CW_TRY(cw_input_decode_text(input));
     for (bool is_open = false;;) {
@@ -207,11 +288,12 @@ static bool try_file(cw_obj_library *library, const char *location, cw_span name
 
 bool cw_obj_library_load(cw_obj_library *library, const char *location, cw_span names) {
     bool found, all_found = true;
+    names = without_comment_after_path(names);
     CW_TRY(try_file(library, location, names, &found));
     if (found)
         return true;
     for (cw_span rest = names; rest.size; all_found &= found)
-        CW_TRY(try_file(library, location, cw_take_word(&rest), &found));
+        CW_TRY(try_file(library, location, take_path(&rest), &found));
     if (!all_found)
         cw_warn_about(&library->import->store->warnings,
                       "material libraries are missing, so that their materials have only names", names);

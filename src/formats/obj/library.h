@@ -16,11 +16,12 @@ typedef struct {
     int32_t material, texture;
 } cw_obj_look;
 
-/* Start with `{import, batch}`. It holds a hash of each name in memory. */
+/* Start with `{import, batch}`. It holds a few hashes for each material in memory. */
 typedef struct {
     cw_import *import;
     cw_spool_batch *batch; /* takes the entries */
-    cw_table looks;
+    cw_table looks;        /* by the hash of a name */
+    cw_table contents;     /* likewise, the hash of its statements */
     int32_t material_count, texture_count;
     CW_ARRAY(cw_span) paths; /* of the files that were read, in the import's arena */
 } cw_obj_library;
@@ -29,6 +30,9 @@ void cw_obj_library_free(cw_obj_library *library);
 
 /* `names` is the rest of an mtllib line in the file at `location`. A missing file gets a warning. */
 bool cw_obj_library_load(cw_obj_library *library, const char *location, cw_span names);
+
+/* For cw_lines: is a name or a path the rest of the line, in OBJ or in a library? */
+bool cw_obj_takes_name(cw_span keyword);
 
 /* A material that no file has defined has just its name. */
 bool cw_obj_library_find(cw_obj_library *library, cw_span name, cw_obj_look *look);

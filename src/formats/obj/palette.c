@@ -6,18 +6,28 @@
 #include "formats/mesh/rows.h"
 #include "formats/obj/library.h"
 #include "formats/obj/obj.h"
+#include "io/lines.h"
 #include "io/path.h"
 #include "json/write.h"
 
 enum { MOST_REMEMBERED = 16384 };
 
-void cw_obj_put_name(cw_text *text, cw_span name) {
+static bool is_harmful(cw_span name, size_t at) {
+    if (name.data[at] == '#')
+        return (at == 0 || name.data[at - 1] == ' ') && !cw_is_name_mark(name, at);
+    return (uint8_t)name.data[at] < ' ' || (name.data[at] == '\\' && at + 1 == name.size);
+}
+
+void cw_obj_put_name(cw_text *text, cw_span name, cw_warnings *warnings) {
+    size_t start = text->count;
+    bool is_changed = false;
     for (size_t i = 0; i < name.size; i++) {
-        char character = name.data[i];
-        bool is_harmful = (uint8_t)character < ' ' || (character == '\\' && i + 1 == name.size) ||
-                          (character == '#' && (i == 0 || name.data[i - 1] == ' '));
-        cw_put_char(text, is_harmful ? '_' : character);
+        is_changed |= is_harmful(name, i);
+        cw_put_char(text, is_harmful(name, i) ? '_' : name.data[i]);
     }
+    if (is_changed && !text->failed)
+        cw_warn_about(warnings, "names have _ in place of what would end their line in OBJ",
+                      (cw_span){text->items + start, text->count - start});
 }
 
 static bool spare_library(void *quoted, uint64_t number, const cw_source *source) {
@@ -41,7 +51,7 @@ static bool require_no_library(const cw_store *store, const char *path) {
 bool cw_obj_palette_open(cw_obj_palette *palette, const cw_export *export, cw_text *text) {
     CW_AUTO cw_text path = {0};
     cw_put_bytes(&path, export->path, (size_t)(cw_path_name(export->path) - export->path));
-    cw_obj_put_name(&path, cw_path_stem(export->path));
+    cw_obj_put_name(&path, cw_path_stem(export->path), palette->warnings);
     cw_put(&path, ".mtl");
     CW_TRY(cw_text_string(&path) && require_no_library(export->store, path.items));
     cw_put_format(text, "mtllib %s\n", cw_path_name(path.items));
@@ -64,7 +74,7 @@ static bool put_file(cw_obj_palette *palette, const cw_json *path) {
     CW_TRY(cw_json_string(path, &palette->material.arena, &absolute));
     cw_put_path_relative(&relative, palette->location, absolute);
     cw_put_char(&palette->text, ' ');
-    cw_obj_put_name(&palette->text, cw_text_span(&relative));
+    cw_obj_put_name(&palette->text, cw_text_span(&relative), palette->warnings);
     return !relative.failed;
 }
 
@@ -113,6 +123,15 @@ static void put_quantities(cw_text *text, const cw_json *material) {
     }
 }
 
+static void warn_of_lost_settings(cw_obj_palette *palette, const cw_json *material, const cw_json *texture) {
+    static const char message[] = "OBJ materials cannot hold these settings of CityJSON";
+    const cw_json *wrap_mode = cw_json_get(texture, "wrapMode");
+    if (cw_json_is(wrap_mode, "mirror") || cw_json_is(wrap_mode, "border"))
+        cw_warn_about(palette->warnings, message, CW_SPAN("wrapMode"));
+    if (cw_json_has_type(cw_json_get(material, "isSmooth"), CW_JSON_TRUE))
+        cw_warn_about(palette->warnings, message, CW_SPAN("isSmooth"));
+}
+
 static bool write_definition(cw_obj_palette *palette, const cw_json *material, const cw_json *texture) {
     cw_text *text = &palette->text;
     const cw_json *statements = cw_json_get(material, "mtl"), *image = cw_json_get(texture, "image");
@@ -123,6 +142,7 @@ static bool write_definition(cw_obj_palette *palette, const cw_json *material, c
         CW_TRY(put_statements(palette, statements));
     } else {
         put_quantities(text, material);
+        warn_of_lost_settings(palette, material, texture);
         if (cw_json_is_string(image)) {
             cw_put(text, cw_json_get(material, "diffuseColor") ? "" : "Kd 1 1 1\n");
             cw_put(text,
@@ -152,7 +172,7 @@ static bool choose_name(cw_obj_palette *palette, const cw_json *material, uint64
     const cw_json *member = cw_json_get(material, "name");
     CW_TRY(!cw_json_is_string(member) || cw_json_string(member, &palette->material.arena, &given));
     name->count = 0;
-    cw_obj_put_name(name, given.size ? given : CW_SPAN("material"));
+    cw_obj_put_name(name, given.size ? given : CW_SPAN("material"), palette->warnings);
     uint64_t owner;
     bool has_room = palette->owners.count < MOST_REMEMBERED;
     CW_TRY(!name->failed && claim(&palette->owners, cw_hash(name->items, name->count, 0), hash, &owner));

@@ -5,9 +5,10 @@
 #include "formats/format.h"
 #include "json/value.h"
 
-/* A zeroed palette only gives names. It remembers a bounded number of materials; later ones get a hash in
- * their name, and may be defined more than once. */
+/* Start with `warnings`; until it is opened, a palette only gives names. It remembers a bounded number of
+ * materials; later ones get a hash in their name, and may be defined more than once. */
 typedef struct {
+    cw_warnings *warnings;
     const char *location;
     cw_output *output;
     cw_table owners; /* the hash of a name, and of the material that has it */
@@ -24,5 +25,6 @@ void cw_obj_palette_close(cw_obj_palette *palette);
 /* Appends a usemtl line unless these entries are in use. Either may be empty. */
 bool cw_obj_palette_use(cw_obj_palette *palette, cw_span material, cw_span texture, cw_text *text);
 
-/* A name that stays on its line, and is taken neither for a comment nor for the start of a longer line. */
-void cw_obj_put_name(cw_text *text, cw_span name);
+/* A name that stays on its line, and is taken neither for a comment nor for the start of a longer line. A
+ * warning names it if it has to change for that. */
+void cw_obj_put_name(cw_text *text, cw_span name, cw_warnings *warnings);

@@ -9,13 +9,18 @@
 /* A feature has to fit in memory, and an object does not. Outputs depend on this number. */
 enum { MOST_CORNERS_OF_A_PART = 32768 };
 
+/* A channel a little above 1 is only too bright. */
+enum { LEAST_BYTE_CHANNEL = 2 };
+
 typedef struct {
     cw_import *import;
     cw_lines lines;
     cw_spool *spool;
     cw_spool_batch batch;
     cw_obj_library library;
-    uint64_t counts[CW_POOLS];
+    uint64_t counts[CW_POOLS]; /* of the rows in the file */
+    cw_words skipped;          /* the vertices among them that were not taken */
+    uint64_t lines_with_further_values, texture_depths;
     cw_pair furthest; /* the greatest index of a vertex, and its line */
 
     cw_obj_part part;
@@ -26,6 +31,7 @@ typedef struct {
 
     cw_chunk colours;
     uint64_t coloured; /* vertices that have a list */
+    double greatest_channel;
     bool has_lost_colours, has_lost_smoothing, has_statements;
 } obj_reader;
 
@@ -35,6 +41,7 @@ static void release(obj_reader *reader) {
     cw_obj_library_free(&reader->library);
     cw_obj_part_free(&reader->part);
     cw_chunk_free(&reader->colours);
+    cw_free(reader->skipped.items);
     cw_text *texts[] = {&reader->lines.joined, &reader->object, &reader->group, &reader->material,
                         &reader->scratch};
     for (size_t i = 0; i < CW_LENGTH(texts); i++)
@@ -106,29 +113,62 @@ static bool start_group(obj_reader *reader, cw_span name) {
            (end_part(reader) && set_name(&reader->group, name));
 }
 
+static uint64_t vertices_taken(const obj_reader *reader) {
+    return reader->counts[CW_POOL_POINTS] - reader->skipped.count;
+}
+
 /* The lists go to the store ahead of their vertices, which holds only if none of those can be dropped. */
 static bool add_colour(obj_reader *reader, cw_span rest) {
     const cw_import_options *options = reader->import->options;
     double channels[4];
-    if (cw_read_extras(rest, channels, CW_LENGTH(channels)) < 3)
+    size_t count = cw_read_extras(rest, channels, CW_LENGTH(channels));
+    if (count == 1)
         return true; /* a weight means nothing to polygons */
+    bool is_opaque = count == 3 || (count == 4 && (channels[3] == 1 || channels[3] == UINT8_MAX));
+    if (!is_opaque)
+        reader->lines_with_further_values++;
+    if (count < 3)
+        return true;
+    for (size_t i = 0; i < 3; i++)
+        reader->greatest_channel = CW_MAX(reader->greatest_channel, channels[i]);
     reader->has_lost_colours = options->box || options->inspect;
     cw_list_batch *lists = &reader->colours.vertex_properties;
-    for (; !reader->has_lost_colours && reader->coloured < reader->counts[CW_POOL_POINTS];
-         reader->coloured++) {
-        CW_TRY(reader->coloured + 1 < reader->counts[CW_POOL_POINTS] || cw_add_floats(lists, channels, 3));
+    for (; !reader->has_lost_colours && reader->coloured < vertices_taken(reader); reader->coloured++) {
+        if (reader->coloured + 1 == vertices_taken(reader))
+            CW_TRY(cw_add_floats(lists, channels, 3));
         CW_TRY(cw_list_close(lists));
-        CW_TRY(lists->ends.count < cw_chunk_rows(&reader->import->store->space) ||
-               cw_chunk_store(&reader->colours, NULL));
+        if (lists->ends.count >= cw_chunk_rows(&reader->import->store->space))
+            CW_TRY(cw_chunk_store(&reader->colours, NULL));
     }
     return true;
 }
 
+static bool skip_vertex(obj_reader *reader, const double point[3]) {
+    uint64_t index = reader->counts[CW_POOL_POINTS];
+    if (reader->furthest.key > index)
+        return false; /* an element before it has indices that would have to change */
+    CW_TRY(cw_skip_vertex(reader->import, point, reader->lines.number));
+    reader->counts[CW_POOL_POINTS]++;
+    return cw_push(&reader->skipped, index);
+}
+
+static bool parse_vertex(obj_reader *reader, cw_span line) {
+    double point[3] = {0};
+    if (!cw_take_coordinates(&line, 3, point)) {
+        cw_error_prefix("line %" PRIu64, reader->lines.number);
+        return skip_vertex(reader, point);
+    }
+    reader->counts[CW_POOL_POINTS]++;
+    CW_TRY(cw_append(&reader->batch.pools[CW_POOL_POINTS], point, 3));
+    if (line.size && !add_colour(reader, line))
+        return cw_fail_on_line(&reader->lines);
+    return spool_if_full(reader);
+}
+
+/* A normal or a texture coordinate. */
 static bool parse_row(obj_reader *reader, cw_pool pool, cw_span line) {
     double row[3] = {0};
-    if (pool == CW_POOL_POINTS)
-        CW_TRY(cw_take_coordinates(&line, 3, row));
-    for (size_t i = 0; pool != CW_POOL_POINTS && i < cw_pool_width(pool) && (i == 0 || line.size); i++) {
+    for (size_t i = 0; i < cw_pool_width(pool) && (i == 0 || line.size); i++) {
         CW_TRY(cw_take_real(&line, pool == CW_POOL_NORMALS ? "a normal" : "a texture coordinate", &row[i]));
         if (!isfinite(row[i])) {
             cw_warn_count(&reader->import->store->warnings,
@@ -138,9 +178,14 @@ static bool parse_row(obj_reader *reader, cw_pool pool, cw_span line) {
             row[i] = 0;
         }
     }
+    double depth;
+    if (line.size && pool == CW_POOL_TEXTURE_POINTS && cw_read_extras(line, &depth, 1))
+        reader->texture_depths += depth != 0;
+    else if (line.size)
+        reader->lines_with_further_values++;
     reader->counts[pool]++;
-    return cw_append(&reader->batch.pools[pool], row, cw_pool_width(pool)) &&
-           (pool != CW_POOL_POINTS || line.size == 0 || add_colour(reader, line)) && spool_if_full(reader);
+    CW_TRY(cw_append(&reader->batch.pools[pool], row, cw_pool_width(pool)));
+    return spool_if_full(reader);
 }
 
 static bool parse_corner(const obj_reader *reader, cw_span word, cw_obj_corner *corner) {
@@ -171,8 +216,10 @@ static bool parse_corners(obj_reader *reader, cw_span line) {
         return cw_fail("the element has no vertices; complete or remove the line");
     while (line.size) {
         cw_obj_corner corner;
-        CW_TRY(parse_corner(reader, cw_take_word(&line), &corner) && cw_push(&reader->part.corners, corner));
+        CW_TRY(parse_corner(reader, cw_take_word(&line), &corner));
         greatest = CW_MAX(greatest, corner.indices[CW_POOL_POINTS] + 1);
+        CW_TRY(cw_renumber_corner(&reader->skipped, &corner.indices[CW_POOL_POINTS]));
+        CW_TRY(cw_push(&reader->part.corners, corner));
         reader->has_lost_smoothing |= reader->is_smooth && corner.indices[CW_POOL_NORMALS] == CW_NONE;
     }
     if (greatest > reader->furthest.key)
@@ -234,12 +281,10 @@ static bool parse_line(obj_reader *reader, cw_span line) {
     int first = keyword.data[0] | ('a' - 'A'), second = keyword.size == 2 ? keyword.data[1] | ('a' - 'A') : 0;
     if (keyword.size == 1 && (first == 'f' || first == 'l' || first == 'p'))
         return parse_element(reader, first == 'f' ? CW_SURFACES : first == 'l' ? CW_LINES : CW_POINTS, line);
-    bool is_row = first == 'v' && (keyword.size == 1 || second == 't' || second == 'n');
-    return (is_row ? parse_row(reader,
-                               second == 't'   ? CW_POOL_TEXTURE_POINTS
-                               : second == 'n' ? CW_POOL_NORMALS
-                                               : CW_POOL_POINTS,
-                               line)
+    if (first == 'v' && keyword.size == 1)
+        return parse_vertex(reader, line);
+    bool is_row = first == 'v' && (second == 't' || second == 'n');
+    return (is_row ? parse_row(reader, second == 't' ? CW_POOL_TEXTURE_POINTS : CW_POOL_NORMALS, line)
                    : parse_setting(reader, keyword, line)) ||
            cw_fail_on_line(&reader->lines);
 }
@@ -255,7 +300,8 @@ static bool finish(obj_reader *reader) {
            cw_spool_store(reader->spool, &reader->batch, NULL));
     cw_spool_batch_free(&reader->batch);
     CW_TRY(cw_spool_finish(reader->spool, (cw_spool_options){.keep_unused = true}));
-    if (reader->coloured && cw_input_count(import->store, 0) - import->source.first[0] != vertices)
+    if (reader->coloured &&
+        cw_input_count(import->store, 0) - import->source.first[0] != vertices_taken(reader))
         return cw_fail("line %" PRIu64
                        ": a vertex index is out of range, and skipping its object would part the "
                        "vertices from their colours; mend the file",
@@ -267,9 +313,16 @@ static bool finish(obj_reader *reader) {
                       import->source.name);
     if (reader->has_lost_smoothing)
         cw_warn_about(&import->store->warnings, "left out the smoothing groups of OBJ", import->source.name);
+    cw_warn_of_further_values(import, reader->lines_with_further_values);
+    cw_warn_count(&import->store->warnings, "left out the third value of # texture coordinate{|s} (vt)",
+                  reader->texture_depths);
     import->source.bare = cw_rows(&import->store->owners) == import->source.first_feature &&
                           cw_input_count(import->store, 0) > import->source.first[0];
     CW_SCOPED(cw_mesh_schema_free) cw_mesh_schema schema = {0};
+    schema.has_byte_colours = reader->coloured && reader->greatest_channel >= LEAST_BYTE_CHANNEL;
+    if (schema.has_byte_colours)
+        cw_warn_about(&import->store->notes, "vertex colours are taken to run from 0 to 255",
+                      import->source.name);
     return cw_declare_floats(&schema.of_vertices, reader->coloured ? "red green blue" : "") &&
            cw_append(&schema.side_files, reader->library.paths.items, reader->library.paths.count) &&
            cw_mesh_schema_declare(&schema, import);
@@ -278,7 +331,7 @@ static bool finish(obj_reader *reader) {
 static bool read_obj(cw_import *import, cw_input *input) {
     CW_SCOPED(release)
     obj_reader reader = {import,
-                         {.input = input, .comment = '#', .continues = true},
+                         {.input = input, .comment = '#', .takes_name = cw_obj_takes_name, .continues = true},
                          cw_spool_open(import),
                          .library = {import, &reader.batch},
                          .look = {-1, -1},

@@ -37,15 +37,16 @@ static bool note_source(void *context, uint64_t number, const cw_source *source)
            (!source->bare || cw_intervals_add(&writer->bare_faces, source->first[2], source->count[2]));
 }
 
-static void put_statement(cw_text *text, const char *keyword, cw_span name) {
+static void put_statement(obj_writer *writer, const char *keyword, cw_span name) {
+    cw_text *text = &writer->elements.text;
     cw_put(text, keyword);
-    cw_obj_put_name(text, name);
+    cw_obj_put_name(text, name, &writer->store->warnings);
     cw_put_char(text, '\n');
 }
 
 static void put_group(obj_writer *writer, cw_span name) {
     if (name.size || writer->in_group)
-        put_statement(&writer->elements.text, "g ", name.size ? name : CW_SPAN("default"));
+        put_statement(writer, "g ", name.size ? name : CW_SPAN("default"));
     writer->in_group = name.size > 0;
 }
 
@@ -63,7 +64,7 @@ static bool put_heading(obj_writer *writer, const cw_feature *feature) {
                    : feature->attributes.size > 2 && !cw_span_is(feature->attributes, "null");
     bool continues = part && writer->previous_source == feature->source + 1;
     if (!continues && feature->id.size)
-        put_statement(&writer->elements.text, "o ", feature->id);
+        put_statement(writer, "o ", feature->id);
     else if (!continues && (writer->previous_source || !is_from_obj))
         cw_put_format(&writer->elements.text, "o feature-%" PRIu64 "\n", feature->number + 1);
     put_group(writer, group_name);

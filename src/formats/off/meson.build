@@ -1,4 +1,5 @@
 core_sources += files(
   'read.c',
+  'strokes.c',
   'write.c',
 )

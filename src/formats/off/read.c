@@ -4,6 +4,7 @@
 #include "formats/mesh/placing.h"
 #include "formats/mesh/reading.h"
 #include "formats/off/off.h"
+#include "formats/off/strokes.h"
 
 typedef struct {
     bool has_texture_points, has_colours, has_normals, has_other_dimensions;
@@ -15,15 +16,25 @@ typedef struct {
     cw_mesh_schema schema;
     variant kind;
     uint64_t vertex_count, face_count;
-    cw_words corners;
+    cw_text vertex_fields;
+    cw_text_records records;
+    double point[3]; /* of the vertex at hand */
+    cw_words corners, skipped;
+    cw_off_strokes strokes;
 } off_reader;
 
 static void release(off_reader *reader) {
     cw_free(reader->lines.joined.items);
     cw_chunk_free(&reader->chunk);
     cw_mesh_schema_free(&reader->schema);
+    cw_free(reader->vertex_fields.items);
+    cw_text_records_close(&reader->records);
     cw_free(reader->corners.items);
+    cw_free(reader->skipped.items);
+    cw_off_strokes_close(&reader->strokes);
 }
+
+static const char face_fields[] = {CW_FIELD_LIST, 0};
 
 static bool take_letters(cw_span *line, const char *letters) {
     size_t size = strlen(letters);
@@ -56,6 +67,30 @@ static bool recognise(cw_span start) {
     return take_keyword(&start, &(variant){0});
 }
 
+/* The count of edges may be missing, unless each count has a line of its own. */
+static bool take_counts(off_reader *reader, cw_span *line) {
+    CW_TRY(cw_take_count(line, "the count of vertices", &reader->vertex_count));
+    bool are_apart = line->size == 0;
+    if (are_apart)
+        CW_TRY(cw_lines_next(&reader->lines, line));
+    CW_TRY(cw_take_count(line, "the count of faces", &reader->face_count));
+    if (are_apart && line->size == 0)
+        CW_TRY(cw_lines_next(&reader->lines, line));
+    cw_take_word(line);
+    return true;
+}
+
+static bool open_records(off_reader *reader, cw_span started) {
+    for (size_t i = 0; i < 3 + reader->schema.of_vertices.count; i++)
+        cw_put_char(&reader->vertex_fields, CW_FIELD_VALUE);
+    CW_TRY(!reader->vertex_fields.failed);
+    cw_record_kind kinds[] = {
+        {.count = reader->vertex_count, .fields = cw_text_span(&reader->vertex_fields)},
+        {.count = reader->face_count, .fields = cw_span_of(face_fields)},
+    };
+    return cw_text_records_open(&reader->records, &reader->lines, started, kinds, CW_LENGTH(kinds));
+}
+
 static bool read_header(off_reader *reader) {
     cw_span line;
     CW_TRY(cw_lines_next(&reader->lines, &line));
@@ -64,13 +99,13 @@ static bool read_header(off_reader *reader) {
     variant kind = reader->kind;
     if (kind.has_other_dimensions || take_letters(&line, "BINARY"))
         return cw_fail("binary OFF, 4OFF and nOFF are not read; save it as plain OFF or as PLY");
-    if (!cw_take_count(&line, "the count of vertices", &reader->vertex_count) ||
-        !cw_take_count(&line, "the count of faces", &reader->face_count))
+    if (!take_counts(reader, &line))
         return cw_fail_on_line(&reader->lines);
     cw_properties *properties = &reader->schema.of_vertices;
-    return cw_declare_floats(properties, kind.has_normals ? "nx ny nz" : "") &&
-           cw_declare_floats(properties, kind.has_colours ? CW_CHANNEL_NAMES : "") &&
-           cw_declare_floats(properties, kind.has_texture_points ? "s t" : "");
+    CW_TRY(cw_declare_floats(properties, kind.has_normals ? "nx ny nz" : ""));
+    CW_TRY(cw_declare_floats(properties, kind.has_colours ? CW_CHANNEL_NAMES : ""));
+    CW_TRY(cw_declare_floats(properties, kind.has_texture_points ? "s t" : ""));
+    return open_records(reader, line);
 }
 
 /* Whole numbers run to 255, and numbers with a decimal point to 1. */
@@ -95,7 +130,9 @@ static bool parse_vertex(off_reader *reader, cw_span line) {
     variant kind = reader->kind;
     cw_list_batch *lists = &reader->chunk.vertex_properties;
     double values[6];
-    CW_TRY(cw_take_coordinates(&line, 3, values) && cw_chunk_add_points(&reader->chunk, values, 1));
+    memset(reader->point, 0, sizeof reader->point);
+    CW_TRY(cw_take_coordinates(&line, 3, reader->point));
+    CW_TRY(cw_chunk_add_points(&reader->chunk, reader->point, 1));
     if (reader->schema.of_vertices.count == 0) {
         if (line.size)
             warn_of_extras(reader);
@@ -108,6 +145,8 @@ static bool parse_vertex(off_reader *reader, cw_span line) {
     if (count < last || (kind.has_colours && (channels < 3 || channels > 4)))
         return cw_fail("the keyword of the file promises a colour or texture coordinates here; complete the "
                        "line, or start the file with a plain OFF");
+    if (!kind.has_colours && line.size && (channels || count == 0))
+        warn_of_extras(reader);
     cw_span colour = line;
     for (size_t i = 0; i < channels; i++)
         cw_take_word(&line);
@@ -143,20 +182,35 @@ static bool parse_face(off_reader *reader, cw_span line) {
         CW_TRY(cw_take_integer(&line, "a vertex index", &index));
         if ((uint64_t)index >= reader->vertex_count)
             return cw_fail_index(index, reader->vertex_count);
-        CW_TRY(cw_push(&reader->corners, (uint64_t)index));
+        uint64_t corner = (uint64_t)index;
+        CW_TRY(cw_renumber_corner(&reader->skipped, &corner));
+        CW_TRY(cw_push(&reader->corners, corner));
     }
+    const cw_words *corners = &reader->corners;
+    if (corners->count == 1 || corners->count == 2)
+        CW_TRY(cw_off_strokes_add(&reader->strokes, corners->items[0], corners->items[corners->count - 1]));
     return cw_chunk_add_ring(&reader->chunk, reader->corners.items, reader->corners.count) &&
            add_face_colour(reader, line);
+}
+
+static bool skip_record(off_reader *reader, bool is_face, uint64_t index) {
+    if (is_face)
+        return cw_import_skip(reader->chunk.import, reader->lines.number);
+    CW_TRY(cw_skip_vertex(reader->chunk.import, reader->point, reader->lines.number));
+    return cw_push(&reader->skipped, index);
 }
 
 static bool read_records(off_reader *reader, bool are_faces) {
     uint64_t count = are_faces ? reader->face_count : reader->vertex_count;
     cw_span name = are_faces ? CW_SPAN("face") : CW_SPAN("vertex"), line;
+    cw_span fields = are_faces ? cw_span_of(face_fields) : cw_text_span(&reader->vertex_fields);
     for (uint64_t i = 0; i < count; i++) {
-        CW_TRY(cw_lines_next(&reader->lines, &line) && (line.size || cw_fail_cut_short(name, i, count)));
+        CW_TRY(cw_text_records_next(&reader->records, fields, &line));
+        if (line.size == 0)
+            return cw_fail_cut_short(name, i, count);
         if (!(are_faces ? parse_face : parse_vertex)(reader, line)) {
             cw_error_prefix("line %" PRIu64 ": %s %" PRIu64, reader->lines.number, name.data, i + 1);
-            CW_TRY(are_faces && cw_import_skip(reader->chunk.import, reader->lines.number));
+            CW_TRY(skip_record(reader, are_faces, i));
         }
         CW_TRY(cw_store_if_full(&reader->chunk));
     }
@@ -164,11 +218,18 @@ static bool read_records(off_reader *reader, bool are_faces) {
 }
 
 static bool read_off(cw_import *import, cw_input *input) {
-    CW_SCOPED(release) off_reader reader = {{.input = input, .comment = '#'}, {import}};
+    CW_SCOPED(release)
+    off_reader reader = {.lines = {.input = input, .comment = '#'},
+                         .chunk = {.import = import},
+                         .strokes = {.import = import}};
     import->source.bare = true;
-    return cw_input_decode_text(input) && read_header(&reader) && read_records(&reader, false) &&
-           read_records(&reader, true) && cw_warn_of_leftovers(import, input, &reader.lines) &&
-           cw_mesh_schema_declare(&reader.schema, import);
+    CW_TRY(cw_input_decode_text(input));
+    CW_TRY(read_header(&reader));
+    CW_TRY(read_records(&reader, false));
+    CW_TRY(read_records(&reader, true));
+    CW_TRY(cw_warn_of_leftovers(import, input, &reader.records));
+    CW_TRY(cw_off_strokes_warn(&reader.strokes));
+    return cw_mesh_schema_declare(&reader.schema, import);
 }
 
 const cw_format cw_format_off = {"off", ".off", recognise, read_off, .write = cw_off_write};

@@ -2,6 +2,7 @@
 
 #include "formats/mesh/colours.h"
 #include "formats/mesh/losses.h"
+#include "formats/mesh/overruled.h"
 #include "formats/mesh/polygons.h"
 #include "formats/off/off.h"
 
@@ -28,8 +29,12 @@ static bool put_faces(void *context, const cw_polygons *polygons, cw_text *text)
     uint64_t first = cw_term_cell(polygons->terms[0]),
              last = cw_term_cell(polygons->terms[polygons->count - 1]);
     CW_AUTO_BATCH values = {0};
-    CW_TRY(!writer->face_channels ||
-           cw_mesh_values_read(&writer->values, 2, first, last + 1 - first, &values));
+    CW_AUTO cw_words members = {0};
+    CW_AUTO cw_bytes is_coloured = {0};
+    if (writer->face_channels) {
+        CW_TRY(cw_first_members(writer->values.store, 2, first, last + 1 - first, &members));
+        CW_TRY(cw_mesh_input_values(&writer->values, 2, &members, &values, &is_coloured));
+    }
     const uint64_t *corner = polygons->corners;
     for (size_t i = 0; i < polygons->count; i++) {
         cw_put_integer(text, polygons->sizes[i]);
@@ -37,9 +42,9 @@ static bool put_faces(void *context, const cw_polygons *polygons, cw_text *text)
             cw_put_char(text, ' ');
             cw_put_integer(text, (int64_t)*corner);
         }
-        if (writer->face_channels)
-            cw_put_colour(text, &writer->values.schema.of_faces,
-                          cw_list_items(&values, cw_term_cell(polygons->terms[i]) - first),
+        size_t face = cw_term_cell(polygons->terms[i]) - first;
+        if (writer->face_channels && is_coloured.items[face])
+            cw_put_colour(text, &writer->values.schema.of_faces, cw_list_items(&values, face),
                           writer->face_channels);
         cw_put_char(text, '\n');
     }
@@ -55,6 +60,8 @@ bool cw_off_write(const cw_export *export) {
     writer.face_channels = cw_channel_count(&schema->of_faces);
     unsigned held = (writer.vertex_channels == schema->of_vertices.count ? CW_HOLDS_VERTEX_PROPERTIES : 0U) |
                     (writer.face_channels == schema->of_faces.count ? CW_HOLDS_FACE_PROPERTIES : 0U);
+    if (writer.face_channels)
+        CW_TRY(cw_warn_of_overruled_faces(&writer.values));
     return cw_write_polygons(store, writer.output,
                              &(cw_polygon_writer){false, write_head, put_faces, &writer}) &&
            cw_warn_of_free_cells(

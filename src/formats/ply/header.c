@@ -103,6 +103,10 @@ static bool parse_element(cw_ply_header *header, cw_span line) {
     CW_TRY(cw_take_count(&line, "the count of the element", &element.count));
     if (element.kind == CW_PLY_VERTEX)
         header->vertex_count = element.count;
+    else if (element.kind != CW_PLY_OTHER && element.count && header->vertex_count)
+        header->has_corners_after_vertices = true;
+    else if (element.kind != CW_PLY_OTHER && element.count)
+        header->has_corners_before_vertices = true;
     return cw_push(&header->elements, element);
 }
 

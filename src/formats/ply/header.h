@@ -36,6 +36,7 @@ typedef struct {
     cw_ply_encoding encoding;
     CW_ARRAY(cw_ply_element) elements;
     uint64_t vertex_count;
+    bool has_corners_before_vertices, has_corners_after_vertices;
     cw_mesh_schema schema;
 } cw_ply_header;
 

@@ -2,5 +2,6 @@ core_sources += files(
   'header.c',
   'read.c',
   'records.c',
+  'texture.c',
   'write.c',
 )

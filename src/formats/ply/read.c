@@ -9,6 +9,9 @@ enum { BYTES_PER_ROW = 32 };
 typedef struct {
     cw_import *import;
     cw_lines lines;
+    cw_text_records records; /* in ASCII */
+    cw_span fields;          /* of those of the element */
+    cw_words skipped;        /* vertices */
     cw_ply_header header;
     const cw_ply_element *element;
     uint64_t next;                   /* record of the element */
@@ -24,6 +27,8 @@ static void release(ply_reader *reader) {
     }
     cw_ply_header_free(&reader->header);
     cw_free(reader->lines.joined.items);
+    cw_text_records_close(&reader->records);
+    cw_free(reader->skipped.items);
 }
 
 static bool fail_cut_short(const cw_ply_batch *batch) {
@@ -32,7 +37,9 @@ static bool fail_cut_short(const cw_ply_batch *batch) {
 
 static bool take_lines(ply_reader *reader, cw_ply_batch *batch, size_t wanted) {
     for (cw_span line; batch->count < wanted && batch->bytes.count < reader->most_bytes; batch->count++) {
-        CW_TRY(cw_lines_next(&reader->lines, &line) && (line.size || fail_cut_short(batch)));
+        CW_TRY(cw_text_records_next(&reader->records, reader->fields, &line));
+        if (line.size == 0)
+            return fail_cut_short(batch);
         cw_put_span(&batch->bytes, line);
         cw_put_char(&batch->bytes, '\n');
         CW_TRY(!batch->bytes.failed && cw_push(&batch->lines, reader->lines.number));
@@ -112,6 +119,7 @@ static bool take_batch(void *context, cw_job *job) {
     cw_ply_batch *batch = *own;
     batch->chunk.import = reader->import;
     batch->header = &reader->header;
+    batch->all_skipped = &reader->skipped;
     batch->element = reader->element;
     batch->first = reader->next;
     batch->count = batch->bytes.count = batch->lines.count = 0;
@@ -130,6 +138,47 @@ static bool parse_batch(void *context, cw_job *job) {
            (cw_ply_batch_parse(batch) && cw_chunk_store(&batch->chunk, job));
 }
 
+static bool has_records(const cw_ply_element *element) { return element->count && element->fields.count; }
+
+static bool spell_fields(const cw_ply_element *element, cw_arena *arena, cw_span *fields) {
+    CW_AUTO cw_text text = {0};
+    for (size_t i = 0; i < element->fields.count; i++)
+        cw_put_char(&text, element->fields.items[i].property.length_type ? CW_FIELD_LIST : CW_FIELD_VALUE);
+    return cw_arena_take(arena, &text, fields);
+}
+
+static bool open_text_records(ply_reader *reader) {
+    CW_AUTO CW_ARRAY(cw_record_kind) kinds = {0};
+    for (size_t i = 0; i < reader->header.elements.count; i++) {
+        const cw_ply_element *element = &reader->header.elements.items[i];
+        if (!has_records(element))
+            continue;
+        cw_record_kind kind = {.count = element->count};
+        CW_TRY(spell_fields(element, &reader->import->arena, &kind.fields));
+        CW_TRY(cw_push(&kinds, kind));
+    }
+    return cw_text_records_open(&reader->records, &reader->lines, CW_SPAN(""), kinds.items, kinds.count);
+}
+
+static bool collect_skipped(ply_reader *reader) {
+    for (unsigned worker = 0; worker < reader->import->workers; worker++) {
+        const cw_ply_batch *batch = reader->batches[worker];
+        if (batch && batch->skipped.count)
+            CW_TRY(cw_append(&reader->skipped, batch->skipped.items, batch->skipped.count));
+    }
+    if (reader->skipped.count)
+        reader->skipped.count = cw_sort_distinct(reader->skipped.items, reader->skipped.count);
+    return true;
+}
+
+static bool read_element(ply_reader *reader, const cw_ply_element *element) {
+    reader->element = element;
+    reader->next = 0;
+    CW_TRY(spell_fields(element, &reader->import->arena, &reader->fields));
+    CW_TRY(cw_parallel((cw_work){reader->import->workers, 0, take_batch, parse_batch, reader}));
+    return element->kind != CW_PLY_VERTEX || collect_skipped(reader);
+}
+
 bool cw_ply_read(cw_import *import, cw_input *input) {
     size_t block = cw_chunk_rows(&import->store->space) / 2;
     CW_SCOPED(release)
@@ -137,13 +186,12 @@ bool cw_ply_read(cw_import *import, cw_input *input) {
         import, {.input = input, .comment = '#'}, .most_records = block, .most_bytes = block * BYTES_PER_ROW};
     import->source.bare = true;
     CW_TRY(cw_ply_header_read(&reader.header, import, &reader.lines));
-    for (size_t i = 0; i < reader.header.elements.count; i++) {
-        reader.element = &reader.header.elements.items[i];
-        reader.next = 0;
-        if (reader.element->count && reader.element->fields.count)
-            CW_TRY(cw_parallel((cw_work){import->workers, 0, take_batch, parse_batch, &reader}));
-    }
-    return cw_warn_of_leftovers(import, input,
-                                reader.header.encoding == CW_PLY_ASCII ? &reader.lines : NULL) &&
-           cw_mesh_schema_declare(&reader.header.schema, import);
+    bool is_text = reader.header.encoding == CW_PLY_ASCII;
+    if (is_text)
+        CW_TRY(open_text_records(&reader));
+    for (size_t i = 0; i < reader.header.elements.count; i++)
+        if (has_records(&reader.header.elements.items[i]))
+            CW_TRY(read_element(&reader, &reader.header.elements.items[i]));
+    CW_TRY(cw_warn_of_leftovers(import, input, is_text ? &reader.records : NULL));
+    return cw_mesh_schema_declare(&reader.header.schema, import);
 }

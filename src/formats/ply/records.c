@@ -1,6 +1,8 @@
 #include "formats/ply/records.h"
 
+#include <errno.h>
 #include <inttypes.h>
+#include <stdlib.h>
 
 #include "formats/mesh/placing.h"
 #include "formats/mesh/reading.h"
@@ -11,6 +13,7 @@ void cw_ply_batch_free(cw_ply_batch *batch) {
     cw_free(batch->bytes.items);
     cw_free(batch->lines.items);
     cw_free(batch->corners.items);
+    cw_free(batch->skipped.items);
     cw_chunk_free(&batch->chunk);
 }
 
@@ -54,11 +57,30 @@ static bool take_corner(cursor *from, cw_value_type type, cw_words *corners) {
     return cw_push(corners, (uint64_t)index);
 }
 
+/* A double would round these. False, without an error, unless the next word is plain digits in range. The
+ * line ends with LF. */
+static bool take_long_integer(cw_span *line, cw_value_type type, uint64_t *word) {
+    if (line->size == 0 || (type != CW_INT64 && type != CW_UINT64) ||
+        (type == CW_UINT64 && line->data[0] == '-'))
+        return false;
+    cw_span rest = *line;
+    cw_span digits = cw_take_word(&rest);
+    char *end;
+    errno = 0;
+    *word = type == CW_INT64 ? (uint64_t)strtoll(digits.data, &end, 10) : strtoull(digits.data, &end, 10);
+    if (errno || end != digits.data + digits.size)
+        return false;
+    *line = rest;
+    return true;
+}
+
 static bool take_kept(cursor *from, cw_value_type type, cw_words *values) {
     if (from->encoding != CW_PLY_ASCII)
         return cw_push(values, take_binary(from, type));
     double real;
     uint64_t word;
+    if (take_long_integer(&from->rest, type, &word))
+        return cw_push(values, word);
     return cw_take_real(&from->rest, "a property", &real) && cw_value_word(type, real, &word) &&
            cw_push(values, word);
 }
@@ -86,12 +108,15 @@ static bool take_field(cw_ply_batch *batch, cursor *from, const cw_ply_field *fi
     return true;
 }
 
-static bool check_corners(const cw_ply_batch *batch) {
+static bool resolve_corners(cw_ply_batch *batch) {
     uint64_t vertices = batch->header->vertex_count;
     for (size_t i = 0; i < batch->corners.count; i++) {
         uint64_t corner = batch->corners.items[i];
-        if (corner >= vertices && (corner != END_OF_STRIP || batch->element->kind != CW_PLY_STRIPS))
+        if (corner == END_OF_STRIP && batch->element->kind == CW_PLY_STRIPS)
+            continue;
+        if (corner >= vertices)
             return cw_fail_index((int64_t)corner, vertices);
+        CW_TRY(cw_renumber_corner(batch->all_skipped, &batch->corners.items[i]));
     }
     return true;
 }
@@ -126,11 +151,12 @@ static bool add_cells(cw_ply_batch *batch, const double point[3]) {
 /* In binary, the cursor passes the whole record even if its data is at fault. */
 static bool parse_record(cw_ply_batch *batch, cursor *from, cw_list_batch *values) {
     const cw_ply_element *element = batch->element;
-    double point[3] = {0};
+    double *point = batch->point;
+    memset(point, 0, sizeof batch->point);
     batch->corners.count = 0;
     for (size_t i = 0; i < element->fields.count; i++)
         CW_TRY(take_field(batch, from, &element->fields.items[i], point, &values->items));
-    CW_TRY(check_corners(batch));
+    CW_TRY(resolve_corners(batch));
     CW_TRY(add_cells(batch, point));
     if (!element->keeps_values)
         return true;
@@ -141,7 +167,19 @@ static bool parse_record(cw_ply_batch *batch, cursor *from, cw_list_batch *value
     return cw_list_close(values);
 }
 
+static bool skip_record(cw_ply_batch *batch, uint64_t index) {
+    if (batch->element->kind != CW_PLY_VERTEX)
+        return cw_import_skip(batch->chunk.import, index + 1);
+    if (batch->header->has_corners_before_vertices)
+        return false; /* they are stored with indices that would have to change */
+    CW_TRY(cw_skip_vertex(batch->chunk.import, batch->point, index + 1));
+    if (batch->header->has_corners_after_vertices)
+        CW_TRY(cw_push(&batch->skipped, index));
+    return true;
+}
+
 static bool parse_any(cw_ply_batch *batch) {
+    uint64_t longer_lines = 0;
     const cw_ply_element *element = batch->element;
     bool is_vertex = element->kind == CW_PLY_VERTEX;
     cw_list_batch *values = is_vertex ? &batch->chunk.vertex_properties : &batch->chunk.face_properties;
@@ -153,14 +191,17 @@ static bool parse_any(cw_ply_batch *batch) {
             from.rest = (cw_span){line, (size_t)(end - line)};
             line = end + 1;
         }
-        if (parse_record(batch, &from, values))
+        if (parse_record(batch, &from, values)) {
+            longer_lines += from.encoding == CW_PLY_ASCII && from.rest.size;
             continue;
+        }
         values->items.count = cw_list_start(values, values->ends.count);
         cw_error_prefix("%.*s %" PRIu64, CW_SHOW(element->name), batch->first + i + 1);
         if (from.encoding == CW_PLY_ASCII)
             cw_error_prefix("line %" PRIu64, batch->lines.items[i]);
-        CW_TRY(!is_vertex && cw_import_skip(batch->chunk.import, batch->first + i + 1));
+        CW_TRY(skip_record(batch, batch->first + i));
     }
+    cw_warn_of_further_values(batch->chunk.import, longer_lines);
     return true;
 }
 
@@ -222,7 +263,7 @@ bool cw_ply_batch_parse(cw_ply_batch *batch) {
     if (batch->header->encoding != CW_PLY_LITTLE_ENDIAN)
         return parse_any(batch);
     bool done = false;
-    if (has_bare_rings(element)) {
+    if (has_bare_rings(element) && batch->all_skipped->count == 0) {
         CW_TRY(add_bare_rings(batch, &done));
     } else if (has_bare_points(element, CW_FLOAT64) || has_bare_points(element, CW_FLOAT32)) {
         done = element->record_size == 3 * sizeof(float)

@@ -1,9 +1,11 @@
 #include <inttypes.h>
 
 #include "formats/mesh/losses.h"
+#include "formats/mesh/overruled.h"
 #include "formats/mesh/polygons.h"
 #include "formats/mesh/rows.h"
 #include "formats/ply/header.h"
+#include "formats/ply/texture.h"
 #include "io/path.h"
 #include "result/complex.h"
 
@@ -11,6 +13,7 @@ typedef struct {
     const cw_export *export;
     cw_output *output;
     cw_mesh_values values;
+    cw_ply_texture texture;
     cw_column free_edges;
     cw_polygon_writer polygons;
 } ply_writer;
@@ -24,25 +27,65 @@ static cw_value_type size_type(const ply_writer *writer) {
     return writer->polygons.most_corners <= UINT8_MAX ? CW_UINT8 : CW_UINT32;
 }
 
-/* `corners` is what a face has now. Texture coordinates fit only if it has as many as before. */
-static void put_values(cw_store *store, const cw_properties *properties, const uint64_t *words,
-                       size_t corners, cw_text *text) {
+static bool is_moved_to_faces(const ply_writer *writer, size_t vertex_property) {
+    const cw_ply_texture *texture = &writer->texture;
+    return texture->moves_to_faces &&
+           (vertex_property == texture->of_vertices[0] || vertex_property == texture->of_vertices[1]);
+}
+
+static void put_property(cw_text *text, const cw_property *property, const uint64_t *words) {
+    uint64_t length = 1;
+    if (property->length_type) {
+        uint64_t word;
+        length = *words++;
+        cw_value_word(property->length_type, (double)length, &word);
+        cw_put_value(text, property->length_type, word);
+    }
+    for (size_t i = 0; i < length; i++)
+        cw_put_value(text, property->type, words[i]);
+}
+
+static void put_vertex_values(const ply_writer *writer, const uint64_t *words, cw_text *text) {
+    const cw_properties *properties = &writer->values.schema.of_vertices;
+    for (size_t i = 0; i < properties->count; i++) {
+        if (!is_moved_to_faces(writer, i))
+            put_property(text, &properties->items[i], words);
+        words += cw_property_size(&properties->items[i], words);
+    }
+}
+
+/* Texture coordinates fit only if there are two for each of the corners that the face has now. */
+static void put_texcoord(const ply_writer *writer, const cw_property *property, const uint64_t *list,
+                         size_t corners, cw_text *text) {
+    static const uint64_t empty[] = {0};
+    cw_warnings *warnings = &writer->export->store->warnings;
+    if (*list != 2 * corners) {
+        cw_warn_count(warnings,
+                      "# {face has|faces have} gained or lost corners, and {is|are} left without texcoord",
+                      1);
+        list = empty;
+    } else if (property->length_type == CW_UINT8 && *list > UINT8_MAX) {
+        cw_warn_count(warnings,
+                      "# {face has|faces have} too many corners, and {is|are} left without texcoord", 1);
+        list = empty;
+    }
+    put_property(text, property, list);
+}
+
+/* `from_vertices` is the texcoord for a face that has none of its own, or NULL. */
+static void put_face_values(const ply_writer *writer, const uint64_t *words, const uint64_t *from_vertices,
+                            size_t corners, cw_text *text) {
+    const cw_properties *properties = &writer->values.schema.of_faces;
     for (size_t i = 0; i < properties->count; i++) {
         const cw_property *property = &properties->items[i];
-        uint64_t length = property->length_type ? *words++ : 1, written = length, word;
-        if (property->length_type) {
-            if (corners && length && length != 2 * corners && cw_span_is(property->name, "texcoord")) {
-                cw_warn_count(
-                    &store->warnings,
-                    "# {face has|faces have} gained or lost corners, and {is|are} left without texcoord", 1);
-                written = 0;
-            }
-            cw_value_word(property->length_type, (double)written, &word);
-            cw_put_value(text, property->length_type, word);
-        }
-        for (size_t k = 0; k < written; k++)
-            cw_put_value(text, property->type, words[k]);
-        words += length;
+        bool is_texcoord = property->length_type && cw_span_is(property->name, "texcoord");
+        if (is_texcoord && *words)
+            put_texcoord(writer, property, words, corners, text);
+        else if (is_texcoord && from_vertices)
+            put_texcoord(writer, property, from_vertices, corners, text);
+        else
+            put_property(text, property, words);
+        words += cw_property_size(property, words);
     }
 }
 
@@ -65,7 +108,7 @@ static bool put_vertices(void *context, uint64_t first, size_t count, const uint
         CW_TRY(i % step ||
                cw_mesh_values_read(&writer->values, 0, first + i, CW_MIN(step, count - i), &values));
         cw_put_bytes(text, positions[i].point, size);
-        put_values(writer->export->store, properties, cw_list_items(&values, i % step), 0, text);
+        put_vertex_values(writer, cw_list_items(&values, i % step), text);
     }
     return true;
 }
@@ -86,6 +129,10 @@ static bool put_faces(void *context, const cw_polygons *polygons, cw_text *text)
     CW_AUTO_BATCH values = {0};
     CW_TRY(properties->count == 0 ||
            cw_mesh_values_read(&writer->values, 2, first, last + 1 - first, &values));
+    CW_AUTO_BATCH textured = {0};
+    CW_AUTO cw_words texcoord = {0};
+    if (writer->texture.moves_to_faces)
+        CW_TRY(cw_ply_texture_read(&writer->texture, first, last + 1 - first, &textured));
     const uint64_t *corners = polygons->corners;
     size_t size_bytes = cw_value_size(size_type(writer));
     for (size_t i = 0; i < polygons->count; corners += polygons->sizes[i++]) {
@@ -93,9 +140,12 @@ static bool put_faces(void *context, const cw_polygons *polygons, cw_text *text)
         char *room = cw_text_room(text, 4 + 4 * (size_t)size);
         CW_TRY(room);
         text->count += (size_t)(put_ring(room, corners, size, size_bytes) - room);
-        if (properties->count)
-            put_values(writer->export->store, properties,
-                       cw_list_items(&values, cw_term_cell(polygons->terms[i]) - first), size, text);
+        if (properties->count == 0)
+            continue;
+        size_t face = cw_term_cell(polygons->terms[i]) - first;
+        if (writer->texture.moves_to_faces)
+            CW_TRY(cw_ply_texture_list(&textured, face, corners, size, &texcoord));
+        put_face_values(writer, cw_list_items(&values, face), texcoord.items, size, text);
     }
     return true;
 }
@@ -107,14 +157,12 @@ static bool put_edges(void *context, uint64_t first, size_t count, const uint64_
     return true;
 }
 
-static void put_declarations(cw_text *text, const cw_properties *properties) {
-    for (size_t i = 0; i < properties->count; i++) {
-        cw_put(text, "property ");
-        cw_put_property_type(text, properties->items[i]);
-        cw_put_char(text, ' ');
-        cw_put_span(text, properties->items[i].name);
-        cw_put_char(text, '\n');
-    }
+static void put_declaration(cw_text *text, cw_property property) {
+    cw_put(text, "property ");
+    cw_put_property_type(text, property);
+    cw_put_char(text, ' ');
+    cw_put_span(text, property.name);
+    cw_put_char(text, '\n');
 }
 
 static bool write_head(void *context, uint64_t faces) {
@@ -134,10 +182,13 @@ static bool write_head(void *context, uint64_t faces) {
     cw_put_format(&text,
                   "element vertex %" PRIu64 "\nproperty double x\nproperty double y\nproperty double z\n",
                   vertices);
-    put_declarations(&text, &schema->of_vertices);
+    for (size_t i = 0; i < schema->of_vertices.count; i++)
+        if (!is_moved_to_faces(writer, i))
+            put_declaration(&text, schema->of_vertices.items[i]);
     cw_put_format(&text, "element face %" PRIu64 "\nproperty list %s %s vertex_indices\n", faces,
                   cw_value_type_name(size_type(writer)), index_type);
-    put_declarations(&text, &schema->of_faces);
+    for (size_t i = 0; i < schema->of_faces.count; i++)
+        put_declaration(&text, schema->of_faces.items[i]);
     if (edges)
         cw_put_format(&text, "element edge %" PRIu64 "\nproperty %s vertex1\nproperty %s vertex2\n", edges,
                       index_type, index_type);
@@ -154,6 +205,8 @@ bool cw_ply_write(const cw_export *export) {
     CW_SCOPED(release) ply_writer writer = {export, .polygons = {false, write_head, put_faces, &writer}};
     CW_TRY((writer.output = cw_outputs_add(export->outputs, export->path)) &&
            cw_mesh_values_open(&writer.values, store) && cw_free_cells(store, 1, &writer.free_edges));
+    CW_TRY(cw_warn_of_overruled_faces(&writer.values));
+    CW_TRY(cw_ply_texture_open(&writer.texture, &writer.values));
     return cw_write_polygons(store, writer.output, &writer.polygons) &&
            cw_write_edges(store, &writer.free_edges, writer.output, put_edges, NULL) &&
            cw_warn_of_losses(store, CW_HOLDS_VERTEX_PROPERTIES | CW_HOLDS_FACE_PROPERTIES,
