@@ -11,6 +11,8 @@ from ezdxf.render import MeshBuilder
 from files_mesh import rings_without_holes
 from model import HANDLE, Face, Feature, Ring, Scene, as_point, face_of_rings
 
+NO_LAYER = "0"
+
 
 def draw_mesh(space: Modelspace, faces: list[Face], style: dict, random: Random) -> None:
     rings = [ring for face in faces for ring in rings_without_holes(face, 4)]
@@ -41,7 +43,7 @@ def write_dxf(scene: Scene, path: Path, random: Random) -> None:
     drawing = ezdxf.new(random.choice(["R2000", "R2010"]) if layers.isascii() else "R2010")
     space = drawing.modelspace()
     for feature in scene.features:
-        style = {"layer": feature.attributes.get("Layer") or "0"}
+        style = {"layer": feature.attributes.get("Layer") or NO_LAYER}
         if feature.is_body:
             draw_mesh(space, feature.faces, style, random)
         else:
@@ -91,5 +93,5 @@ def read_dxf(path: Path) -> Scene:
     for entity in ezdxf.readfile(path).modelspace():
         features.append(feature_of(entity))
         layer = ezdxf.decode_dxf_unicode(entity.dxf.layer)
-        features[-1].attributes = {"Layer": layer, HANDLE: entity.dxf.handle}
+        features[-1].attributes = {"Layer": None if layer == NO_LAYER else layer, HANDLE: entity.dxf.handle}
     return Scene(features)

@@ -187,15 +187,15 @@ def read_layer(layer: ogr.Layer) -> Scene:
     return Scene(features, int(code) if code else None)
 
 
-def read_table(path: Path) -> Scene:
-    dataset = ogr.Open(str(path))
-    assert dataset and dataset.GetLayerCount() == 1, "OGR does not find one layer"
+def read_table(path: Path, options: tuple[str, ...] = ()) -> Scene:
+    dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR, open_options=options)
+    assert dataset.GetLayerCount() == 1, "OGR does not find one layer"
     return read_layer(dataset.GetLayer())
 
 
 def read_shapefile(path: Path) -> Scene:
     """Reads the files for other kinds of geometry too."""
-    scene = read_table(path)
+    scene = read_table(path, ("ADJUST_TYPE=YES",))  # or OGR reads 19 digits as a real
     for feature in scene.features:
         feature.is_body = path.read_bytes()[SHAPE_TYPE_OFFSET] == MULTIPATCH
     for other in sorted(path.parent.glob(path.stem + "_*.shp")):

@@ -1,5 +1,6 @@
 """The formats. A new row joins the test as a source, if it has a writer, and as a target."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,7 +25,8 @@ class Format:
     read: Callable[[Path], Scene]
     winding: str = "anticlockwise"  # of the outlines of a map, seen from above; or "clockwise", or "any"
     keeps_winding_of: tuple[str, ...] = ()  # the sources whose rings stay as they are
-    faces: str = "with holes"  # or "without holes", or "triangles"
+    has_holes: bool = True  # in every face that it can hold
+    most_corners: float = math.inf  # that a face is sure to keep
     has_features: bool = True  # or only cells, so that lines have no direction and faces no owner
     has_dates: bool = False  # as a type apart from text
     check_schema: Callable[[Path], list[str]] | None = None
@@ -33,8 +35,8 @@ class Format:
 GEOJSON = {"keeps_winding_of": ("geojson", "geojsonseq")}
 CITYJSON = {"check_schema": schema_errors}
 TABLE = {"has_dates": True}
-MESH = {"faces": "without holes", "has_features": False}
-STL = {"faces": "triangles", "has_features": False}
+MESH = {"has_holes": False, "has_features": False}
+STL = MESH | {"most_corners": 3}
 
 FORMATS = [
     Format("cityjson", ".city.json", write_cityjson, read_cityjson, **CITYJSON),
@@ -46,7 +48,7 @@ FORMATS = [
     Format("topology", ".topo.gpkg", None, read_topology, has_features=False),
     Format("shapefile", ".shp", write_shapefile, read_shapefile, winding="clockwise", **TABLE),
     Format("flatgeobuf", ".fgb", write_flatgeobuf, read_table, winding="any", **TABLE),
-    Format("dxf", ".dxf", write_dxf, read_dxf, winding="any", faces="without holes"),
+    Format("dxf", ".dxf", write_dxf, read_dxf, winding="any", has_holes=False, most_corners=4),
     Format("obj", ".obj", write_obj, read_obj, **MESH),
     Format("ply", ".ply", write_ply, read_ply, **MESH),
     Format("off", ".off", write_off, read_off, **MESH),

@@ -48,21 +48,21 @@ def judge_corners(trip: Trip, before: Plot, after: Plot) -> Iterator[Finding]:
 
 
 def judge_faces(trip: Trip, before: Plot, after: Plot) -> Iterator[Finding]:
-    """Faces keep their number and their rings' sizes, but for those that the format must cut."""
+    """Faces keep their number and their rings' sizes, but for those that the format cannot hold."""
 
     def sizes(face: Face) -> tuple[int, ...]:
         return len(face.rings[0]), *sorted(map(len, face.rings[1:]))
 
-    def must_be_cut(rings: tuple[int, ...]) -> bool:
-        return {"triangles": rings != (3,), "without holes": len(rings) > 1}.get(trip.target.faces, False)
+    def may_be_cut(rings: tuple[int, ...]) -> bool:
+        return rings[0] > trip.target.most_corners or (len(rings) > 1 and not trip.target.has_holes)
 
     old, new = (Counter(map(sizes, plot.faces)) for plot in (before, after))
     gone, come = old - new, new - old
-    is_cut = gone and all(map(must_be_cut, gone)) and set(come) == {(3,)}
+    is_cut = gone and all(map(may_be_cut, gone)) and set(come) == {(3,)}
     if old != new and not is_cut:
         yield Finding("faces", f"rings of the sizes {dict(gone)} became {dict(come)}")
-    elif any(len(rings) > 1 for rings in gone):
-        yield Finding("holes", "faces were cut", may_be_silent=trip.target.faces == "triangles")
+    elif is_cut:
+        yield Finding("whole faces", f"{gone.total()} were cut", may_be_silent=trip.target.most_corners == 3)
 
 
 def polygon_in_its_plane(face: Face) -> Polygon:
@@ -74,34 +74,40 @@ def polygon_in_its_plane(face: Face) -> Polygon:
 def judge_validity(trip: Trip, before: Plot, after: Plot) -> Iterator[Finding]:
     """All faces that are made are valid, and so is each feature of a map as a whole."""
     shapes = [polygon_in_its_plane(face) for face in after.faces]
-    if not before.is_body and trip.target.has_features and trip.target.faces == "with holes":
-        shapes += [MultiPolygon(list(map(polygon_in_its_plane, owner.faces))) for owner in after.owners]
+    if not before.is_body and trip.target.has_features and trip.target.has_holes:
+        shapes += [MultiPolygon(list(map(polygon_in_its_plane, each.faces))) for each in after.features]
     for shape in shapes:
         if not shape.is_valid:
             yield Finding("validity", explain_validity(shape))
 
 
-def windings(plot: Plot) -> set[tuple[str, bool]]:
-    """Which ways its outlines and its holes run, where True is anticlockwise."""
-    rings = (ring for face in plot.faces for ring in enumerate(face.rings))
+def windings(faces: list[Face]) -> set[tuple[str, bool]]:
+    """Which ways the outlines and the holes run, where True is anticlockwise."""
+    rings = (ring for face in faces for ring in enumerate(face.rings))
     return {("a hole" if number else "an outline", faces_up(ring)) for number, ring in rings}
 
 
-def judge_winding(trip: Trip, before: Plot, after: Plot) -> Iterator[Finding]:
-    """A map follows the format's rule. The signed volume has judged a body's outlines."""
+def judge_winding_of_map(trip: Trip, before: Plot, after: Plot) -> Iterator[Finding]:
     if before.is_body:
-        for face in after.faces:
-            if any(normal(hole) @ normal(face.rings[0]) > 0 for hole in face.rings[1:]):
-                yield Finding("winding", "a hole runs as its outline does")
         return
-    rule = "anticlockwise" if after.is_body else trip.target.winding  # a map that has become a mesh faces up
-    if rule == "any":
+    for feature in after.features:
+        rule = "anticlockwise" if feature.is_body else trip.target.winding  # as a mesh, a map faces up
+        if rule == "any":
+            continue
+        allowed = {("an outline", rule == "anticlockwise"), ("a hole", rule == "clockwise")}
+        if trip.source.name in trip.target.keeps_winding_of:
+            allowed = windings(before.faces)
+        for ring, is_up in sorted(windings(feature.faces) - allowed):
+            yield Finding("winding", f"{ring} runs {'anticlockwise' if is_up else 'clockwise'}")
+
+
+def judge_winding_of_body(trip: Trip, before: Plot, after: Plot) -> Iterator[Finding]:
+    """The signed volume has judged the outlines."""
+    if not before.is_body:
         return
-    allowed = {("an outline", rule == "anticlockwise"), ("a hole", rule == "clockwise")}
-    if trip.source.name in trip.target.keeps_winding_of:
-        allowed = windings(before)
-    for ring, is_up in sorted(windings(after) - allowed):
-        yield Finding("winding", f"{ring} runs {'anticlockwise' if is_up else 'clockwise'}")
+    for face in after.faces:
+        if any(normal(hole) @ normal(face.rings[0]) > 0 for hole in face.rings[1:]):
+            yield Finding("winding", "a hole of a body runs as its outline does")
 
 
 def judge_lines(trip: Trip, before: Plot, after: Plot) -> Iterator[Finding]:
@@ -123,6 +129,6 @@ def judge_points(trip: Trip, before: Plot, after: Plot) -> Iterator[Finding]:
 
 
 def judge_solids(trip: Trip, before: Plot, after: Plot) -> Iterator[Finding]:
-    old, new = (any(owner.is_solid for owner in plot.owners) for plot in (before, after))
+    old, new = (any(feature.is_solid for feature in plot.features) for plot in (before, after))
     if old and not new:
         yield Finding("solids", "one became its faces")

@@ -11,7 +11,6 @@ from plots import NOWHERE, Plot
 from trip import Trip
 
 KIND_OF_LABEL = {ID: "ids", TYPE: "object types", LOD: "LoDs"}
-DEFAULT_LAYER = "0"  # of a drawing
 
 
 def is_same(old: object, new: object) -> bool:
@@ -50,7 +49,7 @@ def new_names(trip: Trip) -> dict[str, str]:
 
 def values_in(plot: Plot, name: str) -> list:
     """The different values of the plot's features, where a missing one is null."""
-    values = (owner.attributes.get(name) for owner in plot.owners)
+    values = (feature.attributes.get(name) for feature in plot.features)
     return list({repr(value): value for value in values if value is not None}.values())
 
 
@@ -70,7 +69,7 @@ def judge_value(trip: Trip, name: str, old: object, candidates: list) -> Iterato
 def judge_attributes(trip: Trip, before: Plot, after: Plot) -> Iterator[Finding]:
     renamed = new_names(trip)
     kept = names_in(trip.after)
-    is_left_out = not after.owners  # its attributes go with it, and that is one loss
+    is_left_out = not after.features  # its attributes go with it, and that is one loss
     for name in names_in(trip.before):
         new_name = renamed.get(name, name)
         old, new = values_in(before, name), values_in(after, new_name)
@@ -80,18 +79,18 @@ def judge_attributes(trip: Trip, before: Plot, after: Plot) -> Iterator[Finding]
             if old != new:
                 yield Finding("attributes", f"{name} changed", may_be_silent=True)
         elif new_name not in kept or is_left_out:
-            if any(name in owner.attributes for owner in before.owners):
+            if any(name in feature.attributes for feature in before.features):
                 kind = KIND_OF_LABEL.get(name, "attributes")
                 yield Finding(kind, f"{name} went", may_be_silent=is_left_out or not old)
         elif old:
             for value in old:
                 yield from judge_value(trip, name, value, new)
-        elif new and name not in KIND_OF_LABEL and new != [DEFAULT_LAYER]:
+        elif new and name not in KIND_OF_LABEL:
             yield Finding("value", f"{name}: null became {new!r:.60}", name)
 
 
 def judge_features_without_geometry(trip: Trip) -> Iterator[Finding]:
     for number, before, after in trip.plots():
-        if number == NOWHERE and len(before.owners) != len(after.owners):
-            detail = f"{len(before.owners)} became {len(after.owners)}"
+        if number == NOWHERE and len(before.features) != len(after.features):
+            detail = f"{len(before.features)} became {len(after.features)}"
             yield Finding("features without geometry", detail, may_be_silent=not trip.target.has_features)

@@ -71,6 +71,7 @@ CASES = [
     (make_hole_a_part, [], "wrong validity"),
     (lambda scene: rings(scene)[0].reverse(), [], "wrong winding: an outline"),
     (lambda scene: rings(scene)[1].reverse(), [], "wrong winding: a hole"),
+    (lambda scene: rings(scene, BODY).append(square(7.5, 0.5, 1)[::-1]), [], "wrong winding: a hole of a"),
     (lambda scene: scene.features[ROAD].lines[0].reverse(), [], "wrong segments"),
     (lambda scene: scene.features[WELL].points.pop(), [], "wrong positions"),
     (lambda scene: setattr(scene, "epsg", 4326), [], "wrong EPSG code"),

@@ -1,7 +1,7 @@
 """Sorts what a file holds by the plots of its site, so that two files compare feature by feature."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from make_scenes import Site
 from model import Face, Feature, Point, Scene
@@ -11,31 +11,39 @@ NOWHERE = -1  # the plot of features without geometry
 
 @dataclass
 class Plot:
-    faces: list[Face] = field(default_factory=list)
-    segments: list[tuple[Point, Point]] = field(default_factory=list)
-    points: list[Point] = field(default_factory=list)
-    owners: list[Feature] = field(default_factory=list)
+    features: list[Feature] = field(default_factory=list)  # each with only the geometry that lies here
     is_body: bool = False
+
+    @property
+    def faces(self) -> list[Face]:
+        return [face for feature in self.features for face in feature.faces]
+
+    @property
+    def segments(self) -> list[tuple[Point, Point]]:
+        return [pair for feature in self.features for line in feature.lines for pair in zip(line, line[1:])]
+
+    @property
+    def points(self) -> list[Point]:
+        return [point for feature in self.features for point in feature.points]
+
+
+def divide(feature: Feature, site: Site) -> dict[int, Feature]:
+    if not feature.positions():
+        return {NOWHERE: feature} if feature.attributes else {}
+    shares = defaultdict(lambda: replace(feature, faces=[], lines=[], points=[]))
+    for face in feature.faces:
+        shares[site.plot_of(face.rings[0])].faces.append(face)
+    for line in feature.lines:
+        shares[site.plot_of(line)].lines.append(line)
+    for point in feature.points:
+        shares[site.plot_of([point])].points.append(point)
+    return shares
 
 
 def plots_of(scene: Scene, site: Site) -> dict[int, Plot]:
     plots = defaultdict(Plot)
     for feature in scene.features:
-        numbers = set()
-
-        def plot_of(path: list[Point]) -> Plot:
-            numbers.add(site.plot_of(path))
-            return plots[site.plot_of(path)]
-
-        for face in feature.faces:
-            plot_of(face.rings[0]).faces.append(face)
-        for line in feature.lines:
-            plot_of(line).segments += zip(line, line[1:])
-        for point in feature.points:
-            plot_of([point]).points.append(point)
-        if not numbers and feature.attributes:
-            numbers.add(NOWHERE)
-        for number in numbers:
-            plots[number].owners.append(feature)
-            plots[number].is_body |= feature.is_body
+        for number, share in divide(feature, site).items():
+            plots[number].features.append(share)
+            plots[number].is_body |= share.is_body
     return plots
