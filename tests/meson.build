@@ -98,3 +98,5 @@ foreach name : lua_tests
     )
   endif
 endforeach
+
+subdir('shape')

@@ -94,6 +94,7 @@ local PIECE = {
   lines = check.table,
   faces = check.table,
   solids = check.table,
+  upward = check.flag,
   chains = check.table,
 }
 

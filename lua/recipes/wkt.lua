@@ -95,6 +95,7 @@ local function add(row)
   local piece = piece_of(take(row, args.geometry, "--geometry"))
   piece.id = args.id and take(row, args.id, "--id")
   piece.crs, piece.attributes = args.crs, row
+  piece.upward = true
   store:add(piece)
 end
 

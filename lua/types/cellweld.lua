@@ -137,6 +137,7 @@ function Store:import(inputs, options) end
 ---@field lines? integer[][]
 ---@field faces? cellweld.Face[]
 ---@field solids? cellweld.Face[][]
+---@field upward? boolean its faces belong to a map however they are wound, unless their shape makes a body
 ---@field chains? integer[][][] for each dimension from 1, its cells as signed numbers of their facets
 ---@field id? string|integer
 ---@field attributes? table<string, any>

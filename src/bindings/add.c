@@ -3,6 +3,7 @@
 #include "bindings/handle.h"
 #include "bindings/module.h"
 #include "import/crs.h"
+#include "model/body.h"
 
 enum { HANDLE = 1, PIECE, ATTRIBUTES };
 
@@ -173,6 +174,12 @@ static void make_room(const piece *in, cw_geometry *geometry) {
     geometry->corner_count = 0;
 }
 
+/* A recipe may add a body face by face, so a face with heights looks down on purpose unless it says
+ * otherwise. */
+static bool may_be_map(const piece *in, const cw_geometry *geometry) {
+    return in->flat || cw_lua_flag_field(in->L, PIECE, "upward") || !cw_geometry_looks_down(geometry);
+}
+
 /* False if the piece has none of this kind. */
 static bool read_geometry(const piece *in, cw_geometry_kind kind, cw_geometry *geometry) {
     static const struct {
@@ -183,15 +190,12 @@ static bool read_geometry(const piece *in, cw_geometry_kind kind, cw_geometry *g
     size_t count =
         lua_getfield(in->L, PIECE, list.name) == LUA_TNIL ? 0 : list_size(in->L, &list, 0, list.name);
     if (count) {
-        *geometry = (cw_geometry){kind,
-                                  count == 1 ? CW_SINGLE : CW_MULTI,
-                                  CW_OWN,
-                                  .flat = in->flat,
-                                  .upward = kind == CW_SURFACES,
+        *geometry = (cw_geometry){kind, count == 1 ? CW_SINGLE : CW_MULTI, CW_OWN, .flat = in->flat,
                                   .lod = cw_span_of(cw_lua_string_field(in->L, PIECE, "lod"))};
         read_parts(in, &list, count, kinds[kind].read, geometry);
         make_room(in, geometry);
         read_parts(in, &list, count, kinds[kind].read, geometry);
+        geometry->upward = kind == CW_SURFACES && may_be_map(in, geometry);
     }
     lua_pop(in->L, 1);
     return count > 0;

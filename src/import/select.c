@@ -43,7 +43,8 @@ static bool has_wanted_lod(cw_import *import, const cw_geometry *geometry) {
 
 void cw_chunk_mirror_faces(cw_chunk *chunk) {
     const cw_import *import = chunk->import;
-    if (!import->source.bare || import->orientation == CW_UNORIENTED ||
+    bool has_bare_faces = import->source.bare || chunk->has_raw_chains;
+    if (!has_bare_faces || import->orientation == CW_UNORIENTED ||
         !cw_transform_mirrors(import->options->transform))
         return;
     for (size_t face = 0; face < chunk->cells[2].ends.count; face++) {
@@ -102,6 +103,11 @@ bool cw_chunk_select(cw_chunk *chunk, cw_feature *feature, bool *keep) {
         if (options->transform)
             follow_transform(options->transform, geometry);
         cw_keep_outside_out(chunk->import, geometry);
+        if (options->transform && geometry->role == CW_ANCHOR && !cw_transform_is_shift(options->transform))
+            cw_warn_count(
+                &chunk->import->store->warnings,
+                "the transform moves # template instance{|s}, but does not turn, mirror or scale {it|them}",
+                1);
         if (options->crs && geometry->role != CW_OWN)
             cw_warn_count(&chunk->import->store->warnings,
                           "# {address location or template shape is|address locations and template shapes "

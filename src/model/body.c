@@ -42,14 +42,10 @@ static double plan_scale(const cw_box *box) {
     return cw_box_holds(&globe, box->least) && cw_box_holds(&globe, box->greatest) ? METRES_PER_DEGREE : 1;
 }
 
-static bool is_upright(const double normal[3], const cw_box *box) {
-    double sideways = hypot(normal[0], normal[1]);
-    return fabs(normal[2]) * plan_scale(box) < UPRIGHT_LEAN * sideways &&
-           sideways > LEAST_AREA * cw_squared_distance(box->least, box->greatest);
-}
+/* The test gets the normal of an outline. */
+typedef bool (*face_test)(const double normal[3], const void *context);
 
-static bool has_telling_face(const cw_geometry *geometry, const cw_box *box) {
-    bool means_direction = geometry->lod.size > 0 && geometry->lod.data[0] != '0';
+static bool any_face(const cw_geometry *geometry, face_test test, const void *context) {
     const uint32_t *size = geometry->paths.sizes;
     const double *ring = geometry->points;
     for (size_t face = 0; face < geometry->faces.count; face++) {
@@ -57,13 +53,32 @@ static bool has_telling_face(const cw_geometry *geometry, const cw_box *box) {
             if (i == 0) {
                 double normal[3];
                 cw_ring_normal(ring, *size, normal);
-                if ((means_direction && normal[2] < 0) || is_upright(normal, box))
+                if (test(normal, context))
                     return true;
             }
             ring += 3 * (size_t)*size++;
         }
     }
     return false;
+}
+
+static bool is_upright(const double normal[3], const void *feature_box) {
+    const cw_box *box = feature_box;
+    double sideways = hypot(normal[0], normal[1]);
+    return fabs(normal[2]) * plan_scale(box) < UPRIGHT_LEAN * sideways &&
+           sideways > LEAST_AREA * cw_squared_distance(box->least, box->greatest);
+}
+
+static bool looks_down(const double normal[3], const void *context) {
+    (void)context;
+    return normal[2] < 0;
+}
+
+bool cw_geometry_looks_down(const cw_geometry *geometry) { return any_face(geometry, looks_down, NULL); }
+
+static bool has_telling_face(const cw_geometry *geometry, const cw_box *box) {
+    bool means_direction = geometry->lod.size > 0 && geometry->lod.data[0] != '0';
+    return any_face(geometry, is_upright, box) || (means_direction && cw_geometry_looks_down(geometry));
 }
 
 static bool judge_shape(const cw_feature *feature, bool *is_body) {

@@ -13,3 +13,6 @@ bool cw_feature_settle_body(cw_feature *feature);
 
 /* After that: has the feature faces that keep their direction? */
 bool cw_feature_is_body(const cw_feature *feature);
+
+/* Does the outline of any face run clockwise, seen from above? */
+bool cw_geometry_looks_down(const cw_geometry *geometry);

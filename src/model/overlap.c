@@ -80,6 +80,8 @@ static bool add_sides(sweep *work, const cw_feature *feature) {
         }
         faces_before += geometry->faces.count;
     }
+    if (work->sides.count == 0)
+        return true;
     cw_sort_pairs(work->starts.items, work->starts.count);
     work->levels.count = cw_sort_distinct(work->levels.items, work->levels.count);
     return true;

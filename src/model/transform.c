@@ -27,6 +27,8 @@ static bool keeps_directions(const double *matrix) {
     return true;
 }
 
+bool cw_transform_is_shift(const double *matrix) { return matrix[0] == 1 && keeps_directions(matrix); }
+
 void cw_transform_normal(const double *matrix, double normal[3]) {
     if (keeps_directions(matrix))
         return;

@@ -8,3 +8,6 @@ bool cw_transform_mirrors(const double *matrix);
 
 /* Keeps the normal upright on its surface, on the same side of it, and as long as it was. */
 void cw_transform_normal(const double *matrix, double normal[3]);
+
+/* Does it move all points by the same amount? */
+bool cw_transform_is_shift(const double *matrix);

@@ -5,6 +5,8 @@
 #include "result/polygons.h"
 #include "result/rings.h"
 
+enum { FEWEST_CORNERS_OF_A_PINCH = 6 };
+
 typedef struct {
     cw_rings rings;
     cw_counts ring_counts;          /* of each face */
@@ -62,14 +64,16 @@ static bool locate_corners(const cw_store *store, tracer *work) {
 
 /* Face i is `terms[i]`, or without `terms` the cell `first + i`. */
 static bool make_polygons(cw_store *store, tracer *work, const cw_list_batch *chains, const uint64_t *terms,
-                          bool with_points, cw_geometry *faces) {
+                          cw_face_detail detail, cw_geometry *faces) {
+    bool with_points = detail != CW_FACE_CORNERS;
     CW_TRY(trace_chains(store, work, chains, &with_points) && (!with_points || locate_corners(store, work)));
     uint32_t *sizes = work->rings.sizes.items;
     double *points = with_points ? (double *)work->positions.items : NULL;
     work->ring_sizes.count = work->polygons.count = work->terms.count = 0;
     for (size_t face = 0, corner = 0; face < chains->ends.count; face++) {
         size_t rings = work->ring_counts.items[face];
-        if (rings > 1) {
+        bool may_be_pinched = detail == CW_FACE_POLYGONS && rings == 1 && *sizes >= FEWEST_CORNERS_OF_A_PINCH;
+        if (rings > 1 || may_be_pinched) {
             cw_face_rings traced = {.sizes = sizes,
                                     .count = rings,
                                     .corners = work->rings.corners.items + corner,
@@ -98,7 +102,7 @@ static bool make_polygons(cw_store *store, tracer *work, const cw_list_batch *ch
 
 typedef struct {
     cw_store *store;
-    bool with_points;
+    cw_face_detail detail;
     cw_faces_step step;
     void *context;
     cw_join edges;
@@ -118,13 +122,13 @@ static bool visit_batch(void *context, cw_range range, cw_list_batch *chains) {
     cw_arena_clear(&work->arena);
     return cw_join_load(&walk->edges, chains->first_item, chains->items.count, chains->items.items,
                         &work->sides) &&
-           make_polygons(walk->store, work, chains, NULL, walk->with_points, &faces) &&
+           make_polygons(walk->store, work, chains, NULL, walk->detail, &faces) &&
            walk->step(walk->context, range.job, &faces, &work->arena);
 }
 
-bool cw_faces_each(cw_store *store, bool with_points, cw_faces_step step, void *context) {
+bool cw_faces_each(cw_store *store, cw_face_detail detail, cw_faces_step step, void *context) {
     const cw_lists *chains = &cw_result(store, 2)->chains;
-    CW_SCOPED(close_walk) face_walk walk = {store, with_points, step, context};
+    CW_SCOPED(close_walk) face_walk walk = {store, detail, step, context};
     cw_progress_expect(cw_list_count(chains));
     return cw_join_open(&walk.edges, &store->space, &chains->items.view, 0, 1, cw_all_edges(store)) &&
            cw_lists_in_chunks(&store->space, chains, 0, visit_batch, &walk);
@@ -157,7 +161,7 @@ bool cw_faces_gather(cw_store *store, const uint64_t *terms, size_t count, cw_ar
     CW_TRY(gather_chains(store, terms, count, &chains) && cw_resize(&work.sides, 2 * chains.items.count));
     CW_TRY(cw_gather(&store->space, cw_all_edges(store), chains.items.items, chains.items.count, 1,
                      work.sides.items));
-    CW_TRY(make_polygons(store, &work, &chains, terms, true, faces));
+    CW_TRY(make_polygons(store, &work, &chains, terms, CW_FACE_POLYGONS, faces));
     return (faces->paths.sizes =
                 cw_arena_copy(arena, faces->paths.sizes, faces->paths.count * sizeof(uint32_t))) &&
            (faces->faces.sizes =

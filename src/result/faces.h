@@ -9,11 +9,16 @@
 #include "model/feature.h"
 #include "store/store.h"
 
-/* Visits all faces on all threads; jobs pass gates in the faces' order. Without `with_points`, a batch
- * has `points` only if one of its faces has several rings. The step may use the arena. */
-typedef bool (*cw_faces_step)(void *context, cw_job *job, const cw_geometry *faces, cw_arena *arena);
-bool cw_faces_each(cw_store *store, bool with_points, cw_faces_step step, void *context);
+typedef enum {
+    CW_FACE_CORNERS,  /* a batch has `points` only if one of its faces has several rings */
+    CW_FACE_POINTS,   /* it always has them */
+    CW_FACE_POLYGONS, /* and a face of one ring is parted where that touches itself, as maps require */
+} cw_face_detail;
 
-/* The same for a batch of faces given as terms, in any order; a negative one is reversed. */
+/* Visits all faces on all threads; jobs pass gates in the faces' order. The step may use the arena. */
+typedef bool (*cw_faces_step)(void *context, cw_job *job, const cw_geometry *faces, cw_arena *arena);
+bool cw_faces_each(cw_store *store, cw_face_detail detail, cw_faces_step step, void *context);
+
+/* The polygons of a batch of faces given as terms, in any order; a negative one is reversed. */
 bool cw_faces_gather(cw_store *store, const uint64_t *terms, size_t count, cw_arena *arena,
                      cw_geometry *faces);

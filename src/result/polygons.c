@@ -23,7 +23,7 @@ typedef struct {
     double *points;
     size_t corner_count;
     cw_plane plane;
-    ring *rings; /* with room for one for each corner */
+    ring *rings;
     size_t ring_count;
     cw_arena arena;
 } shape;
@@ -245,7 +245,8 @@ static bool cut_walks(shape *face, side_links *links) {
 static bool adopt_rings(shape *face, const size_t *next) {
     size_t *order = cw_arena_array(&face->arena, size_t, face->corner_count);
     bool *is_placed = cw_arena_array(&face->arena, bool, face->corner_count);
-    if (!order || !is_placed)
+    face->rings = cw_arena_array(&face->arena, ring, face->corner_count);
+    if (!order || !is_placed || !face->rings)
         return false;
     memset(is_placed, 0, face->corner_count * sizeof *is_placed);
     face->ring_count = 0;
@@ -333,7 +334,7 @@ bool cw_make_polygons(const cw_face_rings *given, cw_counts *ring_sizes, cw_coun
     shape face = {.corners = given->corners, .points = given->points, .ring_count = given->count};
     for (size_t i = 0; i < given->count; i++)
         face.corner_count += given->sizes[i];
-    face.rings = cw_arena_array(&face.arena, ring, face.corner_count);
+    face.rings = cw_arena_array(&face.arena, ring, given->count);
     CW_TRY(face.rings);
     size_t start = 0;
     for (size_t i = 0; i < given->count; i++) {

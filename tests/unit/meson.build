@@ -14,6 +14,7 @@ suites = [
   'merge',
   'split',
   'nearby',
+  'turn',
   'verify',
 ]
 

@@ -170,6 +170,6 @@ bool cw_topology_write(const cw_export *export) {
     CW_TRY(add_layer(&out, "node", CW_POINTS) && cw_view_scan(&store->positions.view, &store->space, 0,
                                                               cw_rows(&store->positions), write_nodes, &out));
     CW_TRY(write_edge_layer(&out));
-    CW_TRY(add_layer(&out, "face", CW_SURFACES) && cw_faces_each(store, true, write_faces, &out));
+    CW_TRY(add_layer(&out, "face", CW_SURFACES) && cw_faces_each(store, CW_FACE_POLYGONS, write_faces, &out));
     return cw_dataset_finish(&out.dataset, export->path);
 }

@@ -18,8 +18,10 @@ typedef struct {
     const char *before, *after; /* each feature */
     bool is_sequence;
     atomic_bool has_written;
-    const cw_intervals *geojson_sources; /* whose rings stay as they came */
+    cw_intervals geojson_sources; /* whose rings stay as they came */
 } feature_output;
+
+static void free_output(feature_output *to) { cw_free(to->geojson_sources.items); }
 
 static void put_positions(cw_map_writer *writer, const cw_geometry *geometry, size_t first, size_t count) {
     cw_text *text = &writer->text;
@@ -53,7 +55,7 @@ static bool write_batch(void *context, cw_job *job, cw_feature_batch *batch) {
     for (size_t i = 0; i < batch->families.count; i++) {
         cw_family family = batch->families.items[i];
         for (cw_feature *feature = family.features; feature < family.features + family.count; feature++) {
-            if (!cw_intervals_hold(to->geojson_sources, feature->source))
+            if (!cw_intervals_hold(&to->geojson_sources, feature->source))
                 CW_TRY(cw_feature_wind(feature, CW_ANTICLOCKWISE));
             cw_put(&writer.text, to->before);
             CW_TRY(put_feature(&writer, feature));
@@ -82,9 +84,8 @@ static bool note_source(void *geojson_sources, uint64_t number, const cw_source 
 }
 
 static bool write_features(feature_output *to) {
-    CW_AUTO cw_intervals geojson_sources = {0};
-    CW_TRY(cw_sources_scan(to->store, 0, cw_list_count(&to->store->sources), note_source, &geojson_sources));
-    to->geojson_sources = &geojson_sources;
+    CW_TRY(
+        cw_sources_scan(to->store, 0, cw_list_count(&to->store->sources), note_source, &to->geojson_sources));
     CW_AUTO_FEATURES *features =
         cw_features_open(to->store, CW_WITH_BARE_CELLS | CW_WITH_EASTING_FIRST | CW_WITH_WARNINGS);
     CW_TRY(features);
@@ -96,6 +97,7 @@ static bool write_features(feature_output *to) {
 }
 
 bool cw_geojson_write(const cw_export *export) {
+    CW_SCOPED(free_output)
     feature_output to = {export->store, {cw_outputs_add(export->outputs, export->path)}, ",\n", ""};
     CW_AUTO cw_text text = {0};
     cw_put(&text, "{\"type\":\"FeatureCollection\"");
@@ -119,6 +121,7 @@ static bool warn_of_header(cw_store *store) {
 
 bool cw_geojsonseq_write(const cw_export *export) {
     bool has_separators = cw_path_ends_with(cw_path_without_gz(export->path), CW_SPAN(".geojsons"));
+    CW_SCOPED(free_output)
     feature_output to = {export->store,
                          {cw_outputs_add(export->outputs, export->path)},
                          has_separators ? "\x1e" : "",

@@ -130,12 +130,13 @@ bool cw_write_polygons(cw_store *store, cw_output *output, cw_polygon_writer *wr
     CW_TRY(cw_team_reduce(store->space.team, CW_GREATEST, &sizes.longest, 1) &&
            cw_team_reduce(store->space.team, CW_SUM, &open, 1));
     writer->most_corners = sizes.longest;
+    cw_face_detail detail = writer->triangles_only ? CW_FACE_POINTS : CW_FACE_CORNERS;
     if (!writer->write_head)
-        return cw_faces_each(store, writer->triangles_only, write_faces, &export);
+        return cw_faces_each(store, detail, write_faces, &export);
     export.is_deferred = open || sizes.longest >= (writer->triangles_only ? 4 : FEWEST_SIDES_OF_TWO_RINGS);
     CW_TRY(export.is_deferred ? cw_lists_open_scratch(&export.deferred, &store->space)
                               : writer->write_head(writer->context, cw_result_share(store, 2).total));
-    CW_TRY(cw_faces_each(store, writer->triangles_only, write_faces, &export));
+    CW_TRY(cw_faces_each(store, detail, write_faces, &export));
     if (!export.is_deferred)
         return export.count == faces ? cw_output_collect(output, 0)
                                      : cw_fail_damaged(store->database, "a closed face is not one ring");

@@ -1,0 +1,16 @@
+# OGR and GEOS judge these outputs, through the bindings of Debian's own Python.
+judge = import('python').find_installation('/usr/bin/python3', modules: ['osgeo'], required: false)
+if not judge.found() or not gdal.found()
+  subdir_done()
+endif
+
+foreach name : ['bodies', 'mirror', 'rings']
+  test(
+    name,
+    judge,
+    args: ['-B', files(name + '_test.py')],
+    env: {'CELLWELD': cellweld.full_path()},
+    suite: 'shape',
+    timeout: 300,
+  )
+endforeach
