@@ -61,8 +61,8 @@ local function measure(name)
 end
 
 ---From groups that blanks separate.
-local function write_drawing(name, header, entities)
-  local text = ("0 SECTION 2 HEADER %s 0 ENDSEC 0 SECTION 2 ENTITIES %s 0 ENDSEC 0 EOF "):format(header, entities)
+local function write_drawing(name, entities)
+  local text = ("0 SECTION 2 ENTITIES %s 0 ENDSEC 0 EOF "):format(entities)
   return t.write(name, (text:gsub(" +", "\r\n")))
 end
 
@@ -95,6 +95,23 @@ t.case("a hatch is filled as its style says", function()
   t.equal(features_of("out.geojson")[3].geometry.coordinates[1][1][3], 2)
 end)
 
+t.case("a spline may bound a hatch, as any release writes it", function()
+  local knots = ("40 0 "):rep(4) .. ("40 1 "):rep(4)
+  local spline = "72 4 94 3 73 0 74 0 95 8 96 4 " .. knots .. "10 3 20 0 10 2 20 2 10 1 20 2 10 0 20 0 "
+  local line, fit_points = "72 1 10 0 20 0 11 3 21 0 ", "97 2 11 3 21 0 11 0 21 0 "
+  local hatches = {}
+  for index, edges in ipairs { spline .. line, line .. spline, spline .. fit_points .. line } do
+    hatches[index] = ("0 HATCH 5 %d 2 SOLID 91 1 92 1 93 2 %s 97 0 75 0 98 0 "):format(index, edges)
+  end
+  write_drawing("in.dxf", table.concat(hatches) .. "0 HATCH 91 0")
+  t.contains(warnings(t.merge("in.dxf", "-o", "out.geojson")), "1 entity has no geometry")
+  local areas = areas_of "out.geojson"
+  t.equal(#areas, 3)
+  for _, area in ipairs(areas) do
+    t.near(area, 3, 0.01)
+  end
+end)
+
 t.case("the closed flag makes a face, and what is approximated is counted", function()
   ezdxf "make curves"
   local summary = t.merge("curves.dxf", "-o", "out.geojson")
@@ -124,9 +141,10 @@ t.case("blocks bring their attributes, and what they lose is counted for each us
     { Layer = "0" },
     { Layer = "attic", TrueColor = "#102030", SURVEY = { "bolt", 0.5, 7 } },
   })
-  t.contains(result.stderr, "2 texts", "2 entities in paper space", "2 references to blocks that are not")
-  t.contains(result.stderr, "2 entities are of types", "REGION", "note: 1 entity lies on layers that are frozen")
-  t.equal(result.stderr:find "3DSOLID", nil)
+  t.contains(result.stderr, "2 texts", "2 entities in paper space", "2 references to a block that")
+  t.contains(result.stderr, "2 entities are of types", "REGION")
+  t.contains(result.stderr, "note: 1 entity lies on layers that are frozen", "of 1 block reference")
+  t.equal(result.stderr:find "3DSOLID" or result.stderr:find "GDAL has given", nil)
 end)
 
 t.case("names are read in the encoding of the drawing, or in the one that is named", function()
@@ -138,7 +156,7 @@ t.case("names are read in the encoding of the drawing, or in the one that is nam
   for _, name in ipairs { "names_escaped", "names_1250", "names_unicode" } do
     t.equal({ layer_of(name .. ".dxf") }, { "Gebäude Łódź €", "" }, name)
   end
-  write_drawing("bare.dxf", "", "0 POINT 8 \xC4\xEE\xEC 10 1 20 2")
+  write_drawing("bare.dxf", "0 POINT 8 \xC4\xEE\xEC 10 1 20 2")
   t.contains(select(2, layer_of "bare.dxf"), "Windows-1252", "--encoding")
   t.equal({ layer_of("bare.dxf", "--encoding", "windows-1251") }, { "Дом", "" })
 end)
@@ -162,7 +180,8 @@ t.case("holes and several points are written, and the area comes back", function
     return maps.feature(('{"type":"Polygon","coordinates":[%s]}'):format(coordinates))
   end
   maps.write("level.geojson", nil, holed(0), maps.feature '{"type":"MultiPoint","coordinates":[[1,2],[3,4]]}')
-  t.equal(t.merge("level.geojson", "-o", "level.dxf").warnings, { "left out what DXF cannot hold: reference system" })
+  local summary = t.merge("level.geojson", "-o", "level.dxf")
+  t.equal(summary.warnings, { "left out what DXF cannot hold: reference system" })
   local found = describe "level.dxf"
   t.equal({ found.types, found.loops }, { { HATCH = 1, POINT = 2 }, { 100, 5 } })
   t.merge("level.dxf", "-o", "back.geojson")
@@ -176,8 +195,8 @@ end)
 t.case("a bad entity is refused with its line, or skipped", function()
   local bad_mesh = "0 MESH 10 0 20 0 30 0 93 4 90 3 90 0 90 1 90 2"
   for entity, message in pairs { ["0 POINT 10 east 20 2"] = '"east"', [bad_mesh] = "not among the 1" } do
-    write_drawing("in.dxf", "", "0 POINT 10 1,500 20 2 " .. entity)
-    t.contains(t.exits(1, "merge", "in.dxf", "-o", "x.geojson").stderr, "in.dxf: line 18", message)
+    write_drawing("in.dxf", "0 POINT 10 1,500 20 2 " .. entity)
+    t.contains(t.exits(1, "merge", "in.dxf", "-o", "x.geojson").stderr, "in.dxf: line 12", message)
     t.merge("in.dxf", "--skip-invalid", "-o", "out.geojson", "--force")
     t.equal(#features_of "out.geojson", 1)
     t.equal(features_of("out.geojson")[1].geometry.coordinates, { 1.5, 2 })

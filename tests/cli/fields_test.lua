@@ -56,7 +56,8 @@ end)
 t.case("a Shapefile's text is read as it was written, with a warning for a guess", function()
   local LANGUAGE_AT, ANSI = 29, "\87"
   local function read_as(text, encoding, mark, ...)
-    run(("rm -f in.*; ogr2ogr -lco ENCODING=%s in.shp %s; rm in.cpg"):format(encoding, write_points("p.geojson", text)))
+    write_points("p.geojson", text)
+    run(("rm -f in.*; ogr2ogr -lco ENCODING=%s in.shp p.geojson; rm in.cpg"):format(encoding))
     patch("in.dbf", LANGUAGE_AT, mark)
     local summary = t.merge("in.shp", "-o", "out.geojson", "--force", ...)
     return cw.json.decode(t.read "out.geojson").features[1].properties, warnings(summary)
@@ -114,18 +115,20 @@ t.case("times keep their zones", function()
   end
 end)
 
-t.case("the rasters and domains of a GeoPackage are counted", function()
+t.case("the rasters, domains and titles of a GeoPackage are counted", function()
   run "gdal_create -outsize 1 1 -a_srs EPSG:25832 -a_ullr 0 1 1 0 -co RASTER_TABLE=photo in.gpkg"
   run("ogr2ogr -update -nln p in.gpkg " .. write_points("p.geojson", '"use":1'))
   for _, statement in ipairs {
-    "CREATE TABLE gpkg_data_columns (table_name, column_name, name, title, description, mime_type, constraint_name)",
-    "INSERT INTO gpkg_data_columns VALUES ('p', 'use', NULL, NULL, NULL, NULL, 'uses')",
+    "CREATE TABLE gpkg_data_columns "
+      .. "(table_name, column_name, name, title, description, mime_type, constraint_name)",
+    "INSERT INTO gpkg_data_columns VALUES ('p', 'use', NULL, 'Land use', NULL, NULL, 'uses')",
   } do
     run("ogrinfo in.gpkg -sql " .. t.quote(statement))
   end
   t.equal(t.merge("in.gpkg", "-o", "out.geojson").warnings, {
     "1 field keeps its values, but not the domain that explains them: use",
     "1 raster has no cells, and is left out: photo",
+    "the title or description of 1 field is left out: use",
   })
 end)
 

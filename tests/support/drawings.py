@@ -61,7 +61,8 @@ def hatches():
         hatch = drawing.modelspace().add_hatch(dxfattribs={"hatch_style": style, "elevation": (0, 0, style)})
         hatch.set_pattern_fill("ANSI31", style=style)
         for corner, size in (4, 2), (0, 10), (2, 6):
-            hatch.paths.add_polyline_path([(20 * style + corner + size * x, corner + size * y) for x, y in SQUARE])
+            loop = [(20 * style + corner + size * x, corner + size * y) for x, y in SQUARE]
+            hatch.paths.add_polyline_path(loop)
     edges = drawing.modelspace().add_hatch().paths.add_edge_path()
     for start, end in ((60, 0), (63, 0)), ((63, 0), (60, 2)), ((60, 2), (60, 0)):
         edges.add_line(start, end)
@@ -96,6 +97,7 @@ def blocks():
     reference.add_attrib("NUMBER", "1.04")
     reference.add_attrib("NUMBER", "Küche")
     model.add_blockref("room", (20, 0))
+    model.add_blockref(drawing.blocks.new("empty").name, (0, 0)).add_attrib("NUMBER", "2")
     point = model.add_point((5, 5), {"layer": "attic", "true_color": 0x102030})
     point.set_xdata("SURVEY", [(1000, "bolt"), (1040, 0.5), (1070, 7)])
     drawing.layout().add_blockref("room", (0, 0))
@@ -125,6 +127,7 @@ def names_unicode():
 def describe(path):
     drawing = ezdxf.readfile(path)
     model = drawing.modelspace()
+    loops = [loop for hatch in model.query("HATCH") for loop in hatch.paths]
     volume = 0
     for face in model.query("3DFACE"):
         a, b, c, d = (face[corner] for corner in range(4))
@@ -133,7 +136,7 @@ def describe(path):
         "errors": len(drawing.audit().errors),
         "types": collections.Counter(entity.dxftype() for entity in model),
         "layers": [ezdxf.decode_dxf_unicode(entity.dxf.layer) for entity in model],
-        "loops": [area([v[:2] for v in loop.vertices]) for hatch in model.query("HATCH") for loop in hatch.paths],
+        "loops": [area([vertex[:2] for vertex in loop.vertices]) for loop in loops],
         "volume": volume,
     }
 

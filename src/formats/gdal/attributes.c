@@ -45,6 +45,7 @@ static bool add_attribute(cw_attributes *attributes, const char *name, cw_attrib
     CW_TRY(cw_texts_decode(&attributes->texts, cw_span_of(name), &given));
     CW_AUTO cw_text chosen = {0};
     cw_put_span(&chosen, given);
+    CW_TRY(cw_text_string(&chosen));
     for (unsigned number = 2; !chosen.failed && is_taken(attributes, cw_text_span(&chosen)); number++) {
         chosen.count = given.size;
         cw_put_format(&chosen, "_%u", number);

@@ -215,21 +215,37 @@ bool cw_shapefile_read(cw_import *import, const char *path) {
     return true;
 }
 
-static bool warn_of_rasters(reader *in) {
-    const char *query =
-        "SELECT table_name FROM gpkg_contents WHERE data_type IN ('tiles', '2d-gridded-coverage')";
-    OGRLayerH rasters = cw_gdal.GDALDatasetExecuteSQL(in->dataset, query, NULL, NULL);
-    while (rasters) {
-        CW_SCOPED(cw_gdal_free_feature) OGRFeatureH row = cw_gdal.OGR_L_GetNextFeature(rasters);
+/* Gives the number of rows, and warns of the first value of each unless `message` is NULL. */
+static bool warn_of_rows(reader *in, const char *query, const char *message, size_t *count) {
+    *count = 0;
+    OGRLayerH rows = cw_gdal.GDALDatasetExecuteSQL(in->dataset, query, NULL, NULL);
+    while (rows) {
+        CW_SCOPED(cw_gdal_free_feature) OGRFeatureH row = cw_gdal.OGR_L_GetNextFeature(rows);
         if (!row)
             break;
-        cw_warn_about(in->scope.warnings,
-                      "# {raster has no cells, and is|rasters have no cells, and are} left out",
-                      cw_span_of(cw_gdal.OGR_F_GetFieldAsString(row, 0)));
+        ++*count;
+        if (message)
+            cw_warn_about(in->scope.warnings, message, cw_span_of(cw_gdal.OGR_F_GetFieldAsString(row, 0)));
     }
-    if (rasters)
-        cw_gdal.GDALDatasetReleaseResultSet(in->dataset, rasters);
+    if (rows)
+        cw_gdal.GDALDatasetReleaseResultSet(in->dataset, rows);
     return cw_gdal_check(&in->scope, true, "list its contents");
+}
+
+/* What GDAL does not show as a part of any layer. */
+static bool warn_of_other_contents(reader *in) {
+    const char *rasters =
+        "SELECT table_name FROM gpkg_contents WHERE data_type IN ('tiles', '2d-gridded-coverage')";
+    const char *described =
+        "SELECT column_name FROM gpkg_data_columns WHERE title != '' OR description != ''";
+    size_t count;
+    CW_TRY(warn_of_rows(in, rasters,
+                        "# {raster has no cells, and is|rasters have no cells, and are} left out", &count));
+    CW_TRY(warn_of_rows(in, "SELECT name FROM sqlite_master WHERE name = 'gpkg_data_columns'", NULL, &count));
+    return count == 0 ||
+           warn_of_rows(in, described,
+                        "the {title or description|titles or descriptions} of # field{|s} {is|are} left out",
+                        &count);
 }
 
 bool cw_geopackage_read(cw_import *import, const char *path) {
@@ -237,7 +253,7 @@ bool cw_geopackage_read(cw_import *import, const char *path) {
     CW_TRY(open_dataset(&in, path, "GPKG", NULL));
     CW_TRY(cw_texts_open_unicode(&in.attributes.texts, import));
     if (!import->options->layer)
-        CW_TRY(warn_of_rasters(&in));
+        CW_TRY(warn_of_other_contents(&in));
     return read_dataset(&in, path, import->options->layer);
 }
 

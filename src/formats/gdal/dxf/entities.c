@@ -71,13 +71,23 @@ static cw_dxf_label label_of(const cw_dxf_translator *translator, cw_dxf_groups 
     return label;
 }
 
-/* The type and the label. */
+static void put_labelled(cw_dxf_translator *translator, cw_span type, const cw_dxf_label *label,
+                         cw_span detail) {
+    cw_dxf_put(&translator->out, CW_DXF_TYPE, type);
+    cw_dxf_put_label(&translator->out, label, detail);
+    translator->labels += !translator->in_block;
+}
+
+void cw_dxf_put_filler(cw_dxf_translator *translator) {
+    cw_dxf_label label = {.role = CW_DXF_FILLER, .in_block = true};
+    put_labelled(translator, CW_SPAN("POINT"), &label, CW_SPAN(""));
+}
+
 static bool put_start(cw_dxf_translator *translator, cw_span type, cw_dxf_groups entity, cw_dxf_role role) {
     translator->members.count = 0;
     CW_TRY(cw_dxf_put_members(&translator->texts, entity, &translator->members));
     cw_dxf_label label = label_of(translator, entity, role);
-    cw_dxf_put(&translator->out, CW_DXF_TYPE, type);
-    cw_dxf_put_label(&translator->out, &label, cw_text_span(&translator->members));
+    put_labelled(translator, type, &label, cw_text_span(&translator->members));
     return true;
 }
 
@@ -85,8 +95,7 @@ bool cw_dxf_put_lost(cw_dxf_translator *translator, cw_dxf_role role, uint64_t p
     translator->name.count = 0;
     CW_TRY(cw_dxf_decode(&translator->texts, example, &translator->name));
     cw_dxf_label label = {.place = place, .role = role, .in_block = translator->in_block};
-    cw_dxf_put(&translator->out, CW_DXF_TYPE, CW_SPAN("POINT"));
-    cw_dxf_put_label(&translator->out, &label, cw_text_span(&translator->name));
+    put_labelled(translator, CW_SPAN("POINT"), &label, cw_text_span(&translator->name));
     return true;
 }
 
@@ -107,10 +116,39 @@ static bool put_group(cw_dxf_translator *translator, const cw_dxf_group *group) 
     return true;
 }
 
+static bool has_code(cw_dxf_groups record, size_t index, int code) {
+    return index < record.count && record.items[index].code == code;
+}
+
+/* A spline in the outline of a hatch ends with the number of its fit points since release 2010. GDAL counts
+ * on that, and would otherwise pass over the rest of the hatch and the next entity. */
+static bool put_hatch_groups(cw_dxf_translator *translator, cw_dxf_groups hatch) {
+    enum { START_TANGENT = 12, KNOT = 40, WEIGHT = 42, EDGE_TYPE = 72, CONTROL_POINT_COUNT = 96, COUNT = 97 };
+    bool in_spline = false;
+    for (size_t i = 1; i < hatch.count; i++) {
+        int code = hatch.items[i].code;
+        if (in_spline && code != KNOT && code != WEIGHT && code != CW_DXF_X && code != CW_DXF_Y) {
+            in_spline = false;
+            /* The same code also ends a loop, as the number of the entities that it follows. */
+            bool counts_fit_points =
+                code == COUNT &&
+                (has_code(hatch, i + 1, FIT_POINT_CODE) || has_code(hatch, i + 1, START_TANGENT) ||
+                 has_code(hatch, i + 1, EDGE_TYPE) || has_code(hatch, i + 1, COUNT));
+            if (!counts_fit_points)
+                cw_dxf_put_integer(&translator->out, COUNT, 0);
+        }
+        in_spline |= code == CONTROL_POINT_COUNT;
+        CW_TRY(put_group(translator, &hatch.items[i]));
+    }
+    return true;
+}
+
 static bool put_unchanged(cw_dxf_translator *translator, cw_dxf_groups entity, cw_dxf_role role) {
     /* A trace has the groups of a solid fill. */
     cw_span type = cw_dxf_is(entity, "TRACE") ? CW_SPAN("SOLID") : entity.items[0].value;
     CW_TRY(put_start(translator, type, entity, role));
+    if (role == CW_DXF_HATCH)
+        return put_hatch_groups(translator, entity);
     cw_dxf_groups last = cw_dxf_take_record(&entity);
     for (size_t i = 1; i < last.count; i++)
         CW_TRY(put_group(translator, &last.items[i]));
@@ -211,10 +249,17 @@ static cw_dxf_role role_of(cw_dxf_groups entity) {
     return cw_dxf_is(entity, TYPES_OF_GDAL) ? CW_DXF_PLAIN : CW_DXF_LOST_TYPE;
 }
 
-/* A window on the model, a stray end mark, and the form for an attribute that each reference fills in. */
+/* A window on the model, a stray end mark, the form for an attribute that each reference fills in, and
+ * entities without any points. */
 static bool holds_nothing(const cw_dxf_translator *translator, cw_dxf_groups entity) {
     if (translator->in_block && cw_dxf_is(entity, "ATTDEF"))
         return !(cw_dxf_integer(entity, CW_DXF_FLAGS) & CONSTANT_ATTRIBUTE);
+    if (cw_dxf_is(entity, "LWPOLYLINE SPLINE"))
+        return !cw_dxf_find(entity, CW_DXF_X) && !cw_dxf_find(entity, FIT_POINT_CODE);
+    if (cw_dxf_is(entity, "POLYLINE")) {
+        cw_dxf_take_record(&entity);
+        return !cw_dxf_is(entity, "VERTEX");
+    }
     return cw_dxf_is(entity, "VIEWPORT SEQEND");
 }
 

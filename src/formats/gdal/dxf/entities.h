@@ -9,7 +9,8 @@
 typedef struct {
     cw_text out; /* the groups for GDAL; the owner empties it */
     cw_texts texts;
-    bool in_block; /* are the entities that come next? */
+    bool in_block;   /* are the entities that come next? */
+    uint64_t labels; /* how many it has written outside blocks */
     cw_text members, name;
     cw_reals points;
 } cw_dxf_translator;
@@ -25,3 +26,6 @@ bool cw_dxf_translate(cw_dxf_translator *translator, cw_dxf_groups entity);
 
 /* Appends the point by which a lost thing is counted, as often as its block is placed. */
 bool cw_dxf_put_lost(cw_dxf_translator *translator, cw_dxf_role role, uint64_t place, cw_span example);
+
+/* Appends a point that stands for nothing. GDAL takes a block without entities for a missing one. */
+void cw_dxf_put_filler(cw_dxf_translator *translator);

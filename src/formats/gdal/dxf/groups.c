@@ -1,6 +1,8 @@
 /* Reads the groups of ASCII and binary drawings, and writes those of ASCII ones. */
 #include "formats/gdal/dxf/groups.h"
 
+#include <math.h>
+
 #include "io/encoding.h"
 #include "io/lines.h"
 
@@ -236,6 +238,8 @@ bool cw_dxf_point(cw_dxf_groups record, int code, double point[3]) {
         point[axis] = 0;
         if (group)
             CW_TRY(cw_dxf_real(group, &point[axis]));
+        if (!isfinite(point[axis]))
+            return cw_fail("a coordinate is NaN or infinite");
     }
     return true;
 }

@@ -69,7 +69,7 @@ bool cw_dxf_holds_real(int code);
 /* Fails unless the value is a number. */
 bool cw_dxf_real(const cw_dxf_group *group, double *value);
 
-/* The point whose x has this code. */
+/* The point whose x has this code. It has to be finite. */
 bool cw_dxf_point(cw_dxf_groups record, int code, double point[3]);
 
 /* These append a group, as ASCII DXF. */

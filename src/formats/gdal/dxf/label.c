@@ -14,8 +14,7 @@ const char *const cw_dxf_losses[CW_DXF_ROLES] = {
     [CW_DXF_LOST_TYPE] =
         "# {entity is of a type|entities are of types} that GDAL does not read, and {is|are} left out",
     [CW_DXF_LOST_MESH] = "# {mesh has no faces, and is|meshes have no faces, and are} left out",
-    [CW_DXF_LOST_BLOCK] = "# {reference to a block that is not in the drawing is|references to blocks that "
-                          "are not in the drawing are} left out",
+    [CW_DXF_LOST_BLOCK] = "# {reference|references} to a block that the drawing lacks {is|are} left out",
     [CW_DXF_LOST_ATTRIBUTES] =
         "the attributes of # block reference{|s} inside another block, or without geometry, are left out",
 };

@@ -13,6 +13,7 @@ typedef enum {
     CW_DXF_MESH,
     CW_DXF_FIT_POINTS, /* of a spline that has no control points */
     /* The others are points that stand for something else. */
+    CW_DXF_FILLER,
     CW_DXF_REFERENCE, /* the entities of a block follow, and share its attributes */
     CW_DXF_LOST_TEXT,
     CW_DXF_LOST_DIMENSION,

@@ -142,6 +142,7 @@ static bool take_block(preparation *work, cw_dxf_groups block) {
     CW_TRY(cw_push(&work->blocks, cw_dxf_name_key(name)));
     start_block(work, cw_dxf_name_key(name));
     cw_dxf_put_point(&work->translator.out, CW_DXF_X, base);
+    cw_dxf_put_filler(&work->translator);
     work->in_layout = is_layout(name);
     if (cw_dxf_integer(block, CW_DXF_FLAGS) & EXTERNAL_BLOCK)
         return cw_dxf_put_lost(&work->translator, CW_DXF_LOST_BLOCK, block.items[0].place, name);
@@ -163,9 +164,11 @@ static bool take_entity(preparation *work, cw_dxf_groups entity) {
             return cw_dxf_put_lost(translator, CW_DXF_LOST_BLOCK, entity.items[0].place, name);
     }
     size_t before = translator->out.count;
+    uint64_t labels_before = translator->labels;
     if (cw_dxf_translate(translator, entity))
         return true;
     translator->out.count = before;
+    translator->labels = labels_before;
     cw_error_prefix("%s %llu: %.*s", work->reader.place_name, (unsigned long long)entity.items[0].place,
                     CW_SHOW(entity.items[0].value));
     return cw_import_skip(work->import, entity.items[0].place);
@@ -218,6 +221,7 @@ bool cw_dxf_prepare(cw_import *import, const char *path, const char *copy, cw_dx
     CW_TRY(cw_dxf_open(&work.reader, path));
     CW_TRY(cw_dxf_open_texts(&work.translator.texts, import, (cw_dxf_groups){0}));
     CW_TRY(copy_sections(&work));
+    outline->labels = work.translator.labels;
     outline->place_name = work.reader.place_name;
     outline->hidden_layers.count =
         cw_sort_distinct(outline->hidden_layers.items, outline->hidden_layers.count);

@@ -7,6 +7,7 @@
 /* Start with a zeroed one. */
 typedef struct {
     const char *place_name; /* what the places of its labels count */
+    uint64_t labels;        /* of the copy, outside blocks */
     cw_words hidden_layers; /* the keys of those that are frozen or off, ascending */
 } cw_dxf_outline;
 

@@ -10,6 +10,9 @@
 #include "store/scratch.h"
 #include "json/write.h"
 
+#define UNREAD_WARNING                                                                                       \
+    "# {entity has|entities have} no geometry that GDAL can make out, and {is|are} left out"
+
 enum { ENTITIES_IN_CHUNK = 1024 }; /* at most, as those that a filter drops fill only the arena */
 
 /* The block reference whose entities come next. */
@@ -28,6 +31,7 @@ typedef struct {
     cw_dxf_outline outline;
     uint64_t entities; /* so far */
     uint64_t place;    /* of the last one outside blocks */
+    uint64_t labels;   /* that have come back from outside blocks */
     reference reference;
     cw_text label_bytes, attributes;
 } reader;
@@ -190,6 +194,10 @@ static bool add_feature(reader *in, OGRFeatureH entity, const cw_dxf_label *labe
     cw_feature feature = {.place = in->entities};
     CW_TRY(cw_gdal_take_shape(&in->scope, cw_gdal.OGR_F_GetGeometryRef(entity), false, &in->chunk.arena,
                               &feature));
+    if (feature.geometry_count == 0) {
+        warn(in, UNREAD_WARNING, true);
+        return true;
+    }
     for (size_t i = 0; i < feature.geometry_count; i++)
         CW_TRY(interpret(in, label, &feature.geometries[i]));
     report_details(in, entity, label);
@@ -203,9 +211,12 @@ static bool take_entity(reader *in, OGRFeatureH entity) {
     cw_span detail;
     CW_TRY(cw_dxf_read_label(classes ? classes : "", &in->label_bytes, &label, &detail));
     if (!label.in_block) {
+        in->labels++;
         in->place = label.place;
         end_reference(in);
     }
+    if (label.role == CW_DXF_FILLER)
+        return true;
     if (label.role == CW_DXF_REFERENCE) {
         in->reference.label = label;
         cw_put_span(&in->reference.members, detail);
@@ -244,6 +255,8 @@ static bool read_entities(reader *in) {
             CW_TRY(cw_chunk_store(&in->chunk, NULL));
     }
     end_reference(in);
+    cw_warn_count(&in->store->warnings, UNREAD_WARNING,
+                  in->outline.labels - CW_MIN(in->labels, in->outline.labels));
     return cw_chunk_store(&in->chunk, NULL);
 }
 
