@@ -40,6 +40,7 @@ lua_tests = [
   'cli/stores',
   'cli/text',
   'cli/topojson',
+  'cli/units',
   'lua/add',
   'lua/arguments',
   'lua/callbacks',
@@ -57,6 +58,7 @@ lua_tests = [
   'lua/tables',
 ]
 if gdal.found()
+  lua_tests += 'cli/reproject'
   lua_tests += ['cli/dxf', 'cli/fields', 'cli/gdal']
 endif
 # Sanitizers would make these too slow for CI, and a stock Lua cannot load a module that needs one.

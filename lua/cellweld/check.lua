@@ -172,7 +172,13 @@ check.table = { "a table", has_type "table" }
 check.callback = { "a function", has_type "function" }
 check.text = { "a string", is_text }
 check.number = { "a number", is_finite }
-check.length = { "a length such as 0.01, 5mm, 2cm, 0.5m or 1ft", units.length }
+check.length = { "a length such as 0.01, 5mm, 2cm, 0.5m or 1ft (no separator of thousands)", units.length }
+check.positive_length = {
+  "a number above 0, or a length such as 500m",
+  function(value)
+    return (units.length(value) or 0) > 0
+  end,
+}
 check.size = { "a size of at least 32M, such as 512M or 4G", units.budget }
 
 check.path = {

@@ -21,7 +21,7 @@ local OPTIONS = {
   filter = check.callback,
   attributes = check.callback,
   faces = check.callback,
-  tile = check.positive,
+  tile = check.positive_length,
 }
 
 local MOST_WARNINGS = 20 -- each tile has its own counts and examples
@@ -101,6 +101,24 @@ function export.derived(own, fill, files, outputs, format)
   return { table.unpack(state.of(derived).warnings, of_merge + 1) }
 end
 
+---@param handle userdata
+---@param tile number|string
+---@return number side in the units of the coordinates
+local function tile_side(handle, tile)
+  local side, in_metres = units.length(tile)
+  if not in_metres then
+    return side
+  end
+  local metres_per_unit = native.metres_per_unit(handle)
+  if metres_per_unit == 0 then
+    check.fail(
+      "the side of a tile has a unit, but the coordinates are in degrees or in an unknown unit; "
+        .. "give it as a bare number in theirs"
+    )
+  end
+  return side / metres_per_unit
+end
+
 ---@param store table
 ---@param settings table
 local function select_subset(store, settings)
@@ -124,7 +142,7 @@ local function select_subset(store, settings)
       native.subset_judge_face(handle, settings.faces(face))
     end
   end
-  native.subset_select(handle, settings, settings.tile)
+  native.subset_select(handle, settings, settings.tile and tile_side(handle, settings.tile))
 end
 
 ---@param store table

@@ -21,6 +21,7 @@ local OPTIONS = { box = check.box }
 ---@field version integer
 ---@field cell_types table<integer, table> metatables, by dimension
 ---@field feature_type table
+---@field summary? table
 ---@field cells_method function
 ---@field source_names table<integer, string> of the sources that were read last
 
@@ -148,6 +149,16 @@ local function source_name(view, feature)
   return view.source_names[number]
 end
 
+---Without its system, a piece in degrees would count as metres in the store that it is added to.
+---@param view cellweld.View
+---@param piece table
+---@return table piece
+local function with_system(view, piece)
+  view.summary = view.summary or native.summary(handle_of(view))
+  piece.crs = view.summary.crs
+  return piece
+end
+
 ---@type cellweld.Getters
 local FEATURE = {
   number = true,
@@ -163,7 +174,8 @@ local FEATURE = {
     return view.cells_method
   end,
   geometry = function(view, feature)
-    return native.feature_geometry(handle_of(view), feature.number)
+    local piece = native.feature_geometry(handle_of(view), feature.number)
+    return with_system(view, piece)
   end,
   box = function(view, feature)
     return native.feature_place(handle_of(view), feature.number).box
@@ -273,18 +285,16 @@ end
 function Store:geometry(dimension, ids)
   local handle = state.of(self).handle
   check.value(dimension, check.integer(0, 3), "store:geometry: the dimension")
-  return native.cell_geometry(handle, dimension, check.value(ids, check.table, "store:geometry: the ids"))
+  check.value(ids, check.table, "store:geometry: the ids")
+  return with_system(view_of(self), native.cell_geometry(handle, dimension, ids))
 end
 
 ---@param edges integer[]
 ---@return table piece
 function Store:trace(edges)
-  return native.cell_geometry(
-    state.of(self).handle,
-    1,
-    check.value(edges, check.table, "store:trace: the edges"),
-    true
-  )
+  local handle = state.of(self).handle
+  check.value(edges, check.table, "store:trace: the edges")
+  return with_system(view_of(self), native.cell_geometry(handle, 1, edges, true))
 end
 
 ---For other parts of the module: an iterator's way from numbers to features.

@@ -3,13 +3,14 @@
 local console = require "cellweld.console"
 local json = require "cellweld.json"
 local native = require "cellweld.native"
+local units = require "cellweld.units"
 
 local summary = {}
 
 ---@param counts table
 ---@return string
 function summary.epsilon(counts)
-  return native.format_number(counts.epsilon) .. (counts.epsilon_in_metres and " m" or "")
+  return units.show(native.format_number(counts.epsilon), counts.epsilon_in_metres and "m" or counts.unit)
 end
 
 ---@param counts table
@@ -34,7 +35,7 @@ function summary.table(counts)
 
   local facts = {
     "epsilon " .. summary.epsilon(counts),
-    ("largest shift %.3g"):format(counts.max_shift),
+    "largest shift " .. units.show(("%.3g"):format(counts.max_shift), counts.unit),
     "Euler characteristic " .. console.count(counts.euler),
     counts.splits > 0 and "edge splits " .. console.count(counts.splits) or nil,
   }

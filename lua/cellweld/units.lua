@@ -4,8 +4,8 @@ local units = {}
 
 local LEAST_BUDGET = 32 << 20
 
--- A unit's names, and its length in metres as a fraction. Dividing by a whole number rounds once, so that 5mm is
--- the same as 0.005m.
+-- A unit's names, and its length in metres as a fraction. Dividing by a whole number rounds once, so that
+-- 5mm is the same as 0.005m.
 local LENGTHS = {
   { names = "um µm μm micron microns", times = 1, over = 1000000 },
   { names = "mm millimetre millimetres millimeter millimeters", times = 1, over = 1000 },

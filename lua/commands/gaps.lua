@@ -2,6 +2,7 @@
 
 local console = require "cellweld.console"
 local cw = require "cellweld"
+local units = require "cellweld.units"
 
 local args = cw.arguments {
   about = "Show the gaps between vertices beside the lengths of edges, and suggest an epsilon.",
@@ -36,9 +37,22 @@ local BAR_WIDTH = 20
 
 ---@param value number
 ---@return string
+local function digits(value)
+  local rounded = ("%.9g"):format(tonumber(("%.3g"):format(value)))
+  return (rounded:gsub("e%+0*", "e"):gsub("e%-0*", "e-"))
+end
+
+---As --epsilon takes it: a unit that has no symbol is left out.
+---@param value number
+---@return string
+local function typed(value)
+  return digits(value) .. (units.is_length_unit(gaps.unit or "") and gaps.unit or "")
+end
+
+---@param value number
+---@return string
 local function length(value)
-  local digits = ("%.9g"):format(tonumber(("%.3g"):format(value)))
-  return digits:gsub("e%+0*", "e"):gsub("e%-0*", "e-") .. (gaps.in_metres and "m" or "")
+  return units.is_length_unit(gaps.unit or "") and typed(value) or units.show(digits(value), gaps.unit)
 end
 
 local most = { gaps = 1, edges = 1 }
@@ -81,5 +95,5 @@ else
   end
 end
 if gaps.epsilon then
-  print("Suggested: --epsilon " .. length(gaps.epsilon))
+  print("Suggested: --epsilon " .. typed(gaps.epsilon))
 end

@@ -8,8 +8,8 @@ local args = cw.arguments {
   { "-o --output PATTERN...", "where to write, such as 'tiles/{x}_{y}.city.json'", required = true },
   {
     "--tile SIZE",
-    "the side of a square, in the units of the coordinates",
-    type = "positive",
+    "the side of a square, in the units of the coordinates or such as 500m",
+    type = "length",
     required = true,
   },
   "epsilon",

@@ -166,6 +166,7 @@ function Store:skipped() end
 ---@class cellweld.Summary
 ---@field epsilon number
 ---@field epsilon_in_metres boolean
+---@field unit? string of max_shift and of a bare epsilon, such as "m", "ft" or "°"
 ---@field keep "centroid"|"first"
 ---@field input cellweld.Counts
 ---@field output cellweld.Counts
@@ -282,7 +283,7 @@ function Store:trace(edges) end
 ---@field filter? fun(feature: cellweld.Feature): any
 ---@field attributes? fun(feature: cellweld.Feature): table?
 ---@field faces? fun(face: cellweld.Cell): any
----@field tile? number the side of a tile; the outputs then need {x} and {y}
+---@field tile? number|string the side of a tile, given as for epsilon; the outputs then need {x} and {y}
 
 ---@param outputs cellweld.Paths
 ---@param options? cellweld.ExportOptions
@@ -371,6 +372,7 @@ function Store:map(p) end
 ---@field widest_gap? number
 ---@field shortest_edge? number
 ---@field in_metres boolean
+---@field unit? string of all its lengths
 ---@field measured integer
 ---@field sampled boolean
 

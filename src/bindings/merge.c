@@ -1,6 +1,7 @@
 /* The stages of a merge, and its verification. */
 #include "merge/merge.h"
 
+#include "analysis/assumptions.h"
 #include "analysis/verify.h"
 #include "bindings/handle.h"
 #include "bindings/module.h"
@@ -35,10 +36,15 @@ static int run_stage(lua_State *L, bool (*stage)(cw_store *)) {
     return 0;
 }
 
+static bool finish_and_explain(cw_store *store) {
+    CW_TRY(cw_merge_finish(store));
+    return cw_state_assumptions(store);
+}
+
 /* Each of these: (handle) */
 static int merge_features(lua_State *L) { return run_stage(L, cw_merge_features); }
 static int split_edges(lua_State *L) { return run_stage(L, cw_split_edges); }
-static int finish_merge(lua_State *L) { return run_stage(L, cw_merge_finish); }
+static int finish_merge(lua_State *L) { return run_stage(L, finish_and_explain); }
 
 /* (handle) → { faults, open } */
 static int verify(lua_State *L) {

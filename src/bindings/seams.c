@@ -34,6 +34,7 @@ static int find_gaps(lua_State *L) {
     push_bins(L, &gaps);
     lua_setfield(L, -2, "histogram");
     cw_lua_set_flag(L, "in_metres", gaps.in_metres);
+    cw_lua_set_span(L, "unit", cw_span_of(gaps.unit));
     cw_lua_set_flag(L, "sampled", gaps.is_sampled);
     cw_lua_set_integer(L, "measured", gaps.measured);
     if (isfinite(gaps.shortest_edge))

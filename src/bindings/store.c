@@ -5,6 +5,7 @@
 #include "bindings/handle.h"
 #include "bindings/module.h"
 #include "model/crs.h"
+#include "model/metric.h"
 #include "result/complex.h"
 #include "store/scratch.h"
 
@@ -138,11 +139,12 @@ static int summary(lua_State *L) {
     cw_box box = CW_EMPTY_BOX;
     double max_shift = 0;
     cw_span crs = {0};
+    const char *unit = "";
     cw_arena *arena = &cw_lua_push_scratch(L)->arena;
     cw_work_begin(L, handle);
     cw_work_end(L, handle,
                 cw_lists_flush(&store->sources) && cw_store_crs(store, arena, &crs) &&
-                    cw_result_extent(store, &box, &max_shift));
+                    cw_unit_of_distances(store, &unit) && cw_result_extent(store, &box, &max_shift));
 
     lua_newtable(L);
     set_cell_counts(L, store);
@@ -152,6 +154,7 @@ static int summary(lua_State *L) {
     cw_lua_set_flag(L, "finished",
                     cw_store_is_finished(store) && (store->writable || !store->has_later_work));
     cw_lua_set_number(L, "max_shift", max_shift);
+    cw_lua_set_span(L, "unit", cw_span_of(unit));
     cw_lua_set_span(L, "crs", !crs.size && manifest->geographic ? CW_SPAN(CW_CRS_LONGITUDE_LATITUDE) : crs);
     cw_lua_set_box(L, "box", &box);
     uint64_t counts[] = {cw_rows(&store->owners), manifest->repeats, manifest->renamed,
@@ -163,6 +166,12 @@ static int summary(lua_State *L) {
     if (store->space.team)
         cw_lua_set_integer(L, "bytes_sent", counts[3]);
     cw_lua_set_integer(L, "splits", manifest->is_split ? manifest->splits : 0);
+    return 1;
+}
+
+/* (handle) → 0 for degrees and for an unknown unit */
+static int metres_per_unit(lua_State *L) {
+    lua_pushnumber(L, cw_lua_handle(L, 1)->store->manifest.metres_per_unit);
     return 1;
 }
 
@@ -220,6 +229,7 @@ const luaL_Reg cw_store_bindings[] = {
     {"drain_warnings", drain_warnings},
     {"dimensions", dimensions},
     {"summary", summary},
+    {"metres_per_unit", metres_per_unit},
     {"sources", sources},
     {NULL, NULL},
 };

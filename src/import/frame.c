@@ -59,6 +59,8 @@ cw_axis_order cw_settle_axis_order(cw_import *import, const cw_crs *crs, const c
         tell(import, &store->notes, "# {source has|sources have} latitude or northing first");
         return CW_NORTHING_FIRST;
     }
+    if (cw_span_is(import->source.format, "lua")) /* pieces, for which that is the usual order */
+        return CW_EASTING_FIRST;
     if (evidence == CW_FITS_EITHER_ORDER)
         tell(import, &store->notes,
              "# {source is|sources are} taken to have longitude or easting first; the reference system says "
@@ -118,22 +120,6 @@ static bool swap_points(void *context, uint64_t first, size_t count, double *poi
     return true;
 }
 
-static void warn_of_old_measure(cw_import *import, const cw_frame *frame) {
-    cw_store *store = import->store;
-    if (!frame->predates_frames || cw_rows(&store->positions) == 0 || store->manifest.epsilon == 0)
-        return;
-    bool was_misread = frame->metres_per_height != frame->metres_per_unit;
-    if (frame->geographic)
-        was_misread =
-            store->manifest.epsilon_in_metres && (frame->north_first || frame->metres_per_height != 1);
-    if (was_misread)
-        cw_warn_count(
-            &store->warnings,
-            "release 1.0.0 merged this store without regard to its axis order and its unit of heights, "
-            "and those vertices stay as they are; merge all inputs into a new store",
-            1);
-}
-
 static bool check_latitudes(cw_import *import, const cw_box *extent, bool latitude_first) {
     cw_store *store = import->store;
     if (store->manifest.epsilon_in_metres)
@@ -153,7 +139,6 @@ bool cw_settle_frame(cw_import *import) {
     cw_frame earlier;
     bool is_set;
     CW_TRY(find_earlier_frame(import, &earlier, &is_set));
-    warn_of_old_measure(import, &earlier);
     source->axis_order = cw_frame_order(&earlier);
 
     cw_box extent = import->extent;

@@ -7,6 +7,7 @@
 #include "merge/split.h"
 #include "merge/stream.h"
 #include "merge/verdicts.h"
+#include "model/metric.h"
 #include "store/membership.h"
 
 const cw_engine cw_stream_engine = {"stream", cw_stream_label_vertices, cw_stream_label_cells};
@@ -55,8 +56,27 @@ static bool merge_vertices(stage request) {
            cw_place_classes(store, labelling.old_inputs);
 }
 
+/* New vertices can join old classes only if one metric made them all. */
+static bool forget_outdated_classes(cw_store *store) {
+    bool is_outdated;
+    CW_TRY(cw_require_writable(store));
+    CW_TRY(cw_store_flush(store));
+    CW_TRY(cw_metric_has_changed(store, &is_outdated));
+    if (is_outdated) {
+        cw_store_rewind(store, 0);
+        cw_warn_count(&store->notes,
+                      "the store is merged anew, since release 1.0.0 heeded neither its axis order nor its "
+                      "unit of heights",
+                      1);
+    }
+    return true;
+}
+
 bool cw_merge_vertices(cw_store *store, const cw_engine *engine) {
-    return cw_is_merged(store, 0) || run_stage((stage){store, 0, engine}, merge_vertices);
+    if (cw_is_merged(store, 0))
+        return true;
+    CW_TRY(forget_outdated_classes(store));
+    return run_stage((stage){store, 0, engine}, merge_vertices);
 }
 
 static bool count_open(void *tally, uint64_t cell) {

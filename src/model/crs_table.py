@@ -39,7 +39,8 @@ NORTH_FIRST = """
     FROM {table} crs
     JOIN axis ON axis.coordinate_system_auth_name = crs.coordinate_system_auth_name
         AND axis.coordinate_system_code = crs.coordinate_system_code AND axis.coordinate_system_order = 1
-    JOIN usage ON object_table_name = '{table}' AND object_auth_name = crs.auth_name AND object_code = crs.code
+    JOIN usage ON object_table_name = '{table}'
+        AND object_auth_name = crs.auth_name AND object_code = crs.code
     JOIN extent ON extent.auth_name = extent_auth_name AND extent.code = extent_code
     WHERE axis.orientation = 'north' AND west_lon IS NOT NULL"""
 
@@ -86,7 +87,8 @@ def project_roughly(area: Area, parameters: dict[int, float], unit: float) -> Ar
     def find(codes: tuple[int, ...]) -> float:
         return next((parameters[code] for code in codes if code in parameters), 0.0)
 
-    width = (area.east - area.west) * METRES_PER_DEGREE * math.cos(math.radians((area.south + area.north) / 2))
+    latitude = math.radians((area.south + area.north) / 2)
+    width = (area.east - area.west) * METRES_PER_DEGREE * math.cos(latitude)
     easting = find(ORIGIN_EASTING)
     equator = find(ORIGIN_NORTHING) - math.degrees(find(ORIGIN_LATITUDE)) * METRES_PER_DEGREE
     south = equator + area.south * METRES_PER_DEGREE - width / 8
@@ -100,7 +102,8 @@ def read_areas(database: sqlite3.Connection, units: dict[str, float]) -> dict[st
         if units.get(code) == DEGREES:
             areas[code] = widen(Area(*bounds))
     parameters = read_parameters(database)
-    query = NORTH_FIRST.format(table="projected_crs", conversion="conversion_auth_name || ':' || conversion_code")
+    conversion_code = "conversion_auth_name || ':' || conversion_code"
+    query = NORTH_FIRST.format(table="projected_crs", conversion=conversion_code)
     for code, conversion, *bounds in database.execute(query):
         if units.get(code, 0) > 0 and conversion in parameters:
             areas[code] = project_roughly(widen(Area(*bounds)), parameters[conversion], units[code])

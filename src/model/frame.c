@@ -31,8 +31,7 @@ static bool read_witness(void *context, uint64_t number, const cw_source *source
     if (crs.metres_per_height > 0)
         frame->metres_per_height = crs.metres_per_height;
     frame->north_first = source->axis_order == CW_NORTHING_FIRST;
-    frame->predates_frames = source->axis_order == CW_ORDER_UNSETTLED;
-    if (frame->predates_frames)
+    if (source->axis_order == CW_ORDER_UNSETTLED)
         return infer_order(search->store, source, &crs, &frame->north_first);
     return true;
 }

@@ -6,11 +6,9 @@
 #include "model/record.h"
 
 typedef struct {
-    bool geographic;  /* x and y are degrees */
-    bool north_first; /* x is latitude or northing, so the coordinates mirror the world */
-    bool is_declared; /* by a source; else its metres are a guess */
-    bool
-        predates_frames; /* release 1.0.0 took it in, and heeded neither axis order nor the unit of heights */
+    bool geographic;          /* x and y are degrees */
+    bool north_first;         /* x is latitude or northing, so the coordinates mirror the world */
+    bool is_declared;         /* by a source; else its metres are a guess */
     double metres_per_unit;   /* of x and y; 0 if geographic or unknown */
     double metres_per_height; /* 0 if unknown */
 } cw_frame;

@@ -37,20 +37,30 @@ static bool find_extent(const cw_store *store, cw_box *extent) {
                         cw_rows(&store->points), include_points, extent);
 }
 
+static const char *unit_of(const cw_store *store, const cw_frame *frame, bool in_metres) {
+    bool counts_as_metres =
+        frame->geographic ? in_metres : !frame->is_declared && store->manifest.epsilon_in_metres;
+    return counts_as_metres ? "m" : cw_frame_unit(frame);
+}
+
+bool cw_unit_of_distances(const cw_store *store, const char **unit) {
+    cw_frame frame;
+    CW_TRY(cw_frame_of(store, &frame));
+    *unit = unit_of(store, &frame, store->manifest.epsilon_in_metres);
+    return true;
+}
+
 static bool start_metric(const cw_store *store, bool in_metres, cw_metric *metric) {
     cw_frame frame;
     CW_TRY(cw_frame_of(store, &frame));
-    *metric = (cw_metric){.height_scale = 1, .unit = cw_frame_unit(&frame), .scale = 1};
+    *metric = (cw_metric){.height_scale = 1, .unit = unit_of(store, &frame, in_metres), .scale = 1};
     if (frame.metres_per_unit > 0)
         metric->height_scale = frame.metres_per_height / frame.metres_per_unit;
-    if (!frame.is_declared && store->manifest.epsilon_in_metres)
-        metric->unit = "m";
     if (!frame.geographic || !in_metres)
         return true;
     metric->on_ground = true;
     metric->latitude_first = frame.north_first;
     metric->height_scale = frame.metres_per_height;
-    metric->unit = "m";
     cw_box extent;
     CW_TRY(find_extent(store, &extent));
     return cw_require_latitudes(&extent, frame.north_first);
@@ -77,6 +87,33 @@ bool cw_metric_of(const cw_store *store, cw_metric *metric) {
     else if (metric->epsilon > 0x1p400)
         metric->scale = 0x1p-600;
     metric->limit = (metric->epsilon * metric->scale) * (metric->epsilon * metric->scale);
+    return true;
+}
+
+typedef struct {
+    uint64_t merged; /* input vertices */
+    bool ends_in_old_source;
+} merged_part;
+
+static bool find_last_merged(void *context, uint64_t number, const cw_source *source) {
+    (void)number;
+    merged_part *part = context;
+    if (source->count[0] > 0 && source->first[0] < part->merged)
+        part->ends_in_old_source = source->axis_order == CW_ORDER_UNSETTLED;
+    return true;
+}
+
+bool cw_metric_has_changed(const cw_store *store, bool *has_changed) {
+    merged_part part = {.merged = cw_rows(&store->merged[0].map)};
+    *has_changed = false;
+    if (part.merged == 0)
+        return true;
+    cw_metric metric;
+    CW_TRY(cw_metric_of(store, &metric));
+    if (!metric.latitude_first && metric.height_scale == 1)
+        return true;
+    CW_TRY(cw_sources_scan(store, 0, cw_list_count(&store->sources), find_last_merged, &part));
+    *has_changed = part.ends_in_old_source;
     return true;
 }
 

@@ -18,8 +18,15 @@ typedef struct {
  * unknown, and rather than measure an impossible latitude. */
 bool cw_metric_of(const cw_store *store, cw_metric *metric);
 
+/* The unit of that metric, also where it could not measure. */
+bool cw_unit_of_distances(const cw_store *store, const char **unit);
+
 /* For lengths, areas and volumes, which are never given in degrees. Its ε is 0. */
 bool cw_metric_of_measures(const cw_store *store, cw_metric *metric);
+
+/* Release 1.0.0 heeded neither axis order nor the unit of heights. Finds whether the classes of vertices may
+ * stem from it, in a store where that makes a difference. */
+bool cw_metric_has_changed(const cw_store *store, bool *has_changed);
 
 /* Fails, with the remedy, unless the box holds only possible latitudes. */
 bool cw_require_latitudes(const cw_box *extent, bool latitude_first);

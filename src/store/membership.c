@@ -20,7 +20,7 @@ bool cw_store_take_inputs(cw_store *store, uint64_t list_hash, uint64_t *first, 
     return cw_store_checkpoint(store);
 }
 
-static void rewind_to(cw_store *store, uint64_t stages) {
+void cw_store_rewind(cw_store *store, uint64_t stages) {
     if (stages > CW_DIMENSIONS)
         return;
     for (uint64_t dimension = stages; dimension < CW_DIMENSIONS; dimension++) {
@@ -42,7 +42,7 @@ bool cw_store_align(cw_store *store) {
     uint64_t stages = store->manifest.part.stages;
     CW_TRY(cw_team_reduce(team, CW_LEAST, &stages, 1) &&
            cw_team_reduce(team, CW_GREATEST, &store->manifest.has_raw_chains, 1));
-    rewind_to(store, stages);
+    cw_store_rewind(store, stages);
     for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++)
         CW_TRY(cw_team_share(team, cw_input_count(store, dimension), &store->team.inputs[dimension]));
     return true;

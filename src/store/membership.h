@@ -17,3 +17,6 @@ bool cw_store_share_result(cw_store *store);
 
 /* Shows `all` in place of the store's sources or skipped features, and takes it over. It is never saved. */
 void cw_store_show(cw_store *store, cw_lists *table, cw_lists *all);
+
+/* Forgets what is merged from this dimension on, and keeps all input. */
+void cw_store_rewind(cw_store *store, uint64_t stages);
