@@ -4,7 +4,6 @@
 
 #include "base/error.h"
 #include "base/memory.h"
-#include "model/geometry.h"
 #include "model/overlap.h"
 
 /* The sine of the angle by which an upright face may lean, as it does once its corners are rounded. */
@@ -67,6 +66,12 @@ static bool is_upright(const double normal[3], const void *feature_box) {
     double sideways = hypot(normal[0], normal[1]);
     return fabs(normal[2]) * plan_scale(box) < UPRIGHT_LEAN * sideways &&
            sideways > LEAST_AREA * cw_squared_distance(box->least, box->greatest);
+}
+
+bool cw_ring_is_upright(const double *ring, size_t size, const cw_box *box) {
+    double normal[3];
+    cw_ring_normal(ring, size, normal);
+    return is_upright(normal, box);
 }
 
 static bool looks_down(const double normal[3], const void *context) {

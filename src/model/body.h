@@ -2,7 +2,7 @@
  * facing up. */
 #pragma once
 
-#include "model/feature.h"
+#include "model/geometry.h"
 
 /* Clears `upward` on all surfaces of a feature that is a body. It is one if
  * - it has a solid, or a surface that its reader did not mark `upward` since it comes from a mesh;
@@ -16,3 +16,6 @@ bool cw_feature_is_body(const cw_feature *feature);
 
 /* Does the outline of any face run clockwise, seen from above? */
 bool cw_geometry_looks_down(const cw_geometry *geometry);
+
+/* `box` is that of the ring's feature. */
+bool cw_ring_is_upright(const double *ring, size_t size, const cw_box *box);

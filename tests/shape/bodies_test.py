@@ -74,6 +74,22 @@ class Bodies(Case):
         self.assertEqual(len(geometries("o.shp")), 1)
         self.assertEqual(sorted(plan_areas(read_faces("o.shp"))), [-4, -0.5, -0.5, -0.5])
 
+    def test_walls_and_roofs_among_the_polygons_of_a_shapefile_are_no_holes(self):
+        house = cube(500, 500, 1, 4)
+        house[3].append([(501, 500, 2), (501, 500, 3), (502, 500, 3), (502, 500, 2)])
+        house.append([reverse(house[3][1])])
+        base = square(510, 500, 2, 1)
+        pyramid = [[reverse(base)], *[[[base[i - 1], base[i], (511, 501, 4)]] for i in range(4)]]
+        write_geojson("in.geojson", [house, pyramid])
+        gdal.SetConfigOption("SHAPE_REWIND_ON_WRITE", "NO")
+        self.addCleanup(gdal.SetConfigOption, "SHAPE_REWIND_ON_WRITE", None)
+        gdal.VectorTranslate("in.shp", "in.geojson")
+        self.assertEqual(shapefile_type("in.shp"), POLYGON_Z)
+        self.assertIn("2 bodies are in a Shapefile of polygons", self.merge("in.shp", "o.geojson").stderr)
+        found = read_faces("o.geojson")
+        self.assertEqual([len(face) for face in found], [1, 1, 1, 2, 1, 1, 1] + [1] * 5)
+        self.assertAlmostEqual(volume(found), 64 + 4)
+
     def test_triangles_that_disagree_are_not_written_as_a_strip(self):
         write("in.obj", "v 0 0 1\nv 0 1 1\nv 1 0 1\nv 1 1 1\no a\nf 1 2 3\nf 2 3 4\n")
         self.merge("in.obj", "a.shp")

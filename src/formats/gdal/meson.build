@@ -44,6 +44,7 @@ core_sources += files(
   'systems.c',
   'texts.c',
   'topology.c',
+  'walls.c',
   'wkb.c',
   'write.c',
 )

@@ -8,6 +8,7 @@
 #include "formats/gdal/gdal.h"
 #include "formats/gdal/shapes.h"
 #include "formats/gdal/systems.h"
+#include "formats/gdal/walls.h"
 #include "formats/parts.h"
 #include "import/crs.h"
 #include "io/path.h"
@@ -16,6 +17,7 @@ typedef struct {
     cw_chunk chunk;
     cw_gdal_scope scope;
     GDALDatasetH dataset;
+    bool is_shapefile;
     bool has_patches;       /* it is a Shapefile of the type MultiPatch */
     const char *layer_name; /* set if features have to say their layer */
     uint64_t records;       /* in all layers so far */
@@ -39,6 +41,8 @@ static bool add_record(reader *in, OGRFeatureH record) {
     cw_arena *arena = &in->chunk.arena;
     CW_TRY(cw_gdal_take_shape(&in->scope, cw_gdal.OGR_F_GetGeometryRef(record), in->has_patches, arena,
                               &feature));
+    if (in->is_shapefile && !in->has_patches && feature.geometry_count > 0)
+        CW_TRY(cw_restore_walls(feature.geometries, arena, in->scope.warnings));
     in->object.count = 0;
     CW_TRY(cw_attributes_put(&in->attributes, record, &in->object));
     CW_TRY(cw_arena_take(arena, &in->object, &feature.attributes));
@@ -204,6 +208,7 @@ bool cw_shapefile_read(cw_import *import, const char *path) {
     CW_TRY(open_dataset(&in, path, "ESRI Shapefile", undecoded));
     OGRLayerH layer = cw_gdal.GDALDatasetGetLayer(in.dataset, 0);
     CW_TRY(cw_gdal_check(&in.scope, layer, "open it"));
+    in.is_shapefile = true;
     in.has_patches = is_patch_layer(layer);
     CW_TRY(cw_texts_open(&in.attributes.texts, import, declared_encoding(layer)));
     CW_TRY(open_table(&in, layer, path));
