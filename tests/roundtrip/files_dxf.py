@@ -1,17 +1,18 @@
 """Drawings, through ezdxf."""
 
+import io
+import re
 from pathlib import Path
 from random import Random
 
 import ezdxf
 from ezdxf.entities import DXFGraphic
+from ezdxf.filemanagement import dxf_file_info
 from ezdxf.layouts import Modelspace
 from ezdxf.render import MeshBuilder
 
 from files_mesh import rings_without_holes
-from model import HANDLE, Face, Feature, Ring, Scene, as_point, face_of_rings
-
-NO_LAYER = "0"
+from model import HANDLE, NO_LAYER, Face, Feature, Ring, Scene, as_point, face_of_rings
 
 
 def draw_mesh(space: Modelspace, faces: list[Face], style: dict, random: Random) -> None:
@@ -38,9 +39,7 @@ def draw_map_face(space: Modelspace, face: Face, style: dict, random: Random) ->
 
 
 def write_dxf(scene: Scene, path: Path, random: Random) -> None:
-    # ezdxf cannot read its own polylines back from an old release if the name of their layer has escapes.
-    layers = "".join(feature.attributes.get("Layer") or "" for feature in scene.features)
-    drawing = ezdxf.new(random.choice(["R2000", "R2010"]) if layers.isascii() else "R2010")
+    drawing = ezdxf.new(random.choice(["R2000", "R2010"]))
     space = drawing.modelspace()
     for feature in scene.features:
         style = {"layer": feature.attributes.get("Layer") or NO_LAYER}
@@ -89,9 +88,11 @@ def feature_of(entity: DXFGraphic) -> Feature:
 
 
 def read_dxf(path: Path) -> Scene:
+    """Escapes are undone first, because ezdxf refuses a polyline whose layer has them."""
+    text = path.read_text(dxf_file_info(str(path)).encoding)
+    text = re.sub(r"\\U\+(\w{4})", lambda escape: chr(int(escape[1], 16)), text)
     features = []
-    for entity in ezdxf.readfile(path).modelspace():
+    for entity in ezdxf.read(io.StringIO(text)).modelspace():
         features.append(feature_of(entity))
-        layer = ezdxf.decode_dxf_unicode(entity.dxf.layer)
-        features[-1].attributes = {"Layer": None if layer == NO_LAYER else layer, HANDLE: entity.dxf.handle}
+        features[-1].attributes = {"Layer": entity.dxf.layer, HANDLE: entity.dxf.handle}
     return Scene(features)

@@ -108,4 +108,6 @@ def read_obj(path: Path) -> Scene:
             features[-1].lines.append([vertices[int(word) - 1] for word in rest.split()])
         elif keyword == "p":
             features[-1].points += [vertices[int(word) - 1] for word in rest.split()]
+    used = {point for feature in features for point in feature.positions()}
+    features.append(Feature(points=[point for point in vertices if point not in used]))
     return Scene([feature for feature in features if feature.positions() or feature.attributes])

@@ -21,6 +21,7 @@ OGR_UTC = 100  # OGR counts time zones in quarters of an hour from this
 QUARTER_HOUR = timedelta(minutes=15)
 SHAPE_TYPE_OFFSET, MULTIPATCH = 32, 31
 DBF_NAME_BYTES = 10
+OWN_KEY = "parcel_no"  # a key column that is an attribute, where "fid" only numbers the records
 
 
 def geometry_of(feature: Feature) -> dict | None:
@@ -139,7 +140,8 @@ def field_names(scene: Scene, longest: int | None = None, reserved: tuple[str, .
 
 
 def write_geopackage(scene: Scene, path: Path, random: Random) -> None:
-    write_layer(scene, path, "GPKG", [], field_names(scene, reserved=("fid", "geom")))
+    key = random.choice(["fid", OWN_KEY])
+    write_layer(scene, path, "GPKG", [f"FID={key}"], field_names(scene, reserved=("fid", "geom")))
 
 
 def write_flatgeobuf(scene: Scene, path: Path, random: Random) -> None:
@@ -179,6 +181,8 @@ def read_layer(layer: ogr.Layer) -> Scene:
     for record in layer:
         feature = Feature()
         add_geometry(feature, record.GetGeometryRef())
+        if layer.GetFIDColumn() == OWN_KEY:
+            feature.attributes[OWN_KEY] = record.GetFID()
         for index in range(record.GetFieldCount()):
             feature.attributes[record.GetFieldDefnRef(index).GetName()] = value_of(record, index)
         features.append(feature)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from findings import Finding
-from model import HANDLE, ID, LOD, TYPE, Scene
+from model import HANDLE, ID, LOD, NO_LAYER, TYPE, Scene
 from plots import NOWHERE, Plot
 from trip import Trip
 
@@ -50,7 +50,8 @@ def new_names(trip: Trip) -> dict[str, str]:
 def values_in(plot: Plot, name: str) -> list:
     """The different values of the plot's features, where a missing one is null."""
     values = (feature.attributes.get(name) for feature in plot.features)
-    return list({repr(value): value for value in values if value is not None}.values())
+    nulls = (None, NO_LAYER) if name == "Layer" else (None,)
+    return list({repr(value): value for value in values if value not in nulls}.values())
 
 
 def judge_value(trip: Trip, name: str, old: object, candidates: list) -> Iterator[Finding]:

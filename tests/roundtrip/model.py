@@ -11,6 +11,7 @@ Ring = list[Point]  # without a closing point
 ID, TYPE, LOD = "feature_id", "feature_type", "feature_lod"
 LABELS = (ID, TYPE, LOD)
 HANDLE = "EntityHandle"  # a drawing's own number for an entity, which need not stay
+NO_LAYER = "0"  # the layer of an entity for which none was chosen
 
 
 @dataclass
