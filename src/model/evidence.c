@@ -100,9 +100,13 @@ static bool has_whole_bounds(const cw_box *extent) {
 }
 
 bool cw_suggests_degrees(const cw_box *extent) {
+    const double nearest_land = 4; /* in degrees from 0, 0 */
     if (!cw_fits_unwrapped_degrees(extent) || has_whole_bounds(extent))
         return false;
     double diagonal = hypot(width(extent, 0), width(extent, 1));
+    /* Heights in metres dwarf a plan in degrees. */
+    if (width(extent, 2) > 0 && width(extent, 2) < diagonal)
+        return false;
     double from_origin = hypot(nearest_to_zero(extent, 0), nearest_to_zero(extent, 1));
-    return diagonal < from_origin || cw_suggests_unwrapped_degrees(extent);
+    return from_origin > fmax(diagonal, nearest_land) || cw_suggests_unwrapped_degrees(extent);
 }

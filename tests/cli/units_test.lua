@@ -47,6 +47,20 @@ t.case("a latitude-first store grows, and has its edges split, on the ground", f
   end
 end)
 
+-- Release 1.0.0 made this store from tokyo(name, nil, 0.0098) with -e 1cm, and left the gap open.
+t.case("a latitude-first store of release 1.0.0 exports longitude first, and grows on the ground", function()
+  local dump = t.quote(t.root .. "/tests/stores/latitude-first.dump")
+  t.equal(t.shell("mkdir old && mdb_load -f " .. dump .. " old").status, 0)
+  t.equal(cw.json.decode(t.ok("export", "old", "-o", "o.geojson", "--json").stdout).output[1], 16)
+  t.near(cw.json.decode(t.read "o.geojson").features[1].geometry.coordinates[1][1][1][1], 139.76, 1e-3)
+  local run = t.ok("merge", tokyo("new.city.json", 0.0102), "--store", "old", "--json")
+  t.contains(run.stderr, "merged anew")
+  t.equal(cw.json.decode(run.stdout).output[1], 20)
+  t.ok("verify", "old")
+  local again = t.ok("merge", cubes.city("far.city.json", 6697, { 36, 140, 1e-4 }), "--store", "old")
+  assert(not again.stderr:find "merged anew", again.stderr)
+end)
+
 t.case("CityJSON keeps latitude first, and GeoJSON gets longitude first with bodies outside out", function()
   for _, mirrored in ipairs { false, true } do
     cubes.city("in.city.json", 6697, { 35.68, 139.76, 1e-4, mirrored = mirrored })
@@ -128,6 +142,7 @@ t.case("undeclared coordinates that look like degrees get a warning", function()
   end
   t.contains(warnings(merged(2.35, 48.85)), "look like longitude and latitude")
   t.equal(merged(0, 0).warnings, {})
+  t.equal(merged(1.25, 1.25).warnings, {})
   t.equal(merged(500000.5, 48.85).warnings, {})
 end)
 
