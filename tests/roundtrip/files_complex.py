@@ -83,4 +83,5 @@ def read_complex(path: Path) -> Scene:
     shells = [[faces[i] if sign > 0 else faces[i].turned() for i, sign in chain] for chain in solid_chains]
     rest = Feature(unused(faces, solid_chains), unused(edges, face_chains), unused(vertices, edge_chains))
     rest.is_body = True
-    return Scene([Feature(shell, is_body=True, is_solid=True) for shell in shells] + [rest])
+    solids = [Feature(shell, is_body=True, is_solid=True) for shell in shells]
+    return Scene(solids + [rest] if rest.positions() else solids)

@@ -223,5 +223,6 @@ def read_topology(path: Path) -> Scene:
         if fields["face_count"] > (fields["left_face"] is not None) + (fields["right_face"] is not None):
             scene.remarks.add("sides")
     free.points = [node.points[0] for node in nodes.features if node.points[0] not in ends]
-    scene.features.append(free)
+    if free.positions():
+        scene.features.append(free)
     return scene

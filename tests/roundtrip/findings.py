@@ -19,7 +19,8 @@ WORDS = {
     "digits": r"32-bit floats|15 digits",
     "field name": r"renamed",
     "field type": r"lacks the types? of|no one type",
-    "value": r"too long for the format|not fit (its|their) field|takes for padding",
+    "blanks": r"takes for padding",
+    "the end of a text": r"too long for the format",
     "one file": r"files of their own",
     "sides": r"several faces on one side",
 }

@@ -61,10 +61,12 @@ def judge_value(trip: Trip, name: str, old: object, candidates: list) -> Iterato
     if any(is_retyped(old, new) for new in candidates):
         is_usual = isinstance(old, date) and not trip.target.has_dates
         yield Finding("field type", detail, name, may_be_silent=is_usual)
-        return
-    yield Finding("value", detail, name)
-    if not isinstance(old, str):
-        yield Finding("field type", detail, name, may_be_silent=True)
+    elif isinstance(old, str) and candidates == ([old.strip()] if old.strip() else []):
+        yield Finding("blanks", detail, name)
+    elif isinstance(old, str) and any(isinstance(new, str) and old.startswith(new) for new in candidates):
+        yield Finding("the end of a text", detail, name)
+    else:
+        yield Finding("value", detail)
 
 
 def judge_attributes(trip: Trip, before: Plot, after: Plot) -> Iterator[Finding]:
@@ -87,7 +89,7 @@ def judge_attributes(trip: Trip, before: Plot, after: Plot) -> Iterator[Finding]
             for value in old:
                 yield from judge_value(trip, name, value, new)
         elif new and name not in KIND_OF_LABEL:
-            yield Finding("value", f"{name}: null became {new!r:.60}", name)
+            yield Finding("value", f"{name}: null became {new!r:.60}")
 
 
 def judge_features_without_geometry(trip: Trip) -> Iterator[Finding]:

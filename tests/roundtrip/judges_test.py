@@ -22,7 +22,7 @@ def square(west, south, size, z=0):
 
 
 def sound_trip():
-    values = {ID: "a", "big": 2**53 + 1, "flag": True, "long name": "text"}
+    values = {ID: "a", "big": 2**53 + 1, "flag": True, "long name": "text "}
     features = [
         Feature([Face([square(0, 0, 5), square(1, 1, 1)[::-1]])], attributes=values),
         Feature([Face([square(7, 0, 2)[::-1]]), Face([square(7, 0, 2, z=3)])], is_body=True, is_solid=True),
@@ -82,7 +82,9 @@ CASES = [
     (lambda scene: setattr(scene, "epsg", None), [], "silent loss of reference system"),
     (lambda scene: scene.remarks.add("sides"), [], "silent loss of sides"),
     (shift_a_corner, [], "silent loss of digits"),
-    (lambda scene: values(scene).update(big=float(2**53)), [], "silent loss of value"),
+    (lambda scene: values(scene).update(big=float(2**53)), [], "wrong value"),
+    (lambda scene: values(scene).update({"long name": "te"}), [], "silent loss of the end of a text"),
+    (lambda scene: values(scene).update({"long name": "text"}), [], "silent loss of blanks"),
     (lambda scene: values(scene).update(flag=1), [], "silent loss of field type"),
     (lambda scene: values(scene).pop("flag"), [], "silent loss of attributes"),
     (lambda scene: values(scene).pop(ID), ["left out what it cannot hold: attributes"], "silent loss of ids"),

@@ -29,7 +29,7 @@ class Plot:
 
 def divide(feature: Feature, site: Site) -> dict[int, Feature]:
     if not feature.positions():
-        return {NOWHERE: feature} if feature.attributes else {}
+        return {NOWHERE: feature}
     shares = defaultdict(lambda: replace(feature, faces=[], lines=[], points=[]))
     for face in feature.faces:
         shares[site.plot_of(face.rings[0])].faces.append(face)
