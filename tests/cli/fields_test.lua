@@ -83,6 +83,8 @@ t.case("a table's repeated names, memos and missing records are named", function
   t.equal(properties_of("out.geojson")[1], { a = 1, a_2 = 2, c = "3" })
   patch("in.dbf", RECORD_COUNT_AT, "\3")
   t.contains(warnings(t.merge("in.shp", "-o", "more.geojson")), "more or fewer records")
+  t.write("in.dbf", "")
+  t.contains(warnings(t.merge("in.shp", "-o", "none.geojson")), "lack their .dbf")
 end)
 
 t.case("each value that a table changes is counted once", function()
@@ -117,6 +119,7 @@ end)
 
 t.case("the rasters, domains and titles of a GeoPackage are counted", function()
   run "gdal_create -outsize 1 1 -a_srs EPSG:25832 -a_ullr 0 1 1 0 -co RASTER_TABLE=photo in.gpkg"
+  t.contains(t.exits(1, "info", "in.gpkg").stderr, "only rasters")
   run("ogr2ogr -update -nln p in.gpkg " .. write_points("p.geojson", '"use":1'))
   for _, statement in ipairs {
     "CREATE TABLE gpkg_data_columns "

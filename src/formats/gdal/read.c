@@ -112,6 +112,12 @@ static bool read_layers(reader *in, const char *wanted) {
     return true;
 }
 
+static bool has_rasters(const char *location, const char *const *drivers) {
+    CW_SCOPED(cw_gdal_close_dataset)
+    GDALDatasetH rasters = cw_gdal.GDALOpenEx(location, GDAL_OF_RASTER, drivers, NULL, NULL);
+    return rasters;
+}
+
 /* GDAL takes some names for addresses or archives; the location of a real file is none of those. */
 static bool open_dataset(reader *in, const char *path, const char *driver, const char *const *options) {
     CW_AUTO char *location = cw_path_locate(path);
@@ -124,6 +130,8 @@ static bool open_dataset(reader *in, const char *path, const char *driver, const
         return cw_fail("GDAL reads only regular local files; copy it to one");
     const char *const drivers[] = {driver, NULL};
     in->dataset = cw_gdal.GDALOpenEx(location, GDAL_OF_VECTOR, drivers, options, NULL);
+    if (!in->dataset && has_rasters(location, drivers))
+        return cw_fail("it holds only rasters, which have no cells; give a file with vector layers");
     if (!in->dataset && !in->scope.failed)
         return cw_fail(
             "GDAL does not take it for %s; check that it is whole, unpacked, and has the right extension",
@@ -184,7 +192,9 @@ static cw_span declared_encoding(OGRLayerH layer) {
 static bool open_table(reader *in, OGRLayerH layer, const char *path) {
     cw_import *import = in->chunk.import;
     CW_AUTO cw_text side = {0};
-    if (!has_side_file(path, ".dbf", ".DBF", &side)) {
+    struct stat status;
+    if (!has_side_file(path, ".dbf", ".DBF", &side) || stat(side.items, &status) != 0 ||
+        status.st_size == 0) {
         cw_warn_about(in->scope.warnings, "Shapefiles lack their .dbf file, and so their attributes",
                       import->source.name);
         return true;
