@@ -27,15 +27,19 @@ static cw_span last_line(char *buffer, size_t capacity) {
 int main(int argc, char **argv) {
     if (!(cw_process_team = cw_mpi_join(&argc, &argv))) {
         fprintf(stderr, "cellweld: %s\n", cw_last_error()->message);
-        return STATUS_FAILED;
+        cw_mpi_abort(STATUS_FAILED);
     }
     bool silent = cw_process_team->rank > 0 && hold_tongue();
     /* Signals keep their effect: a rank may be waiting for one that is gone, and a kill loses nothing. */
     int status = cw_run_program(argv, false);
-    if (status != STATUS_FAILED && status != STATUS_USAGE)
-        return cw_mpi_leave() ? status : STATUS_FAILED;
+    if (status != STATUS_FAILED && status != STATUS_USAGE) {
+        if (cw_mpi_leave())
+            return status;
+        fprintf(stderr, "cellweld: %s\n", cw_last_error()->message);
+        status = STATUS_FAILED;
+    }
     char said[4000];
     if (silent)
         cw_mpi_give_up(status, last_line(said, sizeof said));
-    _exit(status);
+    cw_mpi_abort(status);
 }

@@ -1,5 +1,6 @@
 #include "cluster/mpi_team.h"
 
+#include <assert.h>
 #include <limits.h>
 #include <mpi.h>
 #include <sched.h>
@@ -15,6 +16,7 @@
 
 enum { SWAP_TAG, QUESTION_TAG, FAILURE_TAG, FIRST_ANSWER_TAG, ANSWER_TAGS = 16384 };
 enum { EAGER_POLLS = 100, SHORT_NAP = 50000, LONG_NAP = 1000000, SHORT_NAPS = 200 };
+enum { SECONDS_FOR_THE_FIRST_RANK = 10 };
 
 static cw_team team;
 static pthread_t answering;
@@ -36,10 +38,29 @@ static void await(MPI_Request *request) {
         nap(&polls);
 }
 
+void cw_mpi_abort(int status) {
+    fflush(NULL);
+    MPI_Abort(MPI_COMM_WORLD, status);
+    _exit(status);
+}
+
+/* MPI counts in ints. */
+static bool require_countable(size_t bytes) {
+    if (bytes <= INT_MAX)
+        return true;
+    return cw_fail_system(
+        "%zu bytes are too many to send between ranks at once; use plain cellweld for this input", bytes);
+}
+
+static int count_of(size_t bytes) {
+    assert(bytes <= INT_MAX);
+    return (int)bytes;
+}
+
 static MPI_Request start_sending(int to, int tag, const void *data, size_t bytes) {
     MPI_Request request;
     cw_traffic_add(CW_TRAFFIC_SENT, bytes);
-    MPI_Isend(data, (int)bytes, MPI_BYTE, to, tag, MPI_COMM_WORLD, &request);
+    MPI_Isend(data, count_of(bytes), MPI_BYTE, to, tag, MPI_COMM_WORLD, &request);
     return request; // NOLINT(clang-analyzer-optin.mpi.MPI-Checker): the caller awaits it
 }
 
@@ -55,21 +76,20 @@ static size_t await_message(int from, int tag, MPI_Message *message) {
 
 static void receive(MPI_Message *message, void *data, size_t bytes) {
     MPI_Request request;
-    MPI_Imrecv(data, (int)bytes, MPI_BYTE, message, &request);
+    MPI_Imrecv(data, count_of(bytes), MPI_BYTE, message, &request);
     await(&request);
 }
 
 static bool gather(const void *mine, size_t bytes, void *all) {
+    CW_TRY(require_countable(bytes));
     MPI_Request request;
-    MPI_Iallgather(mine, (int)bytes, MPI_BYTE, all, (int)bytes, MPI_BYTE, MPI_COMM_WORLD, &request);
+    MPI_Iallgather(mine, count_of(bytes), MPI_BYTE, all, count_of(bytes), MPI_BYTE, MPI_COMM_WORLD, &request);
     await(&request);
     return true; // NOLINT(clang-analyzer-optin.mpi.MPI-Checker): it knows MPI_Wait, but not MPI_Test
 }
 
 static bool swap(int to, cw_span sent, int from, cw_bytes *received) {
-    if (sent.size > INT_MAX)
-        return cw_fail_system("a single cell or feature of %zu bytes is too large to send to another rank",
-                              sent.size);
+    CW_TRY(require_countable(sent.size));
     MPI_Request sending =
         to == CW_NOBODY ? MPI_REQUEST_NULL : start_sending(to, SWAP_TAG, sent.data, sent.size);
     MPI_Message message;
@@ -88,6 +108,7 @@ typedef struct {
 
 static bool ask(unsigned rank, cw_question question, void *answer, size_t bytes) {
     static atomic_uint asked;
+    CW_TRY(require_countable(bytes)); /* and so the answer, which has this size, needs no check */
     enquiry sent = {question, FIRST_ANSWER_TAG + asked++ % ANSWER_TAGS};
     MPI_Request sending = start_sending((int)rank, QUESTION_TAG, &sent, sizeof sent);
     await(&sending);
@@ -106,12 +127,12 @@ typedef struct {
 void cw_mpi_give_up(int status, cw_span last_words) {
     static failure told;
     told.status = status;
-    snprintf(told.words, sizeof told.words, "%.*s", (int)last_words.size, last_words.data);
+    snprintf(told.words, sizeof told.words, "%.*s", count_of(last_words.size), last_words.data);
     nanosleep(&(struct timespec){.tv_nsec = 300000000}, NULL); /* the first rank often fails alike */
     MPI_Request sending = start_sending(0, FAILURE_TAG, &told, sizeof told);
     await(&sending);
-    sleep(10);
-    _exit(status);
+    sleep(SECONDS_FOR_THE_FIRST_RANK);
+    cw_mpi_abort(status);
 }
 
 static void end_if_a_rank_has_failed(void) {
@@ -123,7 +144,7 @@ static void end_if_a_rank_has_failed(void) {
         return;
     receive(&message, &told, sizeof told);
     fputs(told.words, stderr);
-    _exit(told.status);
+    cw_mpi_abort(told.status);
 }
 
 static void *answer_questions(void *unused) {
