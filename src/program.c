@@ -4,6 +4,7 @@
 #include <signal.h>
 #include <stdio.h>
 
+#include "base/memory.h"
 #include "base/progress.h"
 #include "bindings/module.h"
 
@@ -61,6 +62,7 @@ int cw_run_program(char **argv, bool interruptible) {
         return STATUS_FAILED;
     }
     running = L;
+    cw_memory_own_allocator();
     handle_signals(interruptible);
     lua_pushcfunction(L, run);
     lua_pushlightuserdata(L, argv);

@@ -16,10 +16,12 @@ subdir('fuzz')
 
 # Tests in Lua, which tests/support/run.lua runs inside the program. NAME stands for NAME_test.lua.
 lua_tests = [
+  'cli/advice',
   'cli/cityjson',
   'cli/commands',
   'cli/complex',
   'cli/crs',
+  'cli/encodings',
   'cli/engines',
   'cli/faults',
   'cli/files',
@@ -41,6 +43,7 @@ lua_tests = [
   'cli/text',
   'cli/topojson',
   'cli/units',
+  'cli/wkt',
   'lua/add',
   'lua/arguments',
   'lua/callbacks',

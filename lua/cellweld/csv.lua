@@ -2,7 +2,7 @@
 
 local check = require "cellweld.check"
 local json = require "cellweld.json"
-local lines = require("cellweld.files").lines
+local open_lines = require("cellweld.files").open_lines
 
 local LONGEST_CELL = 64 << 20
 
@@ -79,21 +79,58 @@ local function split(text, separator, next_line)
   return cells
 end
 
+---@param cells string[]
 ---@param path string
+---@return string[] names "" for a column that has none
+---@return integer named how many there are up to the last that has a name
+local function names_of(cells, path)
+  local names, seen, named = {}, {}, 0
+  for i, cell in ipairs(cells) do
+    local name = cell:match "^%s*(.-)%s*$"
+    if seen[name] and name ~= "" then
+      check.fail("%s: two columns are called '%s'; rename one", path, name)
+    end
+    names[i], seen[name] = name, true
+    named = name ~= "" and i or named
+  end
+  return names, named
+end
+
+---@param names string[]
+---@param wanted string
+---@return boolean
+local function is_named(names, wanted)
+  for _, name in ipairs(names) do
+    if name == wanted then
+      return true
+    end
+  end
+  return false
+end
+
+---@param path string
+---@param options table?
 ---@return fun(): table<string, string>?, integer?
 ---@return nil
 ---@return nil
 ---@return userdata input which the loop closes
-local function rows(path)
-  local next_line, _, _, input = lines(check.value(path, check.path, "cw.csv.rows: the file"))
-  local separator, names
+local function rows(path, options)
+  local next_line, input = open_lines(path, options, "cw.csv.rows")
+  local separator, is_one_column, names, named
 
   local function next_cells()
     for text, number in next_line do
       if not separator and text:find "^sep=[,;\t]$" then -- a hint that spreadsheets write
         separator = text:sub(-1)
       elseif text:find "[^%s,;]" then
-        separator = separator or text:gsub('"[^"]*"', ""):match "[,;\t]" or ","
+        if not separator then
+          separator = text:gsub('"[^"]*"', ""):match "[,;\t]"
+          separator, is_one_column = separator or ",", not separator
+        end
+        -- One column does not show which separator its writer had, and so which cells needed quotes.
+        if is_one_column and not text:find '^ *"' then
+          return { text }, number
+        end
         return split(text, separator, next_line)
           or check.fail("%s: line %d: a quote is not closed, or text follows it", path, number),
           number
@@ -101,30 +138,21 @@ local function rows(path)
     end
   end
 
-  local function read_names()
-    local seen = {}
-    names = next_cells() or {}
-    for i = 1, #names do
-      local name = names[i]:match "^%s*(.-)%s*$"
-      if seen[name] and name ~= "" then
-        check.fail("%s: two columns are called '%s'; rename one", path, name)
-      end
-      names[i], seen[name] = name, true
-    end
-  end
-
   local function next_row()
     if not names then
-      read_names()
+      names, named = names_of(next_cells() or {}, path)
     end
     local cells, number = next_cells()
-    if cells and #cells ~= #names then
+    -- GDAL ends a header of one column with a comma, but not the rows.
+    if cells and (#cells < named or #cells > #names) then
       check.fail("%s: line %d does not have a cell for each column: %d, not %d", path, number, #cells, #names)
     end
     local row = cells and {}
     for i, cell in ipairs(cells or {}) do
       if names[i] ~= "" then
         row[names[i]] = cell
+      elseif i < named and cell:find "%S" and not is_named(names, "field_" .. i) then
+        row["field_" .. i] = cell -- pandas and R do not name their index; GDAL calls such a column so
       elseif cell:find "%S" then
         check.fail("%s: line %d: column %d has no name; name all columns in the first line", path, number, i)
       end

@@ -8,12 +8,27 @@ local state = require "cellweld.state"
 local LONGEST_LINE = 64 << 20
 
 ---@param path string
+---@param options any only a table counts, since `cw.lines(assert(path, "message"))` passes on the message
+---@param caller string
 ---@return fun(): string?, integer?
----@return nil
----@return nil
----@return userdata input which the loop closes
-local function lines(path)
-  local input = native.input_open(check.value(path, check.path, "cw.lines: the file"))
+---@return userdata input
+local function open_lines(path, options, caller)
+  check.value(path, check.path, caller .. ": the file")
+  local given = type(options) == "table" and options or nil
+  local settings = check.options(given, { encoding = check.text }, caller)
+  local input = native.input_open(path, settings.encoding)
+  local has_warned = false
+
+  local function next_piece()
+    local piece, doubt = native.input_read(input, path)
+    if doubt and not has_warned then
+      has_warned = true
+      local in_lua = native.place() ~= "" and " (in Lua, the option encoding)" or ""
+      console.warn(console.printable(("%s%s: %s"):format(doubt, in_lua, path)))
+    end
+    return piece
+  end
+
   local piece, at, number = "", 1, 0
   local function next_line()
     local parts, size = {}, 0
@@ -32,13 +47,24 @@ local function lines(path)
         at = stop + 1
         break
       end
-      piece, at = native.input_read(input, path), 1
+      piece, at = next_piece(), 1
     end
     if piece or size > 0 then
       number = number + 1
       return table.concat(parts), number
     end
   end
+  return next_line, input
+end
+
+---@param path string
+---@param options table?
+---@return fun(): string?, integer?
+---@return nil
+---@return nil
+---@return userdata input which the loop closes
+local function lines(path, options)
+  local next_line, input = open_lines(path, options, "cw.lines")
   return next_line, nil, nil, input
 end
 
@@ -90,4 +116,4 @@ function state.Store:create(path, options)
   return file
 end
 
-return { lines = lines }
+return { lines = lines, open_lines = open_lines }

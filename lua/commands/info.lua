@@ -10,6 +10,7 @@ local args = cw.arguments {
   { "INPUT...", "one store, or files as for 'cellweld merge'" },
   "lod",
   "layer",
+  "crs",
   "encoding",
   "from",
   "memory",
@@ -26,6 +27,7 @@ if not folder then
     from = args.from,
     lod = args.lod,
     layer = args.layer,
+    crs = args.crs,
     encoding = args.encoding,
     skip_invalid = args.skip_invalid,
   })

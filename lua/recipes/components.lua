@@ -15,15 +15,19 @@ local args = cw.arguments {
     default = "vertices",
   },
   "epsilon",
+  "split_edges",
   "lod",
   "layer",
-  "split_edges",
+  "crs",
   "encoding",
+  "from",
+  "to",
+  "skip_invalid",
   "memory",
   "threads",
   "force",
 }
-cw.check_export(args.output, { force = args.force })
+cw.check_export(args.output, { to = args.to, force = args.force })
 
 local store <close> = cw.open(nil, {
   epsilon = args.epsilon,
@@ -31,7 +35,14 @@ local store <close> = cw.open(nil, {
   threads = args.threads,
   scratch = args.output[1],
 })
-store:import(args.input, { lod = args.lod, layer = args.layer, encoding = args.encoding })
+store:import(args.input, {
+  lod = args.lod,
+  layer = args.layer,
+  crs = args.crs,
+  encoding = args.encoding,
+  from = args.from,
+  skip_invalid = args.skip_invalid,
+})
 if store:merge({ split_edges = args.split_edges }).features == 0 then
   error("the inputs have no features, only cells", 0)
 end
@@ -50,6 +61,7 @@ end
 
 local count = 0
 store:export(args.output, {
+  to = args.to,
   force = args.force,
   attributes = function(feature)
     feature.attributes.component = links:component(feature.number)

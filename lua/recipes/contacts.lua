@@ -9,12 +9,17 @@ local args = cw.arguments {
   { "--totals OUTPUT", "also write the features, each building with the attribute contact_area" },
   "epsilon",
   "lod",
+  "layer",
+  "crs",
   "encoding",
+  "from",
+  "to",
+  "skip_invalid",
   "memory",
   "threads",
   "force",
 }
-cw.check_export({ args.totals }, { force = args.force })
+cw.check_export({ args.totals }, { to = args.to, force = args.force })
 
 local store <close> = cw.open(nil, {
   epsilon = args.epsilon,
@@ -23,7 +28,14 @@ local store <close> = cw.open(nil, {
   scratch = args.output,
 })
 local file <close> = store:create(args.output, { force = args.force })
-store:import(args.input, { lod = args.lod, encoding = args.encoding })
+store:import(args.input, {
+  lod = args.lod,
+  layer = args.layer,
+  crs = args.crs,
+  encoding = args.encoding,
+  from = args.from,
+  skip_invalid = args.skip_invalid,
+})
 store:merge()
 
 ---@param area number
@@ -72,5 +84,5 @@ if args.totals then
       feature.attributes.contact_area = rounded(total)
     end
   end
-  store:export(args.totals, { attributes = with_total, force = args.force })
+  store:export(args.totals, { attributes = with_total, to = args.to, force = args.force })
 end

@@ -9,19 +9,31 @@ local args = cw.arguments {
   { "--by NAME", "the attribute", required = true },
   { "--apart", "write a feature for each connected region, not for each value" },
   "epsilon",
-  "layer",
   "split_edges",
+  "lod",
+  "layer",
+  "crs",
   "encoding",
+  "from",
+  "to",
+  "skip_invalid",
   "memory",
   "threads",
   "force",
 }
-cw.check_export(args.output, { force = args.force })
+cw.check_export(args.output, { to = args.to, force = args.force })
 
 local options =
   { epsilon = args.epsilon, memory = args.memory, threads = args.threads, scratch = args.output[1] }
 local store <close> = cw.open(nil, options)
-store:import(args.input, { layer = args.layer, encoding = args.encoding })
+store:import(args.input, {
+  lod = args.lod,
+  layer = args.layer,
+  crs = args.crs,
+  encoding = args.encoding,
+  from = args.from,
+  skip_invalid = args.skip_invalid,
+})
 local crs = store:merge({ split_edges = args.split_edges }).crs
 
 -- Bring together the faces on the sides of each edge. A face counts for the first feature that has it.
@@ -75,4 +87,4 @@ for _, rows in outlines:each() do
   result:add(piece)
 end
 result:merge()
-result:export(args.output, { force = args.force })
+result:export(args.output, { to = args.to, force = args.force })

@@ -8,15 +8,20 @@ local args = cw.arguments {
   { "-o --output OUTPUT...", "where to write, such as findings.gpkg or findings.geojson", required = true },
   "epsilon",
   "keep",
-  "lod",
   "split_edges",
   { "--reach N", "look for near misses and thin gaps up to N times epsilon (default 3)", type = "positive" },
+  "lod",
+  "layer",
+  "crs",
   "encoding",
+  "from",
+  "to",
+  "skip_invalid",
   "memory",
   "threads",
   "force",
 }
-cw.check_export(args.output, { force = args.force })
+cw.check_export(args.output, { to = args.to, force = args.force })
 
 local store <close> = cw.open(nil, {
   epsilon = args.epsilon,
@@ -25,10 +30,17 @@ local store <close> = cw.open(nil, {
   threads = args.threads,
   scratch = args.output[1],
 })
-store:import(args.input, { lod = args.lod, encoding = args.encoding })
+store:import(args.input, {
+  lod = args.lod,
+  layer = args.layer,
+  crs = args.crs,
+  encoding = args.encoding,
+  from = args.from,
+  skip_invalid = args.skip_invalid,
+})
 store:merge { split_edges = args.split_edges }
 
-local counts = store:export_findings(args.output, { reach = args.reach, force = args.force })
+local counts = store:export_findings(args.output, { reach = args.reach, to = args.to, force = args.force })
 
 local lines = {}
 for kind, count in pairs(counts) do

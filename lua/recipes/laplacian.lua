@@ -10,9 +10,13 @@ local args = cw.arguments {
   "input",
   { "-o --output FILE.mtx", "where to write the matrix", default = "-" },
   "epsilon",
-  "lod",
   "split_edges",
+  "lod",
+  "layer",
+  "crs",
   "encoding",
+  "from",
+  "skip_invalid",
   "memory",
   "threads",
   "force",
@@ -25,7 +29,14 @@ local store <close> = cw.open(nil, {
   scratch = args.output,
 })
 local file <close> = store:create(args.output, { force = args.force })
-store:import(args.input, { lod = args.lod, encoding = args.encoding })
+store:import(args.input, {
+  lod = args.lod,
+  layer = args.layer,
+  crs = args.crs,
+  encoding = args.encoding,
+  from = args.from,
+  skip_invalid = args.skip_invalid,
+})
 local counts = store:merge({ split_edges = args.split_edges }).output
 
 file:write "%%MatrixMarket matrix coordinate integer symmetric\n"

@@ -8,10 +8,13 @@ local args = cw.arguments {
   { "-o --output FILE.csv", "where to write the table", default = "-" },
   { "--id NAME", "the attribute that names a feature (default: its id, or else its number)" },
   "epsilon",
+  "split_edges",
   "lod",
   "layer",
-  "split_edges",
+  "crs",
   "encoding",
+  "from",
+  "skip_invalid",
   "memory",
   "threads",
   "force",
@@ -24,7 +27,14 @@ local store <close> = cw.open(nil, {
   scratch = args.output,
 })
 local file <close> = store:create(args.output, { force = args.force })
-store:import(args.input, { lod = args.lod, layer = args.layer, encoding = args.encoding })
+store:import(args.input, {
+  lod = args.lod,
+  layer = args.layer,
+  crs = args.crs,
+  encoding = args.encoding,
+  from = args.from,
+  skip_invalid = args.skip_invalid,
+})
 if store:merge({ split_edges = args.split_edges }).features == 0 then
   error("the inputs have no features, only cells", 0)
 end

@@ -14,14 +14,19 @@ local args = cw.arguments {
   },
   "epsilon",
   "keep",
-  "lod",
   "split_edges",
+  "lod",
+  "layer",
+  "crs",
   "encoding",
+  "from",
+  "to",
+  "skip_invalid",
   "memory",
   "threads",
   "force",
 }
-local writing = { tile = args.tile, force = args.force }
+local writing = { tile = args.tile, to = args.to, force = args.force }
 cw.check_export(args.output, writing)
 
 local store <close> = cw.open(nil, {
@@ -31,6 +36,13 @@ local store <close> = cw.open(nil, {
   threads = args.threads,
   scratch = args.output[1],
 })
-store:import(args.input, { lod = args.lod, encoding = args.encoding })
+store:import(args.input, {
+  lod = args.lod,
+  layer = args.layer,
+  crs = args.crs,
+  encoding = args.encoding,
+  from = args.from,
+  skip_invalid = args.skip_invalid,
+})
 store:merge { split_edges = args.split_edges }
 io.stderr:write("tiles: ", store:export(args.output, writing), "\n")

@@ -7,14 +7,19 @@ local args = cw.arguments {
   "input",
   { "-o --output OUTPUT...", "where to write, such as skin.obj or skin.city.json", required = true },
   "epsilon",
-  "lod",
   "split_edges",
+  "lod",
+  "layer",
+  "crs",
   "encoding",
+  "from",
+  "to",
+  "skip_invalid",
   "memory",
   "threads",
   "force",
 }
-cw.check_export(args.output, { force = args.force })
+cw.check_export(args.output, { to = args.to, force = args.force })
 
 local store <close> = cw.open(nil, {
   epsilon = args.epsilon,
@@ -22,7 +27,14 @@ local store <close> = cw.open(nil, {
   threads = args.threads,
   scratch = args.output[1],
 })
-store:import(args.input, { lod = args.lod, encoding = args.encoding })
+store:import(args.input, {
+  lod = args.lod,
+  layer = args.layer,
+  crs = args.crs,
+  encoding = args.encoding,
+  from = args.from,
+  skip_invalid = args.skip_invalid,
+})
 store:merge { split_edges = args.split_edges }
 
 ---Where buildings are surfaces and no solids, an inner wall is one that is used from both sides.
@@ -40,4 +52,4 @@ local function is_outside(face)
   return true
 end
 
-store:export(args.output, { faces = is_outside, force = args.force })
+store:export(args.output, { faces = is_outside, to = args.to, force = args.force })

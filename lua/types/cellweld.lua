@@ -52,8 +52,9 @@ function cw.arguments(declaration, words) end
 
 ---Each line of a text file, with its number.
 ---@param path string
+---@param options? { encoding: string? }
 ---@return fun(): string?, integer?
-function cw.lines(path) end
+function cw.lines(path, options) end
 
 ---@class cellweld.Json
 ---@field null table
@@ -83,8 +84,9 @@ function Csv.line(...) end
 
 ---Each row by the names of the columns, with its line number.
 ---@param path string
+---@param options? { encoding: string? }
 ---@return fun(): table<string, string>?, integer?
-function Csv.rows(path) end
+function Csv.rows(path, options) end
 
 ---@class cellweld.Store
 local Store = {}

@@ -19,7 +19,11 @@ _cellweld() {
         words=$(grep -oE -- '--[a-z][a-z-]*' <<<"$help" | sort -u)
     elif ((COMP_CWORD == 1)) || [[ ${command[*]} == run && $previous =~ ^(run|--show)$ ]]; then
         words=$(sed -nE 's/^  ([a-z][a-z_-]*)  .*/\1/p' <<<"$help")
-        ((COMP_CWORD == 1)) || compopt -o plusdirs 2>/dev/null
+        if ((COMP_CWORD == 1)); then
+            words+=" $("$program" run --help | sed -nE 's/^  ([a-z][a-z_-]*)  .*/\1/p')"
+        else
+            compopt -o plusdirs 2>/dev/null
+        fi
     elif [[ $previous =~ ^--[a-z-]+$ ]]; then
         words=$(_cellweld_choices "$help" "$previous")
     fi

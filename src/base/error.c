@@ -24,10 +24,10 @@ void cw_error_prefix(const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(place, sizeof place, format, arguments);
     va_end(arguments);
-    const char *option = last_error.option;
+    cw_advice advice = last_error.advice;
     const char *separator = last_error.message[0] ? ": " : "";
     cw_error_set(last_error.kind, "%s%s%s", place, separator, last_error.message);
-    last_error.option = option;
+    last_error.advice = advice;
 }
 
 static const char *remedy_for(int code) {
@@ -58,4 +58,6 @@ static const char *remedy_for(int code) {
 
 void cw_error_set_errno(const char *path, const char *action, int code) {
     cw_error_set(CW_ERROR_SYSTEM, "%s: cannot %s: %s%s", path, action, strerror(code), remedy_for(code));
+    if (code == ENOMEM)
+        cw_error_advise(CW_ADVICE_MEMORY);
 }

@@ -18,9 +18,21 @@ typedef enum {
     CW_ERROR_CALLBACK, /* the caller's own function failed; the message holds only the place */
 } cw_error_kind;
 
+/* The flag that a message advises. A recipe may lack the flag, and is told the option in its place. */
+typedef enum {
+    CW_ADVICE_NONE,
+    CW_ADVICE_CRS,
+    CW_ADVICE_ENCODING,
+    CW_ADVICE_FORCE,
+    CW_ADVICE_FROM,
+    CW_ADVICE_MEMORY,
+    CW_ADVICE_SKIP_INVALID,
+    CW_ADVICE_TO,
+} cw_advice;
+
 typedef struct {
     cw_error_kind kind;
-    const char *option; /* how a recipe says the flag that the message advises, or NULL */
+    cw_advice advice;
     char message[2048];
 } cw_error;
 
@@ -36,11 +48,12 @@ static inline bool cw_failed(void) { return false; }
 #define cw_fail_system(...) (cw_error_set(CW_ERROR_SYSTEM, __VA_ARGS__), cw_failed())
 #define cw_fail_at(...) (cw_error_prefix(__VA_ARGS__), cw_failed())
 
-/* Adds to the last error how a recipe follows its advice: a literal such as "force = true". It is false. */
-static inline bool cw_fail_in_lua(const char *option) {
-    cw_last_error()->option = option;
-    return false;
-}
+static inline void cw_error_advise(cw_advice advice) { cw_last_error()->advice = advice; }
+
+#define cw_fail_advising(advice, ...)                                                                        \
+    (cw_error_set(CW_ERROR_INPUT, __VA_ARGS__), cw_error_advise(advice), cw_failed())
+#define cw_fail_system_advising(advice, ...)                                                                 \
+    (cw_error_set(CW_ERROR_SYSTEM, __VA_ARGS__), cw_error_advise(advice), cw_failed())
 
 /* Fails as "PATH: cannot ACTION: cause; remedy" for an errno value. */
 void cw_error_set_errno(const char *path, const char *action, int code);

@@ -19,6 +19,7 @@
 #define PAGE (4 * CW_KIB)
 
 static size_t budget = 512 * CW_MIB;
+static bool owns_allocator;
 static _Atomic size_t held, promised, spare;
 static void *spare_segments;  /* each starts with the address of the next */
 static void *spare_blocks[8]; /* large ones that were freed: a stage asks for the same again for each bin */
@@ -78,14 +79,21 @@ static void make_room(size_t bytes) {
         free(block);
 }
 
+/* Left alone, glibc keeps a heap per thread and moves these thresholds up to 32 MiB, so that freed memory
+ * stays resident. */
+static void tune_allocator(void) {
+    mallopt(M_ARENA_MAX, 1);
+    mallopt(M_MMAP_THRESHOLD, (int)CW_CLAMP(budget / 64, LARGE_BLOCK, 8 * CW_MIB));
+    mallopt(M_TRIM_THRESHOLD, (int)CW_CLAMP(budget / 16, 8 * CW_MIB, 32 * CW_MIB));
+}
+
+void cw_memory_own_allocator(void) { owns_allocator = true; }
+
 void cw_memory_set_budget(size_t bytes) {
     budget = bytes;
     make_room(0);
-    /* Left alone, glibc keeps a heap per thread and moves these thresholds up to 32 MiB, so that
-     * freed memory stays resident. */
-    mallopt(M_ARENA_MAX, 1);
-    mallopt(M_MMAP_THRESHOLD, (int)CW_CLAMP(bytes / 64, LARGE_BLOCK, 8 * CW_MIB));
-    mallopt(M_TRIM_THRESHOLD, (int)CW_CLAMP(bytes / 16, 8 * CW_MIB, 32 * CW_MIB));
+    if (owns_allocator)
+        tune_allocator();
 }
 
 size_t cw_memory_budget(void) { return budget; }
@@ -117,9 +125,11 @@ static void prefer_huge_pages(char *block, size_t bytes) {
 static bool may_take(size_t bytes, size_t replaced) {
     size_t limit = budget + OVERDRAFT;
     return (bytes <= limit && held - replaced + bytes <= limit) ||
-           cw_fail_system("this needs more than the memory budget of %zu MiB (a single feature or cell has "
-                          "to fit in it); raise --memory",
-                          budget / CW_MIB);
+           cw_fail_system_advising(
+               CW_ADVICE_MEMORY,
+               "this needs more than the memory budget of %zu MiB (a single feature or cell has "
+               "to fit in it); raise --memory",
+               budget / CW_MIB);
 }
 
 static void *refused(size_t bytes) {
@@ -127,6 +137,7 @@ static void *refused(size_t bytes) {
                  "out of memory: the system refused %zu more bytes; lower --memory (now %zu MiB) or raise "
                  "the limits of the process",
                  bytes, budget / CW_MIB);
+    cw_error_advise(CW_ADVICE_MEMORY);
     return NULL;
 }
 

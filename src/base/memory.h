@@ -19,6 +19,9 @@
 /* For a variable that is a pointer from this allocator, or a struct that starts with one. */
 #define CW_AUTO CW_SCOPED(cw_free_at)
 
+/* Lets the budget tune malloc, which is for a program to decide and not for a module in another's process. */
+void cw_memory_own_allocator(void);
+
 void cw_memory_set_budget(size_t bytes);
 size_t cw_memory_budget(void);
 size_t cw_memory_held(void);

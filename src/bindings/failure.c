@@ -34,15 +34,21 @@ void cw_lua_push_place(lua_State *L) {
         lua_pushliteral(L, "");
 }
 
+static const char *const advice_in_lua[] = {
+    [CW_ADVICE_CRS] = "the option crs",       [CW_ADVICE_ENCODING] = "the option encoding",
+    [CW_ADVICE_FORCE] = "force = true",       [CW_ADVICE_FROM] = "the option from",
+    [CW_ADVICE_MEMORY] = "the option memory", [CW_ADVICE_SKIP_INVALID] = "skip_invalid = true",
+    [CW_ADVICE_TO] = "the option to",
+};
+
 int cw_lua_fail(lua_State *L) {
     if (cw_interrupted())
         lua_sethook(L, NULL, 0, 0);    /* a second error would cut the clean-up short */
     cw_error error = *cw_last_error(); /* finalisers may run below */
     cw_lua_push_place(L);
     bool is_users_recipe = lua_rawlen(L, -1) > 0;
-    /* Messages name flags, which a user's recipe may not have. */
-    if (is_users_recipe && error.option)
-        lua_pushfstring(L, "%s (in Lua, %s)", error.message, error.option);
+    if (is_users_recipe && error.advice != CW_ADVICE_NONE)
+        lua_pushfstring(L, "%s (in Lua, %s)", error.message, advice_in_lua[error.advice]);
     else
         lua_pushstring(L, error.message);
     lua_concat(L, 2);

@@ -8,16 +8,19 @@ static void release_input(void *input) { cw_input_close(input); }
 
 static const cw_lua_type input_type = {"cellweld.input", sizeof(cw_input *), release_input, "the file"};
 
-/* (path) → input */
+/* (path, encoding or nil) → input */
 static int input_open(lua_State *L) {
     const char *path = luaL_checkstring(L, 1);
+    const char *encoding = luaL_optstring(L, 2, NULL);
     cw_input **input = cw_lua_new(L, &input_type);
     CW_LUA_TRY(L, *input = cw_input_open(path));
+    CW_LUA_TRY(L, cw_input_name_encoding(*input, encoding));
     CW_LUA_TRY(L, cw_input_decode_text(*input) || cw_fail_at("%s", path));
     return 1;
 }
 
-/* (input, its path) → the next piece of its text; nothing at the end */
+/* (input, its path) → the next piece of its text, and a warning about its encoding or nil; nothing at the end
+ */
 static int input_read(lua_State *L) {
     cw_input *input = *(cw_input **)cw_lua_take(L, 1, &input_type);
     const char *path = luaL_checkstring(L, 2);
@@ -30,7 +33,8 @@ static int input_read(lua_State *L) {
         return 0;
     lua_pushlstring(L, ahead.data, ahead.size);
     cw_input_skip(input, ahead.size);
-    return 1;
+    lua_pushstring(L, cw_input_encoding_doubt(input));
+    return 2;
 }
 
 typedef struct {

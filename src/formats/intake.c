@@ -4,8 +4,10 @@
 #include "formats/gdal/gdal.h"
 #include "formats/listing.h"
 #include "formats/parts.h"
+#include "formats/recheck.h"
 #include "formats/table.h"
 #include "import/together.h"
+#include "io/code_page.h"
 #include "io/path.h"
 #include "store/membership.h"
 
@@ -41,6 +43,10 @@ static uint64_t hash_options(const cw_import_options *options) {
     return hash;
 }
 
+/* A pipe shows its content only once, and what callbacks make of a file shows only when they run. So these
+ * are read before the store is asked whether it has them. */
+static bool is_read_first(const arrival *file) { return !file->path || file->options->inspect; }
+
 static bool claim(const arrival *file, cw_content content, bool *known) {
     cw_intake *intake = file->intake;
     CW_TRY(
@@ -49,7 +55,8 @@ static bool claim(const arrival *file, cw_content content, bool *known) {
         cw_warn(&intake->store->notes, "skipped # source{|s} that the store has already", 1,
                 intake->skipped++, cw_span_of(file->name));
     /* So that a run which resumes is as strict as one that was never broken. */
-    if (*known && cw_ledger_has_warned(intake->ledger, content, hash_options(file->options)))
+    if (*known && !is_read_first(file) &&
+        cw_ledger_has_warned(intake->ledger, content, hash_options(file->options)))
         cw_warn(
             &intake->store->warnings,
             "# source{|s} gave warnings when an earlier run read {it|them}; `cellweld info FILE` shows them",
@@ -59,16 +66,16 @@ static bool claim(const arrival *file, cw_content content, bool *known) {
 
 static bool read_stream(const arrival *file, cw_import *import, cw_input *input) {
     cw_content content;
+    CW_TRY(cw_input_name_encoding(input, file->options->encoding));
     if (!file->format->read(import, input) || !cw_input_finish(input, &content)) {
         cw_input_check(input); /* a file that changes explains whatever else went wrong */
         return false;
     }
     import->source.size = content.size;
     import->source.hash = content.hash;
-    if (cw_input_guessed_encoding(input))
-        cw_warn(&import->store->warnings,
-                "text that is not UTF-8 was read as Windows-1252; if names look wrong, save it as UTF-8", 1,
-                file->intake->imported, import->source.name);
+    const char *doubt = cw_input_encoding_doubt(input);
+    if (doubt)
+        cw_warn(&import->store->warnings, doubt, 1, file->intake->imported, import->source.name);
     return true;
 }
 
@@ -89,6 +96,20 @@ static bool read_path(const arrival *file, cw_import *import) {
            cw_fail_system("it changed while it was read; run again when it is complete");
 }
 
+static bool warn_of_edited_callbacks(const arrival *file, cw_import *import) {
+    const cw_source *source = &import->source;
+    cw_content content = {.size = source->size, .hash = source->hash};
+    uint64_t earlier = cw_ledger_claimed_source(file->intake->ledger, content, source->options_hash);
+    bool matches;
+    CW_TRY(cw_import_matches_source(import, earlier, &matches));
+    if (!matches)
+        cw_warn(&import->store->warnings,
+                "the filter or attributes function now gives other features for # source{|s}, but the store "
+                "keeps those of the earlier run; import into a new store to apply it",
+                1, earlier, source->name);
+    return true;
+}
+
 static bool import_new(arrival *file, cw_input *input) {
     if (!file->format)
         CW_TRY(file->format = input ? cw_format_of_input(file->name, input) : cw_format_named("complex"));
@@ -96,7 +117,8 @@ static bool import_new(arrival *file, cw_input *input) {
     if (!format->read && !format->read_path)
         return cw_fail("the format %s is only written; give the files that it was made from", format->name);
     if (!format->read_path && !input)
-        return cw_fail("it is a complex directory, and not %s; leave out --from", format->name);
+        return cw_fail_advising(CW_ADVICE_FROM, "it is a complex directory, and not %s; leave out --from",
+                                format->name);
     CW_AUTO_IMPORT import = {0};
     CW_TRY(cw_import_begin(&import, file->intake->store, file->options, file->name, format->name));
     cw_source *source = &import.source;
@@ -104,8 +126,11 @@ static bool import_new(arrival *file, cw_input *input) {
     source->options_hash = hash_options(file->options);
     CW_TRY(format->read && input ? read_stream(file, &import, input) : read_path(file, &import));
     CW_TRY(!file->options->crs || cw_reproject(&import));
-    bool known = false; /* a pipe shows its content only once, and so only now */
-    CW_TRY(file->path || claim(file, (cw_content){source->size, source->hash}, &known));
+    bool known = false;
+    if (is_read_first(file))
+        CW_TRY(claim(file, (cw_content){source->size, source->hash}, &known));
+    if (known && file->options->inspect)
+        CW_TRY(warn_of_edited_callbacks(file, &import));
     file->intake->imported += !known;
     return known || cw_import_end(&import);
 }
@@ -115,6 +140,8 @@ static bool import_source(arrival file) {
     if (!cw_path_is_stream(file.name)) {
         CW_TRY((file.path = path = cw_path_resolve(file.name)) &&
                cw_parts_measure(file.name, &file.size, &file.stamp));
+    }
+    if (!is_read_first(&file)) {
         cw_content content = {file.size};
         bool is_suspect = cw_ledger_has_size(file.intake->ledger, file.size), known;
         CW_TRY(!is_suspect || cw_parts_content(file.name, &content));
@@ -176,6 +203,10 @@ bool cw_import_files(cw_intake *intake, const char *const *inputs, size_t count,
     const cw_team *team = store->space.team;
     arrival file = {intake, options};
     CW_TRY(cw_require_writable(store) && (!format || (file.format = cw_format_named(format))));
+    if (options->encoding) {
+        CW_AUTO_CODE_PAGE *trial = cw_code_page_open(options->encoding);
+        CW_TRY(trial);
+    }
     CW_TRY(intake->ledger || (intake->ledger = cw_ledger_open(store)));
     CW_AUTO_LISTING listing = {&store->space, &store->notes, .any_name = format != NULL};
     CW_TRY(cw_listing_make(&listing, inputs, count));

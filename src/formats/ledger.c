@@ -9,17 +9,20 @@ struct cw_ledger {
     triples contents; /* size, hash, options; sorted */
     triples paths;    /* hash of the path, size, hash; sorted */
     triples warned;   /* those of `contents` that gave warnings; sorted */
+    triples numbers;  /* hash of a row of `contents`, number of its source, 0; sorted */
     cw_bytes claimed; /* for each content; of equal ones, those that are claimed come first */
 };
 
 static uint64_t hash_of(cw_span path) { return cw_hash(path.data, path.size, 0); }
 
+static uint64_t hash_of_row(cw_triple row) { return cw_hash(&row, sizeof row, 0); }
+
 static bool enter(void *context, uint64_t number, const cw_source *source) {
-    (void)number;
     cw_ledger *ledger = context;
     if (source->size == 0 && source->path.size == 0)
         return true; /* a recipe made it */
     cw_triple content = {source->size, source->hash, source->options_hash};
+    CW_TRY(cw_push(&ledger->numbers, (cw_triple){.first = hash_of_row(content), .second = number}));
     return cw_push(&ledger->contents, content) && (!source->warned || cw_push(&ledger->warned, content)) &&
            cw_push(&ledger->claimed, false) &&
            (source->path.size == 0 ||
@@ -37,6 +40,7 @@ cw_ledger *cw_ledger_open(cw_store *store) {
     cw_sort_triples(ledger->contents.items, ledger->contents.count);
     cw_sort_triples(ledger->paths.items, ledger->paths.count);
     cw_sort_triples(ledger->warned.items, ledger->warned.count);
+    cw_sort_triples(ledger->numbers.items, ledger->numbers.count);
     return ledger;
 }
 
@@ -46,6 +50,7 @@ void cw_ledger_close(cw_ledger *ledger) {
     cw_free(ledger->contents.items);
     cw_free(ledger->paths.items);
     cw_free(ledger->warned.items);
+    cw_free(ledger->numbers.items);
     cw_free(ledger->claimed.items);
     cw_free(ledger);
 }
@@ -108,9 +113,17 @@ bool cw_ledger_claim(cw_ledger *ledger, cw_span path, cw_content content, uint64
     if (*known)
         ledger->claimed.items[at] = true;
     else if (!is_at(&ledger->contents, at - 1, key) && awaits_other_options(ledger, content))
-        return cw_fail("the store took it in with other import options (such as --lod, a transform or a "
-                       "filter); give the same ones, or merge into a new store");
+        return cw_fail(
+            "the store took it in with other import options (such as --lod, --encoding, a transform or a "
+            "filter); give the same ones, or merge into a new store");
     return true;
+}
+
+uint64_t cw_ledger_claimed_source(const cw_ledger *ledger, cw_content content, uint64_t options_hash) {
+    cw_triple key = {content.size, content.hash, options_hash};
+    size_t claims = find(&ledger->contents, ledger->claimed.items, key) - find(&ledger->contents, NULL, key);
+    size_t first = find(&ledger->numbers, NULL, (cw_triple){.first = hash_of_row(key)});
+    return ledger->numbers.items[first + claims - 1].second;
 }
 
 bool cw_ledger_has_warned(const cw_ledger *ledger, cw_content content, uint64_t options_hash) {

@@ -51,7 +51,8 @@ static bool add_path(cw_listing *listing, const char *path) {
     uint64_t before = listed(listing);
     CW_TRY(cw_folder_each(listing->space, path, add_tile, listing));
     return listed(listing) > before ||
-           cw_fail(
+           cw_fail_advising(
+               CW_ADVICE_FROM,
                "%s: the folder holds neither vertices.mtx nor a file of a known format; check the path, or "
                "name the format with --from",
                path);

@@ -4,6 +4,7 @@ core_sources += files(
   'ledger.c',
   'listing.c',
   'parts.c',
+  'recheck.c',
   'table.c',
 )
 

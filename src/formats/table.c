@@ -67,8 +67,10 @@ static const cw_format *fail_with_names(void) {
     CW_AUTO cw_text names = {0};
     for (size_t i = 0; i < CW_LENGTH(formats); i++)
         cw_put_format(&names, "%s%s", i ? ", " : "", formats[i]->name);
-    if (cw_text_string(&names))
-        cw_error_set(CW_ERROR_INPUT, "%s one of %s", cw_last_error()->message, names.items);
+    CW_TRY(cw_text_string(&names));
+    cw_error error = *cw_last_error();
+    cw_error_set(error.kind, "%s one of %s", error.message, names.items);
+    cw_error_advise(error.advice);
     return NULL;
 }
 
@@ -88,6 +90,7 @@ const cw_format *cw_format_of_output(const char *path) {
         return &cw_format_complex;
     cw_error_set(CW_ERROR_INPUT, "unknown format: the name does not tell it; use a format's extension, end "
                                  "it with / for a complex directory, or give --to");
+    cw_error_advise(CW_ADVICE_TO);
     return fail_with_names();
 }
 
@@ -108,6 +111,7 @@ const cw_format *cw_format_of_input(const char *path, cw_input *input) {
         return format;
     cw_error_set(CW_ERROR_INPUT, "unknown format: %s; give --from",
                  start.size ? "neither its name nor its content tells it" : "it is empty");
+    cw_error_advise(CW_ADVICE_FROM);
     return fail_with_names();
 }
 

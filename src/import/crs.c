@@ -66,15 +66,18 @@ bool cw_import_settle_crs(cw_import *import, cw_span spelling) {
     CW_TRY(find_witness(import, &earlier));
     cw_crs ours = cw_crs_describe(spelling), theirs = cw_crs_describe(earlier.crs);
     if (earlier.crs.size && !agree(ours, theirs))
-        return cw_fail("its reference system is %.*s, but that of %.*s is %.*s; " REMEDY,
-                       CW_SHOW(cw_crs_name(spelling)), CW_SHOW(earlier.name),
-                       CW_SHOW(cw_crs_name(earlier.crs)));
+        return cw_fail_advising(
+            CW_ADVICE_CRS, "its reference system is %.*s, but that of %.*s is %.*s; " REMEDY,
+            CW_SHOW(cw_crs_name(spelling)), CW_SHOW(earlier.name), CW_SHOW(cw_crs_name(earlier.crs)));
     if (!earlier.crs.size && manifest->geographic && !ours.geographic)
-        return cw_fail("its reference system is %.*s, but %.*s is plain GeoJSON, in longitude and latitude "
-                       "(" CW_CRS_LONGITUDE_LATITUDE "); " REMEDY,
-                       CW_SHOW(cw_crs_name(spelling)), CW_SHOW(earlier.name));
+        return cw_fail_advising(
+            CW_ADVICE_CRS,
+            "its reference system is %.*s, but %.*s is plain GeoJSON, in longitude and latitude "
+            "(" CW_CRS_LONGITUDE_LATITUDE "); " REMEDY,
+            CW_SHOW(cw_crs_name(spelling)), CW_SHOW(earlier.name));
     if (!earlier.crs.size && manifest->crs_source && !manifest->geographic && ours.geographic)
-        return cw_fail(
+        return cw_fail_advising(
+            CW_ADVICE_CRS,
             "its reference system is %.*s, but the coordinates of %.*s are too large for longitude "
             "and latitude; give that file a \"crs\" member, and " REMEDY,
             CW_SHOW(cw_crs_name(spelling)), CW_SHOW(earlier.name));
@@ -127,11 +130,13 @@ bool cw_import_plain_crs(cw_import *import, bool fits_degrees) {
     witness earlier;
     CW_TRY(find_witness(import, &earlier));
     if (earlier.crs.size && fits_degrees)
-        return cw_fail("it is plain GeoJSON, in longitude and latitude (" CW_CRS_LONGITUDE_LATITUDE
-                       "), but the reference system of %.*s is %.*s; " REMEDY,
-                       CW_SHOW(earlier.name), CW_SHOW(cw_crs_name(earlier.crs)));
+        return cw_fail_advising(CW_ADVICE_CRS,
+                                "it is plain GeoJSON, in longitude and latitude (" CW_CRS_LONGITUDE_LATITUDE
+                                "), but the reference system of %.*s is %.*s; " REMEDY,
+                                CW_SHOW(earlier.name), CW_SHOW(cw_crs_name(earlier.crs)));
     if (earlier.crs.size)
-        return cw_fail(
+        return cw_fail_advising(
+            CW_ADVICE_CRS,
             "its coordinates are too large for longitude and latitude, but the reference system of "
             "%.*s is %.*s; give it a \"crs\" member, and " REMEDY,
             CW_SHOW(earlier.name), CW_SHOW(cw_crs_name(earlier.crs)));

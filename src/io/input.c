@@ -1,5 +1,6 @@
 #include "io/input.h"
 
+#include "io/code_page.h"
 #include "io/encoding.h"
 #include "io/path.h"
 
@@ -13,6 +14,9 @@ struct cw_input {
     size_t taken;
     cw_decoder decoder; /* zeroed until the input is known to be text */
     cw_text undecoded;
+    cw_code_page *code_page; /* if one is named, text passes it on its way to the decoder */
+    cw_text recoded;         /* from the one to the other */
+    bool has_guessed_in_part;
     bool ended;
 };
 
@@ -33,6 +37,8 @@ void cw_input_close(cw_input **input) {
     cw_free((*input)->location);
     cw_free((*input)->ready.items);
     cw_free((*input)->undecoded.items);
+    cw_code_page_close(&(*input)->code_page);
+    cw_free((*input)->recoded.items);
     cw_free(*input);
     *input = NULL;
 }
@@ -41,13 +47,60 @@ const char *cw_input_location(const cw_input *input) { return input->location; }
 
 uint64_t cw_input_size(const cw_input *input) { return cw_stream_size(input->stream); }
 
-bool cw_input_guessed_encoding(const cw_input *input) { return input->decoder.guessed; }
+bool cw_input_name_encoding(cw_input *input, const char *name) {
+    if (!name)
+        return true;
+    input->code_page = cw_code_page_open(name);
+    return input->code_page != NULL;
+}
+
+const char *cw_input_encoding_doubt(const cw_input *input) {
+    if (input->decoder.guessed || input->has_guessed_in_part)
+        return "text that is not UTF-8 was read as Windows-1252; if names look wrong, name its code page "
+               "with "
+               "--encoding";
+    if (input->code_page && cw_code_page_has_met_utf8(input->code_page))
+        return "text that looks like UTF-8 was read in the code page that --encoding names; if names look "
+               "wrong, "
+               "leave that out";
+    return NULL;
+}
+
+static bool decode(cw_input *input, cw_decoder *decoder, cw_span *bytes, bool last, cw_text *out) {
+    if (!input->code_page)
+        return cw_decode(decoder, bytes, last, out);
+    input->recoded.count = 0;
+    CW_TRY(cw_code_page_decode(input->code_page, bytes, last, &input->recoded));
+    cw_span whole_characters = cw_text_span(&input->recoded);
+    return cw_decode(decoder, &whole_characters, true, out);
+}
+
+/* Moves `start` past a byte-order mark. Text that shows its own encoding needs no code page. */
+static cw_decoder choose_decoder(cw_input *input, cw_span *start) {
+    size_t with_mark = start->size;
+    cw_decoder decoder = cw_decoder_for(start);
+    if (decoder.unit > 1 || start->size < with_mark)
+        cw_code_page_close(&input->code_page);
+    return decoder;
+}
+
+static size_t unchanged(const cw_input *input, cw_span bytes) {
+    return input->code_page ? 0 : cw_decoder_unchanged(&input->decoder, bytes);
+}
+
+bool cw_input_decode_part(cw_input *input, cw_span part, cw_text *out) {
+    cw_decoder decoder = choose_decoder(input, &part);
+    CW_TRY(decode(input, &decoder, &part, true, out));
+    input->has_guessed_in_part |= decoder.guessed;
+    return true;
+}
 
 static size_t waiting(const cw_input *input) { return input->ready.count - input->taken; }
 
 static bool decode_pending(cw_input *input) {
     cw_span rest = cw_text_span(&input->undecoded);
-    CW_TRY(!input->undecoded.failed && cw_decode(&input->decoder, &rest, input->ended, &input->ready));
+    CW_TRY(!input->undecoded.failed);
+    CW_TRY(decode(input, &input->decoder, &rest, input->ended, &input->ready));
     if (rest.size)
         memmove(input->undecoded.items, rest.data, rest.size);
     input->undecoded.count = rest.size;
@@ -61,7 +114,7 @@ static bool fetch(cw_input *input, char *buffer, size_t bytes, size_t *kept) {
     input->ended = got == 0;
     *kept = got;
     if (input->decoder.unit) {
-        *kept = input->undecoded.count ? 0 : cw_decoder_unchanged(&input->decoder, (cw_span){buffer, got});
+        *kept = input->undecoded.count ? 0 : unchanged(input, (cw_span){buffer, got});
         if (*kept < got)
             cw_put_bytes(&input->undecoded, buffer + *kept, got - *kept);
     }
@@ -115,8 +168,8 @@ bool cw_input_decode_text(cw_input *input) {
     if (input->decoder.unit)
         return true;
     CW_TRY(cw_input_peek(input, 8, &start));
-    input->decoder = cw_decoder_for(&start);
-    size_t kept = cw_decoder_unchanged(&input->decoder, start);
+    input->decoder = choose_decoder(input, &start);
+    size_t kept = unchanged(input, start);
     cw_put_bytes(&input->undecoded, start.data + kept, start.size - kept);
     input->taken = input->ready.count - start.size;
     input->ready.count = input->taken + kept;

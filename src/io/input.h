@@ -17,11 +17,17 @@ const char *cw_input_location(const cw_input *input);
 /* The size of a regular file that is not packed, or else UINT64_MAX. */
 uint64_t cw_input_size(const cw_input *input);
 
+/* Names the code page of its text, before any is decoded. A byte-order mark overrules it. NULL names none. */
+bool cw_input_name_encoding(cw_input *input, const char *name);
+
 /* From here on it gives UTF-8 with LF line ends, however the text was saved. A second call does nothing. */
 bool cw_input_decode_text(cw_input *input);
 
-/* Was some of the text not UTF-8, and taken as Windows-1252? */
-bool cw_input_guessed_encoding(const cw_input *input);
+/* Appends some text from an input that is otherwise binary, decoded in the same way. */
+bool cw_input_decode_part(cw_input *input, cw_span part, cw_text *out);
+
+/* A warning, as a literal, if the text so far may have been read in the wrong code page; or else NULL. */
+const char *cw_input_encoding_doubt(const cw_input *input);
 
 /* Shows at least `bytes` without taking them; fewer only at the end. Valid until the next peek or read. */
 bool cw_input_peek(cw_input *input, size_t bytes, cw_span *ahead);

@@ -1,5 +1,6 @@
 core_dependencies += dependency('zlib')
 core_sources += files(
+  'code_page.c',
   'draft.c',
   'encoding.c',
   'input.c',

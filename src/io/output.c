@@ -126,8 +126,7 @@ static cw_output *enter(cw_outputs *outputs, const char *path) {
 static bool may_replace(const cw_outputs *outputs, const char *path) {
     if (outputs->replace)
         return true;
-    cw_error_set(CW_ERROR_SYSTEM, "%s: it exists; use --force to replace it", path);
-    return cw_fail_in_lua("force = true");
+    return cw_fail_system_advising(CW_ADVICE_FORCE, "%s: it exists; use --force to replace it", path);
 }
 
 static bool open_file(const cw_outputs *outputs, cw_output *output) {

@@ -56,6 +56,31 @@ t.case("a stock Lua loads the installed module", function()
   t.equal(t.shell(recipe).status, 2)
 end)
 
+t.case("the module leaves the signal handlers and the allocator of its host alone", function()
+  local module = install() "lua/5.4/cellweld.so"
+  t.write("spy.c", '#include <stdio.h>\nint mallopt(int a, int b) { return puts("mallopt") > 0; }\n')
+  run "cc -shared -fPIC spy.c -o spy.so"
+  maps.one_square("in.geojson", nil, 0, 0, 1)
+  t.write("use.lua", [[
+    local function dispositions()
+      local ignored, caught = io.open("/proc/self/status"):read("a"):match "SigIgn:%s*(%x+).*SigCgt:%s*(%x+)"
+      local standard = (1 << 31) - 1 -- the C library takes a higher one for its threads
+      local faults = 1 << 6 | 1 << 7 | 1 << 10 -- store/mapping.c guards against SIGBUS, SIGFPE and SIGSEGV
+      return ("%x %x"):format(tonumber(ignored, 16) & standard, tonumber(caught, 16) & standard & ~faults)
+    end
+    local before = dispositions()
+    do
+      local store <close> = require("cellweld").open(arg[1], { memory = "64M", threads = 2 })
+      store:import "in.geojson"
+      store:merge()
+      store:export(arg[1] .. ".ply")
+    end
+    print(dispositions() == before or before .. " became " .. dispositions())]])
+  local spying = "LD_PRELOAD=$PWD/spy.so "
+  t.equal(run(("LUA_CPATH=$(dirname %s)/?.so %s lua5.4 use.lua a"):format(module, spying)), "true\n")
+  t.contains(run(spying .. '"$CELLWELD" run use.lua b'), "mallopt")
+end)
+
 t.case("completion offers commands, options and choices", function()
   local installed = install()
   t.write("complete.bash", ([[
@@ -67,6 +92,8 @@ t.case("completion offers commands, options and choices", function()
   t.equal(run(line .. " me"), "merge\n")
   t.equal(run(line .. " merge --eps"), "--epsilon\n")
   t.equal(run(line .. " merge --keep ''"), "centroid first\n")
+  t.equal(run(line .. " dis"), "dissolve\n")
+  t.equal(run(line .. " dissolve --ap"), "--apart\n")
   t.equal(run(line .. " run dis"), "dissolve\n")
   t.equal(run(line .. " run dissolve --ap"), "--apart\n")
   t.equal(run(line .. " merge a.ply ''"), "\n")

@@ -173,7 +173,7 @@ end)
 t.case("wkt refuses what it cannot read, with file and line", function()
   for text, cause in pairs {
     ["POINT (1 x)"] = "is no number",
-    ["POINT M (1 2 3)"] = "in 2 or 3 dimensions",
+    ["POINT (1 2 3 4 5)"] = "coordinates",
     ["POINT (1 2, 3 4)"] = "one position",
     ["CIRCULARSTRING (0 0, 1 1, 2 0)"] = "no point, line or polygon",
     ["POLYGON (0 0, 1 0, 0 1)"] = "brackets",

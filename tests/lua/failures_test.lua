@@ -79,3 +79,28 @@ t.case("files imported after such pieces go with them, and the next run reads th
   recipe(0, text:format(2, ""))
   t.equal(ids_after_merging(), { "a", "0-0" })
 end)
+
+t.case("a store that resumes warns if the callbacks now choose otherwise, and only then", function()
+  local input = shapes.write("in.geojson", shapes.grid(3, 1))
+  local function run(...)
+    local store <close> = cw.open(t.path "s"):on("warning", nil):on("note", nil)
+    for _, choice in ipairs { ... } do
+      store:import(input, {
+        filter = function(feature)
+          return feature.attributes.x == choice.x
+        end,
+        attributes = function(feature)
+          feature.attributes.label = choice.label
+        end,
+      })
+    end
+    local summary = store:merge()
+    t.equal(shapes.each("id", store:features()), { "2-0", "0-0" })
+    assert(store:verify())
+    return table.concat(summary.warnings)
+  end
+  t.equal(run({ x = 2 }, { x = 0 }), "")
+  t.equal(run({ x = 2 }, { x = 0 }), "")
+  t.contains(run({ x = 2 }, { x = 1 }), "other features for 1 source", "in.geojson")
+  t.contains(run({ x = 2, label = "new" }, { x = 0 }), "other features for 1 source")
+end)

@@ -117,7 +117,7 @@ static bool read_top_member(void *context, const cw_json *key) {
     if (list == OBJECTS || list == VERTICES)
         return read_list(from, (list_kind)list);
     if (cw_json_is(key, "features") && !from->seen[OBJECTS])
-        return cw_fail("this is GeoJSON, not CityJSON; read it with --from geojson");
+        return cw_fail_advising(CW_ADVICE_FROM, "this is GeoJSON, not CityJSON; read it with --from geojson");
     if (!cw_json_is(key, "appearance"))
         return cw_json_stream_keep(from->stream, key, &from->members);
     CW_TRY(skip_null(from, key, &was_null));

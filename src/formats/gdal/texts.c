@@ -5,6 +5,7 @@
 #include <errno.h>
 
 #include "formats/gdal/library.h"
+#include "io/code_page.h"
 #include "io/encoding.h"
 #include "io/lines.h"
 
@@ -16,7 +17,7 @@ enum { MOST_BYTES_FOR_ONE = 12 }; /* of UTF-8, for a byte of any code page */
 enum { FOREIGN_RUN = 5 };         /* no Western word has so many letters beyond ASCII in a row */
 
 static bool open_code_page(cw_texts *texts, const char *name) {
-    texts->code_page = iconv_open("UTF-8", name);
+    texts->code_page = iconv_open("UTF-8", cw_code_page_name_for_iconv(name));
     texts->has_code_page = (intptr_t)texts->code_page != -1;
     return texts->has_code_page;
 }

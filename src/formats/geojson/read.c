@@ -107,7 +107,8 @@ static bool read_features(reader *from, cw_json_list_kind kind, uint64_t before)
 static bool read_top_member(void *context, const cw_json *key) {
     reader *from = context;
     if (cw_json_is(key, "CityObjects"))
-        return cw_fail("this is CityJSON, not GeoJSON; read it with --from cityjson");
+        return cw_fail_advising(CW_ADVICE_FROM,
+                                "this is CityJSON, not GeoJSON; read it with --from cityjson");
     if (!cw_json_is(key, "features"))
         return cw_json_stream_keep(&from->stream, key, &from->members);
     from->is_collection = true;

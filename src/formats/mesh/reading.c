@@ -14,6 +14,7 @@ void cw_error_set_index(int64_t index, uint64_t vertex_count) {
                  "the vertex index %" PRId64 " is out of range: the file has %" PRIu64
                  " vertices, counted from 0; mend the file or use --skip-invalid",
                  index, vertex_count);
+    cw_error_advise(CW_ADVICE_SKIP_INVALID);
 }
 
 bool cw_skip_vertex(cw_import *import, const double point[3], uint64_t place) {
@@ -21,7 +22,7 @@ bool cw_skip_vertex(cw_import *import, const double point[3], uint64_t place) {
     if (failure.kind != CW_ERROR_INPUT || (isfinite(point[0]) && isfinite(point[1]) && isfinite(point[2])))
         return false;
     if (!import->options->skip_invalid)
-        return cw_fail("%s, or use --skip-invalid", failure.message);
+        return cw_fail_advising(CW_ADVICE_SKIP_INVALID, "%s, or use --skip-invalid", failure.message);
     return cw_import_skip(import, place);
 }
 

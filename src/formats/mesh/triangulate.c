@@ -62,7 +62,8 @@ static bool open_tessellator(cw_triangulator *self) {
     CW_TRY(load_glu());
     GLUtesselator *tessellator = self->tessellator = glu.gluNewTess();
     if (!tessellator)
-        return cw_fail_system("out of memory; lower --memory or raise the limits of the process");
+        return cw_fail_system_advising(CW_ADVICE_MEMORY,
+                                       "out of memory; lower --memory or raise the limits of the process");
     glu.gluTessCallback(tessellator, GLU_TESS_VERTEX_DATA, (_GLUfuncptr)on_corner);
     glu.gluTessCallback(tessellator, GLU_TESS_COMBINE_DATA, (_GLUfuncptr)on_meeting);
     glu.gluTessCallback(tessellator, GLU_TESS_ERROR_DATA, (_GLUfuncptr)on_error);

@@ -283,7 +283,14 @@ static bool try_file(cw_obj_library *library, const char *location, cw_span name
     CW_TRY((kept.data = cw_arena_copy(&library->import->arena, resolved, kept.size)) &&
            cw_push(&library->paths, kept));
     CW_AUTO_INPUT *input = cw_input_open(path.items);
-    return input && (read_definitions(library, input) || cw_fail_at("%s", path.items));
+    CW_TRY(input);
+    CW_TRY(cw_input_name_encoding(input, library->import->options->encoding));
+    if (!read_definitions(library, input))
+        return cw_fail_at("%s", path.items);
+    const char *doubt = cw_input_encoding_doubt(input);
+    if (doubt)
+        cw_warn_about(&library->import->store->warnings, doubt, name);
+    return true;
 }
 
 bool cw_obj_library_load(cw_obj_library *library, const char *location, cw_span names) {

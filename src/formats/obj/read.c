@@ -200,10 +200,12 @@ static bool parse_corner(const obj_reader *reader, cw_span word, cw_obj_corner *
                 "a corner is v, v/vt, v//vn or v/vt/vn in whole numbers, not \"%.*s\"; correct the line",
                 CW_SHOW(word));
         if (index < -(int64_t)reader->counts[pool] || (index == 0 && pool == 0))
-            return cw_fail("the index %" PRId64
-                           " is out of range: indices count from 1, or back from -1 over the %" PRIu64
-                           " rows so far; mend the file or use --skip-invalid",
-                           index, reader->counts[pool]);
+            return cw_fail_advising(
+                CW_ADVICE_SKIP_INVALID,
+                "the index %" PRId64
+                " is out of range: indices count from 1, or back from -1 over the %" PRIu64
+                " rows so far; mend the file or use --skip-invalid",
+                index, reader->counts[pool]);
         if (index)
             corner->indices[pool] = (uint64_t)index + (index > 0 ? UINT64_MAX : reader->counts[pool]);
     }
@@ -267,7 +269,8 @@ static bool parse_setting(obj_reader *reader, cw_span keyword, cw_span line) {
                  "vp cstype deg bmat step curv curv2 surf parm trim hole scrv sp end con mg bevel c_interp "
                  "d_interp lod maplib usemap shadow_obj trace_obj ctech stech call csh") &&
              !reader->has_statements)
-        return cw_fail(
+        return cw_fail_advising(
+            CW_ADVICE_FROM,
             "OBJ has no statement \"%.*s\"; correct the line, or name the file's format with --from",
             CW_SHOW(keyword));
     else
@@ -293,9 +296,11 @@ static bool finish(obj_reader *reader) {
     cw_import *import = reader->import;
     uint64_t vertices = reader->counts[CW_POOL_POINTS];
     if (reader->furthest.key > vertices && !import->options->skip_invalid)
-        return cw_fail("line %" PRIu64 ": the vertex index %" PRIu64 " is out of range: the file has %" PRIu64
-                       " vertices; mend the file or use --skip-invalid",
-                       reader->furthest.value, reader->furthest.key, vertices);
+        return cw_fail_advising(CW_ADVICE_SKIP_INVALID,
+                                "line %" PRIu64 ": the vertex index %" PRIu64
+                                " is out of range: the file has %" PRIu64
+                                " vertices; mend the file or use --skip-invalid",
+                                reader->furthest.value, reader->furthest.key, vertices);
     CW_TRY(end_part(reader) && cw_chunk_store(&reader->colours, NULL) &&
            cw_spool_store(reader->spool, &reader->batch, NULL));
     cw_spool_batch_free(&reader->batch);

@@ -2,7 +2,6 @@
 
 #include <stdio.h>
 
-#include "io/encoding.h"
 #include "io/path.h"
 
 #define LONGEST_HEADER CW_MIB
@@ -65,7 +64,8 @@ static bool take_header(cw_import *import, cw_input *input, cw_span *text) {
     cw_span raw, start;
     bool is_binary = false;
     CW_TRY(find_header(input, &raw, &is_binary));
-    if (!is_binary)
+    bool is_decoded = !is_binary;
+    if (is_decoded)
         CW_TRY(cw_input_decode_text(input) && find_header(input, &raw, &is_binary));
     if (raw.size == 0) {
         CW_TRY(cw_input_peek(input, CW_KIB, &start));
@@ -73,12 +73,17 @@ static bool take_header(cw_import *import, cw_input *input, cw_span *text) {
                    ? cw_fail("the header is cut short or longer than the limit of %zu MiB; it "
                              "needs a last line \"end_header\"",
                              LONGEST_HEADER / CW_MIB)
-                   : cw_fail("it is no PLY file, which starts with \"ply\"; name its format with --from");
+                   : cw_fail_advising(
+                         CW_ADVICE_FROM,
+                         "it is no PLY file, which starts with \"ply\"; name its format with --from");
     }
     cw_input_skip(input, raw.size);
-    cw_decoder decoder = cw_decoder_for(&raw);
     CW_AUTO cw_text decoded = {0};
-    return cw_decode(&decoder, &raw, true, &decoded) && cw_arena_take(&import->arena, &decoded, text);
+    if (is_decoded)
+        cw_put_span(&decoded, raw);
+    else
+        CW_TRY(cw_input_decode_part(input, raw, &decoded));
+    return cw_arena_take(&import->arena, &decoded, text);
 }
 
 static bool parse_format(cw_ply_header *header, cw_span line) {

@@ -113,6 +113,7 @@ static bool end_facet(text_reader *reader) {
     if (size < 3 && !reader->is_skipped) {
         cw_error_set(CW_ERROR_INPUT, "the facet has %zu of its 3 vertices; mend it or use --skip-invalid",
                      size);
+        cw_error_advise(CW_ADVICE_SKIP_INVALID);
         CW_TRY(skip_facet(reader));
     }
     CW_TRY(reader->is_skipped ||
@@ -150,6 +151,7 @@ static bool parse_statement(text_reader *reader, cw_span *line) {
     cw_error_set(CW_ERROR_INPUT,
                  "STL has no \"%.*s\" %s a facet; correct the line, or name the file's format with --from",
                  CW_SHOW(word), reader->in_facet ? "inside" : "outside");
+    cw_error_advise(CW_ADVICE_FROM);
     return cw_fail_on_line(&reader->lines);
 }
 

@@ -26,8 +26,9 @@ static void unit_normal(const double *points, double normal[3]) {
 
 static bool write_head(void *context, uint64_t count) {
     if (count > UINT32_MAX)
-        return cw_fail("binary STL cannot count more than %" PRIu32 " triangles; use --to stl-ascii",
-                       UINT32_MAX);
+        return cw_fail_advising(CW_ADVICE_TO,
+                                "binary STL cannot count more than %" PRIu32 " triangles; use --to stl-ascii",
+                                UINT32_MAX);
     char title[CW_STL_TITLE_SIZE] = "Binary STL from cellweld";
     CW_AUTO cw_text text = {0};
     cw_put_bytes(&text, title, sizeof title);
@@ -52,7 +53,8 @@ static bool put_records(void *context, const cw_polygons *triangles, cw_text *te
     for (uint64_t seen = 0; seen < cw_bits(worst);)
         if (atomic_compare_exchange_weak(&writer->worst_rounding, &seen, cw_bits(worst)))
             break;
-    return isfinite(worst) || cw_fail("a coordinate is too large for a 32-bit float; use --to stl-ascii");
+    return isfinite(worst) ||
+           cw_fail_advising(CW_ADVICE_TO, "a coordinate is too large for a 32-bit float; use --to stl-ascii");
 }
 
 static bool warn_of_all_losses(cw_store *store) {
