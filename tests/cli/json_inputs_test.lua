@@ -44,6 +44,8 @@ t.case("empty points, empty holes and a null list of features are read", functio
   local found = features(t.write("in.geojson", collection("", empty, holed)))
   t.equal({ found[1].geometry, #found[2].geometry.coordinates }, { json.null, 1 })
   t.equal(#features(t.write("in.geojson", '{"type":"FeatureCollection","features":null}')), 0)
+  t.write("in.geojson", '{"type":"GeometryCollection","geometries":null}')
+  t.equal(features("in.geojson")[1].geometry, json.null)
 end)
 
 t.case("nested collections give their features, and a bad one among them has its line", function()
@@ -114,6 +116,12 @@ local function object(type, members)
   geometry.boundaries = geometry.boundaries or { { { 0, 1, 2 } } }
   return { type = type, geometry = { geometry } }
 end
+
+t.case("metadata that only name the reference system are no loss to a map", function()
+  local metadata = { referenceSystem = "https://www.opengis.net/def/crs/EPSG/0/7415" }
+  city_of({ a = object "Building" }, { metadata = metadata })
+  t.equal(t.merge("in.city.json", "-o", "out.geojson").warnings, {})
+end)
 
 t.case("a relief stays a CompositeSurface when faces are chosen", function()
   city_of { relief = object("TINRelief", { type = "CompositeSurface" }) }

@@ -80,7 +80,7 @@ t.case("colours up to 255 are scaled, and a missing colour is not transparent", 
   t.equal(meshes.read_ply((merged("out.ply", "in.off"))).face[2].alpha, 1)
 end)
 
-t.case("the colour of a second side, and OFF lines on faces, are counted", function()
+t.case("the colour of a second side, and lines on faces, are counted", function()
   local function warnings(output, ...)
     local head = ("OFF\n4 %d 0\n"):format(select("#", ...)) .. square:gsub("v ", "")
     return select(2, merged(output, t.write("in.off", head .. table.concat({ ... }, "\n")), TINY))
@@ -89,8 +89,11 @@ t.case("the colour of a second side, and OFF lines on faces, are counted", funct
     t.contains(warnings(output, "3 0 1 2 255 0 0", "3 2 1 0 0 0 0"), "1 face coincides with an earlier one")
     t.equal(warnings(output, "3 0 1 2 255 0 0", "3 2 1 0 255 0 0", "3 1 2 0"), "")
   end
-  t.contains(warnings("out.obj", "3 0 1 2", "2 1 0", "1 2", "2 2 3"), "left out 2 OFF lines and points")
+  t.contains(warnings("out.obj", "3 0 1 2", "2 1 0", "1 2", "2 2 3"), "left out 2 lines and points")
   t.equal(warnings("out.obj", "3 0 1 2", "1 3"), "")
+  local faces = { { 0, 1, 2 }, { 3, 4 }, { 0, 1, 2 }, { 2, 1 }, { 5 } }
+  t.write("in.ply", meshes.ply(meshes.points, faces, "binary_little_endian"))
+  t.contains(select(2, merged("out.obj", "in.ply", TINY)), "left out 1 line or point")
 end)
 
 local function textured(points, faces)
@@ -159,6 +162,17 @@ t.case("--skip-invalid passes over a vertex that is NaN, and over its faces", fu
     local summary = t.merge(name, "--skip-invalid", "-o", "out.off", "--force", TINY)
     t.equal({ t.read "out.off", #summary.skipped }, { "OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n", 2 }, name)
   end
+end)
+
+t.case("vertices that no object uses get a note when features are written", function()
+  t.write("in.obj", square .. "v 500 5 5\nv 600 6 6\nf 1 2 3\np 4\n")
+  local run = t.ok("merge", "in.obj", "-o", "out.geojson", "--strict")
+  t.contains(run.stdout .. run.stderr, "note: 2 vertices belong to no feature")
+end)
+
+t.case("an OBJ output without cells has a comment, and reads back without a warning", function()
+  t.equal(merged("out.obj", t.write("in.off", "OFF\n0 0 0\n")), "# This file has no vertices.\n")
+  t.equal({ merged("back.off", "out.obj") }, { "OFF\n0 0 0\n", "" })
 end)
 
 t.case("64-bit integers of ASCII PLY are exact", function()

@@ -146,7 +146,6 @@ static bool add_metadata(cw_city_headers *all, const cw_json *metadata, cw_warni
     CW_AUTO cw_text members = {0};
     CW_TRY(put_metadata(&members, metadata));
     CW_TRY(!members.failed);
-    all->has_metadata = true;
     return unite(&all->metadata, cw_text_span(&members), warnings);
 }
 
@@ -170,10 +169,8 @@ bool cw_city_headers_add(cw_city_headers *all, cw_import *import, const cw_json 
     CW_TRY(add_grid(all, found[TRANSFORM]));
     if (cw_json_is_given(found[METADATA]))
         CW_TRY(add_metadata(all, found[METADATA], warnings));
-    if (cw_json_is_object(found[EXTENSIONS])) {
-        all->has_extensions = true;
+    if (cw_json_is_object(found[EXTENSIONS]))
         CW_TRY(unite(&all->extensions, cw_json_inside(found[EXTENSIONS]), warnings));
-    }
     all->templates.writer.warnings = warnings;
     all->templates.writer.lists = &all->lists;
     if (!cw_city_add_templates(&all->templates, found[TEMPLATES], look_up_in_spool, spool))
@@ -183,6 +180,8 @@ bool cw_city_headers_add(cw_city_headers *all, cw_import *import, const cw_json 
 }
 
 static void put_object(cw_text *text, const char *name, const cw_json_union *members) {
+    if (members->members.count == 0)
+        return;
     cw_json_put_key(text, name);
     cw_put_char(text, '{');
     cw_json_union_put(members, text);
@@ -196,10 +195,8 @@ bool cw_city_headers_keep(const cw_city_headers *all, cw_import *import) {
     cw_json_union_put(&all->members, &text);
     if (!all->lacks_grid && stays_on_grid(import))
         cw_grid_put(&text, &all->finest);
-    if (all->has_metadata)
-        put_object(&text, "metadata", &all->metadata);
-    if (all->has_extensions)
-        put_object(&text, "extensions", &all->extensions);
+    put_object(&text, "metadata", &all->metadata);
+    put_object(&text, "extensions", &all->extensions);
     cw_city_put_templates(&text, &all->templates);
     cw_json_union_put(&all->themes, &themes);
     CW_TRY(!themes.failed);

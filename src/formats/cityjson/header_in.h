@@ -15,7 +15,7 @@ bool cw_city_accept_header(cw_import *import, const cw_json *top, cw_grid *grid)
 typedef struct {
     uint64_t count;
     cw_grid finest;
-    bool lacks_grid, has_metadata, has_extensions;
+    bool lacks_grid;
     cw_json_union members, metadata, extensions, themes;
     cw_city_lists lists;
     cw_city_templates templates;

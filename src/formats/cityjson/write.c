@@ -5,6 +5,7 @@
 #include "formats/cityjson/cityjson.h"
 #include "formats/cityjson/put_object.h"
 #include "formats/mesh/losses.h"
+#include "formats/mesh/unused.h"
 #include "model/family.h"
 #include "json/items.h"
 
@@ -27,6 +28,7 @@ static void close_output(city_output *to) {
 static bool open_output(city_output *to, cw_text *text) {
     CW_TRY(to->list.output = cw_outputs_add(to->export->outputs, to->export->path));
     CW_TRY(cw_warn_of_lost_properties(to->export->store, "left out what CityJSON cannot hold"));
+    CW_TRY(cw_note_unused_vertices(to->export->store));
     return cw_city_header_open(&to->header, to->export) && cw_city_header_put(&to->header, text);
 }
 

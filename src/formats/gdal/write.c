@@ -8,6 +8,7 @@
 #include "formats/gdal/schema.h"
 #include "formats/gdal/wkb.h"
 #include "formats/mesh/losses.h"
+#include "formats/mesh/unused.h"
 #include "io/path.h"
 #include "model/winding.h"
 #include "result/features.h"
@@ -279,6 +280,7 @@ static bool write_features(const cw_export *export, target format) {
     unsigned held = CW_HOLDS_IDS | CW_HOLDS_ATTRIBUTES | CW_HOLDS_TYPES | CW_HOLDS_RELATIONS | CW_HOLDS_LODS |
                     CW_HOLDS_CRS;
     CW_TRY(cw_warn_of_losses(export->store, held, targets[format].loss));
+    CW_TRY(cw_note_unused_vertices(export->store));
     if (out.kinds == 0)
         out.kinds = 1U << CW_SURFACES;
     return format == SHAPEFILE ? write_shapefiles(&out) : write_file(&out, export->path, out.kinds);

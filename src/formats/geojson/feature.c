@@ -147,7 +147,8 @@ static bool read_geometry(cw_geojson_parser *parser, const cw_json *value, cw_fe
     if (type < 0)
         return cw_json_fail(found[TYPE], "the \"type\" of a GeoJSON geometry, such as \"Polygon\"");
     if (type == COLLECTION) {
-        if (!cw_json_is_array(found[GEOMETRIES]))
+        bool is_null = cw_json_has_type(found[GEOMETRIES], CW_JSON_NULL); /* GDAL, for an empty point in it */
+        if (!is_null && !cw_json_is_array(found[GEOMETRIES]))
             return cw_json_fail(found[GEOMETRIES], "an array as \"geometries\"");
         cw_warn_count(&parser->import->store->warnings,
                       "the further members of # GeometryCollection{|s} are left out",

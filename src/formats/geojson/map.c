@@ -1,6 +1,7 @@
 #include "formats/geojson/map.h"
 
 #include "formats/mesh/losses.h"
+#include "formats/mesh/unused.h"
 #include "model/crs.h"
 #include "model/frame.h"
 #include "model/record.h"
@@ -166,6 +167,7 @@ bool cw_map_put_header(cw_store *store, const cw_span *reserved, cw_text *text) 
     CW_SCOPED(free_header_union) header_union all = {&store->warnings, reserved};
     CW_TRY(cw_sources_scan(store, 0, cw_list_count(&store->sources), add_header, &all));
     CW_TRY(cw_warn_of_lost_properties(store, "left out what a map cannot hold"));
+    CW_TRY(cw_note_unused_vertices(store));
     cw_json_union_put(&all.members, text);
     if (all.box_axes && cw_result_share(store, 0).total) {
         cw_box box;

@@ -10,7 +10,9 @@ core_sources += files(
   'reading.c',
   'rows.c',
   'slivers.c',
+  'strokes.c',
   'text_records.c',
   'triangulate.c',
+  'unused.c',
   'value.c',
 )

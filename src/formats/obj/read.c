@@ -32,7 +32,7 @@ typedef struct {
     cw_chunk colours;
     uint64_t coloured; /* vertices that have a list */
     double greatest_channel;
-    bool has_lost_colours, has_lost_smoothing, has_statements;
+    bool has_lost_colours, has_lost_smoothing, has_statements, is_meant_empty;
 } obj_reader;
 
 static void release(obj_reader *reader) {
@@ -311,7 +311,7 @@ static bool finish(obj_reader *reader) {
                        ": a vertex index is out of range, and skipping its object would part the "
                        "vertices from their colours; mend the file",
                        reader->furthest.value);
-    if (!reader->has_statements)
+    if (!reader->has_statements && !reader->is_meant_empty)
         cw_warn_about(&import->store->warnings, "# OBJ {file is|files are} empty", import->source.name);
     if (reader->has_lost_colours)
         cw_warn_about(&import->store->warnings, "a filter or a box leaves out the vertex colours of OBJ",
@@ -342,6 +342,9 @@ static bool read_obj(cw_import *import, cw_input *input) {
                          .look = {-1, -1},
                          .colours = {import}};
     CW_TRY(reader.spool && cw_input_decode_text(input));
+    cw_span start;
+    CW_TRY(cw_input_peek(input, sizeof CW_OBJ_NOTHING, &start));
+    reader.is_meant_empty = cw_span_is(start, CW_OBJ_NOTHING);
     for (cw_span line;; reader.has_statements = true) {
         CW_TRY(cw_lines_next(&reader.lines, &line));
         if (line.size == 0)

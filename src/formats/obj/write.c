@@ -151,6 +151,8 @@ bool cw_obj_write(const cw_export *export) {
         CW_TRY(cw_obj_palette_open(&writer.elements.palette, export, &writer.elements.text));
         held |= looks;
     }
+    if (cw_result_count(store, 0) == 0)
+        cw_put(&writer.elements.text, CW_OBJ_NOTHING);
     const cw_properties *properties = &writer.values.schema.of_vertices;
     size_t channels = CW_MIN(cw_channel_count(properties), 3);
     CW_TRY(cw_output_write(writer.output, NULL, &writer.elements.text) &&

@@ -1,5 +1,4 @@
 core_sources += files(
   'read.c',
-  'strokes.c',
   'write.c',
 )

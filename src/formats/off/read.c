@@ -3,8 +3,8 @@
 #include "formats/mesh/colours.h"
 #include "formats/mesh/placing.h"
 #include "formats/mesh/reading.h"
+#include "formats/mesh/strokes.h"
 #include "formats/off/off.h"
-#include "formats/off/strokes.h"
 
 typedef struct {
     bool has_texture_points, has_colours, has_normals, has_other_dimensions;
@@ -20,7 +20,7 @@ typedef struct {
     cw_text_records records;
     double point[3]; /* of the vertex at hand */
     cw_words corners, skipped;
-    cw_off_strokes strokes;
+    cw_strokes strokes;
 } off_reader;
 
 static void release(off_reader *reader) {
@@ -31,7 +31,7 @@ static void release(off_reader *reader) {
     cw_text_records_close(&reader->records);
     cw_free(reader->corners.items);
     cw_free(reader->skipped.items);
-    cw_off_strokes_close(&reader->strokes);
+    cw_strokes_close(&reader->strokes);
 }
 
 static const char face_fields[] = {CW_FIELD_LIST, 0};
@@ -188,7 +188,7 @@ static bool parse_face(off_reader *reader, cw_span line) {
     }
     const cw_words *corners = &reader->corners;
     if (corners->count == 1 || corners->count == 2)
-        CW_TRY(cw_off_strokes_add(&reader->strokes, corners->items[0], corners->items[corners->count - 1]));
+        CW_TRY(cw_strokes_add(&reader->strokes, corners->items[0], corners->items[corners->count - 1]));
     return cw_chunk_add_ring(&reader->chunk, reader->corners.items, reader->corners.count) &&
            add_face_colour(reader, line);
 }
@@ -228,7 +228,7 @@ static bool read_off(cw_import *import, cw_input *input) {
     CW_TRY(read_records(&reader, false));
     CW_TRY(read_records(&reader, true));
     CW_TRY(cw_warn_of_leftovers(import, input, &reader.records));
-    CW_TRY(cw_off_strokes_warn(&reader.strokes));
+    CW_TRY(cw_strokes_warn(&reader.strokes));
     return cw_mesh_schema_declare(&reader.schema, import);
 }
 

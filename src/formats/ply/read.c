@@ -2,9 +2,11 @@
 #include <inttypes.h>
 
 #include "formats/mesh/reading.h"
+#include "formats/mesh/strokes.h"
 #include "formats/ply/records.h"
 
 enum { BYTES_PER_ROW = 32 };
+enum { STROKES_GATE = 1 };
 
 typedef struct {
     cw_import *import;
@@ -12,6 +14,7 @@ typedef struct {
     cw_text_records records; /* in ASCII */
     cw_span fields;          /* of those of the element */
     cw_words skipped;        /* vertices */
+    cw_strokes strokes;
     cw_ply_header header;
     const cw_ply_element *element;
     uint64_t next;                   /* record of the element */
@@ -29,6 +32,7 @@ static void release(ply_reader *reader) {
     cw_free(reader->lines.joined.items);
     cw_text_records_close(&reader->records);
     cw_free(reader->skipped.items);
+    cw_strokes_close(&reader->strokes);
 }
 
 static bool fail_cut_short(const cw_ply_batch *batch) {
@@ -132,10 +136,23 @@ static bool take_batch(void *context, cw_job *job) {
     return true;
 }
 
+static bool hand_over_strokes(ply_reader *reader, cw_words *ends, cw_job *job) {
+    CW_TRY(cw_gate_enter(job, STROKES_GATE));
+    for (size_t i = 0; i < ends->count; i += 2)
+        CW_TRY(cw_strokes_add(&reader->strokes, ends->items[i], ends->items[i + 1]));
+    cw_gate_leave(job, STROKES_GATE);
+    ends->count = 0;
+    return true;
+}
+
 static bool parse_batch(void *context, cw_job *job) {
-    cw_ply_batch *batch = ((ply_reader *)context)->batches[job->worker];
-    return batch->element->kind == CW_PLY_OTHER ||
-           (cw_ply_batch_parse(batch) && cw_chunk_store(&batch->chunk, job));
+    ply_reader *reader = context;
+    cw_ply_batch *batch = reader->batches[job->worker];
+    if (batch->element->kind == CW_PLY_OTHER)
+        return true;
+    CW_TRY(cw_ply_batch_parse(batch));
+    CW_TRY(cw_chunk_store(&batch->chunk, job));
+    return batch->element->kind != CW_PLY_FACE || hand_over_strokes(reader, &batch->strokes, job);
 }
 
 static bool has_records(const cw_ply_element *element) { return element->count && element->fields.count; }
@@ -182,8 +199,11 @@ static bool read_element(ply_reader *reader, const cw_ply_element *element) {
 bool cw_ply_read(cw_import *import, cw_input *input) {
     size_t block = cw_chunk_rows(&import->store->space) / 2;
     CW_SCOPED(release)
-    ply_reader reader = {
-        import, {.input = input, .comment = '#'}, .most_records = block, .most_bytes = block * BYTES_PER_ROW};
+    ply_reader reader = {import,
+                         {.input = input, .comment = '#'},
+                         .strokes = {.import = import},
+                         .most_records = block,
+                         .most_bytes = block * BYTES_PER_ROW};
     import->source.bare = true;
     CW_TRY(cw_ply_header_read(&reader.header, import, &reader.lines));
     bool is_text = reader.header.encoding == CW_PLY_ASCII;
@@ -193,5 +213,6 @@ bool cw_ply_read(cw_import *import, cw_input *input) {
         if (has_records(&reader.header.elements.items[i]))
             CW_TRY(read_element(&reader, &reader.header.elements.items[i]));
     CW_TRY(cw_warn_of_leftovers(import, input, is_text ? &reader.records : NULL));
+    CW_TRY(cw_strokes_warn(&reader.strokes));
     return cw_mesh_schema_declare(&reader.header.schema, import);
 }

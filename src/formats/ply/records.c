@@ -14,6 +14,7 @@ void cw_ply_batch_free(cw_ply_batch *batch) {
     cw_free(batch->lines.items);
     cw_free(batch->corners.items);
     cw_free(batch->skipped.items);
+    cw_free(batch->strokes.items);
     cw_chunk_free(&batch->chunk);
 }
 
@@ -138,6 +139,10 @@ static bool add_cells(cw_ply_batch *batch, const double point[3]) {
     case CW_PLY_VERTEX:
         return cw_chunk_add_points(&batch->chunk, point, 1);
     case CW_PLY_FACE:
+        if (corners->count == 1 || corners->count == 2) {
+            CW_TRY(cw_push(&batch->strokes, corners->items[0]));
+            CW_TRY(cw_push(&batch->strokes, corners->items[corners->count - 1]));
+        }
         return cw_chunk_add_ring(&batch->chunk, corners->items, corners->count);
     case CW_PLY_STRIPS:
         return add_strips(&batch->chunk, corners->items, corners->count);
@@ -227,7 +232,8 @@ static bool has_bare_rings(const cw_ply_element *element) {
            (list->type == CW_INT32 || list->type == CW_UINT32);
 }
 
-/* Does what cw_chunk_add_ring does, for all faces at once. `sound` is false if an index is out of range. */
+/* Does what cw_chunk_add_ring does, for all faces at once. `sound` is false if an index is out of range,
+ * or a face is a line or a point. */
 static bool add_bare_rings(cw_ply_batch *batch, bool *sound) {
     cw_list_batch *edges = &batch->chunk.cells[1], *faces = &batch->chunk.cells[2];
     size_t sides = (batch->bytes.count - batch->count) / 4, side = 0;
@@ -235,6 +241,7 @@ static bool add_bare_rings(cw_ply_batch *batch, bool *sound) {
            cw_resize(&faces->ends, batch->count));
     uint64_t *ends = edges->items.items, *terms = faces->items.items, *face_ends = faces->ends.items,
              greatest = 0;
+    size_t fewest = 3;
     const char *at = batch->bytes.items;
     for (size_t face = 0, count = batch->count; face < count; face++) {
         size_t size = (uint8_t)*at++;
@@ -246,9 +253,10 @@ static bool add_bare_rings(cw_ply_batch *batch, bool *sound) {
             greatest = CW_MAX(greatest, corner);
         }
         at += 4 * size;
+        fewest = CW_MIN(fewest, size);
         face_ends[face] = side;
     }
-    *sound = greatest < CW_MIN(batch->header->vertex_count, INT32_MAX);
+    *sound = fewest == 3 && greatest < CW_MIN(batch->header->vertex_count, INT32_MAX);
     if (!*sound) {
         cw_list_batch_clear(edges);
         cw_list_batch_clear(faces);

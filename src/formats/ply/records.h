@@ -11,8 +11,9 @@ typedef struct {
     cw_text bytes;  /* whole records; in ASCII, lines that each end with LF */
     cw_words lines; /* in ASCII, the number of each */
     cw_chunk chunk;
-    double point[3];             /* of the record at hand */
-    cw_words corners;            /* likewise */
+    double point[3];  /* of the record at hand */
+    cw_words corners; /* likewise */
+    cw_words strokes; /* the two ends of each face that is a line or a point; the caller empties it */
     const cw_words *all_skipped; /* vertices of the file, ascending; complete for the elements after them */
     cw_words skipped;            /* those that this batch has met, in any of its turns */
 } cw_ply_batch;

@@ -10,6 +10,7 @@
 #include "formats/gdal/wkb.h"
 #include "formats/mesh/losses.h"
 #include "formats/mesh/triangulate.h"
+#include "formats/mesh/unused.h"
 #include "result/features.h"
 #include "json/value.h"
 
@@ -328,6 +329,7 @@ bool cw_dxf_write(const cw_export *export) {
     cw_output *output = cw_outputs_add(export->outputs, export->path);
     CW_TRY(output);
     CW_TRY(cw_dxf_draft_copy(&out.draft, out.dataset.file, output));
+    CW_TRY(cw_note_unused_vertices(store));
     return cw_warn_of_losses(store, out.has_other_attributes ? 0 : CW_HOLDS_ATTRIBUTES,
                              "left out what DXF cannot hold");
 }

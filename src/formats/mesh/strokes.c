@@ -1,6 +1,6 @@
-/* Sorts the lines and points of an OFF file together with all its edges, by their ends. A file without lines
+/* Sorts the lines and points of a file together with all its edges, by their ends. A file without lines
  * and points costs nothing. */
-#include "formats/off/strokes.h"
+#include "formats/mesh/strokes.h"
 
 #include "base/progress.h"
 
@@ -12,9 +12,9 @@ static bool add_ends(cw_sorter *ends, uint64_t from, uint64_t to, bool is_stroke
     return cw_sorter_add(ends, CW_MIN(from, to), CW_MAX(from, to), "", is_stroke ? 1 : 0);
 }
 
-void cw_off_strokes_close(cw_off_strokes *strokes) { cw_sorter_close(&strokes->ends); }
+void cw_strokes_close(cw_strokes *strokes) { cw_sorter_close(&strokes->ends); }
 
-bool cw_off_strokes_add(cw_off_strokes *strokes, uint64_t from, uint64_t to) {
+bool cw_strokes_add(cw_strokes *strokes, uint64_t from, uint64_t to) {
     if (!strokes->ends)
         strokes->ends = cw_sorter_open(&strokes->import->store->space, SORTER_SHARE);
     CW_TRY(strokes->ends);
@@ -24,7 +24,7 @@ bool cw_off_strokes_add(cw_off_strokes *strokes, uint64_t from, uint64_t to) {
 }
 
 static bool add_edges(void *context, uint64_t first, size_t count, uint64_t *edges) {
-    const cw_off_strokes *strokes = context;
+    const cw_strokes *strokes = context;
     (void)first;
     for (const uint64_t *edge = edges; edge < edges + 2 * count; edge += 2) {
         if (edge[0] == edge[1])
@@ -57,7 +57,7 @@ static bool count_hidden(cw_sorter *ends, uint64_t *hidden) {
     return true;
 }
 
-bool cw_off_strokes_warn(cw_off_strokes *strokes) {
+bool cw_strokes_warn(cw_strokes *strokes) {
     if (!strokes->ends)
         return true;
     cw_store *store = strokes->import->store;
@@ -67,10 +67,9 @@ bool cw_off_strokes_warn(cw_off_strokes *strokes) {
                         add_edges, strokes));
     uint64_t hidden = 0;
     CW_TRY(count_hidden(strokes->ends, &hidden));
-    cw_warn_count(
-        &store->warnings,
-        "left out # OFF {line or point that lies|lines and points that lie} on a side or a corner of "
-        "another element",
-        hidden);
+    cw_warn_count(&store->warnings,
+                  "left out # {line or point that lies|lines and points that lie} on a side or a corner of "
+                  "another element",
+                  hidden);
     return true;
 }
