@@ -78,6 +78,9 @@ t.case("colours up to 255 are scaled, and a missing colour is not transparent", 
   t.write("in.off", "OFF\n4 2 0\n" .. square:gsub("v ", "") .. "3 0 1 2 255 0 0\n3 1 3 2\n")
   t.contains(merged("out.off", "in.off"), "3 0 1 2 1.0 0.0 0.0 1.0\n3 1 3 2\n")
   t.equal(meshes.read_ply((merged("out.ply", "in.off"))).face[2].alpha, 1)
+  local floats = { "float x", "float y", "float red", "float green", "float blue" }
+  t.write("in.ply", meshes.ply_of("ascii", { { "vertex", floats, { { 0, 0, 255, 0, 0 } } } }))
+  t.contains(select(2, merged("out.obj", "in.ply")), "1 colour is written with channels far above 1")
 end)
 
 t.case("the colour of a second side, and lines on faces, are counted", function()

@@ -45,14 +45,20 @@ static double channel_of(const cw_properties *properties, const uint64_t *values
            cw_full_channel(type);
 }
 
-void cw_put_colour(cw_text *text, const cw_properties *properties, const uint64_t *values, size_t channels) {
+void cw_put_colour(cw_text *text, const cw_properties *properties, const uint64_t *values, size_t channels,
+                   cw_warnings *warnings) {
+    bool is_out_of_range = false;
     for (cw_span names = CW_SPAN(CW_CHANNEL_NAMES); channels; channels--) {
         float channel = (float)channel_of(properties, values, cw_take_word(&names));
         char number[CW_NUMBER_SIZE + 1] = " ";
         cw_put_bytes(text, number, (size_t)(cw_format_float(number + 1, channel) - number));
         if (channel == 0 || channel == 1)
             cw_put(text, ".0");
+        is_out_of_range |= channel >= CW_LEAST_BYTE_CHANNEL;
     }
+    cw_warn_count(warnings,
+                  "# {colour is|colours are} written with channels far above 1, as the input has them",
+                  is_out_of_range);
 }
 
 typedef struct {
@@ -75,7 +81,8 @@ static bool put_vertex_lines(void *context, uint64_t first, size_t count, const 
         if (style->channels) {
             CW_TRY(i % step ||
                    cw_mesh_values_read(style->values, 0, first + i, CW_MIN(step, count - i), &values));
-            cw_put_colour(text, properties, cw_list_items(&values, i % step), style->channels);
+            cw_put_colour(text, properties, cw_list_items(&values, i % step), style->channels,
+                          &style->values->store->warnings);
         }
         cw_put_char(text, '\n');
     }

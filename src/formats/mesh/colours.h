@@ -4,6 +4,9 @@
 #include "formats/mesh/properties.h"
 #include "io/output.h"
 
+/* A channel a little above 1 is only too bright. One that reaches this is meant to run to 255. */
+enum { CW_LEAST_BYTE_CHANNEL = 2 };
+
 bool cw_declare_floats(cw_properties *properties, const char *names);
 
 /* Reads all that is left of a line as numbers. Returns how many; 0 for more than `most` or for other words.
@@ -20,4 +23,5 @@ bool cw_write_vertex_lines(const cw_mesh_values *values, cw_output *output, cons
                            size_t channels);
 
 /* Appends channels from a cell's values, each after a space and with a decimal point. */
-void cw_put_colour(cw_text *text, const cw_properties *properties, const uint64_t *values, size_t channels);
+void cw_put_colour(cw_text *text, const cw_properties *properties, const uint64_t *values, size_t channels,
+                   cw_warnings *warnings);

@@ -9,9 +9,6 @@
 /* A feature has to fit in memory, and an object does not. Outputs depend on this number. */
 enum { MOST_CORNERS_OF_A_PART = 32768 };
 
-/* A channel a little above 1 is only too bright. */
-enum { LEAST_BYTE_CHANNEL = 2 };
-
 typedef struct {
     cw_import *import;
     cw_lines lines;
@@ -324,7 +321,7 @@ static bool finish(obj_reader *reader) {
     import->source.bare = cw_rows(&import->store->owners) == import->source.first_feature &&
                           cw_input_count(import->store, 0) > import->source.first[0];
     CW_SCOPED(cw_mesh_schema_free) cw_mesh_schema schema = {0};
-    schema.has_byte_colours = reader->coloured && reader->greatest_channel >= LEAST_BYTE_CHANNEL;
+    schema.has_byte_colours = reader->coloured && reader->greatest_channel >= CW_LEAST_BYTE_CHANNEL;
     if (schema.has_byte_colours)
         cw_warn_about(&import->store->notes, "vertex colours are taken to run from 0 to 255",
                       import->source.name);

@@ -45,7 +45,7 @@ static bool put_faces(void *context, const cw_polygons *polygons, cw_text *text)
         size_t face = cw_term_cell(polygons->terms[i]) - first;
         if (writer->face_channels && is_coloured.items[face])
             cw_put_colour(text, &writer->values.schema.of_faces, cw_list_items(&values, face),
-                          writer->face_channels);
+                          writer->face_channels, &writer->values.store->warnings);
         cw_put_char(text, '\n');
     }
     return true;
