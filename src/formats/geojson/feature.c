@@ -212,7 +212,8 @@ bool cw_geojson_parse_feature(cw_geojson_parser *parser, const cw_json *value, c
     else if (cw_json_find(type, geometry_types) >= 0)
         CW_TRY(read_geometry(parser, value, feature));
     else if (cw_json_is(type, "CityJSON") || cw_json_is(type, "CityJSONFeature"))
-        return cw_fail("this is CityJSON, not GeoJSON; read it with --from cityjson");
+        return cw_fail_advising(CW_ADVICE_FROM,
+                                "this is CityJSON, not GeoJSON; read it with --from cityjson");
     else
         return cw_json_is_object(value) ? cw_json_fail(type, "a GeoJSON \"type\", such as \"Feature\"")
                                         : cw_json_fail(value, "a GeoJSON Feature");
