@@ -99,6 +99,8 @@ t.case("each value that a table changes is counted once", function()
   t.equal(t.merge("in.geojson", "-o", "out.gpkg").warnings, {
     "1 field has values that no one type of the format holds, and became text: mixed",
   })
+  write_points("list.geojson", '"tags":["x"]')
+  t.contains(warnings(t.merge("list.geojson", "-o", "out.fgb")), "lacks the type of 1 field", "tags")
 end)
 
 t.case("times keep their zones", function()

@@ -27,7 +27,10 @@ static const struct {
           CW_FIELD_BIT(DATETIME) | CW_FIELD_BIT(BINARY) | CW_FIELD_BIT(JSON),
       10, true}},
     {"GPKG", ".gpkg", "left out what a GeoPackage cannot hold", {CW_FIELD_BIT(TIME)}},
-    {"FlatGeobuf", ".fgb", "left out what FlatGeobuf cannot hold", {CW_FIELD_BIT(DATE) | CW_FIELD_BIT(TIME)}},
+    {"FlatGeobuf",
+     ".fgb",
+     "left out what FlatGeobuf cannot hold",
+     {CW_FIELD_BIT(DATE) | CW_FIELD_BIT(TIME) | CW_FIELD_BIT(JSON)}},
 };
 
 typedef struct {
