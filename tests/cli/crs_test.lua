@@ -75,3 +75,10 @@ t.case("plain GeoJSON counts as metres once any of it is too large for degrees",
   t.merge("near.geojson", "-e", "1cm", "--store", "kept")
   t.contains(t.exits(1, "merge", "far.geojson", "--store", "kept").stderr, "another unit")
 end)
+
+t.case("plain GeoJSON has a system to lose only if it is in degrees", function()
+  square("metres.geojson", nil, 85000, 445000, 1)
+  t.equal(t.merge("metres.geojson", "-o", "metres.off").warnings, {})
+  square("degrees.geojson", nil, 4, 52, 1)
+  t.contains(maps.warnings(t.merge("degrees.geojson", "-o", "degrees.off")), "reference system")
+end)

@@ -3,6 +3,7 @@
 #include <stdatomic.h>
 
 #include "flow/ranges.h"
+#include "model/crs.h"
 #include "model/record.h"
 #include "result/complex.h"
 
@@ -72,10 +73,21 @@ static unsigned properties_of(const cw_store *store) {
            (cw_item_count(&store->face_properties) ? CW_HOLDS_FACE_PROPERTIES : 0U);
 }
 
+/* Plain GeoJSON spells out none. It is in longitude and latitude if its coordinates fit, and else in none. */
+static bool find_system(const cw_store *store, bool *has_system) {
+    CW_SCOPED(cw_arena_free) cw_arena arena = {0};
+    cw_span spelling;
+    CW_TRY(cw_store_crs(store, &arena, &spelling));
+    *has_system = spelling.size > 0 || store->manifest.geographic;
+    return true;
+}
+
 bool cw_survey_contents(const cw_store *store, unsigned *found) {
     survey all = {store};
     CW_TRY(cw_lists_in_chunks(&store->space, &store->features, 0, survey_features, &all));
-    uint64_t own = all.found | (store->manifest.crs_source ? CW_HOLDS_CRS : 0U) | properties_of(store) |
+    bool has_system;
+    CW_TRY(find_system(store, &has_system));
+    uint64_t own = all.found | (has_system ? CW_HOLDS_CRS : 0U) | properties_of(store) |
                    (cw_result_count(store, 3) ? CW_HOLDS_SOLIDS : 0U);
     CW_TRY(cw_team_reduce(store->space.team, CW_UNION, &own, 1));
     *found = (unsigned)own;
