@@ -104,4 +104,5 @@ foreach name : lua_tests
   endif
 endforeach
 
+subdir('roundtrip')
 subdir('shape')
