@@ -3,7 +3,28 @@ core_sources = []
 core_dependencies = [dependency('threads'), cc.find_library('m')]
 source_root = include_directories('.')
 
-foreach folder : ['base', 'store', 'flow', 'model', 'io', 'json', 'import', 'merge', 'engines', 'result', 'query', 'analysis', 'formats']
+folders = [
+  'base',
+  'store',
+  'external',
+  'algebra',
+  'model',
+  'io',
+  'json',
+  'input',
+  'weld',
+  'engines',
+  'repeats',
+  'split',
+  'result',
+  'query',
+  'analysis',
+  'extract',
+  'formats',
+  'report',
+  'stages',
+]
+foreach folder : folders
   subdir(folder)
 endforeach
 

@@ -24,15 +24,6 @@ local OPTIONS = {
   tile = check.positive_length,
 }
 
-local MOST_WARNINGS = 20 -- each tile has its own counts and examples
-
----@param pattern string
----@param x integer
----@param y integer
----@return string
-local function tile_path(pattern, x, y)
-  return (pattern:gsub("{([xy])}", { x = x, y = y }))
-end
 
 ---Finds what can be known to be wrong before any work is done.
 ---@param outputs string|string[]
@@ -52,7 +43,7 @@ function export.prepare(outputs, options, kinds, caller)
     elseif not settings.tile then
       native.check_export(path, settings.to, settings.force)
     elseif path:find("{x}", 1, true) and path:find("{y}", 1, true) then
-      native.check_export(tile_path(path, 0, 0), settings.to, true)
+      native.check_export((path:gsub("{[xy]}", "0")), settings.to, true)
     else
       check.fail("%s: the name of tiles needs {x} and {y}, as in tiles/{x}_{y}.geojson", path)
     end
@@ -71,19 +62,8 @@ function export.check(outputs, options)
   export.prepare(outputs, options, OPTIONS, "cw.check_export")
 end
 
----@param handle userdata
----@param files userdata
----@param outputs string[]
----@param format string?
----@param whole userdata the handle of the store that it was made from, or else the same
-local function write(handle, files, outputs, format, whole)
-  for _, path in ipairs(outputs) do
-    native.export_file(handle, files, path, format, whole)
-  end
-end
-
----Writes what `fill` puts into a temporary store, since writers take whole stores. With epsilon 0, no vertex
----moves again.
+---Writes what `fill` puts into a temporary store, for features that are no part of the result. With epsilon
+---0, no vertex moves.
 ---@param own cellweld.State
 ---@param fill fun(handle: userdata)
 ---@param files userdata
@@ -97,7 +77,7 @@ function export.derived(own, fill, files, outputs, format)
   end)
   fill(state.of(derived).handle)
   local of_merge = #derived:merge().warnings -- the first merge has given these
-  state.run(state.of(derived), "export", write, files, outputs, format, own.handle)
+  state.run(state.of(derived), "export", native.export_whole, files, outputs, format, own.handle)
   return { table.unpack(state.of(derived).warnings, of_merge + 1) }
 end
 
@@ -121,10 +101,10 @@ end
 
 ---@param store table
 ---@param settings table
-local function select_subset(store, settings)
+local function make_selection(store, settings)
   local own = state.of(store)
   local handle = own.handle
-  native.subset_open(handle)
+  native.selection_open(handle, settings)
   if settings.filter or settings.attributes then
     for subject in store:features { box = settings.box } do
       local number = subject.number
@@ -133,16 +113,15 @@ local function select_subset(store, settings)
         state.note_once(own, "feature.geometry is a copy, so a callback's changes to it are not written")
       end
       if attributes or not keep then
-        native.subset_change(handle, number, attributes)
+        native.selection_change(handle, number, attributes)
       end
     end
   end
   if settings.faces then
     for face in store:cells(2) do
-      native.subset_judge_face(handle, settings.faces(face))
+      native.selection_judge_face(handle, settings.faces(face))
     end
   end
-  native.subset_select(handle, settings, settings.tile and tile_side(handle, settings.tile))
 end
 
 ---@param store table
@@ -150,29 +129,14 @@ end
 ---@param outputs string[]
 ---@param settings table
 ---@return integer parts
-local function write_subset(store, files, outputs, settings)
+local function write_selection(store, files, outputs, settings)
   local own = state.of(store)
   local _ <close> = state.finally(function()
-    native.subset_close(own.handle)
+    native.selection_close(own.handle)
   end)
-  select_subset(store, settings)
-  local function fill(part)
-    native.subset_copy(own.handle, part)
-  end
-
-  local parts, told = 0, 0
-  while native.subset_next_tile(own.handle) or not settings.tile and parts == 0 do
-    local names = {}
-    for i, path in ipairs(outputs) do
-      names[i] = settings.tile and tile_path(path, native.subset_next_tile(own.handle)) or path
-    end
-    for _, message in ipairs(export.derived(own, fill, files, names, settings.to)) do
-      local is_new = state.warn(own, told < MOST_WARNINGS and message or "further tiles have warnings too")
-      told = told + (is_new and 1 or 0)
-    end
-    parts = parts + 1
-  end
-  return parts
+  make_selection(store, settings)
+  local side = settings.tile and tile_side(own.handle, settings.tile)
+  return native.export_selection(own.handle, files, outputs, settings.to, side)
 end
 
 ---@param outputs string|string[]
@@ -188,11 +152,11 @@ function Store:export(outputs, options)
     local files <close> = native.outputs_open(settings.force)
     local parts = 1
     if settings.box or settings.filter or settings.attributes or settings.faces or settings.tile then
-      parts = write_subset(self, files, list, settings)
+      parts = write_selection(self, files, list, settings)
     else
-      write(handle, files, list, settings.to, handle)
+      native.export_whole(handle, files, list, settings.to, handle)
     end
-    write(handle, files, { settings.report }, "report", handle)
+    native.export_whole(handle, files, { settings.report }, "report", handle)
     native.outputs_commit(files)
     return parts
   end)

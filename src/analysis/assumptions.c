@@ -31,12 +31,12 @@ static bool doubt_metres(void *context, uint64_t number, const cw_source *source
 }
 
 static bool state_metres(cw_store *store, const cw_box *extent) {
-    doubts found = {.warnings = &store->warnings};
+    doubts found = {.warnings = cw_store_warnings(store)};
     /* Plain GeoJSON has been judged as it was read. */
-    if (store->manifest.crs_source == 0 && cw_suggests_degrees(extent))
-        CW_TRY(cw_sources_scan(store, 0, cw_list_count(&store->sources), doubt_metres, &found));
+    if (cw_store_units(store)->crs_source == 0 && cw_suggests_degrees(extent))
+        CW_TRY(cw_sources_scan(store, 0, cw_source_count(store), doubt_metres, &found));
     if (!found.has_doubted)
-        cw_warn_count(&store->notes,
+        cw_warn_count(cw_store_notes(store),
                       "no input declares a reference system, so the coordinates count as metres", 1);
     return true;
 }
@@ -48,18 +48,18 @@ static void state_mercator_scale(cw_store *store, const cw_box *extent) {
         return;
     char amount[2 * CW_NUMBER_SIZE + 64];
     (void)snprintf(amount, sizeof amount, "the scale is up to %.3g here, so epsilon is %.3g m on the ground",
-                   scale, store->manifest.epsilon / scale);
-    cw_warn_about(&store->notes, "lengths are measured on the Mercator map, which enlarges them",
+                   scale, cw_store_settings(store)->epsilon / scale);
+    cw_warn_about(cw_store_notes(store), "lengths are measured on the Mercator map, which enlarges them",
                   cw_span_of(amount));
 }
 
 bool cw_state_assumptions(cw_store *store) {
-    if (!store->manifest.epsilon_in_metres)
+    if (!cw_store_settings(store)->epsilon_in_metres)
         return true;
     cw_box extent;
     double max_shift;
-    CW_TRY(cw_result_extent(store, &extent, &max_shift));
-    if (extent.least[0] > extent.greatest[0] || cw_team_rank(store->space.team) > 0)
+    CW_TRY(cw_complex_extent(cw_result(store), &extent, &max_shift));
+    if (extent.least[0] > extent.greatest[0] || cw_team_rank(cw_store_team(store)) > 0)
         return true;
     cw_frame frame;
     CW_TRY(cw_frame_of(store, &frame));
@@ -74,7 +74,8 @@ bool cw_state_assumptions(cw_store *store) {
         state_mercator_scale(store, &extent);
     bool has_heights = extent.least[2] != 0 || extent.greatest[2] != 0;
     if (has_heights && crs.metres_per_height == 0 && frame.metres_per_height != 1)
-        cw_warn_about(&store->notes, "no input declares a unit of heights, so they count in that of x and y",
+        cw_warn_about(cw_store_notes(store),
+                      "no input declares a unit of heights, so they count in that of x and y",
                       cw_span_of(cw_frame_unit(&frame)));
     return true;
 }

@@ -169,7 +169,7 @@ static bool try_faces(void *context, const cw_boxed *one, const cw_boxed *other)
 }
 
 static bool add_features(cw_contacts *contacts, cw_store *store) {
-    CW_AUTO_FEATURES *reader = cw_features_open(store, CW_WITH_TERMS);
+    CW_AUTO_FEATURES *reader = cw_result_features(store, (cw_feature_request){.terms = CW_ALL_TERMS});
     return reader && cw_features_each(reader, 1, add_batch, contacts);
 }
 
@@ -179,11 +179,11 @@ static bool search(cw_contacts *contacts, cw_store *store) {
     CW_TRY(cw_require_finished(store) && cw_metric_of(store, &contacts->metric));
     CW_TRY(cw_embedded_extent(store, &contacts->metric, &extent));
     contacts->reach = contacts->metric.epsilon;
-    for (int axis = 0; axis < 3 && cw_rows(&store->positions); axis++)
+    for (int axis = 0; axis < 3 && cw_rows(cw_positions(cw_result(store))); axis++)
         contacts->reach += ROUNDING * fmax(fabs(extent.least[axis]), fabs(extent.greatest[axis]));
     CW_TRY(contacts->overlay = cw_overlay_open());
-    CW_TRY(cw_pairs_open(&contacts->faces, &store->space, &extent) && add_features(contacts, store));
-    CW_TRY(contacts->touches = cw_sorter_open(&store->space, 4));
+    CW_TRY(cw_pairs_open(&contacts->faces, cw_store_space(store), &extent) && add_features(contacts, store));
+    CW_TRY(contacts->touches = cw_sorter_open(cw_store_space(store), 4));
     CW_TRY(cw_pairs_each(&contacts->faces, try_faces, contacts, &complete));
     CW_TRY(complete ||
            cw_fail("thousands of faces of different features lie in one place, too many to overlay "

@@ -6,7 +6,7 @@
 #include "analysis/neighbourhoods.h"
 #include "base/progress.h"
 #include "engines/points.h"
-#include "flow/join.h"
+#include "external/join.h"
 #include "model/geometry.h"
 
 /* Within a band this wide, ε is over twice the gaps and under half the edges: both ends of an edge may move.
@@ -131,7 +131,7 @@ static void suggest(cw_gaps *gaps, const double *distances, size_t count) {
 }
 
 bool cw_find_gaps(const cw_store *store, cw_gaps *gaps) {
-    *gaps = (cw_gaps){.in_metres = store->manifest.geographic, .shortest_edge = INFINITY};
+    *gaps = (cw_gaps){.in_metres = cw_store_units(store)->geographic, .shortest_edge = INFINITY};
     CW_SCOPED(free_survey) survey work = {gaps};
     CW_TRY(cw_metric_of_measures(store, &work.metric));
     gaps->unit = work.metric.unit;
@@ -141,9 +141,10 @@ bool cw_find_gaps(const cw_store *store, cw_gaps *gaps) {
     gaps->is_sampled = !work.sample.is_whole;
 
     CW_AUTO_JOIN ends = {0};
-    CW_TRY(cw_join_open(&ends, &store->space, &store->merged[1].input.items.view, 0, 0, &store->points.view));
+    CW_TRY(cw_join_open(&ends, cw_store_space(store), &cw_store_input(store)->cells[1].items.view, 0, 0,
+                        &cw_store_input(store)->points.view));
     cw_progress_expect(ends.view.rows);
-    CW_TRY(cw_view_scan(&ends.view, &store->space, 0, ends.view.rows, measure_edges, &work));
+    CW_TRY(cw_view_scan(&ends.view, cw_store_space(store), 0, ends.view.rows, measure_edges, &work));
 
     size_t count = 0;
     for (size_t i = 0; i < work.nearest.count; i++) {

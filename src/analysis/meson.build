@@ -6,7 +6,6 @@ core_sources += files(
   'origins.c',
   'overlay.c',
   'pairs.c',
-  'product.c',
   'space.c',
   'sparse.c',
   'verify.c',

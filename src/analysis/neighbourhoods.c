@@ -94,8 +94,8 @@ static bool take_chunk(void *context, uint64_t first, size_t count, uint64_t *ro
 static bool start_neighbourhood(const cw_store *store, const cw_metric *metric, uint64_t vertex,
                                 neighbourhood *around) {
     CW_AUTO cw_words rows = {0};
-    size_t count = CW_MIN(16 * KEPT, cw_rows(&store->points) - vertex);
-    CW_TRY(cw_view_load(&store->points.view, vertex, count, &rows));
+    size_t count = CW_MIN(16 * KEPT, cw_rows(&cw_store_input(store)->points) - vertex);
+    CW_TRY(cw_view_load(&cw_store_input(store)->points.view, vertex, count, &rows));
     cw_metric_embed(metric, (double *)rows.items, count, 3);
     memcpy(around->centre, rows.items, sizeof around->centre);
     around->squared_radius = INFINITY;
@@ -105,7 +105,7 @@ static bool start_neighbourhood(const cw_store *store, const cw_metric *metric, 
 }
 
 static bool take_neighbourhoods(const cw_store *store, sampling *work) {
-    uint64_t vertices = cw_rows(&store->points), stretch = vertices / NEIGHBOURHOODS;
+    uint64_t vertices = cw_rows(&cw_store_input(store)->points), stretch = vertices / NEIGHBOURHOODS;
     CW_AUTO neighbourhood *all = work->neighbourhoods = cw_allocate(NEIGHBOURHOODS * sizeof *all);
     CW_TRY(all && cw_reserve(&work->sample->points, (size_t)NEIGHBOURHOODS * KEPT));
     /* A hash picks within each stretch, so that the centres do not fall in step with rows or tiles. */
@@ -113,7 +113,8 @@ static bool take_neighbourhoods(const cw_store *store, sampling *work) {
         CW_TRY(start_neighbourhood(store, work->metric, i * stretch + cw_hash_pick(cw_mix(i, 0), stretch),
                                    &all[i]));
     cw_progress_expect(vertices);
-    CW_TRY(cw_view_scan(&store->points.view, &store->space, 0, vertices, offer_chunk, work));
+    CW_TRY(cw_view_scan(&cw_store_input(store)->points.view, cw_store_space(store), 0, vertices, offer_chunk,
+                        work));
     for (neighbourhood *around = all; around < all + NEIGHBOURHOODS; around++) {
         keep_nearest(around);
         work->sample->is_whole |= around->squared_radius == INFINITY;
@@ -127,9 +128,10 @@ static bool take_neighbourhoods(const cw_store *store, sampling *work) {
 
 bool cw_sample_neighbourhoods(const cw_store *store, const cw_metric *metric, cw_point_sample *sample) {
     sampling work = {metric, NULL, sample};
-    uint64_t vertices = cw_rows(&store->points);
+    uint64_t vertices = cw_rows(&cw_store_input(store)->points);
     sample->is_whole = vertices <= (uint64_t)NEIGHBOURHOODS * KEPT;
-    CW_TRY(sample->is_whole ? cw_view_scan(&store->points.view, &store->space, 0, vertices, take_chunk, &work)
+    CW_TRY(sample->is_whole ? cw_view_scan(&cw_store_input(store)->points.view, cw_store_space(store), 0,
+                                           vertices, take_chunk, &work)
                             : take_neighbourhoods(store, &work));
     cw_sampled_point *points = sample->points.items;
     if (sample->points.count)

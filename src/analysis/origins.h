@@ -4,23 +4,25 @@
 
 #include "analysis/cursor.h"
 #include "model/record.h"
+#include "result/map.h"
 
 typedef struct {
     uint64_t source;
-    uint64_t feature; /* CW_NONE for a cell of a bare source, and for any vertex */
+    uint64_t feature; /* CW_NONE for a cell of a featureless source, and for any vertex */
 } cw_origin;
 
 typedef struct {
     const cw_store *store;
     unsigned dimension;
-    cw_cursor split_first, segment_ends, merged_first, owners;
-    uint64_t edge;                      /* the merged edge of the last piece */
+    cw_first_member_view member_view;
+    cw_cursor members, owners;
     uint64_t next_source, source_end;   /* where the cells of the current source end */
     uint64_t next_feature, feature_end; /* and its features */
     cw_origin current;
 } cw_origins;
 
-cw_origins cw_origins_start(const cw_store *store, unsigned dimension);
+/* It must not move afterwards. */
+void cw_origins_start(cw_origins *origins, const cw_store *store, unsigned dimension);
 void cw_origins_free(cw_origins *origins);
 #define CW_AUTO_ORIGINS CW_SCOPED(cw_origins_free) cw_origins
 

@@ -5,8 +5,8 @@
  * on nothing but the items. */
 #pragma once
 
-#include "flow/scatter.h"
-#include "flow/sorter.h"
+#include "external/scatter.h"
+#include "external/sorter.h"
 #include "model/geometry.h"
 
 /* The head of an item. The caller's own fields follow it. */

@@ -1,7 +1,7 @@
 #include "analysis/space.h"
 
 #include "base/progress.h"
-#include "flow/join.h"
+#include "external/join.h"
 
 typedef struct {
     const cw_metric *metric;
@@ -20,8 +20,9 @@ static bool include_positions(void *context, uint64_t first, size_t count, uint6
 
 bool cw_embedded_extent(const cw_store *store, const cw_metric *metric, cw_box *extent) {
     *extent = CW_EMPTY_BOX;
-    return cw_view_scan(&store->positions.view, &store->space, 0, cw_rows(&store->positions),
-                        include_positions, &(extent_scan){metric, extent});
+    return cw_view_scan(&cw_positions(cw_result(store))->view, cw_store_space(store), 0,
+                        cw_rows(cw_positions(cw_result(store))), include_positions,
+                        &(extent_scan){metric, extent});
 }
 
 double cw_distance_between(const cw_metric *metric, const double a[3], const double b[3]) {
@@ -51,10 +52,11 @@ static bool visit_edges(void *context, uint64_t first, size_t count, uint64_t *e
 }
 
 bool cw_placed_edges_each(const cw_store *store, cw_edge_visitor visit, void *context) {
-    const cw_view *edges = &cw_result(store, 1)->chains.items.view;
+    const cw_view *edges = &cw_result(store)->cells[1].chains.items.view;
     CW_AUTO_JOIN positions = {0};
     cw_progress_expect(edges->rows);
-    return cw_join_open(&positions, &store->space, edges, 0, 0, &store->positions.view) &&
-           cw_view_scan(edges, &store->space, 0, edges->rows, visit_edges,
+    return cw_join_open(&positions, cw_store_space(store), edges, 0, 0,
+                        &cw_positions(cw_result(store))->view) &&
+           cw_view_scan(edges, cw_store_space(store), 0, edges->rows, visit_edges,
                         &(edge_scan){&positions, visit, context});
 }

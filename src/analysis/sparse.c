@@ -5,6 +5,7 @@
 
 #include "base/progress.h"
 #include "result/complex.h"
+#include "result/map.h"
 
 /* What making a matrix takes at its peak: three copies, and CSparse's work space. */
 enum { BYTES_PER_ENTRY = 48, BYTES_PER_LINE = 32 };
@@ -44,7 +45,7 @@ static cw_sparse *settle_transpose(cs_dl **transposed) {
 }
 
 static cw_sparse *from_rows(const cw_store *store, cw_list_batch *rows, uint64_t columns) {
-    for (size_t i = 0; store->manifest.orientation == CW_UNORIENTED && i < rows->items.count; i++)
+    for (size_t i = 0; !cw_store_is_oriented(store) && i < rows->items.count; i++)
         rows->items.items[i] = cw_term(cw_term_cell(rows->items.items[i]), false);
     cs_dl *transposed = cw_sparse_transpose_of(rows, columns);
     cw_list_batch_free(rows);
@@ -52,8 +53,8 @@ static cw_sparse *from_rows(const cw_store *store, cw_list_batch *rows, uint64_t
 }
 
 cw_sparse *cw_sparse_delta(const cw_store *store, unsigned p) {
-    cw_matrix delta = cw_matrix_of_cells(&cw_result(store, p + 1)->chains);
-    uint64_t count = cw_matrix_rows(delta), columns = cw_result_count(store, p);
+    cw_matrix delta = cw_matrix_of_cells(&cw_result(store)->cells[p + 1].chains);
+    uint64_t count = cw_matrix_rows(delta), columns = cw_cell_count(cw_result(store), p);
     CW_AUTO_BATCH rows = {0};
     CW_TRY(cw_require_finished(store) && require_room(count, columns, (double)cw_matrix_terms(delta)));
     return cw_matrix_read(delta, 0, count, &rows) ? from_rows(store, &rows, columns) : NULL;
@@ -71,10 +72,10 @@ static bool append_rows(void *context, cw_range range, cw_list_batch *batch) {
 }
 
 cw_sparse *cw_sparse_map(cw_store *store, unsigned p) {
-    uint64_t count = cw_input_count(store, p), columns = cw_result_count(store, p);
+    uint64_t count = cw_input_count(store, p), columns = cw_cell_count(cw_result(store), p);
     CW_AUTO_BATCH rows = {0};
     CW_TRY(cw_require_finished(store) && require_room(count, columns, (double)count));
-    CW_TRY(cw_map_each(store, p, append_rows, &rows));
+    CW_TRY(cw_map_each(cw_result(store), p, append_rows, &rows));
     CW_TRY(rows.items.count <= count ||
            require_room(count, columns, (double)rows.items.count)); /* split edges */
     return from_rows(store, &rows, columns);

@@ -2,7 +2,7 @@
  * a result that would not fit. cw_free releases one. */
 #pragma once
 
-#include "engines/matrix.h"
+#include "algebra/matrix.h"
 #include "io/output.h"
 
 /* CSparse packs columns, so this is the transpose: its columns are the rows. They are sorted, without zeros.

@@ -2,37 +2,21 @@
 
 #include <inttypes.h>
 
-#include "analysis/product.h"
+#include "algebra/product.h"
 #include "base/progress.h"
 #include "result/complex.h"
 
-/* One of the two merges that a store may hold. */
 typedef struct {
     const cw_store *store;
+    const cw_complex *complex;
     cw_verification *verification;
     const char *name; /* goes in front of its faults */
-    const cw_cells *cells;
-    const cw_tally *tallies;
-    const cw_view *vertex_map;
 } merge_check;
 
 #define note_fault(check, ...)                                                                               \
     (cw_put(&(check)->verification->faults, (check)->name),                                                  \
      cw_put_format(&(check)->verification->faults, __VA_ARGS__),                                             \
      cw_put_char(&(check)->verification->faults, '\0'))
-
-/* Reading a block checks its checksum. */
-static bool read_all_blocks(const cw_store *store) {
-    CW_AUTO cw_bytes bytes = {0};
-    for (size_t i = 0; i < CW_STORE_COLUMNS; i++) {
-        const cw_column *column = store->columns[i];
-        uint64_t blocks = column ? CW_DIVIDE_UP(cw_rows(column), (uint64_t)1 << column->block_shift) : 0;
-        cw_progress_expect(blocks);
-        for (uint64_t index = 0; index < blocks; index++)
-            CW_TRY(cw_column_block(column, index, &bytes, &(cw_block){0}) && cw_progress_advance(1));
-    }
-    return true;
-}
 
 typedef struct {
     const cw_column *first_members;
@@ -59,39 +43,73 @@ static bool count_map_rows(void *context, uint64_t first, size_t count, uint64_t
     return true;
 }
 
+/* The facets of the cells that the complex was made from. */
+static const cw_lists *chains_before(const merge_check *check, unsigned dimension) {
+    const cw_complex *before = check->complex->before;
+    return before ? &before->cells[dimension].chains : &cw_store_input(check->store)->cells[dimension];
+}
+
+/* Fragments that come from no cell lie past the last end, so the map may have more rows than this. */
+static bool count_fragments(const merge_check *check, unsigned dimension, uint64_t *fragments) {
+    const cw_complex *complex = check->complex;
+    uint64_t cells_before =
+        complex->before ? cw_cell_count(complex->before, dimension) : cw_input_count(check->store, dimension);
+    const cw_cells *cells = &complex->cells[dimension];
+    *fragments = cells_before;
+    if (!cw_cuts_cells(complex, dimension) || cw_rows(&cells->fragment_ends) != cells_before)
+        return true;
+    CW_TRY(cw_column_read(&cells->fragment_ends, cells_before - 1, 1, fragments));
+    *fragments = CW_MAX(*fragments, cw_rows(&cells->map));
+    return true;
+}
+
 /* input = output + duplicates + collapsed, and ids count up in order of first appearance. */
 static bool check_counts(const merge_check *check, unsigned dimension) {
     const cw_store *store = check->store;
-    const cw_cells *cells = &check->cells[dimension];
-    uint64_t inputs = dimension ? cw_list_count(&cells->input) : cw_rows(&store->points);
-    uint64_t classes = dimension ? cw_list_count(&cells->chains) : cw_rows(&store->positions);
+    const cw_cells *cells = &check->complex->cells[dimension];
+    uint64_t classes = dimension ? cw_list_count(&cells->chains) : cw_cell_count(check->complex, 0);
+    uint64_t inputs;
+    CW_TRY(count_fragments(check, dimension, &inputs));
     map_count counted = {&cells->first, .misplaced = CW_NONE};
-    CW_TRY(cw_view_scan(&cells->map.view, &store->space, 0, cw_rows(&cells->map), count_map_rows, &counted));
+    CW_TRY(cw_view_scan(&cells->map.view, cw_store_space(store), 0, cw_rows(&cells->map), count_map_rows,
+                        &counted));
     if (counted.misplaced != CW_NONE)
         note_fault(check, "in dimension %u, input cell %" PRIu64 " maps to a class out of order", dimension,
                    counted.misplaced + 1);
     else if (cw_rows(&cells->map) != inputs || counted.classes != classes ||
-             cw_rows(&cells->first) != classes || counted.collapsed != check->tallies[dimension].collapsed)
+             cw_rows(&cells->first) != classes || counted.collapsed != cells->tally.collapsed)
         note_fault(check,
                    "in dimension %u, the counts do not add up: the store has %" PRIu64 " cells in, %" PRIu64
                    " out and %" PRIu64 " collapsed, but its map has %" PRIu64 ", %" PRIu64 " and %" PRIu64,
-                   dimension, inputs, classes, check->tallies[dimension].collapsed, cw_rows(&cells->map),
-                   counted.classes, counted.collapsed);
+                   dimension, inputs, classes, cells->tally.collapsed, cw_rows(&cells->map), counted.classes,
+                   counted.collapsed);
     return true;
 }
 
 static bool compare(const merge_check *check, const cw_product *a, const cw_product *b,
                     cw_unequal_rows *unequal) {
     const cw_store *store = check->store;
-    return cw_products_compare(&store->space, a, b, store->manifest.orientation == CW_UNORIENTED, unequal);
+    return cw_products_compare(cw_store_space(store), a, b, !cw_store_is_oriented(store), unequal);
 }
 
-/* Δp·Pp = Pp+1·δp */
+static cw_matrix map_of(const cw_complex *complex, unsigned dimension, cw_view *identity) {
+    const cw_cells *cells = &complex->cells[dimension];
+    if (cw_keeps_numbers(complex, dimension)) {
+        *identity = cw_identity_map(cw_cell_count(complex->before, dimension));
+        return cw_matrix_of_map(identity);
+    }
+    return (cw_matrix){.ends = cw_cuts_cells(complex, dimension) ? &cells->fragment_ends.view : NULL,
+                       .items = &cells->map.view};
+}
+
+/* Δp·Pp = Pp+1·δp, where Δp is of the complex before. */
 static bool check_maps(const merge_check *check, unsigned p) {
-    const cw_cells *cells = &check->cells[p + 1];
-    cw_product before = {cw_matrix_of_cells(&cells->input),
-                         cw_matrix_of_map(p ? &check->cells[p].map.view : check->vertex_map)};
-    cw_product after = {cw_matrix_of_map(&cells->map.view), cw_matrix_of_cells(&cells->chains)};
+    const cw_complex *complex = check->complex;
+    cw_view identity;
+    cw_product before = {.left = cw_matrix_of_cells(chains_before(check, p + 1)),
+                         .right = map_of(complex, p, &identity)};
+    cw_product after = {.left = map_of(complex, p + 1, &identity),
+                        .right = cw_matrix_of_cells(&complex->cells[p + 1].chains)};
     cw_unequal_rows unequal;
     CW_TRY(compare(check, &before, &after, &unequal));
     if (unequal.count)
@@ -103,11 +121,11 @@ static bool check_maps(const merge_check *check, unsigned p) {
 /* δp+1·δp = 0, but for the cells that the merge found to be open. Where the maps hold, a row of this product
  * is the image of a row of Δp+1·Δp, so those cells came in open. */
 static bool check_boundaries(const merge_check *check, unsigned p) {
-    cw_product twice = {cw_matrix_of_cells(&check->cells[p + 2].chains),
-                        cw_matrix_of_cells(&check->cells[p + 1].chains)};
+    cw_product twice = {cw_matrix_of_cells(&check->complex->cells[p + 2].chains),
+                        cw_matrix_of_cells(&check->complex->cells[p + 1].chains)};
     cw_unequal_rows nonzero;
     CW_TRY(compare(check, &twice, NULL, &nonzero));
-    uint64_t open = check->verification->open[p + 2] = check->tallies[p + 2].open;
+    uint64_t open = check->verification->open[p + 2] = check->complex->cells[p + 2].tally.open;
     if (nonzero.count != open)
         note_fault(check,
                    "δ%u·δ%u is not zero in %" PRIu64 " of its rows, but %" PRIu64 " cells came in open",
@@ -115,10 +133,11 @@ static bool check_boundaries(const merge_check *check, unsigned p) {
     return true;
 }
 
-static bool check_merge(const merge_check *check, unsigned lowest) {
+static bool check_complex(const merge_check *check) {
     unsigned top = cw_store_dimension(check->store);
-    for (unsigned dimension = lowest; dimension <= top; dimension++)
-        CW_TRY(check_counts(check, dimension));
+    for (unsigned dimension = 0; dimension <= top; dimension++)
+        if (!cw_keeps_numbers(check->complex, dimension))
+            CW_TRY(check_counts(check, dimension));
     if (check->verification->faults.count)
         return true; /* the matrices may not even fit together */
     for (unsigned p = 0; p + 1 <= top; p++)
@@ -128,55 +147,27 @@ static bool check_merge(const merge_check *check, unsigned lowest) {
     return true;
 }
 
-/* Sp takes a merged cell to the input of the second merge: an edge to its pieces, any other cell to itself.
- */
-static cw_matrix cutting(const cw_store *store, unsigned p, cw_view *pieces) {
-    *pieces = cw_identity_map(p ? cw_list_count(&store->split[p].input) : cw_rows(&store->positions));
-    return (cw_matrix){p == 1 ? &store->segment_ends.view : NULL, pieces};
-}
-
-/* δp·Sp = Sp+1·Δp, with δp from the first merge and Δp from the second. */
-static bool check_cutting(const merge_check *check, unsigned p) {
-    const cw_store *store = check->store;
-    cw_view facets, cells;
-    cw_product whole = {cw_matrix_of_cells(&store->merged[p + 1].chains), cutting(store, p, &facets)};
-    cw_product cut = {cutting(store, p + 1, &cells), cw_matrix_of_cells(&store->split[p + 1].input)};
-    uint64_t rows = cw_matrix_rows(cut.left), pieces;
-    CW_TRY(cw_matrix_locate(cut.left, rows, &pieces));
-    if (rows != cw_matrix_rows(whole.left) || pieces != cells.rows) {
-        note_fault(check, "in dimension %u, the counts of merged cells and of their pieces do not add up",
-                   p + 1);
-        return true;
+static bool check_store(const cw_store *store, cw_verification *verification) {
+    static const char *const names[CW_STEPS] = {
+        [CW_STEP_WELD] = "", [CW_STEP_SPLIT_EDGES] = "after splitting edges: "};
+    CW_TRY(cw_store_read_all_blocks(store));
+    for (cw_step step = 0; step < CW_STEPS && verification->faults.count == 0; step++) {
+        merge_check check = {.store = store,
+                             .complex = cw_store_complex(store, step),
+                             .verification = verification,
+                             .name = names[step]};
+        if (cw_store_step_state(store, step) == CW_STEP_MADE)
+            CW_TRY(check_complex(&check));
     }
-    cw_unequal_rows unequal;
-    CW_TRY(compare(check, &whole, &cut, &unequal));
-    if (unequal.count)
-        note_fault(check,
-                   "in dimension %u, %" PRIu64 " merged cells differ from their pieces, first cell %" PRIu64,
-                   p + 1, unequal.count, unequal.first + 1);
     return true;
-}
-
-static bool check_store(const merge_check *first) {
-    const cw_store *store = first->store;
-    CW_TRY(read_all_blocks(store) && check_merge(first, 0));
-    if (!store->manifest.is_split || first->verification->faults.count)
-        return true;
-    cw_view vertices = cw_identity_map(cw_rows(&store->positions));
-    merge_check second = {store,        first->verification,   "after splitting edges: ",
-                          store->split, store->manifest.split, &vertices};
-    for (unsigned p = 0; p < cw_store_dimension(store); p++)
-        CW_TRY(check_cutting(&second, p));
-    return check_merge(&second, 1);
 }
 
 bool cw_verify(cw_store *store, cw_verification *verification) {
     CW_TRY(cw_require_finished(store));
-    merge_check check = {store,         verification,           "",
-                         store->merged, store->manifest.merged, &store->merged[0].map.view};
-    if (!check_store(&check)) {
+    if (!check_store(store, verification)) {
         CW_TRY(strstr(cw_last_error()->message, "the store is damaged"));
-        note_fault(&check, "%s", cw_last_error()->message);
+        cw_put(&verification->faults, cw_last_error()->message);
+        cw_put_char(&verification->faults, '\0');
     }
     return !verification->faults.failed;
 }

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-enum { CW_MAX_WORKERS = 64, CW_MAX_GATES = 2 };
+enum { CW_MAX_WORKERS = 64, CW_MAX_GATES = 3 };
 
 typedef struct cw_crew cw_crew;
 

@@ -40,22 +40,45 @@ static void add_example(cw_warning *kind, uint64_t rank, cw_span text) {
     kind->examples[at] = added;
 }
 
+/* NULL if memory runs out. */
+static cw_warning *find_kind(cw_warnings *warnings, const char *message) {
+    for (size_t i = 0; i < warnings->kinds.count; i++)
+        if (strncmp(warnings->kinds.items[i].message, message, MESSAGE_SIZE - 1) == 0)
+            return &warnings->kinds.items[i];
+    if (!cw_push(&warnings->kinds, (cw_warning){.count = 0})) {
+        warnings->lost = true;
+        return NULL;
+    }
+    cw_warning *kind = &warnings->kinds.items[warnings->kinds.count - 1];
+    snprintf(kind->message, MESSAGE_SIZE, "%s", message);
+    return kind;
+}
+
 void cw_warn(cw_warnings *warnings, const char *message, uint64_t count, uint64_t rank, cw_span example) {
     if (count == 0)
         return;
     pthread_mutex_lock(&warnings->lock);
     warnings->calls++;
-    size_t at = 0;
-    while (at < warnings->kinds.count && strcmp(warnings->kinds.items[at].message, message) != 0)
-        at++;
-    if (at == warnings->kinds.count && cw_push(&warnings->kinds, (cw_warning){.count = 0}))
-        snprintf(warnings->kinds.items[at].message, MESSAGE_SIZE, "%s", message);
-    if (at < warnings->kinds.count) {
-        warnings->kinds.items[at].count += count;
-        if (example.size)
-            add_example(&warnings->kinds.items[at], rank, example);
-    } else {
-        warnings->lost = true;
+    cw_warning *kind = find_kind(warnings, message);
+    if (kind)
+        kind->count += count;
+    if (kind && example.size)
+        add_example(kind, rank, example);
+    pthread_mutex_unlock(&warnings->lock);
+}
+
+void cw_warnings_unite(cw_warnings *warnings, const cw_warnings *others) {
+    pthread_mutex_lock(&warnings->lock);
+    warnings->calls += others->calls;
+    warnings->lost |= others->lost;
+    for (size_t i = 0; i < others->kinds.count; i++) {
+        const cw_warning *other = &others->kinds.items[i];
+        cw_warning *kind = find_kind(warnings, other->message);
+        if (!kind)
+            break;
+        kind->count = CW_MAX(kind->count, other->count);
+        for (size_t k = 0; k < other->example_count; k++)
+            add_example(kind, other->examples[k].rank, cw_span_of(other->examples[k].text));
     }
     pthread_mutex_unlock(&warnings->lock);
 }

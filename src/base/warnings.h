@@ -28,6 +28,10 @@ static inline void cw_warn_about(cw_warnings *warnings, const char *message, cw_
     cw_warn(warnings, message, 1, 0, example);
 }
 
+/* For warnings that describe the same things: a kind that both have keeps the greater count, and not the sum.
+ */
+void cw_warnings_unite(cw_warnings *warnings, const cw_warnings *others);
+
 /* Collective. Moves all ranks' warnings to the first. */
 bool cw_warnings_pool(cw_warnings *warnings, const cw_team *team);
 

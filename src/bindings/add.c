@@ -2,7 +2,7 @@
 #include "base/hash.h"
 #include "bindings/handle.h"
 #include "bindings/module.h"
-#include "import/crs.h"
+#include "input/crs.h"
 #include "model/body.h"
 
 enum { HANDLE = 1, PIECE, ATTRIBUTES };
@@ -280,7 +280,7 @@ static bool add_chains(cw_chunk *chunk, const piece *in, const chain_list lists[
 static cw_handle *continue_adding(lua_State *L, bool bare) {
     static const cw_import_options plain = {0};
     cw_handle *handle = cw_lua_handle_as_is(L, HANDLE);
-    if (handle->adding.open && handle->adding.source.bare == bare)
+    if (handle->adding.open && handle->adding.source.featureless == bare)
         return handle;
     handle = cw_lua_writable_handle(L, HANDLE);
     handle->unsaved = true;
@@ -290,7 +290,7 @@ static cw_handle *continue_adding(lua_State *L, bool bare) {
         cw_handle_stop_adding(handle);
         cw_lua_fail(L);
     }
-    handle->adding.source.bare = bare;
+    handle->adding.source.featureless = bare;
     return handle;
 }
 
@@ -319,7 +319,7 @@ static int add(lua_State *L) {
     declare_crs(L, handle);
     cw_chunk *chunk = &handle->added;
     feature.place =
-        cw_rows(&handle->store->owners) + chunk->owners.count - handle->adding.source.first_feature + 1;
+        cw_feature_count(handle->store) + chunk->entries.count - handle->adding.source.first_feature + 1;
     cw_work_begin(L, handle);
     bool added = bare ? add_chains(chunk, &in, lists) : cw_chunk_add_family(chunk, (cw_family){1, &feature});
     if (!added || (cw_chunk_is_full(chunk) && !cw_chunk_store(chunk, NULL))) {

@@ -1,8 +1,10 @@
 /* A store into files. */
+#include "stages/export.h"
 #include "bindings/handle.h"
 #include "bindings/module.h"
+#include "result/complex.h"
 
-enum { HANDLE = 1, OUTPUTS, PATH, FORMAT, WHOLE };
+enum { HANDLE = 1, OUTPUTS, PATHS, FORMAT, ORIGINAL, TILE_SIZE = ORIGINAL };
 
 /* (path, format or nil, whether to replace it) */
 static int check_export(lua_State *L) {
@@ -35,80 +37,77 @@ static int outputs_commit(lua_State *L) {
     return 0;
 }
 
-/* (handle, outputs, path, format or nil, the handle of the store that it was made from) */
-static int export_file(lua_State *L) {
-    cw_handle *handle = cw_lua_handle(L, HANDLE);
+/* Writes the outputs, and pushes how many files each has become. */
+static int write_outputs(lua_State *L, cw_handle *handle, cw_export_plan plan) {
     cw_outputs *outputs = outputs_at(L, OUTPUTS);
-    const char *path = luaL_checkstring(L, PATH), *format = lua_tostring(L, FORMAT);
-    cw_store *whole = cw_lua_handle(L, WHOLE)->store;
+    plan.format = lua_tostring(L, FORMAT);
+    plan.paths = cw_lua_push_pointers(L, PATHS, &plan.path_count);
+    uint64_t files_each = 0;
     cw_work_begin(L, handle);
-    cw_work_end(L, handle, cw_export_file(handle->store, whole, path, format, outputs));
+    cw_work_end(L, handle, cw_export_files(handle->store, &plan, outputs, &files_each));
+    lua_pushinteger(L, (lua_Integer)files_each);
+    return 1;
+}
+
+/* (handle, outputs, paths, format or nil, the handle of the store that it was made from) → 1 */
+static int export_whole(lua_State *L) {
+    cw_handle *handle = cw_lua_handle(L, HANDLE);
+    return write_outputs(L, handle, (cw_export_plan){.original = cw_lua_handle(L, ORIGINAL)->store});
+}
+
+/* (handle, outputs, paths, format or nil, the size of tiles or nil) → files for each path */
+static int export_selection(lua_State *L) {
+    cw_handle *handle = cw_lua_exporting_handle(L, HANDLE);
+    CW_LUA_TRY(L, cw_selection_finish(handle->selection));
+    cw_export_plan plan = {
+        .selection = handle->selection, .tile_size = lua_tonumber(L, TILE_SIZE), .original = handle->store};
+    return write_outputs(L, handle, plan);
+}
+
+/* (handle, { box }) */
+static int selection_open(lua_State *L) {
+    cw_box bounds;
+    const cw_box *box = cw_lua_box_field(L, 2, &bounds);
+    cw_handle *handle = cw_lua_begin_export(L, HANDLE);
+    CW_LUA_TRY(L, cw_require_finished(handle->store));
+    handle->selection = cw_selection_open(handle->store, box);
+    CW_LUA_TRY(L, handle->selection);
     return 0;
 }
 
 /* (handle) */
-static int subset_close(lua_State *L) {
+static int selection_close(lua_State *L) {
     cw_lua_end_export(L, HANDLE);
     return 0;
 }
 
-/* (handle) */
-static int subset_open(lua_State *L) {
-    cw_handle *handle = cw_lua_begin_export(L, HANDLE);
-    CW_LUA_TRY(L, cw_subset_open(&handle->subset, handle->store));
-    return 0;
-}
-
 /* (handle, feature number, the text of new attributes or nil to drop it) */
-static int subset_change(lua_State *L) {
-    cw_subset *subset = &cw_lua_exporting_handle(L, HANDLE)->subset;
+static int selection_change(lua_State *L) {
+    cw_selection *selection = cw_lua_exporting_handle(L, HANDLE)->selection;
     uint64_t feature = (uint64_t)luaL_checkinteger(L, 2) - 1;
-    CW_LUA_TRY(L, lua_isnil(L, 3) ? cw_subset_drop(subset, feature)
-                                  : cw_subset_rewrite(subset, feature, cw_lua_span(L, 3)));
+    if (lua_isnil(L, 3))
+        CW_LUA_TRY(L, cw_selection_drop(selection, feature));
+    else
+        CW_LUA_TRY(L, cw_selection_rewrite(selection, feature, cw_lua_span(L, 3)));
     return 0;
 }
 
 /* (handle, whether the next face stays) */
-static int subset_judge_face(lua_State *L) {
-    CW_LUA_TRY(L, cw_subset_judge_face(&cw_lua_exporting_handle(L, HANDLE)->subset, lua_toboolean(L, 2)));
-    return 0;
-}
-
-/* (handle, { box }, the size of tiles or nil) */
-static int subset_select(lua_State *L) {
-    cw_handle *handle = cw_lua_exporting_handle(L, HANDLE);
-    cw_box bounds;
-    const cw_box *box = cw_lua_box_field(L, 2, &bounds);
-    double tile_size = lua_tonumber(L, 3);
-    cw_work_begin(L, handle);
-    cw_work_end(L, handle, cw_subset_select(&handle->subset, box, tile_size));
-    return 0;
-}
-
-/* (handle) → x and y of the next tile; nothing after the last */
-static int subset_next_tile(lua_State *L) {
-    int64_t x, y;
-    if (!cw_subset_next_tile(&cw_lua_exporting_handle(L, HANDLE)->subset, &x, &y))
-        return 0;
-    lua_pushinteger(L, x);
-    lua_pushinteger(L, y);
-    return 2;
-}
-
-/* (handle, the handle of an empty store) */
-static int subset_copy(lua_State *L) {
-    cw_handle *handle = cw_lua_exporting_handle(L, HANDLE);
-    cw_store *into = cw_lua_writable_handle(L, 2)->store;
-    cw_work_begin(L, handle);
-    cw_work_end(L, handle, cw_subset_copy(&handle->subset, into));
+static int selection_judge_face(lua_State *L) {
+    cw_selection *selection = cw_lua_exporting_handle(L, HANDLE)->selection;
+    CW_LUA_TRY(L, cw_selection_judge_face(selection, lua_toboolean(L, 2)));
     return 0;
 }
 
 const luaL_Reg cw_export_bindings[] = {
-    {"check_export", check_export},     {"outputs_open", outputs_open},
-    {"outputs_commit", outputs_commit}, {"export_file", export_file},
-    {"subset_open", subset_open},       {"subset_close", subset_close},
-    {"subset_change", subset_change},   {"subset_judge_face", subset_judge_face},
-    {"subset_select", subset_select},   {"subset_next_tile", subset_next_tile},
-    {"subset_copy", subset_copy},       {NULL, NULL},
+    {"check_export", check_export},
+    {"outputs_open", outputs_open},
+    {"outputs_commit", outputs_commit},
+    {"export_whole", export_whole},
+    {"export_selection", export_selection},
+    {"selection_open", selection_open},
+    {"selection_close", selection_close},
+    {"selection_change", selection_change},
+    {"selection_judge_face", selection_judge_face},
+    {NULL, NULL},
 };

@@ -2,11 +2,11 @@
 #include "base/hash.h"
 #include "bindings/handle.h"
 #include "bindings/module.h"
-#include "flow/components.h"
+#include "external/components.h"
 
 static bool copy_workspace(const cw_store *store, cw_workspace *space) {
-    *space = store->space;
-    return (space->scratch_folder = cw_duplicate(store->space.scratch_folder)) != NULL;
+    *space = *cw_store_space(store);
+    return (space->scratch_folder = cw_duplicate(cw_store_space(store)->scratch_folder)) != NULL;
 }
 
 typedef struct {

@@ -23,7 +23,7 @@ static bool finish_adding(cw_handle *handle) {
     if (!handle->has_unmerged_pieces) {
         handle->has_unmerged_pieces = true;
         handle->before_pieces = handle->adding.before;
-        handle->imported_before_pieces = handle->intake.imported;
+        handle->imported_before_pieces = handle->importer.imported;
     }
     bool finished = cw_chunk_store(&handle->added, NULL) && cw_import_end(&handle->adding);
     cw_handle_stop_adding(handle);
@@ -32,28 +32,28 @@ static bool finish_adding(cw_handle *handle) {
 
 static void forget_result(cw_handle *handle) {
     cw_query_close(&handle->query);
-    cw_subset_close(&handle->subset);
+    cw_selection_close(&handle->selection);
 }
 
 uint64_t cw_handle_discard_pieces(cw_handle *handle) {
     cw_handle_stop_adding(handle);
-    if (!handle->has_unmerged_pieces || !handle->store->folder)
+    if (!handle->has_unmerged_pieces || !cw_store_folder(handle->store))
         return 0;
     forget_result(handle);
     cw_store_roll_back(handle->store, &handle->before_pieces);
     handle->has_unmerged_pieces = false;
     handle->unsaved = true; /* a checkpoint may hold the pieces */
-    return handle->intake.imported - handle->imported_before_pieces;
+    return handle->importer.imported - handle->imported_before_pieces;
 }
 
 bool cw_handle_close(cw_handle *handle) {
     cw_store *store = handle->store;
-    bool saved = !store || !store->folder ||
+    bool saved = !store || !cw_store_folder(store) ||
                  (finish_adding(handle) && (!handle->unsaved || cw_store_checkpoint(store)));
     cw_handle_stop_adding(handle);
     forget_result(handle);
     if (store)
-        cw_intake_free(&handle->intake);
+        cw_importer_free(&handle->importer);
     cw_store_close(&handle->store);
     return saved;
 }
@@ -88,7 +88,7 @@ cw_handle *cw_lua_handle(lua_State *L, int index) {
 }
 
 static void end_export(lua_State *L, int index, cw_handle *handle) {
-    cw_subset_close(&handle->subset);
+    cw_selection_close(&handle->selection);
     handle->exporter = NULL;
     lua_pushnil(L);
     lua_setiuservalue(L, index, EXPORTER);

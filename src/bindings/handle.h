@@ -9,18 +9,18 @@
 #pragma once
 
 #include "bindings/support.h"
-#include "formats/files.h"
+#include "extract/selection.h"
 #include "query/query.h"
-#include "query/subset.h"
+#include "stages/import.h"
 
 typedef struct {
     cw_store *store; /* NULL once closed */
-    cw_intake intake;
+    cw_importer importer;
     bool unsaved;    /* sources have come since the last checkpoint */
     cw_query *query; /* from the first question to the next change */
 
     /* An export of parts spans many bindings, and its callbacks may yield. */
-    cw_subset subset;
+    cw_selection *selection;
     lua_State *exporter; /* the coroutine that runs it */
 
     /* Consecutive calls of store:add share these. */

@@ -55,7 +55,7 @@ static int import_files(lua_State *L) {
     const char **inputs = cw_lua_push_pointers(L, INPUTS, &count);
     handle->unsaved = true;
     cw_work_begin(L, handle);
-    cw_work_end(L, handle, cw_import_files(&handle->intake, inputs, count, format, &options));
+    cw_work_end(L, handle, cw_import_files(&handle->importer, inputs, count, format, &options));
     return 0;
 }
 
@@ -68,12 +68,12 @@ static void release_batch(void *batch) {
 static int skipped(lua_State *L) {
     static const cw_lua_type type = {"cellweld.batch", sizeof(cw_list_batch), release_batch};
     cw_store *store = cw_lua_handle(L, HANDLE)->store;
-    uint64_t first = (uint64_t)luaL_checkinteger(L, 2), end = cw_list_count(&store->skipped);
+    uint64_t first = (uint64_t)luaL_checkinteger(L, 2), end = cw_list_count(cw_store_skipped(store));
     cw_list_batch *batch = cw_lua_new(L, &type);
     lua_toclose(L, -1);
-    CW_LUA_TRY(L, first >= end || (cw_lists_flush(&store->skipped) &&
-                                   cw_lists_measure(&store->skipped, first, end, 8 * CW_KIB, batch) &&
-                                   cw_lists_fill(&store->skipped, batch)));
+    CW_LUA_TRY(L, first >= end || (cw_lists_flush(&cw_store_input_to_change(store)->skipped) &&
+                                   cw_lists_measure(cw_store_skipped(store), first, end, 8 * CW_KIB, batch) &&
+                                   cw_lists_fill(cw_store_skipped(store), batch)));
     lua_newtable(L);
     for (size_t i = 0; i < batch->ends.count; i++) {
         cw_span message = cw_list_bytes(batch, i);
@@ -85,7 +85,7 @@ static int skipped(lua_State *L) {
 
 /* (handle) → how many such messages there are */
 static int skipped_count(lua_State *L) {
-    lua_pushinteger(L, (lua_Integer)cw_list_count(&cw_lua_handle(L, HANDLE)->store->skipped));
+    lua_pushinteger(L, (lua_Integer)cw_list_count(cw_store_skipped(cw_lua_handle(L, HANDLE)->store)));
     return 1;
 }
 

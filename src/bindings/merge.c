@@ -1,5 +1,5 @@
 /* The stages of a merge, and its verification. */
-#include "merge/merge.h"
+#include "stages/merge.h"
 
 #include "analysis/assumptions.h"
 #include "analysis/verify.h"
@@ -21,9 +21,7 @@ static int merge_cells(lua_State *L) {
     CW_LUA_TRY(L, engine);
     handle->has_unmerged_pieces = false;
     cw_work_begin(L, handle);
-    cw_work_end(L, handle,
-                dimension ? cw_merge_cells(handle->store, dimension, engine)
-                          : cw_merge_vertices(handle->store, engine));
+    cw_work_end(L, handle, cw_merge_cells(handle->store, dimension, engine));
     return 0;
 }
 

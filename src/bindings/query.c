@@ -2,7 +2,7 @@
 #include "bindings/describe.h"
 #include "bindings/handle.h"
 #include "bindings/module.h"
-#include "flow/scatter.h"
+#include "external/scatter.h"
 
 enum { HANDLE = 1 };
 
@@ -44,7 +44,7 @@ static void append_terms(lua_State *L, const uint64_t *terms, size_t size, lua_I
 /* The Lua side knows which cells there are, but a hook or a finaliser may change the store behind it. */
 static uint64_t cell_at(lua_State *L, int index, const cw_handle *handle, unsigned dimension) {
     uint64_t cell = number_at(L, index);
-    if (cell >= cw_result_count(handle->store, dimension)) {
+    if (cell >= cw_cell_count(cw_result(handle->store), dimension)) {
         cw_error_set(CW_ERROR_INPUT, "the store has no such cell; ask the store again");
         cw_lua_fail(L);
     }
@@ -53,7 +53,7 @@ static uint64_t cell_at(lua_State *L, int index, const cw_handle *handle, unsign
 
 /* (handle, dimension) → how many cells it has */
 static int cell_count(lua_State *L) {
-    lua_pushinteger(L, (lua_Integer)cw_result_count(queried_handle(L)->store, dimension_at(L, 2)));
+    lua_pushinteger(L, (lua_Integer)cw_cell_count(cw_result(queried_handle(L)->store), dimension_at(L, 2)));
     return 1;
 }
 
@@ -69,7 +69,7 @@ static int relation(lua_State *L) {
     if (wanted != CW_BOUNDARY || dimension > 0)
         ASK(L, handle, (terms = cw_query_relation(handle->query, wanted, dimension, cell, &size)) != NULL);
     if (wanted == CW_BOUNDARY && dimension == 1 && terms) {
-        ends[0] = cw_term(terms[0], handle->store->manifest.orientation != CW_UNORIENTED);
+        ends[0] = cw_term(terms[0], cw_store_is_oriented(handle->store));
         ends[1] = cw_term(terms[1], false);
         terms = ends;
     }
@@ -119,7 +119,7 @@ static int find_cell(lua_State *L) {
     cw_box box;
     luaL_argcheck(L, cw_lua_box_field(L, 4, &box), 4, "no box");
     ASK(L, handle, cw_query_find_cell(handle->query, dimension, &box, &cell));
-    return push_number(L, cell, cw_result_count(handle->store, dimension));
+    return push_number(L, cell, cw_cell_count(cw_result(handle->store), dimension));
 }
 
 /* (handle, dimension, signed numbers, whether to trace them) → a piece */
@@ -131,7 +131,7 @@ static int cell_geometry(lua_State *L) {
     size_t count = lua_rawlen(L, 3);
     CW_LUA_TRY(L, count <= UINT32_MAX || cw_fail("the list of ids has holes"));
     uint64_t *terms = lua_newuserdatauv(L, count * sizeof *terms, 0),
-             cells = cw_result_count(handle->store, dimension);
+             cells = cw_cell_count(cw_result(handle->store), dimension);
     for (size_t i = 0; i < count; i++) {
         lua_rawgeti(L, 3, (lua_Integer)i + 1);
         lua_Integer value = lua_tointeger(L, -1);
@@ -150,14 +150,14 @@ static int cell_geometry(lua_State *L) {
 }
 
 static const cw_feature *ask_feature(lua_State *L, cw_handle *handle, uint64_t number, bool whole) {
-    luaL_argcheck(L, number < cw_rows(&handle->store->owners), 2, "no feature");
+    luaL_argcheck(L, number < cw_feature_count(handle->store), 2, "no feature");
     const cw_feature *feature;
     ASK(L, handle, (feature = (whole ? cw_query_feature : cw_query_head)(handle->query, number)) != NULL);
     return feature;
 }
 
 static int push_feature(lua_State *L, cw_handle *handle, uint64_t number, bool whole) {
-    if (number >= cw_rows(&handle->store->owners))
+    if (number >= cw_feature_count(handle->store))
         return 0;
     cw_lua_push_feature(L, ask_feature(L, handle, number, whole));
     cw_lua_set_integer(L, "number", number + 1);

@@ -4,7 +4,7 @@
 #include "analysis/gaps.h"
 #include "bindings/handle.h"
 #include "bindings/module.h"
-#include "flow/scatter.h"
+#include "external/scatter.h"
 
 /* The bins from the first that is used to the last. */
 static void push_bins(lua_State *L, const cw_gaps *gaps) {

@@ -46,8 +46,8 @@ static int open_store(lua_State *L) {
 
     cw_handle *handle = cw_lua_new_handle(L, 2);
     CW_LUA_TRY(L, handle->store = cw_store_open(&options));
-    handle->intake.store = handle->store;
-    cw_scratch_clear_abandoned(handle->store->scratch_folder);
+    handle->importer.store = handle->store;
+    cw_scratch_clear_abandoned(cw_store_space(handle->store)->scratch_folder);
     return 1;
 }
 
@@ -85,8 +85,8 @@ static void push_drained(lua_State *L, cw_warnings *warnings, cw_text *text) {
 static int drain_warnings(lua_State *L) {
     cw_handle *handle = cw_lua_handle_as_is(L, 1);
     cw_text *text = &cw_lua_push_scratch(L)->text;
-    push_drained(L, &handle->store->warnings, text);
-    push_drained(L, &handle->store->notes, text);
+    push_drained(L, cw_store_warnings(handle->store), text);
+    push_drained(L, cw_store_notes(handle->store), text);
     return 2;
 }
 
@@ -101,29 +101,20 @@ static int dimensions(lua_State *L) {
     return 2;
 }
 
-/* Cells that have been through a merge but founded no class and did not collapse. */
-static uint64_t duplicates_of(const cw_cells *cells, const cw_tally *tally) {
-    return cw_rows(&cells->map) - cw_rows(&cells->first) - tally->collapsed;
-}
-
 static void set_cell_counts(lua_State *L, const cw_store *store) {
-    const cw_manifest *manifest = &store->manifest;
+
     uint64_t input[CW_DIMENSIONS], output[CW_DIMENSIONS], duplicates[CW_DIMENSIONS], collapsed[CW_DIMENSIONS];
     uint64_t euler = 0;
     unsigned top = cw_store_dimension(store);
     for (unsigned p = 0; p <= top; p++) {
         input[p] = cw_input_share(store, p).total;
-        output[p] = cw_result_share(store, p).total;
-        duplicates[p] = duplicates_of(&store->merged[p], &manifest->merged[p]);
-        collapsed[p] = manifest->merged[p].collapsed;
-        if (p && manifest->is_split) {
-            duplicates[p] += duplicates_of(&store->split[p], &manifest->split[p]);
-            collapsed[p] += manifest->split[p].collapsed;
-        }
+        output[p] = cw_cell_share(cw_result(store), p).total;
+        duplicates[p] = cw_duplicate_count(cw_result(store), p);
+        collapsed[p] = cw_collapsed_count(cw_result(store), p);
         euler += p % 2 ? -output[p] : output[p];
     }
-    CW_LUA_TRY(L, cw_team_reduce(store->space.team, CW_SUM, duplicates, top + 1) &&
-                      cw_team_reduce(store->space.team, CW_SUM, collapsed, top + 1));
+    CW_LUA_TRY(L, cw_team_reduce(cw_store_team(store), CW_SUM, duplicates, top + 1) &&
+                      cw_team_reduce(cw_store_team(store), CW_SUM, collapsed, top + 1));
     cw_lua_set_counts(L, "input", input, top);
     cw_lua_set_counts(L, "output", output, top);
     cw_lua_set_counts(L, "duplicates", duplicates, top);
@@ -135,7 +126,7 @@ static void set_cell_counts(lua_State *L, const cw_store *store) {
 static int summary(lua_State *L) {
     cw_handle *handle = cw_lua_handle(L, 1);
     cw_store *store = handle->store;
-    const cw_manifest *manifest = &store->manifest;
+    const cw_settings *settings = cw_store_settings(store);
     cw_box box = CW_EMPTY_BOX;
     double max_shift = 0;
     cw_span crs = {0};
@@ -143,35 +134,36 @@ static int summary(lua_State *L) {
     cw_arena *arena = &cw_lua_push_scratch(L)->arena;
     cw_work_begin(L, handle);
     cw_work_end(L, handle,
-                cw_lists_flush(&store->sources) && cw_store_crs(store, arena, &crs) &&
-                    cw_unit_of_distances(store, &unit) && cw_result_extent(store, &box, &max_shift));
+                cw_lists_flush(&cw_store_input_to_change(store)->sources) &&
+                    cw_store_crs(store, arena, &crs) && cw_unit_of_distances(store, &unit) &&
+                    cw_complex_extent(cw_result(store), &box, &max_shift));
 
     lua_newtable(L);
     set_cell_counts(L, store);
-    cw_lua_set_number(L, "epsilon", manifest->epsilon);
-    cw_lua_set_flag(L, "epsilon_in_metres", manifest->epsilon_in_metres);
-    cw_lua_set_span(L, "keep", cw_span_of(manifest->keep == CW_KEEP_FIRST ? "first" : "centroid"));
-    cw_lua_set_flag(L, "finished",
-                    cw_store_is_finished(store) && (store->writable || !store->has_later_work));
+    cw_lua_set_number(L, "epsilon", settings->epsilon);
+    cw_lua_set_flag(L, "epsilon_in_metres", settings->epsilon_in_metres);
+    cw_lua_set_span(L, "keep", cw_span_of(settings->keep == CW_KEEP_FIRST ? "first" : "centroid"));
+    cw_lua_set_flag(L, "finished", cw_store_is_finished(store) && !cw_store_has_later_work(store));
     cw_lua_set_number(L, "max_shift", max_shift);
     cw_lua_set_span(L, "unit", cw_span_of(unit));
-    cw_lua_set_span(L, "crs", !crs.size && manifest->geographic ? CW_SPAN(CW_CRS_LONGITUDE_LATITUDE) : crs);
+    cw_lua_set_span(
+        L, "crs", !crs.size && cw_store_units(store)->geographic ? CW_SPAN(CW_CRS_LONGITUDE_LATITUDE) : crs);
     cw_lua_set_box(L, "box", &box);
-    uint64_t counts[] = {cw_rows(&store->owners), manifest->repeats, manifest->renamed,
-                         cw_traffic(CW_TRAFFIC_SENT)};
-    CW_LUA_TRY(L, cw_team_reduce(store->space.team, CW_SUM, counts, CW_LENGTH(counts)));
+    uint64_t counts[] = {cw_feature_count(store), cw_store_repeats(store)->repeats,
+                         cw_store_repeats(store)->renamed, cw_traffic(CW_TRAFFIC_SENT)};
+    CW_LUA_TRY(L, cw_team_reduce(cw_store_team(store), CW_SUM, counts, CW_LENGTH(counts)));
     cw_lua_set_integer(L, "features", counts[0] - counts[1]);
     cw_lua_set_integer(L, "repeats", counts[1]);
     cw_lua_set_integer(L, "renamed", counts[2]);
-    if (store->space.team)
+    if (cw_store_team(store))
         cw_lua_set_integer(L, "bytes_sent", counts[3]);
-    cw_lua_set_integer(L, "splits", manifest->is_split ? manifest->splits : 0);
+    cw_lua_set_integer(L, "splits", cw_edge_cut_count(cw_result(store)));
     return 1;
 }
 
 /* (handle) → 0 for degrees and for an unknown unit */
 static int metres_per_unit(lua_State *L) {
-    lua_pushnumber(L, cw_lua_handle(L, 1)->store->manifest.metres_per_unit);
+    lua_pushnumber(L, cw_store_units(cw_lua_handle(L, 1)->store)->metres_per_unit);
     return 1;
 }
 
@@ -207,10 +199,10 @@ static void push_source(lua_State *L, const cw_source *source) {
 static int sources(lua_State *L) {
     enum { AT_A_TIME = 256 };
     cw_store *store = cw_lua_handle(L, 1)->store;
-    uint64_t total = cw_list_count(&store->sources), first = CW_MIN((uint64_t)luaL_checkinteger(L, 2), total);
+    uint64_t total = cw_source_count(store), first = CW_MIN((uint64_t)luaL_checkinteger(L, 2), total);
     source_copies copies = {&cw_lua_push_scratch(L)->arena};
     CW_LUA_TRY(L, copies.sources = cw_arena_array(copies.arena, cw_source, AT_A_TIME));
-    CW_LUA_TRY(L, cw_lists_flush(&store->sources));
+    CW_LUA_TRY(L, cw_lists_flush(&cw_store_input_to_change(store)->sources));
     CW_LUA_TRY(L, cw_sources_scan(store, first, CW_MIN(first + AT_A_TIME, total), copy_source, &copies));
     lua_newtable(L);
     for (size_t i = 0; i < copies.count; i++) {

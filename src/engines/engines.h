@@ -2,7 +2,7 @@
  * for comparison. Those hold a whole dimension in memory, outside the budget, and cannot add to a merge. */
 #pragma once
 
-#include "merge/engine.h"
+#include "weld/engine.h"
 
 /* Fails for an unknown name, listing the known ones, and for an engine that this build lacks. */
 const cw_engine *cw_engine_find(const char *name);

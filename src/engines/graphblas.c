@@ -1,5 +1,6 @@
 /* The product Δp·Pp with SuiteSparse:GraphBLAS, over the semiring (+, ×) of integers, then equal rows. */
 #include <GraphBLAS.h>
+#undef complex /* it has included <complex.h>, and here that word means a cell complex */
 
 #include "base/library.h"
 #include "engines/in_memory.h"
@@ -81,7 +82,8 @@ static bool multiply(const cw_factors *factors, cw_dictionary *dictionary) {
 }
 
 static bool label_cells(cw_labelling *labelling) {
-    return start_library(labelling->store->space.threads) && cw_label_cells_in_memory(labelling, multiply);
+    return start_library(cw_store_space(labelling->store)->threads) &&
+           cw_label_cells_in_memory(labelling, multiply);
 }
 
 const cw_engine cw_graphblas_engine = {"graphblas", cw_label_vertices_in_memory, label_cells};

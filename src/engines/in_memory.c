@@ -69,14 +69,14 @@ static bool find_seeds(vertex_search *search, size_t count) {
 
 bool cw_label_vertices_in_memory(cw_labelling *labelling) {
     const cw_store *store = labelling->store;
-    size_t count = cw_rows(&store->points);
+    size_t count = cw_rows(&cw_store_input(store)->points);
     CW_SCOPED(restore_budget) __attribute__((unused)) size_t budget = cw_memory_budget();
     CW_TRY(leave_budget(labelling, count * BYTES_PER_VERTEX));
     CW_AUTO double *points = cw_allocate(3 * count * sizeof *points);
     CW_AUTO uint64_t *seeds = cw_allocate(count * sizeof *seeds);
     vertex_search search = {.points = points, .seeds = seeds};
     CW_TRY(points && seeds && cw_metric_of(store, &search.metric));
-    CW_TRY(cw_column_read(&store->points, 0, count, points));
+    CW_TRY(cw_column_read(&cw_store_input(store)->points, 0, count, points));
     cw_metric_embed(&search.metric, points, count, 3);
     cw_progress_expect(count);
     CW_TRY(find_seeds(&search, count));
@@ -135,8 +135,7 @@ static cw_pair *find_slot(const cw_dictionary *dictionary, uint64_t hash, const 
 bool cw_dictionary_end_row(cw_dictionary *dictionary) {
     cw_labelling *labelling = dictionary->labelling;
     cw_pair *entries = dictionary->entries.items;
-    size_t count =
-        reduce(entries, dictionary->entries.count, labelling->store->manifest.orientation == CW_UNORIENTED);
+    size_t count = reduce(entries, dictionary->entries.count, !cw_store_is_oriented(labelling->store));
     uint64_t row = dictionary->row++;
     dictionary->entries.count = 0;
     CW_TRY(row % 4096 || cw_progress_advance(CW_MIN(4096, labelling->labels.rows - row)));
@@ -162,8 +161,8 @@ static void free_factors(cw_factors *factors) {
 }
 
 bool cw_label_cells_in_memory(cw_labelling *labelling, cw_formula formula) {
-    const cw_cells *facets = &labelling->store->merged[labelling->dimension - 1];
-    cw_matrix delta = cw_matrix_of_cells(&labelling->cells->input), map = cw_matrix_of_map(&facets->map.view);
+    const cw_cells *facets = &cw_store_weld(labelling->store)->cells[labelling->dimension - 1];
+    cw_matrix delta = cw_matrix_of_cells(labelling->input), map = cw_matrix_of_map(&facets->map.view);
     size_t cells = cw_matrix_rows(delta);
     CW_SCOPED(restore_budget) __attribute__((unused)) size_t budget = cw_memory_budget();
     CW_TRY(leave_budget(labelling, (cells + cw_matrix_rows(map)) * BYTES_PER_CELL +

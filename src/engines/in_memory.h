@@ -1,8 +1,8 @@
 /* What the in-memory engines share: the search for vertices, and the dictionary that finds equal rows. */
 #pragma once
 
-#include "engines/matrix.h"
-#include "merge/engine.h"
+#include "algebra/matrix.h"
+#include "weld/engine.h"
 
 extern const cw_engine cw_kdtree_engine, cw_csparse_engine, cw_graphblas_engine;
 

@@ -1,10 +1,8 @@
-core_dependencies += cc.find_library('cxsparse', has_headers: 'suitesparse/cs.h')
 core_sources += files(
   'csparse.c',
   'engines.c',
   'in_memory.c',
   'kdtree.c',
-  'matrix.c',
   'points.cpp',
 )
 

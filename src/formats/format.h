@@ -1,17 +1,19 @@
 /* A format is a reader, a writer, and a row in the table of formats. Readers know nothing of merging, and
- * writers take a whole finished store. Errors give the place; the caller puts the file's name in front. */
+ * writers draw what they write from an extract. Errors give the place; the caller puts the file's name in
+ * front. */
 #pragma once
 
-#include "import/chunk.h"
+#include "extract/extract.h"
+#include "input/chunk.h"
 #include "io/input.h"
 #include "io/output.h"
 
 typedef struct {
-    cw_store *store;
+    cw_extract *extract;
     const char *path;
-    const char *location;  /* of `path`, as io/path.h has it */
-    cw_outputs *outputs;   /* the writer adds `path`, and any files that go with it */
-    const cw_store *whole; /* of which `store` is a subset or a tile; else the same */
+    const char *location;     /* of `path`, as io/path.h has it */
+    cw_outputs *outputs;      /* the writer adds `path`, and any files that go with it */
+    const cw_store *original; /* see cw_export_plan */
 } cw_export;
 
 typedef struct {
@@ -23,6 +25,7 @@ typedef struct {
     /* Instead, for what is not one stream. Unless it fills in the source's size and hash, the caller does. */
     bool (*read_path)(cw_import *import, const char *path);
     bool (*write)(const cw_export *export);
+    cw_numbering_need numbers;
     /* How a team can write it: as one file, as a file for each rank, or both. */
     bool as_one, in_parts;
 } cw_format;

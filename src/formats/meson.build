@@ -1,11 +1,4 @@
 core_sources += files(
-  'export.c',
-  'intake.c',
-  'ledger.c',
-  'listing.c',
-  'parts.c',
-  'recheck.c',
-  'table.c',
 )
 
 subdir('mesh')
@@ -18,4 +11,3 @@ subdir('gdal')
 subdir('geojson')
 subdir('cityjson')
 subdir('topojson')
-subdir('report')

@@ -235,8 +235,8 @@ bool cw_require_no_source(cw_store *store, const char *path) {
     if (cw_path_is_standard(path) || access(path, F_OK) != 0)
         return true;
     CW_AUTO char *resolved = cw_path_resolve(path);
-    CW_TRY(resolved && (!store->writable || cw_store_flush(store)));
-    return cw_sources_scan(store, 0, cw_list_count(&store->sources), differs_from_source, resolved) ||
+    CW_TRY(resolved && (!cw_store_is_writable(store) || cw_store_flush(store)));
+    return cw_sources_scan(store, 0, cw_source_count(store), differs_from_source, resolved) ||
            cw_fail_at("%s", path);
 }
 
@@ -265,7 +265,7 @@ static bool seal(cw_output *output) {
 bool cw_outputs_seal(cw_outputs *outputs, size_t first, cw_store *store) {
     for (size_t i = first; i < outputs->all.count; i++) {
         cw_output *output = outputs->all.items[i];
-        output->durable = store->folder != NULL;
+        output->durable = cw_store_folder(store) != NULL;
         CW_TRY(output->draft.is_folder || output->kind == REMOVAL || cw_output_collect(output, 0));
         CW_TRY((output->kind == NEW || cw_require_no_source(store, output->name)) && seal(output));
     }

@@ -179,3 +179,8 @@ bool cw_content_of(const char *path, cw_content *content) {
     cw_stream_close(stream);
     return done;
 }
+
+void cw_content_add(cw_content *whole, cw_content part) {
+    whole->hash = whole->size ? cw_mix(whole->hash, part.hash) : part.hash;
+    whole->size += part.size;
+}

@@ -27,3 +27,6 @@ bool cw_stream_finish(cw_stream *stream, cw_content *content);
 
 /* Reads a whole file for its content alone. */
 bool cw_content_of(const char *path, cw_content *content);
+
+/* How the contents of the files of one source add up, from a zeroed whole. */
+void cw_content_add(cw_content *whole, cw_content part);

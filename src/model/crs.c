@@ -289,7 +289,7 @@ static bool copy_crs(void *context, uint64_t number, const cw_source *source) {
 
 bool cw_store_crs(const cw_store *store, cw_arena *arena, cw_span *spelling) {
     CW_AUTO cw_text text = {0};
-    uint64_t end = store->manifest.crs_source;
+    uint64_t end = cw_store_units(store)->crs_source;
     CW_TRY(end == 0 || cw_sources_scan(store, end - 1, end, copy_crs, &text));
     return cw_arena_take(arena, &text, spelling);
 }

@@ -39,5 +39,5 @@ bool cw_crs_put_url(cw_span spelling, cw_text *text);
 bool cw_crs_put_urn(cw_span spelling, cw_text *text);
 
 /* The fullest system that a source of the store has declared; empty if none has. With plain GeoJSON that is
- * so although `manifest.geographic` is set. */
+ * so although the units are degrees. */
 bool cw_store_crs(const cw_store *store, cw_arena *arena, cw_span *spelling);

@@ -74,6 +74,8 @@ typedef struct {
     cw_span id; /* plain UTF-8; `data` is NULL if it has none */
     bool id_is_number;
     bool is_collection; /* its geometries came as one GeometryCollection */
+    bool has_collapsed; /* coming out: it had corners, and has none left */
+    bool is_renamed;    /* coming out: its id was taken */
     cw_span type;       /* of a city object, such as Building */
     cw_span attributes; /* a JSON object or null, on one line; empty if it has none */
     cw_span members;    /* further JSON members, without braces, on one line */
@@ -81,9 +83,9 @@ typedef struct {
     size_t geometry_count;
     cw_geometry *geometries;
     uint64_t place;         /* the line or record at which it starts in its source, from 1 */
-    uint64_t first_cell[3]; /* see cw_owner */
-    uint64_t number;        /* coming out: its row in the store; CW_NONE if it stands for a bare cell */
-    uint64_t source;        /* coming out */
+    uint64_t first_cell[3]; /* see cw_feature_entry */
+    uint64_t number; /* coming out: its row in the store; CW_NONE if it stands for a featureless cell */
+    uint64_t source; /* coming out */
 } cw_feature;
 
 /* Features that refer to each other, such as a building and its parts. They stay together. */

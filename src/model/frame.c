@@ -1,4 +1,4 @@
-/* A store's frame, from its manifest and from the source that gave it its reference system. */
+/* A store's frame, from its units and from the source that gave it its reference system. */
 #include "model/frame.h"
 
 #include "model/evidence.h"
@@ -12,10 +12,10 @@ typedef struct {
  * a team, where only one rank could see it. */
 static bool infer_order(const cw_store *store, const cw_source *source, const cw_crs *crs,
                         bool *north_first) {
-    if (store->space.team || source->count[0] == 0 || cw_format_is_easting_first(source->format))
+    if (cw_store_team(store) || source->count[0] == 0 || cw_format_is_easting_first(source->format))
         return true;
     double point[3];
-    CW_TRY(cw_column_read(&store->points, source->first[0], 1, point));
+    CW_TRY(cw_column_read(&cw_store_input(store)->points, source->first[0], 1, point));
     cw_box extent = CW_EMPTY_BOX;
     cw_box_include(&extent, point, 1);
     *north_first = cw_weigh_axis_order(crs, &extent) == CW_FITS_NORTHING_FIRST;
@@ -36,14 +36,14 @@ static bool read_witness(void *context, uint64_t number, const cw_source *source
     return true;
 }
 
-bool cw_frame_from(const cw_store *store, const cw_manifest *manifest, cw_frame *frame) {
+bool cw_frame_from(const cw_store *store, const cw_units *units, cw_frame *frame) {
     *frame = (cw_frame){
-        .geographic = manifest->geographic,
-        .is_declared = manifest->geographic,
-        .metres_per_unit = manifest->metres_per_unit,
-        .metres_per_height = manifest->geographic ? 1 : manifest->metres_per_unit,
+        .geographic = units->geographic,
+        .is_declared = units->geographic,
+        .metres_per_unit = units->metres_per_unit,
+        .metres_per_height = units->geographic ? 1 : units->metres_per_unit,
     };
-    uint64_t end = manifest->crs_source;
+    uint64_t end = units->crs_source;
     if (end == 0)
         return true;
     return cw_sources_scan(store, end - 1, end, read_witness,

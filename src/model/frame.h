@@ -1,4 +1,4 @@
-/* What the three numbers of a store's points mean. All its sources share one frame; import/frame.h brings
+/* What the three numbers of a store's points mean. All its sources share one frame; input/frame.h brings
  * each into it. */
 #pragma once
 
@@ -13,11 +13,11 @@ typedef struct {
     double metres_per_height; /* 0 if unknown */
 } cw_frame;
 
-/* The frame that the store had with this manifest. Reads one source record, which has to be flushed. */
-bool cw_frame_from(const cw_store *store, const cw_manifest *manifest, cw_frame *frame);
+/* The frame that the store had with these units. Reads one source record, which has to be flushed. */
+bool cw_frame_from(const cw_store *store, const cw_units *units, cw_frame *frame);
 
 static inline bool cw_frame_of(const cw_store *store, cw_frame *frame) {
-    return cw_frame_from(store, &store->manifest, frame);
+    return cw_frame_from(store, cw_store_units(store), frame);
 }
 
 static inline cw_axis_order cw_frame_order(const cw_frame *frame) {

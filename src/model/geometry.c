@@ -70,6 +70,15 @@ double cw_enclosed_volume(const cw_geometry *geometry) {
     return volume;
 }
 
+cw_box cw_family_box(cw_family family) {
+    cw_box box = CW_EMPTY_BOX;
+    for (size_t i = 0; i < family.count; i++) {
+        cw_box part = cw_feature_box(&family.features[i]);
+        cw_box_join(&box, &part);
+    }
+    return box;
+}
+
 void cw_geometry_cells(const cw_geometry *geometry, uint64_t cells[3]) {
     if (geometry->role == CW_LOOSE)
         return;

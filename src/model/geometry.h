@@ -30,6 +30,8 @@ typedef struct {
 
 #define CW_EMPTY_BOX ((cw_box){{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}})
 
+static inline bool cw_box_is_empty(const cw_box *box) { return box->least[0] > box->greatest[0]; }
+
 void cw_box_include(cw_box *box, const double *points, size_t count);
 
 static inline void cw_box_join(cw_box *box, const cw_box *other) {
@@ -54,9 +56,15 @@ void cw_box_widen(cw_box *box, double margin);
 cw_box cw_block_box(const cw_block *block);
 
 cw_box cw_feature_box(const cw_feature *feature);
+cw_box cw_family_box(cw_family family);
 
 /* Six times the volume that its faces enclose, negative if they look inward; 0 unless they close. */
 double cw_enclosed_volume(const cw_geometry *geometry);
+
+/* Does an edge leave this corner of a path? The last corner of a line has none. */
+static inline bool cw_corner_has_side(const cw_geometry *geometry, size_t corner, size_t path_size) {
+    return geometry->kind >= CW_SURFACES || corner + 1 < path_size;
+}
 
 /* Adds the numbers of edges, faces and solids that the geometry makes as input. */
 void cw_geometry_cells(const cw_geometry *geometry, uint64_t cells[3]);

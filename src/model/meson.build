@@ -1,5 +1,4 @@
 core_sources += files(
-  'batch.c',
   'body.c',
   'crs.c',
   'evidence.c',
@@ -11,7 +10,6 @@ core_sources += files(
   'overlap.c',
   'plane.c',
   'record.c',
-  'segments.c',
   'transform.c',
   'turn.c',
   'winding.c',

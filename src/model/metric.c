@@ -26,27 +26,28 @@ static bool include_points(void *extent, uint64_t first, size_t count, uint64_t 
     return true;
 }
 
-/* The manifest has the box of what is merged, so only the rest is read. */
+/* The weld has the box of what is merged, so only the rest is read. */
 static bool find_extent(const cw_store *store, cw_box *extent) {
     *extent = CW_EMPTY_BOX;
-    if (cw_rows(&store->positions) > 0) {
-        cw_box_include(extent, store->manifest.least, 1);
-        cw_box_include(extent, store->manifest.greatest, 1);
+    if (cw_rows(cw_positions(cw_result(store))) > 0) {
+        cw_box_include(extent, cw_store_weld(store)->bounds.least, 1);
+        cw_box_include(extent, cw_store_weld(store)->bounds.greatest, 1);
     }
-    return cw_view_scan(&store->points.view, &store->space, cw_rows(&store->merged[0].map),
-                        cw_rows(&store->points), include_points, extent);
+    return cw_view_scan(&cw_store_input(store)->points.view, cw_store_space(store),
+                        cw_rows(&cw_store_weld(store)->cells[0].map), cw_rows(&cw_store_input(store)->points),
+                        include_points, extent);
 }
 
 static const char *unit_of(const cw_store *store, const cw_frame *frame, bool in_metres) {
     bool counts_as_metres =
-        frame->geographic ? in_metres : !frame->is_declared && store->manifest.epsilon_in_metres;
+        frame->geographic ? in_metres : !frame->is_declared && cw_store_settings(store)->epsilon_in_metres;
     return counts_as_metres ? "m" : cw_frame_unit(frame);
 }
 
 bool cw_unit_of_distances(const cw_store *store, const char **unit) {
     cw_frame frame;
     CW_TRY(cw_frame_of(store, &frame));
-    *unit = unit_of(store, &frame, store->manifest.epsilon_in_metres);
+    *unit = unit_of(store, &frame, cw_store_settings(store)->epsilon_in_metres);
     return true;
 }
 
@@ -71,15 +72,15 @@ bool cw_metric_of_measures(const cw_store *store, cw_metric *metric) {
 }
 
 bool cw_metric_of(const cw_store *store, cw_metric *metric) {
-    const cw_manifest *manifest = &store->manifest;
-    CW_TRY(start_metric(store, manifest->epsilon_in_metres, metric));
-    metric->epsilon = manifest->epsilon;
-    if (manifest->epsilon_in_metres && !metric->on_ground) {
-        if (!(manifest->metres_per_unit > 0))
+    const cw_settings *settings = cw_store_settings(store);
+    CW_TRY(start_metric(store, settings->epsilon_in_metres, metric));
+    metric->epsilon = settings->epsilon;
+    if (settings->epsilon_in_metres && !metric->on_ground) {
+        if (!(cw_store_units(store)->metres_per_unit > 0))
             return cw_fail(
                 "epsilon has a unit, but the unit of the coordinates is not known; give epsilon as a bare "
                 "number in the units of the coordinates");
-        metric->epsilon /= manifest->metres_per_unit;
+        metric->epsilon /= cw_store_units(store)->metres_per_unit;
     }
     /* Powers of two change no rounding. With ε = 0 the scale lifts even the least difference above zero. */
     if (metric->epsilon < 0x1p-400)
@@ -104,7 +105,7 @@ static bool find_last_merged(void *context, uint64_t number, const cw_source *so
 }
 
 bool cw_metric_has_changed(const cw_store *store, bool *has_changed) {
-    merged_part part = {.merged = cw_rows(&store->merged[0].map)};
+    merged_part part = {.merged = cw_rows(&cw_store_weld(store)->cells[0].map)};
     *has_changed = false;
     if (part.merged == 0)
         return true;
@@ -112,7 +113,7 @@ bool cw_metric_has_changed(const cw_store *store, bool *has_changed) {
     CW_TRY(cw_metric_of(store, &metric));
     if (!metric.latitude_first && metric.height_scale == 1)
         return true;
-    CW_TRY(cw_sources_scan(store, 0, cw_list_count(&store->sources), find_last_merged, &part));
+    CW_TRY(cw_sources_scan(store, 0, cw_source_count(store), find_last_merged, &part));
     *has_changed = part.ends_in_old_source;
     return true;
 }

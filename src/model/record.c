@@ -235,7 +235,7 @@ bool cw_source_append(cw_lists *sources, const cw_source *source) {
     const uint64_t numbers[] = {source->size,
                                 source->hash,
                                 source->options_hash,
-                                source->bare | (unsigned)source->elsewhere << 1 |
+                                source->featureless | (unsigned)source->elsewhere << 1 |
                                     (unsigned)source->warned << 2 | source->axis_order << 3,
                                 source->first_feature,
                                 source->feature_count};
@@ -263,7 +263,7 @@ bool cw_source_decode(cw_span record, cw_source *source) {
     source->header = take_text(&from);
     for (size_t i = 0; i < CW_LENGTH(numbers); i++)
         *numbers[i] = take_number(&from);
-    source->bare = flags & 1;
+    source->featureless = flags & 1;
     source->elsewhere = flags & 2;
     source->warned = flags & 4;
     source->axis_order = (cw_axis_order)(flags >> 3 & 3);
@@ -278,8 +278,9 @@ bool cw_sources_scan(const cw_store *store, uint64_t first, uint64_t end, cw_sou
                      void *context) {
     CW_AUTO_BATCH batch = {0};
     for (; first < end; first += batch.ends.count) {
-        CW_TRY(cw_lists_measure(&store->sources, first, end, cw_chunk_rows(&store->space), &batch));
-        CW_TRY(cw_lists_fill(&store->sources, &batch));
+        CW_TRY(cw_lists_measure(cw_store_sources(store), first, end, cw_chunk_rows(cw_store_space(store)),
+                                &batch));
+        CW_TRY(cw_lists_fill(cw_store_sources(store), &batch));
         for (size_t i = 0; i < batch.ends.count; i++) {
             cw_source source;
             CW_TRY(cw_source_decode(cw_list_bytes(&batch, i), &source) && visit(context, first + i, &source));

@@ -4,13 +4,13 @@
 #include "model/feature.h"
 #include "store/store.h"
 
-/* Appends all but what has a table of its own: corners, points, and what cw_owner holds. */
+/* Appends all but what has a table of its own: corners, points, and what cw_feature_entry holds. */
 void cw_feature_encode(const cw_feature *feature, cw_text *record);
 
 /* The feature borrows from `record` and the arena. `corner_count` is what its corners list holds. */
 bool cw_feature_decode(cw_span record, size_t corner_count, cw_arena *arena, cw_feature *feature);
 
-/* See cw_owner. It is even if the feature has an id, and odd if not. */
+/* See cw_feature_entry. It is even if the feature has an id, and odd if not. */
 uint64_t cw_feature_key(const cw_feature *feature);
 
 /* Of stored coordinates. Release 1.0.0 settled none. */
@@ -25,7 +25,7 @@ typedef struct {
     uint64_t options_hash; /* of the import options that change what is taken from it */
     cw_span crs;           /* as model/crs.h spells it; empty if it declares none */
     cw_span header;        /* a JSON object with what the format keeps per file; may be empty */
-    bool bare;             /* its cells belong to no features */
+    bool featureless;      /* its cells belong to no features */
     bool warned;           /* reading it gave a warning */
     bool elsewhere;        /* another rank holds its cells, and `first` only keeps the order */
     cw_axis_order axis_order;

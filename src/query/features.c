@@ -3,25 +3,16 @@
  * A whole batch of families costs little more than one. So look-ups load single families until a few have
  * followed each other, and then batches; a look-up from the middle of a scan leaves its batch alone. */
 #include "base/hash.h"
-#include "flow/scatter.h"
+#include "external/scatter.h"
 #include "model/record.h"
 #include "query/query.h"
 
 enum { NEAR = 64, STREAK = 4 };
 
-const cw_feature_reader *cw_query_reader(cw_query *query) {
+const cw_feature_stream *cw_query_reader(cw_query *query) {
     if (!query->reader)
-        query->reader = cw_features_open(query->store, CW_WITH_TERMS);
+        query->reader = cw_result_features(query->store, (cw_feature_request){.terms = CW_ALL_TERMS});
     return query->reader;
-}
-
-cw_box cw_family_box(cw_family family) {
-    cw_box box = CW_EMPTY_BOX;
-    for (size_t i = 0; i < family.count; i++) {
-        cw_box part = cw_feature_box(&family.features[i]);
-        cw_box_join(&box, &part);
-    }
-    return box;
 }
 
 const uint64_t *cw_geometry_terms(const cw_geometry *geometry, unsigned dimension, size_t *count) {
@@ -73,8 +64,8 @@ static bool load(cw_query *query, uint64_t number) {
     if (query->streak >= STREAK)
         return load_scan(query, oldest, single->end, number);
     single->end = 0;
-    CW_TRY(cw_features_find(query->reader, number, &single->batch));
-    single->end = single->batch.first + single->batch.owners.count;
+    CW_TRY(cw_result_find_feature(query->reader, number, &single->batch));
+    single->end = single->batch.first + single->batch.entries.count;
     return true;
 }
 
@@ -102,15 +93,15 @@ static void free_catalogue(catalogue *made) {
 }
 
 static uint64_t id_bucket(const cw_query *query, cw_span id) {
-    return cw_hash_pick(cw_hash(id.data, id.size, 0), cw_rows(&query->store->owners));
+    return cw_hash_pick(cw_hash(id.data, id.size, 0), cw_feature_count(query->store));
 }
 
 static bool add_row(catalogue *made, cw_span record, cw_box box) {
     cw_query *query = made->query;
-    const cw_workspace *space = &query->store->space;
+    const cw_workspace *space = cw_store_space(query->store);
     made->next++;
     CW_TRY(cw_list_add_bytes(&made->heads, record) && cw_push(&made->boxes, box));
-    if (made->boxes.count >= cw_chunk_rows(space) / 4 || made->next == cw_rows(&query->store->owners)) {
+    if (made->boxes.count >= cw_chunk_rows(space) / 4 || made->next == cw_feature_count(query->store)) {
         CW_TRY(cw_column_append(&query->family_boxes.levels[0].rows, made->boxes.count, made->boxes.items));
         made->boxes.count = 0;
     }
@@ -149,8 +140,8 @@ static bool add_batch(void *context, cw_job *job, cw_feature_batch *batch) {
 static bool require_catalogue(cw_query *query) {
     if (query->ids.built)
         return true;
-    const cw_workspace *space = &query->store->space;
-    uint64_t rows = cw_rows(&query->store->owners);
+    const cw_workspace *space = cw_store_space(query->store);
+    uint64_t rows = cw_feature_count(query->store);
     cw_shape_index *boxes = query->family_boxes.levels;
     CW_SCOPED(free_catalogue) catalogue made = {query, cw_sorter_open(space, 4)};
     CW_TRY(made.ids && cw_list_index_open(&query->heads, space) && cw_shape_index_open(boxes, space));
@@ -176,18 +167,19 @@ bool cw_query_find_feature(cw_query *query, const cw_box *box, uint64_t *number)
     const cw_store *store = query->store;
     if (box)
         return require_catalogue(query) &&
-               cw_box_index_find(&query->family_boxes, &store->space, box, number);
-    for (; *number < cw_rows(&store->owners); ++*number) {
-        const uint64_t *verdict = cw_cached_row(&query->verdicts, &store->verdicts.view, *number);
-        if (!verdict || *verdict != CW_VERDICT_REPEAT)
-            return verdict != NULL;
+               cw_box_index_find(&query->family_boxes, cw_store_space(store), box, number);
+    for (; *number < cw_feature_count(store); ++*number) {
+        const uint64_t *status =
+            cw_cached_row(&query->statuses, &cw_store_repeats(store)->statuses.view, *number);
+        if (!status || *status != CW_FEATURE_REPEAT)
+            return status != NULL;
     }
     return true;
 }
 
 bool cw_query_find_id(cw_query *query, cw_span id, uint64_t *number) {
     *number = CW_NONE;
-    if (cw_rows(&query->store->owners) == 0)
+    if (cw_feature_count(query->store) == 0)
         return true;
     size_t count;
     CW_TRY(require_catalogue(query));

@@ -1,9 +1,9 @@
 /* Scratch tables that answer questions about single cells and features. A zeroed one is not built. */
 #pragma once
 
-#include "flow/sorter.h"
+#include "external/cache.h"
+#include "external/sorter.h"
 #include "model/geometry.h"
-#include "query/cache.h"
 
 /* A list of words for each row. */
 typedef struct {

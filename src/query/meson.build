@@ -1,10 +1,8 @@
 core_sources += files(
-  'cache.c',
   'features.c',
   'index.c',
   'outline.c',
   'query.c',
   'relations.c',
   'shapes.c',
-  'subset.c',
 )

@@ -47,7 +47,7 @@ static bool add_polygons(outline *shape, const uint64_t *edges, size_t count, bo
     size_t first_ring = rings->sizes.count, first_corner = rings->corners.count;
     bool open = false;
     CW_TRY(cw_trace_rings(shape->sides.items, count, shape->oriented, rings, &open) && locate_corners(shape));
-    cw_warn_count(&shape->query->store->warnings,
+    cw_warn_count(cw_store_warnings(shape->query->store),
                   "# outline{ has|s have} edges that close no ring; those are left out", open);
     if (rings->sizes.count == first_ring)
         return true;
@@ -104,9 +104,7 @@ static bool keep(outline *shape, cw_geometry_kind kind, cw_geometry *geometry) {
            (geometry->points = cw_arena_copy(arena, shape->points.items, count * sizeof(double[3])));
 }
 
-static outline start(cw_query *query) {
-    return (outline){query, query->store->manifest.orientation != CW_UNORIENTED};
-}
+static outline start(cw_query *query) { return (outline){query, cw_store_is_oriented(query->store)}; }
 
 bool cw_query_geometry(cw_query *query, cw_geometry_kind kind, const uint64_t *terms, size_t count,
                        cw_geometry *geometry) {

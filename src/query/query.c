@@ -5,7 +5,7 @@
 cw_query *cw_query_open(cw_store *store) {
     cw_box extent;
     double max_shift;
-    CW_TRY(cw_require_finished(store) && cw_result_extent(store, &extent, &max_shift));
+    CW_TRY(cw_require_finished(store) && cw_complex_extent(cw_result(store), &extent, &max_shift));
     cw_query *query = cw_allocate_zeroed(sizeof *query);
     CW_TRY(query);
     query->store = store;
@@ -22,7 +22,7 @@ static void close_cell_indexes(cw_cell_indexes *indexes) {
 
 static void close_tables(cw_query *query) {
     cw_cache_free(&query->positions);
-    cw_cache_free(&query->verdicts);
+    cw_cache_free(&query->statuses);
     for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++)
         close_cell_indexes(&query->cells[dimension]);
     cw_features_close(&query->reader);

@@ -13,7 +13,7 @@ typedef enum {
     CW_BOUNDARY,   /* terms of the dimension below; for an edge, its two vertices */
     CW_COBOUNDARY, /* terms of the dimension above */
     CW_MEMBERS,    /* terms of input cells */
-    CW_USES,       /* terms of features, and then CW_NONE for each member from a bare source */
+    CW_USES,       /* terms of features, and then CW_NONE for each member from a featureless source */
     CW_RELATIONS,
 } cw_relation;
 
@@ -35,10 +35,10 @@ typedef struct {
 typedef struct {
     cw_store *store;
     bool flat; /* no vertex has a height */
-    cw_cache positions, verdicts;
+    cw_cache positions, statuses;
     cw_cell_indexes cells[CW_DIMENSIONS];
 
-    cw_feature_reader *reader;
+    cw_feature_stream *reader;
     cw_feature_window scans[CW_FEATURE_SCANS], single;
     unsigned streak; /* of single families that followed each other */
     uint64_t clock;
@@ -82,7 +82,7 @@ bool cw_query_trace(cw_query *query, const uint64_t *terms, size_t count, cw_geo
 
 /* features.c; a number is that of a feature that is no repeat. */
 
-const cw_feature_reader *cw_query_reader(cw_query *query);
+const cw_feature_stream *cw_query_reader(cw_query *query);
 
 /* With its geometries and their terms. */
 const cw_feature *cw_query_feature(cw_query *query, uint64_t number);
@@ -95,8 +95,6 @@ bool cw_query_find_feature(cw_query *query, const cw_box *box, uint64_t *number)
 
 /* Gives CW_NONE if no feature has this id. */
 bool cw_query_find_id(cw_query *query, cw_span id, uint64_t *number);
-
-cw_box cw_family_box(cw_family family);
 
 /* The geometry's edges, faces or solids, among which CW_NONE stands for no cell. */
 const uint64_t *cw_geometry_terms(const cw_geometry *geometry, unsigned dimension, size_t *count);

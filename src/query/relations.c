@@ -2,9 +2,10 @@
 #include "model/record.h"
 #include "query/query.h"
 #include "result/complex.h"
+#include "result/map.h"
 
 typedef struct {
-    cw_words bare; /* where runs of input cells from bare sources start and end, by turns */
+    cw_words bare; /* where runs of input cells from featureless sources start and end, by turns */
     cw_sorter *sorter;
     unsigned dimension;
     bool oriented;
@@ -31,7 +32,7 @@ static bool invert_edges(void *context, cw_range range, cw_list_batch *edges) {
 
 static bool sort_coboundary(cw_store *store, inversion *work) {
     return work->dimension + 1 == CW_DIMENSIONS ||
-           cw_lists_in_chunks(&store->space, &cw_result(store, work->dimension + 1)->chains, 0,
+           cw_lists_in_chunks(cw_store_space(store), &cw_result(store)->cells[work->dimension + 1].chains, 0,
                               work->dimension ? invert_lists : invert_edges, work);
 }
 
@@ -74,7 +75,7 @@ static bool note_bare_source(void *context, uint64_t number, const cw_source *so
     (void)number;
     inversion *work = context;
     uint64_t first = source->first[work->dimension], end = first + source->count[work->dimension];
-    if (!source->bare || first == end)
+    if (!source->featureless || first == end)
         return true;
     if (work->bare.count && work->bare.items[work->bare.count - 1] == first)
         work->bare.count--;
@@ -96,32 +97,33 @@ static bool invert_bare_members(void *context, cw_range range, cw_list_batch *ba
 
 static bool sort_uses(cw_query *query, inversion *work) {
     cw_store *store = query->store;
-    const cw_feature_reader *reader = cw_query_reader(query);
-    return reader && cw_features_each(reader, store->space.threads, invert_features, work) &&
-           cw_sources_scan(store, 0, cw_list_count(&store->sources), note_bare_source, work) &&
-           (work->bare.count == 0 || cw_map_each(store, work->dimension, invert_bare_members, work));
+    const cw_feature_stream *reader = cw_query_reader(query);
+    return reader && cw_features_each(reader, cw_store_space(store)->threads, invert_features, work) &&
+           cw_sources_scan(store, 0, cw_source_count(store), note_bare_source, work) &&
+           (work->bare.count == 0 ||
+            cw_map_each(cw_result(store), work->dimension, invert_bare_members, work));
 }
 
 static bool build(cw_query *query, cw_relation relation, unsigned dimension) {
     cw_store *store = query->store;
-    CW_AUTO_SORTER *sorter = cw_sorter_open(&store->space, 3);
-    CW_AUTO inversion work = {{0}, sorter, dimension, store->manifest.orientation != CW_UNORIENTED};
+    CW_AUTO_SORTER *sorter = cw_sorter_open(cw_store_space(store), 3);
+    CW_AUTO inversion work = {{0}, sorter, dimension, cw_store_is_oriented(store)};
     CW_TRY(sorter);
     if (relation == CW_COBOUNDARY)
         CW_TRY(sort_coboundary(store, &work));
     else if (relation == CW_MEMBERS)
-        CW_TRY(cw_map_each(store, dimension, invert_lists, &work));
+        CW_TRY(cw_map_each(cw_result(store), dimension, invert_lists, &work));
     else
         CW_TRY(sort_uses(query, &work));
-    return cw_list_index_fill(&query->cells[dimension].relations[relation], &store->space, sorter,
-                              cw_result_count(store, dimension));
+    return cw_list_index_fill(&query->cells[dimension].relations[relation], cw_store_space(store), sorter,
+                              cw_cell_count(cw_result(store), dimension));
 }
 
 const uint64_t *cw_query_relation(cw_query *query, cw_relation relation, unsigned dimension, uint64_t cell,
                                   size_t *size) {
     cw_list_index *index = &query->cells[dimension].relations[relation];
     if (relation == CW_BOUNDARY)
-        return cw_cached_list(&index->cache, &cw_result(query->store, dimension)->chains, cell, size);
+        return cw_cached_list(&index->cache, &cw_result(query->store)->cells[dimension].chains, cell, size);
     CW_TRY(index->built || build(query, relation, dimension));
     return cw_cached_list(&index->cache, &index->lists, cell, size);
 }

@@ -1,5 +1,5 @@
 /* Boxes and measures of cells, each dimension folded from the one below. */
-#include "flow/join.h"
+#include "external/join.h"
 #include "model/metric.h"
 #include "query/query.h"
 
@@ -86,13 +86,14 @@ static bool fold_batch(void *context, cw_range range, cw_list_batch *chains) {
 
 static bool fold_dimension(const cw_store *store, unsigned dimension, const cw_view *below, folder fold,
                            cw_shape_index *index) {
-    const cw_lists *chains = &cw_result(store, dimension)->chains;
-    CW_TRY(cw_shape_index_open(index, &store->space));
+    const cw_lists *chains = &cw_result(store)->cells[dimension].chains;
+    CW_TRY(cw_shape_index_open(index, cw_store_space(store)));
     cw_column_reserve(&index->rows, cw_list_count(chains));
     folding work = {.fold = fold, .rows = &index->rows};
-    index->built = cw_join_open(&work.facets, &store->space, &chains->items.view, 0, dimension > 1, below) &&
-                   cw_lists_in_chunks(&store->space, chains, 0, fold_batch, &work) &&
-                   cw_column_flush(&index->rows);
+    index->built =
+        cw_join_open(&work.facets, cw_store_space(store), &chains->items.view, 0, dimension > 1, below) &&
+        cw_lists_in_chunks(cw_store_space(store), chains, 0, fold_batch, &work) &&
+        cw_column_flush(&index->rows);
     cw_join_close(&work.facets);
     return index->built;
 }
@@ -106,16 +107,16 @@ typedef struct {
 
 static bool read_measured(const cw_view *view, uint64_t first, size_t count, uint64_t *rows) {
     const measured_positions *positions = (const measured_positions *)view;
-    CW_TRY(cw_column_read(&positions->store->positions, first, count, rows));
+    CW_TRY(cw_column_read(cw_positions(cw_result(positions->store)), first, count, rows));
     cw_metric_embed(&positions->metric, (double *)rows, count, view->fields);
     return true;
 }
 
 static bool build_moments(cw_query *query, unsigned top) {
     const cw_store *store = query->store;
-    if (top > 1 && store->manifest.orientation == CW_UNORIENTED)
+    if (top > 1 && !cw_store_is_oriented(store))
         return cw_fail("areas and volumes need oriented cells, and those of this store have no signs");
-    measured_positions positions = {{cw_rows(&store->positions), 4, read_measured}, store};
+    measured_positions positions = {{cw_rows(cw_positions(cw_result(store))), 4, read_measured}, store};
     CW_TRY(cw_metric_of_measures(store, &positions.metric));
     const cw_view *below = &positions.view;
     for (unsigned dimension = 1; dimension <= top; dimension++) {
@@ -137,7 +138,8 @@ bool cw_query_measure(cw_query *query, unsigned dimension, uint64_t cell, double
 }
 
 const double *cw_query_point(cw_query *query, uint64_t vertex) {
-    return (const double *)cw_cached_row(&query->positions, &query->store->positions.view, vertex);
+    return (const double *)cw_cached_row(&query->positions, &cw_positions(cw_result(query->store))->view,
+                                         vertex);
 }
 
 static bool box_vertices(void *context, uint64_t first, size_t count, uint64_t *positions) {
@@ -151,12 +153,12 @@ static bool box_vertices(void *context, uint64_t first, size_t count, uint64_t *
 
 static bool build_boxes(cw_query *query, unsigned top) {
     const cw_store *store = query->store;
-    const cw_view *below = &store->positions.view;
+    const cw_view *below = &cw_positions(cw_result(store))->view;
     if (top == 0) {
         cw_shape_index *index = query->cells[0].boxes.levels;
         return index->built =
-                   cw_shape_index_open(index, &store->space) &&
-                   cw_view_scan(below, &store->space, 0, below->rows, box_vertices, &index->rows) &&
+                   cw_shape_index_open(index, cw_store_space(store)) &&
+                   cw_view_scan(below, cw_store_space(store), 0, below->rows, box_vertices, &index->rows) &&
                    cw_column_flush(&index->rows);
     }
     for (unsigned dimension = 1; dimension <= top; dimension++) {
@@ -177,5 +179,5 @@ const cw_box *cw_query_box(cw_query *query, unsigned dimension, uint64_t cell) {
 bool cw_query_find_cell(cw_query *query, unsigned dimension, const cw_box *box, uint64_t *cell) {
     cw_box_index *index = &query->cells[dimension].boxes;
     CW_TRY(index->levels[0].built || build_boxes(query, dimension));
-    return cw_box_index_find(index, &query->store->space, box, cell);
+    return cw_box_index_find(index, cw_store_space(query->store), box, cell);
 }

@@ -1,6 +1,6 @@
 #include "result/clean.h"
 
-#include "flow/scatter.h"
+#include "external/scatter.h"
 
 /* Counts of the parts of a geometry, to read from and to write to. */
 typedef struct {

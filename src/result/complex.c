@@ -1,14 +1,14 @@
 #include "result/complex.h"
 
 #include "base/progress.h"
-#include "result/pieces.h"
 
 bool cw_require_finished(const cw_store *store) {
     if (cw_store_is_finished(store))
         return true;
-    if (store->writable)
+    if (cw_store_is_writable(store))
         return cw_fail("the store has input that is not merged yet; merge it first");
-    return cw_fail("%s: its merge is not finished; run the same merge again to go on with it", store->folder);
+    return cw_fail("%s: its merge is not finished; run the same merge again to go on with it",
+                   cw_store_folder(store));
 }
 
 static bool extend_to_team(const cw_team *team, cw_box *box, double *max_shift) {
@@ -25,16 +25,16 @@ static bool extend_to_team(const cw_team *team, cw_box *box, double *max_shift) 
     return true;
 }
 
-bool cw_result_extent(const cw_store *store, cw_box *box, double *max_shift) {
-    const cw_manifest *manifest = &store->manifest;
+bool cw_complex_extent(const cw_complex *complex, cw_box *box, double *max_shift) {
+    const cw_position_bounds *bounds = &cw_holder_of_positions(complex)->bounds;
     *box = CW_EMPTY_BOX;
     *max_shift = 0;
-    if (cw_rows(&store->positions)) {
-        cw_box_include(box, manifest->least, 1);
-        cw_box_include(box, manifest->greatest, 1);
-        *max_shift = manifest->max_shift;
+    if (cw_cell_count(complex, 0) > 0) {
+        cw_box_include(box, bounds->least, 1);
+        cw_box_include(box, bounds->greatest, 1);
+        *max_shift = bounds->max_shift;
     }
-    return extend_to_team(store->space.team, box, max_shift);
+    return extend_to_team(complex->space->team, box, max_shift);
 }
 
 /* A bit for each cell of a window, and a set of those for each lane. */
@@ -116,15 +116,15 @@ static bool exchange_facets(const cw_workspace *space, const facet_marks *marks,
            cw_bins_each(bins, receive_facets, received) && cw_column_flush(received);
 }
 
-bool cw_free_cells(cw_store *store, unsigned dimension, cw_column *cells) {
-    const cw_workspace *space = &store->space;
-    uint64_t count = cw_result_count(store, dimension);
+bool cw_list_maximal_cells(const cw_complex *complex, unsigned dimension, cw_column *cells) {
+    const cw_workspace *space = complex->space;
+    uint64_t count = cw_cell_count(complex, dimension);
     size_t lane_bytes = space->threads * sizeof(uint64_t);
     CW_AUTO_COLUMN received = {0};
     const cw_view *own =
-        dimension + 1 < CW_DIMENSIONS ? &cw_result(store, dimension + 1)->chains.items.view : &received.view;
+        dimension + 1 < CW_DIMENSIONS ? &complex->cells[dimension + 1].chains.items.view : &received.view;
     CW_AUTO facet_marks marks = {
-        .own_first = cw_result_share(store, dimension).first, .items = own, .shift = dimension > 0};
+        .own_first = cw_cell_share(complex, dimension).first, .items = own, .shift = dimension > 0};
     CW_TRY(!space->team || exchange_facets(space, &marks, count, &received));
     marks.words = CW_MIN(count / 64 + 1, cw_items_that_fit(space, lane_bytes, 2));
     CW_TRY(cw_column_open_scratch(cells, space, CW_INTEGERS(1)) &&
@@ -139,36 +139,4 @@ bool cw_free_cells(cw_store *store, unsigned dimension, cw_column *cells) {
         CW_TRY(list_unmarked(&marks, space->threads, count, cells));
     }
     return cw_column_flush(cells);
-}
-
-typedef struct {
-    const cw_store *store;
-    unsigned dimension;
-    cw_batch_step step;
-    void *context;
-} map_walk;
-
-static bool map_range(void *context, cw_range range) {
-    const map_walk *walk = context;
-    const cw_store *store = walk->store;
-    CW_AUTO cw_words terms = {0};
-    CW_AUTO_BATCH batch = {.first = range.first};
-    CW_TRY(cw_view_load(&store->merged[walk->dimension].map.view, range.first, cw_range_size(range), &terms));
-    if (walk->dimension == 1 && store->manifest.is_split)
-        return cw_edge_pieces(store, terms.items, terms.count, &batch, NULL) &&
-               walk->step(walk->context, range, &batch);
-    CW_TRY(walk->dimension < 2 || cw_follow_split(store, walk->dimension, terms.items, terms.count));
-    CW_TRY(cw_resize(&batch.items, terms.count) && cw_resize(&batch.ends, terms.count));
-    batch.items.count = 0;
-    for (size_t i = 0; i < terms.count; i++) {
-        batch.items.items[batch.items.count] = terms.items[i];
-        batch.ends.items[i] = batch.items.count += terms.items[i] != CW_NONE;
-    }
-    return walk->step(walk->context, range, &batch);
-}
-
-bool cw_map_each(cw_store *store, unsigned dimension, cw_batch_step step, void *context) {
-    uint64_t count = cw_rows(&store->merged[dimension].map);
-    cw_progress_expect(count);
-    return cw_in_chunks(&store->space, 0, count, map_range, &(map_walk){store, dimension, step, context});
 }

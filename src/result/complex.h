@@ -1,7 +1,7 @@
 /* Facts about the final complex that take a pass over a table, or less. */
 #pragma once
 
-#include "flow/join.h"
+#include "external/join.h"
 #include "model/geometry.h"
 #include "store/store.h"
 
@@ -9,11 +9,7 @@
 bool cw_require_finished(const cw_store *store);
 
 /* The box around the merged vertices, and the farthest that a vertex has moved. */
-bool cw_result_extent(const cw_store *store, cw_box *box, double *max_shift);
+bool cw_complex_extent(const cw_complex *complex, cw_box *box, double *max_shift);
 
 /* Opens a scratch column of the cells of a dimension that bound no other cell, ascending. */
-bool cw_free_cells(cw_store *store, unsigned dimension, cw_column *cells);
-
-/* Streams the map of a dimension into the final complex as a list of terms for each input cell: none if it
- * has collapsed, and several for an edge that was split. Jobs pass gates in the input's order. */
-bool cw_map_each(cw_store *store, unsigned dimension, cw_batch_step step, void *context);
+bool cw_list_maximal_cells(const cw_complex *complex, unsigned dimension, cw_column *cells);

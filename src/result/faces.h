@@ -17,8 +17,10 @@ typedef enum {
 
 /* Visits all faces on all threads; jobs pass gates in the faces' order. The step may use the arena. */
 typedef bool (*cw_faces_step)(void *context, cw_job *job, const cw_geometry *faces, cw_arena *arena);
-bool cw_faces_each(cw_store *store, cw_face_detail detail, cw_faces_step step, void *context);
+bool cw_faces_each(const cw_complex *complex, cw_face_detail detail, cw_warnings *warnings,
+                   cw_faces_step step, void *context);
 
-/* The polygons of a batch of faces given as terms, in any order; a negative one is reversed. */
-bool cw_faces_gather(cw_store *store, const uint64_t *terms, size_t count, cw_arena *arena,
-                     cw_geometry *faces);
+/* The polygons of a batch of faces given as terms, in any order; a negative one is reversed. `warnings` may
+ * be NULL. */
+bool cw_faces_gather(const cw_complex *complex, const uint64_t *terms, size_t count, cw_warnings *warnings,
+                     cw_arena *arena, cw_geometry *faces);

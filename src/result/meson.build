@@ -1,11 +1,13 @@
 core_sources += files(
-  'bare.c',
   'clean.c',
   'complex.c',
   'faces.c',
+  'featureless.c',
   'features.c',
-  'pieces.c',
+  'fit.c',
+  'map.c',
   'polygons.c',
   'refine.c',
   'rings.c',
+  'stream.c',
 )

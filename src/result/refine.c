@@ -1,6 +1,6 @@
 #include "result/refine.h"
 
-#include "flow/scatter.h"
+#include "external/scatter.h"
 #include "model/geometry.h"
 
 static bool make_room(cw_geometry *refined, size_t corners, cw_arena *arena) {

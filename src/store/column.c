@@ -197,6 +197,22 @@ bool cw_view_load(const cw_view *view, uint64_t first, size_t count, cw_words *r
     return cw_resize(rows, count * view->fields) && view->read(view, first, count, rows->items);
 }
 
+bool cw_view_lower_bound(const cw_view *view, uint64_t value, uint64_t *row) {
+    uint64_t low = 0;
+    uint64_t high = view->rows;
+    while (low < high) {
+        uint64_t middle = low + (high - low) / 2;
+        uint64_t found;
+        CW_TRY(view->read(view, middle, 1, &found));
+        if (found < value)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    *row = low;
+    return true;
+}
+
 bool cw_view_scan(const cw_view *view, const cw_workspace *space, uint64_t first, uint64_t end,
                   cw_rows_visitor visit, void *context) {
     CW_AUTO cw_words rows = {0};

@@ -7,6 +7,7 @@
 
 #include <pthread.h>
 
+#include "base/term.h"
 #include "store/block.h"
 #include "store/database.h"
 #include "store/workspace.h"
@@ -51,6 +52,10 @@ static inline void cw_column_swap(cw_column *a, cw_column *b) {
 
 static inline uint64_t cw_rows(const cw_column *column) { return column->view.rows; }
 
+static inline uint64_t cw_block_count(const cw_column *column) {
+    return CW_DIVIDE_UP(cw_rows(column), (uint64_t)1 << column->block_shift);
+}
+
 /* Adds rows that must all be written before the next flush, and returns the first one's number. */
 uint64_t cw_column_reserve(cw_column *column, uint64_t count);
 
@@ -72,6 +77,10 @@ bool cw_column_outline(const cw_column *column, uint64_t index, cw_block *block)
 
 /* Resizes `rows` and reads into it. */
 bool cw_view_load(const cw_view *view, uint64_t first, size_t count, cw_words *rows);
+
+/* The first row that is not below `value`, in a view of one field that never descends. It reads about as many
+ * rows, one by one, as their count has bits. */
+bool cw_view_lower_bound(const cw_view *view, uint64_t value, uint64_t *row);
 
 /* Calls `visit` with the rows from `first` to `end`, a chunk at a time. */
 typedef bool (*cw_rows_visitor)(void *context, uint64_t first, size_t count, uint64_t *rows);

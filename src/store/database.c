@@ -1,5 +1,6 @@
 #include "store/database.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <pthread.h>
 
@@ -127,25 +128,55 @@ static bool drain(cw_database *database, bool only_if_full) {
     return sound;
 }
 
-bool cw_database_put(cw_database *database, cw_key key, const void *data, size_t size) {
-    cw_entry added = {key, cw_allocate(size + sizeof(checksums)), size + sizeof(checksums)};
-    CW_TRY(added.value);
-    checksums sums = {checksum_of(key, data, CW_MIN(size, CW_HEAD_SIZE)), checksum_of(key, data, size)};
-    memcpy(added.value, data, size);
-    memcpy(added.value + size, &sums, sizeof sums);
-    pthread_mutex_lock(&database->lock);
-    bool queued = cw_push(&database->filling.entries, added);
-    database->filling.bytes += added.size;
-    bool full = is_full(database);
-    pthread_mutex_unlock(&database->lock);
-    if (!queued)
-        cw_free(added.value);
-    return queued && (!full || drain(database, true));
+static bool seal(cw_keyed_value value, cw_entry *entry) {
+    size_t size = value.size + sizeof(checksums);
+    *entry = (cw_entry){.key = value.key, .value = cw_allocate(size), .size = size};
+    CW_TRY(entry->value);
+    checksums sums = {.of_head = checksum_of(value.key, value.data, CW_MIN(value.size, CW_HEAD_SIZE)),
+                      .of_all = checksum_of(value.key, value.data, value.size)};
+    memcpy(entry->value, value.data, value.size);
+    memcpy(entry->value + value.size, &sums, sizeof sums);
+    return true;
 }
 
-bool cw_database_commit(cw_database *database) {
-    return database->mode != CW_DATABASE_WRITE ||
-           (drain(database, false) && cw_environment_sync(database->environment));
+/* All entries join the queue or none does, so they go to LMDB in one transaction. */
+static bool enqueue(cw_database *database, const cw_entry *entries, size_t count, bool *full) {
+    pthread_mutex_lock(&database->lock);
+    bool queued = cw_append(&database->filling.entries, entries, count);
+    for (size_t i = 0; queued && i < count; i++)
+        database->filling.bytes += entries[i].size;
+    *full = is_full(database);
+    pthread_mutex_unlock(&database->lock);
+    return queued;
+}
+
+bool cw_database_put(cw_database *database, cw_key key, const void *data, size_t size) {
+    cw_entry entry;
+    bool full;
+    CW_TRY(seal((cw_keyed_value){.key = key, .data = data, .size = size}, &entry));
+    if (!enqueue(database, &entry, 1, &full)) {
+        cw_free(entry.value);
+        return false;
+    }
+    return !full || drain(database, true);
+}
+
+static void free_queue(queue *freed) {
+    empty_queue(freed);
+    cw_free(freed->entries.items);
+}
+
+bool cw_database_commit(cw_database *database, const cw_keyed_value *values, size_t count) {
+    assert(database->mode == CW_DATABASE_WRITE);
+    CW_SCOPED(free_queue) queue sealed = {0};
+    CW_TRY(cw_reserve(&sealed.entries, count));
+    for (; sealed.entries.count < count; sealed.entries.count++)
+        CW_TRY(seal(values[sealed.entries.count], &sealed.entries.items[sealed.entries.count]));
+    bool full;
+    CW_TRY(enqueue(database, sealed.entries.items, count, &full));
+    sealed.entries.count = 0; /* the database owns their values now */
+    CW_TRY(drain(database, false));
+    return cw_environment_sync(database->environment);
 }
 
 static const cw_entry *find_queued(const queue *searched, cw_key key) {
@@ -198,7 +229,7 @@ bool cw_database_get_head(cw_database *database, cw_key key, cw_bytes *head) {
     return read_value(database, key, true, head);
 }
 
-bool cw_database_prune(cw_database *database) {
-    return cw_environment_prune(database->environment, &database->lock) &&
-           cw_environment_sync(database->environment);
+bool cw_database_prune(cw_database *database, cw_key_test is_in_use, void *context) {
+    CW_TRY(cw_environment_prune(database->environment, is_in_use, context, &database->lock));
+    return cw_environment_sync(database->environment);
 }

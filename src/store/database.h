@@ -34,11 +34,20 @@ bool cw_database_get(cw_database *database, cw_key key, cw_bytes *value);
 enum { CW_HEAD_SIZE = 256 };
 bool cw_database_get_head(cw_database *database, cw_key key, cw_bytes *head);
 
-/* When it returns, all that was put survives a power cut. After a failed write, all later ones fail. */
-bool cw_database_commit(cw_database *database);
+typedef struct {
+    cw_key key;
+    const void *data;
+    size_t size;
+} cw_keyed_value;
 
-/* Deletes all but the newest version of each key. Call it after a commit, while no other thread writes. */
-bool cw_database_prune(cw_database *database);
+/* Puts these values in one transaction, after all that was put before. When it returns, all of that survives
+ * a power cut. After a failed write, all later ones fail. */
+bool cw_database_commit(cw_database *database, const cw_keyed_value *values, size_t count);
+
+/* Deletes the keys that are not in use, and all but the newest version of the others. Call it after a commit,
+ * while no other thread writes. */
+typedef bool (*cw_key_test)(void *context, uint32_t table, uint64_t index);
+bool cw_database_prune(cw_database *database, cw_key_test is_in_use, void *context);
 
 /* Sets the error for a value that is missing or makes no sense. */
 void cw_database_blame(const cw_database *database, const char *what);

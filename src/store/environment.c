@@ -346,6 +346,8 @@ bool cw_environment_write(cw_environment *environment, const cw_entry *entries, 
 }
 
 typedef struct {
+    cw_key_test is_in_use;
+    void *context;
     stored_key from, reached;
     bool ended;
 } pruning;
@@ -357,10 +359,12 @@ static int prune_some(const cw_environment *environment, MDB_cursor *cursor, voi
     for (size_t seen = 0; !code && seen < KEYS_PER_PRUNING; seen++) {
         if (key.mv_size != sizeof(stored_key) || memcmp(key.mv_data, &state->from, sizeof(stored_key)) < 0)
             return MDB_CORRUPTED;
-        if (seen && is_version_of(&key, &state->reached))
-            code = may_free(environment, &value) ? mdb_cursor_del(cursor, 0) : MDB_CORRUPTED;
-        else
+        bool is_outdated = seen > 0 && is_version_of(&key, &state->reached);
+        if (!is_outdated)
             memcpy(&state->reached, key.mv_data, sizeof state->reached);
+        uint32_t table = be32toh(state->reached.table);
+        if (is_outdated || !state->is_in_use(state->context, table, be64toh(state->reached.index)))
+            code = may_free(environment, &value) ? mdb_cursor_del(cursor, 0) : MDB_CORRUPTED;
         code = code ? code : mdb_cursor_get(cursor, &key, &value, MDB_NEXT);
     }
     state->ended = code == MDB_NOTFOUND;
@@ -369,8 +373,10 @@ static int prune_some(const cw_environment *environment, MDB_cursor *cursor, voi
     return state->ended ? MDB_SUCCESS : code;
 }
 
-bool cw_environment_prune(cw_environment *environment, pthread_mutex_t *finding) {
-    for (pruning state = {0}; !state.ended; state.from = state.reached)
+bool cw_environment_prune(cw_environment *environment, cw_key_test is_in_use, void *context,
+                          pthread_mutex_t *finding) {
+    for (pruning state = {.is_in_use = is_in_use, .context = context}; !state.ended;
+         state.from = state.reached)
         CW_TRY(transact(environment, prune_some, &state, finding));
     return true;
 }

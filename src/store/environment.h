@@ -26,8 +26,9 @@ bool cw_environment_fetch(cw_environment *environment, uint64_t file_offset, uin
 bool cw_environment_write(cw_environment *environment, const cw_entry *entries, size_t count,
                           pthread_mutex_t *finding);
 
-/* Deletes all but the newest version of each key, in as many transactions as it takes. */
-bool cw_environment_prune(cw_environment *environment, pthread_mutex_t *finding);
+/* See cw_database_prune. It takes as many transactions as it needs. */
+bool cw_environment_prune(cw_environment *environment, cw_key_test is_in_use, void *context,
+                          pthread_mutex_t *finding);
 bool cw_environment_sync(cw_environment *environment);
 
 /* Sets the error for a damaged store. */

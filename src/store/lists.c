@@ -31,6 +31,12 @@ bool cw_lists_open_scratch(cw_lists *lists, const cw_workspace *space) {
     return true;
 }
 
+bool cw_lists_open_scratch_pairs(cw_lists *lists, const cw_workspace *space) {
+    CW_TRY(cw_column_open_scratch(&lists->items, space, CW_INTEGERS(2)));
+    cw_column_init(&lists->ends, lists->items.database, 1, CW_INTEGERS(1), space->block_shift);
+    return true;
+}
+
 void cw_lists_close(cw_lists *lists) {
     cw_column_close(&lists->ends);
     cw_column_close(&lists->items);
@@ -41,7 +47,7 @@ bool cw_lists_locate(const cw_lists *lists, uint64_t list, uint64_t *item) {
     return list == 0 || cw_lists_are_pairs(lists) || cw_column_read(&lists->ends, list - 1, 1, item);
 }
 
-static bool measure_exactly(const cw_lists *lists, uint64_t first, size_t count, cw_list_batch *batch) {
+bool cw_lists_measure_exactly(const cw_lists *lists, uint64_t first, size_t count, cw_list_batch *batch) {
     batch->first = first;
     CW_TRY(cw_resize(&batch->ends, count + 1));
     batch->ends.count = count;
@@ -68,7 +74,7 @@ bool cw_lists_measure(const cw_lists *lists, uint64_t first, uint64_t end, size_
                       cw_list_batch *batch) {
     /* Stopping at a block's end spares the next batch from reading that block again. */
     size_t block = (size_t)1 << lists->items.block_shift;
-    CW_TRY(measure_exactly(lists, first, CW_MIN(end - first, block - first % block), batch));
+    CW_TRY(cw_lists_measure_exactly(lists, first, CW_MIN(end - first, block - first % block), batch));
     size_t fitting = cw_lower_bound(batch->ends.items, batch->ends.count, most_items + 1);
     batch->ends.count = CW_MIN(batch->ends.count, CW_MAX(fitting, 1));
     return true;
@@ -80,7 +86,7 @@ bool cw_lists_fill(const cw_lists *lists, cw_list_batch *batch) {
 }
 
 bool cw_lists_read(const cw_lists *lists, uint64_t first, size_t count, cw_list_batch *batch) {
-    return measure_exactly(lists, first, count, batch) && cw_lists_fill(lists, batch);
+    return cw_lists_measure_exactly(lists, first, count, batch) && cw_lists_fill(lists, batch);
 }
 
 void cw_lists_reserve(cw_lists *lists, cw_list_batch *batch) {

@@ -43,7 +43,9 @@ void cw_list_batch_free(cw_list_batch *batch);
 #define CW_AUTO_BATCH CW_SCOPED(cw_list_batch_free) cw_list_batch
 
 bool cw_lists_open_scratch(cw_lists *lists, const cw_workspace *space);
+bool cw_lists_open_scratch_pairs(cw_lists *lists, const cw_workspace *space);
 void cw_lists_close(cw_lists *lists);
+#define CW_AUTO_LISTS CW_SCOPED(cw_lists_close) cw_lists
 
 static inline bool cw_lists_are_pairs(const cw_lists *lists) { return lists->items.shape.fields == 2; }
 
@@ -64,6 +66,8 @@ bool cw_lists_measure(const cw_lists *lists, uint64_t first, uint64_t end, size_
                       cw_list_batch *batch);
 bool cw_lists_fill(const cw_lists *lists, cw_list_batch *batch);
 
+/* The first step, for exactly `count` lists. */
+bool cw_lists_measure_exactly(const cw_lists *lists, uint64_t first, size_t count, cw_list_batch *batch);
 /* Both steps, for exactly `count` lists. */
 bool cw_lists_read(const cw_lists *lists, uint64_t first, size_t count, cw_list_batch *batch);
 

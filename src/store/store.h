@@ -1,137 +1,16 @@
-/* A store: the input cells, the features, the maps and the merged complex, as columns of one database.
- * docs/store.md gives the format. Cells are numbered from 0 here, and from 1 wherever a user sees them. */
+/* A store: the input, a sequence of complexes made from it, and which features are repeats. The last complex
+ * is the result. docs/store-format.md gives the bytes.
+ *
+ * Accessors borrow from the store, and stay valid until it is closed. Those that end in `_to_change` are for
+ * the stage that fills that part. */
 #pragma once
 
-#include "store/folder.h"
-#include "store/lists.h"
-#include "store/shared.h"
+#include "base/warnings.h"
+#include "store/input.h"
 
-enum { CW_STORE_FORMAT = 1, CW_DIMENSIONS = 16 };
-
-/* A term is a cell with a sign. A chain lists terms, and repeats one for a coefficient beyond ±1. */
-static inline uint64_t cw_term(uint64_t cell, bool negative) { return cell << 1 | negative; }
-static inline uint64_t cw_term_cell(uint64_t term) { return term >> 1; }
-static inline bool cw_term_is_negative(uint64_t term) { return term & 1; }
-
-/* The map that takes each of these cells to itself. */
-cw_view cw_identity_map(uint64_t cells);
-
-/* The cells of one dimension. An edge is a pair of vertex numbers, from and to; a higher cell is a chain.
- * Vertices have only a map and a first member. */
-typedef struct {
-    cw_lists input;
-    cw_column map;   /* for each input cell the term of its class, or CW_NONE if it has collapsed */
-    cw_lists chains; /* of the classes, in the order and direction of their first members */
-    cw_column first; /* for each class its first member */
-} cw_cells;
-
-/* A row of `positions`. */
-typedef struct {
-    double point[3];
-    double shift; /* how far the farthest member has moved */
-} cw_position;
-
-/* Turns rows of `positions` into x, y, z in a row, in place. */
-static inline double *cw_drop_shifts(uint64_t *positions, size_t count) {
-    for (size_t i = 1; i < count; i++)
-        for (size_t axis = 0; axis < 3; axis++)
-            positions[3 * i + axis] = positions[4 * i + axis];
-    return (double *)positions;
-}
-
-/* A row of `owners`: what is needed of a feature without reading it. */
-typedef struct {
-    uint64_t key;       /* a hash of its id, or of its attributes if it has none */
-    uint64_t continues; /* 1 if it belongs to the family of the feature before it */
-    uint64_t source, place;
-    uint64_t first_cell[3]; /* its first input edge, face and solid */
-} cw_owner;
-
-/* A row of `verdicts` is one of these, or from 2 on the suffix that makes the feature's id unique. */
-enum { CW_VERDICT_KEEP, CW_VERDICT_REPEAT };
+typedef struct cw_store cw_store;
 
 typedef enum { CW_KEEP_CENTROID, CW_KEEP_FIRST } cw_keep;
-typedef enum { CW_ORIENTATION_UNKNOWN, CW_ORIENTED, CW_UNORIENTED } cw_orientation;
-
-typedef struct {
-    uint64_t collapsed;
-    uint64_t heavy; /* classes with a coefficient beyond ±1 */
-    uint64_t open;  /* classes whose boundary has a boundary */
-} cw_tally;
-
-/* Stored as it is, so every member is a word. */
-typedef struct {
-    double epsilon;
-    uint64_t epsilon_in_metres; /* else in the units of the coordinates */
-    uint64_t keep;
-    uint64_t block_shift;
-    uint64_t generation; /* how many merges have finished */
-    uint64_t orientation;
-    uint64_t crs_source;    /* 1 + the first source that declared a reference system, or 0 */
-    uint64_t geographic;    /* x and y are longitude and latitude */
-    double metres_per_unit; /* of projected coordinates; 0 if unknown */
-    uint64_t has_raw_chains;
-    uint64_t splits_edges; /* was asked to, and so does after each merge */
-    uint64_t split_is_done;
-    uint64_t is_split; /* and it found something to split, so the split cells are the result */
-    uint64_t splits, repeats, renamed;
-    double least[3], greatest[3], max_shift; /* of `positions`, if there are any */
-    cw_tally merged[CW_DIMENSIONS], split[CW_DIMENSIONS];
-    /* All zero unless it is one rank's part of a team's store. */
-    struct {
-        uint64_t rank, ranks;
-        uint64_t inputs_hash, first_input, end_input;
-        uint64_t knows_all_sources; /* `crs_source` counts those of all ranks */
-        uint64_t stages; /* dimensions that are merged; more than there can be once the features are judged */
-    } part;
-} cw_manifest;
-
-enum { CW_STORE_COLUMNS = 17 + 2 * 6 * CW_DIMENSIONS };
-
-/* What a store held at one moment, to go back to. */
-typedef struct {
-    cw_manifest manifest;
-    uint64_t rows[CW_STORE_COLUMNS];
-} cw_mark;
-
-typedef struct {
-    char *folder; /* NULL for a temporary store */
-    bool writable;
-    bool shows_published; /* it is a reader of a finished merge */
-    bool has_later_work;  /* when it was opened, another merge had begun after that one */
-    cw_workspace space;
-    cw_warnings warnings; /* of loss, damage, or a doubtful guess */
-    cw_warnings notes;    /* worth telling, but nothing is wrong */
-    cw_manifest manifest;
-    cw_database *database;
-
-    cw_column points, positions; /* of input vertices, and of their classes */
-    cw_cells merged[CW_DIMENSIONS];
-    /* After splitting edges: the merged cells, cut up, as the input of a second merge. */
-    cw_cells split[CW_DIMENSIONS];
-    cw_column segment_ends; /* for each merged edge, where its pieces end among the split input edges */
-
-    cw_lists sources, features; /* records, as model/ encodes them */
-    cw_lists corners;           /* for each feature, the input vertices of its geometries */
-    cw_column owners, verdicts;
-    cw_lists skipped; /* a message for each invalid feature that was passed over */
-    /* Further values of a mesh's input vertices and faces; the source's header names them. Lists past the
-     * table's end count as empty. */
-    cw_lists vertex_properties, face_properties;
-
-    /* See membership.h. */
-    struct {
-        cw_share inputs[CW_DIMENSIONS], results[CW_DIMENSIONS];
-        cw_shared_view positions, edges;
-        uint64_t first_source;
-        cw_lists own_lists[2];
-    } team;
-
-    cw_column *columns[CW_STORE_COLUMNS];
-    cw_folder hold;
-    char *scratch_folder;
-    double checkpoint_due;
-} cw_store;
 
 typedef struct {
     const char *folder;         /* NULL for a temporary store */
@@ -139,81 +18,147 @@ typedef struct {
     bool read_only;             /* opens the last finished merge, also while another process writes */
     unsigned threads;           /* 0 for all processors; the memory budget may allow fewer */
     unsigned block_shift;       /* 0 for the default */
+
     /* A new store takes these, or else the defaults. An old one refuses any that differ from its own. */
     const double *epsilon;
     bool epsilon_in_metres;
     const cw_keep *keep;
+
     const cw_team *team; /* each rank then has a store of its own within the folder */
 } cw_store_options;
 
 /* Set the memory budget first. */
 cw_store *cw_store_open(const cw_store_options *options);
-
 /* What was added since the last checkpoint is dropped. */
-void cw_store_close(cw_store **store);
+void cw_store_close(cw_store **closed);
 #define CW_AUTO_STORE CW_SCOPED(cw_store_close) cw_store
 
+/* NULL for a temporary store. */
+const char *cw_store_folder(const cw_store *store);
+bool cw_store_is_writable(const cw_store *store);
 bool cw_require_writable(const cw_store *store);
+
+const cw_workspace *cw_store_space(const cw_store *store);
+static inline const cw_team *cw_store_team(const cw_store *store) { return cw_store_space(store)->team; }
+
+/* Warnings tell of loss, damage or a doubtful guess. Notes are worth telling, but nothing is wrong. */
+cw_warnings *cw_store_warnings(cw_store *store);
+cw_warnings *cw_store_notes(cw_store *store);
+/* Collective. Moves all ranks' warnings and notes to the first. */
+bool cw_store_pool_messages(cw_store *store);
+
+/* The options that shape the result. A store remembers them. */
+typedef struct {
+    double epsilon;
+    uint64_t epsilon_in_metres; /* else in the units of the coordinates */
+    uint64_t keep;              /* a cw_keep */
+} cw_settings;
+
+const cw_settings *cw_store_settings(const cw_store *store);
+
+/* The input. */
+
+const cw_input_tables *cw_store_input(const cw_store *store);
+cw_input_tables *cw_store_input_to_change(cw_store *store);
+
+/* In a team, these are of all ranks once the import has ended. */
+const cw_lists *cw_store_sources(const cw_store *store);
+const cw_lists *cw_store_skipped(const cw_store *store);
+
+static inline const cw_units *cw_store_units(const cw_store *store) { return &cw_store_input(store)->units; }
+static inline uint64_t cw_source_count(const cw_store *store) {
+    return cw_list_count(cw_store_sources(store));
+}
+
+static inline uint64_t cw_feature_count(const cw_store *store) {
+    return cw_rows(&cw_store_input(store)->feature_index);
+}
+
+static inline bool cw_store_is_oriented(const cw_store *store) {
+    return cw_store_input(store)->facts.orientation != CW_UNORIENTED;
+}
+
+uint64_t cw_input_count(const cw_store *store, unsigned dimension);
+/* In a team, where this rank's input cells lie among those of all. */
+cw_share cw_input_share(const cw_store *store, unsigned dimension);
+/* The highest dimension that has input cells. */
+unsigned cw_store_dimension(const cw_store *store);
+
+/* The complexes. Each step makes one from the last that an earlier step has made. */
+
+typedef enum { CW_STEP_WELD, CW_STEP_SPLIT_EDGES, CW_STEPS } cw_step;
+
+typedef enum {
+    CW_STEP_UNWANTED,
+    CW_STEP_PENDING,   /* was asked for, and so runs after each merge, but has not run since the last input */
+    CW_STEP_NO_CHANGE, /* found nothing to do, and has no complex */
+    CW_STEP_MADE,
+} cw_step_state;
+
+/* The weld always counts as made; cw_is_merged tells how far it has come. */
+cw_step_state cw_store_step_state(const cw_store *store, cw_step step);
+void cw_store_set_step_state(cw_store *store, cw_step step, cw_step_state state);
+
+const cw_complex *cw_store_complex(const cw_store *store, cw_step step);
+cw_complex *cw_store_complex_to_change(cw_store *store, cw_step step);
+
+static inline const cw_complex *cw_store_weld(const cw_store *store) {
+    return cw_store_complex(store, CW_STEP_WELD);
+}
+
+/* The last complex that is made. */
+const cw_complex *cw_result(const cw_store *store);
+
+/* Has the weld taken all input cells of this dimension? */
+bool cw_is_merged(const cw_store *store, unsigned dimension);
+
+/* The repeats. */
+
+/* A feature's status is one of these, or from 2 on the suffix that makes its id unique. */
+enum { CW_FEATURE_KEPT, CW_FEATURE_REPEAT };
+
+typedef struct {
+    cw_column statuses; /* for each feature */
+    uint64_t repeats, renamed;
+} cw_repeats;
+
+const cw_repeats *cw_store_repeats(const cw_store *store);
+cw_repeats *cw_store_repeats_to_change(cw_store *store);
+
+/* All cells are merged, and all features have a status. */
+bool cw_store_is_finished(const cw_store *store);
+/* For a reader: had another merge begun after the one that it sees, when it was opened? */
+bool cw_store_has_later_work(const cw_store *store);
+/* Forgets the repeats and all complexes after the weld, which new input outdates. */
+void cw_store_unfinish(cw_store *store);
+/* Also forgets the weld from this dimension on. All input stays. */
+void cw_store_rewind(cw_store *store, unsigned dimension);
+
+/* Saving, and going back. */
 
 /* Makes all that was written readable. */
 bool cw_store_flush(cw_store *store);
-
 /* Also makes it survive a kill or a power cut. Call it only between sources and between stages. */
 bool cw_store_checkpoint(cw_store *store);
-
+/* The same, unless the last one was a moment ago. */
+bool cw_store_checkpoint_if_due(cw_store *store);
 /* A checkpoint that readers see too. */
 bool cw_store_publish(cw_store *store);
+
+/* Bounds for the tables and values that store/layout.c lists. */
+enum {
+    CW_MOST_TABLES = 24 + 2 * CW_DIMENSIONS + CW_STEPS * CW_COMPLEX_TABLES,
+    CW_MOST_VALUES = 24 + CW_STEPS * (8 + 3 * CW_DIMENSIONS),
+};
+
+/* What a store held at one moment. */
+typedef struct {
+    uint64_t values[CW_MOST_VALUES];
+    uint64_t rows[CW_MOST_TABLES];
+} cw_mark;
 
 void cw_store_mark(const cw_store *store, cw_mark *mark);
 void cw_store_roll_back(cw_store *store, const cw_mark *mark);
 
-/* The highest dimension that has input cells. */
-unsigned cw_store_dimension(const cw_store *store);
-
-static inline uint64_t cw_input_count(const cw_store *store, unsigned dimension) {
-    return dimension ? cw_list_count(&store->merged[dimension].input) : cw_rows(&store->points);
-}
-
-static inline bool cw_is_merged(const cw_store *store, unsigned dimension) {
-    if (store->space.team)
-        return dimension < store->manifest.part.stages || store->team.inputs[dimension].total == 0;
-    return cw_rows(&store->merged[dimension].map) == cw_input_count(store, dimension);
-}
-
-/* All cells are merged and all features judged. */
-bool cw_store_is_finished(const cw_store *store);
-
-/* Forgets the verdicts and the split, which new input outdates. */
-void cw_store_unfinish(cw_store *store);
-
-/* The cells of the final complex: the split ones, if edges were split. */
-static inline const cw_cells *cw_result(const cw_store *store, unsigned dimension) {
-    return dimension && store->manifest.is_split ? &store->split[dimension] : &store->merged[dimension];
-}
-
-static inline uint64_t cw_result_count(const cw_store *store, unsigned dimension) {
-    return cw_rows(&cw_result(store, dimension)->first);
-}
-
-/* The rest is for code that also runs in a team, where the counts above are those of one rank. */
-
-static inline cw_share cw_input_share(const cw_store *store, unsigned dimension) {
-    return store->space.team ? store->team.inputs[dimension]
-                             : (cw_share){0, cw_input_count(store, dimension)};
-}
-
-static inline cw_share cw_result_share(const cw_store *store, unsigned dimension) {
-    return store->space.team ? store->team.results[dimension]
-                             : (cw_share){0, cw_result_count(store, dimension)};
-}
-
-static inline const cw_view *cw_all_positions(const cw_store *store) {
-    return store->space.team ? &store->team.positions.view : &store->positions.view;
-}
-
-static inline const cw_view *cw_all_edges(const cw_store *store) {
-    return store->space.team ? &store->team.edges.view : &cw_result(store, 1)->chains.items.view;
-}
-
-/* Collective. Moves all ranks' warnings and notes to the first. */
-bool cw_store_pool_messages(cw_store *store);
+/* Reads every block of every table, and so checks its checksum. */
+bool cw_store_read_all_blocks(const cw_store *store);

@@ -454,7 +454,7 @@ t.case("a ring that rounding spoils is named", function()
     t.write("in.city.json", document({ [id] = building(triangle()) }, vertices, { transform = grid(1) }))
     t.contains(
       select(3, merge("fine.city.json", "in.city.json")).warnings,
-      "rings a repeated point or no area",
+      "gives 1 ring a repeated point or no area",
       ": " .. id
     )
   end

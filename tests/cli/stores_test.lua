@@ -60,10 +60,10 @@ end)
 
 t.case("a store of a newer format is refused and left alone", function()
   load_version_1("s", function(dump)
-    local magic, checksum = "63656c6c77656c64", "473f47fb28e1f454"
-    return (dump:gsub(magic .. "01%x+", magic .. "0200000000000000" .. checksum:rep(2)))
+    local magic, checksum = "63656c6c77656c64", "d7297d01a4ca0c36"
+    return (dump:gsub(magic .. "01%x+", magic .. "0300000000000000" .. checksum:rep(2)))
   end)
-  each_command_fails("s", "the store has format 2", "use a newer cellweld")
+  each_command_fails("s", "the store has format 3", "use a newer cellweld")
 end)
 
 t.case("what is not a store is refused and left alone", function()

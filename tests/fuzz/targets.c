@@ -6,10 +6,11 @@
 #include <unistd.h>
 
 #include "analysis/verify.h"
-#include "formats/files.h"
 #include "io/lines.h"
-#include "merge/merge.h"
 #include "model/crs.h"
+#include "stages/export.h"
+#include "stages/import.h"
+#include "stages/merge.h"
 #include "json/write.h"
 
 /* Parts one input into several files. */
@@ -51,15 +52,16 @@ static void save_parts(cw_span data, const char *const *names) {
 }
 
 static bool import(cw_store *store, const char *path, bool skip_invalid) {
-    CW_SCOPED(cw_intake_free) cw_intake intake = {store};
+    CW_SCOPED(cw_importer_free) cw_importer importer = {store};
     *cw_last_error() = (cw_error){0};
-    bool taken = cw_import_files(&intake, &path, 1, NULL, &(cw_import_options){.skip_invalid = skip_invalid});
+    bool taken =
+        cw_import_files(&importer, &path, 1, NULL, &(cw_import_options){.skip_invalid = skip_invalid});
     REQUIRE(taken || was_refused());
     return taken;
 }
 
 static bool merge(cw_store *store, bool split) {
-    CW_TRY(cw_merge_vertices(store, &cw_stream_engine));
+    CW_TRY(cw_merge_cells(store, 0, &cw_stream_engine));
     for (unsigned dimension = 1; dimension <= cw_store_dimension(store); dimension++)
         CW_TRY(cw_merge_cells(store, dimension, &cw_stream_engine));
     return (!split || cw_split_edges(store)) && cw_merge_finish(store);
@@ -72,7 +74,8 @@ static void write_and_read_back(cw_store *store, size_t choice) {
     const size_t readable = CW_LENGTH(paths) - 2, chosen = choice % CW_LENGTH(paths);
     CW_AUTO_OUTPUTS *outputs = cw_outputs_open(true);
     *cw_last_error() = (cw_error){0};
-    if (!cw_export_file(store, store, paths[chosen], NULL, outputs) || !cw_outputs_commit(outputs)) {
+    cw_export_plan plan = {.paths = &paths[chosen], .path_count = 1, .original = store};
+    if (!cw_export_files(store, &plan, outputs, &(uint64_t){0}) || !cw_outputs_commit(outputs)) {
         REQUIRE(was_refused());
         return;
     }
@@ -88,8 +91,8 @@ static void take_in(const char *path, size_t choice) {
     if (!import(store, path, choice % 2))
         return;
     for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++)
-        if (cw_rows(dimension ? &store->merged[dimension].input.items : &store->points) >
-                MOST_CELLS_TO_MERGE ||
+        if (cw_rows(dimension ? &cw_store_input(store)->cells[dimension].items
+                              : &cw_store_input(store)->points) > MOST_CELLS_TO_MERGE ||
             cw_input_count(store, dimension) > MOST_CELLS_TO_MERGE)
             return;
     if (!merge(store, choice % 5 == 0)) {

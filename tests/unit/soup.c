@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "import/chunk.h"
+#include "input/chunk.h"
 #include "support.h"
 
 static double random_fraction(uint64_t *state) { return (double)random_below(state, 1 << 20) / (1 << 20); }
@@ -73,7 +73,7 @@ bool soup_import(const soup *given, size_t piece, cw_store *store) {
     static const cw_import_options options;
     CW_TRY(cw_import_begin(&import, store, &options, "piece", "soup"));
     CW_TRY(cw_import_orient(&import, given->oriented ? CW_ORIENTED : CW_UNORIENTED));
-    import.source.bare = true;
+    import.source.featureless = true;
     CW_TRY(cw_chunk_add_points(&chunk, given->points[first[0]], end[0] - first[0]) &&
            cw_chunk_store(&chunk, NULL));
     for (unsigned dimension = 1; dimension <= SOUP_TOP; dimension++) {
@@ -90,7 +90,7 @@ bool soup_import(const soup *given, size_t piece, cw_store *store) {
 }
 
 bool merge_all(cw_store *store, const cw_engine *engine) {
-    CW_TRY(cw_merge_vertices(store, engine));
+    CW_TRY(cw_merge_cells(store, 0, engine));
     for (unsigned dimension = 1; dimension <= cw_store_dimension(store); dimension++)
         CW_TRY(cw_merge_cells(store, dimension, engine));
     return cw_merge_finish(store);
@@ -120,8 +120,8 @@ static void check_vertices(const soup *given, const cw_store *store, uint64_t *m
             sums[group][axis] += given->points[i][axis] - given->points[seeds[group]][axis];
     }
     cw_position positions[SOUP_CELLS];
-    ck_assert_uint_eq(cw_rows(&store->positions), classes);
-    assert_ok(cw_column_read(&store->positions, 0, classes, positions));
+    ck_assert_uint_eq(cw_rows(cw_positions(cw_result(store))), classes);
+    assert_ok(cw_column_read(cw_positions(cw_result(store)), 0, classes, positions));
     for (size_t group = 0; group < classes; group++) {
         for (size_t axis = 0; axis < 3; axis++)
             ck_assert(positions[group].point[axis] ==
@@ -169,9 +169,9 @@ static void check_cells(const soup *given, const cw_store *store, size_t dimensi
         collapsed += zero;
     }
     CW_AUTO_BATCH chains = {0};
-    ck_assert_uint_eq(cw_list_count(&store->merged[dimension].chains), classes);
-    ck_assert_uint_eq(store->manifest.merged[dimension].collapsed, collapsed);
-    assert_ok(cw_lists_read(&store->merged[dimension].chains, 0, classes, &chains));
+    ck_assert_uint_eq(cw_list_count(&cw_store_weld(store)->cells[dimension].chains), classes);
+    ck_assert_uint_eq(cw_store_weld(store)->cells[dimension].tally.collapsed, collapsed);
+    assert_ok(cw_lists_read(&cw_store_weld(store)->cells[dimension].chains, 0, classes, &chains));
     for (size_t group = 0; group < classes; group++) {
         coefficients stored =
             add_up(given, dimension, cw_list_items(&chains, group), cw_list_size(&chains, group), NULL);
@@ -186,7 +186,7 @@ void soup_check(const soup *given, const cw_store *store) {
             check_vertices(given, store, maps[0]);
         else
             check_cells(given, store, dimension, maps[dimension - 1], maps[dimension]);
-        const cw_cells *cells = &store->merged[dimension];
+        const cw_cells *cells = &cw_store_weld(store)->cells[dimension];
         size_t count = given->ends[SOUP_PIECES][dimension], classes = 0;
         assert_ok(cw_column_read(&cells->map, 0, count, stored) &&
                   cw_column_read(&cells->first, 0, cw_rows(&cells->first), firsts));

@@ -1,7 +1,7 @@
 /* Random local complexes, and their merge by brute force. */
 #pragma once
 
-#include "merge/merge.h"
+#include "stages/merge.h"
 
 enum { SOUP_TOP = 4, SOUP_CELLS = 400, SOUP_TERMS = 7, SOUP_PIECES = 4 };
 

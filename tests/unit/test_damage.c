@@ -4,8 +4,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "formats/files.h"
 #include "soup.h"
+#include "stages/export.h"
+#include "stages/import.h"
 #include "support.h"
 
 enum { PAGE = 4096, PLACES = 60, MOST_BYTES = 1 << 20 };
@@ -19,14 +20,15 @@ static bool use_store(size_t first, size_t end, uint64_t *hash) {
     CW_AUTO_STORE *store = cw_store_open(
         &(cw_store_options){.folder = "store", .read_only = first == end, .threads = 1, .epsilon = &epsilon});
     CW_TRY(store);
-    CW_SCOPED(cw_intake_free) cw_intake intake = {store};
+    CW_SCOPED(cw_importer_free) cw_importer importer = {store};
     CW_TRY(first == end ||
-           (cw_import_files(&intake, inputs + first, end - first, NULL, &(cw_import_options){0}) &&
+           (cw_import_files(&importer, inputs + first, end - first, NULL, &(cw_import_options){0}) &&
             merge_all(store, &cw_stream_engine)));
     CW_AUTO_OUTPUTS *outputs = cw_outputs_open(true);
     cw_content content;
-    CW_TRY(outputs && cw_export_file(store, store, "out.geojson", NULL, outputs) &&
-           cw_outputs_commit(outputs) && cw_content_of("out.geojson", &content));
+    cw_export_plan plan = {.paths = (const char *[]){"out.geojson"}, .path_count = 1, .original = store};
+    CW_TRY(outputs && cw_export_files(store, &plan, outputs, &(uint64_t){0}) && cw_outputs_commit(outputs) &&
+           cw_content_of("out.geojson", &content));
     *hash = content.hash;
     return true;
 }

@@ -10,8 +10,9 @@
 #include "analysis/verify.h"
 #include "base/fault.h"
 #include "base/hash.h"
-#include "formats/files.h"
 #include "soup.h"
+#include "stages/export.h"
+#include "stages/import.h"
 #include "support.h"
 
 #define SAMPLE(name) SAMPLES "/" name
@@ -63,13 +64,16 @@ static bool run(const scenario *plan, size_t inputs, size_t outputs) {
                                                              .block_shift = plan->block_shift,
                                                              .epsilon = &epsilon});
     CW_TRY(store);
-    CW_SCOPED(cw_intake_free) cw_intake intake = {store};
-    CW_TRY(cw_import_files(&intake, plan->inputs, inputs, NULL, &(cw_import_options){.skip_invalid = true}));
+    CW_SCOPED(cw_importer_free) cw_importer importer = {store};
+    CW_TRY(
+        cw_import_files(&importer, plan->inputs, inputs, NULL, &(cw_import_options){.skip_invalid = true}));
     CW_TRY(merge_all(store, &cw_stream_engine) &&
            (!plan->splits || (cw_split_edges(store) && cw_merge_finish(store))));
     CW_AUTO_OUTPUTS *files = cw_outputs_open(false);
     for (size_t i = 0; files && i < outputs; i++)
-        CW_TRY(cw_export_file(store, store, plan->outputs[i], NULL, files));
+        CW_TRY(cw_export_files(
+            store, &(cw_export_plan){.paths = &plan->outputs[i], .path_count = 1, .original = store}, files,
+            &(uint64_t){0}));
     return files && cw_outputs_commit(files);
 }
 

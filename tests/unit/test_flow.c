@@ -1,7 +1,7 @@
-#include "flow/components.h"
-#include "flow/join.h"
-#include "flow/ranks.h"
-#include "flow/sorter.h"
+#include "external/components.h"
+#include "external/join.h"
+#include "external/ordinals.h"
+#include "external/sorter.h"
 #include "support.h"
 
 enum { ROWS = 700 };
@@ -123,12 +123,12 @@ START_TEST(ranks_count_the_members_before_a_row) {
     for (size_t i = 0; i < ROWS; i++)
         values[i] = i % 3;
     CW_AUTO_RANKS ranks;
-    assert_ok(cw_ranks_open(&ranks, &space) && cw_ranks_add(&ranks, values, 70, 0) &&
-              cw_ranks_add(&ranks, values + 70, ROWS - 70, 0) && cw_ranks_finish(&ranks));
+    assert_ok(cw_ordinals_open(&ranks, &space) && cw_ordinals_add(&ranks, values, 70, 0) &&
+              cw_ordinals_add(&ranks, values + 70, ROWS - 70, 0) && cw_ordinals_finish(&ranks));
     for (uint64_t i = 0; i < ROWS; i++) {
-        cw_rank_row row;
-        assert_ok(cw_column_read(&ranks.table, i >> CW_RANK_SHIFT, 1, &row));
-        ck_assert_uint_eq(cw_rank(row, i), (i + 2) / 3);
+        cw_ordinal_row row;
+        assert_ok(cw_column_read(&ranks.table, i >> CW_ORDINAL_SHIFT, 1, &row));
+        ck_assert_uint_eq(cw_ordinal(row, i), (i + 2) / 3);
     }
 }
 END_TEST

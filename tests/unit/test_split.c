@@ -71,12 +71,15 @@ static void spare_for_face(const uint64_t *chain, size_t size) {
 static void expect_segments(const cw_store *store, cw_words *expected) {
     CW_AUTO_BATCH edges = {0}, faces = {0};
     cw_position positions[SOUP_CELLS];
-    assert_ok(cw_column_read(&store->positions, 0, cw_rows(&store->positions), positions));
-    assert_ok(cw_lists_read(&store->merged[1].chains, 0, cw_rows(&store->merged[1].first), &edges));
-    assert_ok(cw_lists_read(&store->merged[2].chains, 0, cw_rows(&store->merged[2].first), &faces));
+    assert_ok(cw_column_read(cw_positions(cw_result(store)), 0, cw_rows(cw_positions(cw_result(store))),
+                             positions));
+    assert_ok(cw_lists_read(&cw_store_weld(store)->cells[1].chains, 0,
+                            cw_rows(&cw_store_weld(store)->cells[1].first), &edges));
+    assert_ok(cw_lists_read(&cw_store_weld(store)->cells[2].chains, 0,
+                            cw_rows(&cw_store_weld(store)->cells[2].first), &faces));
     for (edge_cuts *edge = cuts; edge < cuts + edges.ends.count; edge++) {
         *edge = (edge_cuts){cw_list_items(&edges, (size_t)(edge - cuts))};
-        for (uint64_t vertex = 0; vertex < cw_rows(&store->positions); vertex++) {
+        for (uint64_t vertex = 0; vertex < cw_rows(cw_positions(cw_result(store))); vertex++) {
             double along = place_beside(positions[edge->ends[0]].point, positions[edge->ends[1]].point,
                                         positions[vertex].point);
             if (along > 0)
@@ -94,6 +97,20 @@ static void expect_segments(const cw_store *store, cw_words *expected) {
     }
 }
 
+/* The ends of the result's edges, in the order and direction in which the weld's edges run through them. */
+static void list_segments(const cw_complex *result, cw_words *segments) {
+    CW_AUTO cw_words edges = {0}, terms = {0};
+    cw_view same = cw_identity_map(cw_cell_count(result, 1));
+    const cw_view *map = result->before ? &result->cells[1].map.view : &same;
+    assert_ok(cw_view_load(cw_all_edges(result), 0, same.rows, &edges) &&
+              cw_view_load(map, 0, map->rows, &terms));
+    for (size_t i = 0; i < terms.count; i++) {
+        const uint64_t *ends = edges.items + 2 * cw_term_cell(terms.items[i]);
+        bool reversed = cw_term_is_negative(terms.items[i]);
+        assert_ok(cw_push(segments, ends[reversed]) && cw_push(segments, ends[!reversed]));
+    }
+}
+
 START_TEST(edges_are_cut_where_brute_force_cuts_them) {
     uint64_t seed = 5000 + 100 * (uint64_t)_i;
     do
@@ -107,11 +124,14 @@ START_TEST(edges_are_cut_where_brute_force_cuts_them) {
     }
     CW_AUTO cw_words expected = {0}, found = {0};
     expect_segments(store, &expected);
-    const cw_view *segments =
-        store->manifest.is_split ? &store->split[1].input.items.view : &store->merged[1].chains.items.view;
-    assert_ok(cw_view_load(segments, 0, segments->rows, &found));
+    list_segments(cw_result(store), &found);
     ck_assert_uint_eq(found.count, expected.count);
-    ck_assert_uint_eq(store->manifest.splits, expected.count / 2 - cw_rows(&store->merged[1].first));
+    ck_assert_uint_eq(cw_edge_cut_count(cw_result(store)),
+                      expected.count / 2 - cw_rows(&cw_store_weld(store)->cells[1].first));
+    for (size_t i = 0; !cw_store_is_oriented(store) && i < found.count; i += 2) { /* its map has no signs */
+        cw_sort_words(found.items + i, 2);
+        cw_sort_words(expected.items + i, 2);
+    }
     ck_assert(memcmp(found.items, expected.items, found.count * sizeof(uint64_t)) == 0);
     CW_AUTO cw_verification verification = {0};
     assert_ok(cw_verify(store, &verification));

@@ -1,7 +1,7 @@
 #include <stdio.h>
 
 #include "analysis/verify.h"
-#include "import/chunk.h"
+#include "input/chunk.h"
 #include "soup.h"
 #include "support.h"
 
@@ -17,7 +17,7 @@ static cw_store *merge_solids(const char *folder, cw_orientation orientation, bo
     CW_AUTO_IMPORT import = {0};
     CW_AUTO_CHUNK chunk = {&import};
     assert_ok(store && cw_import_begin(&import, store, &options, "solids", "test"));
-    import.source.bare = true;
+    import.source.featureless = true;
     assert_ok(cw_import_orient(&import, orientation) &&
               cw_chunk_add_points(&chunk, *points, CW_LENGTH(points)));
     for (size_t i = 0; i < CW_LENGTH(rings); i++)
@@ -74,7 +74,7 @@ END_TEST
 START_TEST(every_wrong_sign_is_found) {
     CW_AUTO_STORE *store = merge_solids(NULL, CW_ORIENTED, false);
     for (unsigned dimension = 2; dimension <= 3; dimension++) {
-        cw_column *terms = &store->merged[dimension].chains.items;
+        cw_column *terms = &cw_store_complex_to_change(store, CW_STEP_WELD)->cells[dimension].chains.items;
         for (size_t i = 0; i < cw_rows(terms); i++) {
             flip_bits(terms, i, 1);
             expect_fault(store, dimension == 2 ? "Δ1·P1 differs from P2·δ1" : "Δ2·P2 differs from P3·δ2");
@@ -89,7 +89,7 @@ END_TEST
 START_TEST(every_wrong_map_entry_is_found) {
     CW_AUTO_STORE *store = merge_solids(NULL, _i ? CW_ORIENTED : CW_UNORIENTED, false);
     for (unsigned dimension = 0; dimension <= 3; dimension++) {
-        cw_column *map = &store->merged[dimension].map;
+        cw_column *map = &cw_store_complex_to_change(store, CW_STEP_WELD)->cells[dimension].map;
         for (size_t i = 0; i < cw_rows(map); i += THINNING) {
             for (uint64_t bits = _i ? 1 : 2; bits <= 64; bits *= 2) {
                 flip_bits(map, i, bits);
@@ -105,10 +105,10 @@ END_TEST
 
 START_TEST(wrong_counts_are_found) {
     CW_AUTO_STORE *store = merge_solids(NULL, CW_ORIENTED, false);
-    store->manifest.merged[2].collapsed++;
+    cw_store_complex_to_change(store, CW_STEP_WELD)->cells[2].tally.collapsed++;
     expect_fault(store, "in dimension 2, the counts do not add up");
-    store->manifest.merged[2].collapsed--;
-    flip_bits(&store->merged[1].input.items, 3, 1 << 20);
+    cw_store_complex_to_change(store, CW_STEP_WELD)->cells[2].tally.collapsed--;
+    flip_bits(&cw_store_input_to_change(store)->cells[1].items, 3, 1 << 20);
     expect_fault(store, "refers to a row that is not there");
 }
 END_TEST
@@ -116,17 +116,19 @@ END_TEST
 START_TEST(a_wrong_split_is_found) {
     CW_AUTO_STORE *store = merge_solids(NULL, CW_ORIENTED, false);
     assert_ok(cw_split_edges(store) && cw_merge_finish(store));
-    ck_assert_uint_eq(cw_result_count(store, 1), 13);
+    ck_assert_uint_eq(cw_cell_count(cw_result(store), 1), 13);
     expect_fault(store, NULL);
+    cw_complex *split = cw_store_complex_to_change(store, CW_STEP_SPLIT_EDGES);
     const struct {
         cw_column *column;
         const char *fault;
     } cases[] = {
-        {&store->split[1].input.items, "in dimension 1, 1 merged cells differ from their pieces"},
-        {&store->split[2].input.items, "in dimension 2, 1 merged cells differ from their pieces"},
-        {&store->split[3].input.items, "in dimension 3, 1 merged cells differ from their pieces"},
-        {&store->split[2].chains.items, "after splitting edges: Δ1·P1 differs"},
-        {&store->segment_ends, "after splitting edges: in dimension 1"},
+        {&split->cells[1].chains.items, "after splitting edges: Δ0·P0 differs"},
+        {&split->cells[2].chains.items, "after splitting edges: Δ1·P1 differs"},
+        {&split->cells[3].chains.items, "after splitting edges: Δ2·P2 differs"},
+        {&split->cells[1].map,
+         "after splitting edges: in dimension 1, input cell 2 maps to a class out of order"},
+        {&split->cells[1].fragment_ends, "after splitting edges: Δ0·P0 differs"},
     };
     flip_bits(cases[_i].column, 1, 1);
     expect_fault(store, cases[_i].fault);
@@ -136,7 +138,7 @@ END_TEST
 /* No identity reads the record of a source, so only its checksum can tell. */
 START_TEST(a_damaged_block_is_found) {
     cw_store *writer = merge_solids("store", CW_ORIENTED, false);
-    cw_column *records = &writer->sources.items;
+    cw_column *records = &cw_store_input_to_change(writer)->sources.items;
     CW_AUTO cw_bytes block = {0}, file = {0};
     assert_ok(cw_column_block(records, 0, &block, &(cw_block){0}) && cw_resize(&file, 16 * CW_MIB));
     cw_store_close(&writer);

@@ -2,8 +2,8 @@
  */
 #include "analysis/findings/search.h"
 
-#include "engines/matrix.h"
-#include "flow/join.h"
+#include "algebra/matrix.h"
+#include "external/join.h"
 
 static bool list_collapsed(void *context, uint64_t first, size_t count, uint64_t *map) {
     size_t found = 0;
@@ -56,15 +56,15 @@ static bool look_up(const cw_workspace *space, const cw_column *keys, unsigned s
 
 static bool find_vertices(const cw_store *store, unsigned dimension, const cw_column *cells,
                           cw_column *facets) {
-    const cw_workspace *space = &store->space;
+    const cw_workspace *space = cw_store_space(store);
     unsigned shift = 0; /* facets are terms */
     for (; dimension > 1; dimension--, cells = facets, shift = 1) {
-        cw_matrix input = cw_matrix_of_cells(&store->merged[dimension].input);
+        cw_matrix input = cw_matrix_of_cells(&cw_store_input(store)->cells[dimension]);
         first_places places = {{cw_matrix_rows(input), 1, read_first_places}, input};
         CW_TRY(look_up(space, cells, shift, &places.view, facets) &&
                look_up(space, facets, 0, input.items, facets));
     }
-    return look_up(space, cells, shift, &store->merged[1].input.items.view, facets);
+    return look_up(space, cells, shift, &cw_store_input(store)->cells[1].items.view, facets);
 }
 
 typedef struct {
@@ -87,21 +87,21 @@ static bool note_points(void *context, uint64_t first, size_t count, uint64_t *p
 
 static bool search_dimension(cw_search *search, unsigned dimension) {
     const cw_store *store = search->store;
-    const cw_workspace *space = &store->space;
-    const cw_view *map = &store->merged[dimension].map.view;
+    const cw_workspace *space = cw_store_space(store);
+    const cw_view *map = &cw_store_weld(store)->cells[dimension].map.view;
     CW_AUTO_COLUMN cells = {0}, vertices = {0};
     CW_AUTO_JOIN points = {0};
     CW_AUTO placing work = {{.view = &cells.view}, search, dimension};
     return cw_column_open_scratch(&cells, space, CW_INTEGERS(1)) &&
            cw_view_scan(map, space, 0, map->rows, list_collapsed, &cells) && cw_column_flush(&cells) &&
            find_vertices(store, dimension, &cells, &vertices) &&
-           cw_join_open(&points, space, &vertices.view, 0, 0, &store->points.view) &&
+           cw_join_open(&points, space, &vertices.view, 0, 0, &cw_store_input(store)->points.view) &&
            cw_view_scan(&points.view, space, 0, points.view.rows, note_points, &work);
 }
 
 bool cw_search_collapsed_cells(cw_search *search) {
     for (unsigned dimension = 1; dimension < CW_DIMENSIONS; dimension++)
-        CW_TRY(search->store->manifest.merged[dimension].collapsed == 0 ||
+        CW_TRY(cw_store_weld(search->store)->cells[dimension].tally.collapsed == 0 ||
                search_dimension(search, dimension));
     return true;
 }

@@ -64,10 +64,10 @@ bool cw_search_crossings(cw_search *search) {
         return true;
     CW_AUTO_PAIRS edges = {0};
     bool complete;
-    CW_TRY(cw_pairs_open(&edges, &search->store->space, &search->extent));
+    CW_TRY(cw_pairs_open(&edges, cw_store_space(search->store), &search->extent));
     CW_TRY(cw_placed_edges_each(search->store, add_edge, &edges));
     CW_TRY(cw_pairs_each(&edges, try_edges, search, &complete));
-    cw_warn_count(&search->store->warnings, "long edges lie so densely that only some crossings are listed",
-                  !complete);
+    cw_warn_count(cw_store_warnings(search->store),
+                  "long edges lie so densely that only some crossings are listed", !complete);
     return true;
 }

@@ -69,7 +69,7 @@ static bool walk_face(inspection *work, walk *at) {
 /* A solid is open at the first edge whose sides do not cancel. */
 static bool check_sides(inspection *work, const cw_geometry *geometry, uint64_t solid) {
     const cw_triple *sides = work->sides.items;
-    bool modulo_two = work->search->store->manifest.orientation == CW_UNORIENTED;
+    bool modulo_two = !cw_store_is_oriented(work->search->store);
     cw_sort_triples(work->sides.items, work->sides.count);
     for (size_t start = 0, end = 0; start < work->sides.count; start = end) {
         int64_t sum = 0;
@@ -143,19 +143,22 @@ static bool find_long_face(void *context, cw_range range, cw_list_batch *faces) 
 /* A pinched ring has six sides or more, so the faces of most meshes need not be traced. */
 static bool needs_bare_cells(const cw_store *store, bool *needed) {
     bool found[CW_MAX_WORKERS] = {0};
-    cw_progress_expect(cw_result_count(store, 2));
-    CW_TRY(cw_lists_in_chunks(&store->space, &cw_result(store, 2)->chains, 0, find_long_face, found));
-    *needed = cw_result_count(store, 3) > 0 || memchr(found, true, sizeof found);
+    cw_progress_expect(cw_cell_count(cw_result(store), 2));
+    CW_TRY(cw_lists_in_chunks(cw_store_space(store), &cw_result(store)->cells[2].chains, 0, find_long_face,
+                              found));
+    *needed = cw_cell_count(cw_result(store), 3) > 0 || memchr(found, true, sizeof found);
     return true;
 }
 
 bool cw_search_features(cw_search *search) {
     cw_store *store = search->store;
     CW_SCOPED(free_inspection)
-    inspection work = {search, .corner_ends.view = &store->corners.ends.view,
-                       .corners.view = &store->corners.items.view, .points.view = &store->points.view};
+    inspection work = {search, .corner_ends.view = &cw_store_input(store)->corners.ends.view,
+                       .corners.view = &cw_store_input(store)->corners.items.view,
+                       .points.view = &cw_store_input(store)->points.view};
     bool with_bare;
     CW_TRY(needs_bare_cells(store, &with_bare));
-    CW_AUTO_FEATURES *reader = cw_features_open(store, CW_WITH_TERMS | (with_bare ? CW_WITH_BARE_CELLS : 0));
+    CW_AUTO_FEATURES *reader = cw_result_features(
+        store, (cw_feature_request){.terms = CW_ALL_TERMS, .with_featureless_cells = with_bare});
     return reader && cw_features_each(reader, 1, check_batch, &work);
 }

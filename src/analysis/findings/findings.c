@@ -49,7 +49,8 @@ bool cw_note_at_origin(cw_search *search, const cw_spot *spot, cw_origin origin)
 static bool trace_run(cw_search *search, cw_sorted *noted) {
     uint64_t run = noted->major >> INPUT_SHIFT;
     unsigned dimension = (unsigned)(noted->major >> DIMENSION_SHIFT);
-    CW_AUTO_ORIGINS origins = cw_origins_start(search->store, dimension);
+    CW_AUTO_ORIGINS origins;
+    cw_origins_start(&origins, search->store, dimension);
     CW_AUTO_COLUMN vertex_owners = {0};
     CW_AUTO cw_cursor owners = {.view = &vertex_owners.view};
     CW_TRY(dimension > 0 || cw_vertex_owners(search->store, &vertex_owners));
@@ -80,11 +81,11 @@ static bool search_all(cw_search *search, double reach) {
                        CW_GREATEST_REACH);
     double max_shift;
     CW_TRY(cw_require_finished(store) && cw_metric_of(store, &search->metric));
-    CW_TRY(cw_result_extent(store, &search->extent, &max_shift));
+    CW_TRY(cw_complex_extent(cw_result(store), &search->extent, &max_shift));
     search->reach = reach * search->metric.epsilon;
     search->is_flat = search->extent.least[2] == search->extent.greatest[2];
-    CW_TRY(search->by_cell = cw_sorter_open(&store->space, SORTER_PARTS));
-    CW_TRY(search->by_feature = cw_sorter_open(&store->space, SORTER_PARTS));
+    CW_TRY(search->by_cell = cw_sorter_open(cw_store_space(store), SORTER_PARTS));
+    CW_TRY(search->by_feature = cw_sorter_open(cw_store_space(store), SORTER_PARTS));
     return cw_count_edge_uses(search) && cw_search_edge_uses(search) && cw_search_near_misses(search) &&
            cw_search_junctions(search) && cw_search_crossings(search) && cw_search_collapsed_cells(search) &&
            cw_search_features(search) && trace_origins(search);
@@ -96,8 +97,8 @@ cw_findings *cw_findings_open(cw_store *store, double reach) {
     *findings = (cw_findings){{store},
                               .source = CW_NONE,
                               .feature = CW_NONE,
-                              .owners.view = &store->owners.view,
-                              .corner_ends.view = &store->corners.ends.view};
+                              .owners.view = &cw_store_input(store)->feature_index.view,
+                              .corner_ends.view = &cw_store_input(store)->corners.ends.view};
     if (!search_all(&findings->search, reach))
         cw_findings_close(&findings);
     return findings;
@@ -139,9 +140,10 @@ static bool name_feature(cw_findings *findings, uint64_t number) {
     if (number == CW_NONE)
         return true;
     if (number < records->first || number >= records->first + records->ends.count) {
-        CW_TRY(cw_lists_measure(&store->features, number, cw_list_count(&store->features),
-                                cw_batch_items(&store->space), records));
-        CW_TRY(cw_lists_fill(&store->features, records));
+        CW_TRY(cw_lists_measure(&cw_store_input(store)->features, number,
+                                cw_list_count(&cw_store_input(store)->features),
+                                cw_batch_items(cw_store_space(store)), records));
+        CW_TRY(cw_lists_fill(&cw_store_input(store)->features, records));
     }
     uint64_t start = 0, end;
     CW_TRY(number == 0 || cw_cursor_word(&findings->corner_ends, number - 1, &start));
@@ -149,7 +151,7 @@ static bool name_feature(cw_findings *findings, uint64_t number) {
     cw_arena_clear(&findings->arena);
     CW_TRY(cw_feature_decode(cw_list_bytes(records, number - records->first), end - start, &findings->arena,
                              &findings->decoded));
-    const cw_owner *owner = (const cw_owner *)cw_cursor_at(&findings->owners, number);
+    const cw_feature_entry *owner = (const cw_feature_entry *)cw_cursor_at(&findings->owners, number);
     return owner && (findings->decoded.place = owner->place, true);
 }
 

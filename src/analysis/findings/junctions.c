@@ -2,7 +2,7 @@
  * an edge that has a face on one side only, it marks a thin gap or overlap. */
 #include "analysis/findings/search.h"
 
-#include "merge/near.h"
+#include "split/near.h"
 
 typedef struct {
     cw_cursor uses;
@@ -41,9 +41,9 @@ static bool judge_edge(void *context, const cw_placed_edge *edge) {
 
 bool cw_search_junctions(cw_search *search) {
     const cw_store *store = search->store;
-    CW_AUTO_SORTER *by_edge = cw_sorter_open(&store->space, 8);
+    CW_AUTO_SORTER *by_edge = cw_sorter_open(cw_store_space(store), 8);
     CW_AUTO junction_search work = {{.view = &search->edge_uses.view}, search, by_edge};
-    CW_TRY(by_edge && cw_find_near_vertices(store, &cw_result(store, 1)->chains,
+    CW_TRY(by_edge && cw_find_near_vertices(cw_result(store), &search->metric,
                                             search->is_flat ? search->reach : search->metric.epsilon,
                                             sort_near_vertex, by_edge));
     CW_TRY(cw_sorter_next(by_edge, &work.ahead));

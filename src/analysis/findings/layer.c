@@ -1,8 +1,8 @@
 #include "analysis/findings/layer.h"
 
-#include "flow/scatter.h"
-#include "import/chunk.h"
-#include "import/crs.h"
+#include "external/scatter.h"
+#include "input/chunk.h"
+#include "input/crs.h"
 #include "result/complex.h"
 #include "json/write.h"
 
@@ -51,7 +51,7 @@ bool cw_findings_into_layer(cw_findings *findings, const cw_store *store, cw_sto
     CW_AUTO_CHUNK chunk = {&import};
     cw_box extent;
     double max_shift;
-    CW_TRY(cw_result_extent(store, &extent, &max_shift));
+    CW_TRY(cw_complex_extent(cw_result(store), &extent, &max_shift));
     CW_TRY(cw_import_begin(&import, layer, &plain, "findings", "findings"));
     CW_TRY(cw_import_frame_of(&import, store));
     for (uint64_t number = 1;; number++) {

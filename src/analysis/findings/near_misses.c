@@ -3,7 +3,7 @@
 #include "analysis/findings/search.h"
 
 #include "analysis/pairs.h"
-#include "flow/components.h"
+#include "external/components.h"
 
 typedef struct {
     cw_boxed head;
@@ -32,9 +32,10 @@ static bool add_if_short(void *context, const cw_placed_edge *edge) {
 
 static bool connect_vertices(near_search *near) {
     const cw_store *store = near->search->store;
-    return cw_column_open_scratch(&near->short_edges, &store->space, CW_INTEGERS(2)) &&
+    return cw_column_open_scratch(&near->short_edges, cw_store_space(store), CW_INTEGERS(2)) &&
            cw_placed_edges_each(store, add_if_short, near) && cw_column_flush(&near->short_edges) &&
-           cw_components(&store->space, cw_rows(&store->positions), &near->short_edges.view, &near->roots);
+           cw_components(cw_store_space(store), cw_rows(cw_positions(cw_result(store))),
+                         &near->short_edges.view, &near->roots);
 }
 
 static bool add_vertices(void *context, uint64_t first, size_t count, uint64_t *rows) {
@@ -70,11 +71,11 @@ bool cw_search_near_misses(cw_search *search) {
     cw_box extent;
     bool complete;
     CW_TRY(connect_vertices(&near) && cw_embedded_extent(store, &search->metric, &extent));
-    CW_TRY(cw_pairs_open(&near.vertices, &store->space, &extent));
-    CW_TRY(cw_view_scan(&store->positions.view, &store->space, 0, cw_rows(&store->positions), add_vertices,
-                        &near));
+    CW_TRY(cw_pairs_open(&near.vertices, cw_store_space(store), &extent));
+    CW_TRY(cw_view_scan(&cw_positions(cw_result(store))->view, cw_store_space(store), 0,
+                        cw_rows(cw_positions(cw_result(store))), add_vertices, &near));
     CW_TRY(cw_pairs_each(&near.vertices, try_vertices, search, &complete));
-    cw_warn_count(&store->warnings, "vertices lie so densely that only some near misses are listed",
+    cw_warn_count(cw_store_warnings(store), "vertices lie so densely that only some near misses are listed",
                   !complete);
     return true;
 }

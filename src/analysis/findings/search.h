@@ -5,8 +5,8 @@
 #include "analysis/findings/findings.h"
 #include "analysis/origins.h"
 #include "analysis/space.h"
-#include "flow/scatter.h"
-#include "flow/sorter.h"
+#include "external/scatter.h"
+#include "external/sorter.h"
 
 typedef struct {
     cw_store *store;

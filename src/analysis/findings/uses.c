@@ -3,7 +3,7 @@
 #include "analysis/findings/search.h"
 
 #include "base/progress.h"
-#include "flow/gather.h"
+#include "external/gather.h"
 
 typedef struct {
     cw_column *uses;
@@ -48,9 +48,9 @@ static bool count_window(void *context, const cw_bin *bin) {
 }
 
 bool cw_count_edge_uses(cw_search *search) {
-    const cw_workspace *space = &search->store->space;
-    const cw_lists *faces = &cw_result(search->store, 2)->chains;
-    uint64_t edges = cw_result_count(search->store, 1);
+    const cw_workspace *space = cw_store_space(search->store);
+    const cw_lists *faces = &cw_result(search->store)->cells[2].chains;
+    uint64_t edges = cw_cell_count(cw_result(search->store), 1);
     use_count work = {&search->edge_uses, NULL, cw_window_shift(space, edges, sizeof(cw_edge_uses))};
     CW_TRY(cw_column_open_scratch(work.uses, space, CW_INTEGERS(1)));
     cw_column_reserve(work.uses, edges);
@@ -71,7 +71,7 @@ static bool check_edge(void *context, const cw_placed_edge *edge) {
     const cw_edge_uses *uses = (const cw_edge_uses *)cw_cursor_at(&check->uses, edge->number);
     CW_TRY(uses);
     uint64_t faces = (uint64_t)uses->along + uses->against;
-    bool is_oriented = check->search->store->manifest.orientation != CW_UNORIENTED;
+    bool is_oriented = cw_store_is_oriented(check->search->store);
     if (faces < 2 || (faces == 2 && (uses->along == 1 || !is_oriented)))
         return true;
     cw_spot spot =

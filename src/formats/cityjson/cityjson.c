@@ -11,13 +11,12 @@ static bool recognise(cw_span start) {
            cw_json_starts_with(start, "appearance", NULL);
 }
 
-const cw_format cw_format_cityjson = {
-    .name = "cityjson",
-    .extensions = ".city.json .cityjson",
-    .recognise = recognise,
-    .read = cw_cityjson_read,
-    .write = cw_cityjson_write,
-};
+const cw_format cw_format_cityjson = {.name = "cityjson",
+                                      .extensions = ".city.json .cityjson",
+                                      .recognise = recognise,
+                                      .read = cw_cityjson_read,
+                                      .write = cw_cityjson_write,
+                                      .numbers = CW_NUMBERS_VERTICES};
 
 const cw_format cw_format_cityjsonseq = {
     .name = "cityjsonseq",

@@ -41,48 +41,42 @@ void cw_grid_refine(cw_grid *grid, const cw_grid *other) {
 }
 
 typedef struct {
-    const cw_store *store;
     cw_json_tree tree;
     cw_grid finest;
+    bool is_empty; /* then the grids of sources without vertices count too */
     bool has_grids, has_others;
-    uint64_t first, end; /* input vertices without a grid that have yet to be surveyed */
-    unsigned fields;     /* of the rows under survey */
-    uint64_t decimals;   /* that all surveyed coordinates need; beyond MOST_DECIMALS if none will do */
+    cw_intervals other_sources; /* those without a grid */
+    uint64_t decimals;          /* that all surveyed coordinates need; beyond MOST_DECIMALS if none will do */
     int lowest_bit[3];
 } survey;
 
-static void free_survey(survey *all) { cw_json_tree_free(&all->tree); }
+static void free_survey(survey *all) {
+    cw_json_tree_free(&all->tree);
+    cw_free(all->other_sources.items);
+}
 
 static bool has_decimals(double value, uint64_t decimals) {
     double shifted = value * powers_of_ten[decimals];
     return fabs(shifted) < 1e14 && (double)llrint(shifted) / powers_of_ten[decimals] == value;
 }
 
-static bool count_decimals(void *context, uint64_t first, size_t count, uint64_t *rows) {
+static bool count_decimals(void *context, const double *points, size_t count, size_t stride) {
     survey *all = context;
-    (void)first;
     for (size_t i = 0; i < 3 * count; i++)
-        while (all->decimals <= MOST_DECIMALS &&
-               !has_decimals(cw_real(rows[i / 3 * all->fields + i % 3]), all->decimals))
+        while (all->decimals <= MOST_DECIMALS && !has_decimals(points[i / 3 * stride + i % 3], all->decimals))
             all->decimals++;
     return true;
 }
 
-static bool find_lowest_bits(void *context, uint64_t first, size_t count, uint64_t *rows) {
+static bool find_lowest_bits(void *context, const double *points, size_t count, size_t stride) {
     survey *all = context;
-    (void)first;
     for (size_t i = 0; i < 3 * count; i++) {
-        uint64_t bits = rows[i / 3 * all->fields + i % 3];
+        uint64_t bits = cw_bits(points[i / 3 * stride + i % 3]);
         int lowest = (int)(bits >> 52 & 0x7FF) - 1075 + __builtin_ctzll(bits | (uint64_t)1 << 52);
         if (cw_real(bits) != 0)
             all->lowest_bit[i % 3] = CW_MIN(all->lowest_bit[i % 3], lowest);
     }
     return true;
-}
-
-static bool scan(survey *all, const cw_column *column, uint64_t first, uint64_t end, cw_rows_visitor visit) {
-    all->fields = column->view.fields;
-    return cw_view_scan(&column->view, &all->store->space, first, end, visit, all);
 }
 
 static bool find_grid(survey *all, const cw_source *source, const cw_json **transform) {
@@ -96,42 +90,25 @@ static bool note_grid(void *context, uint64_t number, const cw_source *source) {
     survey *all = context;
     const cw_json *transform;
     cw_grid grid;
-    (void)number;
     CW_TRY(find_grid(all, source, &transform) && (!transform || cw_grid_parse(transform, &grid)));
-    if (transform && (source->count[0] || !cw_input_share(all->store, 0).total))
+    if (transform && (source->count[0] || all->is_empty))
         cw_grid_refine(&all->finest, &grid);
     all->has_grids |= transform && source->count[0];
     all->has_others |= !transform && source->count[0];
-    return true;
+    return transform || cw_intervals_add(&all->other_sources, number, 1);
 }
 
-/* Sources that follow each other are read as one range. */
-static bool survey_other(void *context, uint64_t number, const cw_source *source) {
-    survey *all = context;
-    const cw_json *transform;
-    (void)number;
-    CW_TRY(find_grid(all, source, &transform));
-    if (transform || source->elsewhere)
-        return true;
-    if (source->first[0] != all->end) {
-        CW_TRY(scan(all, &all->store->points, all->first, all->end, count_decimals));
-        all->first = source->first[0];
-    }
-    all->end = source->first[0] + source->count[0];
-    return true;
-}
-
-static bool choose_binary(survey *all, cw_store *store, const cw_box *box, cw_grid *grid) {
-    CW_TRY(scan(all, &store->positions, 0, cw_rows(&store->positions), find_lowest_bits));
+static bool choose_binary(survey *all, cw_extract *extract, const cw_box *box, cw_grid *grid) {
+    CW_TRY(cw_extract_scan_positions(extract, find_lowest_bits, all));
     for (size_t axis = 0; axis < 3; axis++) {
         uint64_t depth = (uint64_t)-all->lowest_bit[axis];
-        CW_TRY(cw_team_reduce(store->space.team, CW_GREATEST, &depth, 1));
+        CW_TRY(cw_team_reduce(cw_extract_team(extract), CW_GREATEST, &depth, 1));
         all->lowest_bit[axis] = -(int)depth;
         int highest;
         frexp(CW_MIN(box->greatest[axis] - grid->translate[axis], DBL_MAX), &highest);
         int lowest = CW_MAX(all->lowest_bit[axis], CW_MAX(highest - DBL_MANT_DIG, DBL_MIN_EXP));
         grid->scale[axis] = ldexp(1, lowest);
-        cw_warn_count(&store->warnings,
+        cw_warn_count(cw_extract_warnings(extract),
                       "CityJSON's whole numbers hold 16 digits of the extent, so the last digits of "
                       "coordinates near zero are rounded",
                       lowest > all->lowest_bit[axis]);
@@ -140,27 +117,29 @@ static bool choose_binary(survey *all, cw_store *store, const cw_box *box, cw_gr
 }
 
 static bool take_grid_of(const cw_store *whole, cw_grid *finest) {
-    CW_SCOPED(free_survey) survey all = {whole, .finest = {{INFINITY, INFINITY, INFINITY}}};
-    CW_TRY(cw_sources_scan(whole, 0, cw_list_count(&whole->sources), note_grid, &all));
+    CW_SCOPED(free_survey)
+    survey all = {.is_empty = cw_input_share(whole, 0).total == 0,
+                  .finest = {{INFINITY, INFINITY, INFINITY}}};
+    CW_TRY(cw_sources_scan(whole, 0, cw_source_count(whole), note_grid, &all));
     *finest = all.finest;
     return true;
 }
 
-bool cw_grid_choose(cw_store *store, const cw_store *whole, const cw_box *box, cw_grid *grid) {
-    CW_SCOPED(free_survey) survey all = {store, .finest = {{INFINITY, INFINITY, INFINITY}}};
-    uint64_t sources = cw_list_count(&store->sources);
-    CW_TRY(cw_sources_scan(store, 0, sources, note_grid, &all));
-    CW_TRY(whole == store || take_grid_of(whole, &all.finest));
+bool cw_grid_choose(cw_extract *extract, const cw_store *whole, const cw_box *box, cw_grid *grid) {
+    CW_SCOPED(free_survey)
+    survey all = {.is_empty = cw_box_is_empty(box), .finest = {{INFINITY, INFINITY, INFINITY}}};
+    CW_TRY(cw_extract_sources(extract, note_grid, &all));
+    if (!cw_extract_is_whole(extract) || whole != cw_extract_store(extract))
+        CW_TRY(take_grid_of(whole, &all.finest));
     if (all.has_grids && all.has_others)
-        CW_TRY(cw_sources_scan(store, 0, sources, survey_other, &all) &&
-               scan(&all, &store->points, all.first, all.end, count_decimals));
+        CW_TRY(cw_extract_scan_input(extract, &all.other_sources, count_decimals, &all));
     else if (all.has_others)
-        CW_TRY(scan(&all, &store->positions, 0, cw_rows(&store->positions), count_decimals));
-    CW_TRY(cw_team_reduce(store->space.team, CW_GREATEST, &all.decimals, 1));
+        CW_TRY(cw_extract_scan_positions(extract, count_decimals, &all));
+    CW_TRY(cw_team_reduce(cw_extract_team(extract), CW_GREATEST, &all.decimals, 1));
     for (size_t axis = 0; axis < 3; axis++)
         grid->translate[axis] = isfinite(box->least[axis]) ? floor(box->least[axis]) : 0;
     if (all.decimals > MOST_DECIMALS)
-        return choose_binary(&all, store, box, grid);
+        return choose_binary(&all, extract, box, grid);
     for (size_t axis = 0; axis < 3; axis++) {
         bool lacks_grid = isinf(all.finest.scale[axis]);
         uint64_t decimals = lacks_grid ? CW_MAX(all.decimals, USUAL_DECIMALS) : all.decimals;

@@ -1,8 +1,8 @@
 /* CityJSON's "transform": a vertex is three whole numbers, times a scale, plus a translation. */
 #pragma once
 
+#include "extract/extract.h"
 #include "model/geometry.h"
-#include "store/store.h"
 #include "json/value.h"
 
 typedef struct {
@@ -18,7 +18,7 @@ void cw_grid_put(cw_text *text, const cw_grid *grid);
 /* The grid for an output whose vertices lie in the box: the finest of the inputs. Inputs without one count
  * with the decimals that their coordinates have, or else with a power of two that holds their bits.
  * All tiles of a `whole` get its grid, so that they round the vertices of their seams alike. */
-bool cw_grid_choose(cw_store *store, const cw_store *whole, const cw_box *box, cw_grid *grid);
+bool cw_grid_choose(cw_extract *extract, const cw_store *whole, const cw_box *box, cw_grid *grid);
 
 /* Is the point within the reach of whole numbers? Only such a point can be rounded. */
 bool cw_grid_reaches(const cw_grid *grid, const double point[3]);

@@ -1,6 +1,6 @@
 #include "formats/cityjson/header_in.h"
 
-#include "import/crs.h"
+#include "input/crs.h"
 #include "model/crs.h"
 #include "json/write.h"
 
@@ -41,7 +41,7 @@ bool cw_city_accept_header(cw_import *import, const cw_json *top, cw_grid *grid)
         return cw_json_fail(found[VERSION], "the CityJSON \"version\" 1.0, 1.1 or 2.0");
     if (!is_first_version && !found[TRANSFORM])
         cw_warn_about(
-            &import->store->warnings,
+            cw_store_warnings(import->store),
             "the \"transform\" that CityJSON requires is missing, so vertices count as they are written",
             import->source.name);
     *grid = (cw_grid){{1, 1, 1}};
@@ -159,7 +159,7 @@ bool cw_city_headers_add(cw_city_headers *all, cw_import *import, const cw_json 
                                     CW_NAME("geometry-templates"),
                                     {0}};
     enum { TYPE, VERSION, TRANSFORM, METADATA, EXTENSIONS, TEMPLATES, MEMBERS };
-    cw_warnings *warnings = &import->store->warnings;
+    cw_warnings *warnings = cw_store_warnings(import->store);
     const cw_json *found[MEMBERS];
     CW_AUTO cw_text others = {0};
     CW_TRY(cw_json_pick(top, names, found, &others));

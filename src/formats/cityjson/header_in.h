@@ -3,7 +3,7 @@
 
 #include "formats/cityjson/grid.h"
 #include "formats/cityjson/templates.h"
-#include "import/spool.h"
+#include "input/spool.h"
 #include "json/union.h"
 
 /* Checks the type and the version, and declares the reference system. Without a "transform", as version 1.0

@@ -32,8 +32,8 @@ static void free_scan(header_scan *scan) {
 static bool look_up_in_header(void *context, cw_geometry *geometry, cw_arena *arena) {
     const header_scan *scan = context;
     cw_city_check_geometry(CW_SPAN(""), cw_city_shape_name(geometry), geometry,
-                           &scan->header->store->warnings);
-    return cw_look_up_traits(&scan->pools, geometry, arena, &scan->header->store->warnings);
+                           cw_extract_warnings(scan->header->extract));
+    return cw_look_up_traits(&scan->pools, geometry, arena, cw_extract_warnings(scan->header->extract));
 }
 
 static bool add_templates(header_scan *scan, uint64_t source, const cw_json *templates,
@@ -68,7 +68,7 @@ static bool add_city_header(header_scan *scan, uint64_t source, const cw_json *t
                                     {0}},
                          none[] = {{0}};
     cw_city_header *header = scan->header;
-    cw_warnings *warnings = &header->store->warnings;
+    cw_warnings *warnings = cw_extract_warnings(header->extract);
     const cw_json *appearance = cw_json_get(top, "appearance"),
                   *templates = cw_json_get(top, "geometry-templates");
     return add_members(&header->members, top, names, warnings) &&
@@ -93,7 +93,7 @@ static bool add_header(void *context, uint64_t number, const cw_source *source) 
         return add_city_header(scan, number, top);
     CW_JSON_EACH (member, top)
         if (!cw_json_is(cw_json_key(member), "bbox"))
-            cw_warn_about(&scan->header->store->warnings,
+            cw_warn_about(cw_extract_warnings(scan->header->extract),
                           "CityJSON cannot hold these members of a FeatureCollection",
                           cw_json_key(member)->text);
     return true;
@@ -116,20 +116,21 @@ static bool check_against_schema(cw_city_header *header) {
     CW_TRY(all);
     const cw_json *metadata = cw_json_first(all);
     const cw_json *extensions = cw_json_next(all, metadata);
-    cw_city_check_header(metadata, extensions, cw_json_next(all, extensions), &header->store->warnings);
+    cw_city_check_header(metadata, extensions, cw_json_next(all, extensions),
+                         cw_extract_warnings(header->extract));
     return true;
 }
 
 bool cw_city_header_open(cw_city_header *header, const cw_export *export) {
-    cw_store *store = header->store = export->store;
-    header->templates.writer = (cw_city_writer){&store->warnings, export->location, &header->lists};
+    cw_extract *extract = header->extract = export->extract;
+    header->templates.writer =
+        (cw_city_writer){cw_extract_warnings(extract), export->location, &header->lists};
     CW_SCOPED(free_scan) header_scan scan = {header};
-    double shift;
-    CW_TRY(cw_result_extent(store, &header->box, &shift) &&
-           cw_grid_choose(store, export->whole, &header->box, &header->grid));
-    CW_TRY(!cw_result_share(store, 0).total || (cw_grid_reaches(&header->grid, header->box.least) &&
-                                                cw_grid_reaches(&header->grid, header->box.greatest)));
-    CW_TRY(cw_sources_scan(store, 0, cw_list_count(&store->sources), add_header, &scan));
+    CW_TRY(cw_extract_box(extract, &header->box) &&
+           cw_grid_choose(extract, export->original, &header->box, &header->grid));
+    CW_TRY(cw_box_is_empty(&header->box) || (cw_grid_reaches(&header->grid, header->box.least) &&
+                                             cw_grid_reaches(&header->grid, header->box.greatest)));
+    CW_TRY(cw_extract_sources(extract, add_header, &scan));
     return check_against_schema(header);
 }
 
@@ -160,12 +161,12 @@ static bool put_reference_system(cw_city_header *header, cw_text *text) {
     static const char register_path[] = "://www.opengis.net/def/crs/";
     CW_AUTO cw_text url = {0};
     cw_span crs;
-    CW_TRY(cw_store_crs(header->store, &header->metadata.arena, &crs));
-    if (!crs.size && !header->store->manifest.geographic)
+    CW_TRY(cw_store_crs(cw_extract_store(header->extract), &header->metadata.arena, &crs));
+    if (!crs.size && !cw_store_units(cw_extract_store(header->extract))->geographic)
         return true;
     /* The schema takes the URL of one code, and not that of a pair. */
     if (cw_crs_is_pair(crs)) {
-        cw_warn_about(&header->store->warnings,
+        cw_warn_about(cw_extract_warnings(header->extract),
                       "CityJSON cannot name a compound reference system that has no code of its own, so that "
                       "of the heights is left out",
                       crs);
@@ -176,7 +177,7 @@ static bool put_reference_system(cw_city_header *header, cw_text *text) {
     } else if (!cw_crs_put_url(crs, &url)) {
         if (!memmem(crs.data, CW_MIN(crs.size, strlen("https") + strlen(register_path)), register_path,
                     strlen(register_path))) {
-            cw_warn_about(&header->store->warnings,
+            cw_warn_about(cw_extract_warnings(header->extract),
                           "CityJSON cannot name a reference system that has no code", cw_crs_name(crs));
             return true;
         }
@@ -192,7 +193,7 @@ bool cw_city_header_put(cw_city_header *header, cw_text *text) {
     cw_grid_put(text, &header->grid);
     cw_put(text, ",\"metadata\":{");
     cw_json_union_put(&header->metadata, text);
-    if (cw_result_share(header->store, 0).total)
+    if (!cw_box_is_empty(&header->box))
         put_extent(header, text);
     CW_TRY(put_reference_system(header, text));
     cw_put_char(text, '}');

@@ -9,7 +9,7 @@
 
 /* Start zeroed, and do not move it once it is open. */
 typedef struct {
-    cw_store *store;
+    cw_extract *extract;
     cw_box box;
     cw_grid grid;
     bool has_other_formats;

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 #include "formats/cityjson/parse.h"
-#include "import/chunk.h"
+#include "input/chunk.h"
 #include "json/items.h"
 
 typedef struct {
@@ -127,7 +127,7 @@ bool cw_city_read_lines(cw_import *import, cw_json_stream *stream, const cw_city
                    .template_count = sequence->template_count,
                    .workers = cw_allocate(import->workers * sizeof(worker))};
     CW_TRY(from.workers);
-    cw_city_parser parser = {.warnings = &import->store->warnings,
+    cw_city_parser parser = {.warnings = cw_store_warnings(import->store),
                              .options = import->options,
                              .first_template = sequence->first_template};
     for (unsigned i = 0; i < import->workers; i++)
@@ -135,7 +135,7 @@ bool cw_city_read_lines(cw_import *import, cw_json_stream *stream, const cw_city
     return cw_json_read_items(stream, (cw_json_list_reader){.kind = CW_JSON_RECORDS,
                                                             .noun = "feature",
                                                             .workers = import->workers,
-                                                            .space = &import->store->space,
+                                                            .space = cw_store_space(import->store),
                                                             .read = read_line,
                                                             .recover = skip_line,
                                                             .end_run = store_chunk,

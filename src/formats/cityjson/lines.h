@@ -3,7 +3,7 @@
 #pragma once
 
 #include "formats/cityjson/grid.h"
-#include "import/import.h"
+#include "input/import.h"
 #include "json/stream.h"
 
 /* What the lines need of the header before them. */

@@ -1,9 +1,9 @@
-/* From parsed CityJSON of any version to features and geometries with indices, as import/pools.h has them.
+/* From parsed CityJSON of any version to features and geometries with indices, as input/pools.h has them.
  * What they give borrows from the tree and the arena. */
 #pragma once
 
-#include "import/import.h"
-#include "import/pools.h"
+#include "input/import.h"
+#include "input/pools.h"
 #include "json/value.h"
 
 /* All that is not a GeometryInstance, which comes last. */

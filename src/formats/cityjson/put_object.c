@@ -158,7 +158,7 @@ static bool pass_taken_numbers(void *free_number, cw_job *job, cw_feature_batch 
     return true;
 }
 
-bool cw_city_find_free_number(const cw_feature_reader *features, unsigned workers, uint64_t *number) {
+bool cw_city_find_free_number(const cw_feature_stream *features, unsigned workers, uint64_t *number) {
     *number = 1;
     return cw_features_each(features, workers, pass_taken_numbers, number);
 }

@@ -1,8 +1,8 @@
 /* From features to the members of "CityObjects". */
 #pragma once
 
+#include "extract/extract.h"
 #include "formats/cityjson/header_out.h"
-#include "result/features.h"
 
 /* One for each batch. */
 typedef struct {
@@ -18,6 +18,6 @@ void cw_city_object_writer_free(cw_city_object_writer *writer);
 bool cw_city_put_object(cw_city_object_writer *writer, cw_feature *feature, cw_arena *arena);
 
 /* City objects need ids. Those who have none become "feature-N", from an N on that no other id has. */
-bool cw_city_find_free_number(const cw_feature_reader *features, unsigned workers, uint64_t *number);
+bool cw_city_find_free_number(const cw_feature_stream *features, unsigned workers, uint64_t *number);
 size_t cw_city_count_nameless(const cw_feature_batch *batch);
 bool cw_city_name_features(cw_feature_batch *batch, uint64_t number);

@@ -87,7 +87,7 @@ static bool read_list(reader *from, list_kind list) {
     bool has_objects = list == OBJECTS;
     return cw_json_read_items(
         from->stream, (cw_json_list_reader){has_objects ? CW_JSON_MEMBERS : CW_JSON_ELEMENTS, nouns[list], 0,
-                                            from->import->workers, &from->import->store->space,
+                                            from->import->workers, cw_store_space(from->import->store),
                                             has_objects ? read_object : read_list_item,
                                             has_objects ? skip_object : NULL, store_batch, from});
 }
@@ -176,13 +176,13 @@ static bool read_document(cw_import *import, cw_json_stream *stream, cw_city_hea
     CW_TRY(from.workers);
     for (unsigned i = 0; i < import->workers; i++)
         from.workers[i] =
-            (worker){.parser = {.warnings = &import->store->warnings, .options = import->options}};
+            (worker){.parser = {.warnings = cw_store_warnings(import->store), .options = import->options}};
     CW_TRY(cw_json_stream_object(stream, read_top_member, &from));
     return finish_document(&from, sequence);
 }
 
 bool cw_cityjson_read(cw_import *import, cw_input *input) {
-    cw_json_stream stream = {.input = input, .warnings = &import->store->warnings};
+    cw_json_stream stream = {.input = input, .warnings = cw_store_warnings(import->store)};
     CW_SCOPED(cw_city_headers_free) cw_city_headers headers = {0};
     CW_AUTO cw_text next_header = {0};
     int next;

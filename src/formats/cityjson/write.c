@@ -1,7 +1,7 @@
 /* A sequence is written family by family. A document streams its objects first; what they refer to waits
  * in scratch lists, except for the merged vertices, whose numbers are their indices. */
 #include "json/write.h"
-#include "flow/ranges.h"
+#include "external/ranges.h"
 #include "formats/cityjson/cityjson.h"
 #include "formats/cityjson/put_object.h"
 #include "formats/mesh/losses.h"
@@ -27,8 +27,8 @@ static void close_output(city_output *to) {
 
 static bool open_output(city_output *to, cw_text *text) {
     CW_TRY(to->list.output = cw_outputs_add(to->export->outputs, to->export->path));
-    CW_TRY(cw_warn_of_lost_properties(to->export->store, "left out what CityJSON cannot hold"));
-    CW_TRY(cw_note_unused_vertices(to->export->store));
+    CW_TRY(cw_warn_of_lost_properties(to->export->extract, "left out what CityJSON cannot hold"));
+    CW_TRY(cw_note_unused_vertices(to->export->extract));
     return cw_city_header_open(&to->header, to->export) && cw_city_header_put(&to->header, text);
 }
 
@@ -40,15 +40,17 @@ static bool count_nameless(void *count, cw_job *job, cw_feature_batch *batch) {
 
 /* In a team, a rank's numbers follow those of the ranks before it, section by section. */
 static bool find_free_numbers(city_output *to, uint64_t firsts[CW_FEATURE_SECTIONS]) {
-    cw_store *store = to->export->store;
-    const cw_team *team = store->space.team;
-    CW_AUTO_FEATURES *features = cw_features_open(store, team ? CW_WITH_BARE_CELLS : 0);
-    CW_TRY(features && cw_city_find_free_number(features, store->space.threads, &to->free_number) &&
+    cw_extract *extract = to->export->extract;
+    const cw_team *team = cw_extract_team(extract);
+    CW_AUTO_FEATURES *features = cw_extract_features(extract, team ? CW_WITH_FEATURELESS_CELLS : 0);
+    CW_TRY(features &&
+           cw_city_find_free_number(features, cw_extract_space(extract)->threads, &to->free_number) &&
            cw_team_reduce(team, CW_GREATEST, &to->free_number, 1));
     for (unsigned section = 0; team && section < CW_FEATURE_SECTIONS; section++) {
         _Atomic uint64_t nameless = 0;
         cw_share numbers;
-        CW_TRY(cw_features_each_in(features, section, store->space.threads, count_nameless, &nameless) &&
+        CW_TRY(cw_features_each_in(features, section, cw_extract_space(extract)->threads, count_nameless,
+                                   &nameless) &&
                cw_team_share(team, nameless, &numbers));
         firsts[section] = to->free_number + numbers.first;
         to->free_number += numbers.total;
@@ -57,15 +59,15 @@ static bool find_free_numbers(city_output *to, uint64_t firsts[CW_FEATURE_SECTIO
 }
 
 static bool write_features(city_output *to, cw_feature_step step) {
-    cw_store *store = to->export->store;
+    cw_extract *extract = to->export->extract;
     uint64_t firsts[CW_FEATURE_SECTIONS] = {0};
     CW_TRY(!to->header.has_other_formats || find_free_numbers(to, firsts));
-    CW_AUTO_FEATURES *features = cw_features_open(store, CW_WITH_BARE_CELLS | CW_WITH_WARNINGS);
+    CW_AUTO_FEATURES *features = cw_extract_features(extract, CW_WITH_FEATURELESS_CELLS | CW_WITH_WARNINGS);
     CW_TRY(features);
     for (unsigned section = 0; section < CW_FEATURE_SECTIONS; section++) {
-        if (store->space.team)
+        if (cw_extract_team(extract))
             to->free_number = firsts[section];
-        CW_TRY(cw_features_each_in(features, section, store->space.threads, step, to) &&
+        CW_TRY(cw_features_each_in(features, section, cw_extract_space(extract)->threads, step, to) &&
                cw_output_collect(to->list.output, 0));
     }
     return true;
@@ -109,7 +111,7 @@ static bool write_lines(void *context, cw_job *job, cw_feature_batch *batch) {
     CW_SCOPED(cw_city_lists_free) cw_city_lists lists = {0};
     CW_SCOPED(cw_city_object_writer_free)
     cw_city_object_writer writer = {
-        {&to->export->store->warnings, to->export->location, &lists}, &to->header, true};
+        {cw_extract_warnings(to->export->extract), to->export->location, &lists}, &to->header, true};
     CW_TRY(!to->header.has_other_formats || enter_and_name(to, job, batch, false));
     for (size_t i = 0; i < batch->families.count; i++)
         CW_TRY(!batch->families.items[i].count || put_line(&writer, batch->families.items[i], &batch->arena));
@@ -155,8 +157,8 @@ static bool put_lists_aside(city_output *to) {
 static bool write_objects(void *context, cw_job *job, cw_feature_batch *batch) {
     city_output *to = context;
     CW_SCOPED(cw_city_object_writer_free)
-    cw_city_object_writer writer = {{&to->export->store->warnings, to->export->location, &to->header.lists},
-                                    &to->header};
+    cw_city_object_writer writer = {
+        {cw_extract_warnings(to->export->extract), to->export->location, &to->header.lists}, &to->header};
     const cw_family *families = batch->families.items;
     bool in_order = false;
     for (size_t i = 0; i < batch->families.count; i++)
@@ -183,7 +185,8 @@ static bool write_vertices(void *context, cw_range range) {
     city_output *to = context;
     CW_AUTO cw_words rows = {0};
     CW_AUTO cw_text text = {0};
-    CW_TRY(cw_view_load(&to->export->store->positions.view, range.first, cw_range_size(range), &rows));
+    CW_TRY(cw_view_load(&cw_positions(cw_extract_cells(to->export->extract))->view, range.first,
+                        cw_range_size(range), &rows));
     for (size_t i = 0; i < cw_range_size(range); i++)
         cw_grid_put_vertex(&text, &to->header.grid, ((cw_position *)rows.items)[i].point);
     return cw_json_write_items(&to->list, range.job, &text);
@@ -198,15 +201,16 @@ static bool write_waiting(void *context, cw_range range, cw_list_batch *pieces) 
 
 /* `text` leads up to the list, and then starts with what closes it. */
 static bool write_list(city_output *to, cw_city_list_kind kind, cw_text *text) {
-    const cw_store *store = to->export->store;
+    cw_extract *extract = to->export->extract;
     cw_json_put_key(text, cw_city_list_names[kind]);
     cw_put_char(text, '[');
     to->list.has_items = false;
     CW_TRY(cw_output_write(to->list.output, NULL, text) && cw_lists_flush(&to->waiting[kind]));
     CW_TRY(kind != CW_CITY_VERTICES ||
-           cw_in_chunks(&store->space, 0, cw_result_count(store, 0), write_vertices, to));
+           cw_in_chunks(cw_extract_space(extract), 0, cw_cell_count(cw_extract_cells(extract), 0),
+                        write_vertices, to));
     cw_put_char(text, ']');
-    return cw_lists_in_chunks(&store->space, &to->waiting[kind], 0, write_waiting, to);
+    return cw_lists_in_chunks(cw_extract_space(extract), &to->waiting[kind], 0, write_waiting, to);
 }
 
 static bool write_appearance(city_output *to, cw_text *text) {
@@ -225,9 +229,9 @@ bool cw_cityjson_write(const cw_export *export) {
     CW_SCOPED(close_output) city_output to = {export};
     CW_AUTO cw_text text = {0};
     for (size_t kind = 0; kind < CW_CITY_LISTS; kind++)
-        CW_TRY(cw_lists_open_scratch(&to.waiting[kind], &export->store->space));
+        CW_TRY(cw_lists_open_scratch(&to.waiting[kind], cw_extract_space(export->extract)));
     CW_TRY(open_output(&to, &text) && put_lists_aside(&to));
-    to.header.lists.of[CW_CITY_VERTICES].count = cw_result_count(export->store, 0);
+    to.header.lists.of[CW_CITY_VERTICES].count = cw_cell_count(cw_extract_cells(export->extract), 0);
     cw_put(&text, ",\"CityObjects\":{");
     CW_TRY(cw_output_write(to.list.output, NULL, &text) && write_features(&to, write_objects));
     cw_put(&text, "\n}");

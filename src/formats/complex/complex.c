@@ -30,6 +30,11 @@ static bool recognise(cw_span start) {
     return cw_span_is_any_case(start, "%%MatrixMarket");
 }
 
-const cw_format cw_format_complex = {
-    "complex",       "", recognise, .read_path = cw_complex_read, .write = cw_complex_write, .as_one = true,
-    .in_parts = true};
+const cw_format cw_format_complex = {"complex",
+                                     "",
+                                     recognise,
+                                     .read_path = cw_complex_read,
+                                     .write = cw_complex_write,
+                                     .as_one = true,
+                                     .in_parts = true,
+                                     .numbers = CW_NUMBERS_CELLS};

@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "base/progress.h"
-#include "flow/sorter.h"
+#include "external/sorter.h"
 #include "io/lines.h"
 
 /* An empty row costs nothing in the file, but a cell in the store. */

@@ -4,7 +4,6 @@
 #include "formats/complex/complex.h"
 #include "formats/complex/matrix.h"
 #include "formats/mesh/reading.h"
-#include "formats/parts.h"
 #include "io/path.h"
 
 enum { LARGEST_COEFFICIENT = 10000 };
@@ -95,8 +94,7 @@ static bool check_orientation(const complex_reader *reader, const cw_matrix_file
     cw_import *import = reader->chunk.import;
     if (reader->dimension == 1) {
         bool has_entries = matrix->has_positive || matrix->has_negative;
-        bool is_unoriented =
-            has_entries ? !matrix->has_negative : import->store->manifest.orientation == CW_UNORIENTED;
+        bool is_unoriented = has_entries ? !matrix->has_negative : !cw_store_is_oriented(import->store);
         return matrix->rows == 0 || cw_import_orient(import, is_unoriented ? CW_UNORIENTED : CW_ORIENTED);
     }
     if (import->orientation == CW_ORIENTED && matrix->is_pattern && matrix->has_positive)
@@ -125,7 +123,7 @@ static bool read_file(complex_reader *reader, const char *path) {
     CW_TRY(input);
     CW_AUTO_MATRIX_FILE matrix = {0};
     cw_content content;
-    if (!cw_matrix_file_read(&matrix, &reader->chunk.import->store->space, input) ||
+    if (!cw_matrix_file_read(&matrix, cw_store_space(reader->chunk.import->store), input) ||
         !cw_input_finish(input, &content) ||
         !(reader->dimension ? add_cells(reader, &matrix) : add_vertices(&reader->chunk, &matrix))) {
         cw_input_check(input);
@@ -153,7 +151,7 @@ bool cw_complex_read(cw_import *import, const char *folder) {
         CW_TRY(read_file(&reader, path));
         reader.dimension++;
     }
-    import->source.bare = true;
+    import->source.featureless = true;
     import->source.size = reader.content.size;
     import->source.hash = reader.content.hash;
     return true;

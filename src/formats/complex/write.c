@@ -7,6 +7,7 @@
 #include "formats/mesh/rows.h"
 #include "io/path.h"
 #include "result/complex.h"
+#include "result/map.h"
 
 static bool put_axis(void *axis, uint64_t first, size_t count, const uint64_t *rows, cw_text *text) {
     (void)first;
@@ -22,20 +23,21 @@ static bool write_vertices(const cw_export *export) {
     CW_AUTO char *path = cw_path_join(export->path, CW_VERTICES_FILE);
     cw_output *output = path ? cw_outputs_add(export->outputs, path) : NULL;
     CW_TRY(output);
-    uint64_t vertices = cw_result_count(export->store, 0);
+    uint64_t vertices = cw_cell_count(cw_extract_cells(export->extract), 0);
     CW_TRY(cw_team_reduce(cw_output_team(output), CW_SUM, &vertices, 1));
     CW_AUTO cw_text head = {0};
     cw_put(&head, "%%MatrixMarket matrix array real general\n");
     cw_put_format(&head, "%" PRIu64 " 3\n", vertices);
     CW_TRY(cw_output_write(output, NULL, &head));
     for (size_t axis = 0; axis < 3; axis++)
-        CW_TRY(cw_write_rows(export->store, &export->store->positions, output, put_axis, &axis));
+        CW_TRY(cw_write_rows(export->extract, cw_positions(cw_extract_cells(export->extract)), output,
+                             put_axis, &axis));
     return true;
 }
 
 /* The chains of a dimension, or its map. Its entries are counted in one pass and written in the next. */
 typedef struct {
-    cw_store *store;
+    cw_extract *extract;
     unsigned dimension;
     bool is_map, is_pattern;
     cw_share rows;
@@ -90,25 +92,27 @@ static bool put_rows(void *context, cw_range range, cw_list_batch *batch) {
 }
 
 static bool walk_rows(sparse_export *export) {
-    cw_store *store = export->store;
-    return export->is_map ? cw_map_each(store, export->dimension, put_rows, export)
-                          : cw_lists_in_chunks(&store->space, &cw_result(store, export->dimension)->chains, 0,
+    cw_extract *extract = export->extract;
+    return export->is_map ? cw_map_each(cw_extract_cells(extract), export->dimension, put_rows, export)
+                          : cw_lists_in_chunks(cw_extract_space(extract),
+                                               &cw_extract_cells(extract)->cells[export->dimension].chains, 0,
                                                put_rows, export);
 }
 
 static bool write_sparse(const cw_export *export, const char *path, unsigned dimension, bool is_map) {
-    cw_store *store = export->store;
-    sparse_export sparse = {store, dimension, is_map, store->manifest.orientation == CW_UNORIENTED,
-                            is_map ? cw_input_share(store, dimension) : cw_result_share(store, dimension)};
+    cw_extract *extract = export->extract;
+    sparse_export sparse = {extract, dimension, is_map, !cw_is_oriented(cw_extract_cells(extract)),
+                            is_map ? cw_extract_input_share(extract, dimension)
+                                   : cw_cell_share(cw_extract_cells(extract), dimension)};
     cw_output *output = cw_outputs_add(export->outputs, path);
     CW_TRY(output && walk_rows(&sparse));
     uint64_t entries = sparse.entries;
     CW_TRY(cw_team_reduce(cw_output_team(output), CW_SUM, &entries, 1));
     CW_AUTO cw_text head = {0};
-    cw_put_format(&head,
-                  "%%%%MatrixMarket matrix coordinate %s general\n%" PRIu64 " %" PRIu64 " %" PRIu64 "\n",
-                  sparse.is_pattern ? "pattern" : "integer", sparse.rows.total,
-                  cw_result_share(store, is_map ? dimension : dimension - 1).total, entries);
+    cw_put_format(
+        &head, "%%%%MatrixMarket matrix coordinate %s general\n%" PRIu64 " %" PRIu64 " %" PRIu64 "\n",
+        sparse.is_pattern ? "pattern" : "integer", sparse.rows.total,
+        cw_cell_share(cw_extract_cells(extract), is_map ? dimension : dimension - 1).total, entries);
     sparse.output = output;
     return cw_output_write(output, NULL, &head) && walk_rows(&sparse);
 }
@@ -119,7 +123,7 @@ static bool write_or_remove(const cw_export *export, unsigned dimension, bool is
     snprintf(name, sizeof name, "%s%u.mtx", is_map ? "map" : "delta", is_map ? dimension : dimension - 1);
     CW_AUTO char *path = cw_path_join(export->path, name);
     CW_TRY(path);
-    if (dimension <= cw_store_dimension(export->store))
+    if (dimension <= cw_extract_dimension(export->extract))
         return write_sparse(export, path, dimension, is_map);
     CW_AUTO cw_text zipped = {0};
     cw_put_format(&zipped, "%s.gz%c", path, 0);
@@ -132,5 +136,6 @@ bool cw_complex_write(const cw_export *export) {
     for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++)
         CW_TRY((dimension == 0 || write_or_remove(export, dimension, false)) &&
                write_or_remove(export, dimension, true));
-    return cw_warn_of_losses(export->store, CW_HOLDS_SOLIDS, "left out what a complex directory cannot hold");
+    return cw_warn_of_losses(export->extract, CW_HOLDS_SOLIDS,
+                             "left out what a complex directory cannot hold");
 }

@@ -12,13 +12,13 @@
 #define UNDEFINED_PLANE "LOCAL_CS[\"Undefined Cartesian SRS\"]"
 
 static bool find_system(cw_dataset *dataset, const char *driver) {
-    cw_store *store = dataset->export->store;
+    cw_extract *extract = dataset->export->extract;
     CW_SCOPED(cw_arena_free) cw_arena arena = {0};
     cw_span spelling;
-    CW_TRY(cw_store_crs(store, &arena, &spelling));
+    CW_TRY(cw_store_crs(cw_extract_store(extract), &arena, &spelling));
     if (strcmp(driver, "DXF") == 0)
         return true;
-    if (spelling.size == 0 && store->manifest.geographic)
+    if (spelling.size == 0 && cw_store_units(cw_extract_store(extract))->geographic)
         spelling = CW_SPAN(CW_CRS_LONGITUDE_LATITUDE);
     if (spelling.size == 0 && strcmp(driver, "GPKG") == 0)
         spelling = CW_SPAN(UNDEFINED_PLANE);
@@ -26,8 +26,8 @@ static bool find_system(cw_dataset *dataset, const char *driver) {
         return true;
     cw_gdal_free_system(&dataset->system);
     dataset->system = NULL;
-    cw_warn_about(&store->warnings, "GDAL does not know the reference system, so the output has none",
-                  cw_crs_name(spelling));
+    cw_warn_about(cw_extract_warnings(extract),
+                  "GDAL does not know the reference system, so the output has none", cw_crs_name(spelling));
     return cw_last_error()->kind == CW_ERROR_INPUT;
 }
 
@@ -40,8 +40,9 @@ static char *draft_path(const cw_dataset *dataset, const char *extension) {
 bool cw_dataset_open(cw_dataset *dataset, const cw_export *export, const char *driver,
                      const char *extension) {
     *dataset = (cw_dataset){.export = export};
-    CW_TRY(cw_gdal_begin(&dataset->scope, &export->store->warnings) && find_system(dataset, driver));
-    CW_TRY(cw_scratch_folder_open(&dataset->folder, export->store->space.scratch_folder) &&
+    CW_TRY(cw_gdal_begin(&dataset->scope, cw_extract_warnings(export->extract)) &&
+           find_system(dataset, driver));
+    CW_TRY(cw_scratch_folder_open(&dataset->folder, cw_extract_space(export->extract)->scratch_folder) &&
            (dataset->file = draft_path(dataset, extension)));
     dataset->handle =
         cw_gdal.GDALCreate(cw_gdal.GDALGetDriverByName(driver), dataset->file, 0, 0, 0, GDT_Unknown, NULL);

@@ -7,4 +7,5 @@ const cw_format cw_format_geopackage = {"geopackage", ".gpkg", .read_path = cw_g
 const cw_format cw_format_flatgeobuf = {"flatgeobuf", ".fgb", .read_path = cw_flatgeobuf_read,
                                         .write = cw_flatgeobuf_write};
 const cw_format cw_format_dxf = {"dxf", ".dxf", .read_path = cw_dxf_read, .write = cw_dxf_write};
-const cw_format cw_format_topology = {"topology", ".topo.gpkg", .write = cw_topology_write};
+const cw_format cw_format_topology = {"topology", ".topo.gpkg", .write = cw_topology_write,
+                                      .numbers = CW_NUMBERS_CELLS};

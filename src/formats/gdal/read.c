@@ -9,8 +9,7 @@
 #include "formats/gdal/shapes.h"
 #include "formats/gdal/systems.h"
 #include "formats/gdal/walls.h"
-#include "formats/parts.h"
-#include "import/crs.h"
+#include "input/crs.h"
 #include "io/path.h"
 
 typedef struct {
@@ -122,7 +121,7 @@ static bool has_rasters(const char *location, const char *const *drivers) {
 static bool open_dataset(reader *in, const char *path, const char *driver, const char *const *options) {
     CW_AUTO char *location = cw_path_locate(path);
     CW_TRY(location);
-    CW_TRY(cw_gdal_begin(&in->scope, &in->chunk.import->store->warnings));
+    CW_TRY(cw_gdal_begin(&in->scope, cw_store_warnings(in->chunk.import->store)));
     struct stat status;
     if (stat(location, &status) != 0)
         return cw_fail("cannot read it: %s", strerror(errno));
@@ -140,9 +139,10 @@ static bool open_dataset(reader *in, const char *path, const char *driver, const
 }
 
 /* Shares out the bytes of the file among its records, where the layers know how many they have. */
-static bool plan_progress(reader *in, const char *path) {
-    uint64_t bytes, stamp, records = 0;
-    CW_TRY(cw_parts_measure(path, &bytes, &stamp));
+static bool plan_progress(reader *in) {
+    uint64_t bytes = in->chunk.import->file_bytes;
+    uint64_t records = 0;
+
     for (int index = 0; index < cw_gdal.GDALDatasetGetLayerCount(in->dataset); index++) {
         GIntBig count = cw_gdal.OGR_L_GetFeatureCount(cw_gdal.GDALDatasetGetLayer(in->dataset, index), false);
         records += (uint64_t)CW_MAX(count, 0);
@@ -151,9 +151,9 @@ static bool plan_progress(reader *in, const char *path) {
     return cw_gdal_check(&in->scope, true, "read it");
 }
 
-static bool read_dataset(reader *in, const char *path, const char *layer) {
+static bool read_dataset(reader *in, const char *layer) {
     cw_import *import = in->chunk.import;
-    CW_TRY(plan_progress(in, path));
+    CW_TRY(plan_progress(in));
     cw_put(&in->header, "{\"fields\":[");
     CW_TRY(read_layers(in, layer));
     cw_put(&in->header, "]}");
@@ -222,7 +222,7 @@ bool cw_shapefile_read(cw_import *import, const char *path) {
     in.has_patches = is_patch_layer(layer);
     CW_TRY(cw_texts_open(&in.attributes.texts, import, declared_encoding(layer)));
     CW_TRY(open_table(&in, layer, path));
-    CW_TRY(read_dataset(&in, path, NULL));
+    CW_TRY(read_dataset(&in, NULL));
     if (import->source.crs.size == 0 && has_side_file(path, ".prj", ".PRJ", &side))
         cw_warn_about(in.scope.warnings,
                       "Shapefiles have a .prj file that GDAL cannot read, and so no reference system",
@@ -269,12 +269,12 @@ bool cw_geopackage_read(cw_import *import, const char *path) {
     CW_TRY(cw_texts_open_unicode(&in.attributes.texts, import));
     if (!import->options->layer)
         CW_TRY(warn_of_other_contents(&in));
-    return read_dataset(&in, path, import->options->layer);
+    return read_dataset(&in, import->options->layer);
 }
 
 bool cw_flatgeobuf_read(cw_import *import, const char *path) {
     CW_SCOPED(close_reader) reader in = {.chunk = {.import = import}};
     CW_TRY(open_dataset(&in, path, "FlatGeobuf", NULL));
     CW_TRY(cw_texts_open_unicode(&in.attributes.texts, import));
-    return read_dataset(&in, path, NULL);
+    return read_dataset(&in, NULL);
 }

@@ -1,11 +1,11 @@
 /* Reprojects the stored vertices of a source, since a file may declare its system after its features. PROJ
  * converts heights only between two systems that both have them; otherwise their unit is converted here. */
-#include "flow/join.h"
+#include "external/join.h"
 #include "formats/gdal/gdal.h"
 #include "formats/gdal/systems.h"
-#include "import/crs.h"
-#include "import/frame.h"
-#include "import/move.h"
+#include "input/crs.h"
+#include "input/frame.h"
+#include "input/move.h"
 #include "model/evidence.h"
 
 #define MERCATOR_WIDTH 40075016.686
@@ -63,7 +63,7 @@ static void choose_height_factors(projector *work) {
         work->heights_after = factor;
     const cw_box *extent = &work->import->extent;
     if (factor != 1 && !from->has_heights && (extent->least[2] != 0 || extent->greatest[2] != 0))
-        cw_warn_about(&work->import->store->warnings,
+        cw_warn_about(cw_store_warnings(work->import->store),
                       "heights are converted from the unit of x and y (metres, beside degrees), since their "
                       "source declares none for them; if that is wrong, declare a compound system",
                       work->import->source.name);
@@ -120,13 +120,13 @@ static void tell_of_ballpark(projector *work) {
         return;
     if (work->from.has_heights && work->to.has_heights && !work->stays_flat)
         cw_warn_about(
-            &store->warnings,
+            cw_store_warnings(store),
             "PROJ lacks a geoid grid or a transformation between the datums, so heights may be wrong "
             "by tens of metres; install the grid, or choose a system without heights to keep them as they "
             "are",
             name);
     else
-        cw_warn_about(&store->notes,
+        cw_warn_about(cw_store_notes(store),
                       "PROJ lacks a grid or a transformation between the datums, and takes them for equal",
                       name);
 }
@@ -157,17 +157,19 @@ static bool warn_of_wrapped_edges(projector *work) {
     double given_half = work->from.crs.geographic ? 180 : MERCATOR_WIDTH / 2;
     if (given->least[0] < 0 && given->greatest[0] - given->least[0] > given_half)
         return true;
-    cw_lists *edges = &store->merged[1].input;
+    cw_lists *edges = &cw_store_input_to_change(store)->cells[1];
     uint64_t first_end = 2 * import->reprojected_edges + 2 * import->source.first[1];
     CW_AUTO_JOIN ends = {0};
-    CW_TRY(cw_column_flush(&store->points));
+    CW_TRY(cw_column_flush(&cw_store_input_to_change(store)->points));
     CW_TRY(cw_lists_flush(edges));
-    CW_TRY(cw_join_open(&ends, &store->space, &edges->items.view, first_end, 0, &store->points.view));
-    CW_TRY(cw_view_scan(&ends.view, &store->space, first_end, ends.view.rows, count_wrapped, &wrapped));
-    cw_warn(&store->warnings,
+    CW_TRY(cw_join_open(&ends, cw_store_space(store), &edges->items.view, first_end, 0,
+                        &cw_store_input_to_change(store)->points.view));
+    CW_TRY(
+        cw_view_scan(&ends.view, cw_store_space(store), first_end, ends.view.rows, count_wrapped, &wrapped));
+    cw_warn(cw_store_warnings(store),
             "# {edge crosses|edges cross} the antimeridian, and now {runs|run} the long way round the map; "
             "choose a system that is centred on the data, such as EPSG:3832",
-            wrapped.count, cw_list_count(&store->sources), import->source.name);
+            wrapped.count, cw_source_count(store), import->source.name);
     return true;
 }
 
@@ -190,7 +192,7 @@ static bool move_all(projector *work) {
 }
 
 static bool take_as_it_is(cw_import *import, const cw_crs *target) {
-    cw_warn_about(&import->store->warnings,
+    cw_warn_about(cw_store_warnings(import->store),
                   "sources without a reference system are taken to be in the chosen one",
                   import->source.name);
     if (target->geographic && !cw_fits_degrees(&import->extent))
@@ -207,10 +209,10 @@ bool cw_reproject(cw_import *import) {
     CW_TRY(cw_arena_take(&import->arena, &text, &target));
     CW_AUTO_GDAL scope = {0};
     CW_SCOPED(close_projector) projector work = {.import = import, .scope = &scope, .moved = CW_EMPTY_BOX};
-    CW_TRY(cw_gdal_begin(&scope, &store->warnings));
+    CW_TRY(cw_gdal_begin(&scope, cw_store_warnings(store)));
     CW_TRY(open_side(&scope, target, &work.to));
 
-    uint64_t count = cw_rows(&store->points) - import->source.first[0];
+    uint64_t count = cw_rows(&cw_store_input_to_change(store)->points) - import->source.first[0];
     bool has_new_points = count > import->reprojected;
     if (has_new_points && import->given_crs.size == 0)
         CW_TRY(take_as_it_is(import, &work.to.crs));

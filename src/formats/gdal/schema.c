@@ -169,8 +169,8 @@ static bool hear_source(void *schema, uint64_t number, const cw_source *source) 
     return true;
 }
 
-bool cw_schema_hear_sources(cw_schema *schema, const cw_store *store) {
-    return cw_sources_scan(store, 0, cw_list_count(&store->sources), hear_source, schema);
+bool cw_schema_hear_sources(cw_schema *schema, cw_extract *extract) {
+    return cw_extract_sources(extract, hear_source, schema);
 }
 
 bool cw_schema_has_name(const cw_schema *schema, const char *name) {

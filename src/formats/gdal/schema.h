@@ -2,8 +2,8 @@
  * values, or with the type that its sources gave it if that does. Observe all rows before writing any. */
 #pragma once
 
+#include "extract/extract.h"
 #include "formats/gdal/fields.h"
-#include "store/store.h"
 #include "json/value.h"
 
 enum { CW_MOST_FIELDS = 1990 }; /* SQLite allows 2000 columns */
@@ -23,7 +23,7 @@ void cw_schema_free(cw_schema *schema);
 bool cw_schema_observe(cw_schema *schema, const cw_json *row, cw_arena *arena);
 
 /* Takes in what the headers of the sources say. */
-bool cw_schema_hear_sources(cw_schema *schema, const cw_store *store);
+bool cw_schema_hear_sources(cw_schema *schema, cw_extract *extract);
 
 /* Whatever its case. */
 bool cw_schema_has_name(const cw_schema *schema, const char *name);

@@ -29,7 +29,7 @@ static bool open_chosen(cw_texts *texts, const char *name) {
 }
 
 bool cw_texts_open_unicode(cw_texts *texts, cw_import *import) {
-    *texts = (cw_texts){.warnings = &import->store->warnings, .prefers_utf8 = true};
+    *texts = (cw_texts){.warnings = cw_store_warnings(import->store), .prefers_utf8 = true};
     return !import->options->encoding || open_chosen(texts, import->options->encoding);
 }
 
@@ -49,7 +49,7 @@ static void put_name_for_iconv(cw_span declared, cw_text *name) {
 }
 
 bool cw_texts_open(cw_texts *texts, cw_import *import, cw_span declared) {
-    *texts = (cw_texts){.warnings = &import->store->warnings};
+    *texts = (cw_texts){.warnings = cw_store_warnings(import->store)};
     if (import->options->encoding)
         return open_chosen(texts, import->options->encoding);
     CW_AUTO cw_text name = {0};

@@ -4,7 +4,7 @@
 
 #include <iconv.h>
 
-#include "import/import.h"
+#include "input/import.h"
 
 /* A zeroed one is closed. */
 typedef struct {

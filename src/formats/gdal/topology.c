@@ -11,7 +11,7 @@
 enum { FROM_NODE, TO_NODE, LEFT_FACE, RIGHT_FACE, FACE_COUNT, EDGE_FIELDS };
 
 typedef struct {
-    cw_store *store;
+    cw_extract *extract;
     cw_dataset dataset;
     OGRLayerH layer;
     cw_wkb_style style;
@@ -64,12 +64,12 @@ static bool write_nodes(void *context, uint64_t first, size_t count, uint64_t *r
 }
 
 static bool sort_sides(topology *out) {
-    const cw_lists *faces = &cw_result(out->store, 2)->chains;
+    const cw_lists *faces = &cw_extract_cells(out->extract)->cells[2].chains;
     CW_AUTO_BATCH batch = {0};
-    CW_TRY(out->sides = cw_sorter_open(&out->store->space, 2));
+    CW_TRY(out->sides = cw_sorter_open(cw_extract_space(out->extract), 2));
     for (uint64_t first = 0, end = cw_list_count(faces); first < end; first += batch.ends.count) {
         CW_TRY(cw_progress_advance(0) &&
-               cw_lists_measure(faces, first, end, cw_chunk_rows(&out->store->space), &batch) &&
+               cw_lists_measure(faces, first, end, cw_chunk_rows(cw_extract_space(out->extract)), &batch) &&
                cw_lists_fill(faces, &batch));
         for (size_t face = 0, item = 0; face < batch.ends.count; face++)
             for (; item < batch.ends.items[face]; item++) {
@@ -93,7 +93,7 @@ static bool find_faces(topology *out, uint64_t edge, uint64_t fields[EDGE_FIELDS
     }
     if (is_crowded)
         cw_warn_count(
-            &out->store->warnings,
+            cw_extract_warnings(out->extract),
             "# {edge has|edges have} several faces on one side, and the edge layer names only the first", 1);
     return true;
 }
@@ -119,7 +119,7 @@ static bool write_edges(void *context, uint64_t first, size_t count, uint64_t *r
 static bool write_edge_layer(topology *out) {
     static const char *const names[EDGE_FIELDS] = {"from_node", "to_node", "left_face", "right_face",
                                                    "face_count"};
-    cw_store *store = out->store;
+    cw_extract *extract = out->extract;
     CW_TRY(add_layer(out, "edge", CW_LINES));
     for (int index = 0; index < EDGE_FIELDS; index++) {
         OGRFieldDefnH field = cw_gdal.OGR_Fld_Create(names[index], OFTInteger64);
@@ -127,9 +127,10 @@ static bool write_edge_layer(topology *out) {
         cw_gdal.OGR_Fld_Destroy(field);
         CW_TRY(cw_gdal_check(&out->dataset.scope, status == OGRERR_NONE, "create a field"));
     }
-    const cw_view *edges = &cw_result(store, 1)->chains.items.view;
-    CW_TRY(sort_sides(out) && cw_join_open(&out->ends, &store->space, edges, 0, 0, &store->positions.view));
-    CW_TRY(cw_view_scan(edges, &store->space, 0, edges->rows, write_edges, out));
+    const cw_view *edges = &cw_extract_cells(extract)->cells[1].chains.items.view;
+    CW_TRY(sort_sides(out) && cw_join_open(&out->ends, cw_extract_space(extract), edges, 0, 0,
+                                           &cw_positions(cw_extract_cells(extract))->view));
+    CW_TRY(cw_view_scan(edges, cw_extract_space(extract), 0, edges->rows, write_edges, out));
     cw_join_close(&out->ends);
     cw_sorter_close(&out->sides);
     return true;
@@ -139,7 +140,7 @@ static bool write_faces(void *context, cw_job *job, const cw_geometry *faces, cw
     (void)arena;
     topology *out = context;
     CW_AUTO_GDAL scope = {0};
-    CW_TRY(cw_gdal_begin(&scope, &out->store->warnings) && cw_gate_enter(job, 0));
+    CW_TRY(cw_gdal_begin(&scope, cw_extract_warnings(out->extract)) && cw_gate_enter(job, 0));
     if (out->frame.north_first)
         cw_swap_axes(faces->points, faces->corner_count, 3);
     cw_geometry rest = *faces;
@@ -159,17 +160,19 @@ static bool write_faces(void *context, cw_job *job, const cw_geometry *faces, cw
 }
 
 bool cw_topology_write(const cw_export *export) {
-    cw_store *store = export->store;
-    CW_SCOPED(close_topology) topology out = {store};
+    cw_extract *extract = export->extract;
+    CW_SCOPED(close_topology) topology out = {extract};
     cw_box box;
-    double shift;
-    CW_TRY(cw_dataset_open(&out.dataset, export, "GPKG", ".gpkg") && cw_result_extent(store, &box, &shift));
-    CW_TRY(cw_frame_of(store, &out.frame));
+    CW_TRY(cw_dataset_open(&out.dataset, export, "GPKG", ".gpkg") && cw_extract_box(extract, &box));
+    CW_TRY(cw_frame_of(cw_extract_store(extract), &out.frame));
     out.style.has_heights = box.least[2] < 0 || box.greatest[2] > 0;
-    CW_TRY(cw_warn_of_losses(store, CW_HOLDS_CRS, "left out what the topology cannot hold"));
-    CW_TRY(add_layer(&out, "node", CW_POINTS) && cw_view_scan(&store->positions.view, &store->space, 0,
-                                                              cw_rows(&store->positions), write_nodes, &out));
+    CW_TRY(cw_warn_of_losses(extract, CW_HOLDS_CRS, "left out what the topology cannot hold"));
+    CW_TRY(add_layer(&out, "node", CW_POINTS) &&
+           cw_view_scan(&cw_positions(cw_extract_cells(extract))->view, cw_extract_space(extract), 0,
+                        cw_rows(cw_positions(cw_extract_cells(extract))), write_nodes, &out));
     CW_TRY(write_edge_layer(&out));
-    CW_TRY(add_layer(&out, "face", CW_SURFACES) && cw_faces_each(store, CW_FACE_POLYGONS, write_faces, &out));
+    CW_TRY(add_layer(&out, "face", CW_SURFACES) &&
+           cw_faces_each(cw_extract_cells(extract), CW_FACE_POLYGONS, cw_extract_warnings(extract),
+                         write_faces, &out));
     return cw_dataset_finish(&out.dataset, export->path);
 }

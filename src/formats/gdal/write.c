@@ -2,6 +2,7 @@
  * or one for each of its geometries where the format has no collections or they differ in level of detail. */
 #include <ctype.h>
 
+#include "extract/extract.h"
 #include "formats/gdal/dataset.h"
 #include "formats/gdal/gdal.h"
 #include "formats/gdal/patches.h"
@@ -11,7 +12,6 @@
 #include "formats/mesh/unused.h"
 #include "io/path.h"
 #include "model/winding.h"
-#include "result/features.h"
 #include "json/write.h"
 
 typedef enum { SHAPEFILE, GEOPACKAGE, FLATGEOBUF } target;
@@ -44,7 +44,7 @@ typedef struct writer writer;
 struct writer {
     const cw_export *export;
     target target;
-    cw_feature_reader *features;
+    cw_feature_stream *features;
     bool (*visit)(writer *out, const record *next);
 
     cw_schema schema;
@@ -133,8 +133,8 @@ static bool visit_batch(void *out, cw_job *job, cw_feature_batch *batch) {
 static bool visit_all(writer *out, unsigned with, bool (*visit)(writer *, const record *)) {
     out->visit = visit;
     cw_features_close(&out->features);
-    return (out->features =
-                cw_features_open(out->export->store, CW_WITH_BARE_CELLS | CW_WITH_EASTING_FIRST | with)) &&
+    return (out->features = cw_extract_features(out->export->extract,
+                                                CW_WITH_FEATURELESS_CELLS | CW_WITH_EASTING_FIRST | with)) &&
            cw_features_each(out->features, 1, visit_batch, out);
 }
 
@@ -154,7 +154,7 @@ static bool survey_record(writer *out, const record *next) {
     out->has_geometry |= next->count > 0;
     if (out->target == FLATGEOBUF)
         cw_warn_count(
-            &out->export->store->warnings,
+            cw_extract_warnings(out->export->extract),
             "FlatGeobuf and DXF cannot hold the # {feature that has|features that have} no geometry",
             next->count == 0);
     return cw_schema_observe(&out->schema, next->row, &out->tree.arena);
@@ -253,7 +253,7 @@ static bool write_shapefile(writer *out, cw_span stem, const char *suffix, const
     cw_put(&path, extension);
     CW_TRY(cw_text_string(&path) && write_file(out, path.items, kind));
     if (*suffix)
-        cw_warn_about(&out->export->store->warnings,
+        cw_warn_about(cw_extract_warnings(out->export->extract),
                       "a Shapefile holds one kind of geometry, so the others are in files of their own",
                       cw_text_span(&path));
     for (size_t i = 0; i < CW_LENGTH(companions); i++) {
@@ -279,11 +279,11 @@ static bool write_shapefiles(writer *out) {
 static bool write_features(const cw_export *export, target format) {
     CW_SCOPED(close_writer) writer out = {export, format};
     CW_TRY(visit_all(&out, CW_WITH_WARNINGS, survey_record) &&
-           cw_schema_hear_sources(&out.schema, export->store));
+           cw_schema_hear_sources(&out.schema, export->extract));
     unsigned held = CW_HOLDS_IDS | CW_HOLDS_ATTRIBUTES | CW_HOLDS_TYPES | CW_HOLDS_RELATIONS | CW_HOLDS_LODS |
                     CW_HOLDS_CRS;
-    CW_TRY(cw_warn_of_losses(export->store, held, targets[format].loss));
-    CW_TRY(cw_note_unused_vertices(export->store));
+    CW_TRY(cw_warn_of_losses(export->extract, held, targets[format].loss));
+    CW_TRY(cw_note_unused_vertices(export->extract));
     if (out.kinds == 0)
         out.kinds = 1U << CW_SURFACES;
     return format == SHAPEFILE ? write_shapefiles(&out) : write_file(&out, export->path, out.kinds);

@@ -1,6 +1,6 @@
 #include "formats/geojson/feature.h"
 
-#include "import/frame.h"
+#include "input/frame.h"
 #include "model/crs.h"
 #include "json/feature.h"
 
@@ -130,7 +130,7 @@ static bool pick_members(cw_geojson_parser *parser, const cw_json *object, const
     CW_TRY(cw_json_pick(object, names, found, &parser->members));
     cw_import *import = parser->import;
     cw_json_keep_extent(&parser->members, found[BBOX], import->options->transform || import->options->crs,
-                        &import->store->warnings);
+                        cw_store_warnings(import->store));
     return !parser->members.failed && cw_geojson_note_crs(parser, found[CRS], parser->arena) &&
            (!parser->members.count || cw_arena_take(parser->arena, &parser->members, members));
 }
@@ -150,7 +150,7 @@ static bool read_geometry(cw_geojson_parser *parser, const cw_json *value, cw_fe
         bool is_null = cw_json_has_type(found[GEOMETRIES], CW_JSON_NULL); /* GDAL, for an empty point in it */
         if (!is_null && !cw_json_is_array(found[GEOMETRIES]))
             return cw_json_fail(found[GEOMETRIES], "an array as \"geometries\"");
-        cw_warn_count(&parser->import->store->warnings,
+        cw_warn_count(cw_store_warnings(parser->import->store),
                       "the further members of # GeometryCollection{|s} are left out",
                       geometry.members.size > 0);
         feature->is_collection = true;
@@ -188,7 +188,7 @@ static bool read_feature(cw_geojson_parser *parser, const cw_json *value, cw_fea
     CW_TRY(pick_members(parser, value, names, found, &feature->members) &&
            read_id(parser, found[ID], feature));
     if (!found[GEOMETRY])
-        cw_warn_count(&parser->import->store->warnings,
+        cw_warn_count(cw_store_warnings(parser->import->store),
                       "# {feature lacks|features lack} the member \"geometry\", and count{s|} as having none",
                       1);
     const cw_json *properties = found[PROPERTIES];

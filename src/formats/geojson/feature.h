@@ -1,7 +1,7 @@
 /* From a parsed GeoJSON Feature, or a bare geometry, to a feature. */
 #pragma once
 
-#include "import/import.h"
+#include "input/import.h"
 #include "json/value.h"
 
 /* One for each thread. Start with `{import}`. */

@@ -150,10 +150,10 @@ static bool add_header(void *context, uint64_t number, const cw_source *source) 
     return true;
 }
 
-static bool put_crs(cw_store *store, cw_arena *arena, cw_text *text) {
+static bool put_crs(cw_extract *extract, cw_arena *arena, cw_text *text) {
     CW_AUTO cw_text urn = {0};
     cw_span crs;
-    CW_TRY(cw_store_crs(store, arena, &crs));
+    CW_TRY(cw_store_crs(cw_extract_store(extract), arena, &crs));
     if (!crs.size || cw_span_is(crs, CW_CRS_LONGITUDE_LATITUDE))
         return true;
     cw_json_put_key(text, "crs");
@@ -163,23 +163,24 @@ static bool put_crs(cw_store *store, cw_arena *arena, cw_text *text) {
     return !urn.failed;
 }
 
-bool cw_map_put_header(cw_store *store, const cw_span *reserved, cw_text *text) {
-    CW_SCOPED(free_header_union) header_union all = {&store->warnings, reserved};
-    CW_TRY(cw_sources_scan(store, 0, cw_list_count(&store->sources), add_header, &all));
-    CW_TRY(cw_warn_of_lost_properties(store, "left out what a map cannot hold"));
-    CW_TRY(cw_note_unused_vertices(store));
+bool cw_map_put_header(cw_extract *extract, const cw_span *reserved, cw_text *text) {
+    CW_SCOPED(free_header_union) header_union all = {cw_extract_warnings(extract), reserved};
+    CW_TRY(cw_extract_sources(extract, add_header, &all));
+    CW_TRY(cw_warn_of_lost_properties(extract, "left out what a map cannot hold"));
+    CW_TRY(cw_note_unused_vertices(extract));
     cw_json_union_put(&all.members, text);
-    if (all.box_axes && cw_result_share(store, 0).total) {
-        cw_box box;
-        double corners[6], shift;
-        CW_TRY(cw_result_extent(store, &box, &shift));
+    cw_box box = CW_EMPTY_BOX;
+    if (all.box_axes)
+        CW_TRY(cw_extract_box(extract, &box));
+    if (!cw_box_is_empty(&box)) {
+        double corners[6];
         cw_frame frame;
-        CW_TRY(cw_frame_of(store, &frame));
+        CW_TRY(cw_frame_of(cw_extract_store(extract), &frame));
         box = cw_box_easting_first(&frame, box);
         memcpy(corners, box.least, sizeof box.least);
         memcpy(corners + all.box_axes, box.greatest, sizeof box.greatest);
         cw_json_put_key(text, "bbox");
         cw_json_put_reals(text, corners, 2 * all.box_axes);
     }
-    return put_crs(store, &all.members.arena, text);
+    return put_crs(extract, &all.members.arena, text);
 }

@@ -1,7 +1,7 @@
 /* What the writers of GeoJSON and TopoJSON share: the two differ only in how they give a path. */
 #pragma once
 
-#include "result/features.h"
+#include "extract/extract.h"
 #include "json/union.h"
 
 typedef struct cw_map_writer cw_map_writer;
@@ -28,4 +28,4 @@ bool cw_map_put_geometries(cw_map_writer *writer, const cw_feature *feature);
 bool cw_map_has_geometry(const cw_feature *feature);
 
 /* The members for the top of the file: "crs", "bbox" if an input had one, and the inputs' foreign members. */
-bool cw_map_put_header(cw_store *store, const cw_span *reserved, cw_text *text);
+bool cw_map_put_header(cw_extract *extract, const cw_span *reserved, cw_text *text);

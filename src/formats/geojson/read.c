@@ -2,7 +2,7 @@
 
 #include "formats/geojson/feature.h"
 #include "formats/geojson/geojson.h"
-#include "import/crs.h"
+#include "input/crs.h"
 #include "json/items.h"
 #include "json/union.h"
 #include "json/write.h"
@@ -68,7 +68,7 @@ static bool add_nested_features(worker *self, const cw_json_item *collection) {
     if (!cw_json_is_array(features))
         return cw_json_fail(features, "an array as \"features\"");
     CW_TRY(cw_geojson_note_crs(&self->parser, cw_json_get(collection->value, "crs"), collection->arena));
-    warn_of_nested_members(&import->store->warnings, collection->value);
+    warn_of_nested_members(cw_store_warnings(import->store), collection->value);
     cw_json_item item = *collection;
     uint64_t number = 0;
     CW_JSON_EACH (feature, features) {
@@ -100,8 +100,8 @@ static bool store_chunk(void *context, cw_job *job) {
 static bool read_features(reader *from, cw_json_list_kind kind, uint64_t before) {
     return cw_json_read_items(&from->stream,
                               (cw_json_list_reader){kind, "feature", before, from->import->workers,
-                                                    &from->import->store->space, read_feature, skip_feature,
-                                                    store_chunk, from});
+                                                    cw_store_space(from->import->store), read_feature,
+                                                    skip_feature, store_chunk, from});
 }
 
 static bool read_top_member(void *context, const cw_json *key) {
@@ -131,7 +131,7 @@ static bool read_header(reader *from, const cw_json *top, cw_arena *arena) {
         if (cw_json_is(cw_json_key(member), "crs"))
             CW_TRY(cw_geojson_note_crs(&from->workers[0].parser, member, arena));
         else if (!cw_json_is(cw_json_key(member), "type"))
-            CW_TRY(cw_json_union_add(&from->header, member, &from->import->store->warnings));
+            CW_TRY(cw_json_union_add(&from->header, member, cw_store_warnings(from->import->store)));
     }
     return true;
 }
@@ -160,7 +160,7 @@ static bool finish_source(reader *from) {
             CW_TRY(!each->parser.systems[i].count ||
                    cw_import_crs(import, cw_text_span(&each->parser.systems[i])));
         cw_box_join(&extent, &each->parser.extent);
-        cw_warn_count(&import->store->warnings,
+        cw_warn_count(cw_store_warnings(import->store),
                       "# {position has|positions have} numbers after x, y and z, which are left out",
                       each->parser.measures);
     }
@@ -175,7 +175,8 @@ static bool finish_source(reader *from) {
 
 bool cw_geojson_read(cw_import *import, cw_input *input) {
     CW_SCOPED(close_reader)
-    reader from = {.import = import, .stream = {.input = input, .warnings = &import->store->warnings}};
+    reader from = {.import = import,
+                   .stream = {.input = input, .warnings = cw_store_warnings(import->store)}};
     int next;
     CW_TRY(open_reader(&from) && cw_json_stream_peek(&from.stream, &next));
     if (next == CW_JSON_END)
@@ -188,7 +189,8 @@ bool cw_geojson_read(cw_import *import, cw_input *input) {
 
 bool cw_geojsonseq_read(cw_import *import, cw_input *input) {
     CW_SCOPED(close_reader)
-    reader from = {.import = import, .stream = {.input = input, .warnings = &import->store->warnings}};
+    reader from = {.import = import,
+                   .stream = {.input = input, .warnings = cw_store_warnings(import->store)}};
     return open_reader(&from) && read_features(&from, CW_JSON_RECORDS, 0) && finish_source(&from);
 }
 

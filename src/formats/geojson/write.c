@@ -13,7 +13,7 @@ static const cw_span reserved[] = {CW_NAME("type"),     CW_NAME("id"),          
                                    CW_NAME("features"), CW_NAME("crs"),         {0}};
 
 typedef struct {
-    cw_store *store;
+    cw_extract *extract;
     cw_json_list_writer list;
     const char *before, *after; /* each feature */
     bool is_sequence;
@@ -51,7 +51,7 @@ static bool put_feature(cw_map_writer *writer, const cw_feature *feature) {
 static bool write_batch(void *context, cw_job *job, cw_feature_batch *batch) {
     feature_output *to = context;
     CW_SCOPED(cw_map_writer_close)
-    cw_map_writer writer = {&to->store->warnings, put_positions, "coordinates", reserved};
+    cw_map_writer writer = {cw_extract_warnings(to->extract), put_positions, "coordinates", reserved};
     for (size_t i = 0; i < batch->families.count; i++) {
         cw_family family = batch->families.items[i];
         for (cw_feature *feature = family.features; feature < family.features + family.count; feature++) {
@@ -84,37 +84,38 @@ static bool note_source(void *geojson_sources, uint64_t number, const cw_source 
 }
 
 static bool write_features(feature_output *to) {
-    CW_TRY(
-        cw_sources_scan(to->store, 0, cw_list_count(&to->store->sources), note_source, &to->geojson_sources));
-    CW_AUTO_FEATURES *features =
-        cw_features_open(to->store, CW_WITH_BARE_CELLS | CW_WITH_EASTING_FIRST | CW_WITH_WARNINGS);
+    CW_TRY(cw_extract_sources(to->extract, note_source, &to->geojson_sources));
+    CW_AUTO_FEATURES *features = cw_extract_features(
+        to->extract, CW_WITH_FEATURELESS_CELLS | CW_WITH_EASTING_FIRST | CW_WITH_WARNINGS);
     CW_TRY(features);
     to->list.has_items = cw_team_rank(cw_output_team(to->list.output)) > 0;
     for (unsigned section = 0; section < CW_FEATURE_SECTIONS; section++)
-        CW_TRY(cw_features_each_in(features, section, to->store->space.threads, write_batch, to) &&
-               end_section(to));
+        CW_TRY(
+            cw_features_each_in(features, section, cw_extract_space(to->extract)->threads, write_batch, to) &&
+            end_section(to));
     return true;
 }
 
 bool cw_geojson_write(const cw_export *export) {
     CW_SCOPED(free_output)
-    feature_output to = {export->store, {cw_outputs_add(export->outputs, export->path)}, ",\n", ""};
+    feature_output to = {export->extract, {cw_outputs_add(export->outputs, export->path)}, ",\n", ""};
     CW_AUTO cw_text text = {0};
     cw_put(&text, "{\"type\":\"FeatureCollection\"");
-    CW_TRY(to.list.output && cw_map_put_header(export->store, reserved, &text));
+    CW_TRY(to.list.output && cw_map_put_header(export->extract, reserved, &text));
     cw_put(&text, ",\"features\":[");
     CW_TRY(cw_output_write(to.list.output, NULL, &text) && write_features(&to));
     cw_put(&text, "\n]}\n");
     return cw_output_write(to.list.output, NULL, &text);
 }
 
-static bool warn_of_header(cw_store *store) {
+static bool warn_of_header(cw_extract *extract) {
     CW_AUTO cw_text text = {0};
     CW_AUTO_JSON_TREE tree = {0};
-    CW_TRY(cw_map_put_header(store, reserved, &text) && !text.failed);
+    CW_TRY(cw_map_put_header(extract, reserved, &text) && !text.failed);
     const cw_json *header = cw_json_parse_members(&tree, cw_text_span(&text));
     CW_JSON_EACH (member, header)
-        cw_warn_about(&store->warnings, "a GeoJSON sequence has no place for the members of a whole file",
+        cw_warn_about(cw_extract_warnings(extract),
+                      "a GeoJSON sequence has no place for the members of a whole file",
                       cw_json_key(member)->text);
     return header != NULL;
 }
@@ -122,10 +123,10 @@ static bool warn_of_header(cw_store *store) {
 bool cw_geojsonseq_write(const cw_export *export) {
     bool has_separators = cw_path_ends_with(cw_path_without_gz(export->path), CW_SPAN(".geojsons"));
     CW_SCOPED(free_output)
-    feature_output to = {export->store,
+    feature_output to = {export->extract,
                          {cw_outputs_add(export->outputs, export->path)},
                          has_separators ? "\x1e" : "",
                          "\n",
                          .is_sequence = true};
-    return to.list.output && warn_of_header(export->store) && write_features(&to);
+    return to.list.output && warn_of_header(export->extract) && write_features(&to);
 }

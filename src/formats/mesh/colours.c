@@ -82,7 +82,7 @@ static bool put_vertex_lines(void *context, uint64_t first, size_t count, const 
             CW_TRY(i % step ||
                    cw_mesh_values_read(style->values, 0, first + i, CW_MIN(step, count - i), &values));
             cw_put_colour(text, properties, cw_list_items(&values, i % step), style->channels,
-                          &style->values->store->warnings);
+                          cw_extract_warnings(style->values->extract));
         }
         cw_put_char(text, '\n');
     }
@@ -91,6 +91,6 @@ static bool put_vertex_lines(void *context, uint64_t first, size_t count, const 
 
 bool cw_write_vertex_lines(const cw_mesh_values *values, cw_output *output, const char *prefix,
                            size_t channels) {
-    return cw_write_rows(values->store, &values->store->positions, output, put_vertex_lines,
-                         &(vertex_lines){values, prefix, channels});
+    return cw_write_rows(values->extract, cw_positions(cw_extract_cells(values->extract)), output,
+                         put_vertex_lines, &(vertex_lines){values, prefix, channels});
 }

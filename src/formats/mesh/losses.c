@@ -2,7 +2,7 @@
 
 #include <stdatomic.h>
 
-#include "flow/ranges.h"
+#include "external/ranges.h"
 #include "model/crs.h"
 #include "model/record.h"
 #include "result/complex.h"
@@ -12,11 +12,6 @@ static const char *const names[] = {
     "LoDs",    "templates",        "semantics",         "materials",       "textures",
     "normals", "reference system", "vertex properties", "face properties", "solids",
 };
-
-typedef struct {
-    const cw_store *store;
-    atomic_uint found;
-} survey;
 
 static unsigned traits_of(const cw_geometry *geometry) {
     unsigned found = geometry->lod.size ? CW_HOLDS_LODS : 0;
@@ -50,74 +45,92 @@ static unsigned contents_of(const cw_feature *feature) {
     return found;
 }
 
-static bool survey_features(void *context, cw_range range, cw_list_batch *records) {
-    survey *all = context;
-    CW_AUTO_BATCH corners = {0};
-    CW_SCOPED(cw_arena_free) cw_arena arena = {0};
+static bool survey_batch(void *all_found, cw_job *job, cw_feature_batch *batch) {
+    (void)job;
     unsigned found = 0;
-    for (uint64_t number = range.first; number < range.end; number++) {
-        if (number >= corners.first + corners.ends.count)
-            CW_TRY(cw_lists_measure(&all->store->corners, number, range.end, SIZE_MAX - 1, &corners));
-        cw_feature feature;
-        CW_TRY(cw_feature_decode(cw_list_bytes(records, number - range.first),
-                                 cw_list_size(&corners, number - corners.first), &arena, &feature));
-        found |= contents_of(&feature);
-        cw_arena_clear(&arena);
-    }
-    all->found |= found;
+    CW_EACH_FEATURE (feature, batch)
+        found |= contents_of(feature);
+    *(atomic_uint *)all_found |= found;
     return true;
 }
 
-static unsigned properties_of(const cw_store *store) {
-    return (cw_item_count(&store->vertex_properties) ? CW_HOLDS_VERTEX_PROPERTIES : 0U) |
-           (cw_item_count(&store->face_properties) ? CW_HOLDS_FACE_PROPERTIES : 0U);
+static unsigned properties_of(const cw_extract *extract) {
+    if (!cw_extract_is_whole(extract))
+        return 0;
+    return (cw_item_count(cw_extract_properties(extract, 0)) ? CW_HOLDS_VERTEX_PROPERTIES : 0U) |
+           (cw_item_count(cw_extract_properties(extract, 2)) ? CW_HOLDS_FACE_PROPERTIES : 0U);
+}
+
+/* The solids of a part are those of its features, and the featureless ones. */
+static bool note_solids(void *has_solids, cw_job *job, cw_feature_batch *batch) {
+    (void)job;
+    CW_EACH_FEATURE (feature, batch)
+        for (size_t i = 0; i < feature->geometry_count; i++)
+            if (feature->geometries[i].solids.count > 0)
+                *(atomic_bool *)has_solids = true;
+    return true;
+}
+
+static bool find_solids(cw_extract *extract, atomic_bool *has_solids) {
+    *has_solids = cw_cell_count(cw_result(cw_extract_store(extract)), CW_SOLIDS) > 0;
+    if (!*has_solids || cw_extract_is_whole(extract))
+        return true;
+    *has_solids = false;
+    CW_AUTO_FEATURES *features = cw_extract_features(extract, CW_WITH_FEATURELESS_CELLS | CW_WITHOUT_POINTS);
+    CW_TRY(features);
+    return cw_features_each(features, cw_extract_space(extract)->threads, note_solids, has_solids);
 }
 
 /* Plain GeoJSON spells out none. It is in longitude and latitude if its coordinates fit, and else in none. */
-static bool find_system(const cw_store *store, bool *has_system) {
+static bool find_system(cw_extract *extract, bool *has_system) {
     CW_SCOPED(cw_arena_free) cw_arena arena = {0};
     cw_span spelling;
-    CW_TRY(cw_store_crs(store, &arena, &spelling));
-    *has_system = spelling.size > 0 || store->manifest.geographic;
+    CW_TRY(cw_store_crs(cw_extract_store(extract), &arena, &spelling));
+    *has_system = spelling.size > 0 || cw_store_units(cw_extract_store(extract))->geographic;
     return true;
 }
 
-bool cw_survey_contents(const cw_store *store, unsigned *found) {
-    survey all = {store};
-    CW_TRY(cw_lists_in_chunks(&store->space, &store->features, 0, survey_features, &all));
-    bool has_system;
-    CW_TRY(find_system(store, &has_system));
-    uint64_t own = all.found | (has_system ? CW_HOLDS_CRS : 0U) | properties_of(store) |
-                   (cw_result_count(store, 3) ? CW_HOLDS_SOLIDS : 0U);
-    CW_TRY(cw_team_reduce(store->space.team, CW_UNION, &own, 1));
+bool cw_survey_contents(cw_extract *extract, unsigned *found) {
+    atomic_uint of_features = 0;
+    atomic_bool has_solids;
+    CW_AUTO_FEATURES *features = cw_extract_features(extract, CW_WITHOUT_POINTS);
+    CW_TRY(features);
+    CW_TRY(cw_features_each(features, cw_extract_space(extract)->threads, survey_batch, &of_features));
+    CW_TRY(find_solids(extract, &has_solids));
+
+    bool has_crs;
+    CW_TRY(find_system(extract, &has_crs));
+    uint64_t own = of_features | properties_of(extract) | (has_crs ? CW_HOLDS_CRS : 0U) |
+                   (has_solids ? CW_HOLDS_SOLIDS : 0U);
+    CW_TRY(cw_team_reduce(cw_extract_team(extract), CW_UNION, &own, 1));
     *found = (unsigned)own;
     return true;
 }
 
-bool cw_warn_of_lost(cw_store *store, unsigned lost, const char *message) {
+bool cw_warn_of_lost(cw_extract *extract, unsigned lost, const char *message) {
     CW_AUTO cw_text list = {0};
     for (size_t i = 0; i < CW_LENGTH(names); i++)
         if (lost >> i & 1)
             cw_put_format(&list, "%s%s", list.count ? ", " : "", names[i]);
     if (list.count)
-        cw_warn_about(&store->warnings, message, cw_text_span(&list));
+        cw_warn_about(cw_extract_warnings(extract), message, cw_text_span(&list));
     return !list.failed;
 }
 
-bool cw_warn_of_losses(cw_store *store, unsigned held, const char *message) {
+bool cw_warn_of_losses(cw_extract *extract, unsigned held, const char *message) {
     unsigned found;
-    return cw_survey_contents(store, &found) && cw_warn_of_lost(store, found & ~held, message);
+    return cw_survey_contents(extract, &found) && cw_warn_of_lost(extract, found & ~held, message);
 }
 
-bool cw_warn_of_free_cells(cw_store *store, unsigned dimension, const char *message) {
+bool cw_warn_of_maximal_cells(cw_extract *extract, unsigned dimension, const char *message) {
     CW_AUTO_COLUMN cells = {0};
-    CW_TRY(cw_free_cells(store, dimension, &cells));
-    cw_warn_count(&store->warnings, message, cw_rows(&cells));
+    CW_TRY(cw_list_maximal_cells(cw_extract_cells(extract), dimension, &cells));
+    cw_warn_count(cw_extract_warnings(extract), message, cw_rows(&cells));
     return true;
 }
 
-bool cw_warn_of_lost_properties(cw_store *store, const char *message) {
-    uint64_t found = properties_of(store);
-    return cw_team_reduce(store->space.team, CW_UNION, &found, 1) &&
-           cw_warn_of_lost(store, (unsigned)found, message);
+bool cw_warn_of_lost_properties(cw_extract *extract, const char *message) {
+    uint64_t found = properties_of(extract);
+    return cw_team_reduce(cw_extract_team(extract), CW_UNION, &found, 1) &&
+           cw_warn_of_lost(extract, (unsigned)found, message);
 }

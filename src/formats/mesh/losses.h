@@ -1,7 +1,7 @@
 /* Names what a store has and an output of cells cannot hold. */
 #pragma once
 
-#include "store/store.h"
+#include "extract/extract.h"
 
 enum {
     CW_HOLDS_IDS = 1 << 0,
@@ -22,16 +22,16 @@ enum {
 };
 
 /* Which of these the store has. Takes a pass over the features' records. */
-bool cw_survey_contents(const cw_store *store, unsigned *found);
+bool cw_survey_contents(cw_extract *extract, unsigned *found);
 
 /* `message` is a literal, which the names follow. */
-bool cw_warn_of_lost(cw_store *store, unsigned lost, const char *message);
+bool cw_warn_of_lost(cw_extract *extract, unsigned lost, const char *message);
 
 /* Both steps. */
-bool cw_warn_of_losses(cw_store *store, unsigned held, const char *message);
+bool cw_warn_of_losses(cw_extract *extract, unsigned held, const char *message);
 
 /* For an output of features, which holds all but those two. Takes no pass. */
-bool cw_warn_of_lost_properties(cw_store *store, const char *message);
+bool cw_warn_of_lost_properties(cw_extract *extract, const char *message);
 
 /* Counts the cells of a dimension that bound no other. */
-bool cw_warn_of_free_cells(cw_store *store, unsigned dimension, const char *message);
+bool cw_warn_of_maximal_cells(cw_extract *extract, unsigned dimension, const char *message);

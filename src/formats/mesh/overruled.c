@@ -4,7 +4,7 @@
 
 #include "base/hash.h"
 #include "base/progress.h"
-#include "flow/scatter.h"
+#include "external/scatter.h"
 #include "io/lines.h"
 
 enum { SORTER_SHARE = 4 }; /* one part in so many of the memory */
@@ -75,27 +75,27 @@ static bool add_looks(void *context, uint64_t first, size_t count, uint64_t *ter
 
 bool cw_count_overruled_values(const cw_mesh_values *values, unsigned dimension, const char *names,
                                uint64_t *count) {
-    const cw_store *store = values->store;
+    cw_extract *extract = values->extract;
     const cw_properties *properties = dimension ? &values->schema.of_faces : &values->schema.of_vertices;
     CW_AUTO cw_counts positions = {0};
     *count = 0;
     for (uint32_t i = 0; i < properties->count; i++)
         if (cw_word_is(properties->items[i].name, names))
             CW_TRY(cw_push(&positions, i));
-    uint64_t merged = cw_result_share(store, dimension).total;
-    if (positions.count == 0 || merged == cw_input_share(store, dimension).total)
+    uint64_t merged = cw_cell_share(cw_extract_cells(extract), dimension).total;
+    if (positions.count == 0 || merged == cw_extract_input_share(extract, dimension).total)
         return true;
-    CW_AUTO_SORTER *looks = cw_sorter_open(&store->space, SORTER_SHARE);
+    CW_AUTO_SORTER *looks = cw_sorter_open(cw_extract_space(extract), SORTER_SHARE);
     CW_TRY(looks);
     comparison all = {.values = values,
                       .dimension = dimension,
                       .properties = properties,
                       .positions = &positions,
                       .looks = looks};
-    const cw_column *map = &store->merged[dimension].map;
-    CW_TRY(cw_view_scan(&map->view, &store->space, 0, cw_rows(map), add_looks, &all));
-    if (store->space.team)
-        CW_TRY(cw_sorter_share(&looks, merged / cw_team_size(store->space.team) + 1));
+    const cw_column *map = &cw_store_weld(cw_extract_store(extract))->cells[dimension].map;
+    CW_TRY(cw_view_scan(&map->view, cw_extract_space(extract), 0, cw_rows(map), add_looks, &all));
+    if (cw_extract_team(extract))
+        CW_TRY(cw_sorter_share(&looks, merged / cw_team_size(cw_extract_team(extract)) + 1));
     return cw_count_overruled(looks, count);
 }
 
@@ -103,7 +103,7 @@ bool cw_warn_of_overruled_faces(const cw_mesh_values *values) {
     uint64_t count;
     CW_TRY(cw_count_overruled_values(values, 2, "red green blue texcoord material_index", &count));
     cw_warn_count(
-        &values->store->warnings,
+        cw_extract_warnings(values->extract),
         "# {face coincides|faces coincide} with an earlier one, and {loses its|lose their} own colour or "
         "texture",
         count);

@@ -1,7 +1,7 @@
 /* A merged cell looks like its first member. These count the other members that looked different. */
 #pragma once
 
-#include "flow/sorter.h"
+#include "external/sorter.h"
 #include "formats/mesh/properties.h"
 
 /* The minor key of a record for cw_count_overruled. */

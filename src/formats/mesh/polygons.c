@@ -2,7 +2,7 @@
 
 #include <stdatomic.h>
 
-#include "flow/ranges.h"
+#include "external/ranges.h"
 #include "formats/mesh/triangulate.h"
 #include "result/faces.h"
 
@@ -17,7 +17,7 @@ typedef struct {
 } lane;
 
 typedef struct {
-    cw_store *store;
+    cw_extract *extract;
     cw_output *output;
     cw_polygon_writer *writer;
     bool is_deferred;
@@ -28,7 +28,7 @@ typedef struct {
 
 static void release(polygon_export *export) {
     cw_lists_close(&export->deferred);
-    for (lane *own = export->lanes; own < export->lanes + export->store->space.threads; own++) {
+    for (lane *own = export->lanes; own < export->lanes + cw_extract_space(export->extract)->threads; own++) {
         cw_triangulator_free(&own->triangulator);
         cw_free(own->text.items);
         cw_free(own->sizes.items);
@@ -51,7 +51,7 @@ static bool add_polygon(lane *own, const cw_geometry *faces, size_t face, size_t
 
 static bool cut_up(polygon_export *export, lane *own, const cw_geometry *faces, cw_polygons *polygons) {
     cw_triangulator *triangles = &own->triangulator;
-    triangles->warnings = &export->store->warnings;
+    triangles->warnings = cw_extract_warnings(export->extract);
     own->sizes.count = own->corners.count = own->terms.count = own->points.count = 0;
     const uint32_t *sizes = faces->paths.sizes;
     for (size_t face = 0, start = 0; face < faces->faces.count; face++) {
@@ -120,29 +120,35 @@ static bool measure_chains(void *context, uint64_t first, size_t count, uint64_t
     return true;
 }
 
-bool cw_write_polygons(cw_store *store, cw_output *output, cw_polygon_writer *writer) {
-    CW_SCOPED(release) polygon_export export = {store, output, writer};
-    uint64_t faces = cw_result_count(store, 2);
+bool cw_write_polygons(cw_extract *extract, cw_output *output, cw_polygon_writer *writer) {
+    CW_SCOPED(release) polygon_export export = {extract, output, writer};
+    uint64_t faces = cw_cell_count(cw_extract_cells(extract), 2);
     chain_sizes sizes = {0};
-    CW_TRY(cw_view_scan(&cw_result(store, 2)->chains.ends.view, &store->space, 0, faces, measure_chains,
-                        &sizes));
-    uint64_t open = store->manifest.merged[2].open;
-    CW_TRY(cw_team_reduce(store->space.team, CW_GREATEST, &sizes.longest, 1) &&
-           cw_team_reduce(store->space.team, CW_SUM, &open, 1));
+    CW_TRY(cw_view_scan(&cw_extract_cells(extract)->cells[2].chains.ends.view, cw_extract_space(extract), 0,
+                        faces, measure_chains, &sizes));
+    uint64_t open = cw_extract_cells(extract)->cells[2].tally.open;
+    CW_TRY(cw_team_reduce(cw_extract_team(extract), CW_GREATEST, &sizes.longest, 1) &&
+           cw_team_reduce(cw_extract_team(extract), CW_SUM, &open, 1));
     writer->most_corners = sizes.longest;
     cw_face_detail detail = writer->triangles_only ? CW_FACE_POINTS : CW_FACE_CORNERS;
     if (!writer->write_head)
-        return cw_faces_each(store, detail, write_faces, &export);
+        return cw_faces_each(cw_extract_cells(extract), detail, cw_extract_warnings(extract), write_faces,
+                             &export);
     export.is_deferred = open || sizes.longest >= (writer->triangles_only ? 4 : FEWEST_SIDES_OF_TWO_RINGS);
-    CW_TRY(export.is_deferred ? cw_lists_open_scratch(&export.deferred, &store->space)
-                              : writer->write_head(writer->context, cw_result_share(store, 2).total));
-    CW_TRY(cw_faces_each(store, detail, write_faces, &export));
+    CW_TRY(export.is_deferred
+               ? cw_lists_open_scratch(&export.deferred, cw_extract_space(extract))
+               : writer->write_head(writer->context, cw_cell_share(cw_extract_cells(extract), 2).total));
+    CW_TRY(
+        cw_faces_each(cw_extract_cells(extract), detail, cw_extract_warnings(extract), write_faces, &export));
     if (!export.is_deferred)
-        return export.count == faces ? cw_output_collect(output, 0)
-                                     : cw_fail_damaged(store->database, "a closed face is not one ring");
+        return export.count == faces
+                   ? cw_output_collect(output, 0)
+                   : cw_fail_damaged(cw_extract_cells(extract)->cells[2].chains.items.database,
+                                     "a closed face is not one ring");
     uint64_t polygons = export.count;
-    return cw_lists_flush(&export.deferred) && cw_team_reduce(store->space.team, CW_SUM, &polygons, 1) &&
+    return cw_lists_flush(&export.deferred) &&
+           cw_team_reduce(cw_extract_team(extract), CW_SUM, &polygons, 1) &&
            writer->write_head(writer->context, polygons) &&
-           cw_lists_in_chunks(&store->space, &export.deferred, 0, write_deferred, &export) &&
+           cw_lists_in_chunks(cw_extract_space(extract), &export.deferred, 0, write_deferred, &export) &&
            cw_output_collect(output, 0);
 }

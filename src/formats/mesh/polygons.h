@@ -22,4 +22,4 @@ typedef struct {
 } cw_polygon_writer;
 
 /* Unless the count follows from the faces' sizes, the text waits in scratch space until it is known. */
-bool cw_write_polygons(cw_store *store, cw_output *output, cw_polygon_writer *writer);
+bool cw_write_polygons(cw_extract *extract, cw_output *output, cw_polygon_writer *writer);

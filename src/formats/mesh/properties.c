@@ -1,6 +1,6 @@
 #include "formats/mesh/properties.h"
 
-#include "flow/gather.h"
+#include "external/gather.h"
 #include "io/lines.h"
 #include "json/write.h"
 
@@ -73,7 +73,7 @@ static bool join_property(cw_mesh_values *values, cw_properties *all, cw_propert
     cw_property *held = *position < 0 ? NULL : &all->items[*position];
     if (!held || !held->length_type != !property.length_type) {
         *position = -1;
-        cw_warn_about(&values->store->warnings,
+        cw_warn_about(cw_extract_warnings(values->extract),
                       "left out properties that are a list in only some sources, or lie beyond the limit",
                       property.name);
         return true;
@@ -141,13 +141,16 @@ static bool add_source(void *context, uint64_t number, const cw_source *source) 
     return cw_push(&values->runs, added);
 }
 
-bool cw_mesh_values_open(cw_mesh_values *values, cw_store *store) {
-    *values = (cw_mesh_values){.store = store};
-    uint64_t lists = cw_list_count(&store->vertex_properties) + cw_list_count(&store->face_properties);
-    CW_TRY(cw_team_reduce(store->space.team, CW_SUM, &lists, 1));
+bool cw_mesh_values_open(cw_mesh_values *values, cw_extract *extract) {
+    *values = (cw_mesh_values){.extract = extract};
+    if (!cw_extract_is_whole(extract))
+        return true;
+    uint64_t lists =
+        cw_list_count(cw_extract_properties(extract, 0)) + cw_list_count(cw_extract_properties(extract, 2));
+    CW_TRY(cw_team_reduce(cw_extract_team(extract), CW_SUM, &lists, 1));
     if (lists == 0)
         return true;
-    CW_TRY(cw_sources_scan(store, 0, cw_list_count(&store->sources), add_source, values));
+    CW_TRY(cw_extract_sources(extract, add_source, values));
     int position;
     return values->schema.images.count < 2 ||
            join_property(values, &values->schema.of_faces, (cw_property){IMAGE_NUMBER, CW_INT32}, &position);
@@ -218,30 +221,19 @@ static uint64_t renumber_image(const run *from, slot given) {
     return number >= 0 && number < (double)from->image_count ? from->images[(size_t)number] : UINT32_MAX;
 }
 
-bool cw_first_members(const cw_store *store, unsigned dimension, uint64_t first, size_t count,
-                      cw_words *members) {
-    CW_TRY(cw_view_load(&cw_result(store, dimension)->first.view, first, count, members));
-    if (dimension == 0 || !store->manifest.is_split)
-        return true;
-    CW_AUTO cw_words merged = *members;
-    *members = (cw_words){0};
-    return cw_resize(members, count) && cw_gather(&store->space, &store->merged[dimension].first.view,
-                                                  merged.items, count, 0, members->items);
-}
-
 bool cw_mesh_input_values(const cw_mesh_values *values, unsigned dimension, const cw_words *cells,
                           cw_list_batch *lists, cw_bytes *is_coloured) {
     size_t count = cells->count;
-    const cw_store *store = values->store;
+    cw_extract *extract = values->extract;
     size_t side = dimension != 0;
     const cw_properties *all = side ? &values->schema.of_faces : &values->schema.of_vertices;
-    const cw_lists *table = side ? &store->face_properties : &store->vertex_properties;
+    const cw_lists *table = cw_extract_properties(extract, dimension);
     CW_AUTO_BATCH given = {0};
     if (is_coloured)
         CW_TRY(cw_resize(is_coloured, count));
     int red_at = cw_property_find(all, CW_SPAN("red"));
     size_t listed = cw_lower_bound(cells->items, count, cw_list_count(table));
-    CW_TRY(cw_gather_lists(&store->space, table, cells->items, listed, &given));
+    CW_TRY(cw_gather_lists(cw_extract_space(extract), table, cells->items, listed, &given));
     int image_at = side && values->schema.images.count > 1 ? cw_property_find(all, IMAGE_NUMBER) : -1;
     cw_list_batch_clear(lists);
     for (size_t cell = 0; cell < count; cell++) {
@@ -265,7 +257,7 @@ bool cw_mesh_input_values(const cw_mesh_values *values, unsigned dimension, cons
 bool cw_mesh_values_read(const cw_mesh_values *values, unsigned dimension, uint64_t first, size_t count,
                          cw_list_batch *lists) {
     CW_AUTO cw_words members = {0};
-    CW_TRY(cw_first_members(values->store, dimension, first, count, &members));
+    CW_TRY(cw_first_members(cw_extract_cells(values->extract), dimension, first, count, &members));
     return cw_mesh_input_values(values, dimension, &members, lists, NULL);
 }
 

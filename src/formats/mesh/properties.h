@@ -3,8 +3,10 @@
  * except that a missing alpha is opaque. */
 #pragma once
 
+#include "extract/extract.h"
 #include "formats/mesh/value.h"
-#include "import/import.h"
+#include "input/import.h"
+#include "result/map.h"
 
 enum { CW_MOST_PROPERTIES = 1024 };
 
@@ -25,12 +27,12 @@ bool cw_mesh_schema_declare(const cw_mesh_schema *schema, cw_import *import);
 /* For a writer. */
 typedef struct {
     cw_mesh_schema schema; /* of all sources together */
-    cw_store *store;
+    cw_extract *extract;
     CW_ARRAY(struct cw_mesh_run) runs;
     cw_arena arena;
 } cw_mesh_values;
 
-bool cw_mesh_values_open(cw_mesh_values *values, cw_store *store);
+bool cw_mesh_values_open(cw_mesh_values *values, cw_extract *extract);
 void cw_mesh_values_close(cw_mesh_values *values);
 
 /* Replaces `lists` by the values of `count` cells of the result, of dimension 0 or 2, laid out as the schema
@@ -50,10 +52,6 @@ static inline size_t cw_property_size(const cw_property *property, const uint64_
 
 /* Where a property starts in the values of a cell. */
 const uint64_t *cw_property_words(const cw_properties *properties, const uint64_t *values, size_t position);
-
-/* The input cells that these cells of the result, of dimension 0 or 2, take after. */
-bool cw_first_members(const cw_store *store, unsigned dimension, uint64_t first, size_t count,
-                      cw_words *members);
 
 /* The position of a property, or -1. */
 int cw_property_find(const cw_properties *properties, cw_span name);

@@ -37,8 +37,8 @@ bool cw_renumber_corner(const cw_words *skipped, uint64_t *corner) {
 }
 
 void cw_warn_of_further_values(cw_import *import, uint64_t lines) {
-    cw_warn(&import->store->warnings, "left out further values at the end of # line{|s}", lines,
-            cw_list_count(&import->store->sources), import->source.name);
+    cw_warn(cw_store_warnings(import->store), "left out further values at the end of # line{|s}", lines,
+            cw_source_count(import->store), import->source.name);
 }
 
 bool cw_warn_of_leftovers(cw_import *import, cw_input *input, cw_text_records *records) {
@@ -49,7 +49,7 @@ bool cw_warn_of_leftovers(cw_import *import, cw_input *input, cw_text_records *r
     else
         CW_TRY(cw_input_peek(input, CW_KIB, &rest));
     if (cw_trim(rest).size)
-        cw_warn_about(&import->store->warnings, "left out data beyond what the counts in a header cover",
-                      import->source.name);
+        cw_warn_about(cw_store_warnings(import->store),
+                      "left out data beyond what the counts in a header cover", import->source.name);
     return true;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "formats/mesh/text_records.h"
-#include "import/chunk.h"
+#include "input/chunk.h"
 
 static inline bool cw_store_if_full(cw_chunk *chunk) {
     return !cw_chunk_is_full(chunk) || cw_chunk_store(chunk, NULL);

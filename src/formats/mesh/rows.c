@@ -1,9 +1,9 @@
 #include "formats/mesh/rows.h"
 
-#include "flow/gather.h"
+#include "external/gather.h"
 
 typedef struct {
-    const cw_store *store;
+    cw_extract *extract;
     const cw_column *table;
     cw_output *output;
     cw_rows_formatter put;
@@ -26,11 +26,11 @@ static bool write_chunk(void *context, cw_range range) {
     return done;
 }
 
-bool cw_write_rows(const cw_store *store, const cw_column *table, cw_output *output, cw_rows_formatter put,
+bool cw_write_rows(cw_extract *extract, const cw_column *table, cw_output *output, cw_rows_formatter put,
                    void *context) {
-    row_export export = {store, table, output, put, context};
-    bool done = cw_in_chunks(&store->space, 0, cw_rows(table), write_chunk, &export);
-    for (unsigned lane = 0; lane < store->space.threads; lane++) {
+    row_export export = {extract, table, output, put, context};
+    bool done = cw_in_chunks(cw_extract_space(extract), 0, cw_rows(table), write_chunk, &export);
+    for (unsigned lane = 0; lane < cw_extract_space(extract)->threads; lane++) {
         cw_free(export.lanes[lane].rows.items);
         cw_free(export.lanes[lane].text.items);
     }
@@ -38,7 +38,7 @@ bool cw_write_rows(const cw_store *store, const cw_column *table, cw_output *out
 }
 
 typedef struct {
-    const cw_store *store;
+    cw_extract *extract;
     cw_rows_formatter put;
     void *context;
 } edge_export;
@@ -47,12 +47,13 @@ static bool put_edges(void *context, uint64_t first, size_t count, const uint64_
     const edge_export *export = context;
     CW_AUTO cw_words ends = {0};
     return cw_resize(&ends, 2 * count) &&
-           cw_gather(&export->store->space, &cw_result(export->store, 1)->chains.items.view, numbers, count,
-                     0, ends.items) &&
+           cw_gather(cw_extract_space(export->extract),
+                     &cw_extract_cells(export->extract)->cells[1].chains.items.view, numbers, count, 0,
+                     ends.items) &&
            export->put(export->context, first, count, ends.items, text);
 }
 
-bool cw_write_edges(const cw_store *store, const cw_column *numbers, cw_output *output, cw_rows_formatter put,
+bool cw_write_edges(cw_extract *extract, const cw_column *numbers, cw_output *output, cw_rows_formatter put,
                     void *context) {
-    return cw_write_rows(store, numbers, output, put_edges, &(edge_export){store, put, context});
+    return cw_write_rows(extract, numbers, output, put_edges, &(edge_export){extract, put, context});
 }

@@ -16,7 +16,7 @@ void cw_strokes_close(cw_strokes *strokes) { cw_sorter_close(&strokes->ends); }
 
 bool cw_strokes_add(cw_strokes *strokes, uint64_t from, uint64_t to) {
     if (!strokes->ends)
-        strokes->ends = cw_sorter_open(&strokes->import->store->space, SORTER_SHARE);
+        strokes->ends = cw_sorter_open(cw_store_space(strokes->import->store), SORTER_SHARE);
     CW_TRY(strokes->ends);
     strokes->has_points |= from == to;
     uint64_t first = strokes->import->source.first[0];
@@ -61,13 +61,13 @@ bool cw_strokes_warn(cw_strokes *strokes) {
     if (!strokes->ends)
         return true;
     cw_store *store = strokes->import->store;
-    cw_column *edges = &store->merged[1].input.items;
+    cw_column *edges = &cw_store_input_to_change(store)->cells[1].items;
     CW_TRY(cw_column_flush(edges));
-    CW_TRY(cw_view_scan(&edges->view, &store->space, strokes->import->source.first[1], cw_rows(edges),
+    CW_TRY(cw_view_scan(&edges->view, cw_store_space(store), strokes->import->source.first[1], cw_rows(edges),
                         add_edges, strokes));
     uint64_t hidden = 0;
     CW_TRY(count_hidden(strokes->ends, &hidden));
-    cw_warn_count(&store->warnings,
+    cw_warn_count(cw_store_warnings(store),
                   "left out # {line or point that lies|lines and points that lie} on a side or a corner of "
                   "another element",
                   hidden);

@@ -2,7 +2,7 @@
  * so leave no trace where they lie on a side or a corner of another element. This counts those. */
 #pragma once
 
-#include "import/import.h"
+#include "input/import.h"
 
 /* Start with `import`. */
 typedef struct {

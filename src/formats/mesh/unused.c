@@ -1,10 +1,10 @@
 /* Counts the merged vertices that lie on no edge, and takes off those that features have as points. */
 #include "formats/mesh/unused.h"
 
-#include "flow/sorter.h"
+#include "external/sorter.h"
+#include "extract/extract.h"
 #include "model/record.h"
 #include "result/complex.h"
-#include "result/features.h"
 
 enum { SORTER_SHARE = 8 };     /* one part in so many of the memory */
 enum { AS_POINT, ON_NO_EDGE }; /* minor keys, so that a vertex comes as a point first */
@@ -42,14 +42,14 @@ static bool add_free_vertices(void *vertices, uint64_t first, size_t count, uint
     return true;
 }
 
-static bool count_unused(cw_store *store, const cw_column *free_vertices, uint64_t *count) {
-    CW_AUTO_SORTER *vertices = cw_sorter_open(&store->space, SORTER_SHARE);
+static bool count_unused(cw_extract *extract, const cw_column *free_vertices, uint64_t *count) {
+    CW_AUTO_SORTER *vertices = cw_sorter_open(cw_extract_space(extract), SORTER_SHARE);
     CW_TRY(vertices);
-    CW_AUTO_FEATURES *features = cw_features_open(store, CW_WITH_BARE_CELLS);
+    CW_AUTO_FEATURES *features = cw_extract_features(extract, CW_WITH_FEATURELESS_CELLS);
     CW_TRY(features);
-    CW_TRY(cw_features_each(features, store->space.threads, add_points, vertices));
-    CW_TRY(cw_view_scan(&free_vertices->view, &store->space, 0, cw_rows(free_vertices), add_free_vertices,
-                        vertices));
+    CW_TRY(cw_features_each(features, cw_extract_space(extract)->threads, add_points, vertices));
+    CW_TRY(cw_view_scan(&free_vertices->view, cw_extract_space(extract), 0, cw_rows(free_vertices),
+                        add_free_vertices, vertices));
     for (uint64_t last_point = UINT64_MAX;;) {
         cw_sorted vertex;
         CW_TRY(cw_sorter_next(vertices, &vertex));
@@ -62,18 +62,18 @@ static bool count_unused(cw_store *store, const cw_column *free_vertices, uint64
     }
 }
 
-bool cw_note_unused_vertices(cw_store *store) {
+bool cw_note_unused_vertices(cw_extract *extract) {
     bool has_objects = false;
-    if (!store->space.team)
-        CW_TRY(cw_sources_scan(store, 0, cw_list_count(&store->sources), find_objects, &has_objects));
+    if (cw_extract_is_whole(extract) && !cw_extract_team(extract)) /* a part has only what features use */
+        CW_TRY(cw_extract_sources(extract, find_objects, &has_objects));
     if (!has_objects)
         return true;
     CW_AUTO_COLUMN free_vertices = {0};
     uint64_t count = 0;
-    CW_TRY(cw_free_cells(store, 0, &free_vertices));
+    CW_TRY(cw_list_maximal_cells(cw_extract_cells(extract), 0, &free_vertices));
     if (cw_rows(&free_vertices))
-        CW_TRY(count_unused(store, &free_vertices, &count));
-    cw_warn_count(&store->notes,
+        CW_TRY(count_unused(extract, &free_vertices, &count));
+    cw_warn_count(cw_extract_notes(extract),
                   "# {vertex belongs|vertices belong} to no feature; OBJ, PLY and OFF keep {it|them}", count);
     return true;
 }

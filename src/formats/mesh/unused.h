@@ -2,7 +2,7 @@
  * them. They are no part of anything that a viewer shows, so this is a note and no warning. */
 #pragma once
 
-#include "store/store.h"
+#include "extract/extract.h"
 
 /* Takes no pass unless there is such a file. Ranks of a team say nothing. */
-bool cw_note_unused_vertices(cw_store *store);
+bool cw_note_unused_vertices(cw_extract *extract);

@@ -7,11 +7,11 @@
 enum { TEXTURE, NORMALS };
 
 bool cw_obj_elements_open(cw_obj_elements *elements) {
-    elements->triangulator.warnings = &elements->store->warnings;
-    elements->omissions.store = elements->store;
-    elements->palette.warnings = &elements->store->warnings;
-    return cw_free_cells(elements->store, 1, &elements->free_edges) &&
-           cw_column_open_scratch(&elements->unclaimed, &elements->store->space, CW_INTEGERS(1));
+    elements->triangulator.warnings = cw_extract_warnings(elements->extract);
+    elements->omissions.extract = elements->extract;
+    elements->palette.warnings = cw_extract_warnings(elements->extract);
+    return cw_list_maximal_cells(cw_extract_cells(elements->extract), 1, &elements->free_edges) &&
+           cw_column_open_scratch(&elements->unclaimed, cw_extract_space(elements->extract), CW_INTEGERS(1));
 }
 
 void cw_obj_elements_close(cw_obj_elements *elements) {
@@ -35,7 +35,7 @@ static bool claim_edge(cw_obj_elements *elements, uint64_t edge, bool *claimed) 
     for (*claimed = false; elements->passed < cw_rows(&elements->free_edges);) {
         if (elements->next == ahead->count) {
             size_t count = CW_MIN(cw_rows(&elements->free_edges) - elements->passed,
-                                  cw_chunk_rows(&elements->store->space));
+                                  cw_chunk_rows(cw_extract_space(elements->extract)));
             CW_TRY(cw_view_load(&elements->free_edges.view, elements->passed, count, ahead));
             elements->next = 0;
         }
@@ -64,7 +64,7 @@ static const cw_trait *find_trait(cw_obj_elements *elements, const cw_geometry *
     for (size_t i = 0; i < geometry->trait_count; i++) {
         const cw_trait *trait = &geometry->traits[i];
         if (trait->kind == kind && found)
-            cw_warn_about(&elements->store->warnings,
+            cw_warn_about(cw_extract_warnings(elements->extract),
                           "OBJ holds one theme of materials and one of textures; left out", trait->theme);
         else if (trait->kind == kind)
             found = trait;
@@ -146,7 +146,7 @@ static bool put_holed_face(cw_obj_elements *elements, const cw_geometry *geometr
     const cw_counts *corners = &elements->triangulator.corners;
     CW_TRY(cw_triangulate(&elements->triangulator, geometry->points + 3 * at.first_corner,
                           geometry->paths.sizes + at.first_path, at.paths));
-    cw_warn_count(&elements->store->warnings,
+    cw_warn_count(cw_extract_warnings(elements->extract),
                   "# {face with holes was|faces with holes were} cut into triangles", 1);
     for (size_t i = 0; i < corners->count; i++) {
         cw_put(&elements->text, i % 3 == 0 ? "f" : "");
@@ -181,7 +181,7 @@ static bool note_look(cw_obj_elements *elements, const cw_geometry *geometry, co
     const cw_trait *texture = elements->values[TEXTURE].trait;
     cw_span material = entry_of(materials, at.number);
     cw_span image = entry_of(texture, at.first_path);
-    if (material.size + image.size == 0 || !cw_obj_has_coinciding_faces(elements->store))
+    if (material.size + image.size == 0 || !cw_obj_has_coinciding_faces(elements->extract))
         return true;
     uint64_t look = cw_hash(material.data, material.size, cw_hash(image.data, image.size, 0));
     for (size_t corner = at.first_corner; image.size && corner < at.end_corner; corner++)

@@ -16,7 +16,7 @@ typedef struct {
 
 /* Start with `{store}`. */
 typedef struct {
-    cw_store *store;
+    cw_extract *extract;
     cw_text text;
     cw_obj_palette palette;
     cw_obj_omissions omissions;

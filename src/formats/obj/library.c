@@ -106,7 +106,7 @@ static bool define(cw_obj_library *library, const definition *material) {
     if (known != CW_VACANT) {
         if (known != content)
             cw_warn_about(
-                &library->import->store->warnings,
+                cw_store_warnings(library->import->store),
                 "left out # {definition of a material that comes|definitions of materials that come} after "
                 "the name is defined or used",
                 name);
@@ -289,7 +289,7 @@ static bool try_file(cw_obj_library *library, const char *location, cw_span name
         return cw_fail_at("%s", path.items);
     const char *doubt = cw_input_encoding_doubt(input);
     if (doubt)
-        cw_warn_about(&library->import->store->warnings, doubt, name);
+        cw_warn_about(cw_store_warnings(library->import->store), doubt, name);
     return true;
 }
 
@@ -302,7 +302,7 @@ bool cw_obj_library_load(cw_obj_library *library, const char *location, cw_span 
     for (cw_span rest = names; rest.size; all_found &= found)
         CW_TRY(try_file(library, location, take_path(&rest), &found));
     if (!all_found)
-        cw_warn_about(&library->import->store->warnings,
+        cw_warn_about(cw_store_warnings(library->import->store),
                       "material libraries are missing, so that their materials have only names", names);
     return true;
 }

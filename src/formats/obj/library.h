@@ -4,7 +4,7 @@
 #pragma once
 
 #include "base/table.h"
-#include "import/spool.h"
+#include "input/spool.h"
 
 enum { CW_OBJ_FULL_SHININESS = 1000 };
 

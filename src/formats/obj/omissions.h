@@ -2,19 +2,19 @@
  * on an earlier one, such as the back of a sign, and lines along the sides of faces. */
 #pragma once
 
-#include "flow/sorter.h"
-#include "store/store.h"
+#include "external/sorter.h"
+#include "extract/extract.h"
 
 /* Start with `store`. The sorters are opened when they are needed. */
 typedef struct {
-    cw_store *store;
+    cw_extract *extract;
     cw_sorter *looks, *segments;
 } cw_obj_omissions;
 
 void cw_obj_omissions_close(cw_obj_omissions *omissions);
 
 /* Can a face lie on another at all? If not, none needs to be noted. */
-bool cw_obj_has_coinciding_faces(const cw_store *store);
+bool cw_obj_has_coinciding_faces(cw_extract *extract);
 
 /* `look` is a hash, and not 0. Faces without a look are not noted. */
 bool cw_obj_note_look(cw_obj_omissions *omissions, uint64_t face, bool is_first, uint64_t look);

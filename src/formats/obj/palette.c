@@ -44,8 +44,7 @@ static bool require_no_library(const cw_store *store, const char *path) {
     CW_TRY(resolved);
     CW_AUTO cw_text quoted = {0};
     cw_json_put_string(&quoted, cw_span_of(resolved));
-    return !quoted.failed &&
-           cw_sources_scan(store, 0, cw_list_count(&store->sources), spare_library, &quoted);
+    return !quoted.failed && cw_sources_scan(store, 0, cw_source_count(store), spare_library, &quoted);
 }
 
 bool cw_obj_palette_open(cw_obj_palette *palette, const cw_export *export, cw_text *text) {
@@ -53,7 +52,7 @@ bool cw_obj_palette_open(cw_obj_palette *palette, const cw_export *export, cw_te
     cw_put_bytes(&path, export->path, (size_t)(cw_path_name(export->path) - export->path));
     cw_obj_put_name(&path, cw_path_stem(export->path), palette->warnings);
     cw_put(&path, ".mtl");
-    CW_TRY(cw_text_string(&path) && require_no_library(export->store, path.items));
+    CW_TRY(cw_text_string(&path) && require_no_library(export->original, path.items));
     cw_put_format(text, "mtllib %s\n", cw_path_name(path.items));
     palette->location = export->location;
     return (palette->output = cw_outputs_add(export->outputs, path.items)) != NULL;

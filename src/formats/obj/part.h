@@ -1,7 +1,7 @@
 /* Collects the elements of an OBJ file into a feature with indices. A zeroed part is empty. */
 #pragma once
 
-#include "flow/scatter.h"
+#include "external/scatter.h"
 #include "formats/obj/library.h"
 
 /* Counted from 0; the last two may be CW_NONE. */

@@ -50,7 +50,7 @@ static bool spool_if_full(obj_reader *reader) {
     size_t words = batch->materials.items.count;
     for (size_t i = 0; i < CW_POOLS; i++)
         words += batch->pools[i].count + batch->lists[i].items.count;
-    return words < 4 * cw_chunk_rows(&reader->import->store->space) ||
+    return words < 4 * cw_chunk_rows(cw_store_space(reader->import->store)) ||
            cw_spool_store(reader->spool, &reader->batch, NULL);
 }
 
@@ -134,7 +134,7 @@ static bool add_colour(obj_reader *reader, cw_span rest) {
         if (reader->coloured + 1 == vertices_taken(reader))
             CW_TRY(cw_add_floats(lists, channels, 3));
         CW_TRY(cw_list_close(lists));
-        if (lists->ends.count >= cw_chunk_rows(&reader->import->store->space))
+        if (lists->ends.count >= cw_chunk_rows(cw_store_space(reader->import->store)))
             CW_TRY(cw_chunk_store(&reader->colours, NULL));
     }
     return true;
@@ -168,7 +168,7 @@ static bool parse_row(obj_reader *reader, cw_pool pool, cw_span line) {
     for (size_t i = 0; i < cw_pool_width(pool) && (i == 0 || line.size); i++) {
         CW_TRY(cw_take_real(&line, pool == CW_POOL_NORMALS ? "a normal" : "a texture coordinate", &row[i]));
         if (!isfinite(row[i])) {
-            cw_warn_count(&reader->import->store->warnings,
+            cw_warn_count(cw_store_warnings(reader->import->store),
                           "# value{|s} of normals or texture coordinates {is no number, and was|are no "
                           "numbers, and were} taken as 0",
                           1);
@@ -271,8 +271,8 @@ static bool parse_setting(obj_reader *reader, cw_span keyword, cw_span line) {
             "OBJ has no statement \"%.*s\"; correct the line, or name the file's format with --from",
             CW_SHOW(keyword));
     else
-        cw_warn(&reader->import->store->warnings, "left out OBJ statements that make no polygons", 1, 0,
-                keyword);
+        cw_warn(cw_store_warnings(reader->import->store), "left out OBJ statements that make no polygons", 1,
+                0, keyword);
     return true;
 }
 
@@ -309,21 +309,23 @@ static bool finish(obj_reader *reader) {
                        "vertices from their colours; mend the file",
                        reader->furthest.value);
     if (!reader->has_statements && !reader->is_meant_empty)
-        cw_warn_about(&import->store->warnings, "# OBJ {file is|files are} empty", import->source.name);
-    if (reader->has_lost_colours)
-        cw_warn_about(&import->store->warnings, "a filter or a box leaves out the vertex colours of OBJ",
+        cw_warn_about(cw_store_warnings(import->store), "# OBJ {file is|files are} empty",
                       import->source.name);
+    if (reader->has_lost_colours)
+        cw_warn_about(cw_store_warnings(import->store),
+                      "a filter or a box leaves out the vertex colours of OBJ", import->source.name);
     if (reader->has_lost_smoothing)
-        cw_warn_about(&import->store->warnings, "left out the smoothing groups of OBJ", import->source.name);
+        cw_warn_about(cw_store_warnings(import->store), "left out the smoothing groups of OBJ",
+                      import->source.name);
     cw_warn_of_further_values(import, reader->lines_with_further_values);
-    cw_warn_count(&import->store->warnings, "left out the third value of # texture coordinate{|s} (vt)",
-                  reader->texture_depths);
-    import->source.bare = cw_rows(&import->store->owners) == import->source.first_feature &&
-                          cw_input_count(import->store, 0) > import->source.first[0];
+    cw_warn_count(cw_store_warnings(import->store),
+                  "left out the third value of # texture coordinate{|s} (vt)", reader->texture_depths);
+    import->source.featureless = cw_feature_count(import->store) == import->source.first_feature &&
+                                 cw_input_count(import->store, 0) > import->source.first[0];
     CW_SCOPED(cw_mesh_schema_free) cw_mesh_schema schema = {0};
     schema.has_byte_colours = reader->coloured && reader->greatest_channel >= CW_LEAST_BYTE_CHANNEL;
     if (schema.has_byte_colours)
-        cw_warn_about(&import->store->notes, "vertex colours are taken to run from 0 to 255",
+        cw_warn_about(cw_store_notes(import->store), "vertex colours are taken to run from 0 to 255",
                       import->source.name);
     return cw_declare_floats(&schema.of_vertices, reader->coloured ? "red green blue" : "") &&
            cw_append(&schema.side_files, reader->library.paths.items, reader->library.paths.count) &&
@@ -361,4 +363,5 @@ static bool recognise(cw_span start) {
     return false;
 }
 
-const cw_format cw_format_obj = {"obj", ".obj", recognise, read_obj, .write = cw_obj_write};
+const cw_format cw_format_obj = {
+    "obj", ".obj", recognise, read_obj, .write = cw_obj_write, .numbers = CW_NUMBERS_CELLS};

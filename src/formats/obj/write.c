@@ -2,6 +2,7 @@
 #include <inttypes.h>
 
 #include "base/intervals.h"
+#include "extract/extract.h"
 #include "formats/mesh/colours.h"
 #include "formats/mesh/losses.h"
 #include "formats/mesh/polygons.h"
@@ -10,14 +11,13 @@
 #include "formats/obj/obj.h"
 #include "io/path.h"
 #include "model/winding.h"
-#include "result/features.h"
 
 typedef struct {
-    cw_store *store;
+    cw_extract *extract;
     cw_output *output;
     cw_obj_elements elements;
     cw_mesh_values values;
-    cw_intervals obj_sources, bare_faces; /* the faces count among the input */
+    cw_intervals obj_sources, featureless_faces;
     cw_json_tree attributes;
     uint64_t previous_source; /* of the last feature, counted from 1 */
     bool in_group, has_lost_attributes;
@@ -27,20 +27,19 @@ static void release(obj_writer *writer) {
     cw_obj_elements_close(&writer->elements);
     cw_mesh_values_close(&writer->values);
     cw_free(writer->obj_sources.items);
-    cw_free(writer->bare_faces.items);
+    cw_free(writer->featureless_faces.items);
     cw_json_tree_free(&writer->attributes);
 }
 
 static bool note_source(void *context, uint64_t number, const cw_source *source) {
     obj_writer *writer = context;
-    return (!cw_span_is(source->format, "obj") || cw_intervals_add(&writer->obj_sources, number, 1)) &&
-           (!source->bare || cw_intervals_add(&writer->bare_faces, source->first[2], source->count[2]));
+    return !cw_span_is(source->format, "obj") || cw_intervals_add(&writer->obj_sources, number, 1);
 }
 
 static void put_statement(obj_writer *writer, const char *keyword, cw_span name) {
     cw_text *text = &writer->elements.text;
     cw_put(text, keyword);
-    cw_obj_put_name(text, name, &writer->store->warnings);
+    cw_obj_put_name(text, name, cw_extract_warnings(writer->extract));
     cw_put_char(text, '\n');
 }
 
@@ -100,15 +99,11 @@ static void put_element(cw_text *text, char keyword, const uint64_t *corners, si
     cw_put_char(text, '\n');
 }
 
-static bool put_bare_faces(void *context, const cw_polygons *polygons, cw_text *text) {
+static bool put_featureless_faces(void *context, const cw_polygons *polygons, cw_text *text) {
     const obj_writer *writer = context;
-    uint64_t first = cw_term_cell(polygons->terms[0]),
-             last = cw_term_cell(polygons->terms[polygons->count - 1]);
-    CW_AUTO cw_words members = {0};
-    CW_TRY(cw_first_members(writer->store, 2, first, last + 1 - first, &members));
     const uint64_t *corners = polygons->corners;
     for (size_t i = 0; i < polygons->count; corners += polygons->sizes[i++])
-        if (cw_intervals_hold(&writer->bare_faces, members.items[cw_term_cell(polygons->terms[i]) - first]))
+        if (cw_intervals_hold(&writer->featureless_faces, cw_term_cell(polygons->terms[i])))
             put_element(text, 'f', corners, polygons->sizes[i]);
     return true;
 }
@@ -123,42 +118,46 @@ static bool put_edges(void *context, uint64_t first, size_t count, const uint64_
 static bool write_the_rest(obj_writer *writer) {
     cw_obj_elements *elements = &writer->elements;
     CW_TRY(cw_obj_elements_finish(elements));
-    if (writer->previous_source && writer->bare_faces.count + cw_rows(&elements->unclaimed)) {
+    CW_TRY(cw_extract_featureless_runs(writer->extract, CW_SURFACES, &writer->featureless_faces));
+    if (writer->previous_source && writer->featureless_faces.count + cw_rows(&elements->unclaimed)) {
         cw_put(&elements->text, "o other-cells\n");
         put_group(writer, CW_SPAN(""));
         CW_TRY(cw_obj_palette_use(&elements->palette, CW_SPAN(""), CW_SPAN(""), &elements->text) &&
                cw_output_write(writer->output, NULL, &elements->text));
     }
-    return (writer->bare_faces.count == 0 ||
-            cw_write_polygons(writer->store, writer->output,
-                              &(cw_polygon_writer){false, NULL, put_bare_faces, writer})) &&
-           cw_write_edges(writer->store, &elements->unclaimed, writer->output, put_edges, NULL);
+    return (writer->featureless_faces.count == 0 ||
+            cw_write_polygons(writer->extract, writer->output,
+                              &(cw_polygon_writer){false, NULL, put_featureless_faces, writer})) &&
+           cw_write_edges(writer->extract, &elements->unclaimed, writer->output, put_edges, NULL);
 }
 
 static bool write_all_features(obj_writer *writer) {
-    CW_AUTO_FEATURES *features = cw_features_open(writer->store, CW_WITH_TERMS | CW_WITH_WARNINGS);
-    return features && cw_features_each(features, writer->store->space.threads, write_features, writer);
+    CW_AUTO_FEATURES *features = cw_extract_features(writer->extract, CW_WITH_TERMS | CW_WITH_WARNINGS);
+    return features &&
+           cw_features_each(features, cw_extract_space(writer->extract)->threads, write_features, writer);
 }
 
 bool cw_obj_write(const cw_export *export) {
-    cw_store *store = export->store;
-    CW_SCOPED(release) obj_writer writer = {store, cw_outputs_add(export->outputs, export->path), {store}};
+    cw_extract *extract = export->extract;
+    CW_SCOPED(release)
+    obj_writer writer = {extract, cw_outputs_add(export->outputs, export->path), {extract}};
     unsigned found, held = CW_HOLDS_IDS | CW_HOLDS_NORMALS, looks = CW_HOLDS_MATERIALS | CW_HOLDS_TEXTURES;
-    CW_TRY(writer.output && cw_survey_contents(store, &found) && cw_mesh_values_open(&writer.values, store) &&
-           cw_sources_scan(store, 0, cw_list_count(&store->sources), note_source, &writer) &&
-           cw_obj_elements_open(&writer.elements));
+    CW_TRY(writer.output && cw_survey_contents(extract, &found) &&
+           cw_mesh_values_open(&writer.values, extract) &&
+           cw_extract_sources(extract, note_source, &writer) && cw_obj_elements_open(&writer.elements));
     if (found & looks && !cw_path_is_stream(export->path)) {
         CW_TRY(cw_obj_palette_open(&writer.elements.palette, export, &writer.elements.text));
         held |= looks;
     }
-    if (cw_result_count(store, 0) == 0)
+    if (cw_cell_count(cw_extract_cells(extract), 0) == 0)
         cw_put(&writer.elements.text, CW_OBJ_NOTHING);
     const cw_properties *properties = &writer.values.schema.of_vertices;
     size_t channels = CW_MIN(cw_channel_count(properties), 3);
     CW_TRY(cw_output_write(writer.output, NULL, &writer.elements.text) &&
            cw_write_vertex_lines(&writer.values, writer.output, "v ", channels) &&
-           (cw_rows(&store->owners) == 0 || write_all_features(&writer)) && write_the_rest(&writer));
+           (cw_feature_count(cw_extract_store(extract)) == 0 || write_all_features(&writer)) &&
+           write_the_rest(&writer));
     held |= (channels == properties->count ? CW_HOLDS_VERTEX_PROPERTIES : 0U) |
             (writer.has_lost_attributes ? 0U : CW_HOLDS_ATTRIBUTES);
-    return cw_warn_of_lost(store, found & ~held, "left out what OBJ cannot hold");
+    return cw_warn_of_lost(extract, found & ~held, "left out what OBJ cannot hold");
 }

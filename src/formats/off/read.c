@@ -122,8 +122,8 @@ static bool add_colour(cw_list_batch *lists, const double *channels, size_t coun
 
 static void warn_of_extras(const off_reader *reader) {
     cw_import *import = reader->chunk.import;
-    cw_warn_about(&import->store->warnings, "left out values at the ends of OFF lines that are no colours",
-                  import->source.name);
+    cw_warn_about(cw_store_warnings(import->store),
+                  "left out values at the ends of OFF lines that are no colours", import->source.name);
 }
 
 static bool parse_vertex(off_reader *reader, cw_span line) {
@@ -222,7 +222,7 @@ static bool read_off(cw_import *import, cw_input *input) {
     off_reader reader = {.lines = {.input = input, .comment = '#'},
                          .chunk = {.import = import},
                          .strokes = {.import = import}};
-    import->source.bare = true;
+    import->source.featureless = true;
     CW_TRY(cw_input_decode_text(input));
     CW_TRY(read_header(&reader));
     CW_TRY(read_records(&reader, false));
@@ -232,4 +232,5 @@ static bool read_off(cw_import *import, cw_input *input) {
     return cw_mesh_schema_declare(&reader.schema, import);
 }
 
-const cw_format cw_format_off = {"off", ".off", recognise, read_off, .write = cw_off_write};
+const cw_format cw_format_off = {
+    "off", ".off", recognise, read_off, .write = cw_off_write, .numbers = CW_NUMBERS_CELLS};

@@ -16,10 +16,10 @@ static void release(off_writer *writer) { cw_mesh_values_close(&writer->values);
 
 static bool write_head(void *context, uint64_t faces) {
     const off_writer *writer = context;
-    const cw_store *store = writer->values.store;
+    cw_extract *extract = writer->values.extract;
     CW_AUTO cw_text text = {0};
     cw_put_format(&text, "%sOFF\n%" PRIu64 " %" PRIu64 " 0\n", writer->vertex_channels ? "C" : "",
-                  cw_result_count(store, 0), faces);
+                  cw_cell_count(cw_extract_cells(extract), 0), faces);
     return cw_output_write(writer->output, NULL, &text) &&
            cw_write_vertex_lines(&writer->values, writer->output, "", writer->vertex_channels ? 4 : 0);
 }
@@ -32,7 +32,8 @@ static bool put_faces(void *context, const cw_polygons *polygons, cw_text *text)
     CW_AUTO cw_words members = {0};
     CW_AUTO cw_bytes is_coloured = {0};
     if (writer->face_channels) {
-        CW_TRY(cw_first_members(writer->values.store, 2, first, last + 1 - first, &members));
+        CW_TRY(
+            cw_first_members(cw_extract_cells(writer->values.extract), 2, first, last + 1 - first, &members));
         CW_TRY(cw_mesh_input_values(&writer->values, 2, &members, &values, &is_coloured));
     }
     const uint64_t *corner = polygons->corners;
@@ -45,16 +46,16 @@ static bool put_faces(void *context, const cw_polygons *polygons, cw_text *text)
         size_t face = cw_term_cell(polygons->terms[i]) - first;
         if (writer->face_channels && is_coloured.items[face])
             cw_put_colour(text, &writer->values.schema.of_faces, cw_list_items(&values, face),
-                          writer->face_channels, &writer->values.store->warnings);
+                          writer->face_channels, cw_extract_warnings(writer->values.extract));
         cw_put_char(text, '\n');
     }
     return true;
 }
 
 bool cw_off_write(const cw_export *export) {
-    cw_store *store = export->store;
+    cw_extract *extract = export->extract;
     CW_SCOPED(release) off_writer writer = {cw_outputs_add(export->outputs, export->path)};
-    CW_TRY(writer.output && cw_mesh_values_open(&writer.values, store));
+    CW_TRY(writer.output && cw_mesh_values_open(&writer.values, extract));
     const cw_mesh_schema *schema = &writer.values.schema;
     writer.vertex_channels = cw_channel_count(&schema->of_vertices);
     writer.face_channels = cw_channel_count(&schema->of_faces);
@@ -62,9 +63,9 @@ bool cw_off_write(const cw_export *export) {
                     (writer.face_channels == schema->of_faces.count ? CW_HOLDS_FACE_PROPERTIES : 0U);
     if (writer.face_channels)
         CW_TRY(cw_warn_of_overruled_faces(&writer.values));
-    return cw_write_polygons(store, writer.output,
+    return cw_write_polygons(extract, writer.output,
                              &(cw_polygon_writer){false, write_head, put_faces, &writer}) &&
-           cw_warn_of_free_cells(
-               store, 1, "left out # {edge that bounds|edges that bound} no face, which OFF cannot hold") &&
-           cw_warn_of_losses(store, held, "left out what OFF cannot hold");
+           cw_warn_of_maximal_cells(
+               extract, 1, "left out # {edge that bounds|edges that bound} no face, which OFF cannot hold") &&
+           cw_warn_of_losses(extract, held, "left out what OFF cannot hold");
 }

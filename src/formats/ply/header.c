@@ -11,14 +11,13 @@ static bool recognise(cw_span start) {
     return cw_word_is(cw_take_word(&start), "ply");
 }
 
-const cw_format cw_format_ply = {
-    .name = "ply",
-    .extensions = ".ply",
-    .recognise = recognise,
-    .read = cw_ply_read,
-    .write = cw_ply_write,
-    .as_one = true,
-};
+const cw_format cw_format_ply = {.name = "ply",
+                                 .extensions = ".ply",
+                                 .recognise = recognise,
+                                 .read = cw_ply_read,
+                                 .write = cw_ply_write,
+                                 .as_one = true,
+                                 .numbers = CW_NUMBERS_CELLS};
 
 void cw_ply_header_free(cw_ply_header *header) {
     for (size_t i = 0; i < header->elements.count; i++)
@@ -176,7 +175,7 @@ static bool parse_line(cw_ply_header *header, cw_import *import, const cw_input 
 static void warn_ignored(cw_import *import, cw_span element, cw_span property) {
     char name[256];
     snprintf(name, sizeof name, "%.*s%s%.*s", CW_SHOW(element), property.size ? "." : "", CW_SHOW(property));
-    cw_warn_about(&import->store->warnings,
+    cw_warn_about(cw_store_warnings(import->store),
                   "left out PLY elements and properties that have no place in a complex", cw_span_of(name));
 }
 

@@ -197,14 +197,14 @@ static bool read_element(ply_reader *reader, const cw_ply_element *element) {
 }
 
 bool cw_ply_read(cw_import *import, cw_input *input) {
-    size_t block = cw_chunk_rows(&import->store->space) / 2;
+    size_t block = cw_chunk_rows(cw_store_space(import->store)) / 2;
     CW_SCOPED(release)
     ply_reader reader = {import,
                          {.input = input, .comment = '#'},
                          .strokes = {.import = import},
                          .most_records = block,
                          .most_bytes = block * BYTES_PER_ROW};
-    import->source.bare = true;
+    import->source.featureless = true;
     CW_TRY(cw_ply_header_read(&reader.header, import, &reader.lines));
     bool is_text = reader.header.encoding == CW_PLY_ASCII;
     if (is_text)

@@ -2,7 +2,7 @@
  * edges of that to its input vertices, and to their values. All of these lie close together in the input. */
 #include "formats/ply/texture.h"
 
-#include "flow/gather.h"
+#include "external/gather.h"
 #include "formats/mesh/overruled.h"
 #include "io/lines.h"
 
@@ -41,40 +41,41 @@ static bool declare_list(cw_properties *of_faces, cw_value_type type, int *posit
 }
 
 bool cw_ply_texture_open(cw_ply_texture *texture, cw_mesh_values *values) {
-    cw_store *store = values->store;
+    cw_extract *extract = values->extract;
     const cw_properties *of_vertices = &values->schema.of_vertices;
     *texture = (cw_ply_texture){.values = values};
     const char *names = find_coordinates(of_vertices, texture->of_vertices);
-    if (!names || cw_result_share(store, 2).total == 0)
+    if (!names || cw_cell_share(cw_extract_cells(extract), 2).total == 0)
         return true;
     uint64_t own;
     CW_TRY(cw_count_overruled_values(values, 0, names, &own));
     uint64_t overruled = own;
-    CW_TRY(cw_team_reduce(store->space.team, CW_SUM, &overruled, 1));
+    CW_TRY(cw_team_reduce(cw_extract_team(extract), CW_SUM, &overruled, 1));
     if (overruled == 0)
         return true;
     bool is_single = of_vertices->items[texture->of_vertices[0]].type == CW_FLOAT32;
     int position;
     CW_TRY(declare_list(&values->schema.of_faces, is_single ? CW_FLOAT32 : CW_FLOAT64, &position));
     if (position < 0) {
-        cw_warn_count(&store->warnings,
+        cw_warn_count(cw_extract_warnings(extract),
                       "# {vertex loses its|vertices lose their} texture coordinates at a seam", own);
         return true;
     }
     texture->moves_to_faces = true;
     texture->of_faces = (size_t)position;
     cw_warn_count(
-        &store->notes,
+        cw_extract_notes(extract),
         "texture coordinates of vertices differ at a seam, so PLY has them as the texcoord of each face", 1);
     return true;
 }
 
 /* Turns the terms of input edges into the vertices where they start. */
-static bool find_starts(const cw_store *store, cw_words *terms) {
+static bool find_starts(cw_extract *extract, cw_words *terms) {
     CW_AUTO cw_words ends = {0};
     CW_TRY(cw_resize(&ends, 2 * terms->count));
-    CW_TRY(cw_gather(&store->space, &store->merged[1].input.items.view, terms->items, terms->count, 1,
-                     ends.items));
+    CW_TRY(cw_gather(cw_extract_space(extract),
+                     &cw_store_input(cw_extract_store(extract))->cells[1].items.view, terms->items,
+                     terms->count, 1, ends.items));
     for (size_t i = 0; i < terms->count; i++)
         terms->items[i] = ends.items[2 * i + cw_term_is_negative(terms->items[i])];
     return true;
@@ -94,12 +95,13 @@ static bool add_corner(const cw_ply_texture *texture, uint64_t merged, const uin
 }
 
 bool cw_ply_texture_read(const cw_ply_texture *texture, uint64_t first, size_t count, cw_list_batch *faces) {
-    const cw_store *store = texture->values->store;
+    cw_extract *extract = texture->values->extract;
     CW_AUTO cw_words members = {0};
     CW_AUTO_BATCH rings = {0};
-    CW_TRY(cw_first_members(store, 2, first, count, &members));
-    CW_TRY(cw_gather_lists(&store->space, &store->merged[2].input, members.items, count, &rings));
-    CW_TRY(find_starts(store, &rings.items));
+    CW_TRY(cw_first_members(cw_extract_cells(extract), 2, first, count, &members));
+    CW_TRY(cw_gather_lists(cw_extract_space(extract), &cw_store_input(cw_extract_store(extract))->cells[2],
+                           members.items, count, &rings));
+    CW_TRY(find_starts(extract, &rings.items));
 
     CW_AUTO cw_words vertices = {0};
     CW_AUTO cw_words terms = {0};
@@ -107,8 +109,8 @@ bool cw_ply_texture_read(const cw_ply_texture *texture, uint64_t first, size_t c
     CW_TRY(cw_append(&vertices, rings.items.items, rings.items.count));
     vertices.count = cw_sort_distinct(vertices.items, vertices.count);
     CW_TRY(cw_resize(&terms, vertices.count));
-    CW_TRY(
-        cw_gather(&store->space, &store->merged[0].map.view, vertices.items, vertices.count, 0, terms.items));
+    CW_TRY(cw_gather(cw_extract_space(extract), &cw_store_weld(cw_extract_store(extract))->cells[0].map.view,
+                     vertices.items, vertices.count, 0, terms.items));
     CW_TRY(cw_mesh_input_values(texture->values, 0, &vertices, &values, NULL));
 
     cw_list_batch_clear(faces);

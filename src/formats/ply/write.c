@@ -58,7 +58,7 @@ static void put_vertex_values(const ply_writer *writer, const uint64_t *words, c
 static void put_texcoord(const ply_writer *writer, const cw_property *property, const uint64_t *list,
                          size_t corners, cw_text *text) {
     static const uint64_t empty[] = {0};
-    cw_warnings *warnings = &writer->export->store->warnings;
+    cw_warnings *warnings = cw_extract_warnings(writer->export->extract);
     if (*list != 2 * corners) {
         cw_warn_count(warnings,
                       "# {face has|faces have} gained or lost corners, and {is|are} left without texcoord",
@@ -167,10 +167,11 @@ static void put_declaration(cw_text *text, cw_property property) {
 
 static bool write_head(void *context, uint64_t faces) {
     ply_writer *writer = context;
-    const cw_store *store = writer->export->store;
+    cw_extract *extract = writer->export->extract;
     const cw_mesh_schema *schema = &writer->values.schema;
-    uint64_t vertices = cw_result_share(store, 0).total, edges = cw_rows(&writer->free_edges);
-    CW_TRY(cw_team_reduce(store->space.team, CW_SUM, &edges, 1));
+    uint64_t vertices = cw_cell_share(cw_extract_cells(extract), 0).total,
+             edges = cw_rows(&writer->free_edges);
+    CW_TRY(cw_team_reduce(cw_extract_team(extract), CW_SUM, &edges, 1));
     const char *index_type = vertices <= INT32_MAX ? "int" : "uint";
     CW_AUTO cw_text text = {0};
     cw_put(&text, "ply\nformat binary_little_endian 1.0\n");
@@ -194,21 +195,23 @@ static bool write_head(void *context, uint64_t faces) {
                       index_type, index_type);
     cw_put(&text, "end_header\n");
     return cw_output_write(writer->output, NULL, &text) &&
-           cw_write_rows(store, &store->positions, writer->output, put_vertices, writer);
+           cw_write_rows(extract, cw_positions(cw_extract_cells(extract)), writer->output, put_vertices,
+                         writer);
 }
 
 bool cw_ply_write(const cw_export *export) {
-    cw_store *store = export->store;
-    if (cw_result_share(store, 0).total > UINT32_MAX)
+    cw_extract *extract = export->extract;
+    if (cw_cell_share(cw_extract_cells(extract), 0).total > UINT32_MAX)
         return cw_fail("PLY cannot number more than %" PRIu32 " vertices; choose OBJ or a complex directory",
                        UINT32_MAX);
     CW_SCOPED(release) ply_writer writer = {export, .polygons = {false, write_head, put_faces, &writer}};
     CW_TRY((writer.output = cw_outputs_add(export->outputs, export->path)) &&
-           cw_mesh_values_open(&writer.values, store) && cw_free_cells(store, 1, &writer.free_edges));
+           cw_mesh_values_open(&writer.values, extract) &&
+           cw_list_maximal_cells(cw_extract_cells(extract), 1, &writer.free_edges));
     CW_TRY(cw_warn_of_overruled_faces(&writer.values));
     CW_TRY(cw_ply_texture_open(&writer.texture, &writer.values));
-    return cw_write_polygons(store, writer.output, &writer.polygons) &&
-           cw_write_edges(store, &writer.free_edges, writer.output, put_edges, NULL) &&
-           cw_warn_of_losses(store, CW_HOLDS_VERTEX_PROPERTIES | CW_HOLDS_FACE_PROPERTIES,
+    return cw_write_polygons(extract, writer.output, &writer.polygons) &&
+           cw_write_edges(extract, &writer.free_edges, writer.output, put_edges, NULL) &&
+           cw_warn_of_losses(extract, CW_HOLDS_VERTEX_PROPERTIES | CW_HOLDS_FACE_PROPERTIES,
                              "left out what PLY cannot hold");
 }

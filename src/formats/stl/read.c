@@ -42,7 +42,7 @@ static void release_binary(binary_reader *reader) {
 static bool take_records(void *context, cw_job *job) {
     binary_reader *reader = context;
     binary_batch *batch = &reader->batches[job->worker];
-    size_t wanted = cw_chunk_rows(&reader->import->store->space) / 2;
+    size_t wanted = cw_chunk_rows(cw_store_space(reader->import->store)) / 2;
     wanted = CW_STL_RECORD_SIZE * (reader->stated ? CW_MIN(wanted, reader->stated - reader->next) : wanted);
     batch->bytes.count = 0;
     batch->first = reader->next;
@@ -72,7 +72,7 @@ static bool parse_records(void *context, cw_job *job) {
         cw_error_prefix("triangle %" PRIu64, batch->first + i + 1);
         CW_TRY(cw_import_skip(reader->import, batch->first + i + 1));
     }
-    cw_warn_count(&reader->import->store->warnings,
+    cw_warn_count(cw_store_warnings(reader->import->store),
                   "left out the attribute bytes of # STL triangle{|s}, in which some programs keep a colour",
                   marked);
     return cw_chunk_store(&batch->chunk, job);
@@ -171,7 +171,7 @@ static bool read_text(cw_import *import, cw_input *input) {
                        ": the file is cut short: it ends without \"endsolid\"; fetch or write it again",
                        reader.lines.number);
     if (reader.solids > 1)
-        cw_warn_about(&import->store->warnings,
+        cw_warn_about(cw_store_warnings(import->store),
                       "the solids of an STL file lose their names and become one mesh", import->source.name);
     return cw_chunk_store(&reader.chunk, NULL);
 }
@@ -193,7 +193,7 @@ bool cw_stl_read(cw_import *import, cw_input *input) {
     cw_span start;
     bool is_text;
     uint32_t stated = 0;
-    import->source.bare = true;
+    import->source.featureless = true;
     CW_TRY(cw_input_peek(input, CW_KIB, &start));
     start.size = CW_MIN(start.size, CW_KIB);
     CW_TRY(looks_like_text(start, &is_text));

@@ -57,34 +57,36 @@ static bool put_records(void *context, const cw_polygons *triangles, cw_text *te
            cw_fail_advising(CW_ADVICE_TO, "a coordinate is too large for a 32-bit float; use --to stl-ascii");
 }
 
-static bool warn_of_all_losses(cw_store *store) {
-    return cw_warn_of_free_cells(
-               store, 0,
+static bool warn_of_all_losses(cw_extract *extract) {
+    return cw_warn_of_maximal_cells(
+               extract, 0,
                "left out # {vertex that lies|vertices that lie} on no edge, which STL cannot hold") &&
-           cw_warn_of_free_cells(
-               store, 1, "left out # {edge that bounds|edges that bound} no face, which STL cannot hold") &&
-           cw_warn_of_losses(store, 0, "left out what STL cannot hold");
+           cw_warn_of_maximal_cells(
+               extract, 1, "left out # {edge that bounds|edges that bound} no face, which STL cannot hold") &&
+           cw_warn_of_losses(extract, 0, "left out what STL cannot hold");
 }
 
 static bool write_binary(const cw_export *export) {
-    cw_store *store = export->store;
+    cw_extract *extract = export->extract;
     binary_writer writer = {cw_outputs_add(export->outputs, export->path)};
-    CW_TRY(writer.output && cw_write_polygons(store, writer.output,
+    CW_TRY(writer.output && cw_write_polygons(extract, writer.output,
                                               &(cw_polygon_writer){true, write_head, put_records, &writer}));
     double worst = cw_real(writer.worst_rounding);
     cw_frame frame;
-    CW_TRY(cw_frame_of(store, &frame));
-    if (worst > (frame.geographic ? 0 : CW_MIN(store->manifest.epsilon, HARMLESS_ROUNDING))) {
+    CW_TRY(cw_frame_of(cw_extract_store(extract), &frame));
+    if (worst > (frame.geographic
+                     ? 0
+                     : CW_MIN(cw_store_settings(cw_extract_store(extract))->epsilon, HARMLESS_ROUNDING))) {
         const char *unit = cw_frame_unit(&frame);
         char amount[CW_NUMBER_SIZE + 32];
         snprintf(amount, sizeof amount, "they move by up to %.2g%s%s", worst,
                  *unit && !frame.geographic ? " " : "", unit);
         cw_warn_about(
-            &store->warnings,
+            cw_extract_warnings(extract),
             "the 32-bit floats of binary STL cannot hold the coordinates (PLY and --to stl-ascii can)",
             cw_span_of(amount));
     }
-    return warn_of_all_losses(store);
+    return warn_of_all_losses(extract);
 }
 
 static bool put_facets(void *context, const cw_polygons *triangles, cw_text *text) {
@@ -110,10 +112,12 @@ static bool write_ascii(const cw_export *export) {
     CW_AUTO cw_text text = {0};
     cw_put(&text, "solid cellweld\n");
     CW_TRY(output && cw_output_write(output, NULL, &text) &&
-           cw_write_polygons(export->store, output, &(cw_polygon_writer){true, NULL, put_facets}));
+           cw_write_polygons(export->extract, output, &(cw_polygon_writer){true, NULL, put_facets}));
     cw_put(&text, "endsolid cellweld\n");
-    return cw_output_write(output, NULL, &text) && warn_of_all_losses(export->store);
+    return cw_output_write(output, NULL, &text) && warn_of_all_losses(export->extract);
 }
 
-const cw_format cw_format_stl = {"stl", ".stl", cw_stl_recognise, cw_stl_read, .write = write_binary};
-const cw_format cw_format_stl_ascii = {"stl-ascii", "", NULL, cw_stl_read, .write = write_ascii};
+const cw_format cw_format_stl = {
+    "stl", ".stl", cw_stl_recognise, cw_stl_read, .write = write_binary, .numbers = CW_NUMBERS_CELLS};
+const cw_format cw_format_stl_ascii = {
+    "stl-ascii", "", NULL, cw_stl_read, .write = write_ascii, .numbers = CW_NUMBERS_CELLS};

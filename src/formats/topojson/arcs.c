@@ -1,15 +1,16 @@
 #include "formats/topojson/arcs.h"
 
 #include "base/progress.h"
-#include "flow/join.h"
-#include "flow/sorter.h"
+#include "external/join.h"
+#include "external/sorter.h"
+#include "result/map.h"
 #include "json/write.h"
 
 enum { COUNTING_GATE = 1 };
 
 typedef struct {
-    cw_store *store;
-    cw_feature_reader *features;
+    cw_extract *extract;
+    cw_feature_stream *features;
     uint64_t corner_count;
     atomic_bool has_heights;
     unsigned window_shift;
@@ -143,14 +144,14 @@ static bool judge_window(void *context, const cw_bin *bin) {
 }
 
 static bool find_junctions(cutter *all) {
-    const cw_workspace *space = &all->store->space;
-    uint64_t vertices = cw_result_count(all->store, 0);
+    const cw_workspace *space = cw_extract_space(all->extract);
+    uint64_t vertices = cw_cell_count(cw_extract_cells(all->extract), 0);
     all->window_shift = cw_window_shift(space, vertices, sizeof(cw_pair));
     CW_TRY(cw_column_open_scratch(&all->corners, space, CW_INTEGERS(1)));
     CW_TRY(cw_column_open_scratch(&all->is_junction, space, CW_INTEGERS(1)));
     cw_column_reserve(&all->is_junction, vertices);
-    CW_TRY(all->visits =
-               cw_bins_open(space, (vertices >> all->window_shift) + 1, 3 * cw_input_count(all->store, 1)));
+    CW_TRY(all->visits = cw_bins_open(space, (vertices >> all->window_shift) + 1,
+                                      3 * cw_mapped_count(cw_extract_cells(all->extract), 1)));
     CW_TRY(cw_features_each(all->features, space->threads, post_batch, all) &&
            cw_bins_each(all->visits, judge_window, all));
     cw_bins_close(&all->visits);
@@ -235,7 +236,7 @@ static bool take_arcs(void *context, cw_job *job) {
     cutter *all = to->all;
     cw_list_batch *arcs = &to->taken[job->worker];
     cw_list_batch_clear(arcs);
-    while (arcs->items.count < cw_chunk_rows(&all->store->space)) {
+    while (arcs->items.count < cw_chunk_rows(cw_extract_space(all->extract))) {
         cw_sorted run;
         CW_TRY(cw_sorter_next(all->runs, &run));
         if ((job->last = !run.found))
@@ -268,7 +269,7 @@ static bool write_arcs(void *context, cw_job *job) {
 }
 
 static bool number_arcs(cutter *all, cw_json_list_writer *list) {
-    const cw_workspace *space = &all->store->space;
+    const cw_workspace *space = cw_extract_space(all->extract);
     arc_output to = {all, list, {CW_NONE, CW_NONE}};
     bool ok = cw_scatter_open(&all->starts, space, all->corner_count, 1, all->corner_count) &&
               cw_parallel((cw_work){space->threads, 0, take_arcs, write_arcs, &to});
@@ -278,13 +279,14 @@ static bool number_arcs(cutter *all, cw_json_list_writer *list) {
     return ok;
 }
 
-bool cw_write_arcs(cw_store *store, cw_json_list_writer *list, cw_column *starts) {
+bool cw_write_arcs(cw_extract *extract, cw_json_list_writer *list, cw_column *starts) {
     CW_SCOPED(close_cutter)
-    cutter all = {store, cw_features_open(store, CW_WITH_BARE_CELLS | CW_WITH_EASTING_FIRST)};
-    CW_TRY(all.features && find_junctions(&all) && (all.runs = cw_sorter_open(&store->space, 2)));
-    CW_TRY(cw_features_each(all.features, store->space.threads, cut_batch, &all));
+    cutter all = {extract, cw_extract_features(extract, CW_WITH_FEATURELESS_CELLS | CW_WITH_EASTING_FIRST)};
+    CW_TRY(all.features && find_junctions(&all) && (all.runs = cw_sorter_open(cw_extract_space(extract), 2)));
+    CW_TRY(cw_features_each(all.features, cw_extract_space(extract)->threads, cut_batch, &all));
     cw_features_close(&all.features);
     cw_join_close(&all.at_junction);
-    return number_arcs(&all, list) && cw_column_open_scratch(starts, &store->space, CW_INTEGERS(1)) &&
+    return number_arcs(&all, list) &&
+           cw_column_open_scratch(starts, cw_extract_space(extract), CW_INTEGERS(1)) &&
            cw_scatter_into(&all.starts, starts);
 }

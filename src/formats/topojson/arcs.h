@@ -5,7 +5,7 @@
  * The corners of lines and rings are counted in the order of the features. */
 #pragma once
 
-#include "result/features.h"
+#include "extract/extract.h"
 #include "json/items.h"
 
 static inline bool cw_has_arcs(const cw_geometry *geometry) {
@@ -18,4 +18,4 @@ bool cw_count_path_corners(uint64_t *total, cw_job *job, const cw_feature_batch 
 
 /* Writes the arcs as the items of the list. Opens `starts` with a row for each corner: the term of the arc
  * that its path takes from there, or CW_NONE. Takes two passes over the features, a join and a sort. */
-bool cw_write_arcs(cw_store *store, cw_json_list_writer *list, cw_column *starts);
+bool cw_write_arcs(cw_extract *extract, cw_json_list_writer *list, cw_column *starts);

@@ -1,5 +1,5 @@
 /* TopoJSON out: the arcs, and one collection of all features. Coordinates are exact, and so not quantized. */
-#include "flow/scatter.h"
+#include "external/scatter.h"
 #include "formats/format.h"
 #include "formats/geojson/map.h"
 #include "formats/topojson/arcs.h"
@@ -10,7 +10,7 @@ static const cw_span reserved[] = {
     CW_NAME("objects"), CW_NAME("transform"), CW_NAME("coordinates"), CW_NAME("crs"),  {0}};
 
 typedef struct {
-    cw_store *store;
+    cw_extract *extract;
     cw_json_list_writer list;
     const cw_column *starts;
     uint64_t corner_count;
@@ -63,7 +63,7 @@ static bool write_batch(void *context, cw_job *job, cw_feature_batch *batch) {
     CW_TRY(cw_count_path_corners(&to->corner_count, job, batch, &first, &count) &&
            cw_view_load(&to->starts->view, first, count, &starts));
     CW_SCOPED(close_batch_writer)
-    batch_writer writer = {{&to->store->warnings, put_arcs, "arcs", reserved}, starts.items};
+    batch_writer writer = {{cw_extract_warnings(to->extract), put_arcs, "arcs", reserved}, starts.items};
     for (size_t i = 0; i < batch->families.count; i++)
         for (size_t k = 0; k < batch->families.items[i].count; k++)
             CW_TRY(put_object(&writer.map, &batch->families.items[i].features[k]));
@@ -71,30 +71,29 @@ static bool write_batch(void *context, cw_job *job, cw_feature_batch *batch) {
 }
 
 static bool write_topology(const cw_export *export) {
-    cw_store *store = export->store;
+    cw_extract *extract = export->extract;
     cw_output *output = cw_outputs_add(export->outputs, export->path);
     CW_AUTO_COLUMN starts = {0};
     CW_AUTO cw_text text = {0};
     cw_put(&text, "{\"type\":\"Topology\"");
-    CW_TRY(output && cw_map_put_header(store, reserved, &text));
+    CW_TRY(output && cw_map_put_header(extract, reserved, &text));
     cw_put(&text, ",\"arcs\":[");
     CW_TRY(cw_output_write(output, NULL, &text) &&
-           cw_write_arcs(store, &(cw_json_list_writer){output}, &starts));
+           cw_write_arcs(extract, &(cw_json_list_writer){output}, &starts));
     cw_put(&text, "\n],\"objects\":{\"features\":{\"type\":\"GeometryCollection\",\"geometries\":[");
     CW_AUTO_FEATURES *features =
-        cw_features_open(store, CW_WITH_BARE_CELLS | CW_WITH_EASTING_FIRST | CW_WITH_WARNINGS);
+        cw_extract_features(extract, CW_WITH_FEATURELESS_CELLS | CW_WITH_EASTING_FIRST | CW_WITH_WARNINGS);
     CW_TRY(features && cw_output_write(output, NULL, &text));
-    CW_TRY(cw_features_each(features, store->space.threads, write_batch,
-                            &(object_output){store, {output}, &starts}));
+    CW_TRY(cw_features_each(features, cw_extract_space(extract)->threads, write_batch,
+                            &(object_output){extract, {output}, &starts}));
     cw_put(&text, "\n]}}}\n");
     return cw_output_write(output, NULL, &text);
 }
 
 static bool recognise(cw_span start) { return cw_json_starts_with(start, "type", "Topology"); }
 
-const cw_format cw_format_topojson = {
-    .name = "topojson",
-    .extensions = ".topojson .topo.json",
-    .recognise = recognise,
-    .write = write_topology,
-};
+const cw_format cw_format_topojson = {.name = "topojson",
+                                      .extensions = ".topojson .topo.json",
+                                      .recognise = recognise,
+                                      .write = write_topology,
+                                      .numbers = CW_NUMBERS_VERTICES};

@@ -124,7 +124,7 @@ static bool take_layer(preparation *work, cw_dxf_groups layer) {
     CW_AUTO cw_text name = {0};
     texts->warnings = &ignored;
     bool decoded = cw_dxf_decode(texts, cw_dxf_text(layer, CW_DXF_NAME), &name);
-    texts->warnings = &work->import->store->warnings;
+    texts->warnings = cw_store_warnings(work->import->store);
     CW_TRY(decoded);
     return cw_push(&work->outline->hidden_layers, cw_dxf_name_key(cw_text_span(&name)));
 }
@@ -152,7 +152,7 @@ static bool take_block(preparation *work, cw_dxf_groups block) {
 static bool take_entity(preparation *work, cw_dxf_groups entity) {
     cw_dxf_translator *translator = &work->translator;
     if (work->in_layout) {
-        cw_warn_count(&work->import->store->warnings, cw_dxf_losses[CW_DXF_LOST_PAPER],
+        cw_warn_count(cw_store_warnings(work->import->store), cw_dxf_losses[CW_DXF_LOST_PAPER],
                       !cw_dxf_is(entity, "VIEWPORT"));
         return true;
     }

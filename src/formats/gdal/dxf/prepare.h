@@ -2,7 +2,7 @@
  * makes them. */
 #pragma once
 
-#include "import/import.h"
+#include "input/import.h"
 
 /* Start with a zeroed one. */
 typedef struct {

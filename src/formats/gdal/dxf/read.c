@@ -55,7 +55,7 @@ static const char *field_of(OGRFeatureH entity, const char *name) {
 }
 
 static void warn(reader *in, const char *message, bool applies) {
-    cw_warn_count(&in->store->warnings, message, applies);
+    cw_warn_count(cw_store_warnings(in->store), message, applies);
 }
 
 static void end_reference(reader *in) {
@@ -95,7 +95,7 @@ static bool put_shared_members(reader *in, cw_span own) {
         }
         if (is_taken)
             cw_warn_about(
-                &in->store->warnings,
+                cw_store_warnings(in->store),
                 "# {attribute of a block reference gives|attributes of block references give} way to "
                 "extended data of the same name",
                 cw_json_inside(cw_json_key(member)));
@@ -185,7 +185,7 @@ static void report_details(reader *in, OGRFeatureH entity, const cw_dxf_label *l
     size_t at = cw_lower_bound(hidden->items, hidden->count, key);
     if (at < hidden->count && hidden->items[at] == key)
         cw_warn_about(
-            &in->store->notes,
+            cw_store_notes(in->store),
             "# {entity lies|entities lie} on layers that are frozen or off, and {is|are} read like any other",
             layer);
 }
@@ -224,7 +224,7 @@ static bool take_entity(reader *in, OGRFeatureH entity) {
     }
     in->entities++;
     if (cw_dxf_losses[label.role]) {
-        cw_warn_about(&in->store->warnings, cw_dxf_losses[label.role], detail);
+        cw_warn_about(cw_store_warnings(in->store), cw_dxf_losses[label.role], detail);
         return true;
     }
     if (add_feature(in, entity, &label, detail))
@@ -255,7 +255,7 @@ static bool read_entities(reader *in) {
             CW_TRY(cw_chunk_store(&in->chunk, NULL));
     }
     end_reference(in);
-    cw_warn_count(&in->store->warnings, UNREAD_WARNING,
+    cw_warn_count(cw_store_warnings(in->store), UNREAD_WARNING,
                   in->outline.labels - CW_MIN(in->labels, in->outline.labels));
     return cw_chunk_store(&in->chunk, NULL);
 }
@@ -263,8 +263,8 @@ static bool read_entities(reader *in) {
 bool cw_dxf_read(cw_import *import, const char *path) {
     cw_store *store = import->store;
     CW_SCOPED(close_reader) reader in = {.chunk = {.import = import}, .store = store};
-    CW_TRY(cw_gdal_begin(&in.scope, &store->warnings));
-    CW_TRY(cw_scratch_folder_open(&in.folder, store->space.scratch_folder));
+    CW_TRY(cw_gdal_begin(&in.scope, cw_store_warnings(store)));
+    CW_TRY(cw_scratch_folder_open(&in.folder, cw_store_space(store)->scratch_folder));
     CW_AUTO char *copy = cw_path_join(in.folder.path, "drawing.dxf");
     CW_TRY(copy);
     CW_TRY(cw_dxf_prepare(import, path, copy, &in.outline));
@@ -273,8 +273,8 @@ bool cw_dxf_read(cw_import *import, const char *path) {
     if (!in.dataset || in.scope.failed)
         return cw_fail(
             "GDAL cannot read one of its blocks; repair the drawing with your CAD program's audit");
-    if (store->manifest.epsilon_in_metres && !store->manifest.crs_source)
-        cw_warn_about(&store->warnings,
+    if (cw_store_settings(store)->epsilon_in_metres && !cw_store_units(store)->crs_source)
+        cw_warn_about(cw_store_warnings(store),
                       "drawings count as metres, whatever unit they name; for others, give ε without a unit",
                       import->source.name);
     return read_entities(&in);

@@ -2,6 +2,7 @@
  * faces for bodies. A first pass finds out whether any face would lose its direction as a polyline. */
 #include <stdlib.h>
 
+#include "extract/extract.h"
 #include "formats/gdal/dataset.h"
 #include "formats/gdal/dxf/draft.h"
 #include "formats/gdal/dxf/groups.h"
@@ -11,7 +12,6 @@
 #include "formats/mesh/losses.h"
 #include "formats/mesh/triangulate.h"
 #include "formats/mesh/unused.h"
-#include "result/features.h"
 #include "json/value.h"
 
 #define FORBIDDEN_IN_NAMES "<>/\\\":;?*|='"
@@ -19,7 +19,7 @@
 enum { MOST_CORNERS = 4, LONGEST_NAME = 255 };
 
 typedef struct {
-    cw_store *store;
+    cw_extract *extract;
     bool has_heights, has_bodies, has_other_attributes;
     cw_dataset dataset;
     OGRLayerH layer;
@@ -50,7 +50,7 @@ static void close_writer(writer *out) {
 }
 
 static void warn(writer *out, const char *message, uint64_t count) {
-    cw_warn_count(&out->store->warnings, message, count);
+    cw_warn_count(cw_extract_warnings(out->extract), message, count);
 }
 
 /* Start with a zeroed `part`, and `index` 0. */
@@ -107,7 +107,7 @@ static bool set_layer_name(writer *out, const cw_json *member) {
     }
     CW_TRY(cw_text_string(chosen));
     if (!cw_span_equal(name, cw_text_span(chosen)))
-        cw_warn_about(&out->store->warnings,
+        cw_warn_about(cw_extract_warnings(out->extract),
                       "the layer of # feature{|s} has a name that DXF does not allow, and was renamed",
                       cw_text_span(chosen));
     if (cw_span_equal(cw_text_span(chosen), cw_text_span(&out->seen_name)))
@@ -312,13 +312,14 @@ static bool write_batch(void *out, cw_job *job, cw_feature_batch *batch) {
 
 static bool visit_all(writer *out, unsigned with, cw_feature_step step) {
     CW_AUTO_FEATURES *features =
-        cw_features_open(out->store, CW_WITH_BARE_CELLS | CW_WITH_EASTING_FIRST | with);
+        cw_extract_features(out->extract, CW_WITH_FEATURELESS_CELLS | CW_WITH_EASTING_FIRST | with);
     return features && cw_features_each(features, 1, step, out);
 }
 
 bool cw_dxf_write(const cw_export *export) {
-    cw_store *store = export->store;
-    CW_SCOPED(close_writer) writer out = {.store = store, .triangulator = {.warnings = &store->warnings}};
+    cw_extract *extract = export->extract;
+    CW_SCOPED(close_writer)
+    writer out = {.extract = extract, .triangulator = {.warnings = cw_extract_warnings(extract)}};
     CW_TRY(visit_all(&out, CW_WITH_WARNINGS, survey_batch));
     CW_TRY(cw_dataset_open(&out.dataset, export, "DXF", ".dxf"));
     CW_TRY(cw_dxf_draft_open(&out.draft, out.dataset.folder.path));
@@ -329,7 +330,7 @@ bool cw_dxf_write(const cw_export *export) {
     cw_output *output = cw_outputs_add(export->outputs, export->path);
     CW_TRY(output);
     CW_TRY(cw_dxf_draft_copy(&out.draft, out.dataset.file, output));
-    CW_TRY(cw_note_unused_vertices(store));
-    return cw_warn_of_losses(store, out.has_other_attributes ? 0 : CW_HOLDS_ATTRIBUTES,
+    CW_TRY(cw_note_unused_vertices(extract));
+    return cw_warn_of_losses(extract, out.has_other_attributes ? 0 : CW_HOLDS_ATTRIBUTES,
                              "left out what DXF cannot hold");
 }

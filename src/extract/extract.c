@@ -1,0 +1,142 @@
+/* Puts the stream of an extract together: its origin is the result or a tile, and its steps select, warn,
+ * exchange the axes and renumber, each only where it is needed. So a filter costs what it leaves out, and no
+ * copy. */
+#include "extract/inside.h"
+
+#include <assert.h>
+
+#include "extract/axes.h"
+#include "model/frame.h"
+#include "result/featureless.h"
+#include "result/map.h"
+
+cw_extract *cw_extract_open(cw_store *store, const cw_selection *selection, const cw_tiles *tiles) {
+    cw_frame frame;
+    CW_TRY(cw_frame_of(store, &frame));
+    cw_extract *extract = cw_allocate_zeroed(sizeof *extract);
+    CW_TRY(extract);
+    extract->store = store;
+    extract->selection = selection;
+    extract->tiles = tiles;
+    extract->is_north_first = frame.north_first;
+    extract->notices.store = store;
+    return extract;
+}
+
+void cw_extract_close(cw_extract **extract) {
+    if (!*extract)
+        return;
+    cw_subcomplex_close(&(*extract)->subcomplex);
+    cw_free((*extract)->sources.items);
+    cw_free(*extract);
+    *extract = NULL;
+}
+
+cw_warnings *cw_extract_warnings(const cw_extract *extract) { return extract->notices.warnings; }
+cw_warnings *cw_extract_notes(const cw_extract *extract) { return extract->notes; }
+cw_store *cw_extract_store(const cw_extract *extract) { return extract->store; }
+bool cw_extract_is_whole(const cw_extract *extract) { return !extract->selection && !extract->tiles; }
+
+static bool select_batch(void *selection, cw_job *job, cw_feature_batch *batch) {
+    (void)job;
+    return cw_selection_apply(selection, batch, NULL);
+}
+
+cw_feature_stream *cw_extract_draw(const cw_extract *extract, cw_feature_request request) {
+    if (extract->tiles)
+        return cw_tile_features(extract->tiles, request.with_featureless_cells);
+    if (!extract->selection)
+        return cw_result_features(extract->store, request);
+
+    cw_feature_stream *stream =
+        cw_result_features(extract->store, cw_selection_widen(extract->selection, request));
+    CW_TRY(stream);
+    cw_features_add_step(stream, select_batch, (void *)extract->selection);
+    return stream;
+}
+
+static bool number_part(cw_extract *extract, cw_numbering_need need) {
+    bool numbers_cells = need == CW_NUMBERS_CELLS;
+    cw_feature_request request = {.terms = numbers_cells ? CW_FACE_TERMS : CW_NO_TERMS,
+                                  .with_featureless_cells = true};
+    CW_AUTO_FEATURES *features = cw_extract_draw(extract, request);
+    CW_TRY(features);
+    extract->numbered = CW_NUMBERS_NOTHING;
+    cw_subcomplex_close(&extract->subcomplex);
+    CW_TRY(cw_subcomplex_open(&extract->subcomplex, cw_extract_space(extract), features,
+                              numbers_cells ? CW_SOLIDS : CW_POINTS));
+    extract->numbered = need;
+    return true;
+}
+
+bool cw_extract_prepare(cw_extract *extract, cw_numbering_need need, cw_warnings *warnings,
+                        cw_warnings *notes) {
+    extract->need = need;
+    extract->notices.warnings = warnings;
+    extract->notes = notes;
+    if (cw_extract_is_whole(extract) || need <= extract->numbered)
+        return true;
+    return number_part(extract, need);
+}
+
+cw_feature_stream *cw_extract_features(cw_extract *extract, unsigned with) {
+    bool is_whole = cw_extract_is_whole(extract);
+    bool renumbers = !is_whole && extract->need != CW_NUMBERS_NOTHING && !(with & CW_WITHOUT_POINTS);
+    cw_feature_request request = {.with_featureless_cells = with & CW_WITH_FEATURELESS_CELLS,
+                                  .without_points = with & CW_WITHOUT_POINTS,
+                                  .warnings = with & CW_WITH_WARNINGS ? cw_extract_warnings(extract) : NULL};
+    if (renumbers && extract->numbered == CW_NUMBERS_CELLS)
+        request.terms = CW_FACE_TERMS;
+    else if (with & CW_WITH_TERMS)
+        request.terms = CW_ALL_TERMS;
+
+    cw_feature_stream *stream = cw_extract_draw(extract, request);
+    CW_TRY(stream);
+    if (with & CW_WITH_WARNINGS)
+        cw_features_add_step(stream, cw_notice_changed_features, &extract->notices);
+    if (renumbers)
+        cw_features_add_step(stream, cw_renumber, &extract->subcomplex.renumbering);
+    if (with & CW_WITH_EASTING_FIRST && extract->is_north_first)
+        cw_features_add_step(stream, cw_exchange_axes, NULL);
+    if (is_whole && request.warnings && request.with_featureless_cells)
+        cw_notice_higher_cells(&extract->notices);
+    return stream;
+}
+
+const cw_complex *cw_extract_cells(const cw_extract *extract) {
+    if (cw_extract_is_whole(extract))
+        return cw_result(extract->store);
+    assert(extract->need != CW_NUMBERS_NOTHING);
+    return &extract->subcomplex.complex;
+}
+
+cw_share cw_extract_input_share(const cw_extract *extract, unsigned dimension) {
+    if (cw_extract_is_whole(extract))
+        return cw_input_share(extract->store, dimension);
+    return (cw_share){.total = cw_mapped_count(cw_extract_cells(extract), dimension)};
+}
+
+unsigned cw_extract_dimension(const cw_extract *extract) {
+    unsigned dimension = CW_DIMENSIONS - 1;
+    while (dimension > 0 && cw_extract_input_share(extract, dimension).total == 0)
+        dimension--;
+    return dimension;
+}
+
+bool cw_extract_featureless_runs(const cw_extract *extract, unsigned dimension, cw_intervals *cells) {
+    if (cw_extract_is_whole(extract))
+        return cw_featureless_runs(extract->store, dimension, cells);
+
+    /* In a part, the featureless cells come after all features. */
+    const cw_complex *complex = cw_extract_cells(extract);
+    uint64_t run[2] = {0, cw_cell_count(complex, dimension)};
+    uint64_t uses_by_features = extract->subcomplex.uses_by_features[dimension];
+    CW_TRY(cw_view_lower_bound(&complex->cells[dimension].first.view, uses_by_features, &run[0]));
+    return cw_intervals_add(cells, run[0], run[1] - run[0]);
+}
+
+const cw_lists *cw_extract_properties(const cw_extract *extract, unsigned dimension) {
+    const cw_input_tables *input = cw_store_input(extract->store);
+    assert(cw_extract_is_whole(extract));
+    return dimension == 0 ? &input->vertex_properties : &input->face_properties;
+}

@@ -1,0 +1,233 @@
+/* Keeps a recipe's choices, and applies them to batches of features.
+ *
+ * A writer may walk the features several times and on all threads, while a callback has to run once for each
+ * feature, in order. So the answers go to scratch tables first: a list for each feature, and a flag for each
+ * face. A feature that stays as it is takes no room there. */
+#include "extract/selection.h"
+
+#include <assert.h>
+
+#include "external/gather.h"
+#include "model/family.h"
+#include "result/clean.h"
+
+/* The list of a feature is empty if it stays as it is. Otherwise it has bytes: none if the feature is
+ * dropped, and else its new attributes. */
+struct cw_selection {
+    const cw_store *store;
+    bool has_box;
+    cw_box box;
+
+    cw_lists changes; /* those past its end are empty */
+    cw_list_batch pending_changes;
+
+    cw_column kept_faces; /* no rows, or a flag for each face */
+    cw_words pending_faces;
+};
+
+cw_selection *cw_selection_open(const cw_store *store, const cw_box *box) {
+    cw_selection *selection = cw_allocate(sizeof *selection);
+    CW_TRY(selection);
+    *selection = (cw_selection){.store = store, .has_box = box != NULL, .box = box ? *box : CW_EMPTY_BOX};
+    const cw_workspace *space = cw_store_space(store);
+    if (!cw_lists_open_scratch(&selection->changes, space) ||
+        !cw_column_open_scratch(&selection->kept_faces, space, CW_INTEGERS(1)))
+        cw_selection_close(&selection);
+    return selection;
+}
+
+void cw_selection_close(cw_selection **selection) {
+    if (!*selection)
+        return;
+    cw_lists_close(&(*selection)->changes);
+    cw_list_batch_free(&(*selection)->pending_changes);
+    cw_column_close(&(*selection)->kept_faces);
+    cw_free((*selection)->pending_faces.items);
+    cw_free(*selection);
+    *selection = NULL;
+}
+
+static bool store_changes(cw_selection *selection) {
+    CW_TRY(cw_lists_append(&selection->changes, &selection->pending_changes));
+    cw_list_batch_clear(&selection->pending_changes);
+    return true;
+}
+
+static bool note_change(cw_selection *selection, uint64_t feature, cw_span attributes) {
+    cw_list_batch *pending = &selection->pending_changes;
+    size_t most_words = cw_chunk_rows(cw_store_space(selection->store));
+    for (;;) {
+        if (pending->ends.count + pending->items.count >= most_words)
+            CW_TRY(store_changes(selection));
+        uint64_t next = cw_list_count(&selection->changes) + pending->ends.count;
+        assert(next <= feature);
+        if (next == feature)
+            return cw_list_add_bytes(pending, attributes);
+        CW_TRY(cw_list_close(pending));
+    }
+}
+
+bool cw_selection_drop(cw_selection *selection, uint64_t feature) {
+    return note_change(selection, feature, CW_SPAN(""));
+}
+
+bool cw_selection_rewrite(cw_selection *selection, uint64_t feature, cw_span attributes) {
+    assert(attributes.size > 0);
+    return note_change(selection, feature, attributes);
+}
+
+static bool store_faces(cw_selection *selection) {
+    cw_words *pending = &selection->pending_faces;
+    CW_TRY(cw_column_append(&selection->kept_faces, pending->count, pending->items));
+    pending->count = 0;
+    return true;
+}
+
+bool cw_selection_judge_face(cw_selection *selection, bool keep) {
+    CW_TRY(cw_push(&selection->pending_faces, keep));
+    if (selection->pending_faces.count < cw_chunk_rows(cw_store_space(selection->store)))
+        return true;
+    return store_faces(selection);
+}
+
+bool cw_selection_finish(cw_selection *selection) {
+    CW_TRY(store_changes(selection));
+    CW_TRY(cw_lists_flush(&selection->changes));
+    CW_TRY(store_faces(selection));
+    return cw_column_flush(&selection->kept_faces);
+}
+
+static bool judges_faces(const cw_selection *selection) { return cw_rows(&selection->kept_faces) > 0; }
+
+cw_feature_request cw_selection_widen(const cw_selection *selection, cw_feature_request request) {
+    if (selection->has_box || judges_faces(selection))
+        request.without_points = false;
+    if (judges_faces(selection))
+        request.terms = CW_MAX(request.terms, CW_FACE_TERMS);
+    return request;
+}
+
+/* `changes` starts with the batch's first feature, and may end before its last. */
+static bool change_family(const cw_list_batch *changes, cw_family *family, cw_arena *arena) {
+    bool *keep = cw_arena_array(arena, bool, family->count);
+    CW_TRY(keep);
+    size_t kept = 0;
+    for (size_t i = 0; i < family->count; i++) {
+        cw_feature *feature = &family->features[i];
+        uint64_t list = feature->number - changes->first;
+        bool is_changed = list < changes->ends.count && cw_list_size(changes, list) > 0;
+        cw_span attributes = is_changed ? cw_list_bytes(changes, list) : (cw_span){0};
+        keep[i] = !is_changed || attributes.size > 0;
+        kept += keep[i];
+        if (attributes.size > 0) {
+            feature->attributes = attributes;
+            CW_TRY(cw_arena_keep(arena, &feature->attributes));
+        }
+    }
+    if (kept == 0)
+        family->count = 0;
+    return kept == family->count || cw_family_prune(family, keep, arena);
+}
+
+/* Takes its flags from the front of `*kept`. */
+static bool drop_faces(cw_geometry *geometry, const uint64_t **kept) {
+    bool drops_any = false;
+    for (size_t i = 0; i < geometry->faces.count; i++) {
+        if (!(*kept)[i]) {
+            geometry->face_terms[i] = CW_NONE;
+            drops_any = true;
+        }
+    }
+    *kept += geometry->faces.count;
+    if (!drops_any)
+        return true;
+    geometry->kind = CW_SURFACES;
+    geometry->form = CW_MULTI;
+    geometry->shells.count = 0;
+    geometry->solids.count = 0;
+    CW_AUTO cw_words stack = {0};
+    return cw_geometry_clean(geometry, &stack);
+}
+
+static bool drop_faces_of_feature(cw_feature *feature, const uint64_t **kept_faces) {
+    size_t kept = 0;
+    for (size_t i = 0; i < feature->geometry_count; i++) {
+        cw_geometry geometry = feature->geometries[i];
+        bool had_corners = geometry.corner_count > 0;
+        if (geometry.role != CW_LOOSE)
+            CW_TRY(drop_faces(&geometry, kept_faces));
+        if (geometry.corner_count > 0 || !had_corners)
+            feature->geometries[kept++] = geometry;
+    }
+    feature->geometry_count = kept;
+    return true;
+}
+
+static bool drop_faces_of_batch(const cw_selection *selection, cw_feature_batch *batch) {
+    CW_AUTO cw_words terms = {0};
+    CW_EACH_FEATURE (feature, batch) {
+        for (size_t i = 0; i < feature->geometry_count; i++) {
+            const cw_geometry *geometry = &feature->geometries[i];
+            if (geometry->role != CW_LOOSE)
+                CW_TRY(cw_append(&terms, geometry->face_terms, geometry->faces.count));
+        }
+    }
+    CW_AUTO cw_words flags = {0};
+    CW_TRY(cw_resize(&flags, terms.count));
+    CW_TRY(cw_gather(cw_store_space(selection->store), &selection->kept_faces.view, terms.items, terms.count,
+                     CW_TERM_KEYS, flags.items));
+    const uint64_t *next_flag = flags.items;
+    CW_EACH_FEATURE (feature, batch)
+        CW_TRY(drop_faces_of_feature(feature, &next_flag));
+    return true;
+}
+
+static bool load_changes(const cw_selection *selection, const cw_feature_batch *batch,
+                         cw_list_batch *changes) {
+    uint64_t end = cw_list_count(&selection->changes);
+    if (batch->first >= end)
+        return true;
+    return cw_lists_read(&selection->changes, batch->first, CW_MIN(batch->entries.count, end - batch->first),
+                         changes);
+}
+
+static bool choose_families(const cw_selection *selection, cw_feature_batch *batch, cw_box *boxes) {
+    CW_AUTO_BATCH changes = {0};
+    CW_TRY(load_changes(selection, batch, &changes));
+    for (size_t i = 0; i < batch->families.count; i++) {
+        cw_family *family = &batch->families.items[i];
+        cw_box box = selection->has_box || boxes ? cw_family_box(*family) : CW_EMPTY_BOX;
+        if (boxes)
+            boxes[i] = box;
+        bool has_place = box.least[0] <= box.greatest[0];
+        if (selection->has_box && !(has_place && cw_boxes_meet(&box, &selection->box)))
+            family->count = 0;
+        else if (changes.ends.count > 0)
+            CW_TRY(change_family(&changes, family, &batch->arena));
+    }
+    return true;
+}
+
+static bool is_gone(cw_family family) {
+    if (family.count == 0)
+        return true;
+    bool stands_for_a_cell = family.features[0].number == CW_NONE;
+    return stands_for_a_cell && family.features[0].geometry_count == 0;
+}
+
+bool cw_selection_apply(const cw_selection *selection, cw_feature_batch *batch, cw_box *boxes) {
+    CW_TRY(choose_families(selection, batch, boxes));
+    if (judges_faces(selection))
+        CW_TRY(drop_faces_of_batch(selection, batch));
+
+    size_t kept = 0;
+    for (size_t i = 0; i < batch->families.count; i++) {
+        if (is_gone(batch->families.items[i]))
+            continue;
+        if (boxes)
+            boxes[kept] = boxes[i];
+        batch->families.items[kept++] = batch->families.items[i];
+    }
+    batch->families.count = kept;
+    return true;
+}

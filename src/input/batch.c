@@ -1,0 +1,98 @@
+#include "input/batch.h"
+
+#include "external/ranges.h"
+#include "model/geometry.h"
+#include "model/record.h"
+#include "store/membership.h"
+
+void cw_feature_batch_free(cw_feature_batch *batch) {
+    cw_free(batch->families.items);
+    cw_free(batch->entries.items);
+    cw_arena_free(&batch->arena);
+    cw_list_batch_free(&batch->records);
+    cw_list_batch_free(&batch->corners);
+    *batch = (cw_feature_batch){0};
+}
+
+bool cw_feature_batch_measure(const cw_store *store, uint64_t first, uint64_t end, cw_feature_batch *batch) {
+    size_t most = cw_batch_items(cw_store_space(store));
+    uint64_t total = cw_feature_count(store);
+    end = CW_MIN(end, first + most / 16 + 1); /* a decoded feature takes some hundred bytes, however small */
+    CW_TRY(cw_lists_measure(&cw_store_input(store)->features, first, end, most, &batch->records));
+    CW_TRY(cw_lists_measure(&cw_store_input(store)->corners, first, first + batch->records.ends.count,
+                            most / 2, &batch->corners));
+    size_t count = batch->corners.ends.count;
+    batch->first = first;
+    batch->entries.count = 0;
+    while (batch->entries.count <= count && first + batch->entries.count < total) {
+        size_t held = batch->entries.count, more = CW_MIN(count + count / 4 + 8 - held, total - first - held);
+        CW_TRY(cw_resize(&batch->entries, held + more));
+        CW_TRY(cw_column_read(&cw_store_input(store)->feature_index, first + held, more,
+                              batch->entries.items + held));
+        while (count < batch->entries.count && batch->entries.items[count].continues)
+            count++;
+    }
+    batch->entries.count = count;
+    return true;
+}
+
+/* `batch->corners` has to be measured for the same features. */
+static bool decode_records(const cw_store *store, cw_feature_batch *batch) {
+    size_t count = batch->entries.count;
+    uint64_t first_source = cw_store_first_source(store);
+    cw_arena_clear(&batch->arena);
+    batch->families.count = 0;
+    CW_TRY(cw_lists_read(&cw_store_input(store)->features, batch->first, count, &batch->records));
+    batch->features = cw_arena_array(&batch->arena, cw_feature, count);
+    CW_TRY(batch->features);
+    for (size_t i = 0; i < count; i++) {
+        cw_feature *feature = &batch->features[i];
+        const cw_feature_entry *entry = &batch->entries.items[i];
+        CW_TRY(cw_feature_decode(cw_list_bytes(&batch->records, i), cw_list_size(&batch->corners, i),
+                                 &batch->arena, feature));
+        feature->number = batch->first + i;
+        feature->source = first_source + entry->source;
+        feature->place = entry->place;
+        memcpy(feature->first_cell, entry->first_cell, sizeof feature->first_cell);
+        if (i == 0 || !entry->continues)
+            CW_TRY(cw_push(&batch->families, (cw_family){.features = feature}));
+        batch->families.items[batch->families.count - 1].count++;
+    }
+    return true;
+}
+
+bool cw_feature_batch_fill_records(const cw_store *store, cw_feature_batch *batch) {
+    CW_TRY(cw_lists_measure_exactly(&cw_store_input(store)->corners, batch->first, batch->entries.count,
+                                    &batch->corners));
+    return decode_records(store, batch);
+}
+
+bool cw_feature_batch_fill(const cw_store *store, cw_feature_batch *batch) {
+    CW_TRY(cw_feature_batch_fill_records(store, batch));
+    CW_TRY(cw_lists_fill(&cw_store_input(store)->corners, &batch->corners));
+    for (size_t i = 0; i < batch->entries.count; i++) {
+        const cw_feature *feature = &batch->features[i];
+        uint64_t *corners = cw_list_items(&batch->corners, i);
+        for (size_t k = 0; k < feature->geometry_count; k++) {
+            if (feature->geometries[k].role == CW_LOOSE)
+                continue;
+            feature->geometries[k].corners = corners;
+            corners += feature->geometries[k].corner_count;
+        }
+    }
+    return true;
+}
+
+bool cw_feature_batch_inputs(const cw_feature_batch *batch, unsigned dimension, cw_words *inputs) {
+    inputs->count = 0;
+    for (size_t i = 0; i < batch->entries.count; i++) {
+        const cw_feature *feature = &batch->features[i];
+        uint64_t cells[3] = {0};
+        for (size_t k = 0; k < feature->geometry_count; k++)
+            cw_geometry_cells(&feature->geometries[k], cells);
+        CW_TRY(cw_reserve(inputs, inputs->count + cells[dimension - 1]));
+        for (uint64_t k = 0; k < cells[dimension - 1]; k++)
+            inputs->items[inputs->count++] = feature->first_cell[dimension - 1] + k;
+    }
+    return true;
+}

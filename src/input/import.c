@@ -1,0 +1,101 @@
+#include "input/import.h"
+
+#include "base/hash.h"
+#include "base/progress.h"
+#include "input/frame.h"
+#include "model/evidence.h"
+
+bool cw_import_begin(cw_import *import, cw_store *store, const cw_import_options *options, const char *name,
+                     const char *format) {
+    *import = (cw_import){
+        .store = store, .options = options, .workers = options->inspect ? 1 : cw_store_space(store)->threads};
+    CW_TRY(cw_require_writable(store));
+    cw_source *source = &import->source;
+    source->name = (cw_span){cw_arena_copy(&import->arena, name, strlen(name) + 1), strlen(name)};
+    source->format = (cw_span){cw_arena_copy(&import->arena, format, strlen(format) + 1), strlen(format)};
+    CW_TRY(source->name.data && source->format.data);
+    for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++)
+        source->first[dimension] = cw_input_count(store, dimension);
+    source->first_feature = cw_feature_count(store);
+    CW_TRY(!options->skip_invalid || (import->skipped = cw_sorter_open(cw_store_space(store), 16)));
+    import->extent = import->placed_extent = CW_EMPTY_BOX;
+    import->has_optional_heights = cw_format_has_optional_heights(source->format);
+    cw_store_mark(store, &import->before);
+    import->units_before = *cw_store_units(store);
+    import->warnings_before = cw_store_warnings(store)->calls;
+    import->open = true;
+    return true;
+}
+
+static void warn_of_idle_options(cw_import *import) {
+    cw_warnings *warnings = cw_store_warnings(import->store);
+    uint64_t rank = cw_source_count(import->store);
+    if (import->source.featureless && (import->options->box || import->options->inspect))
+        cw_warn(warnings,
+                "a filter, box or attributes function applies to features, so sources without any were "
+                "taken whole",
+                1, rank, import->source.name);
+    if (import->dropped_a_lod && !import->kept_a_lod)
+        cw_warn(warnings, "sources have no geometry at the chosen level of detail", 1, rank,
+                import->source.name);
+}
+
+static bool list_skipped(cw_import *import) {
+    CW_AUTO_BATCH batch = {0};
+    for (cw_sorted entry; import->skipped;) {
+        CW_TRY(cw_sorter_next(import->skipped, &entry));
+        if (!entry.found)
+            break;
+        cw_warn_count(cw_store_warnings(import->store), "# invalid {feature was|features were} skipped", 1);
+        cw_list_batch_clear(&batch);
+        CW_TRY(cw_list_add_bytes(&batch, (cw_span){entry.data, entry.size}));
+        CW_TRY(cw_lists_append(&cw_store_input_to_change(import->store)->skipped, &batch));
+    }
+    return true;
+}
+
+bool cw_import_end(cw_import *import) {
+    cw_store *store = import->store;
+    cw_source *source = &import->source;
+    for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++)
+        source->count[dimension] = cw_input_count(store, dimension) - source->first[dimension];
+    source->feature_count = cw_feature_count(store) - source->first_feature;
+    CW_TRY(cw_settle_frame(import));
+    warn_of_idle_options(import);
+    CW_TRY(list_skipped(import));
+    source->warned = cw_store_warnings(store)->calls > import->warnings_before;
+    CW_TRY(cw_source_append(&cw_store_input_to_change(store)->sources, source));
+    import->open = false;
+    cw_store_unfinish(store);
+    return cw_store_checkpoint_if_due(store);
+}
+
+void cw_import_close(cw_import *import) {
+    if (import->open)
+        cw_store_roll_back(import->store, &import->before);
+    import->open = false;
+    cw_arena_free(&import->arena);
+    cw_sorter_close(&import->skipped);
+}
+
+bool cw_import_orient(cw_import *import, cw_orientation orientation) {
+    uint64_t *held = &cw_store_input_to_change(import->store)->facts.orientation;
+    if (*held != CW_ORIENTATION_UNKNOWN && *held != orientation)
+        return cw_fail("its cells are %s, and those before it are %s; merge the two sorts apart",
+                       orientation == CW_ORIENTED ? "oriented" : "unoriented",
+                       orientation == CW_ORIENTED ? "unoriented" : "oriented");
+    *held = import->orientation = orientation;
+    return true;
+}
+
+bool cw_import_skip(cw_import *import, uint64_t place) {
+    const cw_error *error = cw_last_error();
+    if (!import->options->skip_invalid || error->kind != CW_ERROR_INPUT)
+        return false;
+    CW_AUTO cw_text entry = {0};
+    cw_put_span(&entry, import->source.name);
+    cw_put_format(&entry, ": %s", error->message);
+    CW_TRY(!entry.failed);
+    return cw_sorter_add(import->skipped, place, cw_hash(entry.items, entry.count, 0), entry.items,
+                         entry.count);
+}

@@ -1,0 +1,64 @@
+/* Taking one source into a store. It goes in whole, or not at all. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "external/sorter.h"
+#include "model/crs.h"
+#include "model/geometry.h"
+#include "model/record.h"
+
+typedef struct {
+    const char *lod;         /* keeps geometries of this level of detail; "2" takes "2.2" too */
+    const double *transform; /* three rows of four, applied before the box and `inspect` */
+    const cw_box *box;       /* keeps the families that meet it */
+    /* May drop a feature, or replace its attributes with text from the arena. Runs on the calling thread. */
+    bool (*inspect)(void *context, cw_feature *feature, cw_arena *arena, bool *keep);
+    void *context;
+    bool skip_invalid;
+    const char *layer;    /* the one to take from a GeoPackage */
+    const char *crs;      /* the system to reproject to, after all of the above */
+    const char *encoding; /* the code page of text, by a name that iconv knows; NULL to go by the file */
+} cw_import_options;
+
+typedef struct {
+    cw_store *store;
+    const cw_import_options *options;
+    unsigned workers;    /* that a reader may use */
+    cw_source source;    /* the reader fills in `header` and `bare`, with text from `arena` */
+    uint64_t file_bytes; /* of its files together, for a reader that has to estimate its progress */
+    cw_arena arena;
+    cw_orientation orientation;
+    atomic_bool kept_a_lod, dropped_a_lod;
+    cw_sorter *skipped;                      /* messages, by place */
+    cw_span given_crs;                       /* with the `crs` option: what the source has declared */
+    uint64_t reprojected, reprojected_edges; /* how many of its vertices and edges are */
+    cw_box extent;        /* of its stored vertices, where they may have a reference system */
+    cw_box placed_extent; /* of those that reprojection has seen to, which have left `extent` */
+    bool was_moved;       /* by reprojection, which puts easting first */
+    bool has_optional_heights;
+    atomic_bool has_heights; /* where they are optional: some geometry came with them */
+    bool turns_north_first;  /* such coordinates will have x and y exchanged, and are in this system: */
+    cw_crs declared_crs;
+    cw_mark before;
+    cw_units units_before;
+    uint64_t warnings_before;
+    bool open;
+} cw_import;
+
+bool cw_import_begin(cw_import *import, cw_store *store, const cw_import_options *options, const char *name,
+                     const char *format);
+
+/* Settles the source's frame, records it, and now and then makes a checkpoint. */
+bool cw_import_end(cw_import *import);
+
+/* Takes back all that was added, unless the import has ended. Harmless on a zeroed import. */
+void cw_import_close(cw_import *import);
+#define CW_AUTO_IMPORT CW_SCOPED(cw_import_close) cw_import
+
+/* Cells count as oriented unless their reader says otherwise first. A store holds only one sort. */
+bool cw_import_orient(cw_import *import, cw_orientation orientation);
+
+/* For a reader that has just failed on one feature, with the place in the error. True if it should go on
+ * without that feature, which is then listed. Safe from any thread. */
+bool cw_import_skip(cw_import *import, uint64_t place);

@@ -1,0 +1,15 @@
+core_sources += files(
+  'batch.c',
+  'chunk.c',
+  'crs.c',
+  'features.c',
+  'frame.c',
+  'import.c',
+  'move.c',
+  'pools.c',
+  'select.c',
+  'spool.c',
+  'spool_emit.c',
+  'spool_families.c',
+  'spool_select.c',
+)

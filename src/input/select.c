@@ -1,0 +1,124 @@
+/* The import options at work: what is taken, and where it is put. */
+#include <inttypes.h>
+
+#include "input/chunk.h"
+#include "input/frame.h"
+#include "model/body.h"
+#include "model/holes.h"
+#include "model/transform.h"
+#include "model/winding.h"
+
+static bool place_points(const cw_import *import, double *points, size_t count) {
+    const double *matrix = import->options->transform;
+    for (double *point = points; matrix && point < points + 3 * count; point += 3) {
+        double given[3] = {point[0], point[1], point[2]};
+        for (size_t row = 0; row < 3; row++)
+            point[row] = cw_dot(matrix + 4 * row, given) + matrix[4 * row + 3];
+    }
+    uint64_t overflowing = 0; /* the top bit is set once an exponent is all ones */
+    for (size_t i = 0; i < 3 * count; i++)
+        overflowing |= (cw_bits(points[i]) & (uint64_t)0x7FF << 52) + ((uint64_t)1 << 52);
+    return !(overflowing >> 63) || cw_fail("a coordinate is NaN or infinite; mend or remove that vertex");
+}
+
+bool cw_chunk_add_points(cw_chunk *chunk, const double *points, size_t count) {
+    size_t before = chunk->points.count;
+    CW_TRY(cw_append(&chunk->points, points, 3 * count));
+    if (place_points(chunk->import, chunk->points.items + before, count))
+        return true;
+    chunk->points.count = before;
+    return false;
+}
+
+static bool has_wanted_lod(cw_import *import, const cw_geometry *geometry) {
+    cw_span wanted = cw_span_of(import->options->lod), lod = geometry->lod;
+    if (!wanted.data || lod.size == 0 || geometry->role == CW_LOOSE)
+        return true;
+    if (lod.size > wanted.size && lod.data[wanted.size] == '.')
+        lod.size = wanted.size;
+    bool matches = cw_span_equal(lod, wanted);
+    *(matches ? &import->kept_a_lod : &import->dropped_a_lod) = true;
+    return matches;
+}
+
+void cw_chunk_mirror_faces(cw_chunk *chunk) {
+    const cw_import *import = chunk->import;
+    bool has_bare_faces = import->source.featureless || chunk->has_raw_chains;
+    if (!has_bare_faces || import->orientation == CW_UNORIENTED ||
+        !cw_transform_mirrors(import->options->transform))
+        return;
+    for (size_t face = 0; face < chunk->cells[2].ends.count; face++) {
+        uint64_t *terms = cw_list_items(&chunk->cells[2], face);
+        size_t size = cw_list_size(&chunk->cells[2], face);
+        for (size_t i = 0; 2 * i < size; i++) {
+            uint64_t early = terms[i];
+            uint64_t late = terms[size - 1 - i];
+            terms[i] = cw_term(cw_term_cell(late), !cw_term_is_negative(late));
+            terms[size - 1 - i] = cw_term(cw_term_cell(early), !cw_term_is_negative(early));
+        }
+    }
+}
+
+/* What a transform changes besides the points. */
+static void follow_transform(const double *matrix, cw_geometry *geometry) {
+    for (size_t corner = 0; corner < geometry->corner_count; corner++)
+        geometry->flat &= geometry->points[3 * corner + 2] == 0;
+    for (size_t i = 0; i < geometry->trait_count; i++) {
+        const cw_trait *trait = &geometry->traits[i];
+        if (trait->kind != CW_NORMALS || !trait->values)
+            continue;
+        for (size_t corner = 0; corner < geometry->corner_count; corner++)
+            cw_transform_normal(matrix, trait->values + 3 * corner);
+    }
+    if (cw_transform_mirrors(matrix))
+        cw_geometry_reverse(geometry);
+}
+
+static bool warn_of_stray_holes(const cw_import *import, const cw_feature *feature) {
+    bool found = false;
+    for (size_t i = 0; i < feature->geometry_count && !found; i++)
+        CW_TRY(cw_find_stray_hole(&feature->geometries[i], &found));
+    if (!found)
+        return true;
+    CW_AUTO cw_text place = {0};
+    cw_put_span(&place, import->source.name);
+    cw_put_format(&place, ":%" PRIu64, feature->place);
+    cw_warn(
+        cw_store_warnings(import->store),
+        "# {feature has|features have} a hole outside its outline, which some programs add to the area and "
+        "others take from it; make it a polygon of its own",
+        1, feature->place, cw_text_span(&place));
+    return !place.failed;
+}
+
+bool cw_chunk_select(cw_chunk *chunk, cw_feature *feature, bool *keep) {
+    const cw_import_options *options = chunk->import->options;
+    size_t kept = 0;
+    for (size_t i = 0; i < feature->geometry_count; i++) {
+        cw_geometry *geometry = &feature->geometries[i];
+        if (!has_wanted_lod(chunk->import, geometry))
+            continue;
+        cw_settle_heights(chunk->import, geometry);
+        CW_TRY(place_points(chunk->import, geometry->points, geometry->corner_count));
+        if (options->transform)
+            follow_transform(options->transform, geometry);
+        cw_keep_outside_out(chunk->import, geometry);
+        if (options->transform && geometry->role == CW_ANCHOR && !cw_transform_is_shift(options->transform))
+            cw_warn_count(
+                cw_store_warnings(chunk->import->store),
+                "the transform moves # template instance{|s}, but does not turn, mirror or scale {it|them}",
+                1);
+        if (options->crs && geometry->role != CW_OWN)
+            cw_warn_count(cw_store_warnings(chunk->import->store),
+                          "# {address location or template shape is|address locations and template shapes "
+                          "are} not reprojected",
+                          1);
+        feature->geometries[kept++] = *geometry;
+    }
+    feature->geometry_count = kept;
+    *keep = true;
+    CW_TRY(cw_feature_settle_body(feature));
+    if (options->inspect)
+        CW_TRY(options->inspect(options->context, feature, &chunk->arena, keep));
+    return !*keep || warn_of_stray_holes(chunk->import, feature);
+}

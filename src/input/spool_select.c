@@ -1,0 +1,241 @@
+/* Gives the spooled features what their indices refer to, and applies the import's options to each. */
+#include <inttypes.h>
+
+#include "input/spool_parts.h"
+
+/* Indices, with CW_NONE for those past the end of their pool. */
+typedef struct {
+    cw_view view;
+    const cw_column *indices;
+    uint64_t limit;
+} bounded_view;
+
+static void bound(uint64_t *indices, size_t count, uint64_t limit) {
+    for (size_t i = 0; i < count; i++)
+        indices[i] = indices[i] < limit ? indices[i] : CW_NONE;
+}
+
+static bool read_bounded(const cw_view *view, uint64_t first, size_t count, uint64_t *rows) {
+    const bounded_view *bounded = (const bounded_view *)view;
+    CW_TRY(cw_column_read(bounded->indices, first, count, rows));
+    bound(rows, count, bounded->limit);
+    return true;
+}
+
+/* The part of the pools that one batch uses. Numbers have a row for each index of the batch, in order. */
+typedef struct {
+    const cw_spool *spool;
+    const cw_list_batch *lists;
+    size_t next[CW_SPOOL_RECORDS]; /* in each list of indices */
+    cw_pools pools;
+    cw_words entry_indices[2];
+    cw_list_batch entries[2];
+} batch_pools;
+
+static void free_batch_pools(batch_pools *batch) {
+    cw_pools_free(&batch->pools);
+    for (size_t i = 0; i < 2; i++) {
+        cw_free(batch->entry_indices[i].items);
+        cw_list_batch_free(&batch->entries[i]);
+    }
+}
+
+static bool load_entries(batch_pools *batch, size_t which) {
+    const cw_lists *table = &batch->spool->entries[which];
+    const cw_words *given = &batch->lists[CW_SPOOL_MATERIALS + which].items;
+    cw_words *indices = &batch->entry_indices[which];
+    for (size_t i = 0; i < given->count; i++)
+        if (given->items[i] < cw_list_count(table) && (i == 0 || given->items[i] != given->items[i - 1]))
+            CW_TRY(cw_push(indices, given->items[i]));
+    indices->count = cw_sort_distinct(indices->items, indices->count);
+    CW_TRY(
+        cw_gather_lists(batch->spool->space, table, indices->items, indices->count, &batch->entries[which]));
+    for (size_t i = 0; i < indices->count; i++)
+        CW_TRY(cw_push(&batch->pools.entries[which], cw_list_bytes(&batch->entries[which], i)));
+    return true;
+}
+
+/* `joins` is NULL for indices that were never spooled. */
+static bool load_pools(batch_pools *batch, const cw_join *joins) {
+    CW_AUTO cw_words keys = {0};
+    for (cw_pool pool = 0; pool < CW_POOLS; pool++) {
+        const cw_list_batch *given = &batch->lists[pool];
+        const cw_view *table = &batch->spool->pools[pool].view;
+        cw_words *rows = (cw_words *)&batch->pools.rows[pool];
+        keys.count = 0;
+        if (given->items.count == 0)
+            continue;
+        CW_TRY(cw_append(&keys, given->items.items, given->items.count));
+        bound(keys.items, keys.count, table->rows);
+        CW_TRY(joins ? cw_join_load(&joins[pool], given->first_item, keys.count, keys.items, rows)
+                     : cw_resize(rows, keys.count * table->fields) &&
+                           cw_gather(batch->spool->space, table, keys.items, keys.count, 0, rows->items));
+    }
+    return load_entries(batch, 0) && load_entries(batch, 1);
+}
+
+static bool restore_values(batch_pools *batch, size_t corners, cw_trait *trait, cw_arena *arena) {
+    cw_pool pool = cw_pool_of(trait);
+    double *values = cw_arena_array(arena, double, corners *cw_pool_width(pool));
+    CW_TRY(values);
+    trait->width = cw_pool_width(pool);
+    for (size_t i = 0; i < corners; i++) {
+        size_t position = batch->next[pool]++;
+        uint64_t index = batch->lists[pool].items.items[position];
+        double past_the_end = index == CW_NONE ? NAN : INFINITY;
+        values[i * trait->width] =
+            index < cw_rows(&batch->spool->pools[pool]) ? (double)position : past_the_end;
+        trait->values = index == CW_NONE ? trait->values : values;
+    }
+    return true;
+}
+
+/* Turns the indices into those of the batch's pools, and looks them up there. */
+static bool restore_traits(batch_pools *batch, cw_geometry *geometry, cw_arena *arena) {
+    for (size_t t = 0; t < geometry->trait_count; t++) {
+        cw_trait *trait = &geometry->traits[t];
+        CW_TRY(trait->kind < CW_TEXTURE || restore_values(batch, geometry->corner_count, trait, arena));
+        size_t which = trait->kind == CW_TEXTURE, list = CW_SPOOL_MATERIALS + which;
+        const cw_words *known = &batch->entry_indices[which];
+        for (size_t i = 0; cw_has_pooled_entries(trait) && i < cw_choice_count(geometry, trait); i++) {
+            uint64_t index = batch->lists[list].items.items[batch->next[list]++];
+            trait->choices[i] =
+                index == CW_NONE ? -1 : (int32_t)cw_lower_bound(known->items, known->count, index);
+        }
+    }
+    return cw_look_up_traits(&batch->pools, geometry, arena, cw_store_warnings(batch->spool->import->store));
+}
+
+bool cw_spool_resolve_traits(cw_spool *spool, cw_geometry *geometry, cw_arena *arena) {
+    CW_AUTO_SPOOL_BATCH indices = {0};
+    CW_SCOPED(free_batch_pools) batch_pools batch = {spool, indices.lists};
+    CW_TRY(cw_spool_take_indices(geometry, indices.lists) && load_pools(&batch, NULL));
+    for (size_t which = 0; which < 2; which++) {
+        for (size_t i = 0; i < batch.pools.entries[which].count; i++) {
+            cw_span *entry = &batch.pools.entries[which].items[i];
+            CW_TRY(entry->data = cw_arena_copy(arena, entry->data, entry->size));
+        }
+    }
+    return restore_traits(&batch, geometry, arena);
+}
+
+typedef struct {
+    cw_spool *spool;
+    cw_sorter *outlines;
+    bounded_view indices[CW_POOLS];
+    cw_join joins[CW_POOLS];
+} selection;
+
+typedef struct {
+    batch_pools given;
+    cw_chunk chunk; /* only lends its arena */
+    cw_list_batch chosen[CW_CHOSEN_LISTS];
+    cw_words roots;
+    cw_text bytes;
+} batch_selection;
+
+static void free_batch_selection(batch_selection *batch) {
+    free_batch_pools(&batch->given);
+    cw_chunk_free(&batch->chunk);
+    for (size_t i = 0; i < CW_CHOSEN_LISTS; i++)
+        cw_list_batch_free(&batch->chosen[i]);
+    cw_free(batch->roots.items);
+    cw_free(batch->bytes.items);
+}
+
+static bool restore_feature(batch_selection *batch, cw_feature *feature) {
+    batch_pools *given = &batch->given;
+    for (size_t i = 0; i < feature->geometry_count; i++) {
+        cw_geometry *geometry = &feature->geometries[i];
+        geometry->corners = given->lists[CW_SPOOL_CORNERS].items.items + given->next[CW_SPOOL_CORNERS];
+        geometry->points = given->pools.rows[CW_POOL_POINTS].items + 3 * given->next[CW_SPOOL_CORNERS];
+        given->next[CW_SPOOL_CORNERS] += geometry->corner_count;
+        cw_spool_scale(given->spool, geometry->points, geometry->corner_count);
+        CW_TRY(restore_traits(given, geometry, &batch->chunk.arena));
+    }
+    return true;
+}
+
+static bool select_feature(batch_selection *batch, cw_feature *feature, bool *keep) {
+    const cw_spool *spool = batch->given.spool;
+    bool valid = true;
+    for (size_t i = 0; valid && i < feature->geometry_count; i++)
+        valid = cw_check_corners(&feature->geometries[i], cw_rows(&spool->pools[CW_POOL_POINTS]));
+    if (valid && cw_chunk_select(&batch->chunk, feature, keep))
+        return true;
+    cw_error_prefix("line %" PRIu64 ", feature %" PRIu64 "%s%.*s%s", feature->place, feature->number + 1,
+                    feature->id.size ? " (" : "", CW_SHOW(feature->id), feature->id.size ? ")" : "");
+    *keep = false;
+    return cw_import_skip(spool->import, feature->place);
+}
+
+static bool add_chosen(batch_selection *batch, cw_spool_label label, const cw_feature *feature) {
+    cw_list_batch *corners = &batch->chosen[CW_CHOSEN_CORNERS], *points = &batch->chosen[CW_CHOSEN_POINTS];
+    for (size_t i = 0; i < feature->geometry_count; i++) {
+        const cw_geometry *geometry = &feature->geometries[i];
+        if (geometry->role == CW_LOOSE)
+            continue;
+        CW_TRY(cw_append(&corners->items, geometry->corners, geometry->corner_count));
+        CW_TRY(!cw_spool_needs_points(geometry) ||
+               cw_append(&points->items, geometry->points, 3 * geometry->corner_count));
+    }
+    cw_spool_pack(&batch->bytes, label, feature);
+    return !batch->bytes.failed && cw_list_close(corners) && cw_list_close(points) &&
+           cw_list_add_bytes(&batch->chosen[CW_CHOSEN_RECORDS], cw_text_span(&batch->bytes));
+}
+
+/* An outline is what it takes to judge a family. */
+static bool add_outline(const selection *all, batch_selection *batch, cw_spool_label label,
+                        const cw_feature *feature, uint64_t root) {
+    const cw_box *wanted = all->spool->import->options->box;
+    cw_box box = wanted ? cw_feature_box(feature) : CW_EMPTY_BOX;
+    label.meets_box = !wanted || (box.least[0] <= box.greatest[0] && cw_boxes_meet(&box, wanted));
+    cw_feature outline = {
+        .id = feature->id, .type = feature->type, .parents = feature->parents, .children = feature->children};
+    cw_spool_pack(&batch->bytes, label, &outline);
+    return !batch->bytes.failed &&
+           cw_sorter_add(all->outlines, root, feature->number, batch->bytes.items, batch->bytes.count);
+}
+
+static bool select_batch(void *context, cw_job *job, cw_list_batch *lists) {
+    const selection *all = context;
+    cw_spool *spool = all->spool;
+    CW_SCOPED(free_batch_selection) batch_selection batch = {{spool, lists}, {spool->import}};
+    CW_TRY(load_pools(&batch.given, all->joins) &&
+           (!all->outlines || cw_spool_load_roots(spool, lists, &batch.roots)));
+    for (size_t i = 0; i < lists->ends.count; i++, cw_arena_clear(&batch.chunk.arena)) {
+        cw_spool_label label;
+        cw_feature feature;
+        CW_TRY(cw_spool_unpack(cw_list_bytes(&lists[CW_SPOOL_RECORDS], i), &batch.chunk.arena, &label,
+                               &feature));
+        feature.number = lists->first + i;
+        bool keep = label.keep;
+        CW_TRY(restore_feature(&batch, &feature) && (!keep || select_feature(&batch, &feature, &keep)));
+        label.keep = keep;
+        feature.geometry_count = keep ? feature.geometry_count : 0;
+        CW_TRY(add_chosen(&batch, label, &feature));
+        CW_TRY(!all->outlines || add_outline(all, &batch, label, &feature, batch.roots.items[i]));
+    }
+    CW_TRY(cw_gate_enter(job, 0));
+    for (size_t i = 0; i < CW_CHOSEN_LISTS; i++)
+        cw_lists_reserve(&spool->chosen[i], &batch.chosen[i]);
+    cw_gate_leave(job, 0);
+    for (size_t i = 0; i < CW_CHOSEN_LISTS; i++)
+        CW_TRY(cw_lists_write(&spool->chosen[i], &batch.chosen[i]));
+    return true;
+}
+
+static void close_joins(selection *all) {
+    for (cw_pool pool = 0; pool < CW_POOLS; pool++)
+        cw_join_close(&all->joins[pool]);
+}
+
+bool cw_spool_select(cw_spool *spool, cw_sorter *outlines) {
+    CW_SCOPED(close_joins) selection all = {spool, outlines};
+    for (cw_pool pool = 0; pool < CW_POOLS; pool++) {
+        const cw_column *indices = &spool->given[pool].items, *table = &spool->pools[pool];
+        all.indices[pool] = (bounded_view){{cw_rows(indices), 1, read_bounded}, indices, cw_rows(table)};
+        CW_TRY(cw_join_open(&all.joins[pool], spool->space, &all.indices[pool].view, 0, 0, &table->view));
+    }
+    return cw_spool_walk(spool, spool->given, CW_SPOOL_NAMES, spool->import->workers, select_batch, &all);
+}

@@ -1,0 +1,119 @@
+#include "repeats/fingerprints.h"
+#include "base/hash.h"
+#include "base/progress.h"
+#include "external/gather.h"
+#include "input/batch.h"
+#include "model/geometry.h"
+
+/* Independent of the owners' keys, so that ids which share a key by chance are still told apart. */
+static uint64_t hash_id(cw_span id) { return id.data ? cw_hash(id.data, id.size, 1) | 1 : 0; }
+
+typedef struct {
+    uint64_t half[2];
+} fingerprint;
+
+static fingerprint seal(fingerprint print, cw_span text) {
+    for (int i = 0; i < 2; i++)
+        print.half[i] = cw_hash(text.data, text.size, print.half[i] + (uint64_t)i);
+    return print;
+}
+
+/* Sums do not depend on the order of cells, geometries or features. */
+static void add_print(fingerprint *sum, fingerprint part) {
+    sum->half[0] += part.half[0];
+    sum->half[1] += part.half[1];
+}
+
+/* `terms` are the next map entries of each dimension. */
+static fingerprint print_geometry(const cw_geometry *geometry, uint64_t *terms[4]) {
+    uint64_t counts[4] = {geometry->corner_count}, least_vertex = CW_NONE;
+    cw_geometry_cells(geometry, counts + 1);
+    for (size_t i = 0; i < geometry->corner_count; i++)
+        least_vertex = CW_MIN(least_vertex, terms[0][i]);
+    fingerprint print = {{geometry->kind, 0}};
+    for (size_t i = 0; i < counts[geometry->kind]; i++) {
+        uint64_t term = terms[geometry->kind][i]; /* what has collapsed is at least somewhere */
+        uint64_t cell = term == CW_NONE ? ~least_vertex : cw_term_cell(term);
+        add_print(&print, (fingerprint){{cw_mix(cell, 1), cw_mix(2, cell)}});
+    }
+    for (int dimension = 0; dimension < 4; dimension++)
+        terms[dimension] += counts[dimension];
+    return seal(seal(print, geometry->lod), geometry->role == CW_ANCHOR ? geometry->members : (cw_span){0});
+}
+
+static fingerprint print_feature(const cw_feature *feature, uint64_t *terms[4]) {
+    fingerprint print = {{0}};
+    for (size_t i = 0; i < feature->geometry_count; i++)
+        if (feature->geometries[i].role != CW_LOOSE)
+            add_print(&print, print_geometry(&feature->geometries[i], terms));
+    return seal(seal(seal(print, feature->id), feature->type), feature->attributes);
+}
+
+static bool print_families(const cw_store *store, cw_feature_batch *batch, const uint64_t *suspects,
+                           uint64_t first_number, cw_sorter *fingerprints) {
+    CW_AUTO cw_words words = {0};
+    const cw_words *corners = &batch->corners.items;
+    uint64_t *terms[4] = {cw_arena_array(&batch->arena, uint64_t, corners->count)};
+    CW_TRY(terms[0] && cw_gather(cw_store_space(store), &cw_store_weld(store)->cells[0].map.view,
+                                 corners->items, corners->count, 0, terms[0]));
+    for (unsigned dimension = 1; dimension <= CW_SOLIDS; dimension++) {
+        CW_TRY(cw_feature_batch_inputs(batch, dimension, &words));
+        terms[dimension] = cw_arena_array(&batch->arena, uint64_t, words.count);
+        CW_TRY(terms[dimension]);
+        CW_TRY(cw_gather(cw_store_space(store), &cw_store_weld(store)->cells[dimension].map.view, words.items,
+                         words.count, CW_PLAIN_KEYS, terms[dimension]));
+    }
+    for (const cw_family *family = batch->families.items;
+         family < batch->families.items + batch->families.count; family++) {
+        fingerprint print = {{0}};
+        bool suspect = false;
+        CW_TRY(cw_resize(&words, 1 + family->count));
+        words.items[0] = first_number + family->features[0].number;
+        for (size_t i = 0; i < family->count; i++) {
+            add_print(&print, print_feature(&family->features[i], terms));
+            suspect |= *suspects++ != CW_NONE;
+            words.items[1 + i] = hash_id(family->features[i].id);
+        }
+        CW_TRY(!suspect || cw_sorter_add(fingerprints, print.half[0], print.half[1], words.items,
+                                         words.count * sizeof(uint64_t)));
+    }
+    return true;
+}
+
+bool cw_fingerprint_families(const cw_store *store, const cw_column *suspects, uint64_t first_number,
+                             cw_sorter *fingerprints) {
+    CW_AUTO_FEATURE_BATCH batch = {0};
+    CW_AUTO cw_words flags = {0};
+    for (uint64_t first = 0, end = cw_feature_count(store); first < end; first += batch.entries.count) {
+        CW_TRY(cw_progress_advance(0) && cw_feature_batch_measure(store, first, end, &batch));
+        CW_TRY(cw_view_load(&suspects->view, first, batch.entries.count, &flags));
+        bool any = false;
+        for (size_t i = 0; i < flags.count; i++)
+            any |= flags.items[i] != CW_NONE;
+        CW_TRY(!any || (cw_feature_batch_fill(store, &batch) &&
+                        print_families(store, &batch, flags.items, first_number, fingerprints)));
+    }
+    return true;
+}
+
+static bool list_suffix(cw_span id, cw_sorter *suffixes) {
+    size_t stem = id.size;
+    uint64_t suffix = 0;
+    for (uint64_t weight = 1;
+         stem && id.size - stem < 18 && id.data[stem - 1] >= '0' && id.data[stem - 1] <= '9'; weight *= 10)
+        suffix += weight * (uint64_t)(id.data[--stem] - '0');
+    if (suffix < 2 || stem == 0 || id.data[stem - 1] != '-' || id.data[stem] == '0')
+        return true;
+    return cw_sorter_add(suffixes, hash_id((cw_span){id.data, stem - 1}), suffix, NULL, 0);
+}
+
+bool cw_list_suffixes(const cw_store *store, cw_sorter *suffixes) {
+    CW_AUTO_FEATURE_BATCH batch = {0};
+    for (uint64_t first = 0, end = cw_feature_count(store); first < end; first += batch.entries.count) {
+        CW_TRY(cw_progress_advance(0) && cw_feature_batch_measure(store, first, end, &batch));
+        CW_TRY(cw_feature_batch_fill(store, &batch));
+        for (size_t i = 0; i < batch.entries.count; i++)
+            CW_TRY(list_suffix(batch.features[i].id, suffixes));
+    }
+    return true;
+}

@@ -1,0 +1,4 @@
+core_sources += files(
+  'fingerprints.c',
+  'repeats.c',
+)

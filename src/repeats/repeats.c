@@ -1,0 +1,180 @@
+/* Most features have a key of their own, which one pass over the owners shows. Only the others, the suspects,
+ * are read and compared. A family repeats an earlier one only as a whole. */
+#include "repeats/repeats.h"
+
+#include <stdatomic.h>
+
+#include "base/hash.h"
+#include "base/table.h"
+#include "external/scatter.h"
+#include "repeats/fingerprints.h"
+
+typedef struct {
+    const cw_store *store;
+    cw_bins *bins; /* of key and feature */
+    size_t bin_count;
+    cw_scatter suspects;
+    atomic_bool any;
+} key_search;
+
+static bool deal_keys(void *context, cw_range range) {
+    const key_search *search = context;
+    const cw_column *owners = &cw_store_input(search->store)->feature_index;
+    CW_AUTO cw_bytes bytes = {0};
+    CW_AUTO cw_words keys = {0};
+    for (uint64_t first = range.first; first < range.end; first += keys.count) {
+        cw_block block;
+        CW_TRY(cw_column_block(owners, first >> owners->block_shift, &bytes, &block) &&
+               cw_resize(&keys, block.rows));
+        block.shape = CW_INTEGERS(1); /* just the first field */
+        cw_block_unpack(&block, 0, block.rows, keys.items);
+        for (size_t i = 0; i < keys.count; i++) {
+            uint64_t hash = cw_mix(keys.items[i], 0);
+            uint64_t *record =
+                cw_lane_add(cw_bins_lane(search->bins, range.lane), cw_hash_pick(hash, search->bin_count), 2);
+            CW_TRY(record);
+            record[0] = hash;
+            record[1] = search->suspects.first + first + i;
+        }
+    }
+    return true;
+}
+
+typedef struct {
+    cw_table firsts; /* the first feature with each key, until it is known as a suspect */
+    key_search *search;
+    cw_lane *lane;
+} key_bin;
+
+static bool find_shared_keys(void *context, const uint64_t *words, size_t count) {
+    key_bin *bin = context;
+    const uint64_t reported = CW_VACANT - 1;
+    for (const uint64_t *record = words; record < words + count; record += 2) {
+        CW_TRY(cw_table_reserve(&bin->firsts, bin->firsts.count + 1));
+        cw_pair *slot = cw_table_probe(&bin->firsts, record[0], NULL);
+        if (slot->value == CW_VACANT) {
+            cw_table_fill(&bin->firsts, slot, record[0], record[1]);
+            continue;
+        }
+        bin->search->any = true;
+        CW_TRY(cw_scatter_put(&bin->search->suspects, bin->lane, record[1], 0));
+        CW_TRY(slot->value == reported || cw_scatter_put(&bin->search->suspects, bin->lane, slot->value, 0));
+        slot->value = reported;
+    }
+    return true;
+}
+
+static bool search_bin(void *context, const cw_bin *bin) {
+    key_search *search = context;
+    CW_AUTO key_bin work = {{0}, search, cw_bins_lane(search->suspects.bins, bin->job->worker)};
+    return cw_table_reserve(&work.firsts, search->suspects.rows / search->bin_count) &&
+           cw_bin_read(bin, find_shared_keys, &work);
+}
+
+/* Opens the column only if there are any. The rows of the others are CW_NONE. */
+static bool find_suspects(const cw_store *store, cw_column *suspects) {
+    const cw_workspace *space = cw_store_space(store);
+    uint64_t count = cw_feature_count(store);
+    key_search search = {store, .bin_count = cw_bins_needed(space, count, CW_TABLE_BYTES_EACH, 3)};
+    bool ok = (search.bins = cw_bins_open_shared(space, &search.bin_count, 2 * count)) &&
+              cw_scatter_open_shared(&search.suspects, space, count, 1, 0);
+    search.bin_count *= cw_team_size(space->team);
+    ok = ok && cw_in_lanes(space, 0, count, deal_keys, &search) &&
+         cw_bins_each(search.bins, search_bin, &search);
+    cw_bins_close(&search.bins);
+    uint64_t any = search.any;
+    ok = ok && cw_team_reduce(space->team, CW_GREATEST, &any, 1) &&
+         (!any || (cw_column_open_scratch(suspects, space, CW_INTEGERS(1)) &&
+                   cw_scatter_into(&search.suspects, suspects)));
+    cw_scatter_close(&search.suspects);
+    return ok;
+}
+
+static bool share_by_hash(const cw_store *store, cw_sorter **sorter) {
+    return cw_sorter_share(sorter, UINT64_MAX / cw_team_size(cw_store_team(store)));
+}
+
+static bool pass_status(cw_scatter *statuses, uint64_t feature, uint64_t status) {
+    return cw_scatter_put(statuses, cw_bins_lane(statuses->bins, 0), feature, status);
+}
+
+/* The features that stay go to `by_id`. */
+static bool find_repeats(cw_store *store, const cw_column *suspects, cw_scatter *statuses, cw_sorter *by_id) {
+    CW_AUTO_SORTER *fingerprints = cw_sorter_open(cw_store_space(store), 4);
+    CW_TRY(fingerprints && cw_fingerprint_families(store, suspects, statuses->first, fingerprints) &&
+           share_by_hash(store, &fingerprints));
+    for (cw_sorted family, last = {0}; cw_sorter_next(fingerprints, &family); last = family) {
+        if (!family.found)
+            return true;
+        const uint64_t *words = family.data;
+        bool repeats = last.found && family.major == last.major && family.minor == last.minor;
+        for (size_t i = 1; i < family.size / sizeof *words; i++) {
+            uint64_t feature = words[0] + i - 1;
+            cw_store_repeats_to_change(store)->repeats += repeats;
+            CW_TRY(repeats ? pass_status(statuses, feature, CW_FEATURE_REPEAT)
+                           : !words[i] || cw_sorter_add(by_id, words[i], feature, NULL, 0));
+        }
+    }
+    return false;
+}
+
+/* Leaves in `followers` the features whose id an earlier one has. */
+static bool find_followers(cw_store *store, cw_sorter *by_id, cw_sorter *followers) {
+    for (cw_sorted feature, last = {0}; cw_sorter_next(by_id, &feature); last = feature) {
+        if (!feature.found)
+            return true;
+        if (last.found && feature.major == last.major) {
+            cw_store_repeats_to_change(store)->renamed++;
+            CW_TRY(cw_sorter_add(followers, feature.major, feature.minor, NULL, 0));
+        }
+    }
+    return false;
+}
+
+/* Each gets the next suffix that no id has. */
+static bool rename_followers(const cw_store *store, cw_sorter *followers, cw_scatter *statuses) {
+    CW_AUTO_SORTER *suffixes = cw_sorter_open(cw_store_space(store), 4);
+    cw_sorted taken;
+    CW_TRY(suffixes && cw_list_suffixes(store, suffixes) && share_by_hash(store, &suffixes) &&
+           cw_sorter_next(suffixes, &taken));
+    uint64_t suffix = 0;
+    for (cw_sorted feature, last = {0}; cw_sorter_next(followers, &feature); last = feature) {
+        if (!feature.found)
+            return true;
+        suffix = last.found && feature.major == last.major ? suffix + 1 : 2;
+        while (taken.found &&
+               (taken.major < feature.major || (taken.major == feature.major && taken.minor <= suffix))) {
+            suffix += taken.major == feature.major && taken.minor == suffix;
+            CW_TRY(cw_sorter_next(suffixes, &taken));
+        }
+        CW_TRY(pass_status(statuses, feature.minor, suffix));
+    }
+    return false;
+}
+
+static bool judge_suspects(cw_store *store, const cw_column *suspects, cw_scatter *statuses) {
+    CW_AUTO_SORTER *by_id = cw_sorter_open(cw_store_space(store), 4);
+    CW_TRY(by_id && find_repeats(store, suspects, statuses, by_id) && share_by_hash(store, &by_id));
+    CW_AUTO_SORTER *followers = cw_sorter_open(cw_store_space(store), 4);
+    CW_TRY(followers && find_followers(store, by_id, followers));
+    cw_sorter_close(&by_id);
+    uint64_t renamed = cw_store_repeats(store)->renamed;
+    return cw_team_reduce(cw_store_team(store), CW_SUM, &renamed, 1) &&
+           (!renamed || rename_followers(store, followers, statuses));
+}
+
+static bool write_statuses(void *column, cw_range range, uint64_t *statuses) {
+    for (size_t i = 0; i < cw_range_size(range); i++)
+        statuses[i] = statuses[i] == CW_NONE ? CW_FEATURE_KEPT : statuses[i];
+    return cw_column_write(column, range.first, cw_range_size(range), statuses);
+}
+
+bool cw_find_repeats(cw_store *store) {
+    CW_AUTO_COLUMN suspects = {0};
+    CW_AUTO_SCATTER statuses = {0};
+    CW_TRY(find_suspects(store, &suspects));
+    CW_TRY(cw_scatter_open_shared(&statuses, cw_store_space(store), cw_feature_count(store), 1, 0));
+    CW_TRY(!suspects.database || judge_suspects(store, &suspects, &statuses));
+    cw_column_reserve(&cw_store_repeats_to_change(store)->statuses, statuses.rows);
+    return cw_scatter_each(&statuses, write_statuses, &cw_store_repeats_to_change(store)->statuses);
+}

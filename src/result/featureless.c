@@ -1,0 +1,231 @@
+/* Finds the cells of meshes and complex directories that stand on their own, and shapes them as features.
+ *
+ * Cells are numbered in the order of their first members, so the input cells of a source found one run of the
+ * result's cells. A pass over the first members gives those runs, and no cell needs a mark of its source. */
+#include "result/featureless.h"
+
+#include "model/record.h"
+#include "result/complex.h"
+#include "result/faces.h"
+#include "result/map.h"
+
+/* A row of the list. */
+typedef struct {
+    uint64_t dimension, cell, source;
+} featureless_cell;
+
+typedef struct {
+    unsigned dimension;
+    cw_words bounds; /* for each featureless source of this rank, its first cell and the end of its cells */
+    cw_words sources;
+    bool any_on_any_rank;
+    size_t next_bound;
+    cw_column *list;
+} source_runs;
+
+static void free_runs(source_runs *runs) {
+    cw_free(runs->bounds.items);
+    cw_free(runs->sources.items);
+}
+
+static bool note_source(void *context, uint64_t number, const cw_source *source) {
+    source_runs *runs = context;
+    uint64_t first = source->first[runs->dimension];
+    uint64_t bounds[2] = {first, first + source->count[runs->dimension]};
+    if (!source->featureless || bounds[0] == bounds[1])
+        return true;
+    runs->any_on_any_rank = true;
+    if (source->elsewhere)
+        return true;
+    CW_TRY(cw_append(&runs->bounds, bounds, 2));
+    return cw_push(&runs->sources, number);
+}
+
+static bool pass_first_members(void *context, uint64_t first, size_t count, uint64_t *members) {
+    source_runs *runs = context;
+    for (; runs->next_bound < runs->bounds.count; runs->next_bound++) {
+        uint64_t *bound = &runs->bounds.items[runs->next_bound];
+        if (*bound > members[count - 1])
+            break;
+        *bound = first + cw_lower_bound(members, count, *bound);
+    }
+    return true;
+}
+
+static bool find_runs(const cw_store *store, source_runs *runs) {
+    CW_TRY(cw_sources_scan(store, 0, cw_source_count(store), note_source, runs));
+    if (runs->bounds.count == 0)
+        return true;
+    cw_first_member_view members = cw_first_members_of(cw_result(store), runs->dimension);
+    CW_TRY(
+        cw_view_scan(&members.view, cw_store_space(store), 0, members.view.rows, pass_first_members, runs));
+    for (; runs->next_bound < runs->bounds.count; runs->next_bound++)
+        runs->bounds.items[runs->next_bound] = members.view.rows;
+    return true;
+}
+
+bool cw_featureless_runs(const cw_store *store, unsigned dimension, cw_intervals *cells) {
+    CW_SCOPED(free_runs) source_runs runs = {.dimension = dimension};
+    CW_TRY(find_runs(store, &runs));
+    for (size_t i = 0; i < runs.bounds.count; i += 2)
+        CW_TRY(
+            cw_intervals_add(cells, runs.bounds.items[i], runs.bounds.items[i + 1] - runs.bounds.items[i]));
+    return true;
+}
+
+static bool list_if_in_run(void *context, uint64_t first, size_t count, uint64_t *cells) {
+    (void)first;
+    source_runs *runs = context;
+    CW_AUTO CW_ARRAY(featureless_cell) kept = {0};
+    for (size_t i = 0; i < count; i++) {
+        while (runs->next_bound < runs->bounds.count && runs->bounds.items[runs->next_bound] <= cells[i])
+            runs->next_bound++;
+        bool is_in_run = runs->next_bound % 2 == 1;
+        if (!is_in_run)
+            continue;
+        uint64_t source = runs->sources.items[runs->next_bound / 2];
+        CW_TRY(cw_push(&kept,
+                       (featureless_cell){.dimension = runs->dimension, .cell = cells[i], .source = source}));
+    }
+    return cw_column_append(runs->list, kept.count, kept.items);
+}
+
+static bool count_up(const cw_view *view, uint64_t first, size_t count, uint64_t *rows) {
+    (void)view;
+    for (size_t i = 0; i < count; i++)
+        rows[i] = first + i;
+    return true;
+}
+
+static bool list_dimension(const cw_store *store, unsigned dimension, cw_column *list) {
+    const cw_complex *result = cw_result(store);
+    CW_SCOPED(free_runs) source_runs runs = {.dimension = dimension, .list = list};
+    CW_TRY(find_runs(store, &runs));
+    if (!runs.any_on_any_rank)
+        return true;
+    if (dimension == CW_SOLIDS && cw_store_team(store))
+        return cw_fail("solids without features are not distributed over ranks; write a complex "
+                       "directory, or use plain cellweld");
+
+    /* A solid stands on its own even if it bounds a higher cell, since no feature can stand for that. */
+    const cw_view all = {.rows = cw_cell_count(result, dimension), .fields = 1, .read = count_up};
+    CW_AUTO_COLUMN maximal = {0};
+    if (dimension < CW_SOLIDS)
+        CW_TRY(cw_list_maximal_cells(result, dimension, &maximal));
+    const cw_view *candidates = dimension < CW_SOLIDS ? &maximal.view : &all;
+    runs.next_bound = 0;
+    return cw_view_scan(candidates, result->space, 0, candidates->rows, list_if_in_run, &runs);
+}
+
+bool cw_list_featureless_cells(const cw_store *store, cw_column *cells, uint64_t ends[4]) {
+    CW_TRY(cw_column_open_scratch(cells, cw_store_space(store),
+                                  CW_INTEGERS(sizeof(featureless_cell) / sizeof(uint64_t))));
+    for (unsigned dimension = CW_SOLIDS + 1; dimension-- > 0;) {
+        if (dimension <= cw_store_dimension(store))
+            CW_TRY(list_dimension(store, dimension, cells));
+        *ends++ = cw_rows(cells);
+    }
+    return cw_column_flush(cells);
+}
+
+/* Points and edges: a path of one corner or of two. */
+static bool shape_paths(const cw_complex *complex, const uint64_t *cells, size_t count, cw_arena *arena,
+                        cw_geometry *geometries) {
+    size_t size = geometries->kind + 1;
+    uint64_t *corners = cw_arena_array(arena, uint64_t, size * count),
+             *rows = cw_arena_array(arena, uint64_t, 4 * size * count);
+    uint32_t *sizes = cw_arena_copy(arena, &(uint32_t){(uint32_t)size}, sizeof *sizes);
+    CW_TRY(corners && rows && sizes);
+    for (size_t i = 0; i < count; i++)
+        corners[i] = cw_cell_share(complex, 0).first + cells[i];
+    CW_TRY(size == 1 ||
+           cw_gather(complex->space, &complex->cells[1].chains.items.view, cells, count, 0, corners));
+    CW_TRY(cw_gather(complex->space, cw_all_positions(complex), corners, size * count, 0, rows));
+    double *points = cw_drop_shifts(rows, size * count);
+    for (size_t i = 0; i < count; i++) {
+        geometries[i].paths = (cw_level){1, sizes};
+        geometries[i].corner_count = size;
+        geometries[i].corners = corners + size * i;
+        geometries[i].points = points + 3 * size * i;
+    }
+    return true;
+}
+
+/* Moves the polygons of these faces from the front of `rest` to `geometry`. */
+static void take_polygons(cw_geometry *rest, const uint64_t *terms, size_t count, cw_geometry *geometry) {
+    geometry->paths.sizes = rest->paths.sizes;
+    geometry->faces.sizes = rest->faces.sizes;
+    geometry->corners = rest->corners;
+    geometry->points = rest->points;
+    geometry->face_terms = rest->face_terms;
+    geometry->face_is_first = rest->face_is_first;
+    for (size_t i = 0; i < count; i++) {
+        for (; rest->faces.count && *rest->face_terms == terms[i];
+             rest->faces.count--, rest->face_terms++, rest->face_is_first++) {
+            geometry->faces.count++;
+            for (size_t rings = *rest->faces.sizes++; rings > 0; rings--, geometry->paths.count++)
+                geometry->corner_count += *rest->paths.sizes++;
+        }
+    }
+    rest->corners += geometry->corner_count;
+    rest->points += 3 * geometry->corner_count;
+}
+
+static bool shape_polygons(const cw_complex *complex, const uint64_t *cells, size_t count,
+                           cw_warnings *warnings, cw_arena *arena, cw_geometry *geometries) {
+    CW_AUTO_BATCH faces = {0};
+    bool solids = geometries->kind == CW_SOLIDS;
+    CW_TRY(!solids || cw_gather_lists(complex->space, &complex->cells[3].chains, cells, count, &faces));
+    for (size_t i = 0; !solids && i < count; i++)
+        CW_TRY(cw_push(&faces.items, cw_term(cells[i], false)) && cw_list_close(&faces));
+    cw_geometry rest;
+    CW_TRY(cw_faces_gather(complex, faces.items.items, faces.items.count, warnings, arena, &rest));
+    CW_TRY(rest.face_is_first = cw_arena_array(arena, bool, rest.faces.count));
+    memset(rest.face_is_first, true, rest.faces.count * sizeof(bool));
+    for (size_t i = 0; i < count; i++) {
+        cw_geometry *geometry = &geometries[i];
+        take_polygons(&rest, cw_list_items(&faces, i), cw_list_size(&faces, i), geometry);
+        geometry->form = !solids && geometry->faces.count > 1 ? CW_MULTI : CW_SINGLE;
+        if (!solids)
+            continue;
+        uint32_t *sizes =
+            cw_arena_copy(arena, (uint32_t[]){(uint32_t)geometry->faces.count, 1}, 2 * sizeof *sizes);
+        CW_TRY(sizes && (geometry->solid_terms =
+                             cw_arena_copy(arena, &(uint64_t){cw_term(cells[i], false)}, sizeof(uint64_t))));
+        geometry->shells = (cw_level){1, sizes};
+        geometry->solids = (cw_level){1, sizes + 1};
+    }
+    return true;
+}
+
+bool cw_fill_featureless_batch(const cw_complex *complex, const cw_column *cells, uint64_t first,
+                               size_t count, cw_warnings *warnings, cw_feature_batch *batch) {
+    cw_arena *arena = &batch->arena;
+    cw_arena_clear(arena);
+    featureless_cell *rows = cw_arena_array(arena, featureless_cell, count);
+    uint64_t *numbers = cw_arena_array(arena, uint64_t, count);
+    cw_geometry *geometries = cw_arena_array(arena, cw_geometry, count);
+    CW_TRY(rows && numbers && geometries && (batch->features = cw_arena_array(arena, cw_feature, count)));
+    CW_TRY(cw_column_read(cells, first, count, rows) && cw_resize(&batch->families, count));
+    for (size_t start = 0, end = 0; start < count; start = end) {
+        for (; end < count && rows[end].dimension == rows[start].dimension; end++) {
+            numbers[end] = rows[end].cell;
+            geometries[end] = (cw_geometry){.kind = (cw_geometry_kind)rows[end].dimension};
+        }
+        if (rows[start].dimension < CW_SURFACES)
+            CW_TRY(shape_paths(complex, numbers + start, end - start, arena, geometries + start));
+        else
+            CW_TRY(
+                shape_polygons(complex, numbers + start, end - start, warnings, arena, geometries + start));
+    }
+    for (size_t i = 0; i < count; i++) {
+        batch->features[i] =
+            (cw_feature){.geometry_count = geometries[i].corner_count > 0,
+                         .geometries = &geometries[i],
+                         .place = cw_cell_share(complex, geometries[i].kind).first + rows[i].cell + 1,
+                         .number = CW_NONE,
+                         .source = rows[i].source};
+        batch->families.items[i] = (cw_family){1, &batch->features[i]};
+    }
+    return true;
+}

@@ -1,0 +1,20 @@
+/* Where edges are to be cut: at the vertices within ε of their interior, except as own_corners.h has it. */
+#pragma once
+
+#include "store/store.h"
+
+/* Both tables are scratch. */
+typedef struct {
+    cw_lists
+        vertices; /* for each edge those beside it, in their order along it; no lists if no edge has any */
+    cw_column spared; /* for each of those, CW_NONE unless one of the edge's faces forbids the cut */
+} cw_cuts;
+
+/* Start with a zeroed one. The store gives ε and the units. */
+bool cw_find_cuts(const cw_store *store, const cw_complex *complex, cw_cuts *cuts);
+void cw_cuts_close(cw_cuts *cuts);
+
+/* Where a run of faces from `first` should end, so that the cuts or segments of their edges fit in a batch.
+ * `bounds` has two numbers for each edge of each face, which lie as far apart as it has those. */
+size_t cw_end_of_face_run(const cw_workspace *space, const cw_list_batch *faces, size_t first,
+                          const uint64_t *bounds);

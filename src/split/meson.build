@@ -1,0 +1,7 @@
+core_sources += files(
+  'cuts.c',
+  'near.c',
+  'own_corners.c',
+  'split.c',
+  'tree.c',
+)

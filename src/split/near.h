@@ -1,0 +1,19 @@
+/* Finds the merged vertices that lie beside the interior of an edge.
+ *
+ * A sample of the vertices cuts space into regions of equal numbers. Each vertex is dealt to its region and
+ * each edge to those it passes, so an edge costs by the regions it crosses and not by its length. */
+#pragma once
+
+#include "model/metric.h"
+
+typedef struct {
+    uint64_t edge, vertex;
+    double along;    /* the vertex's foot on the edge: above 0 and below 1 */
+    double distance; /* as model/metric.h measures it */
+    double point[3]; /* of the vertex */
+} cw_near_vertex;
+
+/* Calls `found` once for each pair within `radius`, in no order and from any thread. */
+typedef bool (*cw_near_step)(void *context, const cw_near_vertex *near);
+bool cw_find_near_vertices(const cw_complex *complex, const cw_metric *metric, double radius,
+                           cw_near_step found, void *context);

@@ -1,0 +1,221 @@
+#include "stages/import.h"
+#include "base/hash.h"
+#include "base/progress.h"
+#include "formats/gdal/gdal.h"
+#include "io/code_page.h"
+#include "io/path.h"
+#include "stages/format_table.h"
+#include "stages/listing.h"
+#include "stages/parts.h"
+#include "stages/recheck.h"
+#include "stages/together.h"
+#include "store/membership.h"
+
+typedef struct {
+    cw_importer *importer;
+    const cw_import_options *options;
+    const cw_format *format; /* NULL until it is known */
+    const char *name;
+    char *path; /* resolved; NULL for a pipe */
+    uint64_t size, stamp;
+} arrival;
+
+void cw_importer_free(cw_importer *importer) {
+    cw_ledger_close(importer->ledger);
+    *importer = (cw_importer){0};
+}
+
+/* Stores keep this. Skipping invalid features is left out, so that a run that failed on one can go on. */
+static uint64_t hash_options(const cw_import_options *options) {
+    uint64_t hash = options->inspect != NULL;
+    if (options->lod)
+        hash = cw_hash(options->lod, strlen(options->lod), hash + 2);
+    if (options->transform)
+        hash = cw_hash(options->transform, 12 * sizeof(double), hash + 4);
+    if (options->box)
+        hash = cw_hash(options->box, sizeof *options->box, hash + 6);
+    if (options->layer)
+        hash = cw_hash(options->layer, strlen(options->layer), hash + 8);
+    if (options->crs)
+        hash = cw_hash(options->crs, strlen(options->crs), hash + 10);
+    if (options->encoding)
+        hash = cw_hash(options->encoding, strlen(options->encoding), hash + 12);
+    return hash;
+}
+
+/* A pipe shows its content only once, and what callbacks make of a file shows only when they run. So these
+ * are read before the store is asked whether it has them. */
+static bool is_read_first(const arrival *file) { return !file->path || file->options->inspect; }
+
+static bool claim(const arrival *file, cw_content content, bool *known) {
+    cw_importer *importer = file->importer;
+    CW_TRY(cw_ledger_claim(importer->ledger, cw_span_of(file->path), content, hash_options(file->options),
+                           known));
+    if (*known)
+        cw_warn(cw_store_notes(importer->store), "skipped # source{|s} that the store has already", 1,
+                importer->skipped++, cw_span_of(file->name));
+    /* So that a run which resumes is as strict as one that was never broken. */
+    if (*known && !is_read_first(file) &&
+        cw_ledger_has_warned(importer->ledger, content, hash_options(file->options)))
+        cw_warn(
+            cw_store_warnings(importer->store),
+            "# source{|s} gave warnings when an earlier run read {it|them}; `cellweld info FILE` shows them",
+            1, importer->skipped, cw_span_of(file->name));
+    return true;
+}
+
+static bool read_stream(const arrival *file, cw_import *import, cw_input *input) {
+    cw_content content;
+    CW_TRY(cw_input_name_encoding(input, file->options->encoding));
+    if (!file->format->read(import, input) || !cw_input_finish(input, &content)) {
+        cw_input_check(input); /* a file that changes explains whatever else went wrong */
+        return false;
+    }
+    import->source.size = content.size;
+    import->source.hash = content.hash;
+    const char *doubt = cw_input_encoding_doubt(input);
+    if (doubt)
+        cw_warn(cw_store_warnings(import->store), doubt, 1, file->importer->imported, import->source.name);
+    return true;
+}
+
+static bool read_path(const arrival *file, cw_import *import) {
+    if (!file->path)
+        return cw_fail("the format %s cannot be read from a pipe; save it to a file first",
+                       file->format->name);
+    CW_TRY(file->format->read_path(import, file->name));
+    if (import->source.size == 0) {
+        cw_content content = {file->size};
+        CW_TRY(!cw_store_folder(import->store) || cw_parts_content(file->name, &content));
+        import->source.size = content.size;
+        import->source.hash = content.hash;
+    }
+    uint64_t size, stamp;
+    CW_TRY(cw_parts_measure(file->name, &size, &stamp));
+    return stamp == file->stamp ||
+           cw_fail_system("it changed while it was read; run again when it is complete");
+}
+
+static bool warn_of_edited_callbacks(const arrival *file, cw_import *import) {
+    const cw_source *source = &import->source;
+    cw_content content = {.size = source->size, .hash = source->hash};
+    uint64_t earlier = cw_ledger_claimed_source(file->importer->ledger, content, source->options_hash);
+    bool matches;
+    CW_TRY(cw_import_matches_source(import, earlier, &matches));
+    if (!matches)
+        cw_warn(cw_store_warnings(import->store),
+                "the filter or attributes function now gives other features for # source{|s}, but the store "
+                "keeps those of the earlier run; import into a new store to apply it",
+                1, earlier, source->name);
+    return true;
+}
+
+static bool import_new(arrival *file, cw_input *input) {
+    if (!file->format)
+        CW_TRY(file->format = input ? cw_format_of_input(file->name, input) : cw_format_named("complex"));
+    const cw_format *format = file->format;
+    if (!format->read && !format->read_path)
+        return cw_fail("the format %s is only written; give the files that it was made from", format->name);
+    if (!format->read_path && !input)
+        return cw_fail_advising(CW_ADVICE_FROM, "it is a complex directory, and not %s; leave out --from",
+                                format->name);
+    CW_AUTO_IMPORT import = {0};
+    CW_TRY(cw_import_begin(&import, file->importer->store, file->options, file->name, format->name));
+    cw_source *source = &import.source;
+    import.file_bytes = file->size;
+    source->path = cw_span_of(file->path);
+    source->options_hash = hash_options(file->options);
+    CW_TRY(format->read && input ? read_stream(file, &import, input) : read_path(file, &import));
+    CW_TRY(!file->options->crs || cw_reproject(&import));
+    bool known = false;
+    if (is_read_first(file))
+        CW_TRY(claim(file, (cw_content){source->size, source->hash}, &known));
+    if (known && file->options->inspect)
+        CW_TRY(warn_of_edited_callbacks(file, &import));
+    file->importer->imported += !known;
+    return known || cw_import_end(&import);
+}
+
+static bool import_source(arrival file) {
+    CW_AUTO char *path = NULL;
+    if (!cw_path_is_stream(file.name)) {
+        CW_TRY((file.path = path = cw_path_resolve(file.name)) &&
+               cw_parts_measure(file.name, &file.size, &file.stamp));
+    }
+    if (!is_read_first(&file)) {
+        cw_content content = {file.size};
+        bool is_suspect = cw_ledger_has_size(file.importer->ledger, file.size), known;
+        CW_TRY(!is_suspect || cw_parts_content(file.name, &content));
+        CW_TRY(claim(&file, content, &known) || cw_fail_at("%s", file.name));
+        if (known)
+            return true;
+        cw_progress_expect(is_suspect ? file.size : 0);
+    }
+    CW_AUTO_INPUT *input = NULL;
+    CW_TRY((path && cw_path_is_folder(path)) || (input = cw_input_open(file.name)));
+    return import_new(&file, input) ||
+           cw_fail_at("%s", cw_path_is_standard(file.name) ? "standard input" : file.name);
+}
+
+typedef bool (*path_visitor)(void *context, const char *path);
+
+static bool each_path(const cw_listing *listing, uint64_t first, uint64_t end, path_visitor visit,
+                      void *context) {
+    CW_AUTO_BATCH batch = {0};
+    for (; first < end; first += batch.ends.count) {
+        CW_TRY(cw_lists_measure(&listing->paths, first, end, cw_chunk_rows(listing->space), &batch) &&
+               cw_lists_fill(&listing->paths, &batch));
+        for (size_t i = 0; i < batch.ends.count; i++)
+            CW_TRY(visit(context, cw_list_bytes(&batch, i).data));
+    }
+    return true;
+}
+
+static bool import_path(void *context, const char *path) {
+    arrival file = *(const arrival *)context;
+    file.name = path;
+    return import_source(file);
+}
+
+/* Ranks take runs of the inputs that have about the same number of bytes. */
+typedef struct {
+    const cw_team *team;
+    uint64_t bytes_per_rank, bytes_before, list_hash;
+    uint64_t first, end;
+} input_share;
+
+static bool allot(void *context, const char *path) {
+    input_share *share = context;
+    uint64_t size, stamp;
+    if (cw_path_is_stream(path))
+        return cw_fail("%s: reading a pipe is not distributed over ranks; save it to a file first", path);
+    CW_TRY(cw_parts_measure(path, &size, &stamp));
+    uint64_t rank = CW_MIN((share->bytes_before + size / 2) / share->bytes_per_rank, share->team->size - 1);
+    share->first += rank < share->team->rank;
+    share->end += rank <= share->team->rank;
+    share->bytes_before += size;
+    share->list_hash = cw_hash(path, strlen(path), share->list_hash);
+    return true;
+}
+
+bool cw_import_files(cw_importer *importer, const char *const *inputs, size_t count, const char *format,
+                     const cw_import_options *options) {
+    cw_store *store = importer->store;
+    const cw_team *team = cw_store_team(store);
+    arrival file = {importer, options};
+    CW_TRY(cw_require_writable(store) && (!format || (file.format = cw_format_named(format))));
+    if (options->encoding) {
+        CW_AUTO_CODE_PAGE *trial = cw_code_page_open(options->encoding);
+        CW_TRY(trial);
+    }
+    CW_TRY(importer->ledger || (importer->ledger = cw_ledger_open(store)));
+    CW_AUTO_LISTING listing = {cw_store_space(store), cw_store_notes(store), .any_name = format != NULL};
+    CW_TRY(cw_listing_make(&listing, inputs, count));
+    input_share share = {team, listing.bytes / cw_team_size(team) + 1};
+    cw_progress_expect(share.bytes_per_rank - 1);
+    if (!team)
+        return each_path(&listing, 0, cw_list_count(&listing.paths), import_path, &file);
+    return each_path(&listing, 0, cw_list_count(&listing.paths), allot, &share) &&
+           cw_store_take_inputs(store, share.list_hash, &share.first, &share.end) &&
+           each_path(&listing, share.first, share.end, import_path, &file) && cw_import_together(store);
+}

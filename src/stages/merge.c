@@ -1,0 +1,145 @@
+/* Runs the stages of a merge in their order. Each stands between two checkpoints and is taken back if it
+ * fails, so a store is always at the end of some stage, and the same calls go on from there. */
+#include "stages/merge.h"
+
+#include "model/metric.h"
+#include "repeats/repeats.h"
+#include "split/split.h"
+#include "store/membership.h"
+#include "weld/weld.h"
+
+/* The stages after the weld count as one beyond its last dimension. */
+typedef struct {
+    unsigned dimension;
+    const cw_engine *engine;
+} stage;
+
+typedef bool (*stage_work)(cw_store *store, stage request);
+
+static bool run_stage(cw_store *store, stage request, stage_work work) {
+    CW_TRY(cw_require_writable(store));
+    /* This also keeps a kill from leaving a directory that counts rows which the stage rewrites. */
+    CW_TRY(cw_store_checkpoint(store));
+    cw_mark before;
+    cw_store_mark(store, &before);
+    if (cw_store_team(store))
+        cw_store_part(store)->stages = request.dimension + 1;
+
+    bool done = work(store, request) && cw_store_checkpoint(store);
+    if (!done)
+        cw_store_roll_back(store, &before);
+    cw_memory_trim();
+    return done;
+}
+
+static bool weld(cw_store *store, stage request) {
+    if (request.dimension == 0)
+        return cw_weld_vertices(store, request.engine);
+    return cw_weld_cells(store, request.dimension, request.engine);
+}
+
+static bool require_merged_below(const cw_store *store, unsigned dimension) {
+    if (dimension > 0 && !cw_is_merged(store, 0))
+        return cw_fail("the vertices are not merged yet; merge them first");
+    for (unsigned below = 1; below < dimension; below++)
+        if (!cw_is_merged(store, below))
+            return cw_fail("the cells of dimension %u are not merged yet; merge them first", below);
+    return true;
+}
+
+/* New vertices can join old classes only if one metric made them all. */
+static bool forget_outdated_classes(cw_store *store) {
+    bool is_outdated;
+    CW_TRY(cw_require_writable(store));
+    CW_TRY(cw_store_flush(store));
+    CW_TRY(cw_metric_has_changed(store, &is_outdated));
+    if (is_outdated) {
+        cw_store_rewind(store, 0);
+        cw_warn_count(cw_store_notes(store),
+                      "the store is merged anew, since release 1.0.0 heeded neither its axis order nor its "
+                      "unit of heights",
+                      1);
+    }
+    return true;
+}
+
+bool cw_merge_cells(cw_store *store, unsigned dimension, const cw_engine *engine) {
+    if (dimension >= CW_DIMENSIONS)
+        return cw_fail("the dimension of cells must lie between 1 and %d", CW_DIMENSIONS - 1);
+    CW_TRY(require_merged_below(store, dimension));
+    if (cw_is_merged(store, dimension))
+        return true;
+    if (dimension == 0)
+        CW_TRY(forget_outdated_classes(store));
+    return run_stage(store, (stage){.dimension = dimension, .engine = engine}, weld);
+}
+
+static bool find_repeats(cw_store *store, stage request) {
+    (void)request;
+    return cw_find_repeats(store);
+}
+
+bool cw_merge_features(cw_store *store) {
+    CW_TRY(require_merged_below(store, CW_DIMENSIONS));
+    if (cw_store_is_finished(store))
+        return true;
+    return run_stage(store, (stage){.dimension = CW_DIMENSIONS}, find_repeats);
+}
+
+static bool split_edges(cw_store *store, stage request) {
+    (void)request;
+    return cw_split_complex(store);
+}
+
+bool cw_split_edges(cw_store *store) {
+    CW_TRY(cw_merge_features(store));
+    if (cw_store_step_state(store, CW_STEP_SPLIT_EDGES) > CW_STEP_PENDING)
+        return true;
+    return run_stage(store, (stage){.dimension = CW_DIMENSIONS}, split_edges);
+}
+
+static const char *collapse_warning(const cw_store *store) {
+    const cw_settings *settings = cw_store_settings(store);
+#define COLLAPSED "# edge{|s}, more than a quarter, {has|have} collapsed: "
+    if (settings->epsilon_in_metres)
+        return COLLAPSED "lower epsilon, or check that the inputs declare the right reference system";
+    if (cw_store_units(store)->geographic)
+        return COLLAPSED
+            "a bare epsilon is in the units of the coordinates, which here are degrees; give it a "
+            "unit, such as 1cm";
+    return COLLAPSED
+        "a bare epsilon is in the units of the coordinates, such as metres or feet; lower it, or "
+        "give it a unit, such as 1cm";
+#undef COLLAPSED
+}
+
+static bool warn_of_collapse(cw_store *store) {
+    const cw_settings *settings = cw_store_settings(store);
+    uint64_t collapsed = cw_store_weld(store)->cells[1].tally.collapsed, in_all = collapsed;
+    CW_TRY(cw_team_reduce(cw_store_team(store), CW_SUM, &in_all, 1));
+    if (settings->epsilon > 0 && in_all > cw_input_share(store, 1).total / 4)
+        cw_warn_count(cw_store_warnings(store), collapse_warning(store), collapsed);
+    return true;
+}
+
+bool cw_merge_finish(cw_store *store) {
+    CW_TRY(cw_merge_features(store));
+    if (cw_store_step_state(store, CW_STEP_SPLIT_EDGES) == CW_STEP_PENDING)
+        CW_TRY(cw_split_edges(store));
+    CW_TRY(cw_store_publish(store));
+    CW_TRY(cw_complex_share(cw_store_complex_to_change(store, CW_STEP_WELD)));
+
+    const cw_cells *cells = cw_result(store)->cells;
+    for (unsigned dimension = 1; dimension < CW_DIMENSIONS; dimension++) {
+        cw_warn_count(cw_store_warnings(store),
+                      "# {cell uses|cells use} a facet more than once in the same direction",
+                      cells[dimension].tally.heavy);
+        cw_warn_count(cw_store_warnings(store),
+                      dimension == 3 ? "# solid{|s} came in open, and {is|are} kept so"
+                                     : "# cell{|s} came in open, and {is|are} kept so",
+                      cells[dimension].tally.open);
+    }
+    cw_warn_count(cw_store_warnings(store), "# {solid has|solids have} collapsed",
+                  cw_store_weld(store)->cells[3].tally.collapsed);
+    return warn_of_collapse(store) && cw_store_pool_messages(store);
+}

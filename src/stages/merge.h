@@ -1,0 +1,17 @@
+/* The stages of a merge, in their order. Each takes the input that has come since it last ran, does
+ * nothing if there is none, and ends with a checkpoint. One that fails leaves the store as it was. */
+#pragma once
+
+#include "weld/engine.h"
+
+/* Dimension 0 is the vertices. Fails unless the dimensions below are merged. */
+bool cw_merge_cells(cw_store *store, unsigned dimension, const cw_engine *engine);
+
+/* After all cells: finds repeated features and ids that are taken. */
+bool cw_merge_features(cw_store *store);
+
+/* Optional. From then on, finishing a merge of this store does it again. */
+bool cw_split_edges(cw_store *store);
+
+/* Shows the result to readers, and adds the warnings that describe it. */
+bool cw_merge_finish(cw_store *store);

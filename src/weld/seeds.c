@@ -1,0 +1,56 @@
+#include "weld/seeds.h"
+
+#define WIDEST 64.0
+#define NARROWEST 4.0
+enum { FIRST_BUCKETS = 1024, FIRST_CREDIT = 1 << 14 };
+
+static void file_seed(cw_seeds *seeds, size_t number) {
+    cw_seed *seed = &seeds->seeds.items[number];
+    uint32_t *bucket =
+        &seeds->buckets.items[cw_grid_hash(&seeds->grid, seed->point) & (seeds->buckets.count - 1)];
+    seed->next = *bucket;
+    *bucket = (uint32_t)number + 1;
+}
+
+static void refile(cw_seeds *seeds) {
+    seeds->grid = cw_grid_of(seeds->metric, seeds->width, 0);
+    memset(seeds->buckets.items, 0, seeds->buckets.count * sizeof *seeds->buckets.items);
+    for (size_t i = 0; i < seeds->seeds.count; i++)
+        file_seed(seeds, i);
+}
+
+bool cw_seeds_open(cw_seeds *seeds, const cw_metric *metric) {
+    *seeds = (cw_seeds){.metric = metric, .width = WIDEST, .credit = FIRST_CREDIT};
+    CW_TRY(cw_resize(&seeds->buckets, FIRST_BUCKETS));
+    refile(seeds);
+    return true;
+}
+
+void cw_seeds_close(cw_seeds *seeds) {
+    cw_free(seeds->seeds.items);
+    cw_free(seeds->buckets.items);
+}
+
+void cw_seeds_clear(cw_seeds *seeds) {
+    seeds->seeds.count = 0;
+    refile(seeds);
+}
+
+bool cw_seeds_add(cw_seeds *seeds, const double point[3], uint64_t key, bool certain) {
+    CW_TRY(cw_push(&seeds->seeds, (cw_seed){{point[0], point[1], point[2]}, key, 0, certain}));
+    if (2 * seeds->seeds.count <= seeds->buckets.count) {
+        file_seed(seeds, seeds->seeds.count - 1);
+        return true;
+    }
+    CW_TRY(cw_resize(&seeds->buckets, 4 * seeds->buckets.count));
+    refile(seeds);
+    return true;
+}
+
+void cw_seeds_narrow(cw_seeds *seeds) {
+    seeds->credit = FIRST_CREDIT;
+    if (seeds->width > NARROWEST) {
+        seeds->width /= 4;
+        refile(seeds);
+    }
+}

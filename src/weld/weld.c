@@ -1,0 +1,82 @@
+/* Welds one dimension in three steps: an engine labels each new cell with the first that it is congruent
+ * with, numbering turns the labels into classes and a map, and then vertices get their positions and higher
+ * cells a test for being closed. Each step takes a fixed number of passes over the new cells. */
+#include "weld/weld.h"
+
+#include "base/progress.h"
+#include "weld/centroids.h"
+#include "weld/closure.h"
+#include "weld/number.h"
+#include "weld/stream.h"
+
+const cw_engine cw_stream_engine = {
+    .name = "stream", .label_vertices = cw_stream_label_vertices, .label_cells = cw_stream_label_cells};
+
+static void close_labelling(cw_labelling *labelling) {
+    cw_scatter_close(&labelling->labels);
+    cw_join_close(&labelling->facets);
+}
+
+static cw_labelling start_labelling(cw_store *store, cw_complex *complex, unsigned dimension) {
+    cw_cells *cells = &complex->cells[dimension];
+    return (cw_labelling){.store = store,
+                          .complex = complex,
+                          .dimension = dimension,
+                          .cells = cells,
+                          .old_inputs = cw_rows(&cells->map),
+                          .old_classes = cw_rows(&cells->first)};
+}
+
+bool cw_weld_vertices(cw_store *store, const cw_engine *engine) {
+    cw_complex *weld = cw_store_complex_to_change(store, CW_STEP_WELD);
+    CW_SCOPED(close_labelling) cw_labelling labelling = start_labelling(store, weld, 0);
+    uint64_t count = cw_input_count(store, 0) - labelling.old_inputs;
+    uint64_t likely_labels = count - count / 8; /* loose triangles have six copies of a vertex */
+    cw_progress_expect(2 * count + cw_input_count(store, 0));
+
+    CW_TRY(cw_scatter_open_shared(&labelling.labels, weld->space, count, 1, likely_labels));
+    CW_TRY(engine->label_vertices(&labelling));
+    CW_TRY(cw_number_classes(&labelling));
+    return cw_locate_classes(store, labelling.old_inputs);
+}
+
+static bool count_open(void *tally, uint64_t cell) {
+    (void)cell;
+    ((cw_tally *)tally)->open++;
+    return true;
+}
+
+static bool weld_chains(cw_store *store, cw_complex *complex, unsigned dimension, const cw_lists *input,
+                        const cw_view *facet_map, const cw_engine *engine) {
+    CW_SCOPED(close_labelling) cw_labelling labelling = start_labelling(store, complex, dimension);
+    labelling.input = input;
+    uint64_t count = cw_list_count(input) - labelling.old_inputs;
+    uint64_t likely_labels = count - count / 4;
+    cw_progress_expect(count);
+
+    uint64_t first_item;
+    unsigned facet_keys = dimension == 1 ? CW_PLAIN_KEYS : CW_TERM_KEYS;
+    CW_TRY(cw_lists_locate(input, labelling.old_inputs, &first_item));
+    CW_TRY(cw_join_open(&labelling.facets, complex->space, &input->items.view, first_item, facet_keys,
+                        facet_map));
+    CW_TRY(cw_scatter_open_shared(&labelling.labels, complex->space, count, 1, likely_labels));
+    CW_TRY(engine->label_cells(&labelling));
+    CW_TRY(cw_number_classes(&labelling));
+    cw_join_close(&labelling.facets);
+
+    if (dimension == 1)
+        return true;
+    return cw_each_open_class(complex, dimension, labelling.old_classes, count_open, &labelling.cells->tally);
+}
+
+bool cw_weld_cells(cw_store *store, unsigned dimension, const cw_engine *engine) {
+    cw_complex *weld = cw_store_complex_to_change(store, CW_STEP_WELD);
+    const cw_lists *input = &cw_store_input(store)->cells[dimension];
+    return weld_chains(store, weld, dimension, input, &weld->cells[dimension - 1].map.view, engine);
+}
+
+bool cw_weld_fragments(cw_store *store, cw_complex *complex, unsigned dimension, const cw_lists *fragments) {
+    const cw_view same_vertices = cw_identity_map(cw_cell_count(complex, 0));
+    const cw_view *facet_map = dimension == 1 ? &same_vertices : &complex->cells[dimension - 1].map.view;
+    return weld_chains(store, complex, dimension, fragments, facet_map, &cw_stream_engine);
+}
