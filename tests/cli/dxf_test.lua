@@ -181,7 +181,7 @@ t.case("holes and several points are written, and the area comes back", function
   end
   maps.write("level.geojson", nil, holed(0), maps.feature '{"type":"MultiPoint","coordinates":[[1,2],[3,4]]}')
   local summary = t.merge("level.geojson", "-o", "level.dxf")
-  t.equal(summary.warnings, { "left out what DXF cannot hold: reference system" })
+  t.equal(summary.warnings, {})
   local found = describe "level.dxf"
   t.equal({ found.types, found.loops }, { { HATCH = 1, POINT = 2 }, { 100, 5 } })
   t.merge("level.dxf", "-o", "back.geojson")

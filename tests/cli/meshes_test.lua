@@ -106,7 +106,7 @@ t.case("STL cuts an upright face that is not convex", function()
 end)
 
 t.case("what a format cannot hold is named", function()
-  local line = '{"type":"LineString","coordinates":[[500,0],[501,0],[501,1]]}'
+  local line = '{"type":"LineString","coordinates":[[5,50],[6,50],[6,51]]}'
   t.write("in.geojson", ('{"type":"Feature","id":7,"properties":{"use":"road"},"geometry":%s}'):format(line))
   t.write("point.off", meshes.off({ { 9, 9, 9 } }, {}))
   t.equal(
