@@ -3,7 +3,9 @@
 #include <lualib.h>
 #include <signal.h>
 #include <stdio.h>
+#include <unistd.h>
 
+#include "base/error.h"
 #include "base/memory.h"
 #include "base/progress.h"
 #include "bindings/module.h"
@@ -26,6 +28,17 @@ static void interrupt(int signal_number) {
         lua_sethook(running, raise_interruption, LUA_MASKCOUNT, 1);
 }
 
+/* A failed assertion has printed its place by now. The process goes on to abort. */
+static void report_bug(int signal_number, siginfo_t *signal_info, void *context) {
+    (void)context;
+    static const char message[] = "cellweld: internal error; " CW_BUG_ADVICE "\n";
+    if (signal_info->si_pid == getpid()) {
+        ssize_t written = write(STDERR_FILENO, message, sizeof message - 1);
+        (void)written;
+    }
+    raise(signal_number);
+}
+
 static void handle_signals(bool interruptible) {
     /* Without a restart, a wait for input ends too. A second signal has its usual effect. */
     struct sigaction once = {.sa_handler = interrupt, .sa_flags = (int)SA_RESETHAND};
@@ -33,6 +46,8 @@ static void handle_signals(bool interruptible) {
         sigaction(SIGINT, &once, NULL);
         sigaction(SIGTERM, &once, NULL);
     }
+    struct sigaction on_abort = {.sa_sigaction = report_bug, .sa_flags = (int)(SA_SIGINFO | SA_RESETHAND)};
+    sigaction(SIGABRT, &on_abort, NULL);
     /* These become failed writes, with a message. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);

@@ -19,7 +19,7 @@ static bool read_bounds(const cw_view *view, uint64_t first, size_t count, uint6
         rows[2 * i] = rows[i];
     }
     if (!ascends)
-        return cw_fail_damaged(ends->database, "a cell's fragments end before they start");
+        return cw_fail_bug("a cell's fragments end before they start");
     return true;
 }
 

@@ -1,10 +1,5 @@
 #include "algebra/matrix.h"
 
-static bool fail_damaged(const char *what) {
-    return cw_fail_system("the store is damaged (%s); restore it from a copy, or delete it and merge again",
-                          what);
-}
-
 /* Turns the ends of edges into the terms −from and +to. */
 static void edges_to_terms(cw_words *ends) {
     for (size_t i = 0; i < ends->count; i++)
@@ -25,7 +20,7 @@ bool cw_matrix_measure(cw_matrix matrix, uint64_t first, size_t count, cw_list_b
     uint64_t *ends = rows->ends.items, start = rows->first_item;
     for (size_t i = 0; i < count; i++) {
         uint64_t end = matrix.ends ? ends[i] : start + matrix.items->fields;
-        CW_TRY((start <= end && end <= cw_matrix_terms(matrix)) || fail_damaged("a list ends out of place"));
+        CW_TRY((start <= end && end <= cw_matrix_terms(matrix)) || cw_fail_bug("a list ends out of place"));
         ends[i] = end - rows->first_item;
         start = end;
     }
@@ -45,7 +40,7 @@ bool cw_matrix_read(cw_matrix matrix, uint64_t first, size_t count, cw_list_batc
 cs_dl *cw_sparse_transpose_of(const cw_list_batch *rows, uint64_t columns) {
     for (size_t i = 0; i < rows->items.count; i++)
         CW_TRY(rows->items.items[i] == CW_NONE || cw_term_cell(rows->items.items[i]) < columns ||
-               fail_damaged("it refers to a cell that is not there"));
+               cw_fail_bug("a chain refers to a cell that is not there"));
     cs_dl *matrix = cw_sparse_checked(
         cs_dl_spalloc((cs_long_t)columns, (cs_long_t)rows->ends.count, (cs_long_t)rows->items.count, 1, 0));
     CW_TRY(matrix);

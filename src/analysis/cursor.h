@@ -3,12 +3,14 @@
 
 #include "store/column.h"
 
-/* Start with `{.view = …}`, and release it with CW_AUTO or cw_free(rows.items). */
+/* Start with `{.view = …}`. */
 typedef struct {
     cw_words rows;
     const cw_view *view;
     uint64_t first;
 } cw_cursor;
+
+static inline void cw_cursor_free(cw_cursor *cursor) { cw_free(cursor->rows.items); }
 
 /* The row, which must exist, until the next call. */
 static inline const uint64_t *cw_cursor_at(cw_cursor *cursor, uint64_t row) {

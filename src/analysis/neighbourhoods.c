@@ -106,7 +106,7 @@ static bool start_neighbourhood(const cw_store *store, const cw_metric *metric, 
 
 static bool take_neighbourhoods(const cw_store *store, sampling *work) {
     uint64_t vertices = cw_rows(&cw_store_input(store)->points), stretch = vertices / NEIGHBOURHOODS;
-    CW_AUTO neighbourhood *all = work->neighbourhoods = cw_allocate(NEIGHBOURHOODS * sizeof *all);
+    CW_AUTO_POINTER(neighbourhood) all = work->neighbourhoods = cw_allocate(NEIGHBOURHOODS * sizeof *all);
     CW_TRY(all && cw_reserve(&work->sample->points, (size_t)NEIGHBOURHOODS * KEPT));
     /* A hash picks within each stretch, so that the centres do not fall in step with rows or tiles. */
     for (size_t i = 0; i < NEIGHBOURHOODS; i++)

@@ -165,7 +165,8 @@ static bool check_store(const cw_store *store, cw_verification *verification) {
 bool cw_verify(cw_store *store, cw_verification *verification) {
     CW_TRY(cw_require_finished(store));
     if (!check_store(store, verification)) {
-        CW_TRY(strstr(cw_last_error()->message, "the store is damaged"));
+        cw_error_kind kind = cw_last_error()->kind;
+        CW_TRY(kind == CW_ERROR_DAMAGE || kind == CW_ERROR_BUG);
         cw_put(&verification->faults, cw_last_error()->message);
         cw_put_char(&verification->faults, '\0');
     }

@@ -10,5 +10,9 @@ typedef struct {
     uint64_t open[CW_DIMENSIONS]; /* cells of the result that came in open, which is no fault of the store */
 } cw_verification;
 
+static inline void cw_verification_free(cw_verification *verification) {
+    cw_free(verification->faults.items);
+}
+
 /* False only if the checks could not be made; a damaged store gives true, and faults. */
 bool cw_verify(cw_store *store, cw_verification *verification);

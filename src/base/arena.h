@@ -15,7 +15,8 @@ void *cw_arena_extend(cw_arena *arena, size_t bytes);
 
 /* Aligned for words, not cleared. */
 static inline void *cw_arena_allocate(cw_arena *arena, size_t bytes) {
-    bytes = (bytes + 7) & ~(size_t)7;
+    const size_t misalignment = sizeof(uint64_t) - 1;
+    bytes = (bytes + misalignment) & ~misalignment;
     if (bytes >= arena->left)
         return cw_arena_extend(arena, bytes);
     arena->left -= bytes;
@@ -29,7 +30,8 @@ void *cw_arena_copy(cw_arena *arena, const void *data, size_t bytes);
 
 /* Points a borrowed span at a copy in the arena. */
 static inline bool cw_arena_keep(cw_arena *arena, cw_span *span) {
-    return (span->data = cw_arena_copy(arena, span->data, span->size)) != NULL;
+    span->data = cw_arena_copy(arena, span->data, span->size);
+    return span->data != NULL;
 }
 
 /* Copies the text into the arena, with a NUL after it, and empties it for its next use. */

@@ -1,4 +1,4 @@
-/* The one growable array. A zeroed array is empty; cw_free(items) or CW_AUTO releases it.
+/* The one growable array. A zeroed array is empty; cw_free(items) releases it, as base/cleanup.h does.
  * The macros evaluate `array` more than once and are false when memory runs out. */
 #pragma once
 
@@ -9,16 +9,17 @@
 #include "base/memory.h"
 #include "base/standard.h"
 
-#define CW_ARRAY(type)                                                                                       \
-    struct {                                                                                                 \
+#define CW_TAGGED_ARRAY(tag, type)                                                                           \
+    struct tag {                                                                                             \
         type *items;                                                                                         \
         size_t count, capacity;                                                                              \
     }
+#define CW_ARRAY(type) CW_TAGGED_ARRAY(, type)
 
-typedef CW_ARRAY(uint8_t) cw_bytes;
-typedef CW_ARRAY(uint32_t) cw_counts;
-typedef CW_ARRAY(uint64_t) cw_words;
-typedef CW_ARRAY(double) cw_reals;
+typedef CW_TAGGED_ARRAY(cw_bytes, uint8_t) cw_bytes;
+typedef CW_TAGGED_ARRAY(cw_counts, uint32_t) cw_counts;
+typedef CW_TAGGED_ARRAY(cw_words, uint64_t) cw_words;
+typedef CW_TAGGED_ARRAY(cw_reals, double) cw_reals;
 
 bool cw_array_grow(void *array, size_t capacity, size_t item_size);
 bool cw_array_append(void *array, const void *items, size_t count, size_t item_size);

@@ -1,3 +1,5 @@
+/* Keeps the last error of each thread. A slot for each thread lets a function fail with a plain `false`,
+ * and its fixed size lets it say so when memory has run out. Success costs nothing. */
 #include "base/error.h"
 
 #include <errno.h>
@@ -25,9 +27,27 @@ void cw_error_prefix(const char *format, ...) {
     vsnprintf(place, sizeof place, format, arguments);
     va_end(arguments);
     cw_advice advice = last_error.advice;
+    bool names_file = last_error.names_file;
     const char *separator = last_error.message[0] ? ": " : "";
     cw_error_set(last_error.kind, "%s%s%s", place, separator, last_error.message);
     last_error.advice = advice;
+    last_error.names_file = names_file;
+}
+
+void cw_error_name_file(const char *path) {
+    if (!last_error.names_file)
+        cw_error_prefix("%s", path);
+    last_error.names_file = true;
+}
+
+void cw_error_set_damage(const char *folder, const char *what) {
+    cw_error_set(CW_ERROR_DAMAGE,
+                 "the store is damaged (%s); restore it from a copy, or delete it and merge again", what);
+    cw_error_name_file(folder);
+}
+
+void cw_error_set_bug(const char *what) {
+    cw_error_set(CW_ERROR_BUG, "internal error (%s); " CW_BUG_ADVICE, what);
 }
 
 static const char *remedy_for(int code) {
@@ -57,7 +77,8 @@ static const char *remedy_for(int code) {
 }
 
 void cw_error_set_errno(const char *path, const char *action, int code) {
-    cw_error_set(CW_ERROR_SYSTEM, "%s: cannot %s: %s%s", path, action, strerror(code), remedy_for(code));
+    cw_error_set(CW_ERROR_SYSTEM, "cannot %s: %s%s", action, strerror(code), remedy_for(code));
+    cw_error_name_file(path);
     if (code == ENOMEM)
         cw_error_advise(CW_ADVICE_MEMORY);
 }

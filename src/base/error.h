@@ -12,9 +12,12 @@
             return 0;                                                                                        \
     } while (0)
 
+/* Code tells errors apart by their kind. The message is for people alone. */
 typedef enum {
     CW_ERROR_INPUT,    /* a file or a recipe's data is at fault */
-    CW_ERROR_SYSTEM,   /* disk, memory or store: no other input would fare better */
+    CW_ERROR_SYSTEM,   /* disk or memory: no other input would fare better */
+    CW_ERROR_DAMAGE,   /* a store's file no longer holds what was written to it */
+    CW_ERROR_BUG,      /* what the program itself has computed or stored does not fit together */
     CW_ERROR_CALLBACK, /* the caller's own function failed; the message holds only the place */
 } cw_error_kind;
 
@@ -33,6 +36,7 @@ typedef enum {
 typedef struct {
     cw_error_kind kind;
     cw_advice advice;
+    bool names_file; /* the message tells which file or folder it is about */
     char message[2048];
 } cw_error;
 
@@ -54,6 +58,20 @@ static inline void cw_error_advise(cw_advice advice) { cw_last_error()->advice =
     (cw_error_set(CW_ERROR_INPUT, __VA_ARGS__), cw_error_advise(advice), cw_failed())
 #define cw_fail_system_advising(advice, ...)                                                                 \
     (cw_error_set(CW_ERROR_SYSTEM, __VA_ARGS__), cw_error_advise(advice), cw_failed())
+
+/* Puts the path in front, unless the error names a file already. */
+void cw_error_name_file(const char *path);
+#define cw_fail_in_file(path) (cw_error_name_file(path), cw_failed())
+
+/* For a checksum that fails, or a record that is missing. `what` is a short clause. */
+void cw_error_set_damage(const char *folder, const char *what);
+#define cw_fail_damaged_store(folder, what) (cw_error_set_damage(folder, what), cw_failed())
+
+/* For values from a table that make no sense, such as a row past the end. They have passed their checksum, so
+ * the disk is not to blame. An invariant that involves no stored value is an `assert`. */
+void cw_error_set_bug(const char *what);
+#define cw_fail_bug(what) (cw_error_set_bug(what), cw_failed())
+#define CW_BUG_ADVICE "this is a bug in cellweld; please report it, with the command that you ran"
 
 /* Fails as "PATH: cannot ACTION: cause; remedy" for an errno value. */
 void cw_error_set_errno(const char *path, const char *action, int code);

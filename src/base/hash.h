@@ -19,7 +19,7 @@ static inline size_t cw_hash_pick(uint64_t hash, size_t count) {
 
 uint64_t cw_hash(const void *data, size_t size, uint64_t seed);
 
-/* The same hash with seed 0, fed piece by piece. Release it with cw_free. */
+/* The same hash with seed 0, fed a few bytes at a time. Release it with cw_free. */
 typedef struct cw_hasher cw_hasher;
 cw_hasher *cw_hasher_open(void);
 void cw_hasher_add(cw_hasher *hasher, const void *data, size_t size);

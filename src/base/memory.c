@@ -220,5 +220,3 @@ void cw_free(void *block) {
     if (bytes < LARGE_BLOCK || held + spare + bytes > budget || !keep_spare_block(block))
         free(block);
 }
-
-void cw_free_at(void *address_of_pointer) { cw_free(*(void **)address_of_pointer); }

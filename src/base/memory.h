@@ -4,6 +4,8 @@
 
 #include <stddef.h>
 
+#include "base/cleanup.h"
+
 #define CW_KIB ((size_t)1 << 10)
 #define CW_MIB ((size_t)1 << 20)
 
@@ -12,12 +14,6 @@
 #define CW_CLAMP(value, least, most) CW_MAX(least, CW_MIN(value, most))
 #define CW_DIVIDE_UP(a, b) (((a) + (b)-1) / (b))
 #define CW_LENGTH(array) (sizeof(array) / sizeof *(array))
-
-/* Runs `release(&variable)` on every way out of the scope. */
-#define CW_SCOPED(release) __attribute__((cleanup(release)))
-
-/* For a variable that is a pointer from this allocator, or a struct that starts with one. */
-#define CW_AUTO CW_SCOPED(cw_free_at)
 
 /* Lets the budget tune malloc, which is for a program to decide and not for a module in another's process. */
 void cw_memory_own_allocator(void);
@@ -48,5 +44,3 @@ void *cw_allocate(size_t bytes);
 void *cw_allocate_zeroed(size_t bytes);
 void *cw_reallocate(void *block, size_t bytes); /* on failure `block` stays valid */
 char *cw_duplicate(const char *text);
-void cw_free(void *block);
-void cw_free_at(void *address_of_pointer);

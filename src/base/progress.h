@@ -10,7 +10,7 @@ typedef bool (*cw_progress_watcher)(void *context, uint64_t done, uint64_t total
 /* Starts counting from zero. The watcher may be NULL. */
 void cw_progress_watch(cw_progress_watcher call, void *context);
 
-/* Lets tests reach, with small inputs, all places at which a watcher can be called. */
+/* Lets tests reach, with small inputs, every step at which a watcher can be called. */
 void cw_progress_report_every_step(void);
 
 /* Adds to the work that lies ahead, in the units of cw_progress_advance. */

@@ -6,10 +6,11 @@
 
 #define CW_VACANT UINT64_MAX
 
-typedef struct {
+typedef struct cw_table {
     cw_pair *slots; /* `key` is the hash, and `value` the word, or CW_VACANT */
     size_t count, mask;
 } cw_table;
+_Static_assert(offsetof(cw_table, slots) == 0, "CW_AUTO relies on it");
 
 /* The most that an entry costs, growing included. */
 enum { CW_TABLE_BYTES_EACH = 96 };
@@ -31,6 +32,6 @@ static inline cw_pair *cw_table_probe(const cw_table *table, uint64_t hash, cons
 }
 
 static inline void cw_table_fill(cw_table *table, cw_pair *vacant, uint64_t hash, uint64_t value) {
-    *vacant = (cw_pair){hash, value};
+    *vacant = (cw_pair){.key = hash, .value = value};
     table->count++;
 }

@@ -48,4 +48,13 @@ static inline unsigned cw_owner_of(const cw_words *bounds, uint64_t row) {
     return (unsigned)cw_lower_bound(bounds->items + 1, bounds->count - 2, row + 1);
 }
 
+/* Not collective: a message from one rank to another, which has to expect it. */
+static inline bool cw_team_send(const cw_team *team, unsigned to, cw_span message) {
+    return team->swap((int)to, message, CW_NOBODY, NULL);
+}
+
+static inline bool cw_team_receive(const cw_team *team, unsigned from, cw_bytes *message) {
+    return team->swap(CW_NOBODY, (cw_span){0}, (int)from, message);
+}
+
 bool cw_team_wait(const cw_team *team);

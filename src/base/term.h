@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* In the place of a number or a term: no cell, no feature, no row. */
+/* Instead of a number or a term: no cell, no feature, no row. */
 #define CW_NONE UINT64_MAX
 
 /* The sign takes the lowest bit. Shift a term by this to get its cell, and a plain number by nothing. */

@@ -23,6 +23,9 @@ static inline bool cw_span_is(cw_span span, const char *text) {
     return cw_span_equal(span, cw_span_of(text));
 }
 
+/* Is this a later byte of a character in UTF-8? Text must not be cut in front of one. */
+static inline bool cw_continues_character(char byte) { return (byte & 0xc0) == 0x80; }
+
 bool cw_span_equal_any_case(cw_span a, cw_span b);
 
 static inline bool cw_span_is_any_case(cw_span span, const char *text) {
@@ -30,11 +33,12 @@ static inline bool cw_span_is_any_case(cw_span span, const char *text) {
 }
 
 /* Appending never reports failure. It sets `failed`, which the owner checks once at the end. */
-typedef struct {
+typedef struct cw_text {
     char *items;
     size_t count, capacity;
     bool failed;
 } cw_text;
+_Static_assert(offsetof(cw_text, items) == 0, "CW_AUTO and cw_array_grow rely on it");
 
 /* Room for `bytes` more at the end, or NULL; the caller adds what it uses to `count`. */
 static inline char *cw_text_room(cw_text *text, size_t bytes) {

@@ -1,5 +1,5 @@
 /* Warnings, counted by kind so that they take bounded memory. Each kind keeps a few examples: those
- * of the lowest rank, so that the text does not depend on threads. Safe from any thread. */
+ * that come first by `order`, so that the text does not depend on threads. Safe from any thread. */
 #pragma once
 
 #include <pthread.h>
@@ -18,7 +18,7 @@ typedef struct {
 /* `message`, a literal, is the kind. A "#" in it stands for the sum of all `count`s, and "{one|many}" for the
  * words that fit it. `example` may be empty.
  */
-void cw_warn(cw_warnings *warnings, const char *message, uint64_t count, uint64_t rank, cw_span example);
+void cw_warn(cw_warnings *warnings, const char *message, uint64_t count, uint64_t order, cw_span example);
 
 static inline void cw_warn_count(cw_warnings *warnings, const char *message, uint64_t count) {
     cw_warn(warnings, message, count, 0, (cw_span){0});

@@ -4,8 +4,9 @@
 #include "bindings/module.h"
 
 static void release_matrix(void *object) {
-    cw_free_at(object);
-    *(cw_sparse **)object = NULL;
+    cw_sparse **matrix = object;
+    cw_free(*matrix);
+    *matrix = NULL;
 }
 
 static const cw_lua_type matrix_type = {"cellweld.matrix", sizeof(cw_sparse *), release_matrix, "the matrix"};

@@ -5,7 +5,7 @@
 
 #define CW_LONGEST_LINE (64 * CW_MIB)
 
-/* Start with `{.input = input}` and the options, on an input that decodes text. CW_AUTO releases it. */
+/* Start with `{.input = input}` and the options, on an input that decodes text.  */
 typedef struct {
     cw_text joined;
     cw_input *input;
@@ -16,6 +16,8 @@ typedef struct {
     uint64_t number; /* of the line that was given last, from 1 */
     uint64_t passed;
 } cw_lines;
+
+static inline void cw_lines_free(cw_lines *lines) { cw_free(lines->joined.items); }
 
 /* The next line that has a word, trimmed; empty at the end. Valid until the input is used again. */
 bool cw_lines_next(cw_lines *lines, cw_span *line);

@@ -115,9 +115,13 @@ static cw_output *enter(cw_outputs *outputs, const char *path) {
     output->shared = outputs->shared;
     CW_TRY((output->name = cw_duplicate(path)) && resolve(outputs, output));
     cw_output **bucket = bucket_of(outputs, output->path);
-    for (const cw_output *other = *bucket; other; other = other->next_in_bucket)
-        if (strcmp(other->path, output->path) == 0)
-            CW_TRY(cw_fail("%s: two outputs would go there; give each its own name", path));
+    for (const cw_output *other = *bucket; other; other = other->next_in_bucket) {
+        if (strcmp(other->path, output->path) == 0) {
+            cw_error_set(CW_ERROR_INPUT, "two outputs would go there; give each its own name");
+            cw_error_name_file(path);
+            return NULL;
+        }
+    }
     output->draft.path = output->path;
     output->next_in_bucket = *bucket;
     return *bucket = output;
@@ -126,7 +130,9 @@ static cw_output *enter(cw_outputs *outputs, const char *path) {
 static bool may_replace(const cw_outputs *outputs, const char *path) {
     if (outputs->replace)
         return true;
-    return cw_fail_system_advising(CW_ADVICE_FORCE, "%s: it exists; use --force to replace it", path);
+    cw_error_set(CW_ERROR_SYSTEM, "it exists; use --force to replace it");
+    cw_error_advise(CW_ADVICE_FORCE);
+    return cw_fail_in_file(path);
 }
 
 static bool open_file(const cw_outputs *outputs, cw_output *output) {
@@ -237,7 +243,7 @@ bool cw_require_no_source(cw_store *store, const char *path) {
     CW_AUTO char *resolved = cw_path_resolve(path);
     CW_TRY(resolved && (!cw_store_is_writable(store) || cw_store_flush(store)));
     return cw_sources_scan(store, 0, cw_source_count(store), differs_from_source, resolved) ||
-           cw_fail_at("%s", path);
+           cw_fail_in_file(path);
 }
 
 /* Drafts without a name need their descriptors, and get half of those that the process may have. */

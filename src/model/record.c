@@ -195,10 +195,9 @@ static void take_geometry(decoder *from, cw_geometry *geometry) {
 
 static bool finish_decoding(const decoder *from) {
     CW_TRY(!from->out_of_memory);
-    return (!from->malformed && from->at == from->end) ||
-           cw_fail_system(
-               "the store is damaged (a record is malformed); restore it from a copy, or delete it and "
-               "merge again");
+    if (from->malformed || from->at != from->end)
+        return cw_fail_bug("a record is malformed");
+    return true;
 }
 
 static decoder start_decoding(cw_span record, cw_arena *arena) {

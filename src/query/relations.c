@@ -11,6 +11,8 @@ typedef struct {
     bool oriented;
 } inversion;
 
+static void free_inversion(inversion *work) { cw_free(work->bare.items); }
+
 static bool add_term(const inversion *work, uint64_t term, uint64_t owner) {
     return cw_sorter_add(work->sorter, cw_term_cell(term), cw_term(owner, cw_term_is_negative(term)), NULL,
                          0);
@@ -107,7 +109,7 @@ static bool sort_uses(cw_query *query, inversion *work) {
 static bool build(cw_query *query, cw_relation relation, unsigned dimension) {
     cw_store *store = query->store;
     CW_AUTO_SORTER *sorter = cw_sorter_open(cw_store_space(store), 3);
-    CW_AUTO inversion work = {{0}, sorter, dimension, cw_store_is_oriented(store)};
+    CW_SCOPED(free_inversion) inversion work = {{0}, sorter, dimension, cw_store_is_oriented(store)};
     CW_TRY(sorter);
     if (relation == CW_COBOUNDARY)
         CW_TRY(sort_coboundary(store, &work));

@@ -74,7 +74,7 @@ typedef struct {
 static bool fold_batch(void *context, cw_range range, cw_list_batch *chains) {
     const folding *work = context;
     CW_AUTO cw_words facets = {0};
-    CW_AUTO cw_box *rows = cw_allocate(chains->ends.count * sizeof *rows);
+    CW_AUTO_POINTER(cw_box) rows = cw_allocate(chains->ends.count * sizeof *rows);
     CW_TRY(rows && cw_join_load(&work->facets, chains->first_item, chains->items.count, chains->items.items,
                                 &facets));
     for (size_t i = 0; i < chains->ends.count; i++)
@@ -144,7 +144,7 @@ const double *cw_query_point(cw_query *query, uint64_t vertex) {
 
 static bool box_vertices(void *context, uint64_t first, size_t count, uint64_t *positions) {
     (void)first;
-    CW_AUTO cw_box *boxes = cw_allocate(count * sizeof *boxes);
+    CW_AUTO_POINTER(cw_box) boxes = cw_allocate(count * sizeof *boxes);
     CW_TRY(boxes);
     for (size_t i = 0; i < count; i++)
         box_of_points(NULL, positions + 4 * i, 1, &boxes[i]);

@@ -46,6 +46,8 @@ typedef struct {
     cw_lane *lane;
 } key_bin;
 
+static void free_key_bin(key_bin *bin) { cw_free(bin->firsts.slots); }
+
 static bool find_shared_keys(void *context, const uint64_t *words, size_t count) {
     key_bin *bin = context;
     const uint64_t reported = CW_VACANT - 1;
@@ -66,7 +68,8 @@ static bool find_shared_keys(void *context, const uint64_t *words, size_t count)
 
 static bool search_bin(void *context, const cw_bin *bin) {
     key_search *search = context;
-    CW_AUTO key_bin work = {{0}, search, cw_bins_lane(search->suspects.bins, bin->job->worker)};
+    CW_SCOPED(free_key_bin)
+    key_bin work = {{0}, search, cw_bins_lane(search->suspects.bins, bin->job->worker)};
     return cw_table_reserve(&work.firsts, search->suspects.rows / search->bin_count) &&
            cw_bin_read(bin, find_shared_keys, &work);
 }

@@ -149,7 +149,7 @@ static bool paint_vertices(const drawing *work, const cw_store *store) {
     uint8_t *picture = (uint8_t *)work->plan->bytes.items;
     size_t pixels = work->plan->bytes.count / 2;
     CW_AUTO uint32_t *counts = cw_allocate_zeroed(pixels * sizeof *counts);
-    CW_AUTO cw_cursor positions = {.view = &cw_positions(cw_result(store))->view};
+    CW_SCOPED(cw_cursor_free) cw_cursor positions = {.view = &cw_positions(cw_result(store))->view};
     CW_AUTO_ORIGINS origins;
     cw_origins_start(&origins, store, 0);
     CW_TRY(counts);

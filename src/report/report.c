@@ -178,7 +178,7 @@ static bool write_base64(cw_output *output, cw_text *page, const uint8_t *bytes,
 }
 
 static bool write_plan(cw_output *output, cw_text *page, cw_store *store, const cw_box *extent) {
-    CW_AUTO cw_plan plan = {0};
+    CW_SCOPED(cw_plan_free) cw_plan plan = {0};
     CW_TRY(cw_draw_plan(store, extent, &plan));
     open_member(page, "plan", '{');
     put_real(page, "left", extent->least[0]);

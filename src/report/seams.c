@@ -61,6 +61,8 @@ typedef struct {
     void *context;
 } seam_tour;
 
+static void free_seam_tour(seam_tour *tour) { cw_cursor_free(&tour->kinds); }
+
 static bool visit_if_seam(void *context, const cw_placed_edge *edge) {
     seam_tour *tour = context;
     uint64_t kind;
@@ -70,6 +72,6 @@ static bool visit_if_seam(void *context, const cw_placed_edge *edge) {
 
 bool cw_seams_each(cw_store *store, cw_seam_visitor visit, void *context) {
     CW_AUTO_COLUMN kinds = {0};
-    CW_AUTO seam_tour tour = {{.view = &kinds.view}, visit, context};
+    CW_SCOPED(free_seam_tour) seam_tour tour = {{.view = &kinds.view}, visit, context};
     return mark_seams(store, &kinds) && cw_placed_edges_each(store, visit_if_seam, &tour);
 }

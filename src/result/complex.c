@@ -39,12 +39,14 @@ bool cw_complex_extent(const cw_complex *complex, cw_box *box, double *max_shift
 
 /* A bit for each cell of a window, and a set of those for each lane. */
 typedef struct {
-    uint64_t *bits; /* CW_AUTO releases them */
+    uint64_t *bits;
     size_t words;
     uint64_t first, own_first; /* of the window among this rank's cells, and of those among all */
     const cw_view *items;
     unsigned shift; /* from items to cells */
 } facet_marks;
+
+static void free_facet_marks(facet_marks *marks) { cw_free(marks->bits); }
 
 static bool mark_facets(void *context, cw_range range) {
     const facet_marks *marks = context;
@@ -77,11 +79,13 @@ static bool list_unmarked(const facet_marks *marks, unsigned lanes, uint64_t end
 }
 
 typedef struct {
-    cw_words bounds; /* CW_AUTO releases them */
+    cw_words bounds;
     const facet_marks *marks;
     unsigned rank;
     cw_bins *bins;
 } facet_exchange;
+
+static void free_facet_exchange(facet_exchange *exchange) { cw_free(exchange->bounds.items); }
 
 static bool send_facets(void *context, cw_range range) {
     const facet_exchange *exchange = context;
@@ -108,7 +112,7 @@ static bool receive_facets(void *column, const cw_bin *bin) { return cw_bin_read
 static bool exchange_facets(const cw_workspace *space, const facet_marks *marks, uint64_t count,
                             cw_column *received) {
     size_t one = 1;
-    CW_AUTO facet_exchange exchange = {{0}, marks, space->team->rank};
+    CW_SCOPED(free_facet_exchange) facet_exchange exchange = {{0}, marks, space->team->rank};
     CW_AUTO_BINS *bins = exchange.bins = cw_bins_open_shared(space, &one, 0);
     return bins && cw_team_bounds(space->team, count, &exchange.bounds) &&
            cw_column_open_scratch(received, space, CW_INTEGERS(1)) &&
@@ -123,7 +127,8 @@ bool cw_list_maximal_cells(const cw_complex *complex, unsigned dimension, cw_col
     CW_AUTO_COLUMN received = {0};
     const cw_view *own =
         dimension + 1 < CW_DIMENSIONS ? &complex->cells[dimension + 1].chains.items.view : &received.view;
-    CW_AUTO facet_marks marks = {
+    CW_SCOPED(free_facet_marks)
+    facet_marks marks = {
         .own_first = cw_cell_share(complex, dimension).first, .items = own, .shift = dimension > 0};
     CW_TRY(!space->team || exchange_facets(space, &marks, count, &received));
     marks.words = CW_MIN(count / 64 + 1, cw_items_that_fit(space, lane_bytes, 2));

@@ -76,7 +76,7 @@ bool cw_featureless_runs(const cw_store *store, unsigned dimension, cw_intervals
 static bool list_if_in_run(void *context, uint64_t first, size_t count, uint64_t *cells) {
     (void)first;
     source_runs *runs = context;
-    CW_AUTO CW_ARRAY(featureless_cell) kept = {0};
+    CW_AUTO_ARRAY(featureless_cell) kept = {0};
     for (size_t i = 0; i < count; i++) {
         while (runs->next_bound < runs->bounds.count && runs->bounds.items[runs->next_bound] <= cells[i])
             runs->next_bound++;

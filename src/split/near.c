@@ -14,7 +14,7 @@ static size_t words_of(const uint64_t *record) {
 }
 
 typedef struct {
-    cw_tree regions; /* CW_AUTO releases it */
+    cw_tree regions;
     const cw_complex *complex;
     cw_metric metric;
     double radius;
@@ -25,6 +25,8 @@ typedef struct {
     size_t most_vertices;
 } near_search;
 
+static void free_near_search(near_search *search) { cw_free(search->regions.planes.items); }
+
 static bool cut_regions(near_search *search) {
     const cw_column *positions = cw_positions(search->complex);
     size_t wanted = cw_bins_needed(search->complex->space, cw_rows(positions), VERTEX_BYTES, 4);
@@ -32,7 +34,7 @@ static bool cut_regions(near_search *search) {
     while ((size_t)1 << depth < wanted)
         depth++;
     size_t count = CW_MIN(cw_rows(positions), (size_t)SAMPLES_PER_REGION << depth);
-    CW_AUTO cw_tree_point *sample = cw_allocate(count * sizeof *sample);
+    CW_AUTO_POINTER(cw_tree_point) sample = cw_allocate(count * sizeof *sample);
     CW_AUTO uint64_t *rows = cw_allocate(5 * count * sizeof *rows);
     CW_TRY(sample && rows);
     for (size_t i = 0, step = cw_rows(positions) / count; i < count; i++)
@@ -197,12 +199,13 @@ bool cw_find_near_vertices(const cw_complex *complex, const cw_metric *metric, d
     if (edge_count == 0)
         return true;
     CW_AUTO_JOIN ends = {0};
-    CW_AUTO near_search search = {.complex = complex,
-                                  .metric = *metric,
-                                  .radius = radius,
-                                  .found = found,
-                                  .context = context,
-                                  .ends = &ends};
+    CW_SCOPED(free_near_search)
+    near_search search = {.complex = complex,
+                          .metric = *metric,
+                          .radius = radius,
+                          .found = found,
+                          .context = context,
+                          .ends = &ends};
     CW_TRY(cw_join_open(&ends, space, &edges->items.view, 0, 0, &cw_positions(complex)->view));
     CW_TRY(cut_regions(&search));
     cw_progress_expect(2 * (vertex_count + edge_count));

@@ -15,7 +15,7 @@ typedef struct {
 } cw_tree_plane;
 
 typedef struct {
-    CW_ARRAY(cw_tree_plane) planes; /* from 1; CW_AUTO releases them */
+    CW_ARRAY(cw_tree_plane) planes; /* from 1 */
     unsigned depth;
     size_t count;
 } cw_tree;

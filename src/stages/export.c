@@ -58,13 +58,6 @@ bool cw_export_check(const char *path, const char *format, bool replace) {
     return file && cw_outputs_add(trial, file);
 }
 
-static bool write_file(const cw_format *format, const cw_export *export) {
-    if (format->write(export))
-        return true;
-    size_t size = strlen(export->path);
-    return strncmp(cw_last_error()->message, export->path, size) != 0 && cw_fail_at("%s", export->path);
-}
-
 /* One of the plan's paths. */
 typedef struct {
     const char *path;
@@ -118,7 +111,8 @@ static bool write_target(export_run *run, cw_extract *extract, target *to, const
                         .location = location,
                         .outputs = run->outputs,
                         .original = run->plan->original};
-    CW_TRY(write_file(to->format, &export));
+    if (!to->format->write(&export))
+        return cw_fail_in_file(path);
     CW_TRY(cw_outputs_seal(run->outputs, first_output, run->plan->original));
     return cw_team_wait(space->team);
 }

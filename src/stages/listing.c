@@ -87,7 +87,7 @@ static bool add_list_line(cw_listing *listing, const cw_input *list, cw_span lin
 static bool add_list(cw_listing *listing, const char *path) {
     CW_AUTO_INPUT *list = cw_input_open(path);
     CW_TRY(list);
-    CW_AUTO cw_lines lines = {.input = list};
+    CW_SCOPED(cw_lines_free) cw_lines lines = {.input = list};
     uint64_t before = listed(listing);
     for (cw_span line;;) {
         if (!cw_input_decode_text(list) || !cw_lines_next(&lines, &line))

@@ -11,6 +11,8 @@ typedef struct {
 
 typedef CW_ARRAY(cw_feature_entry) owner_list;
 
+static void free_owner_list(owner_list *list) { cw_free(list->items); }
+
 static bool hash_batch(const cw_list_batch *records, const cw_list_batch *corners,
                        const cw_feature_entry *owners, uint64_t *hash) {
     CW_SCOPED(cw_arena_free) cw_arena arena = {0};
@@ -28,7 +30,7 @@ static bool hash_batch(const cw_list_batch *records, const cw_list_batch *corner
 static bool hash_features(const cw_store *store, feature_run run, uint64_t *hash) {
     CW_AUTO_BATCH records = {0};
     CW_AUTO_BATCH corners = {0};
-    CW_AUTO owner_list owners = {0};
+    CW_SCOPED(free_owner_list) owner_list owners = {0};
     size_t most_items = cw_chunk_rows(cw_store_space(store));
     uint64_t end = run.first + run.count;
     for (uint64_t first = run.first; first < end; first += records.ends.count) {

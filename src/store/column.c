@@ -157,7 +157,7 @@ void cw_column_truncate(cw_column *column, uint64_t rows) {
 static bool read_block(const cw_column *column, uint64_t index, bool whole, cw_bytes *bytes,
                        cw_block *block) {
     if (index >= CW_DIVIDE_UP(column->settled, block_rows(column)))
-        return cw_fail_damaged(column->database, "it refers to a row that is not there");
+        return cw_fail_bug("a number refers to a row that is not there");
     cw_key key = {column->table, index, column->version};
     CW_TRY((whole ? cw_database_get : cw_database_get_head)(column->database, key, bytes));
     size_t expected = CW_MIN(block_rows(column), column->settled - (index << column->block_shift));
@@ -179,7 +179,7 @@ bool cw_column_outline(const cw_column *column, uint64_t index, cw_block *block)
 
 bool cw_column_read(const cw_column *column, uint64_t first, size_t count, void *rows) {
     if (first > column->settled || count > column->settled - first)
-        return cw_fail_damaged(column->database, "it refers to a row that is not there");
+        return cw_fail_bug("a number refers to a row that is not there");
     CW_AUTO cw_bytes bytes = {0};
     for (uint64_t *words = rows; count;) {
         cw_block block;

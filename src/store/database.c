@@ -38,7 +38,7 @@ void cw_database_blame(const cw_database *database, const char *what) {
         cw_error_set(CW_ERROR_SYSTEM, "temporary data in %s is damaged (%s); check that disk",
                      database->folder, what);
     else
-        cw_environment_blame(database->folder, what);
+        cw_error_set_damage(database->folder, what);
 }
 
 cw_database *cw_database_open(const char *folder, cw_database_mode mode) {

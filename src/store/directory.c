@@ -90,7 +90,7 @@ static bool is_named(parser *state, cw_entry_name name, cw_span wanted) {
 
 static bool require_sound(const parser *state, bool is_sound) {
     if (!is_sound)
-        cw_environment_blame(state->folder, "its directory is malformed");
+        cw_error_set_damage(state->folder, "its directory is malformed");
     return is_sound;
 }
 

@@ -48,25 +48,19 @@ static bool is_version_of(const MDB_val *found, const stored_key *key) {
     return found->mv_size == sizeof *key && memcmp(found->mv_data, key, offsetof(stored_key, version)) == 0;
 }
 
-void cw_environment_blame(const char *folder, const char *what) {
-    cw_error_set(CW_ERROR_SYSTEM,
-                 "%s: the store is damaged (%s); restore it from a copy, or delete it and merge again",
-                 folder, what);
-}
-
 static bool succeeded(const cw_environment *environment, const char *action, int code) {
     if (code == MDB_SUCCESS)
         return true;
     if (code == CW_GUARD_TRIPPED)
-        cw_environment_blame(environment->folder, "its index points outside the file");
+        cw_error_set_damage(environment->folder, "its index points outside the file");
     else if (code == MDB_INVALID || code == MDB_VERSION_MISMATCH)
-        cw_environment_blame(environment->folder, "data.mdb is not an LMDB file");
+        cw_error_set_damage(environment->folder, "data.mdb is not an LMDB file");
     else if (code == MDB_READERS_FULL)
         cw_error_set(CW_ERROR_SYSTEM,
                      "%s: too many processes are using this store; wait until some have ended",
                      environment->folder);
     else if (code < 0)
-        cw_environment_blame(environment->folder, mdb_strerror(code));
+        cw_error_set_damage(environment->folder, mdb_strerror(code));
     else
         cw_error_set_errno(environment->folder, action, code);
     return false;
@@ -261,7 +255,7 @@ bool cw_environment_fetch(cw_environment *environment, uint64_t file_offset, uin
     for (size_t done = 0; done < size;) {
         ssize_t got = pread(environment->descriptor, bytes + done, size - done, (off_t)(file_offset + done));
         if (got == 0 || (got < 0 && errno == EINVAL)) {
-            cw_environment_blame(environment->folder, "data.mdb is cut short");
+            cw_error_set_damage(environment->folder, "data.mdb is cut short");
             return false;
         }
         if (got < 0 && errno != EINTR)

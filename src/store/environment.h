@@ -30,6 +30,3 @@ bool cw_environment_write(cw_environment *environment, const cw_entry *entries, 
 bool cw_environment_prune(cw_environment *environment, cw_key_test is_in_use, void *context,
                           pthread_mutex_t *finding);
 bool cw_environment_sync(cw_environment *environment);
-
-/* Sets the error for a damaged store. */
-void cw_environment_blame(const char *folder, const char *what);

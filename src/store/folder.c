@@ -61,10 +61,7 @@ static bool inspect(cw_folder *folder, const char *path, bool writable) {
         return cw_fail("%s: this folder is not a cellweld store; name a store%s", path,
                        writable ? ", or a folder that is new or empty" : " that `merge --store` has made");
     if (data.st_size == 0)
-        return cw_fail_system(
-            "%s: the store is damaged (data.mdb is empty); restore it from a copy, or delete it "
-            "and merge again",
-            path);
+        return cw_fail_damaged_store(path, "data.mdb is empty");
     return true;
 }
 

@@ -67,7 +67,7 @@ bool cw_lists_measure_exactly(const cw_lists *lists, uint64_t first, size_t coun
         ordered &= ends[i + 1] >= ends[i];
         ends[i] = ends[i + 1] - base;
     }
-    return ordered || cw_fail_damaged(lists->items.database, "a list ends before it starts");
+    return ordered || cw_fail_bug("a list ends before it starts");
 }
 
 bool cw_lists_measure(const cw_lists *lists, uint64_t first, uint64_t end, size_t most_items,

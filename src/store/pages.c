@@ -41,7 +41,7 @@ typedef struct {
 } meta_page;
 
 typedef struct {
-    cw_bytes claimed; /* a bit for each page; CW_AUTO releases it */
+    cw_bytes claimed; /* a bit for each page */
     int descriptor;
     const char *folder;
     size_t page_size;
@@ -49,8 +49,10 @@ typedef struct {
     int tree;
 } walk;
 
+static void free_walk(walk *state) { cw_free(state->claimed.items); }
+
 static bool fail(const walk *state, const char *what) {
-    cw_environment_blame(state->folder, what);
+    cw_error_set_damage(state->folder, what);
     return false;
 }
 
@@ -150,7 +152,7 @@ static bool read_newest_meta(const walk *state, meta_page *newest) {
 }
 
 bool cw_pages_check(int descriptor, size_t page_size, const char *folder) {
-    CW_AUTO walk state = {.descriptor = descriptor, .folder = folder, .page_size = page_size};
+    CW_SCOPED(free_walk) walk state = {.descriptor = descriptor, .folder = folder, .page_size = page_size};
     meta_page meta;
     struct stat file;
     CW_TRY(require(&state, page_size >= SMALLEST_PAGE) && read_newest_meta(&state, &meta));

@@ -5,7 +5,7 @@
 
 #include "store/column.h"
 
-/* CW_AUTO releases it. */
+/* cw_free(marked) releases it. */
 typedef struct {
     atomic_bool *marked; /* for each run of 2^shift numbers */
     size_t count;

@@ -75,7 +75,7 @@ static bool deal_new(void *context, cw_range range, cw_list_batch *batch) {
     const cw_labelling *labelling = round->labelling;
     cw_lane *lane = cw_bins_lane(round->bins, range.lane),
             *labels = cw_bins_lane(labelling->labels.bins, range.lane);
-    CW_AUTO cw_chain chain = {0};
+    CW_SCOPED(cw_chain_free) cw_chain chain = {0};
     CW_TRY(cw_merge_facets(labelling, batch));
     for (size_t i = 0; i < batch->ends.count; i++) {
         uint64_t key = cw_key_of(labelling, range.first + i);

@@ -134,8 +134,8 @@ static bool place_window(void *context, const cw_bin *bin) {
     if (cw_bin_words(bin) == 0)
         return true;
     size_t count = CW_MIN((uint64_t)1 << state->window_shift, cw_rows(column) - first);
-    CW_AUTO cw_position *positions = cw_allocate_zeroed(count * sizeof *positions);
-    CW_AUTO class_sum *sums = cw_allocate_zeroed(count * sizeof *sums);
+    CW_AUTO_POINTER(cw_position) positions = cw_allocate_zeroed(count * sizeof *positions);
+    CW_AUTO_POINTER(class_sum) sums = cw_allocate_zeroed(count * sizeof *sums);
     window classes = {&state->metric, first, positions, sums};
     CW_TRY(positions && sums && cw_bin_read(bin, sum_members, &classes));
     bool to_centroids = cw_store_settings(state->store)->keep == CW_KEEP_CENTROID;

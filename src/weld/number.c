@@ -119,7 +119,7 @@ static bool number_vertices(void *context, cw_range range) {
 static bool keep_founders(const cw_labelling *labelling, cw_words founders, cw_list_batch *batch,
                           uint64_t *heavy) {
     bool oriented = cw_store_is_oriented(labelling->store), edges = labelling->dimension == 1;
-    CW_AUTO cw_chain chain = {0};
+    CW_SCOPED(cw_chain_free) cw_chain chain = {0};
     size_t kept = 0;
     for (size_t i = 0; i < founders.count; i++) {
         size_t list = founders.items[i] - batch->first, size = 2;

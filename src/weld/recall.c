@@ -10,7 +10,7 @@
 #define TILE_WIDTH 256.0
 
 typedef struct {
-    _Atomic uint64_t *words; /* CW_AUTO releases them */
+    _Atomic uint64_t *words;
     size_t bits;
 } filter;
 
@@ -41,6 +41,8 @@ typedef struct {
     cw_column *seeds;
 } seed_recall;
 
+static void free_seed_recall(seed_recall *recall) { cw_free((void *)recall->marks.words); }
+
 static bool mark_tiles(void *context, uint64_t first, size_t count, uint64_t *rows) {
     (void)first;
     seed_recall *recall = context;
@@ -60,7 +62,7 @@ static bool mark_tiles(void *context, uint64_t first, size_t count, uint64_t *ro
 
 static bool find_marked_classes(const seed_recall *recall, cw_range range, cw_words *classes) {
     const cw_column *positions = cw_positions(cw_store_weld(recall->store));
-    CW_AUTO CW_ARRAY(cw_position) rows = {0};
+    CW_AUTO_ARRAY(cw_position) rows = {0};
     for (uint64_t first = range.first; first < range.end; first += (uint64_t)1 << positions->block_shift) {
         cw_block block;
         CW_TRY(cw_column_outline(positions, first >> positions->block_shift, &block));
@@ -84,7 +86,7 @@ static bool recall_seeds(void *context, cw_range range) {
     const seed_recall *recall = context;
     const cw_store *store = recall->store;
     CW_AUTO cw_words classes = {0}, members = {0}, points = {0};
-    CW_AUTO CW_ARRAY(cw_open_vertex) seeds = {0};
+    CW_AUTO_ARRAY(cw_open_vertex) seeds = {0};
     CW_TRY(find_marked_classes(recall, range, &classes));
     size_t count = classes.count;
     CW_TRY(cw_resize(&members, count) && cw_resize(&points, 3 * count) && cw_resize(&seeds, count));
@@ -107,8 +109,8 @@ bool cw_recall_seeds(const cw_labelling *labelling, const cw_metric *metric, cw_
     /* Classes are found by their positions, which lie within ε of their seeds, and rounding may add to that.
      */
     cw_metric wider = {.epsilon = 4 * metric->epsilon};
-    CW_AUTO seed_recall recall = {{0},          store, metric, cw_grid_of(&wider, TILE_WIDTH / 4, 0),
-                                  CW_EMPTY_BOX, seeds};
+    CW_SCOPED(free_seed_recall)
+    seed_recall recall = {{0}, store, metric, cw_grid_of(&wider, TILE_WIDTH / 4, 0), CW_EMPTY_BOX, seeds};
     CW_TRY(open_filter(&recall.marks, cw_store_space(store), labelling->labels.rows));
     CW_TRY(cw_view_scan(&cw_store_input(store)->points.view, cw_store_space(store), labelling->old_inputs,
                         cw_rows(&cw_store_input(store)->points), mark_tiles, &recall));
@@ -146,7 +148,7 @@ static bool mark_cells(void *context, cw_range range, cw_list_batch *batch) {
     (void)range;
     cell_recall *recall = context;
     bool oriented = cw_store_is_oriented(recall->labelling->store);
-    CW_AUTO cw_chain chain = {0};
+    CW_SCOPED(cw_chain_free) cw_chain chain = {0};
     CW_TRY(cw_merge_facets(recall->labelling, batch));
     for (size_t i = 0; i < batch->ends.count; i++) {
         CW_TRY(!recall->shift ||

@@ -99,7 +99,7 @@ static void take_in(const char *path, size_t choice) {
         REQUIRE(was_refused());
         return;
     }
-    CW_AUTO cw_verification found = {0};
+    CW_SCOPED(cw_verification_free) cw_verification found = {0};
     REQUIRE(cw_verify(store, &found));
     require(found.faults.count == 0, found.faults.items);
     write_and_read_back(store, choice);
@@ -135,7 +135,7 @@ static void fuzz_matrix_market(cw_span data) {
 static void read_lines(cw_span data) {
     save("in.txt", data);
     CW_AUTO_INPUT *input = cw_input_open("in.txt");
-    CW_AUTO cw_lines lines = {.input = input, .comment = '#', .continues = true};
+    CW_SCOPED(cw_lines_free) cw_lines lines = {.input = input, .comment = '#', .continues = true};
     cw_span line;
     for (bool sound = cw_input_decode_text(input); sound && cw_lines_next(&lines, &line) && line.size;)
         while (line.size) {

@@ -117,7 +117,7 @@ static int count_descriptors(void) {
 static void check_store(bool has_finished) {
     CW_AUTO_STORE *store =
         cw_store_open(&(cw_store_options){.folder = "store", .read_only = true, .threads = 1});
-    CW_AUTO cw_verification found = {0};
+    CW_SCOPED(cw_verification_free) cw_verification found = {0};
     if (!has_finished && (!store || !cw_store_is_finished(store))) {
         ck_assert_msg(store || !strstr(cw_last_error()->message, "damaged"), "%s", cw_last_error()->message);
         return;

@@ -26,7 +26,7 @@ START_TEST(pairs_equal_brute_force) {
     size_t count = (size_t[]){0, 1, 600, 18000}[_i];
     uint64_t state = 0;
     cw_workspace space = {".", 1, 6};
-    CW_AUTO item *items = cw_allocate(count * sizeof *items);
+    CW_AUTO_POINTER(item) items = cw_allocate(count * sizeof *items);
     CW_AUTO_PAIRS pairs = {0};
     assert_ok(items && cw_pairs_open(&pairs, &space, &(cw_box){{0, 0, 0}, {900, 900, 20}}));
     for (size_t i = 0; i < count; i++) {

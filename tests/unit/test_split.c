@@ -133,7 +133,7 @@ START_TEST(edges_are_cut_where_brute_force_cuts_them) {
         cw_sort_words(expected.items + i, 2);
     }
     ck_assert(memcmp(found.items, expected.items, found.count * sizeof(uint64_t)) == 0);
-    CW_AUTO cw_verification verification = {0};
+    CW_SCOPED(cw_verification_free) cw_verification verification = {0};
     assert_ok(cw_verify(store, &verification));
     ck_assert_msg(verification.faults.count == 0, "%s", verification.faults.items);
 }

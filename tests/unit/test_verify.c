@@ -30,7 +30,7 @@ static cw_store *merge_solids(const char *folder, cw_orientation orientation, bo
 
 /* `part` is a part of one of the faults, or NULL if there should be none. Returns the open solids. */
 static uint64_t expect_fault(cw_store *store, const char *part) {
-    CW_AUTO cw_verification verified = {0};
+    CW_SCOPED(cw_verification_free) cw_verification verified = {0};
     assert_ok(cw_verify(store, &verified));
     const char *faults = cw_text_string(&verified.faults);
     ck_assert_msg(part ? memmem(faults, verified.faults.count, part, strlen(part)) != NULL : !*faults,
@@ -93,7 +93,7 @@ START_TEST(every_wrong_map_entry_is_found) {
         for (size_t i = 0; i < cw_rows(map); i += THINNING) {
             for (uint64_t bits = _i ? 1 : 2; bits <= 64; bits *= 2) {
                 flip_bits(map, i, bits);
-                CW_AUTO cw_verification verified = {0};
+                CW_SCOPED(cw_verification_free) cw_verification verified = {0};
                 assert_ok(cw_verify(store, &verified));
                 ck_assert_msg(verified.faults.count, "dimension %u, row %zu, bits %lu", dimension, i, bits);
                 flip_bits(map, i, bits);

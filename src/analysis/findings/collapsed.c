@@ -73,6 +73,8 @@ typedef struct {
     unsigned dimension;
 } placing;
 
+static void free_placing(placing *work) { cw_cursor_free(&work->cells); }
+
 static bool note_points(void *context, uint64_t first, size_t count, uint64_t *points) {
     placing *work = context;
     for (size_t i = 0; i < count; i++) {
@@ -91,7 +93,7 @@ static bool search_dimension(cw_search *search, unsigned dimension) {
     const cw_view *map = &cw_store_weld(store)->cells[dimension].map.view;
     CW_AUTO_COLUMN cells = {0}, vertices = {0};
     CW_AUTO_JOIN points = {0};
-    CW_AUTO placing work = {{.view = &cells.view}, search, dimension};
+    CW_SCOPED(free_placing) placing work = {{.view = &cells.view}, search, dimension};
     return cw_column_open_scratch(&cells, space, CW_INTEGERS(1)) &&
            cw_view_scan(map, space, 0, map->rows, list_collapsed, &cells) && cw_column_flush(&cells) &&
            find_vertices(store, dimension, &cells, &vertices) &&

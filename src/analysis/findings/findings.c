@@ -52,7 +52,7 @@ static bool trace_run(cw_search *search, cw_sorted *noted) {
     CW_AUTO_ORIGINS origins;
     cw_origins_start(&origins, search->store, dimension);
     CW_AUTO_COLUMN vertex_owners = {0};
-    CW_AUTO cw_cursor owners = {.view = &vertex_owners.view};
+    CW_SCOPED(cw_cursor_free) cw_cursor owners = {.view = &vertex_owners.view};
     CW_TRY(dimension > 0 || cw_vertex_owners(search->store, &vertex_owners));
     while (noted->found && noted->major >> INPUT_SHIFT == run) {
         uint64_t cell = noted->major - (run << INPUT_SHIFT);

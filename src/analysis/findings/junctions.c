@@ -11,6 +11,8 @@ typedef struct {
     cw_sorted ahead;
 } junction_search;
 
+static void free_junction_search(junction_search *work) { cw_cursor_free(&work->uses); }
+
 static bool sort_near_vertex(void *context, const cw_near_vertex *near) {
     return cw_sorter_add(context, near->edge, near->vertex, near, sizeof *near);
 }
@@ -42,7 +44,8 @@ static bool judge_edge(void *context, const cw_placed_edge *edge) {
 bool cw_search_junctions(cw_search *search) {
     const cw_store *store = search->store;
     CW_AUTO_SORTER *by_edge = cw_sorter_open(cw_store_space(store), 8);
-    CW_AUTO junction_search work = {{.view = &search->edge_uses.view}, search, by_edge};
+    CW_SCOPED(free_junction_search)
+    junction_search work = {{.view = &search->edge_uses.view}, search, by_edge};
     CW_TRY(by_edge && cw_find_near_vertices(cw_result(store), &search->metric,
                                             search->is_flat ? search->reach : search->metric.epsilon,
                                             sort_near_vertex, by_edge));

@@ -42,7 +42,7 @@ static bool count_window(void *context, const cw_bin *bin) {
     const use_count *work = context;
     uint64_t first = (uint64_t)bin->number << work->window_shift;
     size_t count = CW_MIN((uint64_t)1 << work->window_shift, cw_rows(work->uses) - first);
-    CW_AUTO cw_edge_uses *uses = cw_allocate_zeroed(count * sizeof *uses);
+    CW_AUTO_POINTER(cw_edge_uses) uses = cw_allocate_zeroed(count * sizeof *uses);
     return uses && cw_bin_read(bin, count_terms, &(window){first, uses}) &&
            cw_column_write(work->uses, first, count, uses);
 }
@@ -66,6 +66,8 @@ typedef struct {
     cw_search *search;
 } use_check;
 
+static void free_use_check(use_check *check) { cw_cursor_free(&check->uses); }
+
 static bool check_edge(void *context, const cw_placed_edge *edge) {
     use_check *check = context;
     const cw_edge_uses *uses = (const cw_edge_uses *)cw_cursor_at(&check->uses, edge->number);
@@ -81,6 +83,6 @@ static bool check_edge(void *context, const cw_placed_edge *edge) {
 }
 
 bool cw_search_edge_uses(cw_search *search) {
-    CW_AUTO use_check check = {{.view = &search->edge_uses.view}, search};
+    CW_SCOPED(free_use_check) use_check check = {{.view = &search->edge_uses.view}, search};
     return cw_placed_edges_each(search->store, check_edge, &check);
 }

@@ -158,6 +158,8 @@ typedef struct {
     void *context;
 } row_walk;
 
+static void free_row_walk(row_walk *walk) { cw_free(walk->entries.items); }
+
 static size_t sum_repeats(cw_pair *entries, size_t count) {
     cw_sort_pairs(entries, count);
     size_t kept = 0;
@@ -210,7 +212,7 @@ static bool walk_sorted(const cw_matrix_file *matrix, row_walk *walk) {
 }
 
 bool cw_matrix_file_each_row(const cw_matrix_file *matrix, cw_row_visitor visit, void *context) {
-    CW_AUTO row_walk walk = {.visit = visit, .context = context};
+    CW_SCOPED(free_row_walk) row_walk walk = {.visit = visit, .context = context};
     CW_TRY(matrix->is_in_row_order ? cw_view_scan(&matrix->entries.view, matrix->space, 0,
                                                   cw_rows(&matrix->entries), walk_entries, &walk)
                                    : walk_sorted(matrix, &walk));

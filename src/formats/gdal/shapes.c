@@ -4,6 +4,8 @@
 
 typedef CW_ARRAY(cw_geometry) geometry_list;
 
+static void free_geometry_list(geometry_list *list) { cw_free(list->items); }
+
 typedef struct {
     cw_reals points;
     cw_counts paths, faces;
@@ -96,7 +98,7 @@ bool cw_gdal_take_shape(cw_gdal_scope *scope, OGRGeometryH shape, bool is_patch,
         shape = straight = cw_gdal.OGR_G_GetLinearGeometry(shape, 0, NULL);
         CW_TRY(cw_gdal_check(scope, straight, "straighten its arcs"));
     }
-    CW_AUTO geometry_list list = {0};
+    CW_SCOPED(free_geometry_list) geometry_list list = {0};
     CW_TRY(add_geometries(shape, is_patch, arena, &list));
     feature->is_collection = type_of(shape) == wkbGeometryCollection && !is_patch;
     feature->geometry_count = list.count;

@@ -141,10 +141,8 @@ bool cw_write_polygons(cw_extract *extract, cw_output *output, cw_polygon_writer
     CW_TRY(
         cw_faces_each(cw_extract_cells(extract), detail, cw_extract_warnings(extract), write_faces, &export));
     if (!export.is_deferred)
-        return export.count == faces
-                   ? cw_output_collect(output, 0)
-                   : cw_fail_damaged(cw_extract_cells(extract)->cells[2].chains.items.database,
-                                     "a closed face is not one ring");
+        return export.count == faces ? cw_output_collect(output, 0)
+                                     : cw_fail_bug("a closed face is not one ring");
     uint64_t polygons = export.count;
     return cw_lists_flush(&export.deferred) &&
            cw_team_reduce(cw_extract_team(extract), CW_SUM, &polygons, 1) &&

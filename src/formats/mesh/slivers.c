@@ -21,6 +21,8 @@ typedef struct {
 
 typedef CW_ARRAY(sliver) sliver_list;
 
+static void free_sliver_list(sliver_list *list) { cw_free(list->items); }
+
 static const double *point_at(const double *points, uint32_t corner) { return points + 3 * (size_t)corner; }
 
 static bool lies_between(const double middle[3], const double from[3], const double to[3]) {
@@ -96,7 +98,7 @@ static bool split(cw_counts *corners, size_t first, const sliver *at) {
 }
 
 bool cw_flip_slivers(cw_counts *corners, const double *points) {
-    CW_AUTO sliver_list slivers = {0};
+    CW_SCOPED(free_sliver_list) sliver_list slivers = {0};
     CW_TRY(take_out_slivers(corners, points, &slivers));
     if (slivers.count == 0)
         return true;

@@ -245,8 +245,8 @@ static void note_statement(definition *material, const char *location, cw_span l
 }
 
 static bool read_definitions(cw_obj_library *library, cw_input *input) {
-    CW_AUTO cw_lines lines = {
-        .input = input, .comment = '#', .takes_name = cw_obj_takes_name, .continues = true};
+    CW_SCOPED(cw_lines_free)
+    cw_lines lines = {.input = input, .comment = '#', .takes_name = cw_obj_takes_name, .continues = true};
     CW_SCOPED(definition_clear) definition material = {0};
     CW_TRY(cw_input_decode_text(input));
     for (bool is_open = false;;) {

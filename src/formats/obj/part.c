@@ -80,7 +80,7 @@ static bool make_geometry(cw_geometry *geometry, run given, cw_arena *arena) {
 }
 
 bool cw_obj_part_finish(cw_obj_part *part, cw_feature *feature, cw_spool_batch *batch) {
-    CW_AUTO CW_ARRAY(cw_geometry) geometries = {0};
+    CW_AUTO_ARRAY(cw_geometry) geometries = {0};
     const cw_obj_element *end = part->elements.items + part->elements.count;
     for (run next = {part->elements.items, 0, part->corners.items}; next.elements < end;) {
         while (next.elements + next.element_count < end &&

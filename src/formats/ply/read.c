@@ -165,7 +165,7 @@ static bool spell_fields(const cw_ply_element *element, cw_arena *arena, cw_span
 }
 
 static bool open_text_records(ply_reader *reader) {
-    CW_AUTO CW_ARRAY(cw_record_kind) kinds = {0};
+    CW_AUTO_ARRAY(cw_record_kind) kinds = {0};
     for (size_t i = 0; i < reader->header.elements.count; i++) {
         const cw_ply_element *element = &reader->header.elements.items[i];
         if (!has_records(element))
