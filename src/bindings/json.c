@@ -1,4 +1,5 @@
 /* The fast parts of cw.json; lua/cellweld/json.lua has the rest. */
+#include "json/value.h"
 #include "bindings/module.h"
 #include "bindings/support.h"
 #include "json/write.h"

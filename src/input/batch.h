@@ -11,7 +11,7 @@ typedef struct {
     cw_list_batch records, corners;
     CW_ARRAY(cw_feature_entry) entries;
     uint64_t first;       /* the number of the first feature */
-    cw_feature *features; /* one for each owner; the families point into them */
+    cw_feature *features; /* one for each entry; the families point into them */
 } cw_feature_batch;
 
 typedef struct {
@@ -43,7 +43,7 @@ void cw_feature_batch_free(cw_feature_batch *batch);
 #define CW_AUTO_FEATURE_BATCH CW_SCOPED(cw_feature_batch_free) cw_feature_batch
 
 /* Reading takes two steps, so that threads can share out the features. The first picks families and reads
- * their owners: it starts at a family's first feature, and stops at the first family's end from `end` on, or
+ * their entries: it starts at a family's first feature, and stops at the first family's end from `end` on, or
  * sooner. */
 bool cw_feature_batch_measure(const cw_store *store, uint64_t first, uint64_t end, cw_feature_batch *batch);
 

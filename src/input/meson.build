@@ -5,11 +5,12 @@ core_sources += files(
   'features.c',
   'frame.c',
   'import.c',
+  'lookups.c',
   'move.c',
-  'pools.c',
   'select.c',
   'spool.c',
   'spool_emit.c',
   'spool_families.c',
+  'spool_parts.c',
   'spool_select.c',
 )

@@ -43,8 +43,8 @@ static bool has_wanted_lod(cw_import *import, const cw_geometry *geometry) {
 
 void cw_chunk_mirror_faces(cw_chunk *chunk) {
     const cw_import *import = chunk->import;
-    bool has_bare_faces = import->source.featureless || chunk->has_raw_chains;
-    if (!has_bare_faces || import->orientation == CW_UNORIENTED ||
+    bool has_featureless_faces = import->source.featureless || chunk->has_raw_chains;
+    if (!has_featureless_faces || import->orientation == CW_UNORIENTED ||
         !cw_transform_mirrors(import->options->transform))
         return;
     for (size_t face = 0; face < chunk->cells[2].ends.count; face++) {

@@ -4,18 +4,18 @@
 #pragma once
 
 #include "input/chunk.h"
-#include "input/pools.h"
+#include "input/lookups.h"
 
 typedef struct cw_spool cw_spool;
 
 cw_spool *cw_spool_open(cw_import *import);
 void cw_spool_close(cw_spool **spool);
 
-enum { CW_SPOOL_LISTS = CW_POOLS + 4 };
+enum { CW_SPOOL_LISTS = CW_LOOKUPS + 4 };
 
 /* What a reader collects on one thread. A zeroed batch is empty. */
 typedef struct {
-    cw_reals pools[CW_POOLS];          /* the reader appends whole rows of finite numbers */
+    cw_reals lookups[CW_LOOKUPS];      /* the reader appends whole rows of finite numbers */
     cw_list_batch materials, textures; /* and entries, with cw_list_add_bytes */
     cw_list_batch lists[CW_SPOOL_LISTS];
     cw_text record;
@@ -25,7 +25,7 @@ typedef struct {
 void cw_spool_batch_free(cw_spool_batch *batch);
 #define CW_AUTO_SPOOL_BATCH CW_SCOPED(cw_spool_batch_free) cw_spool_batch
 
-/* Adds a feature that has indices, as input/pools.h describes. Ids, parents and children make the families.
+/* Adds a feature that has indices, as input/lookups.h describes. Ids, parents and children make the families.
  * Changes the feature. */
 bool cw_spool_batch_add(cw_spool_batch *batch, cw_feature *feature);
 

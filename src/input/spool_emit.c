@@ -45,7 +45,7 @@ static bool add_points(emission *all, uint64_t first, uint64_t end, const uint64
     CW_AUTO cw_words rows = {0};
     for (uint64_t start = first, step = cw_chunk_rows(spool->space); start < end; start += step) {
         size_t count = CW_MIN(step, end - start), kept = 0;
-        CW_TRY(cw_view_load(&spool->pools[CW_POOL_POINTS].view, start, count, &rows));
+        CW_TRY(cw_view_load(&spool->lookups[CW_LOOKUP_POINTS].view, start, count, &rows));
         for (size_t i = 0; i < count; i++)
             if (!marks || marks[start - first + i] == 0)
                 memmove(rows.items + 3 * kept++, rows.items + 3 * i, 3 * sizeof(double));
@@ -67,7 +67,7 @@ static bool add_used_points(void *context, cw_range range, uint64_t *marks) {
 static bool add_vertices(emission *all) {
     const cw_spool *spool = all->spool;
     const cw_lists *corners = &spool->chosen[CW_CHOSEN_CORNERS];
-    uint64_t count = cw_rows(&spool->pools[CW_POOL_POINTS]);
+    uint64_t count = cw_rows(&spool->lookups[CW_LOOKUP_POINTS]);
     if (all->keeps_all_points)
         return add_points(all, 0, count, NULL);
     CW_TRY(cw_scatter_open(&all->used, spool->space, count, 1, cw_item_count(corners)));

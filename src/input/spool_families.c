@@ -40,23 +40,6 @@ bool cw_spool_link_families(cw_spool *spool) {
             cw_components(spool->space, cw_list_count(names), &links.view, &spool->roots));
 }
 
-bool cw_spool_load_roots(const cw_spool *spool, const cw_list_batch *batch, cw_words *values) {
-    if (spool->roots.database)
-        return cw_view_load(&spool->roots.view, batch->first, batch->ends.count, values);
-    CW_TRY(cw_resize(values, batch->ends.count));
-    for (size_t i = 0; i < values->count; i++)
-        values->items[i] = batch->first + i;
-    return true;
-}
-
-bool cw_spool_load_dropped(const cw_spool *spool, const cw_list_batch *batch, cw_words *values) {
-    if (spool->dropped.database)
-        return cw_view_load(&spool->dropped.view, batch->first, batch->ends.count, values);
-    CW_TRY(cw_resize(values, batch->ends.count));
-    memset(values->items, 0xFF, values->count * sizeof(uint64_t));
-    return true;
-}
-
 static void free_family(cw_spool_family *family) {
     cw_free(family->features.items);
     cw_free(family->keep.items);

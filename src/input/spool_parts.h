@@ -5,10 +5,10 @@
 #include "external/join.h"
 #include "input/spool.h"
 
-/* Each of these has a list for every feature. First come the indices into each pool of numbers. */
+/* Each of these has a list for every feature. First come the indices into each lookup of numbers. */
 enum {
-    CW_SPOOL_CORNERS = CW_POOL_POINTS,
-    CW_SPOOL_MATERIALS = CW_POOLS,
+    CW_SPOOL_CORNERS = CW_LOOKUP_POINTS,
+    CW_SPOOL_MATERIALS = CW_LOOKUPS,
     CW_SPOOL_TEXTURES,
     CW_SPOOL_RECORDS, /* a cw_spool_label, and the record without indices */
     CW_SPOOL_NAMES,   /* hashes of its id, or CW_NONE, and of those of its relatives */
@@ -21,7 +21,7 @@ struct cw_spool {
     cw_import *import;
     const cw_workspace *space;
     cw_spool_options options;
-    cw_column pools[CW_POOLS];
+    cw_column lookups[CW_LOOKUPS];
     cw_lists entries[2];
     cw_lists given[CW_SPOOL_LISTS], chosen[CW_CHOSEN_LISTS];
     cw_column roots;   /* for each feature, the first of its family; not opened if none has relatives */

@@ -3,7 +3,7 @@
 
 #include "input/spool_parts.h"
 
-/* Indices, with CW_NONE for those past the end of their pool. */
+/* Indices, with CW_NONE for those past the end of their lookup. */
 typedef struct {
     cw_view view;
     const cw_column *indices;
@@ -22,25 +22,25 @@ static bool read_bounded(const cw_view *view, uint64_t first, size_t count, uint
     return true;
 }
 
-/* The part of the pools that one batch uses. Numbers have a row for each index of the batch, in order. */
+/* The part of the lookups that one batch uses. Numbers have a row for each index of the batch, in order. */
 typedef struct {
     const cw_spool *spool;
     const cw_list_batch *lists;
     size_t next[CW_SPOOL_RECORDS]; /* in each list of indices */
-    cw_pools pools;
+    cw_lookups lookups;
     cw_words entry_indices[2];
     cw_list_batch entries[2];
-} batch_pools;
+} batch_lookups;
 
-static void free_batch_pools(batch_pools *batch) {
-    cw_pools_free(&batch->pools);
+static void free_batch_lookups(batch_lookups *batch) {
+    cw_lookups_free(&batch->lookups);
     for (size_t i = 0; i < 2; i++) {
         cw_free(batch->entry_indices[i].items);
         cw_list_batch_free(&batch->entries[i]);
     }
 }
 
-static bool load_entries(batch_pools *batch, size_t which) {
+static bool load_entries(batch_lookups *batch, size_t which) {
     const cw_lists *table = &batch->spool->entries[which];
     const cw_words *given = &batch->lists[CW_SPOOL_MATERIALS + which].items;
     cw_words *indices = &batch->entry_indices[which];
@@ -51,68 +51,69 @@ static bool load_entries(batch_pools *batch, size_t which) {
     CW_TRY(
         cw_gather_lists(batch->spool->space, table, indices->items, indices->count, &batch->entries[which]));
     for (size_t i = 0; i < indices->count; i++)
-        CW_TRY(cw_push(&batch->pools.entries[which], cw_list_bytes(&batch->entries[which], i)));
+        CW_TRY(cw_push(&batch->lookups.entries[which], cw_list_bytes(&batch->entries[which], i)));
     return true;
 }
 
 /* `joins` is NULL for indices that were never spooled. */
-static bool load_pools(batch_pools *batch, const cw_join *joins) {
+static bool load_lookups(batch_lookups *batch, const cw_join *joins) {
     CW_AUTO cw_words keys = {0};
-    for (cw_pool pool = 0; pool < CW_POOLS; pool++) {
-        const cw_list_batch *given = &batch->lists[pool];
-        const cw_view *table = &batch->spool->pools[pool].view;
-        cw_words *rows = (cw_words *)&batch->pools.rows[pool];
+    for (cw_lookup lookup = 0; lookup < CW_LOOKUPS; lookup++) {
+        const cw_list_batch *given = &batch->lists[lookup];
+        const cw_view *table = &batch->spool->lookups[lookup].view;
+        cw_words *rows = (cw_words *)&batch->lookups.rows[lookup];
         keys.count = 0;
         if (given->items.count == 0)
             continue;
         CW_TRY(cw_append(&keys, given->items.items, given->items.count));
         bound(keys.items, keys.count, table->rows);
-        CW_TRY(joins ? cw_join_load(&joins[pool], given->first_item, keys.count, keys.items, rows)
+        CW_TRY(joins ? cw_join_load(&joins[lookup], given->first_item, keys.count, keys.items, rows)
                      : cw_resize(rows, keys.count * table->fields) &&
                            cw_gather(batch->spool->space, table, keys.items, keys.count, 0, rows->items));
     }
     return load_entries(batch, 0) && load_entries(batch, 1);
 }
 
-static bool restore_values(batch_pools *batch, size_t corners, cw_trait *trait, cw_arena *arena) {
-    cw_pool pool = cw_pool_of(trait);
-    double *values = cw_arena_array(arena, double, corners *cw_pool_width(pool));
+static bool restore_values(batch_lookups *batch, size_t corners, cw_trait *trait, cw_arena *arena) {
+    cw_lookup lookup = cw_lookup_of(trait);
+    double *values = cw_arena_array(arena, double, corners *cw_lookup_width(lookup));
     CW_TRY(values);
-    trait->width = cw_pool_width(pool);
+    trait->width = cw_lookup_width(lookup);
     for (size_t i = 0; i < corners; i++) {
-        size_t position = batch->next[pool]++;
-        uint64_t index = batch->lists[pool].items.items[position];
+        size_t position = batch->next[lookup]++;
+        uint64_t index = batch->lists[lookup].items.items[position];
         double past_the_end = index == CW_NONE ? NAN : INFINITY;
         values[i * trait->width] =
-            index < cw_rows(&batch->spool->pools[pool]) ? (double)position : past_the_end;
+            index < cw_rows(&batch->spool->lookups[lookup]) ? (double)position : past_the_end;
         trait->values = index == CW_NONE ? trait->values : values;
     }
     return true;
 }
 
-/* Turns the indices into those of the batch's pools, and looks them up there. */
-static bool restore_traits(batch_pools *batch, cw_geometry *geometry, cw_arena *arena) {
+/* Turns the indices into those of the batch's lookups, and looks them up there. */
+static bool restore_traits(batch_lookups *batch, cw_geometry *geometry, cw_arena *arena) {
     for (size_t t = 0; t < geometry->trait_count; t++) {
         cw_trait *trait = &geometry->traits[t];
         CW_TRY(trait->kind < CW_TEXTURE || restore_values(batch, geometry->corner_count, trait, arena));
         size_t which = trait->kind == CW_TEXTURE, list = CW_SPOOL_MATERIALS + which;
         const cw_words *known = &batch->entry_indices[which];
-        for (size_t i = 0; cw_has_pooled_entries(trait) && i < cw_choice_count(geometry, trait); i++) {
+        for (size_t i = 0; cw_has_indexed_entries(trait) && i < cw_choice_count(geometry, trait); i++) {
             uint64_t index = batch->lists[list].items.items[batch->next[list]++];
             trait->choices[i] =
                 index == CW_NONE ? -1 : (int32_t)cw_lower_bound(known->items, known->count, index);
         }
     }
-    return cw_look_up_traits(&batch->pools, geometry, arena, cw_store_warnings(batch->spool->import->store));
+    return cw_look_up_traits(&batch->lookups, geometry, arena,
+                             cw_store_warnings(batch->spool->import->store));
 }
 
 bool cw_spool_resolve_traits(cw_spool *spool, cw_geometry *geometry, cw_arena *arena) {
     CW_AUTO_SPOOL_BATCH indices = {0};
-    CW_SCOPED(free_batch_pools) batch_pools batch = {spool, indices.lists};
-    CW_TRY(cw_spool_take_indices(geometry, indices.lists) && load_pools(&batch, NULL));
+    CW_SCOPED(free_batch_lookups) batch_lookups batch = {spool, indices.lists};
+    CW_TRY(cw_spool_take_indices(geometry, indices.lists) && load_lookups(&batch, NULL));
     for (size_t which = 0; which < 2; which++) {
-        for (size_t i = 0; i < batch.pools.entries[which].count; i++) {
-            cw_span *entry = &batch.pools.entries[which].items[i];
+        for (size_t i = 0; i < batch.lookups.entries[which].count; i++) {
+            cw_span *entry = &batch.lookups.entries[which].items[i];
             CW_TRY(entry->data = cw_arena_copy(arena, entry->data, entry->size));
         }
     }
@@ -122,12 +123,12 @@ bool cw_spool_resolve_traits(cw_spool *spool, cw_geometry *geometry, cw_arena *a
 typedef struct {
     cw_spool *spool;
     cw_sorter *outlines;
-    bounded_view indices[CW_POOLS];
-    cw_join joins[CW_POOLS];
+    bounded_view indices[CW_LOOKUPS];
+    cw_join joins[CW_LOOKUPS];
 } selection;
 
 typedef struct {
-    batch_pools given;
+    batch_lookups given;
     cw_chunk chunk; /* only lends its arena */
     cw_list_batch chosen[CW_CHOSEN_LISTS];
     cw_words roots;
@@ -135,7 +136,7 @@ typedef struct {
 } batch_selection;
 
 static void free_batch_selection(batch_selection *batch) {
-    free_batch_pools(&batch->given);
+    free_batch_lookups(&batch->given);
     cw_chunk_free(&batch->chunk);
     for (size_t i = 0; i < CW_CHOSEN_LISTS; i++)
         cw_list_batch_free(&batch->chosen[i]);
@@ -144,11 +145,11 @@ static void free_batch_selection(batch_selection *batch) {
 }
 
 static bool restore_feature(batch_selection *batch, cw_feature *feature) {
-    batch_pools *given = &batch->given;
+    batch_lookups *given = &batch->given;
     for (size_t i = 0; i < feature->geometry_count; i++) {
         cw_geometry *geometry = &feature->geometries[i];
         geometry->corners = given->lists[CW_SPOOL_CORNERS].items.items + given->next[CW_SPOOL_CORNERS];
-        geometry->points = given->pools.rows[CW_POOL_POINTS].items + 3 * given->next[CW_SPOOL_CORNERS];
+        geometry->points = given->lookups.rows[CW_LOOKUP_POINTS].items + 3 * given->next[CW_SPOOL_CORNERS];
         given->next[CW_SPOOL_CORNERS] += geometry->corner_count;
         cw_spool_scale(given->spool, geometry->points, geometry->corner_count);
         CW_TRY(restore_traits(given, geometry, &batch->chunk.arena));
@@ -160,7 +161,7 @@ static bool select_feature(batch_selection *batch, cw_feature *feature, bool *ke
     const cw_spool *spool = batch->given.spool;
     bool valid = true;
     for (size_t i = 0; valid && i < feature->geometry_count; i++)
-        valid = cw_check_corners(&feature->geometries[i], cw_rows(&spool->pools[CW_POOL_POINTS]));
+        valid = cw_check_corners(&feature->geometries[i], cw_rows(&spool->lookups[CW_LOOKUP_POINTS]));
     if (valid && cw_chunk_select(&batch->chunk, feature, keep))
         return true;
     cw_error_prefix("line %" PRIu64 ", feature %" PRIu64 "%s%.*s%s", feature->place, feature->number + 1,
@@ -201,7 +202,7 @@ static bool select_batch(void *context, cw_job *job, cw_list_batch *lists) {
     const selection *all = context;
     cw_spool *spool = all->spool;
     CW_SCOPED(free_batch_selection) batch_selection batch = {{spool, lists}, {spool->import}};
-    CW_TRY(load_pools(&batch.given, all->joins) &&
+    CW_TRY(load_lookups(&batch.given, all->joins) &&
            (!all->outlines || cw_spool_load_roots(spool, lists, &batch.roots)));
     for (size_t i = 0; i < lists->ends.count; i++, cw_arena_clear(&batch.chunk.arena)) {
         cw_spool_label label;
@@ -226,16 +227,16 @@ static bool select_batch(void *context, cw_job *job, cw_list_batch *lists) {
 }
 
 static void close_joins(selection *all) {
-    for (cw_pool pool = 0; pool < CW_POOLS; pool++)
-        cw_join_close(&all->joins[pool]);
+    for (cw_lookup lookup = 0; lookup < CW_LOOKUPS; lookup++)
+        cw_join_close(&all->joins[lookup]);
 }
 
 bool cw_spool_select(cw_spool *spool, cw_sorter *outlines) {
     CW_SCOPED(close_joins) selection all = {spool, outlines};
-    for (cw_pool pool = 0; pool < CW_POOLS; pool++) {
-        const cw_column *indices = &spool->given[pool].items, *table = &spool->pools[pool];
-        all.indices[pool] = (bounded_view){{cw_rows(indices), 1, read_bounded}, indices, cw_rows(table)};
-        CW_TRY(cw_join_open(&all.joins[pool], spool->space, &all.indices[pool].view, 0, 0, &table->view));
+    for (cw_lookup lookup = 0; lookup < CW_LOOKUPS; lookup++) {
+        const cw_column *indices = &spool->given[lookup].items, *table = &spool->lookups[lookup];
+        all.indices[lookup] = (bounded_view){{cw_rows(indices), 1, read_bounded}, indices, cw_rows(table)};
+        CW_TRY(cw_join_open(&all.joins[lookup], spool->space, &all.indices[lookup].view, 0, 0, &table->view));
     }
     return cw_spool_walk(spool, spool->given, CW_SPOOL_NAMES, spool->import->workers, select_batch, &all);
 }

@@ -1,4 +1,4 @@
-/* Turns text in a named code page into UTF-8, a piece at a time. */
+/* Turns text in a named code page into UTF-8, a few bytes at a time. */
 #pragma once
 
 #include "base/text.h"

@@ -7,7 +7,7 @@
 #define BLOCK (128 * CW_KIB)
 
 struct cw_input {
-    cw_stream *stream;
+    cw_file *file;
     char *location;
     size_t block;
     cw_text ready; /* what readers see, from `taken` on */
@@ -23,8 +23,8 @@ struct cw_input {
 cw_input *cw_input_open(const char *path) {
     cw_input *input = cw_allocate_zeroed(sizeof *input);
     CW_TRY(input);
-    if ((input->stream = cw_stream_open(path)) && (input->location = cw_path_locate(path)))
-        input->block = CW_CLAMP(cw_stream_size(input->stream), CW_KIB, BLOCK);
+    if ((input->file = cw_file_open(path)) && (input->location = cw_path_locate(path)))
+        input->block = CW_CLAMP(cw_file_size(input->file), CW_KIB, BLOCK);
     else
         cw_input_close(&input);
     return input;
@@ -33,7 +33,7 @@ cw_input *cw_input_open(const char *path) {
 void cw_input_close(cw_input **input) {
     if (!*input)
         return;
-    cw_stream_close((*input)->stream);
+    cw_file_close((*input)->file);
     cw_free((*input)->location);
     cw_free((*input)->ready.items);
     cw_free((*input)->undecoded.items);
@@ -45,7 +45,7 @@ void cw_input_close(cw_input **input) {
 
 const char *cw_input_location(const cw_input *input) { return input->location; }
 
-uint64_t cw_input_size(const cw_input *input) { return cw_stream_size(input->stream); }
+uint64_t cw_input_size(const cw_input *input) { return cw_file_size(input->file); }
 
 bool cw_input_name_encoding(cw_input *input, const char *name) {
     if (!name)
@@ -110,7 +110,7 @@ static bool decode_pending(cw_input *input) {
 /* Reads into `buffer`, where bytes that need no decoding stay. The others are set aside. */
 static bool fetch(cw_input *input, char *buffer, size_t bytes, size_t *kept) {
     size_t got;
-    CW_TRY(cw_stream_read(input->stream, buffer, bytes, &got));
+    CW_TRY(cw_file_read(input->file, buffer, bytes, &got));
     input->ended = got == 0;
     *kept = got;
     if (input->decoder.unit) {
@@ -176,8 +176,6 @@ bool cw_input_decode_text(cw_input *input) {
     return decode_pending(input);
 }
 
-bool cw_input_check(const cw_input *input) { return cw_stream_check(input->stream); }
+bool cw_input_check(const cw_input *input) { return cw_file_check(input->file); }
 
-bool cw_input_finish(cw_input *input, cw_content *content) {
-    return cw_stream_finish(input->stream, content);
-}
+bool cw_input_finish(cw_input *input, cw_content *content) { return cw_file_finish(input->file, content); }

@@ -2,7 +2,7 @@
  * Only a failure to open names the file. */
 #pragma once
 
-#include "io/stream.h"
+#include "io/file.h"
 
 typedef struct cw_input cw_input;
 

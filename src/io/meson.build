@@ -3,6 +3,7 @@ core_sources += files(
   'code_page.c',
   'draft.c',
   'encoding.c',
+  'file.c',
   'input.c',
   'lines.c',
   'output.c',
@@ -10,5 +11,4 @@ core_sources += files(
   'pattern.c',
   'relay.c',
   'sink.c',
-  'stream.c',
 )

@@ -9,10 +9,10 @@
 
 #include "base/hash.h"
 #include "io/draft.h"
+#include "io/file.h"
 #include "io/path.h"
 #include "io/relay.h"
 #include "io/sink.h"
-#include "io/stream.h"
 #include "model/record.h"
 
 enum { BUCKETS = 1024 };
@@ -174,13 +174,13 @@ cw_output *cw_outputs_add(cw_outputs *outputs, const char *path) {
 
 bool cw_outputs_add_copy(cw_outputs *outputs, const char *path, const char *original) {
     cw_output *output = cw_outputs_add(outputs, path);
-    cw_stream *stream = output ? cw_stream_open(original) : NULL;
+    cw_file *file = output ? cw_file_open(original) : NULL;
     char buffer[64 * CW_KIB];
-    bool done = stream;
+    bool done = file;
     for (size_t got = 1; done && got;)
-        done = cw_stream_read(stream, buffer, sizeof buffer, &got) &&
+        done = cw_file_read(file, buffer, sizeof buffer, &got) &&
                cw_sink_write(output->sink, (cw_span){buffer, got});
-    cw_stream_close(stream);
+    cw_file_close(file);
     return done;
 }
 

@@ -1,5 +1,7 @@
 #include "json/feature.h"
 
+#include "json/value.h"
+
 static void put_relatives(cw_text *text, const char *name, cw_relatives relatives) {
     if (relatives.count) {
         cw_json_put_key(text, name);

@@ -1,7 +1,7 @@
 /* Appends JSON to a text. All of it comes out on one line. */
 #pragma once
 
-#include "json/value.h"
+#include "json/tree.h"
 
 /* In quotes and escaped. A byte that is not UTF-8 becomes \udc80 … \udcff, and reads back as that byte. */
 void cw_json_put_string(cw_text *text, cw_span content);

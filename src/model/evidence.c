@@ -1,5 +1,5 @@
 /* The rules by which axis order and degrees are told from coordinates. Each looks only at a bounding box, so
- * that no verdict depends on the order of reading. */
+ * that no answer depends on the order of reading. */
 #include "model/evidence.h"
 
 enum { WEST, SOUTH, EAST, NORTH };

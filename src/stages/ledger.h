@@ -2,7 +2,7 @@
  * It holds up to 97 bytes in memory for each of them. */
 #pragma once
 
-#include "io/stream.h"
+#include "io/file.h"
 #include "store/store.h"
 
 typedef struct cw_ledger cw_ledger;

@@ -35,7 +35,7 @@ static bool add_tile(void *context, const char *path) {
     if (cw_is_side_file(path))
         return true;
     bool is_tile = listing->any_name || cw_format_is_known(path);
-    CW_TRY(!cw_path_is_folder(path) || cw_complex_find(path, &is_tile));
+    CW_TRY(!cw_path_is_folder(path) || cw_matrix_folder_find(path, &is_tile));
     if (is_tile)
         return add_source(listing, path);
     cw_warn(listing->notes, "passed over what is no tile in a folder of tiles", 1, listed(listing),
@@ -45,7 +45,7 @@ static bool add_tile(void *context, const char *path) {
 
 static bool add_path(cw_listing *listing, const char *path) {
     bool is_source = true;
-    CW_TRY(!cw_path_is_folder(path) || cw_complex_find(path, &is_source));
+    CW_TRY(!cw_path_is_folder(path) || cw_matrix_folder_find(path, &is_source));
     if (is_source)
         return add_source(listing, path);
     uint64_t before = listed(listing);

@@ -23,7 +23,7 @@ typedef bool (*part_visitor)(const char *path, cw_content *whole);
 
 static bool each_matrix(const char *folder, part_visitor visit, cw_content *whole) {
     for (unsigned dimension = 0;; dimension++) {
-        CW_AUTO char *path = cw_complex_file(folder, dimension);
+        CW_AUTO char *path = cw_matrix_folder_file(folder, dimension);
         CW_TRY(path);
         if (access(path, F_OK) != 0)
             return true;

@@ -1,7 +1,7 @@
 /* Sources that consist of several files: a complex directory, or a shapefile with its side files. */
 #pragma once
 
-#include "io/stream.h"
+#include "io/file.h"
 
 /* Does the file only make sense beside another, as a shapefile's table or the materials of an OBJ do? */
 bool cw_is_side_file(const char *path);

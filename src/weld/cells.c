@@ -177,7 +177,7 @@ bool cw_stream_label_cells(cw_labelling *labelling) {
     CW_TRY(round.bins = cw_bins_open_shared(space, &round.bin_count, words));
     round.likely_founders = count / round.bin_count * 3 / 4;
     round.bin_count *= cw_team_size(space->team);
-    CW_TRY(labelling->old_classes == 0 || cw_recall_cells(labelling, deal_recalled, &round));
+    CW_TRY(labelling->old_classes == 0 || cw_find_old_cells(labelling, deal_recalled, &round));
     return cw_lists_in_lanes(space, input, labelling->old_inputs, deal_new, &round) &&
            cw_bins_each(round.bins, resolve_bin, &round);
 }

@@ -3,11 +3,11 @@ core_sources += files(
   'centroids.c',
   'chain.c',
   'closure.c',
+  'districts.c',
   'number.c',
-  'recall.c',
+  'old_classes.c',
   'seeds.c',
   'sweep.c',
-  'tiles.c',
   'vertices.c',
   'weld.c',
 )

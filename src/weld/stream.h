@@ -29,9 +29,9 @@ bool cw_stream_label_cells(cw_labelling *labelling);
 bool cw_sweep_vertices(cw_labelling *labelling, const cw_metric *metric, const cw_view *open);
 
 /* Appends to `seeds` the seeds of earlier merges that a new vertex may be close to, and a few more. */
-bool cw_recall_seeds(const cw_labelling *labelling, const cw_metric *metric, cw_column *seeds);
+bool cw_find_old_seeds(const cw_labelling *labelling, const cw_metric *metric, cw_column *seeds);
 
 /* Calls `recall`, one call at a time, for those old classes that a new cell may be congruent with,
  * and a few more. */
-typedef bool (*cw_recall_step)(void *context, uint64_t key, uint64_t *chain, size_t count);
-bool cw_recall_cells(const cw_labelling *labelling, cw_recall_step recall, void *context);
+typedef bool (*cw_old_cell_visitor)(void *context, uint64_t key, uint64_t *chain, size_t count);
+bool cw_find_old_cells(const cw_labelling *labelling, cw_old_cell_visitor recall, void *context);

@@ -1,18 +1,18 @@
 /* Finds each vertex's earliest seed without holding all seeds.
  *
- * Space is cut into tiles, tiles are dealt into bins, and each bin is worked through in input order. That is
- * exact for a vertex whose ε-ball stays inside its tile, unless it depends on one whose ball does not. The
- * few others stay open, and go through another round on a shifted grid. A seed that was settled lies more
- * than ε inside its tile, so every open vertex near it has met it, and later rounds need not. */
+ * Space is cut into districts, districts are dealt into bins, and each bin is worked through in input order.
+ * That is exact for a vertex whose ε-ball stays inside its district, unless it depends on one whose ball does
+ * not. The few others stay open, and go through another round on a shifted grid. A seed that was settled lies
+ * more than ε inside its district, so every open vertex near it has met it, and later rounds need not. */
 #include <stdatomic.h>
 
 #include "base/progress.h"
 #include "base/vector.h"
 #include "external/sorter.h"
 #include "store/shared.h"
+#include "weld/districts.h"
 #include "weld/seeds.h"
 #include "weld/stream.h"
-#include "weld/tiles.h"
 
 /* A record is its head, the point, and the fallback if it has one. */
 enum { HAS_FALLBACK = 1, ON_BORDER = 2, KEY_SHIFT = 2 };
@@ -22,7 +22,7 @@ enum { MOST_UNCERTAIN_NEIGHBOURS = 64 };
 typedef struct {
     cw_labelling *labelling;
     const cw_metric *metric;
-    cw_grid tiles;
+    cw_grid districts;
     cw_bins *bins;
     size_t bin_count, most_seeds;
     cw_sorter *still_open;
@@ -32,10 +32,10 @@ typedef struct {
 CW_INLINE bool deal(const vertex_round *round, cw_lane *lane, uint64_t key, uint64_t fallback,
                     const double point[3]) {
     cw_cubes cubes;
-    bool on_border = cw_grid_cover(&round->tiles, point, &cubes), has_fallback = fallback != CW_NONE;
-    uint64_t tile = on_border ? cw_grid_hash(&round->tiles, point)
-                              : cw_cube_hash(cubes.low[0], cubes.low[1], cubes.low[2]);
-    uint64_t *record = cw_lane_add(lane, cw_hash_pick(tile, round->bin_count), 4U + has_fallback);
+    bool on_border = cw_grid_cover(&round->districts, point, &cubes), has_fallback = fallback != CW_NONE;
+    uint64_t district = on_border ? cw_grid_hash(&round->districts, point)
+                                  : cw_cube_hash(cubes.low[0], cubes.low[1], cubes.low[2]);
+    uint64_t *record = cw_lane_add(lane, cw_hash_pick(district, round->bin_count), 4U + has_fallback);
     CW_TRY(record);
     record[0] = key << KEY_SHIFT | (on_border ? ON_BORDER : 0) | (has_fallback ? HAS_FALLBACK : 0);
     memcpy(record + 1, point, 3 * sizeof *point);
@@ -176,9 +176,9 @@ bool cw_stream_label_vertices(cw_labelling *labelling) {
     CW_AUTO_COLUMN open = {0};
     CW_TRY(cw_metric_of(store, &metric) &&
            cw_column_open_scratch(&open, cw_store_space(store), CW_OPEN_VERTEX_SHAPE));
-    CW_TRY(labelling->old_classes == 0 || cw_recall_seeds(labelling, &metric, &open));
+    CW_TRY(labelling->old_classes == 0 || cw_find_old_seeds(labelling, &metric, &open));
     double width;
-    CW_TRY(cw_first_tile_width(store, &metric, &width));
+    CW_TRY(cw_first_district_width(store, &metric, &width));
     for (unsigned number = 0;; number++) {
         uint64_t before = cw_rows(&open);
         vertex_round round = {labelling, &metric, cw_grid_of(&metric, width, number + 1)};
@@ -187,10 +187,10 @@ bool cw_stream_label_vertices(cw_labelling *labelling) {
         enum { BEFORE, AFTER, OVERFLOWS };
         uint64_t counts[] = {before, cw_rows(&open), round.overflowed};
         CW_TRY(cw_team_reduce(cw_store_team(store), CW_SUM, counts, CW_LENGTH(counts)));
-        bool narrowing = counts[OVERFLOWS] && width > CW_NARROWEST_TILE;
+        bool narrowing = counts[OVERFLOWS] && width > CW_NARROWEST_DISTRICT;
         bool worthwhile = number == 0 || narrowing || counts[AFTER] <= counts[BEFORE] / 2;
         if (counts[AFTER] <= cw_chunk_rows(cw_store_space(store)) || !worthwhile)
             return sweep(labelling, &metric, &open);
-        width /= narrowing ? CW_TILE_STEP : 1;
+        width /= narrowing ? CW_DISTRICT_STEP : 1;
     }
 }

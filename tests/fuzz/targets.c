@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "json/value.h"
 #include "analysis/verify.h"
 #include "io/lines.h"
 #include "model/crs.h"

@@ -21,19 +21,19 @@ void cw_city_header_close(cw_city_header *header) {
 typedef struct {
     cw_city_header *header;
     cw_json_tree tree;
-    cw_pools pools;
+    cw_lookups lookups;
 } header_scan;
 
 static void free_scan(header_scan *scan) {
     cw_json_tree_free(&scan->tree);
-    cw_pools_free(&scan->pools);
+    cw_lookups_free(&scan->lookups);
 }
 
 static bool look_up_in_header(void *context, cw_geometry *geometry, cw_arena *arena) {
     const header_scan *scan = context;
     cw_city_check_geometry(CW_SPAN(""), cw_city_shape_name(geometry), geometry,
                            cw_extract_warnings(scan->header->extract));
-    return cw_look_up_traits(&scan->pools, geometry, arena, cw_extract_warnings(scan->header->extract));
+    return cw_look_up_traits(&scan->lookups, geometry, arena, cw_extract_warnings(scan->header->extract));
 }
 
 static bool add_templates(header_scan *scan, uint64_t source, const cw_json *templates,
@@ -45,7 +45,7 @@ static bool add_templates(header_scan *scan, uint64_t source, const cw_json *tem
     CW_TRY(cw_numbering_find(&header->template_sets, (cw_pair){key.key + looks.key, key.value + looks.value},
                              &first));
     if (first == header->templates.count)
-        CW_TRY(cw_city_parse_pools(NULL, appearance, NULL, &scan->tree.arena, &scan->pools) &&
+        CW_TRY(cw_city_parse_lookups(NULL, appearance, NULL, &scan->tree.arena, &scan->lookups) &&
                cw_city_add_templates(&header->templates, templates, look_up_in_header, scan));
     return first == cw_city_first_template(header, source) ||
            cw_push(&header->first_templates, (cw_pair){source, first});

@@ -8,7 +8,7 @@
 
 typedef struct {
     cw_city_parser parser;
-    cw_pools pools;
+    cw_lookups lookups;
     cw_chunk chunk;
     bool is_lost; /* it has met a line after which the others would be misread */
 } worker;
@@ -53,8 +53,8 @@ static void warn_of_further_members(cw_warnings *warnings, const cw_json *line, 
 static bool read_lists(const reader *from, worker *self, const cw_json **found, cw_arena *arena) {
     if (cw_json_is_given(found[APPEARANCE]) && !cw_json_is_object(found[APPEARANCE]))
         return cw_json_fail(found[APPEARANCE], "an object as \"appearance\"");
-    CW_TRY(cw_city_parse_pools(found[VERTICES], found[APPEARANCE], from->location, arena, &self->pools));
-    cw_reals *points = &self->pools.rows[CW_POOL_POINTS];
+    CW_TRY(cw_city_parse_lookups(found[VERTICES], found[APPEARANCE], from->location, arena, &self->lookups));
+    cw_reals *points = &self->lookups.rows[CW_LOOKUP_POINTS];
     for (size_t i = 0; i < points->count; i += 3)
         for (size_t axis = 0; axis < 3; axis++)
             points->items[i + axis] =
@@ -68,8 +68,9 @@ static bool read_object(worker *self, const cw_json *object, cw_json_item *line,
     feature->id = line->name;
     feature->place = line->line;
     for (size_t i = 0; i < feature->geometry_count; i++)
-        CW_TRY(cw_look_up_points(&self->pools, &feature->geometries[i], line->arena) &&
-               cw_look_up_traits(&self->pools, &feature->geometries[i], line->arena, self->parser.warnings));
+        CW_TRY(
+            cw_look_up_points(&self->lookups, &feature->geometries[i], line->arena) &&
+            cw_look_up_traits(&self->lookups, &feature->geometries[i], line->arena, self->parser.warnings));
     return true;
 }
 
@@ -110,7 +111,7 @@ static bool store_chunk(void *context, cw_job *job) {
 static void close_reader(reader *from) {
     for (unsigned i = 0; from->workers && i < from->import->workers; i++) {
         cw_city_parser_free(&from->workers[i].parser);
-        cw_pools_free(&from->workers[i].pools);
+        cw_lookups_free(&from->workers[i].lookups);
         cw_chunk_free(&from->workers[i].chunk);
     }
     cw_free(from->workers);

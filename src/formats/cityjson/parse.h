@@ -1,9 +1,9 @@
-/* From parsed CityJSON of any version to features and geometries with indices, as input/pools.h has them.
+/* From parsed CityJSON of any version to features and geometries with indices, as input/lookups.h has them.
  * What they give borrows from the tree and the arena. */
 #pragma once
 
 #include "input/import.h"
-#include "input/pools.h"
+#include "input/lookups.h"
 #include "json/value.h"
 
 /* All that is not a GeometryInstance, which comes last. */
@@ -35,14 +35,14 @@ bool cw_city_parse_geometry(cw_city_parser *parser, const cw_json *value, cw_are
 bool cw_city_parse_object(cw_city_parser *parser, const cw_json *value, cw_arena *arena, cw_feature *feature);
 
 /* Appends a row of a list of numbers. */
-bool cw_city_parse_row(const cw_json *value, cw_pool pool, cw_reals *rows);
+bool cw_city_parse_row(const cw_json *value, cw_lookup lookup, cw_reals *rows);
 
 /* A material or a texture. An image gets its absolute path, if there is a `location` that refers to it. */
 bool cw_city_parse_entry(const cw_json *value, const char *location, cw_arena *arena, cw_span *entry);
 
-/* Replaces the pools by "vertices" and by the lists of an "appearance". Either may be NULL. */
-bool cw_city_parse_pools(const cw_json *vertices, const cw_json *appearance, const char *location,
-                         cw_arena *arena, cw_pools *pools);
+/* Replaces the lookups by "vertices" and by the lists of an "appearance". Either may be NULL. */
+bool cw_city_parse_lookups(const cw_json *vertices, const cw_json *appearance, const char *location,
+                           cw_arena *arena, cw_lookups *lookups);
 
 /* Copies a texture, with the path of its image changed by one of the functions of io/path.h. */
 typedef void (*cw_path_change)(cw_text *out, const char *location, cw_span path);

@@ -2,8 +2,8 @@
 #include "io/path.h"
 #include "json/write.h"
 
-bool cw_city_parse_row(const cw_json *value, cw_pool pool, cw_reals *rows) {
-    size_t width = cw_pool_width(pool);
+bool cw_city_parse_row(const cw_json *value, cw_lookup lookup, cw_reals *rows) {
+    size_t width = cw_lookup_width(lookup);
     if (!cw_json_is_array(value) || value->count != width || value->extent != width + 1)
         return cw_json_fail(value, width == 3 ? "a vertex of three numbers" : "two texture coordinates");
     CW_TRY(cw_reserve(rows, rows->count + width));
@@ -43,23 +43,23 @@ bool cw_city_parse_entry(const cw_json *value, const char *location, cw_arena *a
            cw_arena_take(arena, &text, entry);
 }
 
-bool cw_city_parse_pools(const cw_json *vertices, const cw_json *appearance, const char *location,
-                         cw_arena *arena, cw_pools *pools) {
+bool cw_city_parse_lookups(const cw_json *vertices, const cw_json *appearance, const char *location,
+                           cw_arena *arena, cw_lookups *lookups) {
     enum { LISTS = 4 };
     const cw_json *lists[LISTS] = {vertices, cw_json_get(appearance, "vertices-texture"),
                                    cw_json_get(appearance, "materials"), cw_json_get(appearance, "textures")};
-    cw_pools_clear(pools);
+    cw_lookups_clear(lookups);
     for (size_t i = 0; i < LISTS; i++)
         if (cw_json_is_given(lists[i]) && !cw_json_is_array(lists[i]))
             return cw_json_fail(lists[i], "an array of vertices, materials or textures");
-    for (cw_pool pool = CW_POOL_POINTS; pool <= CW_POOL_TEXTURE_POINTS; pool++)
-        CW_JSON_EACH (row, lists[pool])
-            CW_TRY(cw_city_parse_row(row, pool, &pools->rows[pool]));
+    for (cw_lookup lookup = CW_LOOKUP_POINTS; lookup <= CW_LOOKUP_TEXTURE_POINTS; lookup++)
+        CW_JSON_EACH (row, lists[lookup])
+            CW_TRY(cw_city_parse_row(row, lookup, &lookups->rows[lookup]));
     for (size_t is_texture = 0; is_texture < 2; is_texture++) {
         CW_JSON_EACH (value, lists[2 + is_texture]) {
             cw_span entry;
             CW_TRY(cw_city_parse_entry(value, is_texture ? location : NULL, arena, &entry));
-            CW_TRY(cw_push(&pools->entries[is_texture], entry));
+            CW_TRY(cw_push(&lookups->entries[is_texture], entry));
         }
     }
     return true;

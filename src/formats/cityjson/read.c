@@ -62,8 +62,8 @@ static bool read_list_item(void *context, cw_json_item *item) {
     const reader *from = context;
     cw_spool_batch *batch = &from->workers[item->worker].batch;
     if (from->list == VERTICES || from->list == TEXTURE_POINTS) {
-        cw_pool pool = from->list == VERTICES ? CW_POOL_POINTS : CW_POOL_TEXTURE_POINTS;
-        return cw_city_parse_row(item->value, pool, &batch->pools[pool]);
+        cw_lookup lookup = from->list == VERTICES ? CW_LOOKUP_POINTS : CW_LOOKUP_TEXTURE_POINTS;
+        return cw_city_parse_row(item->value, lookup, &batch->lookups[lookup]);
     }
     bool is_texture = from->list == TEXTURES;
     cw_span entry;

@@ -177,26 +177,26 @@ static bool obeys(const cw_json *value, const rule *given) {
 
 typedef enum { OPEN, CLOSED } openness; /* may an object have members that no rule names? */
 
-static void check_member(const cw_json *member, const char *owner, const rule *rules, openness others,
+static void check_member(const cw_json *member, const char *holder, const rule *rules, openness others,
                          cw_warnings *warnings) {
     const cw_json *key = cw_json_key(member);
     const rule *found = rules;
     while (found->name && !cw_json_is(key, found->name))
         found++;
     if (found->name && !obeys(member, found))
-        object_to(warnings, "%.*s as the %.*s of %s", CW_SHOW(member->text), CW_SHOW(key->text), owner);
+        object_to(warnings, "%.*s as the %.*s of %s", CW_SHOW(member->text), CW_SHOW(key->text), holder);
     else if (!found->name && others == CLOSED)
-        object_to(warnings, "the member %.*s of %s", CW_SHOW(key->text), owner);
+        object_to(warnings, "the member %.*s of %s", CW_SHOW(key->text), holder);
 }
 
-static void check_object(const cw_json *object, const char *owner, const rule *rules, openness others,
+static void check_object(const cw_json *object, const char *holder, const rule *rules, openness others,
                          cw_warnings *warnings) {
     for (const rule *each = rules; each->name; each++)
         if (each->is_required && !cw_json_get(object, each->name))
-            object_to(warnings, "%s without \"%s\"", owner, each->name);
+            object_to(warnings, "%s without \"%s\"", holder, each->name);
     if (cw_json_is_object(object))
         CW_JSON_EACH (member, object)
-            check_member(member, owner, rules, others, warnings);
+            check_member(member, holder, rules, others, warnings);
 }
 
 void cw_city_check_member(cw_span type, const cw_json *member, cw_warnings *warnings) {

@@ -12,7 +12,7 @@ static bool add_vertices(cw_city_templates *templates, const cw_json *vertices) 
     CW_AUTO cw_reals checked = {0};
     CW_JSON_EACH (vertex, vertices) {
         checked.count = 0;
-        CW_TRY(cw_city_parse_row(vertex, CW_POOL_POINTS, &checked));
+        CW_TRY(cw_city_parse_row(vertex, CW_LOOKUP_POINTS, &checked));
         cw_put_char(&templates->vertices, ',');
         cw_json_put_compact(&templates->vertices, vertex->text);
     }

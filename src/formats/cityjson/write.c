@@ -141,13 +141,13 @@ static bool adds_to_lists(const cw_feature *feature) {
 }
 
 static bool put_lists_aside(city_output *to) {
-    CW_AUTO_BATCH piece = {0};
+    CW_AUTO_BATCH text_row = {0};
     for (size_t kind = 0; kind < CW_CITY_LISTS; kind++) {
         cw_text *items = &to->header.lists.of[kind].items;
-        cw_list_batch_clear(&piece);
+        cw_list_batch_clear(&text_row);
         CW_TRY(!items->failed);
-        CW_TRY(!items->count || (cw_list_add_bytes(&piece, cw_text_span(items)) &&
-                                 cw_lists_append(&to->waiting[kind], &piece)));
+        CW_TRY(!items->count || (cw_list_add_bytes(&text_row, cw_text_span(items)) &&
+                                 cw_lists_append(&to->waiting[kind], &text_row)));
         items->count = 0;
     }
     return true;
@@ -192,10 +192,10 @@ static bool write_vertices(void *context, cw_range range) {
     return cw_json_write_items(&to->list, range.job, &text);
 }
 
-static bool write_waiting(void *context, cw_range range, cw_list_batch *pieces) {
+static bool write_waiting(void *context, cw_range range, cw_list_batch *text_rows) {
     CW_AUTO cw_text text = {0};
-    for (size_t i = 0; i < pieces->ends.count; i++)
-        cw_put_span(&text, cw_list_bytes(pieces, i));
+    for (size_t i = 0; i < text_rows->ends.count; i++)
+        cw_put_span(&text, cw_list_bytes(text_rows, i));
     return cw_json_write_items(&((city_output *)context)->list, range.job, &text);
 }
 

@@ -1,5 +1,6 @@
 core_sources += files(
   'complex.c',
+  'folder.c',
   'matrix.c',
   'read.c',
   'write.c',

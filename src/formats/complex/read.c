@@ -135,13 +135,13 @@ static bool read_file(complex_reader *reader, const char *path) {
     return cw_chunk_store(&reader->chunk, NULL);
 }
 
-bool cw_complex_read(cw_import *import, const char *folder) {
+bool cw_matrix_folder_read(cw_import *import, const char *folder) {
     if (!cw_path_is_folder(folder))
         return cw_fail("a complex is a folder with " CW_VERTICES_FILE
                        ", delta0.mtx and so on; name the folder");
     CW_SCOPED(release) complex_reader reader = {{import}};
     for (unsigned dimension = 0; dimension <= CW_DIMENSIONS; dimension++) {
-        CW_AUTO char *path = cw_complex_file(folder, dimension);
+        CW_AUTO char *path = cw_matrix_folder_file(folder, dimension);
         CW_TRY(path);
         if (dimension > 0 && access(path, F_OK) != 0)
             continue;

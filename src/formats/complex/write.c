@@ -131,7 +131,7 @@ static bool write_or_remove(const cw_export *export, unsigned dimension, bool is
            cw_outputs_remove(export->outputs, zipped.items);
 }
 
-bool cw_complex_write(const cw_export *export) {
+bool cw_matrix_folder_write(const cw_export *export) {
     CW_TRY(cw_outputs_add_folder(export->outputs, export->path) && write_vertices(export));
     for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++)
         CW_TRY((dimension == 0 || write_or_remove(export, dimension, false)) &&

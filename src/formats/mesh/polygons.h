@@ -8,7 +8,7 @@ typedef struct {
     const uint32_t *sizes;
     const uint64_t *corners;
     const double *points;  /* for each corner, if asked for */
-    const uint64_t *terms; /* for each polygon its face; they ascend, and repeat for a face in pieces */
+    const uint64_t *terms; /* for each polygon its face; they ascend, and repeat for a face in several */
 } cw_polygons;
 
 typedef struct {

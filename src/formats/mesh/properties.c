@@ -1,5 +1,6 @@
 #include "formats/mesh/properties.h"
 
+#include "json/value.h"
 #include "external/gather.h"
 #include "io/lines.h"
 #include "json/write.h"

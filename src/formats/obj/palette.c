@@ -59,7 +59,7 @@ bool cw_obj_palette_open(cw_obj_palette *palette, const cw_export *export, cw_te
 }
 
 void cw_obj_palette_close(cw_obj_palette *palette) {
-    cw_free(palette->owners.slots);
+    cw_free(palette->bearers.slots);
     cw_free(palette->defined.slots);
     cw_json_tree_free(&palette->material);
     cw_json_tree_free(&palette->texture);
@@ -172,10 +172,10 @@ static bool choose_name(cw_obj_palette *palette, const cw_json *material, uint64
     CW_TRY(!cw_json_is_string(member) || cw_json_string(member, &palette->material.arena, &given));
     name->count = 0;
     cw_obj_put_name(name, given.size ? given : CW_SPAN("material"), palette->warnings);
-    uint64_t owner;
-    bool has_room = palette->owners.count < MOST_REMEMBERED;
-    CW_TRY(!name->failed && claim(&palette->owners, cw_hash(name->items, name->count, 0), hash, &owner));
-    if (owner == CW_VACANT ? !has_room : owner != hash)
+    uint64_t bearer;
+    bool has_room = palette->bearers.count < MOST_REMEMBERED;
+    CW_TRY(!name->failed && claim(&palette->bearers, cw_hash(name->items, name->count, 0), hash, &bearer));
+    if (bearer == CW_VACANT ? !has_room : bearer != hash)
         cw_put_format(name, "-%016" PRIx64, hash);
     return !name->failed;
 }

@@ -11,7 +11,7 @@ typedef struct {
     cw_warnings *warnings;
     const char *location;
     cw_output *output;
-    cw_table owners; /* the hash of a name, and of the material that has it */
+    cw_table bearers; /* the hash of a name, and of the material that has it */
     cw_table defined;
     uint64_t current; /* the hash of the material in use, or 0 */
     cw_json_tree material, texture;

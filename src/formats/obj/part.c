@@ -30,16 +30,16 @@ static bool add_choices(cw_trait *trait, run given, cw_arena *arena) {
 }
 
 static bool add_values(cw_trait *trait, run given, cw_arena *arena) {
-    cw_pool pool = cw_pool_of(trait);
+    cw_lookup lookup = cw_lookup_of(trait);
     size_t first = 0;
-    while (first < given.corner_count && given.corners[first].indices[pool] == CW_NONE)
+    while (first < given.corner_count && given.corners[first].indices[lookup] == CW_NONE)
         first++;
     if (first == given.corner_count)
         return true;
-    trait->width = cw_pool_width(pool);
+    trait->width = cw_lookup_width(lookup);
     CW_TRY(trait->values = cw_arena_array(arena, double, given.corner_count * trait->width));
     for (size_t i = 0; i < given.corner_count; i++) {
-        uint64_t index = given.corners[i].indices[pool];
+        uint64_t index = given.corners[i].indices[lookup];
         trait->values[i * trait->width] = index == CW_NONE ? NAN : (double)index;
     }
     return true;
@@ -75,7 +75,7 @@ static bool make_geometry(cw_geometry *geometry, run given, cw_arena *arena) {
     for (size_t i = 0; i < faces; i++)
         geometry->faces.sizes[i] = 1;
     for (size_t i = 0; i < given.corner_count; i++)
-        geometry->corners[i] = given.corners[i].indices[CW_POOL_POINTS];
+        geometry->corners[i] = given.corners[i].indices[CW_LOOKUP_POINTS];
     return add_traits(geometry, given, arena);
 }
 

@@ -6,7 +6,7 @@
 
 /* Counted from 0; the last two may be CW_NONE. */
 typedef struct {
-    uint64_t indices[CW_POOLS];
+    uint64_t indices[CW_LOOKUPS];
 } cw_obj_corner;
 
 typedef struct {

@@ -15,8 +15,8 @@ typedef struct {
     cw_spool *spool;
     cw_spool_batch batch;
     cw_obj_library library;
-    uint64_t counts[CW_POOLS]; /* of the rows in the file */
-    cw_words skipped;          /* the vertices among them that were not taken */
+    uint64_t counts[CW_LOOKUPS]; /* of the rows in the file */
+    cw_words skipped;            /* the vertices among them that were not taken */
     uint64_t lines_with_further_values, texture_depths;
     cw_pair furthest; /* the greatest index of a vertex, and its line */
 
@@ -48,8 +48,8 @@ static void release(obj_reader *reader) {
 static bool spool_if_full(obj_reader *reader) {
     const cw_spool_batch *batch = &reader->batch;
     size_t words = batch->materials.items.count;
-    for (size_t i = 0; i < CW_POOLS; i++)
-        words += batch->pools[i].count + batch->lists[i].items.count;
+    for (size_t i = 0; i < CW_LOOKUPS; i++)
+        words += batch->lookups[i].count + batch->lists[i].items.count;
     return words < 4 * cw_chunk_rows(cw_store_space(reader->import->store)) ||
            cw_spool_store(reader->spool, &reader->batch, NULL);
 }
@@ -111,7 +111,7 @@ static bool start_group(obj_reader *reader, cw_span name) {
 }
 
 static uint64_t vertices_taken(const obj_reader *reader) {
-    return reader->counts[CW_POOL_POINTS] - reader->skipped.count;
+    return reader->counts[CW_LOOKUP_POINTS] - reader->skipped.count;
 }
 
 /* The lists go to the store ahead of their vertices, which holds only if none of those can be dropped. */
@@ -141,11 +141,11 @@ static bool add_colour(obj_reader *reader, cw_span rest) {
 }
 
 static bool skip_vertex(obj_reader *reader, const double point[3]) {
-    uint64_t index = reader->counts[CW_POOL_POINTS];
+    uint64_t index = reader->counts[CW_LOOKUP_POINTS];
     if (reader->furthest.key > index)
         return false; /* an element before it has indices that would have to change */
     CW_TRY(cw_skip_vertex(reader->import, point, reader->lines.number));
-    reader->counts[CW_POOL_POINTS]++;
+    reader->counts[CW_LOOKUP_POINTS]++;
     return cw_push(&reader->skipped, index);
 }
 
@@ -155,18 +155,19 @@ static bool parse_vertex(obj_reader *reader, cw_span line) {
         cw_error_prefix("line %" PRIu64, reader->lines.number);
         return skip_vertex(reader, point);
     }
-    reader->counts[CW_POOL_POINTS]++;
-    CW_TRY(cw_append(&reader->batch.pools[CW_POOL_POINTS], point, 3));
+    reader->counts[CW_LOOKUP_POINTS]++;
+    CW_TRY(cw_append(&reader->batch.lookups[CW_LOOKUP_POINTS], point, 3));
     if (line.size && !add_colour(reader, line))
         return cw_fail_on_line(&reader->lines);
     return spool_if_full(reader);
 }
 
 /* A normal or a texture coordinate. */
-static bool parse_row(obj_reader *reader, cw_pool pool, cw_span line) {
+static bool parse_row(obj_reader *reader, cw_lookup lookup, cw_span line) {
     double row[3] = {0};
-    for (size_t i = 0; i < cw_pool_width(pool) && (i == 0 || line.size); i++) {
-        CW_TRY(cw_take_real(&line, pool == CW_POOL_NORMALS ? "a normal" : "a texture coordinate", &row[i]));
+    for (size_t i = 0; i < cw_lookup_width(lookup) && (i == 0 || line.size); i++) {
+        CW_TRY(
+            cw_take_real(&line, lookup == CW_LOOKUP_NORMALS ? "a normal" : "a texture coordinate", &row[i]));
         if (!isfinite(row[i])) {
             cw_warn_count(cw_store_warnings(reader->import->store),
                           "# value{|s} of normals or texture coordinates {is no number, and was|are no "
@@ -176,35 +177,35 @@ static bool parse_row(obj_reader *reader, cw_pool pool, cw_span line) {
         }
     }
     double depth;
-    if (line.size && pool == CW_POOL_TEXTURE_POINTS && cw_read_extras(line, &depth, 1))
+    if (line.size && lookup == CW_LOOKUP_TEXTURE_POINTS && cw_read_extras(line, &depth, 1))
         reader->texture_depths += depth != 0;
     else if (line.size)
         reader->lines_with_further_values++;
-    reader->counts[pool]++;
-    CW_TRY(cw_append(&reader->batch.pools[pool], row, cw_pool_width(pool)));
+    reader->counts[lookup]++;
+    CW_TRY(cw_append(&reader->batch.lookups[lookup], row, cw_lookup_width(lookup)));
     return spool_if_full(reader);
 }
 
 static bool parse_corner(const obj_reader *reader, cw_span word, cw_obj_corner *corner) {
     *corner = (cw_obj_corner){{CW_NONE, CW_NONE, CW_NONE}};
-    for (size_t pool = 0, start = 0, end = 0; start < word.size; pool++, start = ++end) {
+    for (size_t lookup = 0, start = 0, end = 0; start < word.size; lookup++, start = ++end) {
         while (end < word.size && word.data[end] != '/')
             end++;
         int64_t index = 0;
-        if (pool == CW_POOLS || ((pool == 0 || end > start) &&
-                                 !cw_word_to_integer((cw_span){word.data + start, end - start}, &index)))
+        if (lookup == CW_LOOKUPS || ((lookup == 0 || end > start) &&
+                                     !cw_word_to_integer((cw_span){word.data + start, end - start}, &index)))
             return cw_fail(
                 "a corner is v, v/vt, v//vn or v/vt/vn in whole numbers, not \"%.*s\"; correct the line",
                 CW_SHOW(word));
-        if (index < -(int64_t)reader->counts[pool] || (index == 0 && pool == 0))
+        if (index < -(int64_t)reader->counts[lookup] || (index == 0 && lookup == 0))
             return cw_fail_advising(
                 CW_ADVICE_SKIP_INVALID,
                 "the index %" PRId64
                 " is out of range: indices count from 1, or back from -1 over the %" PRIu64
                 " rows so far; mend the file or use --skip-invalid",
-                index, reader->counts[pool]);
+                index, reader->counts[lookup]);
         if (index)
-            corner->indices[pool] = (uint64_t)index + (index > 0 ? UINT64_MAX : reader->counts[pool]);
+            corner->indices[lookup] = (uint64_t)index + (index > 0 ? UINT64_MAX : reader->counts[lookup]);
     }
     return true;
 }
@@ -216,10 +217,10 @@ static bool parse_corners(obj_reader *reader, cw_span line) {
     while (line.size) {
         cw_obj_corner corner;
         CW_TRY(parse_corner(reader, cw_take_word(&line), &corner));
-        greatest = CW_MAX(greatest, corner.indices[CW_POOL_POINTS] + 1);
-        CW_TRY(cw_renumber_corner(&reader->skipped, &corner.indices[CW_POOL_POINTS]));
+        greatest = CW_MAX(greatest, corner.indices[CW_LOOKUP_POINTS] + 1);
+        CW_TRY(cw_renumber_corner(&reader->skipped, &corner.indices[CW_LOOKUP_POINTS]));
         CW_TRY(cw_push(&reader->part.corners, corner));
-        reader->has_lost_smoothing |= reader->is_smooth && corner.indices[CW_POOL_NORMALS] == CW_NONE;
+        reader->has_lost_smoothing |= reader->is_smooth && corner.indices[CW_LOOKUP_NORMALS] == CW_NONE;
     }
     if (greatest > reader->furthest.key)
         reader->furthest = (cw_pair){greatest, reader->lines.number};
@@ -284,14 +285,14 @@ static bool parse_line(obj_reader *reader, cw_span line) {
     if (first == 'v' && keyword.size == 1)
         return parse_vertex(reader, line);
     bool is_row = first == 'v' && (second == 't' || second == 'n');
-    return (is_row ? parse_row(reader, second == 't' ? CW_POOL_TEXTURE_POINTS : CW_POOL_NORMALS, line)
+    return (is_row ? parse_row(reader, second == 't' ? CW_LOOKUP_TEXTURE_POINTS : CW_LOOKUP_NORMALS, line)
                    : parse_setting(reader, keyword, line)) ||
            cw_fail_on_line(&reader->lines);
 }
 
 static bool finish(obj_reader *reader) {
     cw_import *import = reader->import;
-    uint64_t vertices = reader->counts[CW_POOL_POINTS];
+    uint64_t vertices = reader->counts[CW_LOOKUP_POINTS];
     if (reader->furthest.key > vertices && !import->options->skip_invalid)
         return cw_fail_advising(CW_ADVICE_SKIP_INVALID,
                                 "line %" PRIu64 ": the vertex index %" PRIu64

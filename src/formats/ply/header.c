@@ -6,18 +6,10 @@
 
 #define LONGEST_HEADER CW_MIB
 
-static bool recognise(cw_span start) {
+bool cw_ply_recognise(cw_span start) {
     start = cw_trim(start);
     return cw_word_is(cw_take_word(&start), "ply");
 }
-
-const cw_format cw_format_ply = {.name = "ply",
-                                 .extensions = ".ply",
-                                 .recognise = recognise,
-                                 .read = cw_ply_read,
-                                 .write = cw_ply_write,
-                                 .as_one = true,
-                                 .numbers = CW_NUMBERS_CELLS};
 
 void cw_ply_header_free(cw_ply_header *header) {
     for (size_t i = 0; i < header->elements.count; i++)
@@ -68,7 +60,7 @@ static bool take_header(cw_import *import, cw_input *input, cw_span *text) {
         CW_TRY(cw_input_decode_text(input) && find_header(input, &raw, &is_binary));
     if (raw.size == 0) {
         CW_TRY(cw_input_peek(input, CW_KIB, &start));
-        return recognise(start)
+        return cw_ply_recognise(start)
                    ? cw_fail("the header is cut short or longer than the limit of %zu MiB; it "
                              "needs a last line \"end_header\"",
                              LONGEST_HEADER / CW_MIB)

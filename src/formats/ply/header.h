@@ -40,6 +40,8 @@ typedef struct {
     cw_mesh_schema schema;
 } cw_ply_header;
 
+bool cw_ply_recognise(cw_span start);
+
 /* Leaves the input at the first record, decoding text if the file is ASCII. Warns of what is ignored. */
 bool cw_ply_header_read(cw_ply_header *header, cw_import *import, cw_lines *lines);
 void cw_ply_header_free(cw_ply_header *header);

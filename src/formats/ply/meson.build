@@ -1,5 +1,6 @@
 core_sources += files(
   'header.c',
+  'ply.c',
   'read.c',
   'records.c',
   'texture.c',

@@ -210,7 +210,7 @@ static bool parse_any(cw_ply_batch *batch) {
     return true;
 }
 
-static bool has_bare_points(const cw_ply_element *element, cw_value_type type) {
+static bool has_plain_points(const cw_ply_element *element, cw_value_type type) {
     for (size_t i = 0; i < element->fields.count; i++)
         if (element->fields.items[i].role != i || element->fields.items[i].property.type != type)
             return false;
@@ -226,7 +226,7 @@ static bool add_float_points(cw_ply_batch *batch) {
     return cw_chunk_add_points(&batch->chunk, points, batch->count);
 }
 
-static bool has_bare_rings(const cw_ply_element *element) {
+static bool has_plain_rings(const cw_ply_element *element) {
     const cw_property *list = &element->fields.items[0].property;
     return element->kind == CW_PLY_FACE && element->fields.count == 1 && list->length_type == CW_UINT8 &&
            (list->type == CW_INT32 || list->type == CW_UINT32);
@@ -234,7 +234,7 @@ static bool has_bare_rings(const cw_ply_element *element) {
 
 /* Does what cw_chunk_add_ring does, for all faces at once. `sound` is false if an index is out of range,
  * or a face is a line or a point. */
-static bool add_bare_rings(cw_ply_batch *batch, bool *sound) {
+static bool add_plain_rings(cw_ply_batch *batch, bool *sound) {
     cw_list_batch *edges = &batch->chunk.cells[1], *faces = &batch->chunk.cells[2];
     size_t sides = (batch->bytes.count - batch->count) / 4, side = 0;
     CW_TRY(cw_resize(&edges->items, 2 * sides) && cw_resize(&faces->items, sides) &&
@@ -271,9 +271,9 @@ bool cw_ply_batch_parse(cw_ply_batch *batch) {
     if (batch->header->encoding != CW_PLY_LITTLE_ENDIAN)
         return parse_any(batch);
     bool done = false;
-    if (has_bare_rings(element) && batch->all_skipped->count == 0) {
-        CW_TRY(add_bare_rings(batch, &done));
-    } else if (has_bare_points(element, CW_FLOAT64) || has_bare_points(element, CW_FLOAT32)) {
+    if (has_plain_rings(element) && batch->all_skipped->count == 0) {
+        CW_TRY(add_plain_rings(batch, &done));
+    } else if (has_plain_points(element, CW_FLOAT64) || has_plain_points(element, CW_FLOAT32)) {
         done = element->record_size == 3 * sizeof(float)
                    ? add_float_points(batch)
                    : cw_chunk_add_points(&batch->chunk, (const double *)batch->bytes.items, batch->count);

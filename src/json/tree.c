@@ -1,7 +1,7 @@
+#include "json/tree.h"
+
 #include <setjmp.h>
 #include <yajl/yajl_parse.h>
-
-#include "json/value.h"
 
 #define MAX_NODES (((size_t)1 << 28) - 1)
 

@@ -8,33 +8,36 @@
 #include "model/feature.h"
 
 /* The lists of numbers. */
-typedef enum { CW_POOL_POINTS, CW_POOL_TEXTURE_POINTS, CW_POOL_NORMALS, CW_POOLS } cw_pool;
+typedef enum { CW_LOOKUP_POINTS, CW_LOOKUP_TEXTURE_POINTS, CW_LOOKUP_NORMALS, CW_LOOKUPS } cw_lookup;
 
-static inline unsigned cw_pool_width(cw_pool pool) { return pool == CW_POOL_TEXTURE_POINTS ? 2 : 3; }
-
-/* For a texture or normals. */
-static inline cw_pool cw_pool_of(const cw_trait *trait) {
-    return trait->kind == CW_TEXTURE ? CW_POOL_TEXTURE_POINTS : CW_POOL_NORMALS;
+static inline unsigned cw_lookup_width(cw_lookup lookup) {
+    return lookup == CW_LOOKUP_TEXTURE_POINTS ? 2 : 3;
 }
 
-static inline bool cw_has_pooled_entries(const cw_trait *trait) {
+/* For a texture or normals. */
+static inline cw_lookup cw_lookup_of(const cw_trait *trait) {
+    return trait->kind == CW_TEXTURE ? CW_LOOKUP_TEXTURE_POINTS : CW_LOOKUP_NORMALS;
+}
+
+static inline bool cw_has_indexed_entries(const cw_trait *trait) {
     return (trait->kind == CW_MATERIAL || trait->kind == CW_TEXTURE) && trait->choices && !trait->entries;
 }
 
 /* Lists that are in memory. Zeroed ones are empty. */
 typedef struct {
-    cw_reals rows[CW_POOLS];
+    cw_reals rows[CW_LOOKUPS];
     CW_ARRAY(cw_span) entries[2]; /* materials, and textures */
-} cw_pools;
+} cw_lookups;
 
-void cw_pools_clear(cw_pools *pools);
-void cw_pools_free(cw_pools *pools);
+void cw_lookups_clear(cw_lookups *lookups);
+void cw_lookups_free(cw_lookups *lookups);
 
 /* Fails unless all corners are below the number of points. */
 bool cw_check_corners(const cw_geometry *geometry, uint64_t point_count);
 
 /* Gives a geometry with indices its points. */
-bool cw_look_up_points(const cw_pools *pools, cw_geometry *geometry, cw_arena *arena);
+bool cw_look_up_points(const cw_lookups *lookups, cw_geometry *geometry, cw_arena *arena);
 
 /* Gives its traits their values and entries. An index past the end counts as none, with a warning. */
-bool cw_look_up_traits(const cw_pools *pools, cw_geometry *geometry, cw_arena *arena, cw_warnings *warnings);
+bool cw_look_up_traits(const cw_lookups *lookups, cw_geometry *geometry, cw_arena *arena,
+                       cw_warnings *warnings);

@@ -7,7 +7,7 @@
 #include "weld/chain.h"
 #include "weld/stream.h"
 
-#define TILE_WIDTH 256.0
+#define DISTRICT_WIDTH 256.0
 
 typedef struct {
     _Atomic uint64_t *words;
@@ -36,14 +36,14 @@ typedef struct {
     filter marks;
     const cw_store *store;
     const cw_metric *metric;
-    cw_grid tiles;
+    cw_grid districts;
     cw_box box;
     cw_column *seeds;
 } seed_recall;
 
 static void free_seed_recall(seed_recall *recall) { cw_free((void *)recall->marks.words); }
 
-static bool mark_tiles(void *context, uint64_t first, size_t count, uint64_t *rows) {
+static bool mark_districts(void *context, uint64_t first, size_t count, uint64_t *rows) {
     (void)first;
     seed_recall *recall = context;
     double *points = (double *)rows;
@@ -51,7 +51,7 @@ static bool mark_tiles(void *context, uint64_t first, size_t count, uint64_t *ro
     cw_metric_embed(recall->metric, points, count, 3);
     for (size_t i = 0; i < count; i++) {
         cw_cubes cubes;
-        cw_grid_cover(&recall->tiles, points + 3 * i, &cubes);
+        cw_grid_cover(&recall->districts, points + 3 * i, &cubes);
         for (int64_t x = cubes.low[0]; x <= cubes.high[0]; x++)
             for (int64_t y = cubes.low[1]; y <= cubes.high[1]; y++)
                 for (int64_t z = cubes.low[2]; z <= cubes.high[2]; z++)
@@ -75,7 +75,7 @@ static bool find_marked_classes(const seed_recall *recall, cw_range range, cw_wo
             if (!cw_box_holds(&recall->box, point))
                 continue;
             cw_metric_embed(recall->metric, point, 1, 3);
-            CW_TRY(!is_marked(&recall->marks, cw_grid_hash(&recall->tiles, point)) ||
+            CW_TRY(!is_marked(&recall->marks, cw_grid_hash(&recall->districts, point)) ||
                    cw_push(classes, first + i));
         }
     }
@@ -104,17 +104,17 @@ static bool recall_seeds(void *context, cw_range range) {
     return true;
 }
 
-bool cw_recall_seeds(const cw_labelling *labelling, const cw_metric *metric, cw_column *seeds) {
+bool cw_find_old_seeds(const cw_labelling *labelling, const cw_metric *metric, cw_column *seeds) {
     const cw_store *store = labelling->store;
     /* Classes are found by their positions, which lie within ε of their seeds, and rounding may add to that.
      */
     cw_metric wider = {.epsilon = 4 * metric->epsilon};
     CW_SCOPED(free_seed_recall)
-    seed_recall recall = {{0}, store, metric, cw_grid_of(&wider, TILE_WIDTH / 4, 0), CW_EMPTY_BOX, seeds};
+    seed_recall recall = {{0}, store, metric, cw_grid_of(&wider, DISTRICT_WIDTH / 4, 0), CW_EMPTY_BOX, seeds};
     CW_TRY(open_filter(&recall.marks, cw_store_space(store), labelling->labels.rows));
     CW_TRY(cw_view_scan(&cw_store_input(store)->points.view, cw_store_space(store), labelling->old_inputs,
-                        cw_rows(&cw_store_input(store)->points), mark_tiles, &recall));
-    cw_metric_widen(metric, &recall.box, recall.tiles.reach);
+                        cw_rows(&cw_store_input(store)->points), mark_districts, &recall));
+    cw_metric_widen(metric, &recall.box, recall.districts.reach);
     return cw_in_chunks(cw_store_space(store), 0, labelling->old_classes, recall_seeds, &recall) &&
            cw_column_flush(seeds);
 }
@@ -123,7 +123,7 @@ typedef struct {
     filter marks;
     const cw_labelling *labelling;
     unsigned shift; /* from a chain's items to cells */
-    cw_recall_step step;
+    cw_old_cell_visitor step;
     void *context;
     cw_zones greatest; /* the greatest item of each new chain, which a congruent one has too */
     pthread_mutex_t stepping;
@@ -193,7 +193,7 @@ static bool recall_cells(void *context, cw_range range) {
     return true;
 }
 
-bool cw_recall_cells(const cw_labelling *labelling, cw_recall_step recall, void *context) {
+bool cw_find_old_cells(const cw_labelling *labelling, cw_old_cell_visitor recall, void *context) {
     const cw_workspace *space = cw_store_space(labelling->store);
     unsigned shift = labelling->dimension > 1;
     uint64_t facets = cw_rows(&labelling->complex->cells[labelling->dimension - 1].first);

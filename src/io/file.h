@@ -8,22 +8,22 @@ typedef struct {
     uint64_t size, hash;
 } cw_content;
 
-typedef struct cw_stream cw_stream;
+typedef struct cw_file cw_file;
 
-cw_stream *cw_stream_open(const char *path);
-void cw_stream_close(cw_stream *stream);
+cw_file *cw_file_open(const char *path);
+void cw_file_close(cw_file *file);
 
 /* The size of a regular file that is not packed, or else UINT64_MAX. */
-uint64_t cw_stream_size(const cw_stream *stream);
+uint64_t cw_file_size(const cw_file *file);
 
 /* Gives at least one byte, except at the end. */
-bool cw_stream_read(cw_stream *stream, void *buffer, size_t bytes, size_t *got);
+bool cw_file_read(cw_file *file, void *buffer, size_t bytes, size_t *got);
 
 /* Fails if the file has been written to since it was opened. */
-bool cw_stream_check(const cw_stream *stream);
+bool cw_file_check(const cw_file *file);
 
 /* Reads what is left, and checks. */
-bool cw_stream_finish(cw_stream *stream, cw_content *content);
+bool cw_file_finish(cw_file *file, cw_content *content);
 
 /* Reads a whole file for its content alone. */
 bool cw_content_of(const char *path, cw_content *content);

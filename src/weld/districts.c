@@ -1,4 +1,4 @@
-#include "weld/tiles.h"
+#include "weld/districts.h"
 
 #include "weld/grid.h"
 
@@ -18,20 +18,20 @@ static bool take_sample(const cw_store *store, const cw_metric *metric, cw_reals
     return true;
 }
 
-bool cw_first_tile_width(const cw_store *store, const cw_metric *metric, double *width) {
+bool cw_first_district_width(const cw_store *store, const cw_metric *metric, double *width) {
     const cw_team *team = cw_store_team(store);
-    *width = CW_WIDEST_TILE;
+    *width = CW_WIDEST_DISTRICT;
     if (cw_team_size(team) == 1)
         return true;
     CW_AUTO cw_reals sample = {0};
     CW_AUTO cw_words loads = {0};
     uint64_t weight;
     CW_TRY(take_sample(store, metric, &sample, &weight) && cw_resize(&loads, team->size));
-    while (*width > CW_NARROWEST_TILE) {
-        cw_grid tiles = cw_grid_of(metric, *width, 1);
+    while (*width > CW_NARROWEST_DISTRICT) {
+        cw_grid districts = cw_grid_of(metric, *width, 1);
         memset(loads.items, 0, loads.count * sizeof *loads.items);
         for (size_t i = 0; i < sample.count; i += 3)
-            loads.items[cw_hash_pick(cw_grid_hash(&tiles, sample.items + i), team->size)] += weight;
+            loads.items[cw_hash_pick(cw_grid_hash(&districts, sample.items + i), team->size)] += weight;
         CW_TRY(cw_team_reduce(team, CW_SUM, loads.items, loads.count));
         uint64_t total = 0, heaviest = 0;
         for (size_t rank = 0; rank < loads.count; rank++) {
@@ -40,7 +40,7 @@ bool cw_first_tile_width(const cw_store *store, const cw_metric *metric, double 
         }
         if ((double)heaviest <= TOLERATED_SHARE * (double)total / team->size)
             break;
-        *width /= CW_TILE_STEP;
+        *width /= CW_DISTRICT_STEP;
     }
     return true;
 }

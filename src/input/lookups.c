@@ -1,20 +1,20 @@
-#include "input/pools.h"
+#include "input/lookups.h"
 
 #include <inttypes.h>
 #include <math.h>
 
-void cw_pools_clear(cw_pools *pools) {
-    for (size_t i = 0; i < CW_POOLS; i++)
-        pools->rows[i].count = 0;
-    pools->entries[0].count = pools->entries[1].count = 0;
+void cw_lookups_clear(cw_lookups *lookups) {
+    for (size_t i = 0; i < CW_LOOKUPS; i++)
+        lookups->rows[i].count = 0;
+    lookups->entries[0].count = lookups->entries[1].count = 0;
 }
 
-void cw_pools_free(cw_pools *pools) {
-    for (size_t i = 0; i < CW_POOLS; i++)
-        cw_free(pools->rows[i].items);
-    cw_free(pools->entries[0].items);
-    cw_free(pools->entries[1].items);
-    *pools = (cw_pools){0};
+void cw_lookups_free(cw_lookups *lookups) {
+    for (size_t i = 0; i < CW_LOOKUPS; i++)
+        cw_free(lookups->rows[i].items);
+    cw_free(lookups->entries[0].items);
+    cw_free(lookups->entries[1].items);
+    *lookups = (cw_lookups){0};
 }
 
 bool cw_check_corners(const cw_geometry *geometry, uint64_t point_count) {
@@ -26,8 +26,8 @@ bool cw_check_corners(const cw_geometry *geometry, uint64_t point_count) {
     return true;
 }
 
-bool cw_look_up_points(const cw_pools *pools, cw_geometry *geometry, cw_arena *arena) {
-    const cw_reals *points = &pools->rows[CW_POOL_POINTS];
+bool cw_look_up_points(const cw_lookups *lookups, cw_geometry *geometry, cw_arena *arena) {
+    const cw_reals *points = &lookups->rows[CW_LOOKUP_POINTS];
     CW_TRY(cw_check_corners(geometry, points->count / 3));
     CW_TRY(geometry->points = cw_arena_array(arena, double, 3 * geometry->corner_count));
     for (size_t i = 0; i < geometry->corner_count; i++)
@@ -35,8 +35,8 @@ bool cw_look_up_points(const cw_pools *pools, cw_geometry *geometry, cw_arena *a
     return true;
 }
 
-static void look_up_values(const cw_pools *pools, size_t corners, cw_trait *trait, bool *dangles) {
-    const cw_reals *rows = &pools->rows[cw_pool_of(trait)];
+static void look_up_values(const cw_lookups *lookups, size_t corners, cw_trait *trait, bool *dangles) {
+    const cw_reals *rows = &lookups->rows[cw_lookup_of(trait)];
     size_t width = trait->width, row_count = rows->count / width;
     for (double *value = trait->values; value < trait->values + corners * width; value += width) {
         double index = *value;
@@ -46,13 +46,13 @@ static void look_up_values(const cw_pools *pools, size_t corners, cw_trait *trai
     }
 }
 
-static bool look_up_entries(const cw_pools *pools, size_t count, cw_trait *trait, cw_arena *arena,
+static bool look_up_entries(const cw_lookups *lookups, size_t count, cw_trait *trait, cw_arena *arena,
                             bool *dangles) {
     size_t list = trait->kind == CW_TEXTURE, used = 0;
     uint64_t *indices = cw_arena_array(arena, uint64_t, count);
     CW_TRY(indices);
     for (int32_t *choice = trait->choices; choice < trait->choices + count; choice++) {
-        if (*choice >= 0 && (size_t)*choice >= pools->entries[list].count) {
+        if (*choice >= 0 && (size_t)*choice >= lookups->entries[list].count) {
             *dangles = true;
             *choice = -1;
         }
@@ -62,21 +62,22 @@ static bool look_up_entries(const cw_pools *pools, size_t count, cw_trait *trait
     trait->entry_count = cw_sort_distinct(indices, used);
     CW_TRY(trait->entries = cw_arena_array(arena, cw_span, trait->entry_count));
     for (size_t i = 0; i < trait->entry_count; i++)
-        trait->entries[i] = pools->entries[list].items[indices[i]];
+        trait->entries[i] = lookups->entries[list].items[indices[i]];
     for (int32_t *choice = trait->choices; choice < trait->choices + count; choice++)
         if (*choice >= 0)
             *choice = (int32_t)cw_lower_bound(indices, trait->entry_count, (uint64_t)*choice);
     return true;
 }
 
-bool cw_look_up_traits(const cw_pools *pools, cw_geometry *geometry, cw_arena *arena, cw_warnings *warnings) {
+bool cw_look_up_traits(const cw_lookups *lookups, cw_geometry *geometry, cw_arena *arena,
+                       cw_warnings *warnings) {
     bool dangles = false;
     for (size_t i = 0; i < geometry->trait_count; i++) {
         cw_trait *trait = &geometry->traits[i];
         if (trait->values)
-            look_up_values(pools, geometry->corner_count, trait, &dangles);
-        if (cw_has_pooled_entries(trait))
-            CW_TRY(look_up_entries(pools, cw_choice_count(geometry, trait), trait, arena, &dangles));
+            look_up_values(lookups, geometry->corner_count, trait, &dangles);
+        if (cw_has_indexed_entries(trait))
+            CW_TRY(look_up_entries(lookups, cw_choice_count(geometry, trait), trait, arena, &dangles));
     }
     cw_warn_count(warnings,
                   "# {geometry refers|geometries refer} to materials, textures, texture coordinates or "
