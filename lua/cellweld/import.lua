@@ -12,10 +12,20 @@ local units = require "cellweld.units"
 
 local Store = state.Store
 
+local NAME = { "a string that is not empty", check.path[2] }
+local NAMES = {
+  "a string or a list of strings",
+  function(value)
+    return value == "" or check.paths[2](value)
+  end,
+}
+
 local IMPORT_OPTIONS = {
   from = check.text,
   lod = check.lod,
-  layer = check.text,
+  layer = NAMES,
+  as_layer = NAME,
+  layer_per_file = check.flag,
   crs = check.text,
   encoding = check.text,
   box = check.box,
@@ -63,6 +73,10 @@ function Store:import(inputs, options)
     end
   end
   local settings = check.options(options, IMPORT_OPTIONS, "store:import")
+  if settings.as_layer and settings.layer_per_file then
+    check.fail "store:import: as_layer and layer_per_file both name the layer; give one of them"
+  end
+  settings.layer = paths.list(settings.layer or {})
   settings.lod = settings.lod and tostring(settings.lod)
   settings.box = units.box(settings.box)
   settings.transform = flatten(settings.transform)

@@ -41,7 +41,8 @@ static int import_files(lua_State *L) {
     cw_box box;
     cw_import_options options = {
         .lod = cw_lua_string_field(L, SETTINGS, "lod"),
-        .layer = cw_lua_string_field(L, SETTINGS, "layer"),
+        .as_layer = cw_lua_string_field(L, SETTINGS, "as_layer"),
+        .layer_per_file = cw_lua_flag_field(L, SETTINGS, "layer_per_file"),
         .crs = cw_lua_string_field(L, SETTINGS, "crs"),
         .encoding = cw_lua_string_field(L, SETTINGS, "encoding"),
         .transform = cw_lua_numbers_field(L, SETTINGS, "transform", transform, 12) ? transform : NULL,
@@ -50,6 +51,8 @@ static int import_files(lua_State *L) {
         .context = handle,
         .skip_invalid = cw_lua_flag_field(L, SETTINGS, "skip_invalid"),
     };
+    lua_getfield(L, SETTINGS, "layer");
+    options.tables = cw_lua_push_pointers(L, lua_gettop(L), &options.table_count);
     const char *format = cw_lua_string_field(L, SETTINGS, "from");
     size_t count;
     const char **inputs = cw_lua_push_pointers(L, INPUTS, &count);

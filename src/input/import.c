@@ -3,6 +3,7 @@
 #include "base/hash.h"
 #include "base/progress.h"
 #include "input/frame.h"
+#include "input/layers.h"
 #include "model/evidence.h"
 
 bool cw_import_begin(cw_import *import, cw_store *store, const cw_import_options *options, const char *name,
@@ -25,6 +26,14 @@ bool cw_import_begin(cw_import *import, cw_store *store, const cw_import_options
     import->warnings_before = cw_store_warnings(store)->calls;
     import->open = true;
     return true;
+}
+
+bool cw_import_end_table(cw_import *import, cw_source_table table) {
+    uint64_t stored = cw_feature_count(import->store) - import->source.first_feature;
+    table.feature_count = stored - import->tabled_features;
+    import->tabled_features = stored;
+    cw_table_encode(&table, &import->tables);
+    return !import->tables.failed;
 }
 
 static void warn_of_idle_options(cw_import *import) {
@@ -60,6 +69,9 @@ bool cw_import_end(cw_import *import) {
     for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++)
         source->count[dimension] = cw_input_count(store, dimension) - source->first[dimension];
     source->feature_count = cw_feature_count(store) - source->first_feature;
+    source->tables = cw_text_span(&import->tables);
+    source->layer =
+        import->options->layer_per_file ? cw_source_stem(source) : cw_span_of(import->options->as_layer);
     CW_TRY(cw_settle_frame(import));
     warn_of_idle_options(import);
     CW_TRY(list_skipped(import));
@@ -75,6 +87,8 @@ void cw_import_close(cw_import *import) {
         cw_store_roll_back(import->store, &import->before);
     import->open = false;
     cw_arena_free(&import->arena);
+    cw_free(import->tables.items);
+    import->tables = (cw_text){0};
     cw_sorter_close(&import->skipped);
 }
 

@@ -16,7 +16,10 @@ typedef struct {
     bool (*inspect)(void *context, cw_feature *feature, cw_arena *arena, bool *keep);
     void *context;
     bool skip_invalid;
-    const char *layer;    /* the one to take from a GeoPackage */
+    const char *const *tables; /* the ones to take from a file that has tables; all if there are none */
+    size_t table_count;
+    const char *as_layer; /* the layer of all that is imported; may be NULL */
+    bool layer_per_file;  /* or else each file's stem names it */
     const char *crs;      /* the system to reproject to, after all of the above */
     const char *encoding; /* the code page of text, by a name that iconv knows; NULL to go by the file */
 } cw_import_options;
@@ -28,6 +31,8 @@ typedef struct {
     cw_source source;    /* the reader fills in `header` and `bare`, with text from `arena` */
     uint64_t file_bytes; /* of its files together, for a reader that has to estimate its progress */
     cw_arena arena;
+    cw_text tables;           /* that have ended */
+    uint64_t tabled_features; /* in those */
     cw_orientation orientation;
     atomic_bool kept_a_lod, dropped_a_lod;
     cw_sorter *skipped;                      /* messages, by place */
@@ -48,6 +53,10 @@ typedef struct {
 
 bool cw_import_begin(cw_import *import, cw_store *store, const cw_import_options *options, const char *name,
                      const char *format);
+
+/* For a format with tables: the features that were stored since the last call are one. Only its name, schema
+ * and `is_among_several` are given. */
+bool cw_import_end_table(cw_import *import, cw_source_table table);
 
 /* Settles the source's frame, records it, and now and then makes a checkpoint. */
 bool cw_import_end(cw_import *import);

@@ -5,6 +5,7 @@ core_sources += files(
   'features.c',
   'frame.c',
   'import.c',
+  'layers.c',
   'lookups.c',
   'move.c',
   'select.c',

@@ -228,6 +228,33 @@ bool cw_feature_decode(cw_span record, size_t corner_count, cw_arena *arena, cw_
     return finish_decoding(&from);
 }
 
+void cw_table_encode(const cw_source_table *table, cw_text *tables) {
+    put_text(tables, table->name);
+    put_text(tables, table->schema);
+    put_number(tables, table->is_among_several);
+    put_number(tables, table->feature_count);
+}
+
+bool cw_next_table(const cw_source *source, cw_source_table *table) {
+    bool is_first = table->next == 0;
+    if (!is_first && table->next >= source->tables.size)
+        return false;
+    table->first_feature = is_first ? source->first_feature : table->first_feature + table->feature_count;
+    if (source->tables.size == 0) {
+        table->feature_count = source->feature_count;
+        table->next = 1;
+        return true;
+    }
+    decoder from = start_decoding(source->tables, NULL);
+    from.at += table->next;
+    table->name = take_text(&from);
+    table->schema = take_text(&from);
+    table->is_among_several = take_number(&from);
+    table->feature_count = take_number(&from);
+    table->next = (size_t)(from.at - source->tables.data);
+    return true;
+}
+
 bool cw_source_append(cw_lists *sources, const cw_source *source) {
     CW_AUTO cw_text record = {0};
     const cw_span texts[] = {source->name, source->path, source->format, source->crs, source->header};
@@ -246,6 +273,8 @@ bool cw_source_append(cw_lists *sources, const cw_source *source) {
         put_number(&record, source->first[dimension]);
         put_number(&record, source->count[dimension]);
     }
+    put_text(&record, source->layer);
+    put_text(&record, source->tables);
     CW_AUTO_BATCH batch = {0};
     return !record.failed && cw_list_add_bytes(&batch, cw_text_span(&record)) &&
            cw_lists_append(sources, &batch);
@@ -270,6 +299,9 @@ bool cw_source_decode(cw_span record, cw_source *source) {
         source->first[dimension] = take_number(&from);
         source->count[dimension] = take_number(&from);
     }
+    bool is_of_format_1 = from.at == from.end;
+    source->layer = is_of_format_1 ? CW_SPAN("") : take_text(&from);
+    source->tables = is_of_format_1 ? CW_SPAN("") : take_text(&from);
     return finish_decoding(&from);
 }
 

@@ -25,6 +25,8 @@ typedef struct {
     uint64_t options_hash; /* of the import options that change what is taken from it */
     cw_span crs;           /* as model/crs.h spells it; empty if it declares none */
     cw_span header;        /* a JSON object with what the format keeps per file; may be empty */
+    cw_span layer;         /* the one that it was imported as; may be empty */
+    cw_span tables;        /* for cw_next_table */
     bool featureless;      /* its cells belong to no features */
     bool warned;           /* reading it gave a warning */
     bool elsewhere;        /* another rank holds its cells, and `first` only keeps the order */
@@ -32,6 +34,22 @@ typedef struct {
     uint64_t first[CW_DIMENSIONS], count[CW_DIMENSIONS]; /* its input cells */
     uint64_t first_feature, feature_count;
 } cw_source;
+
+/* A set of features within a source, such as a layer of a GeoPackage. */
+typedef struct {
+    cw_span name;          /* empty if the format has no names for tables */
+    cw_span schema;        /* JSON, as formats/gdal/declared.h has it; may be empty */
+    bool is_among_several; /* its file has other tables with geometry, read or not */
+    uint64_t first_feature, feature_count;
+    size_t next; /* where the table after it is listed */
+} cw_source_table;
+
+/* Appends to a source's `tables`. The first feature follows from the counts. */
+void cw_table_encode(const cw_source_table *table, cw_text *tables);
+
+/* Moves a table that starts zeroed on to the next, and is false after the last. A source that lists none is
+ * one table. */
+bool cw_next_table(const cw_source *source, cw_source_table *table);
 
 bool cw_source_append(cw_lists *sources, const cw_source *source);
 bool cw_source_decode(cw_span record, cw_source *source);

@@ -34,12 +34,16 @@ static uint64_t hash_options(const cw_import_options *options) {
         hash = cw_hash(options->transform, 12 * sizeof(double), hash + 4);
     if (options->box)
         hash = cw_hash(options->box, sizeof *options->box, hash + 6);
-    if (options->layer)
-        hash = cw_hash(options->layer, strlen(options->layer), hash + 8);
+    for (size_t i = 0; i < options->table_count; i++)
+        hash = cw_hash(options->tables[i], strlen(options->tables[i]), hash + 8);
     if (options->crs)
         hash = cw_hash(options->crs, strlen(options->crs), hash + 10);
     if (options->encoding)
         hash = cw_hash(options->encoding, strlen(options->encoding), hash + 12);
+    if (options->as_layer)
+        hash = cw_hash(options->as_layer, strlen(options->as_layer), hash + 14);
+    if (options->layer_per_file)
+        hash = cw_hash("", 0, hash + 16);
     return hash;
 }
 

@@ -60,12 +60,10 @@ static bool add_attribute(cw_attributes *attributes, const char *name, cw_attrib
     return cw_push(&attributes->items, attribute);
 }
 
-static void declare_last(const cw_attributes *attributes, int width, cw_text *header) {
+static void declare_last(cw_attributes *attributes, OGRFieldDefnH definition, cw_text *header) {
     const cw_attribute *last = &attributes->items.items[attributes->items.count - 1];
-    cw_json_put_comma(header);
-    cw_put(header, "{\"name\":");
-    cw_json_put_string(header, last->name);
-    cw_put_format(header, ",\"type\":\"%s\",\"width\":%d}", cw_field_forms[last->type].name, width);
+    cw_declare_field(header, last->name, last->type, definition);
+    attributes->declared.field_count++;
 }
 
 static bool add_field(cw_attributes *attributes, OGRFieldDefnH definition, int index, cw_text *header) {
@@ -79,7 +77,7 @@ static bool add_field(cw_attributes *attributes, OGRFieldDefnH definition, int i
         attribute.type = CW_FIELD_INT64;
     }
     CW_TRY(add_attribute(attributes, cw_gdal.OGR_Fld_GetNameRef(definition), attribute));
-    declare_last(attributes, cw_gdal.OGR_Fld_GetWidth(definition), header);
+    declare_last(attributes, definition, header);
     cw_span name = attributes->items.items[attributes->items.count - 1].name;
     if (column.is_memo)
         cw_warn_about(warnings, "the texts of # memo field{|s} lie in another file, and are left out", name);
@@ -96,9 +94,12 @@ bool cw_attributes_start(cw_attributes *attributes, OGRLayerH layer, const char 
     attributes->layer_name = layer_name;
     cw_arena_clear(&attributes->names);
     const char *key = cw_gdal.OGR_L_GetFIDColumn(layer);
-    if (!is_record_number(key)) {
+    attributes->declared =
+        (cw_table_fields){.first_field = attributes->declared.first_field + attributes->declared.field_count,
+                          .key_is_field = !is_record_number(key)};
+    if (attributes->declared.key_is_field) {
         CW_TRY(add_attribute(attributes, key, (cw_attribute){.origin = FROM_KEY, .type = CW_FIELD_INT64}));
-        declare_last(attributes, 0, header);
+        declare_last(attributes, NULL, header);
     }
     OGRFeatureDefnH fields = cw_gdal.OGR_L_GetLayerDefn(layer);
     for (int index = 0; index < cw_gdal.OGR_FD_GetFieldCount(fields); index++)
@@ -109,7 +110,9 @@ bool cw_attributes_start(cw_attributes *attributes, OGRLayerH layer, const char 
     for (size_t i = 0; i < attributes->items.count; i++)
         if (cw_span_is_any_case(attributes->items.items[i].name, "layer"))
             name = "source_layer";
-    return add_attribute(attributes, name, (cw_attribute){.origin = FROM_LAYER_NAME});
+    CW_TRY(add_attribute(attributes, name, (cw_attribute){.origin = FROM_LAYER_NAME}));
+    attributes->declared.layer_field = attributes->items.items[attributes->items.count - 1].name;
+    return true;
 }
 
 /* A whole number gets a fraction, by which readers of JSON know it for a real. */

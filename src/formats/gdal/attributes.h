@@ -2,7 +2,7 @@
 #pragma once
 
 #include "formats/gdal/dbase.h"
-#include "formats/gdal/fields.h"
+#include "formats/gdal/declared.h"
 #include "formats/gdal/texts.h"
 #include "json/value.h"
 
@@ -13,6 +13,7 @@ typedef struct {
     cw_texts texts;
     cw_dbase table;               /* open only for a Shapefile */
     CW_ARRAY(cw_attribute) items; /* of the layer at hand */
+    cw_table_fields declared;     /* the same */
     const char *layer_name;
     cw_arena names;
     cw_json_tree tree;

@@ -1,7 +1,4 @@
-/* The types of GDAL's fields.
- *
- * A source's header lists its fields, so that a writer can give them the same types:
- * {"fields":[{"name":"built","type":"date","width":0}]} */
+/* The types of GDAL's fields. */
 #pragma once
 
 #include "formats/gdal/library.h"

@@ -45,7 +45,11 @@ void RegisterOGRShape(void);
     X(OSRSetPROJEnableNetwork) X(RegisterOGRDXF) X(RegisterOGRFlatGeobuf) X(RegisterOGRGeoPackage) \
     X(RegisterOGRShape) X(VSIFree) \
     X(GDALDatasetExecuteSQL) X(GDALDatasetReleaseResultSet) X(GDALGetMetadataItem) X(OGR_F_GetFID) \
-    X(OGR_Fld_GetDomainName) X(OGR_L_GetFIDColumn)
+    X(OGR_Fld_GetDomainName) X(OGR_L_GetFIDColumn) \
+    X(OGR_FD_GetGeomFieldDefn) X(OGR_F_SetFieldNull) X(OGR_Fld_GetAlternativeNameRef) X(OGR_Fld_GetDefault) \
+    X(OGR_Fld_GetPrecision) X(OGR_Fld_IsNullable) X(OGR_Fld_IsUnique) X(OGR_Fld_SetAlternativeName) \
+    X(OGR_Fld_SetDefault) X(OGR_Fld_SetNullable) X(OGR_Fld_SetUnique) X(OGR_GFld_IsNullable) \
+    X(OGR_GT_HasZ) X(OGR_L_GetGeometryColumn)
 /* clang-format on */
 
 typedef struct {

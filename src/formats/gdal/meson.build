@@ -24,6 +24,7 @@ core_sources += files(
   'attributes.c',
   'dataset.c',
   'dbase.c',
+  'declared.c',
   'dxf/draft.c',
   'dxf/entities.c',
   'dxf/groups.c',

@@ -17,7 +17,8 @@ typedef struct {
     cw_gdal_scope scope;
     GDALDatasetH dataset;
     bool is_shapefile;
-    bool has_patches;       /* it is a Shapefile of the type MultiPatch */
+    bool has_patches; /* it is a Shapefile of the type MultiPatch */
+    bool has_several_layers;
     const char *layer_name; /* set if features have to say their layer */
     uint64_t records;       /* in all layers so far */
     uint64_t record_bytes;
@@ -67,6 +68,16 @@ static bool read_records(reader *in, OGRLayerH layer) {
     }
 }
 
+static bool end_table(reader *in, OGRLayerH layer) {
+    CW_AUTO cw_text schema = {0};
+    cw_declare_table(&schema, layer, in->attributes.declared);
+    CW_TRY(!schema.failed);
+    cw_source_table table = {.name = cw_span_of(in->is_shapefile ? "" : cw_gdal.OGR_L_GetName(layer)),
+                             .schema = cw_text_span(&schema),
+                             .is_among_several = in->has_several_layers};
+    return cw_import_end_table(in->chunk.import, table);
+}
+
 static bool read_layer(reader *in, OGRLayerH layer) {
     cw_import *import = in->chunk.import;
     CW_AUTO cw_text system = {0};
@@ -74,8 +85,10 @@ static bool read_layer(reader *in, OGRLayerH layer) {
         !cw_import_crs(import, cw_text_span(&system)))
         return in->layer_name && cw_fail_at("layer %s", in->layer_name);
     CW_TRY(cw_attributes_start(&in->attributes, layer, in->layer_name, &in->header));
+    CW_TRY(read_records(in, layer));
+    CW_TRY(end_table(in, layer));
     /* Each layer has a system of its own. */
-    return read_records(in, layer) && (!import->options->crs || cw_reproject(import));
+    return !import->options->crs || cw_reproject(import);
 }
 
 static bool has_geometry(OGRLayerH layer) { return cw_gdal.OGR_L_GetGeomType(layer) != wkbNone; }
@@ -89,18 +102,38 @@ static bool refuse_layer(reader *in, const char *wanted) {
            cw_fail("it has no layer \"%s\"; its layers are %s", wanted, names.items);
 }
 
-static bool read_layers(reader *in, const char *wanted) {
-    int count = cw_gdal.GDALDatasetGetLayerCount(in->dataset), with_geometry = 0;
-    if (wanted) {
-        OGRLayerH layer = cw_gdal.GDALDatasetGetLayerByName(in->dataset, wanted);
-        return layer ? read_layer(in, layer) : refuse_layer(in, wanted);
+/* In the order in which they are named, and each once. */
+static bool read_named_layers(reader *in, const char *const *names, size_t count) {
+    CW_AUTO_ARRAY(OGRLayerH) layers = {0};
+    for (size_t i = 0; i < count; i++) {
+        OGRLayerH layer = cw_gdal.GDALDatasetGetLayerByName(in->dataset, names[i]);
+        if (!layer)
+            return refuse_layer(in, names[i]);
+        bool is_listed = false;
+        for (size_t k = 0; k < layers.count; k++)
+            is_listed |= layers.items[k] == layer;
+        CW_TRY(is_listed || cw_push(&layers, layer));
     }
+    for (size_t i = 0; i < layers.count; i++) {
+        in->layer_name = layers.count > 1 ? cw_gdal.OGR_L_GetName(layers.items[i]) : NULL;
+        CW_TRY(read_layer(in, layers.items[i]));
+    }
+    return true;
+}
+
+static bool read_layers(reader *in, bool may_choose) {
+    const cw_import_options *options = in->chunk.import->options;
+    int count = cw_gdal.GDALDatasetGetLayerCount(in->dataset), with_geometry = 0;
     for (int index = 0; index < count; index++)
         with_geometry += has_geometry(cw_gdal.GDALDatasetGetLayer(in->dataset, index));
+    in->has_several_layers = with_geometry > 1;
+    if (may_choose && options->table_count > 0)
+        return read_named_layers(in, options->tables, options->table_count);
+
     for (int index = 0; index < count; index++) {
         OGRLayerH layer = cw_gdal.GDALDatasetGetLayer(in->dataset, index);
         const char *name = cw_gdal.OGR_L_GetName(layer);
-        in->layer_name = with_geometry > 1 ? name : NULL;
+        in->layer_name = in->has_several_layers ? name : NULL;
         if (has_geometry(layer))
             CW_TRY(read_layer(in, layer));
         else
@@ -151,11 +184,12 @@ static bool plan_progress(reader *in) {
     return cw_gdal_check(&in->scope, true, "read it");
 }
 
-static bool read_dataset(reader *in, const char *layer) {
+/* Only where the format has tables may the options choose among them. */
+static bool read_dataset(reader *in, bool has_tables) {
     cw_import *import = in->chunk.import;
     CW_TRY(plan_progress(in));
     cw_put(&in->header, "{\"fields\":[");
-    CW_TRY(read_layers(in, layer));
+    CW_TRY(read_layers(in, has_tables));
     cw_put(&in->header, "]}");
     return cw_arena_take(&import->arena, &in->header, &import->source.header);
 }
@@ -222,7 +256,7 @@ bool cw_shapefile_read(cw_import *import, const char *path) {
     in.has_patches = is_patch_layer(layer);
     CW_TRY(cw_texts_open(&in.attributes.texts, import, declared_encoding(layer)));
     CW_TRY(open_table(&in, layer, path));
-    CW_TRY(read_dataset(&in, NULL));
+    CW_TRY(read_dataset(&in, false));
     if (import->source.crs.size == 0 && has_side_file(path, ".prj", ".PRJ", &side))
         cw_warn_about(in.scope.warnings,
                       "Shapefiles have a .prj file that GDAL cannot read, and so no reference system",
@@ -267,14 +301,14 @@ bool cw_geopackage_read(cw_import *import, const char *path) {
     CW_SCOPED(close_reader) reader in = {.chunk = {.import = import}};
     CW_TRY(open_dataset(&in, path, "GPKG", NULL));
     CW_TRY(cw_texts_open_unicode(&in.attributes.texts, import));
-    if (!import->options->layer)
+    if (import->options->table_count == 0)
         CW_TRY(warn_of_other_contents(&in));
-    return read_dataset(&in, import->options->layer);
+    return read_dataset(&in, true);
 }
 
 bool cw_flatgeobuf_read(cw_import *import, const char *path) {
     CW_SCOPED(close_reader) reader in = {.chunk = {.import = import}};
     CW_TRY(open_dataset(&in, path, "FlatGeobuf", NULL));
     CW_TRY(cw_texts_open_unicode(&in.attributes.texts, import));
-    return read_dataset(&in, NULL);
+    return read_dataset(&in, false);
 }
