@@ -1,4 +1,5 @@
-/* Expands the term of a cell into those of its fragments, at the cost of one word for each. */
+/* Expands the term of a cell into those of its fragments. Fragments are numbered in the order of their
+ * cells, so two numbers stand for any count of them. It costs one word for each fragment. */
 #include "algebra/fragments.h"
 
 static bool read_bounds(const cw_view *view, uint64_t first, size_t count, uint64_t *rows) {

@@ -1,3 +1,6 @@
+/* Reads rows of a store's tables as rows of a sparse matrix, and packs them for CSparse. Chains, edges and
+ * maps are stored in three ways; here they all become lists of terms, so that products need only one
+ * method. The cost is linear in the terms. */
 #include "algebra/matrix.h"
 
 /* Turns the ends of edges into the terms −from and +to. */
@@ -9,18 +12,24 @@ static void edges_to_terms(cw_words *ends) {
 
 bool cw_matrix_locate(cw_matrix matrix, uint64_t row, uint64_t *term) {
     *term = row * matrix.items->fields;
-    return !matrix.ends || row == 0 || matrix.ends->read(matrix.ends, row - 1, 1, term);
+    if (!matrix.ends || row == 0)
+        return true;
+    return matrix.ends->read(matrix.ends, row - 1, 1, term);
 }
 
 bool cw_matrix_measure(cw_matrix matrix, uint64_t first, size_t count, cw_list_batch *rows) {
     rows->first = first;
     CW_TRY(cw_matrix_locate(matrix, first, &rows->first_item));
-    CW_TRY(matrix.ends ? cw_view_load(matrix.ends, first, count, &rows->ends)
-                       : cw_resize(&rows->ends, count));
-    uint64_t *ends = rows->ends.items, start = rows->first_item;
+    if (matrix.ends)
+        CW_TRY(cw_view_load(matrix.ends, first, count, &rows->ends));
+    else
+        CW_TRY(cw_resize(&rows->ends, count));
+    uint64_t *ends = rows->ends.items;
+    uint64_t start = rows->first_item;
     for (size_t i = 0; i < count; i++) {
         uint64_t end = matrix.ends ? ends[i] : start + matrix.items->fields;
-        CW_TRY((start <= end && end <= cw_matrix_terms(matrix)) || cw_fail_bug("a list ends out of place"));
+        if (end < start || end > cw_matrix_terms(matrix))
+            return cw_fail_bug("a list ends out of place");
         ends[i] = end - rows->first_item;
         start = end;
     }
@@ -37,14 +46,21 @@ bool cw_matrix_read(cw_matrix matrix, uint64_t first, size_t count, cw_list_batc
     return true;
 }
 
+static bool check_columns(const cw_words *terms, uint64_t columns) {
+    for (size_t i = 0; i < terms->count; i++)
+        if (terms->items[i] != CW_NONE && cw_term_cell(terms->items[i]) >= columns)
+            return cw_fail_bug("a chain refers to a cell that is not there");
+    return true;
+}
+
 cs_dl *cw_sparse_transpose_of(const cw_list_batch *rows, uint64_t columns) {
-    for (size_t i = 0; i < rows->items.count; i++)
-        CW_TRY(rows->items.items[i] == CW_NONE || cw_term_cell(rows->items.items[i]) < columns ||
-               cw_fail_bug("a chain refers to a cell that is not there"));
-    cs_dl *matrix = cw_sparse_checked(
-        cs_dl_spalloc((cs_long_t)columns, (cs_long_t)rows->ends.count, (cs_long_t)rows->items.count, 1, 0));
+    enum { WITH_VALUES = 1, COMPRESSED = 0 };
+    CW_TRY(check_columns(&rows->items, columns));
+    cs_dl *matrix = cw_sparse_checked(cs_dl_spalloc((cs_long_t)columns, (cs_long_t)rows->ends.count,
+                                                    (cs_long_t)rows->items.count, WITH_VALUES, COMPRESSED));
     CW_TRY(matrix);
-    cs_long_t entries = matrix->p[0] = 0;
+    cs_long_t entries = 0;
+    matrix->p[0] = 0;
     for (size_t row = 0, i = 0; row < rows->ends.count; row++) {
         for (; i < rows->ends.items[row]; i++) {
             uint64_t term = rows->items.items[i];

@@ -1,3 +1,5 @@
+/* Hands out memory by moving a pointer through large blocks. A feature has dozens of small parts that all
+ * end together, so none is freed alone. An allocation costs a comparison and an addition. */
 #include "base/arena.h"
 
 #define BLOCK_BYTES (32 * CW_KIB)
@@ -14,18 +16,20 @@ void *cw_arena_extend(cw_arena *arena, size_t bytes) {
     CW_TRY(block);
     block->older = arena->blocks;
     block->size = size;
-    *arena = (cw_arena){block, block->data + bytes, size - bytes};
+    *arena = (cw_arena){.blocks = block, .free = block->data + bytes, .left = size - bytes};
     return block->data;
 }
 
 void *cw_arena_copy(cw_arena *arena, const void *data, size_t bytes) {
     void *copy = cw_arena_allocate(arena, bytes);
-    return copy && bytes ? memcpy(copy, data, bytes) : copy;
+    if (copy && bytes)
+        memcpy(copy, data, bytes);
+    return copy;
 }
 
 bool cw_arena_take(cw_arena *arena, cw_text *text, cw_span *copy) {
     CW_TRY(cw_text_string(text));
-    *copy = (cw_span){cw_arena_copy(arena, text->items, text->count + 1), text->count};
+    *copy = (cw_span){.data = cw_arena_copy(arena, text->items, text->count + 1), .size = text->count};
     text->count = 0;
     return copy->data != NULL;
 }
@@ -37,7 +41,10 @@ void cw_arena_clear(cw_arena *arena) {
         cw_free(block);
         block = older;
     }
-    *arena = block ? (cw_arena){block, block->data, block->size} : (cw_arena){0};
+    if (block)
+        *arena = (cw_arena){.blocks = block, .free = block->data, .left = block->size};
+    else
+        *arena = (cw_arena){0};
 }
 
 void cw_arena_free(cw_arena *arena) {

@@ -1,10 +1,15 @@
+/* Grows arrays of any item, and sorts and searches arrays of words. All arrays have the same three fields,
+ * so one function serves them. Capacity grows by a factor, which makes appending take constant time on
+ * average. */
 #include "base/array.h"
+
+enum { LEAST_CAPACITY = 8 };
 
 bool cw_array_grow(void *array, size_t capacity, size_t item_size) {
     cw_bytes *any = array;
     /* Large arrays grow by a quarter only: their slack counts against the budget. */
     size_t slack = any->capacity * item_size > CW_MIB ? any->capacity / 4 : any->capacity;
-    capacity = CW_MAX(capacity, CW_MAX(any->capacity + slack, 8));
+    capacity = CW_MAX(capacity, CW_MAX(any->capacity + slack, LEAST_CAPACITY));
     size_t bytes;
     if (__builtin_mul_overflow(capacity, item_size, &bytes))
         bytes = SIZE_MAX;
@@ -34,13 +39,13 @@ size_t cw_sort_distinct(uint64_t *words, size_t count) {
 }
 
 size_t cw_lower_bound(const uint64_t *words, size_t count, uint64_t value) {
-    size_t low = 0;
-    while (low < count) {
-        size_t middle = low + (count - low) / 2;
+    size_t low = 0, high = count;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
         if (words[middle] < value)
             low = middle + 1;
         else
-            count = middle;
+            high = middle;
     }
     return low;
 }

@@ -1,3 +1,5 @@
+/* Counts operations down to the one that a test wants to fail. The counters are part of every build, so
+ * that tests take the product's own paths. While none is armed, an operation costs one more load. */
 #include "base/fault.h"
 
 #include <stdatomic.h>

@@ -1,3 +1,5 @@
+/* Hashes bytes with XXH3, whose values are the same on every machine and in every version of xxHash since
+ * 0.8. It is compiled in, and runs at about the speed of reading memory. */
 #include "base/hash.h"
 
 #define XXH_INLINE_ALL
@@ -8,6 +10,7 @@
 
 enum { ALIGNMENT = _Alignof(XXH3_state_t) };
 
+/* The state needs a wider alignment than the allocator gives. */
 static XXH3_state_t *state_of(cw_hasher *hasher) {
     return (XXH3_state_t *)((char *)hasher + (ALIGNMENT - (uintptr_t)hasher % ALIGNMENT));
 }

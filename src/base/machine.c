@@ -1,3 +1,6 @@
+/* Finds how much more memory the process could take. Linux ends a process that takes too much instead of
+ * refusing it, so whatever works outside the budget asks first. It reads a few small files of /proc and
+ * /sys. */
 #include "base/machine.h"
 
 #include <stdbool.h>
@@ -14,11 +17,13 @@ static size_t read_size(const char *path, const char *label, size_t unit, size_t
     FILE *file = fopen(path, "re");
     if (!file)
         return otherwise;
-    char line[256], *end = line;
-    size_t size = 0, skipped = strlen(label);
+    char line[256];
+    size_t skipped = strlen(label);
+    size_t size = 0;
     bool found = false;
     while (!found && fgets(line, sizeof line, file)) {
         if (strncmp(line, label, skipped) == 0) {
+            char *end;
             size = strtoull(line + skipped, &end, 10) * unit;
             found = end != line + skipped;
         }
@@ -32,7 +37,8 @@ static size_t left_of(size_t limit, const char *label_of_use) {
 }
 
 size_t cw_machine_spare_memory(void) {
-    struct rlimit data = {RLIM_INFINITY}, addresses = {RLIM_INFINITY};
+    struct rlimit data = {.rlim_cur = RLIM_INFINITY};
+    struct rlimit addresses = {.rlim_cur = RLIM_INFINITY};
     getrlimit(RLIMIT_DATA, &data);
     getrlimit(RLIMIT_AS, &addresses);
     size_t bounds[] = {

@@ -1,4 +1,11 @@
+/* Counts the bytes that the process holds, and refuses those beyond the budget. Blocks come from malloc
+ * and segments from mmap.
+ *
+ * The first touch of a page costs more than filling it, so large blocks and segments that are given back
+ * stay as spares, until the budget needs their room. A small allocation costs malloc and one atomic
+ * addition. */
 #include "base/memory.h"
+
 
 #include <malloc.h>
 #include <pthread.h>
@@ -17,6 +24,14 @@
 #define OVERDRAFT (14 * CW_MIB)
 #define LARGE_BLOCK (2 * CW_MIB)
 #define PAGE (4 * CW_KIB)
+#define WORKING_MINIMUM (8 * CW_MIB)
+
+/* Parts of the budget, as the number that it is divided by. */
+enum {
+    PARTS_FREE_OF_SPARES = 8,
+    PARTS_FOR_MAPPED_BLOCK = 64, /* malloc maps a larger block on its own */
+    PARTS_FOR_FREE_HEAP = 16,    /* and hands back a larger free end of its heap */
+};
 
 static size_t budget = 512 * CW_MIB;
 static bool owns_allocator;
@@ -38,13 +53,15 @@ static void *take_spare_segment(void) {
 
 /* The one that is closest in size, or NULL. */
 static void *take_spare_block(size_t bytes) {
-    void *taken = NULL, **best = NULL;
+    void *taken = NULL;
+    void **best = NULL;
     size_t least_difference = SIZE_MAX;
     pthread_mutex_lock(&spare_lock);
-    for (void **place = spare_blocks; place < spare_blocks + CW_LENGTH(spare_blocks); place++) {
-        size_t size = malloc_usable_size(*place), difference = CW_MAX(size, bytes) - CW_MIN(size, bytes);
-        if (*place && difference < least_difference) {
-            best = place;
+    for (void **slot = spare_blocks; slot < spare_blocks + CW_LENGTH(spare_blocks); slot++) {
+        size_t size = malloc_usable_size(*slot);
+        size_t difference = CW_MAX(size, bytes) - CW_MIN(size, bytes);
+        if (*slot && difference < least_difference) {
+            best = slot;
             least_difference = difference;
         }
     }
@@ -70,21 +87,37 @@ static bool keep_spare_block(void *block) {
     return at < CW_LENGTH(spare_blocks);
 }
 
-static bool is_crowded(size_t bytes) { return spare && held + spare + bytes > budget - budget / 8; }
+static bool is_crowded(size_t bytes) {
+    return spare && held + spare + bytes > budget - budget / PARTS_FREE_OF_SPARES;
+}
+
+static bool drop_spare_segment(void) {
+    void *segment = take_spare_segment();
+    if (segment)
+        munmap(segment, CW_SEGMENT);
+    return segment != NULL;
+}
+
+static bool drop_spare_block(void) {
+    void *block = take_spare_block(0);
+    if (!block)
+        return false;
+    free(block);
+    return true;
+}
 
 static void make_room(size_t bytes) {
-    for (void *segment; is_crowded(bytes) && (segment = take_spare_segment());)
-        munmap(segment, CW_SEGMENT);
-    for (void *block; is_crowded(bytes) && (block = take_spare_block(0));)
-        free(block);
+    while (is_crowded(bytes))
+        if (!drop_spare_segment() && !drop_spare_block())
+            return;
 }
 
 /* Left alone, glibc keeps a heap per thread and moves these thresholds up to 32 MiB, so that freed memory
  * stays resident. */
 static void tune_allocator(void) {
     mallopt(M_ARENA_MAX, 1);
-    mallopt(M_MMAP_THRESHOLD, (int)CW_CLAMP(budget / 64, LARGE_BLOCK, 8 * CW_MIB));
-    mallopt(M_TRIM_THRESHOLD, (int)CW_CLAMP(budget / 16, 8 * CW_MIB, 32 * CW_MIB));
+    mallopt(M_MMAP_THRESHOLD, (int)CW_CLAMP(budget / PARTS_FOR_MAPPED_BLOCK, LARGE_BLOCK, 8 * CW_MIB));
+    mallopt(M_TRIM_THRESHOLD, (int)CW_CLAMP(budget / PARTS_FOR_FREE_HEAP, 8 * CW_MIB, 32 * CW_MIB));
 }
 
 void cw_memory_own_allocator(void) { owns_allocator = true; }
@@ -101,13 +134,13 @@ size_t cw_memory_budget(void) { return budget; }
 size_t cw_memory_held(void) { return held; }
 
 size_t cw_memory_available(void) {
-    size_t now = held + promised, least = 8 * CW_MIB;
-    return now + least < budget ? budget - now : least;
+    size_t taken = held + promised;
+    return taken + WORKING_MINIMUM < budget ? budget - taken : WORKING_MINIMUM;
 }
 
 void cw_memory_trim(void) {
-    for (void *block; (block = take_spare_block(0));)
-        free(block);
+    while (drop_spare_block())
+        continue;
     malloc_trim(0);
 }
 
@@ -124,12 +157,13 @@ static void prefer_huge_pages(char *block, size_t bytes) {
 
 static bool may_take(size_t bytes, size_t replaced) {
     size_t limit = budget + OVERDRAFT;
-    return (bytes <= limit && held - replaced + bytes <= limit) ||
-           cw_fail_system_advising(
-               CW_ADVICE_MEMORY,
-               "this needs more than the memory budget of %zu MiB (a single feature or cell has "
-               "to fit in it); raise --memory",
-               budget / CW_MIB);
+    if (bytes <= limit && held - replaced + bytes <= limit)
+        return true;
+    return cw_fail_system_advising(
+        CW_ADVICE_MEMORY,
+        "this needs more than the memory budget of %zu MiB (a single feature or cell has "
+        "to fit in it); raise --memory",
+        budget / CW_MIB);
 }
 
 static void *refused(size_t bytes) {
@@ -143,7 +177,10 @@ static void *refused(size_t bytes) {
 
 void cw_segments_promise(size_t count) { promised += count * CW_SEGMENT; }
 
-void cw_segments_withdraw(size_t count) { promised -= count * CW_SEGMENT; }
+void cw_segments_withdraw(size_t count) {
+    
+    promised -= count * CW_SEGMENT;
+}
 
 /* Aligned, so that it can be one huge page. */
 static char *map_segment(void) {
@@ -164,7 +201,9 @@ void *cw_segment_take(void) {
         return refused(CW_SEGMENT);
     void *segment = take_spare_segment();
     make_room(CW_SEGMENT);
-    if (!segment && !(segment = map_segment()))
+    if (!segment)
+        segment = map_segment();
+    if (!segment)
         return refused(CW_SEGMENT);
     held += CW_SEGMENT;
     promised -= CW_SEGMENT;
@@ -186,8 +225,9 @@ void *cw_reallocate(void *block, size_t bytes) {
     CW_TRY(may_take(bytes, before));
     void *reused = !block && bytes >= LARGE_BLOCK ? take_spare_block(bytes) : NULL;
     make_room(bytes);
-    void *moved =
-        cw_fault_strikes(CW_FAULT_ALLOCATION) ? NULL : realloc(reused ? reused : block, bytes ? bytes : 1);
+    void *moved = NULL;
+    if (!cw_fault_strikes(CW_FAULT_ALLOCATION))
+        moved = realloc(reused ? reused : block, CW_MAX(bytes, 1));
     if (!moved) {
         free(reused);
         return refused(bytes);
@@ -217,6 +257,7 @@ void cw_free(void *block) {
         return;
     size_t bytes = malloc_usable_size(block);
     held -= bytes;
-    if (bytes < LARGE_BLOCK || held + spare + bytes > budget || !keep_spare_block(block))
+    bool is_worth_keeping = bytes >= LARGE_BLOCK && held + spare + bytes <= budget;
+    if (!is_worth_keeping || !keep_spare_block(block))
         free(block);
 }

@@ -1,5 +1,11 @@
+/* Runs jobs on threads that take the next number as they get free. A gate holds the number of the job
+ * whose turn it is, so whatever happens inside it happens in the same order with any number of threads.
+ *
+ * Threads are started for each call, and only once there is a second job: a small input never pays for
+ * one. A job costs one lock, and each gate two more. */
 #include "base/parallel.h"
 
+#include <assert.h>
 #include <pthread.h>
 #include <sched.h>
 #include <stdatomic.h>
@@ -8,6 +14,7 @@
 #include "base/memory.h"
 
 #define STACK_BYTES (1 * CW_MIB) /* stacks count against `ulimit -d` */
+#define NO_JOB UINT64_MAX
 
 /* Turns are short, and waking a sleeping thread takes longer than most of them. */
 enum { YIELDS_BEFORE_SLEEP = 2000 };
@@ -42,16 +49,18 @@ static void record_failure(cw_crew *crew, uint64_t index) {
     pthread_mutex_unlock(&crew->lock);
 }
 
-static bool take_job(cw_crew *crew, cw_job *job) {
-    int yields = 0;
-    while (pthread_mutex_trylock(&crew->taking) != 0) {
-        if (++yields > YIELDS_BEFORE_SLEEP) {
-            pthread_mutex_lock(&crew->taking);
-            break;
-        }
+static void lock_patiently(pthread_mutex_t *lock) {
+    for (int i = 0; i < YIELDS_BEFORE_SLEEP; i++) {
+        if (pthread_mutex_trylock(lock) == 0)
+            return;
         sched_yield();
     }
-    bool taken = !crew->exhausted && crew->failed_job == UINT64_MAX;
+    pthread_mutex_lock(lock);
+}
+
+static bool take_job(cw_crew *crew, cw_job *job) {
+    lock_patiently(&crew->taking);
+    bool taken = !crew->exhausted && crew->failed_job == NO_JOB;
     if (taken) {
         job->index = crew->next_job++;
         job->last = !crew->work.take && crew->next_job == crew->work.jobs;
@@ -95,20 +104,21 @@ static void *work_through_jobs(void *argument) {
 }
 
 bool cw_parallel(cw_work work) {
+    assert(work.workers <= CW_MAX_WORKERS);
     cw_crew crew = {
         .work = work,
         .taking = PTHREAD_MUTEX_INITIALIZER,
         .exhausted = !work.take && work.jobs == 0,
         .lock = PTHREAD_MUTEX_INITIALIZER,
         .changed = PTHREAD_COND_INITIALIZER,
-        .failed_job = UINT64_MAX,
+        .failed_job = NO_JOB,
         .started = 1,
     };
     crew.workers[0].crew = &crew;
     work_through_jobs(&crew.workers[0]);
     for (unsigned i = 1; i < crew.started; i++)
         pthread_join(crew.workers[i].thread, NULL);
-    if (crew.failed_job == UINT64_MAX)
+    if (crew.failed_job == NO_JOB)
         return true;
     *cw_last_error() = crew.error;
     return false;
@@ -119,6 +129,7 @@ static bool must_wait(const cw_job *job, unsigned gate) {
 }
 
 bool cw_gate_enter(cw_job *job, unsigned gate) {
+    assert(gate < CW_MAX_GATES);
     cw_crew *crew = job->crew;
     for (int i = 0; i < YIELDS_BEFORE_SLEEP && must_wait(job, gate); i++)
         sched_yield();
@@ -132,6 +143,7 @@ bool cw_gate_enter(cw_job *job, unsigned gate) {
 void cw_gate_leave(cw_job *job, unsigned gate) {
     cw_crew *crew = job->crew;
     pthread_mutex_lock(&crew->lock);
+    assert(crew->turn[gate] == job->index);
     crew->turn[gate] = job->index + 1;
     pthread_cond_broadcast(&crew->changed);
     pthread_mutex_unlock(&crew->lock);

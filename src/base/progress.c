@@ -1,3 +1,6 @@
+/* Sums the work that all threads have done, and tells the watcher. Every long loop passes through here, so
+ * this is also where an interruption becomes an error. A call costs an atomic addition, and on the
+ * watcher's thread a look at the clock. */
 #include "base/progress.h"
 
 #include <stdatomic.h>
@@ -8,7 +11,8 @@
 
 #define SECONDS_BETWEEN_REPORTS 0.1
 
-static _Atomic uint64_t done, total, traffic[CW_TRAFFIC_KINDS];
+static _Atomic uint64_t done, total;
+static _Atomic uint64_t traffic[CW_TRAFFIC_KINDS];
 static atomic_bool interrupted;
 static bool reports_every_step;
 
@@ -19,7 +23,8 @@ static _Thread_local struct {
 } watcher;
 
 void cw_progress_watch(cw_progress_watcher call, void *context) {
-    done = total = 0;
+    done = 0;
+    total = 0;
     watcher.call = call;
     watcher.context = context;
     watcher.due = 0;

@@ -1,3 +1,6 @@
+/* Converts numbers with <charconv> and sorts with std::sort. C's strtod and printf depend on the locale
+ * and cannot give the shortest exact text, and its qsort calls a function for each comparison; these are
+ * several times faster. */
 #include "base/standard.h"
 
 #include <algorithm>

@@ -1,3 +1,6 @@
+/* Sums, extremes and shares of rows over the ranks of a team. All are built on gathering, so that the
+ * transport has little to offer, and every rank combines the same words in the same order. A call moves a
+ * few words for each rank. */
 #include "base/team.h"
 
 const cw_team *cw_process_team;
@@ -6,29 +9,41 @@ bool cw_team_gather(const cw_team *team, const uint64_t *mine, size_t count, cw_
     all->count = 0;
     if (!team)
         return cw_append(all, mine, count);
-    return cw_resize(all, count * team->size) && team->gather(mine, count * sizeof *mine, all->items);
+    CW_TRY(cw_resize(all, count * team->size));
+    return team->gather(mine, count * sizeof *mine, all->items);
+}
+
+static uint64_t combine(cw_reduction reduction, uint64_t a, uint64_t b) {
+    switch (reduction) {
+    case CW_SUM:
+        return a + b;
+    case CW_GREATEST:
+        return CW_MAX(a, b);
+    case CW_LEAST:
+        return CW_MIN(a, b);
+    default:
+        return a | b;
+    }
 }
 
 bool cw_team_reduce(const cw_team *team, cw_reduction reduction, uint64_t *values, size_t count) {
+    if (!team)
+        return true;
     CW_AUTO cw_words all = {0};
-    CW_TRY(!team || cw_team_gather(team, values, count, &all));
-    for (size_t i = 0; i < all.count; i++) {
-        uint64_t *value = &values[i % count], given = all.items[i];
-        if (i < count)
-            *value = given;
-        else if (reduction == CW_SUM)
-            *value += given;
-        else if (reduction == CW_UNION)
-            *value |= given;
-        else
-            *value = reduction == CW_GREATEST ? CW_MAX(*value, given) : CW_MIN(*value, given);
+    CW_TRY(cw_team_gather(team, values, count, &all));
+    for (size_t i = 0; i < count; i++) {
+        values[i] = all.items[i];
+        for (size_t rank = 1; rank < team->size; rank++)
+            values[i] = combine(reduction, values[i], all.items[rank * count + i]);
     }
     return true;
 }
 
 bool cw_team_bounds(const cw_team *team, uint64_t rows, cw_words *bounds) {
-    CW_TRY(cw_team_gather(team, &rows, 1, bounds) && cw_push(bounds, 0));
-    for (size_t rank = 0, first = 0; rank < bounds->count; rank++) {
+    CW_TRY(cw_team_gather(team, &rows, 1, bounds));
+    CW_TRY(cw_push(bounds, 0));
+    uint64_t first = 0;
+    for (size_t rank = 0; rank < bounds->count; rank++) {
         uint64_t own = bounds->items[rank];
         bounds->items[rank] = first;
         first += own;
@@ -39,7 +54,7 @@ bool cw_team_bounds(const cw_team *team, uint64_t rows, cw_words *bounds) {
 bool cw_team_share(const cw_team *team, uint64_t rows, cw_share *share) {
     CW_AUTO cw_words bounds = {0};
     CW_TRY(cw_team_bounds(team, rows, &bounds));
-    *share = (cw_share){bounds.items[cw_team_rank(team)], bounds.items[cw_team_size(team)]};
+    *share = (cw_share){.first = bounds.items[cw_team_rank(team)], .total = bounds.items[cw_team_size(team)]};
     return true;
 }
 

@@ -1,10 +1,13 @@
+/* Appends numbers and formatted text to a buffer, and compares spans. None of it depends on the locale,
+ * except a real number given to cw_put_format. That function formats twice, first for the size, so hot
+ * loops use the others. */
 #include "base/text.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 
 static int lower_case(int character) {
-    return character >= 'A' && character <= 'Z' ? character + 32 : character;
+    return character >= 'A' && character <= 'Z' ? character - 'A' + 'a' : character;
 }
 
 bool cw_span_equal_any_case(cw_span a, cw_span b) {

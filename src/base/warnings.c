@@ -1,31 +1,38 @@
+/* Counts warnings by their message, and keeps the first few examples of each. A run may warn of millions
+ * of features but has only dozens of messages, so they are searched in a list, under one lock. Each
+ * message takes about 3 KB. */
 #include "base/warnings.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 enum { EXAMPLES = 10, EXAMPLE_SIZE = 200, MESSAGE_SIZE = 400 };
 
+/* Above every order within one rank, so that the examples of a team come rank by rank. */
+#define ORDERS_PER_RANK ((uint64_t)1 << 48)
+
 typedef struct {
-    uint64_t rank;
+    uint64_t order;
     char text[EXAMPLE_SIZE];
-} ranked_example;
+} ordered_example;
 
 struct cw_warning {
     char message[MESSAGE_SIZE]; /* a copy, so that a warning can be sent as it is */
     uint64_t count;
-    ranked_example examples[EXAMPLES + 1]; /* a full list means that there are more than are shown */
+    ordered_example examples[EXAMPLES + 1]; /* a full list means that there are more than are shown */
     size_t example_count;
 };
 
-static bool comes_before(const ranked_example *a, const ranked_example *b) {
-    return a->rank != b->rank ? a->rank < b->rank : strcmp(a->text, b->text) < 0;
+static bool comes_before(const ordered_example *a, const ordered_example *b) {
+    return a->order != b->order ? a->order < b->order : strcmp(a->text, b->text) < 0;
 }
 
-static void add_example(cw_warning *kind, uint64_t rank, cw_span text) {
-    ranked_example added = {.rank = rank};
+static void add_example(cw_warning *kind, uint64_t order, cw_span text) {
+    ordered_example added = {.order = order};
     size_t size = CW_MIN(text.size, EXAMPLE_SIZE - 1);
-    while (size < text.size && size > 0 && (text.data[size] & 0xC0) == 0x80)
-        size--; /* cut between characters */
+    while (size < text.size && size > 0 && cw_continues_character(text.data[size]))
+        size--;
     memcpy(added.text, text.data, size);
     for (size_t i = 0; i < kind->example_count; i++)
         if (strcmp(kind->examples[i].text, added.text) == 0)
@@ -54,7 +61,7 @@ static cw_warning *find_kind(cw_warnings *warnings, const char *message) {
     return kind;
 }
 
-void cw_warn(cw_warnings *warnings, const char *message, uint64_t count, uint64_t rank, cw_span example) {
+void cw_warn(cw_warnings *warnings, const char *message, uint64_t count, uint64_t order, cw_span example) {
     if (count == 0)
         return;
     pthread_mutex_lock(&warnings->lock);
@@ -63,7 +70,7 @@ void cw_warn(cw_warnings *warnings, const char *message, uint64_t count, uint64_
     if (kind)
         kind->count += count;
     if (kind && example.size)
-        add_example(kind, rank, example);
+        add_example(kind, order, example);
     pthread_mutex_unlock(&warnings->lock);
 }
 
@@ -78,44 +85,52 @@ void cw_warnings_unite(cw_warnings *warnings, const cw_warnings *others) {
             break;
         kind->count = CW_MAX(kind->count, other->count);
         for (size_t k = 0; k < other->example_count; k++)
-            add_example(kind, other->examples[k].rank, cw_span_of(other->examples[k].text));
+            add_example(kind, other->examples[k].order, cw_span_of(other->examples[k].text));
     }
     pthread_mutex_unlock(&warnings->lock);
 }
 
 bool cw_warnings_pool(cw_warnings *warnings, const cw_team *team) {
     if (cw_team_rank(team) > 0) {
-        cw_span kinds = {(const char *)warnings->kinds.items, warnings->kinds.count * sizeof(cw_warning)};
+        cw_span kinds = {.data = (const char *)warnings->kinds.items,
+                         .size = warnings->kinds.count * sizeof(cw_warning)};
         warnings->kinds.count = 0;
-        return team->swap(0, kinds, CW_NOBODY, NULL);
+        return cw_team_send(team, 0, kinds);
     }
     CW_AUTO cw_bytes received = {0};
     for (unsigned from = 1; from < cw_team_size(team); from++) {
-        CW_TRY(team->swap(CW_NOBODY, (cw_span){0}, (int)from, &received));
+        CW_TRY(cw_team_receive(team, from, &received));
+        assert(received.count % sizeof(cw_warning) == 0);
         for (size_t i = 0; i < received.count / sizeof(cw_warning); i++) {
             const cw_warning *kind = (const cw_warning *)received.items + i;
             size_t examples = kind->example_count;
             cw_warn_count(warnings, kind->message, kind->count - examples);
             for (size_t k = 0; k < examples; k++)
-                cw_warn(warnings, kind->message, 1, (uint64_t)from << 48 | kind->examples[k].rank,
+                cw_warn(warnings, kind->message, 1, from * ORDERS_PER_RANK | kind->examples[k].order,
                         cw_span_of(kind->examples[k].text));
         }
     }
     return true;
 }
 
-static void put_warning(cw_text *out, const cw_warning *kind) {
-    bool choosing = false, shown = true;
+static void put_message(cw_text *out, const cw_warning *kind) {
+    enum { ALWAYS, FOR_ONE, FOR_MANY } words = ALWAYS;
     for (const char *at = kind->message; *at; at++) {
-        if (*at == '{' || (choosing && (*at == '|' || *at == '}'))) {
-            choosing = *at != '}';
-            shown = !choosing || (*at == '{') == (kind->count == 1);
-        } else if (*at == '#') {
+        if (*at == '{')
+            words = FOR_ONE;
+        else if (*at == '|' && words != ALWAYS)
+            words = FOR_MANY;
+        else if (*at == '}' && words != ALWAYS)
+            words = ALWAYS;
+        else if (*at == '#')
             cw_put_integer(out, (int64_t)kind->count);
-        } else if (shown) {
+        else if (words == ALWAYS || words == (kind->count == 1 ? FOR_ONE : FOR_MANY))
             cw_put_char(out, *at);
-        }
     }
+}
+
+static void put_warning(cw_text *out, const cw_warning *kind) {
+    put_message(out, kind);
     for (size_t i = 0; i < kind->example_count; i++) {
         cw_put(out, i ? ", " : ": ");
         cw_put(out, i < EXAMPLES ? kind->examples[i].text : "…");

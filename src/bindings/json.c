@@ -1,7 +1,7 @@
 /* The fast parts of cw.json; lua/cellweld/json.lua has the rest. */
-#include "json/value.h"
 #include "bindings/module.h"
 #include "bindings/support.h"
+#include "json/value.h"
 #include "json/write.h"
 
 enum { TEXT = 1, NULL_VALUE, ARRAY_METATABLE };

@@ -1,8 +1,8 @@
 /* Rewrites the end of the column of points by way of a scratch column. */
 #include "input/move.h"
 
-#include "json/value.h"
 #include "base/progress.h"
+#include "json/value.h"
 #include "json/write.h"
 
 typedef struct {

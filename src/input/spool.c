@@ -48,7 +48,6 @@ cw_spool *cw_spool_open(cw_import *import) {
     return spool;
 }
 
-
 static bool add_names(cw_words *names, const cw_span *ids, size_t count) {
     for (size_t i = 0; i < count; i++)
         CW_TRY(cw_push(names, ids[i].data ? cw_hash(ids[i].data, ids[i].size, 0) >> 1 : CW_NONE));

@@ -6,6 +6,7 @@
 #include <inttypes.h>
 #include <strings.h>
 
+#include "base/unicode.h"
 #include "io/encoding.h"
 
 /* No code page makes more UTF-8 of one character, or holds more back. */
@@ -67,7 +68,7 @@ bool cw_code_page_has_met_utf8(const cw_code_page *page) { return page->has_met_
 
 static bool is_ascii(cw_span text) {
     for (size_t i = 0; i < text.size; i++)
-        if ((uint8_t)text.data[i] >= 0x80)
+        if ((uint8_t)text.data[i] >= CW_BEYOND_ASCII)
             return false;
     return true;
 }

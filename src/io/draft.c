@@ -1,3 +1,6 @@
+/* Makes a file without a name (O_TMPFILE) and links it once it is complete, so that no reader and no kill
+ * ever meets half of one. Folders, replacements and file systems without that call go by a hidden name and
+ * a rename. Either way it takes a few system calls, and copies nothing. */
 #include "io/draft.h"
 
 #include <dirent.h>
@@ -42,7 +45,7 @@ static void remove_folder(const char *path) {
             close(descriptor);
         return;
     }
-    for (const struct dirent *entry; (entry = readdir(folder));)
+    for (const struct dirent *entry = readdir(folder); entry; entry = readdir(folder))
         unlinkat(descriptor, entry->d_name, 0);
     closedir(folder);
     rmdir(path);
@@ -53,7 +56,8 @@ static bool name_folder(cw_draft *folder) {
         return true;
     path_buffer hidden = hidden_path(folder);
     remove_folder(hidden.text);
-    return folder->is_named = mkdir(hidden.text, 0777) == 0;
+    folder->is_named = mkdir(hidden.text, 0777) == 0;
+    return folder->is_named;
 }
 
 static path_buffer handle_of(const cw_draft *draft) {
@@ -80,7 +84,8 @@ static bool create_named(cw_draft *draft, const char *hidden) {
 }
 
 bool cw_draft_create(cw_draft *draft) {
-    path_buffer folder = folder_on_disk(draft), hidden = hidden_path(draft);
+    path_buffer folder = folder_on_disk(draft);
+    path_buffer hidden = hidden_path(draft);
     draft->descriptor = open(folder.text, O_WRONLY | O_TMPFILE | O_CLOEXEC, 0666);
     if (draft->descriptor >= 0) {
         path_buffer handle = handle_of(draft);
@@ -97,7 +102,10 @@ bool cw_draft_park(cw_draft *draft) {
     if (draft->is_folder)
         return name_folder(draft);
     path_buffer hidden = hidden_path(draft);
-    CW_TRY(draft->is_named || (name_folder(draft->folder) && link_as(draft, hidden.text)));
+    if (!draft->is_named) {
+        CW_TRY(name_folder(draft->folder));
+        CW_TRY(link_as(draft, hidden.text));
+    }
     draft->is_named = true;
     int descriptor = draft->descriptor;
     draft->descriptor = -1;
@@ -111,14 +119,18 @@ static bool rename_to_new(const char *from, const char *to) {
 }
 
 bool cw_draft_place(cw_draft *draft, bool replace) {
-    if (!draft->is_named && !draft->is_folder && !draft->folder && !replace)
-        return draft->is_placed = link_as(draft, draft->path);
+    bool is_lone_nameless_file = !draft->is_named && !draft->is_folder && !draft->folder;
+    if (is_lone_nameless_file && !replace) {
+        draft->is_placed = link_as(draft, draft->path);
+        return draft->is_placed;
+    }
     CW_TRY(cw_draft_park(draft));
     if (draft->folder)
-        return true;
+        return true; /* it moves with its folder */
     path_buffer hidden = hidden_path(draft);
-    return draft->is_placed =
-               replace ? rename(hidden.text, draft->path) == 0 : rename_to_new(hidden.text, draft->path);
+    draft->is_placed =
+        replace ? rename(hidden.text, draft->path) == 0 : rename_to_new(hidden.text, draft->path);
+    return draft->is_placed;
 }
 
 void cw_draft_close(cw_draft *draft) {

@@ -1,6 +1,15 @@
+/* Decodes UTF-16, UTF-32 and stray bytes of Windows-1252, and makes all line ends LF. Nearly all input is
+ * UTF-8 with LF already, so the main job is to find how far it can stay as it is. For ASCII that goes 64
+ * bytes at a time, and copies nothing. */
 #include "io/encoding.h"
 
-enum { LONGEST_CHARACTER = 4, BYTE_ORDER_MARK = 0xFEFF };
+#include <limits.h>
+
+#include "base/unicode.h"
+
+enum { BYTE_ORDER_MARK = 0xFEFF };
+
+#define MARK_IN_UTF8 "\xEF\xBB\xBF"
 
 /* Windows-1252 differs from Unicode only from 0x80 to 0x9F. */
 static const uint16_t windows_1252[32] = {
@@ -15,38 +24,27 @@ static void advance(cw_span *bytes, size_t count) {
 
 static uint32_t unit_at(const cw_decoder *decoder, const char *bytes) {
     uint32_t unit = 0;
-    for (unsigned i = 0; i < decoder->unit; i++)
-        unit = unit << 8 | (uint8_t)bytes[decoder->big_endian ? i : decoder->unit - 1 - i];
+    for (unsigned i = 0; i < decoder->unit; i++) {
+        unsigned next_lower = decoder->big_endian ? i : decoder->unit - 1 - i;
+        unit = unit << CHAR_BIT | (uint8_t)bytes[next_lower];
+    }
     return unit;
 }
 
 cw_decoder cw_decoder_for(cw_span *start) {
-    static const cw_decoder wide[] = {{4, false}, {4, true}, {2, false}, {2, true}};
+    static const cw_decoder wide[] = {
+        {.unit = 4}, {.unit = 4, .big_endian = true}, {.unit = 2}, {.unit = 2, .big_endian = true}};
     for (size_t i = 0; i < CW_LENGTH(wide); i++) {
         uint32_t first = start->size >= wide[i].unit ? unit_at(&wide[i], start->data) : 0;
         if (first == BYTE_ORDER_MARK)
             advance(start, wide[i].unit);
-        if (first == BYTE_ORDER_MARK || (first > 0 && first < 0x80))
+        if (first == BYTE_ORDER_MARK || (first > 0 && first < CW_BEYOND_ASCII))
             return wide[i];
     }
-    while (start->size >= 3 && memcmp(start->data, "\xEF\xBB\xBF", 3) == 0)
-        advance(start, 3);
+    const cw_span mark = CW_SPAN(MARK_IN_UTF8);
+    while (start->size >= mark.size && memcmp(start->data, mark.data, mark.size) == 0)
+        advance(start, mark.size);
     return (cw_decoder){.unit = 1};
-}
-
-/* The length of the valid character of several bytes that starts here, or 0. */
-static size_t utf8_length(const uint8_t *bytes, size_t size) {
-    size_t length = bytes[0] >= 0xF0 ? 4 : bytes[0] >= 0xE0 ? 3 : 2;
-    if (bytes[0] < 0xC2 || bytes[0] > 0xF4 || length > size)
-        return 0;
-    uint32_t code = bytes[0] & (0x7FU >> length);
-    for (size_t i = 1; i < length; i++) {
-        if ((bytes[i] & 0xC0) != 0x80)
-            return 0;
-        code = code << 6 | (bytes[i] & 0x3FU);
-    }
-    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
-    return code >= least[length] && code <= 0x10FFFF && (code < 0xD800 || code > 0xDFFF) ? length : 0;
 }
 
 enum { STRIDE = 64 };
@@ -56,7 +54,7 @@ static bool is_plain_ascii(const uint8_t *bytes) {
     uint8_t marks = 0;
     for (size_t i = 0; i < STRIDE; i++)
         marks |= bytes[i] | (uint8_t)(bytes[i] == '\r' ? 0xFF : 0);
-    return marks < 0x80;
+    return marks < CW_BEYOND_ASCII;
 }
 
 size_t cw_decoder_unchanged(const cw_decoder *decoder, cw_span bytes) {
@@ -68,7 +66,8 @@ size_t cw_decoder_unchanged(const cw_decoder *decoder, cw_span bytes) {
         while (bytes.size - at >= STRIDE && is_plain_ascii(text + at))
             at += STRIDE;
         for (size_t end = CW_MIN(at + STRIDE, bytes.size); at < end;) {
-            size_t length = text[at] < 0x80 ? text[at] != '\r' : utf8_length(text + at, bytes.size - at);
+            size_t length = text[at] < CW_BEYOND_ASCII ? text[at] != '\r'
+                                                       : cw_utf8_sequence_size(text + at, bytes.size - at);
             if (length == 0)
                 return at;
             at += length;
@@ -80,15 +79,16 @@ size_t cw_decoder_unchanged(const cw_decoder *decoder, cw_span bytes) {
 static void put_character(cw_decoder *decoder, uint32_t code, cw_text *out) {
     bool ends_pair = code == '\n' && decoder->after_return;
     decoder->after_return = code == '\r';
-    if (code < 0x80) {
-        if (!ends_pair)
-            cw_put_char(out, code == '\r' ? '\n' : (char)code);
+    if (ends_pair)
         return;
-    }
-    unsigned following = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-    cw_put_char(out, (char)(0xFF80U >> following | code >> 6 * following));
-    while (following--)
-        cw_put_char(out, (char)(0x80 | (code >> 6 * following & 0x3F)));
+    char *room = cw_text_room(out, CW_LONGEST_UTF8);
+    if (room)
+        out->count += cw_utf8_encode(code == '\r' ? '\n' : code, room);
+}
+
+static uint32_t from_windows_1252(uint8_t byte) {
+    size_t index = (size_t)byte - CW_BEYOND_ASCII;
+    return index < CW_LENGTH(windows_1252) ? windows_1252[index] : byte;
 }
 
 static void decode_narrow(cw_decoder *decoder, cw_span *bytes, cw_text *out) {
@@ -101,30 +101,30 @@ static void decode_narrow(cw_decoder *decoder, cw_span *bytes, cw_text *out) {
         advance(bytes, unchanged);
         return;
     }
-    decoder->guessed |= byte >= 0x80;
-    put_character(decoder, byte >= 0x80 && byte < 0xA0 ? windows_1252[byte - 0x80] : byte, out);
+    decoder->guessed |= byte >= CW_BEYOND_ASCII;
+    put_character(decoder, from_windows_1252(byte), out);
     advance(bytes, 1);
 }
 
 static bool decode_wide(cw_decoder *decoder, cw_span *bytes, cw_text *out) {
     size_t length = decoder->unit;
     uint32_t code = bytes->size >= length ? unit_at(decoder, bytes->data) : UINT32_MAX;
-    if (length == 2 && code >> 10 == 0xD800 >> 10 && bytes->size >= 4) {
+    if (length == 2 && cw_is_high_surrogate(code) && bytes->size >= 4) {
         uint32_t low = unit_at(decoder, bytes->data + 2);
-        if (low >> 10 == 0xDC00 >> 10)
-            code = 0x10000 + ((code & 0x3FF) << 10 | (low & 0x3FF));
+        if (cw_is_low_surrogate(low))
+            code = cw_join_surrogates(code, low);
         length = 4;
     }
-    if (code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF))
+    if (!cw_is_character(code))
         return cw_fail("it starts as UTF-%u text but has a broken character; save it again as UTF-8",
-                       8 * decoder->unit);
+                       CHAR_BIT * decoder->unit);
     put_character(decoder, code, out);
     advance(bytes, length);
     return true;
 }
 
 static bool may_be_cut_off(const cw_decoder *decoder, cw_span bytes) {
-    return bytes.size < LONGEST_CHARACTER && (decoder->unit > 1 || (uint8_t)bytes.data[0] >= 0x80);
+    return bytes.size < CW_LONGEST_UTF8 && (decoder->unit > 1 || (uint8_t)bytes.data[0] >= CW_BEYOND_ASCII);
 }
 
 bool cw_decode(cw_decoder *decoder, cw_span *bytes, bool last, cw_text *out) {

@@ -1,3 +1,6 @@
+/* Reads a file or a pipe once, from start to end. It knows gzip by the first three bytes rather than by
+ * the name, and hashes the bytes as they pass, so that telling whether a store has seen the file takes no
+ * second reading. It holds one block of packed bytes. */
 #include "io/file.h"
 
 #include <errno.h>
@@ -12,6 +15,8 @@
 #include "io/path.h"
 
 #define BLOCK (64 * CW_KIB)
+#define MOST_UNPACKED (16 * CW_MIB) /* in one call, since zlib counts in 32 bits */
+#define GZIP_MAGIC "\x1F\x8B\x08"
 
 enum { PATIENCE_MILLISECONDS = 100 };
 
@@ -21,7 +26,7 @@ struct cw_file {
     cw_hasher *hasher;
     uint64_t size;
     bool ended;
-    char magic[3];
+    char magic[sizeof GZIP_MAGIC - 1];
     cw_span unread; /* in `magic` or in `packed` */
     char *packed;
     z_stream zip;
@@ -60,17 +65,22 @@ static bool start_reading(cw_file *file, const char *path) {
                                                  : open(path, O_RDONLY | O_CLOEXEC);
     if (file->descriptor < 0 || fstat(file->descriptor, &file->opened) != 0)
         return cw_fail_errno(path, "open it", errno);
-    CW_TRY(file->hasher = cw_hasher_open());
-    size_t size = 0, got;
-    for (; size < sizeof file->magic && !file->ended; size += got)
+    file->hasher = cw_hasher_open();
+    CW_TRY(file->hasher);
+    size_t size = 0;
+    while (size < sizeof file->magic && !file->ended) {
+        size_t got;
         if (!read_raw(file, file->magic + size, sizeof file->magic - size, &got))
             return cw_fail_at("%s", path);
+        size += got;
+    }
     file->unread = (cw_span){file->magic, size};
-    if (!cw_span_is(file->unread, "\x1F\x8B\x08"))
+    if (!cw_span_is(file->unread, GZIP_MAGIC))
         return true;
     file->zip = cw_gzip_stream();
     CW_TRY(inflateInit2(&file->zip, CW_GZIP_WINDOW) == Z_OK);
-    return (file->packed = cw_allocate(BLOCK)) != NULL;
+    file->packed = cw_allocate(BLOCK);
+    return file->packed != NULL;
 }
 
 cw_file *cw_file_open(const char *path) {
@@ -105,7 +115,7 @@ static bool inflate_some(cw_file *file, void *buffer, size_t bytes, size_t *got)
     zip->next_in = (const Bytef *)file->unread.data;
     zip->avail_in = (uInt)file->unread.size;
     zip->next_out = buffer;
-    zip->avail_out = (uInt)CW_MIN(bytes, 16 * CW_MIB);
+    zip->avail_out = (uInt)CW_MIN(bytes, MOST_UNPACKED);
     int status = inflate(zip, Z_NO_FLUSH);
     take_unread(file, file->unread.size - zip->avail_in);
     *got = (size_t)(zip->next_out - (Bytef *)buffer);
@@ -164,7 +174,7 @@ static bool drain(cw_file *file, reading read_some, cw_content *content) {
     char buffer[BLOCK];
     for (size_t got = 1; got;)
         CW_TRY(read_some(file, buffer, sizeof buffer, &got));
-    *content = (cw_content){file->size, cw_hasher_result(file->hasher)};
+    *content = (cw_content){.size = file->size, .hash = cw_hasher_result(file->hasher)};
     return cw_file_check(file);
 }
 

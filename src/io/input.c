@@ -1,10 +1,17 @@
+/* Buffers a file's bytes so that readers can look ahead, and decodes them once the file is known to be
+ * text. Bytes are read straight to where they are wanted; only from the first one that needs decoding does
+ * a block take the way round through the decoder. It holds one block, and whatever a reader peeks at. */
 #include "io/input.h"
+
+#include <assert.h>
 
 #include "io/code_page.h"
 #include "io/encoding.h"
 #include "io/path.h"
 
 #define BLOCK (128 * CW_KIB)
+
+enum { BYTES_THAT_TELL_ENCODING = 8 };
 
 struct cw_input {
     cw_file *file;
@@ -23,7 +30,9 @@ struct cw_input {
 cw_input *cw_input_open(const char *path) {
     cw_input *input = cw_allocate_zeroed(sizeof *input);
     CW_TRY(input);
-    if ((input->file = cw_file_open(path)) && (input->location = cw_path_locate(path)))
+    input->file = cw_file_open(path);
+    input->location = input->file ? cw_path_locate(path) : NULL;
+    if (input->location)
         input->block = CW_CLAMP(cw_file_size(input->file), CW_KIB, BLOCK);
     else
         cw_input_close(&input);
@@ -57,12 +66,10 @@ bool cw_input_name_encoding(cw_input *input, const char *name) {
 const char *cw_input_encoding_doubt(const cw_input *input) {
     if (input->decoder.guessed || input->has_guessed_in_part)
         return "text that is not UTF-8 was read as Windows-1252; if names look wrong, name its code page "
-               "with "
-               "--encoding";
+               "with --encoding";
     if (input->code_page && cw_code_page_has_met_utf8(input->code_page))
         return "text that looks like UTF-8 was read in the code page that --encoding names; if names look "
-               "wrong, "
-               "leave that out";
+               "wrong, leave that out";
     return NULL;
 }
 
@@ -134,7 +141,8 @@ bool cw_input_peek(cw_input *input, size_t bytes, cw_span *ahead) {
         drop_taken(input);
         size_t kept;
         char *room = cw_text_room(&input->ready, input->block);
-        CW_TRY(room && fetch(input, room, input->block, &kept));
+        CW_TRY(room);
+        CW_TRY(fetch(input, room, input->block, &kept));
         input->ready.count += kept;
         CW_TRY(decode_pending(input));
     }
@@ -142,15 +150,21 @@ bool cw_input_peek(cw_input *input, size_t bytes, cw_span *ahead) {
     return true;
 }
 
-void cw_input_skip(cw_input *input, size_t peeked_bytes) { input->taken += peeked_bytes; }
+void cw_input_skip(cw_input *input, size_t peeked_bytes) {
+    assert(peeked_bytes <= waiting(input));
+    input->taken += peeked_bytes;
+}
 
 bool cw_input_read(cw_input *input, void *buffer, size_t bytes, size_t *got) {
     for (*got = 0; *got < bytes && (waiting(input) || !input->ended);) {
         char *room = (char *)buffer + *got;
-        size_t wanted = bytes - *got, count;
-        if (waiting(input) == 0 && wanted >= input->block / 4) {
+        size_t wanted = bytes - *got;
+        size_t count;
+        bool is_large = wanted >= input->block / 4;
+        if (is_large && waiting(input) == 0) {
             drop_taken(input);
-            CW_TRY(fetch(input, room, CW_MIN(wanted, BLOCK), &count) && decode_pending(input));
+            CW_TRY(fetch(input, room, CW_MIN(wanted, BLOCK), &count));
+            CW_TRY(decode_pending(input));
         } else {
             cw_span ahead;
             CW_TRY(cw_input_peek(input, 1, &ahead));
@@ -167,7 +181,7 @@ bool cw_input_decode_text(cw_input *input) {
     cw_span start;
     if (input->decoder.unit)
         return true;
-    CW_TRY(cw_input_peek(input, 8, &start));
+    CW_TRY(cw_input_peek(input, BYTES_THAT_TELL_ENCODING, &start));
     input->decoder = choose_decoder(input, &start);
     size_t kept = unchanged(input, start);
     cw_put_bytes(&input->undecoded, start.data + kept, start.size - kept);

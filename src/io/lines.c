@@ -1,3 +1,6 @@
+/* Cuts text into lines and words, and reads numbers as mesh programs write them. Lines are borrowed from
+ * the input's buffer and copied only when a backslash joins two. A number in the plain form is parsed
+ * once; the dialects are tried only where that fails. */
 #include "io/lines.h"
 
 #include <math.h>
@@ -30,7 +33,8 @@ static bool take_line(cw_lines *lines, cw_span *line) {
             break;
         end = memchr(ahead.data + searched, '\n', ahead.size - searched);
     }
-    *line = (cw_span){ahead.size ? ahead.data : NULL, end ? (size_t)(end - ahead.data) : ahead.size};
+    line->data = ahead.size ? ahead.data : NULL;
+    line->size = end ? (size_t)(end - ahead.data) : ahead.size;
     cw_input_skip(lines->input, line->size + (end != NULL));
     lines->passed += ahead.size > 0;
     return true;
@@ -84,7 +88,9 @@ bool cw_lines_next(cw_lines *lines, cw_span *line) {
         if (goes_on || joined->count) {
             cw_put_bytes(joined, line->data, line->size - goes_on);
             cw_put_char(joined, ' ');
-            CW_TRY(!joined->failed && (joined->count <= CW_LONGEST_LINE || fail_too_long(lines)));
+            CW_TRY(!joined->failed);
+            if (joined->count > CW_LONGEST_LINE)
+                return fail_too_long(lines);
             if (goes_on)
                 continue;
             *line = cw_trim(cw_text_span(joined));
@@ -122,10 +128,11 @@ static bool is_digit(char character) { return character >= '0' && character <= '
 /* Such as 1,250: a decimal comma, or a separator of thousands? */
 static bool has_ambiguous_comma(cw_span word) {
     size_t sign = word.size && (word.data[0] == '-' || word.data[0] == '+');
-    if (word.size < sign + 5 || word.size > sign + 7 || word.data[sign] == '0')
+    if (word.size < sign + strlen("1,250") || word.size > sign + strlen("125,000") || word.data[sign] == '0')
         return false;
+    size_t comma = word.size - strlen(",250");
     for (size_t at = sign; at < word.size; at++)
-        if (at == word.size - 4 ? word.data[at] != ',' : !is_digit(word.data[at]))
+        if (at == comma ? word.data[at] != ',' : !is_digit(word.data[at]))
             return false;
     return true;
 }
@@ -142,8 +149,10 @@ static bool is_windows_nonfinite(cw_span word) {
 }
 
 bool cw_word_to_real(cw_span word, double *value) {
-    if (word.size == 0 || cw_parse_real(word.data, word.data + word.size, value) == word.data + word.size)
-        return word.size > 0;
+    if (word.size == 0)
+        return false;
+    if (cw_parse_real(word.data, word.data + word.size, value) == word.data + word.size)
+        return true;
     if (word.size > LONGEST_NUMBER || has_ambiguous_comma(word))
         return false;
     if (is_windows_nonfinite(word)) {
@@ -152,7 +161,8 @@ bool cw_word_to_real(cw_span word, double *value) {
     }
     char plain[LONGEST_NUMBER];
     size_t size = 0;
-    for (size_t at = word.size > 1 && word.data[0] == '+' && word.data[1] != '-'; at < word.size; at++) {
+    bool has_plus = word.size > 1 && word.data[0] == '+' && word.data[1] != '-';
+    for (size_t at = has_plus ? 1 : 0; at < word.size; at++) {
         char character = word.data[at];
         if (character == ',' && size && at + 1 < word.size && is_digit(word.data[at + 1]))
             character = '.';
@@ -162,7 +172,8 @@ bool cw_word_to_real(cw_span word, double *value) {
 }
 
 bool cw_word_to_integer(cw_span word, int64_t *value) {
-    size_t sign = word.size && word.data[0] == '-', at = sign;
+    size_t sign = word.size && word.data[0] == '-';
+    size_t at = sign;
     int64_t magnitude = 0;
     for (; at < word.size && at < SAFE_DIGITS && is_digit(word.data[at]); at++)
         magnitude = 10 * magnitude + (word.data[at] - '0');
@@ -187,7 +198,8 @@ static bool fail_on_word(cw_span word, const char *what, const char *kind) {
 }
 
 bool cw_take_real(cw_span *line, const char *what, double *value) {
-    const char *end = line->data + line->size, *stop = cw_parse_real(line->data, end, value);
+    const char *end = line->data + line->size;
+    const char *stop = cw_parse_real(line->data, end, value);
     if (stop && (stop == end || cw_is_blank(*stop))) {
         skip_to_word(line, stop);
         return true;

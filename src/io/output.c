@@ -1,5 +1,9 @@
+/* Keeps the set of files that a run writes, so that they appear together or not at all. Each is a draft
+ * until the commit. That places new files first, since those can be taken back, and replacements and
+ * removals only then. A sealed file costs its names and a descriptor, so there can be thousands of tiles. */
 #include "io/output.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
@@ -66,8 +70,11 @@ static cw_output **bucket_of(cw_outputs *outputs, const char *path) {
 void cw_outputs_discard(cw_outputs *outputs, size_t first) {
     while (outputs->all.count > first) {
         cw_output *output = outputs->all.items[--outputs->all.count];
-        if (output->draft.path)
-            *bucket_of(outputs, output->path) = output->next_in_bucket;
+        if (output->draft.path) {
+            cw_output **bucket = bucket_of(outputs, output->path);
+            assert(*bucket == output); /* the latest of all is the latest in its bucket */
+            *bucket = output->next_in_bucket;
+        }
         if (output == outputs->new_folder)
             outputs->new_folder = NULL;
         cw_lists_close(&output->waiting);
@@ -88,9 +95,10 @@ void cw_outputs_close(cw_outputs **outputs) {
     *outputs = NULL;
 }
 
-static bool resolve(const cw_outputs *outputs, cw_output *output) {
+/* The caller frees the path. A file in a folder that is still a draft is tied to that draft. */
+static char *resolve(const cw_outputs *outputs, cw_output *output) {
     if (leaves_files_to_first_rank(outputs))
-        return (output->path = cw_duplicate(output->name)) != NULL;
+        return cw_duplicate(output->name);
     if (outputs->new_folder) {
         CW_AUTO char *folder = cw_path_folder(output->name);
         CW_TRY(folder);
@@ -98,11 +106,10 @@ static bool resolve(const cw_outputs *outputs, cw_output *output) {
         CW_TRY(resolved);
         if (strcmp(resolved, outputs->new_folder->path) == 0) {
             output->draft.folder = &outputs->new_folder->draft;
-            return (output->path = cw_path_join(resolved, cw_path_name(output->name))) != NULL;
+            return cw_path_join(resolved, cw_path_name(output->name));
         }
     }
-    output->path = cw_path_is_standard(output->name) ? cw_duplicate("-") : cw_path_resolve(output->name);
-    return output->path != NULL;
+    return cw_path_is_standard(output->name) ? cw_duplicate("-") : cw_path_resolve(output->name);
 }
 
 /* Adds an entry that has not touched the disk yet. */
@@ -113,7 +120,10 @@ static cw_output *enter(cw_outputs *outputs, const char *path) {
     outputs->all.items[outputs->all.count++] = output;
     output->draft.descriptor = -1;
     output->shared = outputs->shared;
-    CW_TRY((output->name = cw_duplicate(path)) && resolve(outputs, output));
+    output->name = cw_duplicate(path);
+    CW_TRY(output->name);
+    output->path = resolve(outputs, output);
+    CW_TRY(output->path);
     cw_output **bucket = bucket_of(outputs, output->path);
     for (const cw_output *other = *bucket; other; other = other->next_in_bucket) {
         if (strcmp(other->path, output->path) == 0) {
@@ -124,7 +134,8 @@ static cw_output *enter(cw_outputs *outputs, const char *path) {
     }
     output->draft.path = output->path;
     output->next_in_bucket = *bucket;
-    return *bucket = output;
+    *bucket = output;
+    return output;
 }
 
 static bool may_replace(const cw_outputs *outputs, const char *path) {
@@ -137,16 +148,19 @@ static bool may_replace(const cw_outputs *outputs, const char *path) {
 
 static bool open_file(const cw_outputs *outputs, cw_output *output) {
     struct stat old;
-    bool standard = cw_path_is_standard(output->name), exists = !standard && stat(output->name, &old) == 0;
+    bool standard = cw_path_is_standard(output->name);
+    bool exists = !standard && stat(output->name, &old) == 0;
     if (!standard && !exists && errno != ENOENT)
         return cw_fail_errno(output->name, "create it", errno);
-    output->kind = standard || (exists && !S_ISREG(old.st_mode)) ? STREAM : exists ? REPLACEMENT : NEW;
-    if (output->kind == STREAM) {
+    if (standard || (exists && !S_ISREG(old.st_mode))) {
+        output->kind = STREAM;
         output->draft.descriptor =
             standard ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0) : open(output->name, O_WRONLY | O_CLOEXEC);
         return output->draft.descriptor >= 0 || cw_fail_errno(output->name, "write", errno);
     }
-    CW_TRY(!exists || may_replace(outputs, output->name));
+    output->kind = exists ? REPLACEMENT : NEW;
+    if (exists)
+        CW_TRY(may_replace(outputs, output->name));
     if (!cw_draft_create(&output->draft))
         return cw_fail_errno(output->name, "create it", errno);
     if (exists)
@@ -163,8 +177,8 @@ cw_output *cw_outputs_add(cw_outputs *outputs, const char *path) {
     }
     if (output && open_file(outputs, output)) {
         const char *name = cw_path_is_standard(path) ? "standard output" : output->name;
-        output->sink =
-            cw_sink_open(output->draft.descriptor, name, cw_path_without_gz(path).size < strlen(path));
+        bool is_packed = cw_path_without_gz(path).size < strlen(path);
+        output->sink = cw_sink_open(output->draft.descriptor, name, is_packed);
         if (output->sink)
             return output;
     }
@@ -172,16 +186,24 @@ cw_output *cw_outputs_add(cw_outputs *outputs, const char *path) {
     return NULL;
 }
 
+static bool copy_bytes(cw_file *file, cw_sink *sink) {
+    char buffer[64 * CW_KIB];
+    size_t got;
+    do {
+        CW_TRY(cw_file_read(file, buffer, sizeof buffer, &got));
+        CW_TRY(cw_sink_write(sink, (cw_span){buffer, got}));
+    } while (got > 0);
+    return true;
+}
+
 bool cw_outputs_add_copy(cw_outputs *outputs, const char *path, const char *original) {
     cw_output *output = cw_outputs_add(outputs, path);
-    cw_file *file = output ? cw_file_open(original) : NULL;
-    char buffer[64 * CW_KIB];
-    bool done = file;
-    for (size_t got = 1; done && got;)
-        done = cw_file_read(file, buffer, sizeof buffer, &got) &&
-               cw_sink_write(output->sink, (cw_span){buffer, got});
+    CW_TRY(output);
+    cw_file *file = cw_file_open(original);
+    CW_TRY(file);
+    bool copied = copy_bytes(file, output->sink);
     cw_file_close(file);
-    return done;
+    return copied;
 }
 
 bool cw_outputs_add_folder(cw_outputs *outputs, const char *path) {
@@ -219,9 +241,15 @@ bool cw_output_collect(cw_output *output, size_t skipped) {
 }
 
 bool cw_output_write(cw_output *output, cw_job *job, cw_text *text) {
-    CW_TRY(!text->failed && (job ? cw_gate_enter(job, 0) : cw_output_collect(output, 0)));
-    CW_TRY(output->sink ? cw_sink_write(output->sink, cw_text_span(text))
-                        : !job || cw_relay_put_aside(output->shared, &output->waiting, cw_text_span(text)));
+    CW_TRY(!text->failed);
+    if (job)
+        CW_TRY(cw_gate_enter(job, 0));
+    else
+        CW_TRY(cw_output_collect(output, 0));
+    if (output->sink)
+        CW_TRY(cw_sink_write(output->sink, cw_text_span(text)));
+    else if (job)
+        CW_TRY(cw_relay_put_aside(output->shared, &output->waiting, cw_text_span(text)));
     if (job)
         cw_gate_leave(job, 0);
     text->count = 0;
@@ -241,7 +269,9 @@ bool cw_require_no_source(cw_store *store, const char *path) {
     if (cw_path_is_standard(path) || access(path, F_OK) != 0)
         return true;
     CW_AUTO char *resolved = cw_path_resolve(path);
-    CW_TRY(resolved && (!cw_store_is_writable(store) || cw_store_flush(store)));
+    CW_TRY(resolved);
+    if (cw_store_is_writable(store))
+        CW_TRY(cw_store_flush(store));
     return cw_sources_scan(store, 0, cw_source_count(store), differs_from_source, resolved) ||
            cw_fail_in_file(path);
 }
@@ -262,8 +292,9 @@ static bool seal(cw_output *output) {
     cw_sink_close(&output->sink);
     if (output->kind == STREAM)
         return true;
-    if ((output->durable && fsync(output->draft.descriptor) != 0) ||
-        (is_short_of_descriptors(output->draft.descriptor) && !cw_draft_park(&output->draft)))
+    if (output->durable && fsync(output->draft.descriptor) != 0)
+        return cw_fail_errno(output->name, "write", errno);
+    if (is_short_of_descriptors(output->draft.descriptor) && !cw_draft_park(&output->draft))
         return cw_fail_errno(output->name, "write", errno);
     return true;
 }
@@ -272,15 +303,19 @@ bool cw_outputs_seal(cw_outputs *outputs, size_t first, cw_store *store) {
     for (size_t i = first; i < outputs->all.count; i++) {
         cw_output *output = outputs->all.items[i];
         output->durable = cw_store_folder(store) != NULL;
-        CW_TRY(output->draft.is_folder || output->kind == REMOVAL || cw_output_collect(output, 0));
-        CW_TRY((output->kind == NEW || cw_require_no_source(store, output->name)) && seal(output));
+        if (!output->draft.is_folder && output->kind != REMOVAL)
+            CW_TRY(cw_output_collect(output, 0));
+        if (output->kind != NEW)
+            CW_TRY(cw_require_no_source(store, output->name));
+        CW_TRY(seal(output));
     }
     return true;
 }
 
 /* Some file systems cannot sync a folder, and the file's own bytes are safe by now. */
 static void sync_name(const cw_output *output) {
-    char *name = output->path + (cw_path_name(output->path) - output->path), first = *name;
+    char *name = output->path + (cw_path_name(output->path) - output->path);
+    char first = *name;
     *name = '\0';
     int folder = open(output->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     *name = first;
@@ -290,24 +325,28 @@ static void sync_name(const cw_output *output) {
     }
 }
 
-static bool place(cw_output *output) {
-    if (output->kind == REMOVAL ? unlink(output->name) != 0 && errno != ENOENT
-                                : !cw_draft_place(&output->draft, output->kind == REPLACEMENT))
-        return cw_fail_errno(output->name, output->kind == REMOVAL ? "remove it" : "create it", errno);
+static bool commit_one(cw_output *output) {
+    if (output->kind == REMOVAL) {
+        if (unlink(output->name) != 0 && errno != ENOENT)
+            return cw_fail_errno(output->name, "remove it", errno);
+    } else if (!cw_draft_place(&output->draft, output->kind == REPLACEMENT)) {
+        return cw_fail_errno(output->name, "create it", errno);
+    }
     return true;
 }
 
-static bool place_all(cw_outputs *outputs) {
+static bool commit_in_order(cw_outputs *outputs) {
     for (output_kind kind = NEW; kind < STREAM; kind++)
         for (size_t i = outputs->all.count; i--;) /* backwards, a folder's files come before it */
-            CW_TRY(outputs->all.items[i]->kind != kind || place(outputs->all.items[i]));
+            if (outputs->all.items[i]->kind == kind)
+                CW_TRY(commit_one(outputs->all.items[i]));
     return true;
 }
 
 bool cw_outputs_commit(cw_outputs *outputs) {
     for (size_t i = 0; i < outputs->all.count; i++)
         CW_TRY(seal(outputs->all.items[i]));
-    bool placed = place_all(outputs);
+    bool placed = commit_in_order(outputs);
     for (size_t i = outputs->all.count; i--;) {
         cw_output *output = outputs->all.items[i];
         const cw_draft *unit = output->draft.folder ? output->draft.folder : &output->draft;

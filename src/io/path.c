@@ -1,3 +1,6 @@
+/* Takes paths apart and joins them. References between files, such as those to textures, are resolved as
+ * text: their targets may be missing, or lie on another machine. Only locating and resolving ask the file
+ * system. */
 #include "io/path.h"
 
 #include <errno.h>
@@ -28,7 +31,7 @@ bool cw_path_ends_with(cw_span path, cw_span ending) {
 
 cw_span cw_path_without_gz(const char *path) {
     cw_span whole = cw_span_of(path);
-    return (cw_span){path, whole.size - (cw_path_ends_with(whole, CW_SPAN(".gz")) ? 3 : 0)};
+    return (cw_span){path, whole.size - (cw_path_ends_with(whole, CW_SPAN(".gz")) ? strlen(".gz") : 0)};
 }
 
 cw_span cw_path_stem(const char *path) {
@@ -84,10 +87,12 @@ char *cw_path_resolve(const char *path) {
     return realpath(path, resolved) ? cw_duplicate(resolved) : cw_path_locate(path);
 }
 
+static bool is_letter(char byte) { return (byte >= 'a' && byte <= 'z') || (byte >= 'A' && byte <= 'Z'); }
+
 /* A scheme or a Windows drive, such as "https:" or "C:". */
 static bool is_foreign(cw_span reference) {
     size_t at = 0;
-    while (at < reference.size && (reference.data[at] | 32) >= 'a' && (reference.data[at] | 32) <= 'z')
+    while (at < reference.size && is_letter(reference.data[at]))
         at++;
     return at > 0 && at < reference.size && reference.data[at] == ':';
 }

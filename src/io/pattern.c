@@ -1,3 +1,6 @@
+/* Lists the files that match a pattern in sorted order, although their paths may not fit in memory. A pass
+ * over the folders keeps the least paths that it has room for, and drops the greatest quarter whenever it
+ * is full; the next pass starts after them. So it takes one pass for each memory's worth of paths. */
 #include "io/pattern.h"
 
 #include <dirent.h>
@@ -9,7 +12,7 @@
 #include "base/progress.h"
 #include "io/path.h"
 
-enum { BYTES_PER_PATH = 128 };
+enum { BYTES_PER_PATH = 128, PARTS_OF_MEMORY = 3, LEAST_PATHS = 4 };
 
 /* One pass, which finds the least paths between two bounds. Either bound may be NULL. */
 typedef struct {
@@ -41,8 +44,10 @@ static bool offer(search *pass, const char *path) {
     if ((pass->after && strcmp(path, pass->after) <= 0) || (pass->before && strcmp(path, pass->before) >= 0))
         return true;
     CW_TRY(cw_reserve(&pass->found, pass->found.count + 1));
-    CW_TRY(pass->found.items[pass->found.count] = cw_duplicate(path));
-    if (++pass->found.count < pass->most)
+    char *copy = cw_duplicate(path);
+    CW_TRY(copy);
+    pass->found.items[pass->found.count++] = copy;
+    if (pass->found.count < pass->most)
         return true;
     sort_found(pass);
     keep_first(pass, pass->most - pass->most / 4);
@@ -54,6 +59,12 @@ static bool offer(search *pass, const char *path) {
 static void close_folder(DIR **folder) {
     if (*folder)
         closedir(*folder);
+}
+
+/* After NULL, errno tells the end from a failure. */
+static const struct dirent *next_entry(DIR *folder) {
+    errno = 0;
+    return readdir(folder);
 }
 
 static char *extend(const char *path, const char *name) {
@@ -71,25 +82,28 @@ static bool descend(search *pass, const char *path, const char *rest) {
     rest += strlen(wanted);
     if (!strpbrk(wanted, "*?[")) {
         CW_AUTO char *below = extend(path, wanted);
-        return below && (access(below, F_OK) != 0 || descend(pass, below, rest));
+        CW_TRY(below);
+        return access(below, F_OK) != 0 || descend(pass, below, rest);
     }
     CW_SCOPED(close_folder) DIR *folder = opendir(*path ? path : ".");
     if (!folder)
         return errno == ENOTDIR || errno == ENOENT || cw_fail_errno(path, "list it", errno);
-    for (const struct dirent *entry; errno = 0, entry = readdir(folder);) {
+    for (const struct dirent *entry = next_entry(folder); entry; entry = next_entry(folder)) {
         const char *name = entry->d_name;
         if (fnmatch(wanted, name, FNM_PERIOD) != 0 || strcmp(name, ".") == 0 || strcmp(name, "..") == 0)
             continue;
         CW_AUTO char *below = extend(path, name);
         CW_TRY(below && cw_progress_advance(0));
-        CW_TRY((*rest && !cw_path_is_folder(below)) || descend(pass, below, rest));
+        if (!*rest || cw_path_is_folder(below))
+            CW_TRY(descend(pass, below, rest));
     }
     return errno == 0 || cw_fail_errno(path, "list it", errno);
 }
 
 static bool each_match(const cw_workspace *space, const char *root, const char *pattern,
                        cw_path_visitor visit, void *context) {
-    CW_SCOPED(search_free) search pass = {.most = CW_MAX(cw_items_that_fit(space, BYTES_PER_PATH, 3), 4)};
+    CW_SCOPED(search_free)
+    search pass = {.most = CW_MAX(cw_items_that_fit(space, BYTES_PER_PATH, PARTS_OF_MEMORY), LEAST_PATHS)};
     for (;;) {
         CW_TRY(descend(&pass, root, pattern));
         sort_found(&pass);

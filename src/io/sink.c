@@ -1,3 +1,6 @@
+/* Writes bytes to a descriptor, packing them with gzip if asked. Small writes are collected into a block
+ * to save system calls, and large ones pass straight through. A full pipe is waited for in short spells,
+ * so that the run can still be interrupted. */
 #include "io/sink.h"
 
 #include <errno.h>
@@ -23,7 +26,7 @@ struct cw_sink {
 cw_sink *cw_sink_open(int descriptor, const char *name, bool packed) {
     cw_sink *sink = cw_allocate(sizeof *sink);
     CW_TRY(sink);
-    *sink = (cw_sink){descriptor, name, packed, cw_gzip_stream()};
+    *sink = (cw_sink){.descriptor = descriptor, .name = name, .packed = packed, .zip = cw_gzip_stream()};
     if (packed && deflateInit2(&sink->zip, GZIP_LEVEL, Z_DEFLATED, CW_GZIP_WINDOW, GZIP_MEMORY_LEVEL,
                                Z_DEFAULT_STRATEGY) != Z_OK)
         cw_sink_close(&sink);
@@ -79,7 +82,9 @@ bool cw_sink_write(cw_sink *sink, cw_span bytes) {
     while (bytes.size) {
         size_t count = CW_MIN(bytes.size, BLOCK - sink->held.count);
         cw_put_bytes(&sink->held, bytes.data, count);
-        CW_TRY(!sink->held.failed && (sink->held.count < BLOCK || release_held(sink, false)));
+        CW_TRY(!sink->held.failed);
+        if (sink->held.count == BLOCK)
+            CW_TRY(release_held(sink, false));
         bytes = (cw_span){bytes.data + count, bytes.size - count};
     }
     return true;

@@ -1,3 +1,6 @@
+/* Writes the members that GeoJSON and CityJSON treat alike: relatives, foreign members and extents. They
+ * are here once so that both formats lose and warn of the same things. Only a feature with foreign members
+ * costs a parse. */
 #include "json/feature.h"
 
 #include "json/value.h"

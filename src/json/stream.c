@@ -1,3 +1,7 @@
+/* Finds where JSON values end, without parsing them. Only quotes, backslashes, line ends and one kind of
+ * bracket matter for that, so it marks those in 64 bytes at a time and jumps from mark to mark. That is
+ * several times faster than the parser, and lets one thread feed many. It holds no more than the value at
+ * hand. */
 #include "json/stream.h"
 
 #include <inttypes.h>
@@ -20,9 +24,12 @@ static bool refill(cw_json_stream *stream) {
     }
     cw_span ahead;
     cw_input_skip(stream->input, stream->start ? (size_t)(stream->end - stream->start) : 0);
-    stream->start = stream->at = stream->end = NULL;
+    stream->start = NULL;
+    stream->at = NULL;
+    stream->end = NULL;
     CW_TRY(cw_input_peek(stream->input, 1, &ahead));
-    stream->start = stream->at = ahead.data;
+    stream->start = ahead.data;
+    stream->at = ahead.data;
     stream->end = ahead.data + ahead.size;
     return true;
 }
@@ -32,11 +39,13 @@ static bool is_space(char byte) {
 }
 
 bool cw_json_stream_peek(cw_json_stream *stream, int *next) {
-    for (;; stream->lines_before += *stream->at++ == '\n') {
-        CW_TRY(stream->at != stream->end || refill(stream));
+    for (;; stream->at++) {
+        if (stream->at == stream->end)
+            CW_TRY(refill(stream));
         *next = stream->at == stream->end ? CW_JSON_END : (uint8_t)*stream->at;
         if (*next == CW_JSON_END || !is_space(*stream->at))
             return true;
+        stream->lines_before += *next == '\n';
     }
 }
 
@@ -51,7 +60,7 @@ bool cw_json_stream_expect(cw_json_stream *stream, const char *choices, int *tak
     else
         cw_error_set(CW_ERROR_INPUT, "not valid JSON for this format: expected `%c%s%s`, but found `%c`",
                      choices[0], choices[1] ? "` or `" : "", choices + 1,
-                     *taken > ' ' && *taken < 0x7f ? *taken : '?');
+                     *taken > ' ' && *taken <= '~' ? *taken : '?');
     return cw_fail_at("line %" PRIu64, cw_json_stream_line(stream));
 }
 
@@ -63,6 +72,12 @@ typedef struct {
     uint64_t lines;
 } boundary_scan;
 
+static boundary_scan start_scan(int first_byte, bool is_record) {
+    if (first_byte == '[')
+        return (boundary_scan){.opener = '[', .closer = ']', .is_record = is_record};
+    return (boundary_scan){.opener = '{', .closer = '}', .is_record = is_record};
+}
+
 enum { BLOCK = 64 };
 
 /* A bit for each quote, backslash, line end and counted bracket among up to BLOCK bytes. */
@@ -70,17 +85,17 @@ static inline uint64_t find_marks(const char *at, size_t size, char opener, char
     uint64_t marks = 0;
     size_t i = 0;
 #ifdef __SSE2__
-    for (; i + 16 <= size; i += 16) {
+    for (; i + sizeof(__m128i) <= size; i += sizeof(__m128i)) {
         __v16qi bytes = (__v16qi)_mm_loadu_si128((const __m128i *)(at + i));
         __v16qi found =
             (bytes == '"') | (bytes == '\\') | (bytes == '\n') | (bytes == opener) | (bytes == closer);
         marks |= (uint64_t)(unsigned)_mm_movemask_epi8((__m128i)found) << i;
     }
 #endif
-    for (; i < size; i++)
-        marks |=
-            (uint64_t)(at[i] == '"' || at[i] == '\\' || at[i] == '\n' || at[i] == opener || at[i] == closer)
-            << i;
+    for (; i < size; i++) {
+        bool is_mark = at[i] == '"' || at[i] == '\\' || at[i] == '\n' || at[i] == opener || at[i] == closer;
+        marks |= (uint64_t)is_mark << i;
+    }
     return marks;
 }
 
@@ -89,7 +104,8 @@ static inline uint64_t find_marks(const char *at, size_t size, char opener, char
 static inline bool pass_mark(boundary_scan *scan, char mark) {
     if (mark == '"') {
         scan->in_string = !scan->in_string;
-        return !(scan->done = scan->depth == 0 && !scan->in_string);
+        scan->done = scan->depth == 0 && !scan->in_string;
+        return !scan->done;
     }
     if (mark == '\n') {
         scan->lines++;
@@ -101,7 +117,8 @@ static inline bool pass_mark(boundary_scan *scan, char mark) {
     if (scan->after_backslash || scan->in_string)
         return !scan->after_backslash;
     scan->depth = mark == scan->opener ? scan->depth + 1 : scan->depth - 1;
-    return !(scan->done = scan->depth == 0);
+    scan->done = scan->depth == 0;
+    return !scan->done;
 }
 
 /* Returns where the value ends, or `end`. */
@@ -110,22 +127,24 @@ static const char *scan_brackets(boundary_scan *state, const char *at, const cha
     while (!scan.done && at < end) {
         if (scan.after_backslash || scan.after_line_end) {
             scan.done = scan.after_line_end && (*at == '{' || *at == RECORD_SEPARATOR);
-            at += scan.after_backslash && *at != '\n';
-            scan.after_backslash = scan.after_line_end = false;
+            if (scan.after_backslash && *at != '\n')
+                at++;
+            scan.after_backslash = false;
+            scan.after_line_end = false;
             continue;
         }
         size_t size = CW_MIN((size_t)(end - at), BLOCK);
         uint64_t marks = size == BLOCK ? find_marks(at, BLOCK, scan.opener, scan.closer) /* unrolled */
                                        : find_marks(at, size, scan.opener, scan.closer);
         while (marks && pass_mark(&scan, at[__builtin_ctzll(marks)]))
-            marks &= marks - 1;
+            marks &= marks - 1; /* clears the lowest */
         at += marks ? (size_t)__builtin_ctzll(marks) + 1 : size;
     }
     *state = scan;
     return at;
 }
 
-/* A number or a word; in place of a record, the rest of the line. */
+/* A number or a word; instead of a record, the rest of the line. */
 static const char *scan_word(boundary_scan *scan, const char *at, const char *end) {
     while (at < end && *at != '\n' &&
            (scan->is_record || !(is_space(*at) || *at == ',' || *at == ']' || *at == '}')))
@@ -138,7 +157,7 @@ bool cw_json_stream_take(cw_json_stream *stream, bool is_record, cw_text *text) 
     int first;
     CW_TRY(cw_json_stream_peek(stream, &first));
     bool is_word = first != '{' && (is_record || (first != '[' && first != '"'));
-    boundary_scan scan = {first == '[' ? '[' : '{', first == '[' ? ']' : '}', is_record};
+    boundary_scan scan = start_scan(first, is_record);
     while (!scan.done && stream->at != stream->end) {
         const char *stop = is_word ? scan_word(&scan, stream->at, stream->end)
                                    : scan_brackets(&scan, stream->at, stream->end);
@@ -148,7 +167,8 @@ bool cw_json_stream_take(cw_json_stream *stream, bool is_record, cw_text *text) 
                               ", where a value starts that is very long or lacks a closing bracket",
                               cw_json_stream_line(stream));
         stream->at = stop;
-        CW_TRY(scan.done || refill(stream));
+        if (!scan.done)
+            CW_TRY(refill(stream));
     }
     stream->lines_before += scan.lines;
     return true;
@@ -180,14 +200,18 @@ bool cw_json_stream_object(cw_json_stream *stream, cw_json_member_visitor visit,
     CW_AUTO cw_text text = {0};
     CW_AUTO_JSON_TREE tree = {0};
     int next;
-    CW_TRY(cw_json_stream_expect(stream, "{", &next) && cw_json_stream_peek(stream, &next));
+    CW_TRY(cw_json_stream_expect(stream, "{", &next));
+    CW_TRY(cw_json_stream_peek(stream, &next));
     if (next == '}')
         return cw_json_stream_expect(stream, "}", &next);
     do {
-        CW_TRY(cw_json_stream_peek(stream, &next) &&
-               (next == '"' || cw_json_stream_expect(stream, "\"", &next)));
+        CW_TRY(cw_json_stream_peek(stream, &next));
+        if (next != '"')
+            return cw_json_stream_expect(stream, "\"", &next);
         const cw_json *key = read_value(stream, &text, &tree);
-        CW_TRY(key && cw_json_stream_expect(stream, ":", &next) && visit(context, key));
+        CW_TRY(key);
+        CW_TRY(cw_json_stream_expect(stream, ":", &next));
+        CW_TRY(visit(context, key));
         CW_TRY(cw_json_stream_expect(stream, ",}", &next));
     } while (next == ',');
     return true;
@@ -217,7 +241,7 @@ static const char *skip_separators(const char *at, const char *end) {
 }
 
 static const char *skip_value(const char *at, const char *end) {
-    boundary_scan scan = {*at == '[' ? '[' : '{', *at == '[' ? ']' : '}'};
+    boundary_scan scan = start_scan(*at, false);
     return *at == '{' || *at == '[' || *at == '"' ? scan_brackets(&scan, at, end) : scan_word(&scan, at, end);
 }
 

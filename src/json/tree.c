@@ -1,9 +1,17 @@
+/* Parses one JSON value into a flat array of nodes. yajl checks the syntax and reports each token; a node
+ * only records where that token stands, and nothing is decoded or copied until someone asks. It takes one
+ * pass, and reuses its memory for the next value. */
 #include "json/tree.h"
 
+#include <assert.h>
 #include <setjmp.h>
 #include <yajl/yajl_parse.h>
 
+/* What the bit fields of a node can hold. */
 #define MAX_NODES (((size_t)1 << 28) - 1)
+#define TYPE_MASK 7U
+
+enum { SHOWN_AT_FAULT = 24 }; /* bytes */
 
 typedef struct {
     cw_json_tree *tree;
@@ -28,14 +36,19 @@ static void *allocate(void *context, size_t size) {
 
 static void *reallocate(void *context, void *old, size_t size) {
     void *block = allocate(context, size);
-    return old ? memcpy(block, old, CW_MIN(size, ((size_t *)old)[-1])) : block;
+    if (old) {
+        size_t old_size = ((size_t *)old)[-1];
+        memcpy(block, old, CW_MIN(size, old_size));
+    }
+    return block;
 }
 
 static void release(void *context, void *block) { (void)context, (void)block; }
 
 static const char *token_end(builder *build) {
     size_t consumed = build->at_end ? build->text.size : yajl_get_bytes_consumed(build->handle);
-    return build->done = build->text.data + consumed;
+    build->done = build->text.data + consumed;
+    return build->done;
 }
 
 static inline bool add_node(builder *build, cw_json_type type, const char *start, size_t size, bool escapes) {
@@ -45,7 +58,8 @@ static inline bool add_node(builder *build, cw_json_type type, const char *start
             return cw_fail("one JSON value has too many parts; split it");
         CW_TRY(cw_reserve(&tree->nodes, tree->nodes.count + 1));
     }
-    tree->nodes.items[tree->nodes.count++] = (cw_json){{start, size}, 0, type & 7U, escapes, 1};
+    tree->nodes.items[tree->nodes.count++] =
+        (cw_json){.text = {start, size}, .type = type & TYPE_MASK, .has_escapes = escapes, .extent = 1};
     tree->nodes.items[*build->depth].count++;
     return true;
 }
@@ -65,12 +79,13 @@ static int on_number(void *build, const char *digits, size_t size) {
     return add_token(build, CW_JSON_NUMBER, size);
 }
 
-/* yajl's decoding of escapes loses lone surrogates, so only the place of the string is taken from it. */
+/* yajl's decoding of escapes loses lone surrogates, so only the bounds of the string are taken from it. */
 static int on_string(void *context, const unsigned char *decoded, size_t size) {
     builder *build = context;
-    const char *start = build->done, *end = token_end(build);
-    bool escapes = (const char *)decoded != end - 1 - size;
-    start = escapes ? memchr(start, '"', (size_t)(end - start)) : end - size - 2;
+    const char *previous_end = build->done;
+    const char *end = token_end(build);
+    bool escapes = (const char *)decoded != end - 1 - size; /* else yajl points into the text */
+    const char *start = escapes ? memchr(previous_end, '"', (size_t)(end - previous_end)) : end - size - 2;
     return add_node(build, CW_JSON_STRING, start, (size_t)(end - start), escapes);
 }
 
@@ -78,7 +93,8 @@ static inline bool open_value(builder *build, cw_json_type type) {
     if (build->depth == build->open + CW_JSON_MAX_DEPTH)
         return cw_fail("the JSON is nested more than %d levels deep", CW_JSON_MAX_DEPTH);
     CW_TRY(add_token(build, type, 1));
-    *++build->depth = (uint32_t)build->tree->nodes.count - 1;
+    build->depth++;
+    *build->depth = (uint32_t)build->tree->nodes.count - 1;
     return true;
 }
 
@@ -87,10 +103,12 @@ static int on_object(void *build) { return open_value(build, CW_JSON_OBJECT); }
 
 static int on_close(void *context) {
     builder *build = context;
+    assert(build->depth > build->open);
     size_t index = *build->depth--;
     cw_json *node = &build->tree->nodes.items[index];
     node->text.size = (size_t)(token_end(build) - node->text.data);
-    node->count >>= node->type == CW_JSON_OBJECT; /* keys were counted too */
+    if (node->type == CW_JSON_OBJECT)
+        node->count /= 2; /* keys were counted too */
     node->extent = (build->tree->nodes.count - index) & MAX_NODES;
     return true;
 }
@@ -113,7 +131,8 @@ static cw_span text_at_fault(const builder *build) {
     while (start < end && *start && strchr(" \t\r\n,:", *start))
         start++;
     const char *stop = start;
-    while (stop < end && (uint8_t)*stop >= ' ' && (stop < start + 24 || (*stop & 0xc0) == 0x80))
+    while (stop < end && (uint8_t)*stop >= ' ' &&
+           (stop < start + SHOWN_AT_FAULT || cw_continues_character(*stop)))
         stop++;
     return (cw_span){start, (size_t)(stop - start)};
 }
@@ -126,13 +145,14 @@ static bool fail_syntax(builder *build) {
     const char *message = (const char *)yajl_get_error(build->handle, 0, NULL, 0);
     const char *cause = strchr(message, ':') ? strchr(message, ':') + 2 : message;
     size_t size = strcspn(cause, "\n");
-    size -= size && cause[size - 1] == '.';
+    if (size && cause[size - 1] == '.')
+        size--;
     return cw_fail("not valid JSON at `%.*s`: %.*s", CW_SHOW(near), (int)size, cause);
 }
 
 /* Node 0 is a holder that the root counts itself into. */
 static bool build_tree(builder *build) {
-    yajl_alloc_funcs memory = {allocate, reallocate, release, build};
+    yajl_alloc_funcs memory = {.malloc = allocate, .realloc = reallocate, .free = release, .ctx = build};
     if (setjmp(build->no_memory))
         return false;
     build->handle = yajl_alloc(&callbacks, &memory, build);
@@ -155,8 +175,10 @@ static const cw_json *parse(cw_json_tree *tree, cw_span text) {
     build.done = build.text.data;
     build.depth = build.open;
     *build.depth = 0;
-    tree->nodes.count = tree->fault_offset = 0;
-    CW_TRY(cw_push(&tree->nodes, (cw_json){0}) && build_tree(&build));
+    tree->nodes.count = 0;
+    tree->fault_offset = 0;
+    CW_TRY(cw_push(&tree->nodes, (cw_json){0}));
+    CW_TRY(build_tree(&build));
     return &tree->nodes.items[1];
 }
 

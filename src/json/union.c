@@ -1,3 +1,6 @@
+/* Unites the top-level members of several files, for an output that has each name once. Values are
+ * compared as compact text, since they are only passed on. Names are searched in a list, which a limit
+ * keeps short. */
 #include "json/union.h"
 
 #include "json/write.h"
@@ -12,7 +15,7 @@ bool cw_json_union_add(cw_json_union *all, const cw_json *member, cw_warnings *w
     CW_AUTO cw_text text = {0};
     cw_json_put_compact(&text, member->text);
     CW_TRY(!text.failed);
-    cw_json_pair added = {cw_json_key(member)->text};
+    cw_json_pair added = {.key = cw_json_key(member)->text};
     for (size_t i = 0; i < all->members.count; i++) {
         if (!cw_span_equal(all->members.items[i].key, added.key))
             continue;
@@ -28,8 +31,9 @@ bool cw_json_union_add(cw_json_union *all, const cw_json *member, cw_warnings *w
                       added.key);
         return true;
     }
-    CW_TRY(added.key.data = cw_arena_copy(&all->arena, added.key.data, added.key.size));
-    return cw_arena_take(&all->arena, &text, &added.value) && cw_push(&all->members, added);
+    CW_TRY(cw_arena_keep(&all->arena, &added.key));
+    CW_TRY(cw_arena_take(&all->arena, &text, &added.value));
+    return cw_push(&all->members, added);
 }
 
 void cw_json_union_put(const cw_json_union *all, cw_text *text) {

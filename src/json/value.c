@@ -1,8 +1,18 @@
+/* Finds members, and decodes strings and numbers. Most strings have no escapes and are borrowed as they
+ * stand; most indices are plain digits and need no real number. Finding a member takes a walk over the
+ * object, so cw_json_pick finds all that a reader wants in one. */
 #include "json/value.h"
 
 #include <math.h>
 
+#include "base/unicode.h"
 #include "json/write.h"
+
+enum {
+    SHOWN_BYTES = 60,
+    EXACT_DIGITS = 15, /* a whole number of so many is below 2^53 */
+    ESCAPE_SIZE = 6,   /* of \u0000 */
+};
 
 void cw_json_set_unexpected(const cw_json *value, const char *what) {
     if (!value) {
@@ -11,8 +21,8 @@ void cw_json_set_unexpected(const cw_json *value, const char *what) {
     }
     CW_AUTO cw_text found = {0};
     cw_span start = value->text;
-    start.size = CW_MIN(start.size, 60);
-    while (start.size < value->text.size && (start.data[start.size] & 0xc0) == 0x80)
+    start.size = CW_MIN(start.size, SHOWN_BYTES);
+    while (start.size < value->text.size && cw_continues_character(start.data[start.size]))
         start.size++;
     cw_json_put_compact(&found, start);
     cw_error_set(CW_ERROR_INPUT, "expected %s, but found %.*s%s", what, CW_SHOW(cw_text_span(&found)),
@@ -55,52 +65,58 @@ bool cw_json_pick(const cw_json *object, const cw_span *names, const cw_json **f
     return true;
 }
 
-static uint32_t read_code_unit(const char *digits) {
-    uint32_t unit = 0;
-    for (int i = 0; i < 4; i++)
-        unit = unit << 4 | (uint32_t)(digits[i] <= '9' ? digits[i] - '0' : (digits[i] | 32) - 'a' + 10);
-    return unit;
+static uint32_t hexadecimal_value(char digit) {
+    if (digit <= '9')
+        return (uint32_t)(digit - '0');
+    return (uint32_t)(digit - (digit >= 'a' ? 'a' : 'A')) + 10;
 }
 
-static size_t encode_utf8(uint32_t code, char *out) {
-    static const uint8_t lead[] = {0, 0, 0xc0, 0xe0, 0xf0};
-    size_t size = code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
-    for (size_t i = size - 1; i > 0; i--, code >>= 6)
-        out[i] = (char)(0x80 | (code & 0x3f));
-    out[0] = (char)(lead[size] | code);
-    return size;
+static bool is_code_escape(const char *at) { return at[0] == '\\' && at[1] == 'u'; }
+
+static uint32_t code_of_escape(const char *escape) {
+    uint32_t code = 0;
+    for (size_t i = strlen("\\u"); i < ESCAPE_SIZE; i++)
+        code = 16 * code + hexadecimal_value(escape[i]);
+    return code;
 }
 
 /* Decodes the byte or escape at `*at` of a string that yajl has passed. Gives the size, or 0 for half a
  * surrogate pair. */
-static size_t decode_next(const char **at, char out[4]) {
-    static const char letters[] = "bfnrt\"\\/", meanings[] = "\b\f\n\r\t\"\\/";
+static size_t decode_next(const char **at, char out[CW_LONGEST_UTF8]) {
+    static const char letters[] = "bfnrt\"\\/";
+    static const char meanings[] = "\b\f\n\r\t\"\\/";
     const char *start = *at;
-    if (start[0] != '\\' || start[1] != 'u') {
-        *out = start[0] == '\\' ? meanings[strchr(letters, start[1]) - letters] : start[0];
-        *at += start[0] == '\\' ? 2 : 1;
+    if (start[0] != '\\') {
+        *out = start[0];
+        *at += 1;
         return 1;
     }
-    uint32_t code = read_code_unit(start + 2);
-    *at += 6;
-    if (code >> 10 == 0xd800 >> 10 && start[6] == '\\' && start[7] == 'u' &&
-        read_code_unit(start + 8) >> 10 == 0xdc00 >> 10) {
-        *at += 6;
-        return encode_utf8(0x10000 + ((code & 0x3ff) << 10 | (read_code_unit(start + 8) & 0x3ff)), out);
-    }
-    if (code >= 0xdc80 && code <= 0xdcff) {
-        *out = (char)code;
+    if (!is_code_escape(start)) {
+        *out = meanings[strchr(letters, start[1]) - letters];
+        *at += 2;
         return 1;
     }
-    return code >= 0xd800 && code <= 0xdfff ? 0 : encode_utf8(code, out);
+    uint32_t code = code_of_escape(start);
+    *at += ESCAPE_SIZE;
+    if (cw_is_high_surrogate(code) && is_code_escape(*at) && cw_is_low_surrogate(code_of_escape(*at))) {
+        code = cw_join_surrogates(code, code_of_escape(*at));
+        *at += ESCAPE_SIZE;
+    }
+    uint32_t stray_byte = code - CW_FIRST_LOW_SURROGATE; /* as cw_json_put_string writes it */
+    if (stray_byte >= CW_BEYOND_ASCII && stray_byte <= UINT8_MAX) {
+        *out = (char)stray_byte;
+        return 1;
+    }
+    return cw_is_character(code) ? cw_utf8_encode(code, out) : 0;
 }
 
 bool cw_json_equals_unescaped(const cw_json *string, const char *text) {
     cw_span written = cw_json_inside(string);
     for (const char *at = written.data; at < written.data + written.size;) {
-        char bytes[4];
+        char bytes[CW_LONGEST_UTF8];
         size_t size = decode_next(&at, bytes);
-        CW_TRY(size && *text && strncmp(text, bytes, size) == 0);
+        if (size == 0 || !*text || strncmp(text, bytes, size) != 0)
+            return false;
         text += size;
     }
     return !*text;
@@ -109,7 +125,8 @@ bool cw_json_equals_unescaped(const cw_json *string, const char *text) {
 bool cw_json_string(const cw_json *value, cw_arena *arena, cw_span *content) {
     if (!cw_json_is_string(value))
         return cw_json_fail(value, "a string");
-    cw_span written = *content = cw_json_inside(value);
+    cw_span written = cw_json_inside(value);
+    *content = written;
     if (!value->has_escapes)
         return true;
     char *decoded = cw_arena_allocate(arena, written.size);
@@ -132,20 +149,26 @@ bool cw_json_real(const cw_json *value, double *real) {
     return cw_json_fail(value, "a finite number");
 }
 
-bool cw_json_index(const cw_json *value, uint64_t *index) {
-    if (cw_json_is_number(value)) {
-        size_t length = 0;
-        const char *digits = value->text.data;
-        for (*index = 0; length < CW_MIN(value->text.size, 15) && (uint8_t)(digits[length] - '0') < 10;
-             length++)
-            *index = *index * 10 + (uint64_t)(digits[length] - '0');
-        if (length == value->text.size)
-            return true;
-        double real;
-        if (cw_json_real(value, &real) && real >= 0 && real <= 0x1p53 && real == floor(real)) {
-            *index = (uint64_t)real;
-            return true;
-        }
+static bool read_plain_digits(cw_span text, uint64_t *number) {
+    if (text.size > EXACT_DIGITS)
+        return false;
+    uint64_t sum = 0;
+    for (size_t i = 0; i < text.size; i++) {
+        uint8_t digit = (uint8_t)(text.data[i] - '0');
+        if (digit > 9)
+            return false;
+        sum = 10 * sum + digit;
     }
-    return cw_json_fail(value, "an index, which is a whole number from 0 on");
+    *number = sum;
+    return true;
+}
+
+bool cw_json_index(const cw_json *value, uint64_t *index) {
+    if (cw_json_is_number(value) && read_plain_digits(value->text, index))
+        return true;
+    double real;
+    if (!cw_json_real(value, &real) || real < 0 || real > 0x1p53 || real != floor(real))
+        return cw_json_fail(value, "an index, which is a whole number from 0 on");
+    *index = (uint64_t)real;
+    return true;
 }

@@ -1,23 +1,25 @@
+/* Writes JSON on one line. Parsed values are copied as they were written, less their white space, so that
+ * no number is rounded and no escape changes. Each function takes one pass over its text. */
 #include "json/write.h"
 
-/* The size of the character of several bytes at `at`, or 0 if it is not UTF-8. */
-static size_t sequence_size(const uint8_t *at, size_t left) {
-    size_t size = *at >= 0xf0 ? 4 : *at >= 0xe0 ? 3 : 2;
-    CW_TRY(*at >= 0xc2 && *at <= 0xf4 && size <= left);
-    CW_TRY(at[1] >= (*at == 0xe0 ? 0xa0 : *at == 0xf0 ? 0x90 : 0x80));
-    CW_TRY(at[1] <= (*at == 0xed ? 0x9f : *at == 0xf4 ? 0x8f : 0xbf));
-    for (size_t i = 2; i < size; i++)
-        CW_TRY((at[i] & 0xc0) == 0x80);
-    return size;
-}
+#include "base/unicode.h"
 
 static void put_escape(cw_text *text, uint8_t byte) {
-    static const char meanings[] = "\n\r\t\"\\", letters[] = "nrt\"\\";
+    static const char meanings[] = "\n\r\t\"\\";
+    static const char letters[] = "nrt\"\\";
     const char *known = byte ? strchr(meanings, byte) : NULL;
     if (known)
         cw_put_format(text, "\\%c", letters[known - meanings]);
     else
-        cw_put_format(text, "\\u%s%02x", byte < 0x80 ? "00" : "dc", byte);
+        cw_put_format(text, "\\u%04x",
+                      byte < CW_BEYOND_ASCII ? byte : (unsigned)CW_FIRST_LOW_SURROGATE + byte);
+}
+
+/* The size of the character that starts here, or 0 if its first byte needs an escape. */
+static size_t size_if_plain(const uint8_t *at, size_t available) {
+    if (*at >= CW_BEYOND_ASCII)
+        return cw_utf8_sequence_size(at, available);
+    return *at >= ' ' && *at != '"' && *at != '\\';
 }
 
 void cw_json_put_string(cw_text *text, cw_span content) {
@@ -25,13 +27,13 @@ void cw_json_put_string(cw_text *text, cw_span content) {
     size_t copied = 0;
     cw_put_char(text, '"');
     for (size_t at = 0; at < content.size;) {
-        size_t plain = bytes[at] < 0x80 ? bytes[at] >= ' ' && bytes[at] != '"' && bytes[at] != '\\'
-                                        : sequence_size(bytes + at, content.size - at);
+        size_t plain = size_if_plain(bytes + at, content.size - at);
         at += plain;
         if (!plain) {
             cw_put_bytes(text, bytes + copied, at - copied);
             put_escape(text, bytes[at]);
-            copied = ++at;
+            at++;
+            copied = at;
         }
     }
     cw_put_bytes(text, bytes + copied, content.size - copied);
@@ -42,9 +44,10 @@ static size_t copy_compact(char *start, cw_span json) {
     char *out = start;
     bool in_string = false;
     for (size_t at = 0; at < json.size; at++) {
-        char byte = *out = json.data[at];
+        char byte = json.data[at];
+        *out = byte;
         in_string ^= byte == '"';
-        out += in_string || (uint8_t)byte > ' ';
+        out += in_string || (uint8_t)byte > ' '; /* without a branch; the next byte overwrites white space */
         if (byte == '\\' && at + 1 < json.size)
             *out++ = json.data[++at];
     }

@@ -5,13 +5,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "json/value.h"
 #include "analysis/verify.h"
 #include "io/lines.h"
 #include "model/crs.h"
 #include "stages/export.h"
 #include "stages/import.h"
 #include "stages/merge.h"
+#include "json/value.h"
 #include "json/write.h"
 
 /* Parts one input into several files. */

@@ -1,8 +1,8 @@
 #include "formats/mesh/properties.h"
 
-#include "json/value.h"
 #include "external/gather.h"
 #include "io/lines.h"
+#include "json/value.h"
 #include "json/write.h"
 
 #define IMAGE_NUMBER CW_SPAN("texnumber")

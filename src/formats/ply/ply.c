@@ -1,7 +1,6 @@
 /* The entry of PLY in the table of formats. */
 #include "formats/ply/header.h"
 
-
 const cw_format cw_format_ply = {.name = "ply",
                                  .extensions = ".ply",
                                  .recognise = cw_ply_recognise,
