@@ -9,6 +9,7 @@ folders = [
   'external',
   'algebra',
   'model',
+  'catalogue',
   'io',
   'json',
   'input',

@@ -4,8 +4,8 @@
 
 #include <stdio.h>
 
+#include "catalogue/measures.h"
 #include "model/evidence.h"
-#include "model/frame.h"
 #include "result/complex.h"
 
 #define MERCATOR_RADIUS 6378137.0

@@ -3,6 +3,7 @@
 #include "analysis/overlay.h"
 #include "analysis/pairs.h"
 #include "analysis/space.h"
+#include "catalogue/measures.h"
 #include "result/complex.h"
 #include "result/features.h"
 

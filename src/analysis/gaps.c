@@ -5,6 +5,7 @@
 
 #include "analysis/neighbourhoods.h"
 #include "base/progress.h"
+#include "catalogue/measures.h"
 #include "engines/points.h"
 #include "external/join.h"
 #include "model/geometry.h"

@@ -2,6 +2,7 @@
  * evenly spread ones. It takes one pass, and about 10 MB whatever the input and the budget. */
 #pragma once
 
+#include "store/store.h"
 #include "model/metric.h"
 
 typedef struct {

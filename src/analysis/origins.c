@@ -1,6 +1,7 @@
 #include "analysis/origins.h"
 
 #include "base/progress.h"
+#include "catalogue/sources.h"
 #include "external/scatter.h"
 
 void cw_origins_start(cw_origins *origins, const cw_store *store, unsigned dimension) {

@@ -2,6 +2,7 @@
  * input, so asking in ascending order takes one pass over each. */
 #pragma once
 
+#include "store/store.h"
 #include "analysis/cursor.h"
 #include "model/record.h"
 #include "result/map.h"

@@ -1,6 +1,7 @@
 /* The vertices and edges of the final complex, with their coordinates. */
 #pragma once
 
+#include "store/store.h"
 #include "model/geometry.h"
 #include "model/metric.h"
 

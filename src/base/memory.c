@@ -6,7 +6,6 @@
  * addition. */
 #include "base/memory.h"
 
-
 #include <malloc.h>
 #include <pthread.h>
 #include <stdatomic.h>
@@ -177,10 +176,7 @@ static void *refused(size_t bytes) {
 
 void cw_segments_promise(size_t count) { promised += count * CW_SEGMENT; }
 
-void cw_segments_withdraw(size_t count) {
-    
-    promised -= count * CW_SEGMENT;
-}
+void cw_segments_withdraw(size_t count) { promised -= count * CW_SEGMENT; }
 
 /* Aligned, so that it can be one huge page. */
 static char *map_segment(void) {

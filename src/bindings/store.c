@@ -4,8 +4,8 @@
 #include "base/progress.h"
 #include "bindings/handle.h"
 #include "bindings/module.h"
+#include "catalogue/measures.h"
 #include "model/crs.h"
-#include "model/metric.h"
 #include "result/complex.h"
 #include "store/scratch.h"
 

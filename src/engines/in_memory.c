@@ -4,8 +4,8 @@
 #include "base/machine.h"
 #include "base/progress.h"
 #include "base/table.h"
+#include "catalogue/measures.h"
 #include "engines/points.h"
-#include "model/metric.h"
 
 /* Upper estimates for the hungriest engine, with the slack of growing arrays. */
 enum {

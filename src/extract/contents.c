@@ -1,5 +1,6 @@
 /* What an extract holds: its sources, its box and its points. The store knows these for the whole. For a part
  * they take a pass over its features, which reads no points if only the sources are asked for. */
+#include "catalogue/sources.h"
 #include "extract/inside.h"
 
 #include "result/complex.h"

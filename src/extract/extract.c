@@ -5,8 +5,8 @@
 
 #include <assert.h>
 
+#include "catalogue/measures.h"
 #include "extract/axes.h"
-#include "model/frame.h"
 #include "result/featureless.h"
 #include "result/map.h"
 

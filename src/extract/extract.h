@@ -5,8 +5,8 @@
 #pragma once
 
 #include "base/intervals.h"
+#include "catalogue/sources.h"
 #include "extract/tiles.h"
-#include "model/record.h"
 
 typedef struct cw_extract cw_extract;
 

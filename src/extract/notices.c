@@ -5,35 +5,20 @@
 
 #include <inttypes.h>
 
-#include "model/record.h"
+#include "catalogue/sources.h"
 
-/* The name of the source that was last asked for. */
-typedef struct {
-    cw_text name;
-    uint64_t source;
-} source_name;
 
-static void free_source_name(source_name *known) { cw_free(known->name.items); }
-
-static bool copy_name(void *context, uint64_t number, const cw_source *source) {
-    source_name *known = context;
-    known->source = number;
-    known->name.count = 0;
-    cw_put_span(&known->name, source->name);
-    return !known->name.failed;
-}
 
 /* One without an id is named by its file and its line or record. */
 static bool warn_of(const cw_notices *notices, const char *message, const cw_feature *feature,
-                    source_name *known) {
+                    cw_source_name *known) {
     if (feature->id.data) {
         cw_warn(notices->warnings, message, 1, feature->number, feature->id);
         return true;
     }
-    if (known->source != feature->source)
-        CW_TRY(cw_sources_scan(notices->store, feature->source, feature->source + 1, copy_name, known));
+    CW_TRY(cw_source_name_find(known, notices->store, feature->source));
     CW_AUTO cw_text place = {0};
-    cw_put_span(&place, cw_text_span(&known->name));
+    cw_put_span(&place, known->name);
     cw_put_format(&place, ":%" PRIu64, feature->place);
     cw_warn(notices->warnings, message, 1, feature->number, cw_text_span(&place));
     return !place.failed;
@@ -44,7 +29,7 @@ bool cw_notice_changed_features(void *notices, cw_job *job, cw_feature_batch *ba
         "# {feature has collapsed, and is|features have collapsed, and are} written without geometry";
     static const char renamed[] = "# feature{|s} had an id that was taken, and {is|are} renamed";
     (void)job;
-    CW_SCOPED(free_source_name) source_name known = {.source = CW_NONE};
+    CW_SCOPED(cw_source_name_free) cw_source_name known = {0};
     CW_EACH_FEATURE (feature, batch) {
         if (feature->has_collapsed)
             CW_TRY(warn_of(notices, collapsed, feature, &known));

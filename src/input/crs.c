@@ -2,35 +2,27 @@
  * the witness, which a later one replaces only if it says more. */
 #include "input/crs.h"
 
+#include "catalogue/measures.h"
 #include "input/frame.h"
 #include "model/evidence.h"
-#include "model/frame.h"
 
 #define REMEDY "reproject them to one system with --crs"
 
-/* The source that the store has its system from. Its `crs` is empty if it is plain GeoJSON. */
-typedef struct {
-    cw_arena *arena;
-    cw_span name, crs;
-} witness;
-
-static bool copy_witness(void *context, uint64_t number, const cw_source *source) {
-    (void)number;
-    witness *found = context;
-    found->name = source->name;
-    found->crs = source->crs;
-    return cw_arena_keep(found->arena, &found->name) && cw_arena_keep(found->arena, &found->crs);
-}
-
-static bool find_witness(cw_import *import, witness *found) {
+/* The source that the store has its system from. Its `crs` is empty if it is plain GeoJSON, and its name too
+ * if there is none. */
+static bool find_witness(cw_import *import, cw_source *witness) {
     cw_store *store = import->store;
     uint64_t end = cw_store_units(store)->crs_source;
-    *found = (witness){.arena = &import->arena};
-    if (end > cw_source_count(store))
-        return copy_witness(found, end - 1, &import->source);
-    CW_TRY(end <= cw_store_input(store)->sources.ends.settled ||
-           cw_lists_flush(&cw_store_input_to_change(store)->sources));
-    return end == 0 || cw_sources_scan(store, end - 1, end, copy_witness, found);
+    *witness = (cw_source){0};
+    if (end == 0)
+        return true;
+    if (end > cw_source_count(store)) {
+        *witness = import->source;
+        return true;
+    }
+    if (end > cw_store_input(store)->sources.ends.settled)
+        CW_TRY(cw_lists_flush(&cw_store_input_to_change(store)->sources));
+    return cw_source_read(store, end - 1, &import->arena, witness);
 }
 
 /* Makes this source the witness. */
@@ -64,7 +56,7 @@ bool cw_import_settle_crs(cw_import *import, cw_span spelling) {
         return true;
 
     const cw_units *units = cw_store_units(import->store);
-    witness earlier;
+    cw_source earlier;
     CW_TRY(find_witness(import, &earlier));
     cw_crs ours = cw_crs_describe(spelling), theirs = cw_crs_describe(earlier.crs);
     if (earlier.crs.size && !agree(ours, theirs))
@@ -132,7 +124,7 @@ bool cw_import_plain_crs(cw_import *import, bool fits_degrees) {
         return adopt(import, fits_degrees, fits_degrees ? 0 : 1);
     }
 
-    witness earlier;
+    cw_source earlier;
     CW_TRY(find_witness(import, &earlier));
     if (earlier.crs.size && fits_degrees)
         return cw_fail_advising(CW_ADVICE_CRS,

@@ -5,9 +5,9 @@
  * first. */
 #include "input/frame.h"
 
+#include "catalogue/measures.h"
 #include "input/move.h"
 #include "model/evidence.h"
-#include "model/metric.h"
 #include "model/winding.h"
 
 #define LEAST_NO_DATA 1e38 /* Shapefiles take all below -1e38 for "no data" */

@@ -3,6 +3,7 @@
 
 #include <stdatomic.h>
 
+#include "catalogue/sources.h"
 #include "external/sorter.h"
 #include "model/crs.h"
 #include "model/geometry.h"

@@ -4,7 +4,7 @@
  * were read from files that have several, each table's name is its layer; otherwise they form one layer. */
 #pragma once
 
-#include "model/record.h"
+#include "catalogue/sources.h"
 
 /* It does not change once it is open, so threads may share it. */
 typedef struct cw_layers cw_layers;

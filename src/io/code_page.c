@@ -1,4 +1,5 @@
-/* Decodes text through iconv, and watches for UTF-8 that is taken for something else. */
+/* Decodes text through iconv, and watches for UTF-8 that is taken for something else. Only the first text
+ * beyond ASCII is examined for that, so the cost is iconv's own. */
 #include "io/code_page.h"
 
 #include <errno.h>
@@ -21,7 +22,7 @@ struct cw_code_page {
 
 /* Files that go by this name come from Windows. In the standard, the backslash of paths and of JSON is a yen.
  */
-const char *cw_code_page_name_for_iconv(const char *name) {
+static const char *name_for_iconv(const char *name) {
     static const char *const shift_jis[] = {"Shift_JIS", "Shift-JIS", "SJIS"};
     for (size_t i = 0; i < CW_LENGTH(shift_jis); i++)
         if (strcasecmp(name, shift_jis[i]) == 0)
@@ -31,19 +32,28 @@ const char *cw_code_page_name_for_iconv(const char *name) {
 
 static bool open_converter(const char *name, iconv_t *converter) {
     /* To iconv, no name is that of the locale, and a slash leads to flags that drop characters. */
-    if (*name && !strchr(name, '/')) {
-        *converter = iconv_open("UTF-8", cw_code_page_name_for_iconv(name));
-        if ((intptr_t)*converter != -1)
-            return true;
-    }
-    return cw_fail(
-        "the encoding \"%s\" is not known; give a name such as CP1250, or another that `iconv -l` lists",
-        name);
+    if (!*name || strchr(name, '/'))
+        return false;
+    *converter = iconv_open("UTF-8", name_for_iconv(name));
+    return (intptr_t)*converter != -1;
+}
+
+bool cw_code_page_is_known(const char *name) {
+    iconv_t converter;
+    CW_TRY(open_converter(name, &converter));
+    iconv_close(converter);
+    return true;
 }
 
 cw_code_page *cw_code_page_open(const char *name) {
     iconv_t converter;
-    CW_TRY(open_converter(name, &converter));
+    if (!open_converter(name, &converter)) {
+        cw_error_set(
+            CW_ERROR_INPUT,
+            "the encoding \"%s\" is not known; give a name such as CP1250, or another that `iconv -l` lists",
+            name);
+        return NULL;
+    }
     cw_code_page *page = cw_allocate(sizeof *page);
     if (!page) {
         iconv_close(converter);
@@ -119,4 +129,20 @@ bool cw_code_page_decode(cw_code_page *page, cw_span *bytes, bool last, cw_text 
         CW_TRY(convert(page, NULL, out, &cause));
     given.size -= bytes->size;
     return judge(page, given, last, (cw_span){out->items + before, out->count - before});
+}
+
+bool cw_code_page_decode_leniently(cw_code_page *page, cw_span bytes, cw_text *out, bool *is_damaged) {
+    int cause;
+    *is_damaged = false;
+    while (bytes.size) {
+        CW_TRY(convert(page, &bytes, out, &cause));
+        if (bytes.size && cause != E2BIG) {
+            *is_damaged = true;
+            cw_put(out, CW_REPLACEMENT_CHARACTER);
+            bytes = (cw_span){bytes.data + 1, bytes.size - 1};
+        }
+    }
+    /* Some code pages hold the last letter back, in case an accent follows. */
+    CW_TRY(convert(page, NULL, out, &cause));
+    return !out->failed;
 }

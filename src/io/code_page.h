@@ -5,8 +5,7 @@
 
 typedef struct cw_code_page cw_code_page;
 
-/* What people mean by a name, where iconv means something else. */
-const char *cw_code_page_name_for_iconv(const char *name);
+bool cw_code_page_is_known(const char *name);
 
 /* Takes the names that iconv knows, in any case. */
 cw_code_page *cw_code_page_open(const char *name);
@@ -16,6 +15,10 @@ void cw_code_page_close(cw_code_page **page);
 /* Appends to `out` and moves `bytes` on. A character that is cut off stays, unless these bytes are the last.
  * Bytes that mean nothing in the code page fail. */
 bool cw_code_page_decode(cw_code_page *page, cw_span *bytes, bool last, cw_text *out);
+
+/* For a text that is whole. A byte that means nothing becomes U+FFFD, and sets `is_damaged`. */
+bool cw_code_page_decode_leniently(cw_code_page *page, cw_span bytes, cw_text *out, bool *is_damaged);
+#define CW_REPLACEMENT_CHARACTER "\xEF\xBF\xBD"
 
 /* Whether the first text beyond ASCII was valid UTF-8 before it was decoded, and has changed. Text in another
  * code page hardly ever is. */

@@ -12,12 +12,12 @@
 #include <unistd.h>
 
 #include "base/hash.h"
+#include "catalogue/sources.h"
 #include "io/draft.h"
 #include "io/file.h"
 #include "io/path.h"
 #include "io/relay.h"
 #include "io/sink.h"
-#include "model/record.h"
 
 enum { BUCKETS = 1024 };
 

@@ -1,3 +1,6 @@
+/* Brings codes, URNs, URLs and WKT to one spelling, and tells the units and the axis order of a system.
+ * That is all that merging needs to know, and a sorted table answers it with a binary search; loading PROJ
+ * would take longer than most small runs. */
 #include "model/crs.h"
 
 #include <math.h>
@@ -6,7 +9,7 @@
 #include <strings.h>
 
 #include "model/crs_table.h"
-#include "model/record.h"
+
 #include "model/wkt.h"
 
 #define WKT_PLANAR "PROJCS PROJCRS PROJECTEDCRS DERIVEDPROJCRS LOCAL_CS ENGCRS ENGINEERINGCRS GEOCCS"
@@ -131,8 +134,8 @@ static bool read_wkt(cw_wkt root, codes *found) {
 }
 
 static const cw_crs_row *find_compound(const codes *pair) {
-    const cw_crs_row *horizontal = find_row(cw_span_of(pair->parts[0])),
-                     *vertical = find_row(cw_span_of(pair->parts[1]));
+    const cw_crs_row *horizontal = find_row(cw_span_of(pair->parts[0]));
+    const cw_crs_row *vertical = find_row(cw_span_of(pair->parts[1]));
     for (size_t row = 0; horizontal && vertical && row < cw_crs_row_count; row++)
         if (cw_crs_rows[row].horizontal == horizontal - cw_crs_rows &&
             cw_crs_rows[row].vertical == vertical - cw_crs_rows)
@@ -147,7 +150,8 @@ void cw_crs_spell(cw_span declared, cw_text *spelling) {
         declared = (cw_span){declared.data + 1, declared.size - 1};
     codes found = {0};
     cw_wkt root;
-    if (!(wkt_root(declared, &root) ? read_wkt(root, &found) : read_identifier(declared, &found))) {
+    bool has_codes = wkt_root(declared, &root) ? read_wkt(root, &found) : read_identifier(declared, &found);
+    if (!has_codes) {
         cw_put_span(spelling, declared);
         return;
     }
@@ -279,17 +283,4 @@ bool cw_crs_put_urn(cw_span spelling, cw_text *text) {
     if (found.count == 2)
         put_code(text, ",crs:", found.parts[1], "::");
     return true;
-}
-
-static bool copy_crs(void *context, uint64_t number, const cw_source *source) {
-    (void)number;
-    cw_put_span(context, source->crs);
-    return true;
-}
-
-bool cw_store_crs(const cw_store *store, cw_arena *arena, cw_span *spelling) {
-    CW_AUTO cw_text text = {0};
-    uint64_t end = cw_store_units(store)->crs_source;
-    CW_TRY(end == 0 || cw_sources_scan(store, end - 1, end, copy_crs, &text));
-    return cw_arena_take(arena, &text, spelling);
 }

@@ -6,7 +6,6 @@
 #pragma once
 
 #include "base/arena.h"
-#include "store/store.h"
 
 #define CW_CRS_LONGITUDE_LATITUDE "EPSG:4326"
 
@@ -37,7 +36,3 @@ cw_span cw_crs_name(cw_span spelling);
  * without an error, for a system that has no code; the first also for a pair. */
 bool cw_crs_put_url(cw_span spelling, cw_text *text);
 bool cw_crs_put_urn(cw_span spelling, cw_text *text);
-
-/* The fullest system that a source of the store has declared; empty if none has. With plain GeoJSON that is
- * so although the units are degrees. */
-bool cw_store_crs(const cw_store *store, cw_arena *arena, cw_span *spelling);

@@ -3,7 +3,9 @@
 #pragma once
 
 #include "model/geometry.h"
-#include "model/record.h"
+
+/* Of stored coordinates. Release 1.0.0 settled none. */
+typedef enum { CW_ORDER_UNSETTLED, CW_EASTING_FIRST, CW_NORTHING_FIRST } cw_axis_order;
 
 typedef struct {
     bool geographic;          /* x and y are degrees */
@@ -12,13 +14,6 @@ typedef struct {
     double metres_per_unit;   /* of x and y; 0 if geographic or unknown */
     double metres_per_height; /* 0 if unknown */
 } cw_frame;
-
-/* The frame that the store had with these units. Reads one source record, which has to be flushed. */
-bool cw_frame_from(const cw_store *store, const cw_units *units, cw_frame *frame);
-
-static inline bool cw_frame_of(const cw_store *store, cw_frame *frame) {
-    return cw_frame_from(store, cw_store_units(store), frame);
-}
 
 static inline cw_axis_order cw_frame_order(const cw_frame *frame) {
     return frame->north_first ? CW_NORTHING_FIRST : CW_EASTING_FIRST;

@@ -1,3 +1,6 @@
+/* Normals, boxes and volumes of geometry in memory. Products are taken of differences to a first corner,
+ * because the coordinates of a national grid would drown a building's size in rounding. Each takes one
+ * pass over the corners. */
 #include "model/geometry.h"
 
 void cw_ring_normal(const double *points, size_t count, double normal[3]) {
@@ -29,13 +32,6 @@ void cw_box_widen(cw_box *box, double margin) {
         box->least[axis] -= margin;
         box->greatest[axis] += margin;
     }
-}
-
-cw_box cw_block_box(const cw_block *block) {
-    cw_box box;
-    for (unsigned axis = 0; axis < 3; axis++)
-        cw_block_bounds(block, block->shape.first_real + axis, &box.least[axis], &box.greatest[axis]);
-    return box;
 }
 
 cw_box cw_feature_box(const cw_feature *feature) {

@@ -4,7 +4,6 @@
 #include <math.h>
 
 #include "model/feature.h"
-#include "store/block.h"
 
 static inline double cw_dot(const double a[3], const double b[3]) {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
@@ -51,9 +50,6 @@ static inline bool cw_box_holds(const cw_box *box, const double point[3]) {
 }
 
 void cw_box_widen(cw_box *box, double margin);
-
-/* Around the points in a block whose first three doubles are x, y and z. Costs no unpacking. */
-cw_box cw_block_box(const cw_block *block);
 
 cw_box cw_feature_box(const cw_feature *feature);
 cw_box cw_family_box(cw_family family);

@@ -14,20 +14,6 @@ typedef struct {
     double scale, limit; /* keep squares of extreme distances within a double's range */
 } cw_metric;
 
-/* The metric of ε. It is on the ground only if ε has a unit. Fails if it has one and the coordinates' is
- * unknown, and rather than measure an impossible latitude. */
-bool cw_metric_of(const cw_store *store, cw_metric *metric);
-
-/* The unit of that metric, also where it could not measure. */
-bool cw_unit_of_distances(const cw_store *store, const char **unit);
-
-/* For lengths, areas and volumes, which are never given in degrees. Its ε is 0. */
-bool cw_metric_of_measures(const cw_store *store, cw_metric *metric);
-
-/* Release 1.0.0 heeded neither axis order nor the unit of heights. Finds whether the classes of vertices may
- * stem from it, in a store where that makes a difference. */
-bool cw_metric_has_changed(const cw_store *store, bool *has_changed);
-
 /* Fails, with the remedy, unless the box holds only possible latitudes. */
 bool cw_require_latitudes(const cw_box *extent, bool latitude_first);
 

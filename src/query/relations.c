@@ -1,5 +1,5 @@
 /* Coboundary, members and uses: each is a table of the store, turned round by a sort. */
-#include "model/record.h"
+#include "catalogue/sources.h"
 #include "query/query.h"
 #include "result/complex.h"
 #include "result/map.h"

@@ -1,6 +1,6 @@
 /* Boxes and measures of cells, each dimension folded from the one below. */
+#include "catalogue/measures.h"
 #include "external/join.h"
-#include "model/metric.h"
 #include "query/query.h"
 
 /* A point of a cell, and a vector as long as its measure: along an edge, normal to a face, and for a solid

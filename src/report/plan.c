@@ -1,7 +1,7 @@
 #include "report/plan.h"
 
 #include "analysis/origins.h"
-#include "model/frame.h"
+#include "catalogue/measures.h"
 #include "report/seams.h"
 #include "result/features.h"
 

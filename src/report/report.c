@@ -2,6 +2,7 @@
  * Every part has a cap, and the caps add up to less than 10 MB. */
 #include "analysis/findings/findings.h"
 #include "analysis/space.h"
+#include "catalogue/measures.h"
 #include "formats/format.h"
 #include "report/page.h"
 #include "report/plan.h"

@@ -1,6 +1,7 @@
 /* The edges at which the merge has welded something together. */
 #pragma once
 
+#include "store/store.h"
 #include "analysis/space.h"
 
 /* Between features of one source, or between cells of a source that has none; or between sources. */

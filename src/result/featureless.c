@@ -4,7 +4,7 @@
  * result's cells. A pass over the first members gives those runs, and no cell needs a mark of its source. */
 #include "result/featureless.h"
 
-#include "model/record.h"
+#include "catalogue/sources.h"
 #include "result/complex.h"
 #include "result/faces.h"
 #include "result/map.h"

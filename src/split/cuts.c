@@ -8,9 +8,9 @@
 
 #include "algebra/fragments.h"
 #include "base/progress.h"
+#include "catalogue/measures.h"
 #include "external/join.h"
 #include "external/sorter.h"
-#include "model/metric.h"
 #include "split/near.h"
 #include "split/own_corners.h"
 

@@ -4,6 +4,7 @@
  * each edge to those it passes, so an edge costs by the regions it crosses and not by its length. */
 #pragma once
 
+#include "store/store.h"
 #include "model/metric.h"
 
 typedef struct {

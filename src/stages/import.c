@@ -1,6 +1,7 @@
 #include "stages/import.h"
 #include "base/hash.h"
 #include "base/progress.h"
+#include "catalogue/sources.h"
 #include "formats/gdal/gdal.h"
 #include "io/code_page.h"
 #include "io/path.h"

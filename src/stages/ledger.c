@@ -1,7 +1,7 @@
 #include "stages/ledger.h"
 
 #include "base/hash.h"
-#include "model/record.h"
+#include "catalogue/sources.h"
 
 typedef CW_ARRAY(cw_triple) triples;
 

@@ -2,7 +2,7 @@
  * fails, so a store is always at the end of some stage, and the same calls go on from there. */
 #include "stages/merge.h"
 
-#include "model/metric.h"
+#include "catalogue/measures.h"
 #include "repeats/repeats.h"
 #include "split/split.h"
 #include "store/membership.h"

@@ -1,5 +1,6 @@
 #include "stages/together.h"
 
+#include "catalogue/sources.h"
 #include "input/crs.h"
 #include "store/membership.h"
 

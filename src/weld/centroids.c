@@ -3,9 +3,9 @@
 #include "weld/centroids.h"
 
 #include "base/progress.h"
+#include "catalogue/measures.h"
 #include "external/gather.h"
 #include "model/geometry.h"
-#include "model/metric.h"
 #include "store/zones.h"
 
 typedef struct {

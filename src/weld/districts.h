@@ -1,6 +1,7 @@
 /* How wide the districts are into which the search for seeds cuts space, in multiples of ε. */
 #pragma once
 
+#include "store/store.h"
 #include "model/metric.h"
 
 #define CW_WIDEST_DISTRICT 2048.0

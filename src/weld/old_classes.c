@@ -2,6 +2,7 @@
  * the old classes that pass it take part in the merge. */
 #include <stdatomic.h>
 
+#include "catalogue/measures.h"
 #include "model/geometry.h"
 #include "store/zones.h"
 #include "weld/chain.h"

@@ -1,6 +1,7 @@
 /* Takes the open vertices in runs that fit in memory. Each run first meets the seeds of earlier runs, of
  * which only the blocks near it are read, and then itself. */
 #include "base/progress.h"
+#include "catalogue/measures.h"
 #include "model/geometry.h"
 #include "weld/seeds.h"
 #include "weld/stream.h"

@@ -8,6 +8,7 @@
 
 #include "base/progress.h"
 #include "base/vector.h"
+#include "catalogue/measures.h"
 #include "external/sorter.h"
 #include "store/shared.h"
 #include "weld/districts.h"

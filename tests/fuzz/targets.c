@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "analysis/verify.h"
+#include "catalogue/sources.h"
 #include "io/lines.h"
 #include "model/crs.h"
 #include "stages/export.h"

@@ -1,4 +1,5 @@
 #include "analysis/findings/search.h"
+#include "catalogue/measures.h"
 
 #include "result/complex.h"
 

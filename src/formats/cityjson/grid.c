@@ -2,7 +2,7 @@
 
 #include <float.h>
 
-#include "model/record.h"
+#include "catalogue/sources.h"
 #include "json/write.h"
 
 enum { USUAL_DECIMALS = 3, MOST_DECIMALS = 12 };

@@ -1,8 +1,8 @@
 #include "formats/cityjson/header_out.h"
 
+#include "catalogue/measures.h"
 #include "formats/cityjson/parse.h"
 #include "formats/cityjson/schema.h"
-#include "model/crs.h"
 #include "result/complex.h"
 #include "json/write.h"
 

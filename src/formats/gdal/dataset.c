@@ -2,9 +2,9 @@
 
 #include <unistd.h>
 
+#include "catalogue/measures.h"
 #include "formats/gdal/systems.h"
 #include "io/path.h"
-#include "model/crs.h"
 
 #define DRAFT_NAME "draft"
 

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "base/progress.h"
+#include "catalogue/sources.h"
 #include "formats/gdal/attributes.h"
 #include "formats/gdal/gdal.h"
 #include "formats/gdal/shapes.h"

@@ -4,8 +4,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "catalogue/sources.h"
 #include "formats/gdal/texts.h"
-#include "model/record.h"
 
 #define ALL_TYPES ((1U << CW_FIELD_TYPES) - 1)
 

@@ -2,30 +2,23 @@
  * bytes speak against it. */
 #include "formats/gdal/texts.h"
 
-#include <errno.h>
-
 #include "formats/gdal/library.h"
-#include "io/code_page.h"
+
 #include "io/encoding.h"
 #include "io/lines.h"
 
 /* Text that claims to be Latin-1 means this, as it has no use for the control characters in its place. */
 #define WESTERN "CP1252"
-#define REPLACEMENT_CHARACTER "\xEF\xBF\xBD"
 
-enum { MOST_BYTES_FOR_ONE = 12 }; /* of UTF-8, for a byte of any code page */
-enum { FOREIGN_RUN = 5 };         /* no Western word has so many letters beyond ASCII in a row */
+enum { FOREIGN_RUN = 5 }; /* no Western word has so many letters beyond ASCII in a row */
 
 static bool open_code_page(cw_texts *texts, const char *name) {
-    texts->code_page = iconv_open("UTF-8", cw_code_page_name_for_iconv(name));
-    texts->has_code_page = (intptr_t)texts->code_page != -1;
-    return texts->has_code_page;
+    texts->code_page = cw_code_page_open(name);
+    return texts->code_page != NULL;
 }
 
 static bool open_chosen(cw_texts *texts, const char *name) {
-    if (cw_word_is(cw_span_of(name), "UTF-8 UTF8") || open_code_page(texts, name))
-        return true;
-    return cw_fail("the encoding \"%s\" is not known; `iconv -l` lists the names", name);
+    return cw_word_is(cw_span_of(name), "UTF-8 UTF8") || open_code_page(texts, name);
 }
 
 bool cw_texts_open_unicode(cw_texts *texts, cw_import *import) {
@@ -58,14 +51,14 @@ bool cw_texts_open(cw_texts *texts, cw_import *import, cw_span declared) {
     if (name.count == 0 || cw_word_is(cw_text_span(&name), "UTF-8 UTF8"))
         return true;
     texts->is_default = cw_word_is(cw_text_span(&name), WESTERN " ISO-8859-1 ISO8859-1 LATIN1");
-    /* A name that iconv does not know counts as none. */
-    open_code_page(texts, texts->is_default ? WESTERN : name.items);
-    return true;
+    const char *chosen = texts->is_default ? WESTERN : name.items;
+    if (!cw_code_page_is_known(chosen))
+        return true; /* it counts as none */
+    return open_code_page(texts, chosen);
 }
 
 void cw_texts_close(cw_texts *texts) {
-    if (texts->has_code_page)
-        iconv_close(texts->code_page);
+    cw_code_page_close(&texts->code_page);
     cw_free(texts->decoded.items);
     *texts = (cw_texts){0};
 }
@@ -81,24 +74,12 @@ static size_t longest_run_beyond_ascii(cw_span bytes) {
 
 static bool convert(cw_texts *texts, cw_span bytes) {
     cw_text *out = &texts->decoded;
-    size_t room = MOST_BYTES_FOR_ONE * bytes.size, left = bytes.size;
-    char *from = (char *)bytes.data, *to = cw_text_room(out, room);
-    CW_TRY(to);
-    bool is_damaged = false;
-    while (iconv(texts->code_page, &from, &left, &to, &room) == (size_t)-1 && errno != E2BIG) {
-        is_damaged = true;
-        to = mempcpy(to, REPLACEMENT_CHARACTER, strlen(REPLACEMENT_CHARACTER));
-        room -= strlen(REPLACEMENT_CHARACTER);
-        from++;
-        left--;
-    }
-    /* Some code pages hold the last letter back, in case an accent follows. */
-    iconv(texts->code_page, NULL, NULL, &to, &room);
-    out->count = (size_t)(to - out->items);
+    bool is_damaged;
+    CW_TRY(cw_code_page_decode_leniently(texts->code_page, bytes, out, &is_damaged));
     if (is_damaged)
         cw_warn_about(texts->warnings,
                       "# {text has|texts have} bytes that {its|their} encoding lacks, which "
-                      "became " REPLACEMENT_CHARACTER "; --encoding can name another",
+                      "became " CW_REPLACEMENT_CHARACTER "; --encoding can name another",
                       cw_text_span(out));
     else if (texts->is_default && longest_run_beyond_ascii(bytes) >= FOREIGN_RUN)
         cw_warn_about(
@@ -126,7 +107,7 @@ bool cw_texts_decode(cw_texts *texts, cw_span bytes, cw_span *text) {
     if (longest_run_beyond_ascii(bytes) == 0)
         return true;
     bool is_utf8 = cw_gdal.CPLIsUTF8(bytes.data, (int)bytes.size);
-    if (is_utf8 && (!texts->has_code_page || texts->prefers_utf8))
+    if (is_utf8 && (!texts->code_page || texts->prefers_utf8))
         return true;
     if (is_utf8 && texts->is_default && !texts->is_confirmed) {
         cw_warn_about(
@@ -138,7 +119,7 @@ bool cw_texts_decode(cw_texts *texts, cw_span bytes, cw_span *text) {
     }
     texts->is_confirmed = true;
     texts->decoded.count = 0;
-    CW_TRY(texts->has_code_page ? convert(texts, bytes) : guess_western(texts, bytes));
+    CW_TRY(texts->code_page ? convert(texts, bytes) : guess_western(texts, bytes));
     *text = cw_text_span(&texts->decoded);
     return true;
 }
@@ -147,7 +128,7 @@ size_t cw_whole_characters(cw_span text, size_t most_bytes) {
     if (text.size <= most_bytes)
         return text.size;
     size_t size = most_bytes;
-    while (size > 0 && (text.data[size] & 0xC0) == 0x80)
+    while (size > 0 && cw_continues_character(text.data[size]))
         size--;
     return size;
 }

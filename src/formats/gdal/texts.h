@@ -2,18 +2,16 @@
  * at their encoding is counted in a warning. */
 #pragma once
 
-#include <iconv.h>
-
 #include "input/import.h"
+#include "io/code_page.h"
 
 /* A zeroed one is closed. */
 typedef struct {
     cw_warnings *warnings;
-    iconv_t code_page;
-    bool has_code_page;
-    bool prefers_utf8; /* the code page is only for texts that are not UTF-8 */
-    bool is_default;   /* it is Western, which programs declare without looking at the text */
-    bool is_confirmed; /* a text has shown that the source is not UTF-8 throughout */
+    cw_code_page *code_page; /* may be NULL */
+    bool prefers_utf8;       /* the code page is only for texts that are not UTF-8 */
+    bool is_default;         /* it is Western, which programs declare without looking at the text */
+    bool is_confirmed;       /* a text has shown that the source is not UTF-8 throughout */
     cw_text decoded;
 } cw_texts;
 

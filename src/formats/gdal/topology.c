@@ -1,10 +1,10 @@
 /* The merged cells as the layers node, edge and face. The key of a record, `id`, is that of its cell. */
 #include "base/progress.h"
+#include "catalogue/measures.h"
 #include "formats/gdal/dataset.h"
 #include "formats/gdal/gdal.h"
 #include "formats/gdal/wkb.h"
 #include "formats/mesh/losses.h"
-#include "model/frame.h"
 #include "result/complex.h"
 #include "result/faces.h"
 

@@ -1,9 +1,9 @@
 #include "formats/geojson/map.h"
 
+#include "catalogue/measures.h"
 #include "formats/mesh/losses.h"
 #include "formats/mesh/unused.h"
 #include "model/crs.h"
-#include "model/frame.h"
 #include "model/record.h"
 #include "result/complex.h"
 #include "json/feature.h"

@@ -1,10 +1,10 @@
 #include "json/write.h"
 #include "base/intervals.h"
+#include "catalogue/sources.h"
 #include "formats/geojson/geojson.h"
 #include "formats/geojson/map.h"
 #include "io/path.h"
 #include "model/crs.h"
-#include "model/record.h"
 #include "model/winding.h"
 #include "json/items.h"
 

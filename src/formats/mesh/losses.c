@@ -2,8 +2,8 @@
 
 #include <stdatomic.h>
 
+#include "catalogue/measures.h"
 #include "external/ranges.h"
-#include "model/crs.h"
 #include "model/record.h"
 #include "result/complex.h"
 

@@ -1,5 +1,6 @@
 #include "formats/mesh/properties.h"
 
+#include "catalogue/sources.h"
 #include "external/gather.h"
 #include "io/lines.h"
 #include "json/value.h"

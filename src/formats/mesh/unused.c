@@ -1,9 +1,9 @@
 /* Counts the merged vertices that lie on no edge, and takes off those that features have as points. */
 #include "formats/mesh/unused.h"
 
+#include "catalogue/sources.h"
 #include "external/sorter.h"
 #include "extract/extract.h"
-#include "model/record.h"
 #include "result/complex.h"
 
 enum { SORTER_SHARE = 8 };     /* one part in so many of the memory */

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/hash.h"
+#include "catalogue/sources.h"
 #include "formats/mesh/rows.h"
 #include "formats/obj/library.h"
 #include "formats/obj/obj.h"

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 
 #include "base/intervals.h"
+#include "catalogue/sources.h"
 #include "extract/extract.h"
 #include "formats/mesh/colours.h"
 #include "formats/mesh/losses.h"

@@ -2,11 +2,11 @@
 #include <stdatomic.h>
 #include <stdio.h>
 
+#include "catalogue/measures.h"
 #include "formats/mesh/losses.h"
 #include "formats/mesh/polygons.h"
 #include "formats/mesh/rows.h"
 #include "formats/stl/stl.h"
-#include "model/frame.h"
 #include "model/geometry.h"
 
 /* Rounding counts as a loss when it moves a coordinate by more than this, or by more than ε. */

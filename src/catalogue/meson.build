@@ -1,0 +1,4 @@
+core_sources += files(
+  'measures.c',
+  'sources.c',
+)
