@@ -15,6 +15,7 @@ lua_sources = files(
   'cellweld/import.lua',
   'cellweld/init.lua',
   'cellweld/json.lua',
+  'cellweld/load.lua',
   'cellweld/matrices.lua',
   'cellweld/members.lua',
   'cellweld/merge.lua',

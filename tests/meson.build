@@ -31,6 +31,7 @@ lua_tests = [
   'cli/json_inputs',
   'cli/kills',
   'cli/limits',
+  'cli/load',
   'cli/mesh_inputs',
   'cli/meshes',
   'cli/obj',

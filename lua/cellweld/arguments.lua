@@ -67,15 +67,12 @@ local ENTRY = {
 ---@field default any
 ---@field kind cellweld.Kind
 ---@field read function?
+---@field standard cellweld.StandardOption?
+---@field group string? the one that has brought it
 
----@param entry table|string
+---@param entry table
 ---@return cellweld.Parameter
 local function declare(entry)
-  if type(entry) == "string" then
-    local known = check.names(standard)
-    entry = standard[entry]
-      or check.fail("cw.arguments: unknown '%s'; %s", entry, check.suggest(entry, known))
-  end
   local named = {}
   for name, value in pairs(check.value(entry, check.table, "cw.arguments: each entry")) do
     named[name] = name ~= 1 and name ~= 2 and value or nil
@@ -100,6 +97,60 @@ local function declare(entry)
   parameter.choices = entry.choices
   return parameter
 end
+
+---@param name string of a standard option, or of a group of them
+---@param parameters cellweld.Parameter[]
+local function declare_standard(name, parameters)
+  local before, known = #parameters, {}
+  for _, option in ipairs(standard) do
+    known[option.name], known[option.group or option.name] = true, true
+    if option.name == name or option.group == name then
+      local parameter = declare(option.entry)
+      parameter.standard, parameter.group = option, option.group == name and name or nil
+      table.insert(parameters, parameter)
+    end
+  end
+  if #parameters == before then
+    check.fail("cw.arguments: unknown '%s'; %s", name, check.suggest(name, check.names(known)))
+  end
+end
+
+---What a recipe declares itself goes before a group, which may gain options in later releases.
+---@param declaration table
+---@return cellweld.Parameter[]
+local function declare_all(declaration)
+  local all, own = {}, {}
+  for _, entry in ipairs(declaration) do
+    if type(entry) == "string" then
+      declare_standard(entry, all)
+    else
+      table.insert(all, declare(entry))
+    end
+  end
+  for _, parameter in ipairs(all) do
+    if not parameter.group then
+      own[parameter.name], own[parameter.short or parameter.name] = true, true
+    end
+  end
+  local parameters = {}
+  for _, parameter in ipairs(all) do
+    if parameter.group and own[parameter.short] then
+      parameter.short = nil
+    end
+    if not (parameter.group and own[parameter.name]) then
+      table.insert(parameters, parameter)
+    end
+  end
+  return parameters
+end
+
+---@class cellweld.Origin
+---@field standard table<string, cellweld.StandardOption> by the name of its value
+---@field groups table<string, boolean>
+
+---Which of the values that `parse` has returned are standard options.
+---@type table<table, cellweld.Origin>
+arguments.origins = setmetatable({}, { __mode = "k" })
 
 ---@param about string?
 ---@param parameters cellweld.Parameter[]
@@ -224,10 +275,16 @@ function arguments.parse(declaration, words)
   end
   words = words or arg or {}
 
-  local parameters, positional, options, values, declared = {}, {}, {}, {}, {}
-  for i, entry in ipairs(declaration) do
-    local parameter = declare(entry)
-    parameters[i], declared[parameter.name] = parameter, true
+  local parameters = declare_all(declaration)
+  local positional, options, values, declared = {}, {}, {}, {}
+  local origin = { standard = {}, groups = {} }
+  arguments.origins[values] = origin
+  for _, parameter in ipairs(parameters) do
+    declared[parameter.name] = true
+    origin.standard[parameter.name] = parameter.standard
+    if parameter.group then
+      origin.groups[parameter.group] = true
+    end
     values[parameter.name] = parameter.many and {} or nil
     if parameter.long then
       options[parameter.long], options[parameter.short or parameter.long] = parameter, parameter

@@ -20,6 +20,7 @@ return check.closed({
   is_store = is_store,
   check_export = require("cellweld.export").check,
   arguments = require("cellweld.arguments").parse,
+  load = require "cellweld.load",
   lines = require("cellweld.files").lines,
   csv = require "cellweld.csv",
   json = require("cellweld.json").public,

@@ -5,13 +5,12 @@ local cw = require "cellweld"
 local summary = require "cellweld.summary"
 
 local args = cw.arguments {
-  about = "Write the last finished merge of a store.",
-  { "STORE", "the folder that 'cellweld merge --store' made" },
+  about = "Write the last finished merge of a store. Files are merged first.",
   "output",
   "report",
+  "merging",
+  "reading",
   "to",
-  "memory",
-  "threads",
   "strict",
   "force",
   "json",
@@ -21,16 +20,10 @@ if #args.output == 0 and not args.report then
   arguments.misuse "say where the result goes, with -o OUTPUT"
 end
 
-local store <close> = cw.open(args.store, {
-  read_only = true,
-  memory = args.memory,
-  threads = args.threads,
-  scratch = args.output[1] or args.report,
-})
-if args.quiet then
-  store:on("progress", nil)
-end
+local writing = { to = args.to, report = args.report, force = args.force }
+cw.check_export(args.output, writing)
 
-store:export(args.output, { to = args.to, report = args.report, force = args.force })
+local store <close> = cw.load(args)
+store:export(args.output, writing)
 
 return summary.conclude(store, args)

@@ -6,27 +6,11 @@ local units = require "cellweld.units"
 
 local args = cw.arguments {
   about = "Show the gaps between vertices beside the lengths of edges, and suggest an epsilon.",
-  "input",
-  "lod",
-  "layer",
-  "crs",
-  "encoding",
-  "from",
-  "memory",
-  "threads",
-  "skip_invalid",
+  "reading",
   "json",
 }
 
-local store <close> = cw.open(nil, { memory = args.memory, threads = args.threads })
-store:import(args.input, {
-  from = args.from,
-  lod = args.lod,
-  layer = args.layer,
-  crs = args.crs,
-  encoding = args.encoding,
-  skip_invalid = args.skip_invalid,
-})
+local store <close> = cw.load(args)
 local gaps = store:gaps()
 if args.json then
   print(cw.json.encode(gaps))

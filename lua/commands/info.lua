@@ -7,36 +7,17 @@ local summary = require "cellweld.summary"
 
 local args = cw.arguments {
   about = "List the sources and the stage of a store, or count the cells of some files without merging them.",
-  { "INPUT...", "one store, or files as for 'cellweld merge'" },
-  "lod",
-  "layer",
-  "crs",
-  "encoding",
-  "from",
-  "memory",
-  "threads",
-  "skip_invalid",
+  "reading",
   "json",
 }
 
-local folder = #args.input == 1 and cw.is_store(args.input[1]) and args.input[1] or nil
-local store <close> =
-  cw.open(folder, { read_only = folder ~= nil, memory = args.memory, threads = args.threads })
-if not folder then
-  store:import(args.input, {
-    from = args.from,
-    lod = args.lod,
-    layer = args.layer,
-    crs = args.crs,
-    encoding = args.encoding,
-    skip_invalid = args.skip_invalid,
-  })
-end
+local is_store = #args.input == 1 and cw.is_store(args.input[1])
+local store <close> = cw.load(args)
 local counts = store:summary()
 
 -- There may be more sources than fit in memory, so both forms print them as they come.
 if args.json then
-  local about = folder and counts
+  local about = is_store and counts
     or { input = counts.input, features = counts.features, warnings = counts.warnings }
   json.write_line(io.stdout, about, { sources = store:sources(), skipped = store:skipped() })
   return
@@ -65,7 +46,7 @@ for source in store:sources() do
   sources = sources + 1
 end
 
-if folder then
+if is_store then
   io.write("\n", summary.table(counts))
   io.write("stage: ", counts.finished and "finished" or "unfinished; run the merge again to go on", "\n")
 elseif sources > 1 then

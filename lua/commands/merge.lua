@@ -7,23 +7,11 @@ local summary = require "cellweld.summary"
 
 local args = cw.arguments {
   about = "Merge the vertices, edges, faces and solids that the inputs have in common.",
-  "input",
   "output",
-  "epsilon",
-  "keep",
-  "lod",
-  "layer",
-  "crs",
-  "split_edges",
   "report",
-  "encoding",
-  "from",
+  "merging",
+  "reading",
   "to",
-  "store",
-  "memory",
-  "threads",
-  "engine",
-  "skip_invalid",
   "strict",
   "force",
   "json",
@@ -38,27 +26,7 @@ cluster.check_merge(args)
 local writing = { to = args.to, report = args.report, force = args.force }
 cw.check_export(args.output, writing)
 
-local store <close> = cw.open(args.store, {
-  epsilon = args.epsilon,
-  keep = args.keep,
-  memory = args.memory,
-  threads = args.threads,
-  engine = args.engine,
-  scratch = args.store or cluster.scratch(args.output[1] or args.report),
-})
-if args.quiet then
-  store:on("progress", nil)
-end
-
-store:import(args.input, {
-  from = args.from,
-  lod = args.lod,
-  layer = args.layer,
-  crs = args.crs,
-  encoding = args.encoding,
-  skip_invalid = args.skip_invalid,
-})
-store:merge { split_edges = args.split_edges }
+local store <close> = cw.load(args)
 store:export(args.output, writing)
 
 return summary.conclude(store, args)

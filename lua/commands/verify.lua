@@ -4,18 +4,15 @@ local console = require "cellweld.console"
 local cw = require "cellweld"
 
 local args = cw.arguments {
-  about = "Check the checksums, the counts and the algebra of a store. A fault gives exit status 3.",
-  { "STORE", "the folder that 'cellweld merge --store' made" },
-  "memory",
-  "threads",
+  about = "Check the checksums, the counts and the algebra of a store, or of the merge of some files.\n"
+    .. "A fault gives exit status 3.",
+  "merging",
+  "reading",
   "json",
   "quiet",
 }
 
-local store <close> = cw.open(args.store, { read_only = true, memory = args.memory, threads = args.threads })
-if args.quiet then
-  store:on("progress", nil)
-end
+local store <close> = cw.load(args)
 
 local sound, found = store:verify()
 

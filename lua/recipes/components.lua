@@ -6,7 +6,6 @@ local DIMENSION = { vertices = 0, edges = 1, faces = 2 }
 
 local args = cw.arguments {
   about = "Give each feature the attribute component: the number of the first in its group.",
-  "input",
   { "-o --output OUTPUT...", "where to write the features", required = true },
   {
     "--through CELLS",
@@ -14,36 +13,15 @@ local args = cw.arguments {
     choices = { "vertices", "edges", "faces" },
     default = "vertices",
   },
-  "epsilon",
-  "split_edges",
-  "lod",
-  "layer",
-  "crs",
-  "encoding",
-  "from",
+  "merging",
+  "reading",
   "to",
-  "skip_invalid",
-  "memory",
-  "threads",
   "force",
 }
 cw.check_export(args.output, { to = args.to, force = args.force })
 
-local store <close> = cw.open(nil, {
-  epsilon = args.epsilon,
-  memory = args.memory,
-  threads = args.threads,
-  scratch = args.output[1],
-})
-store:import(args.input, {
-  lod = args.lod,
-  layer = args.layer,
-  crs = args.crs,
-  encoding = args.encoding,
-  from = args.from,
-  skip_invalid = args.skip_invalid,
-})
-if store:merge({ split_edges = args.split_edges }).features == 0 then
+local store <close> = cw.load(args)
+if store:summary().features == 0 then
   error("the inputs have no features, only cells", 0)
 end
 

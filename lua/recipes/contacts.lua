@@ -4,39 +4,17 @@ local cw = require "cellweld"
 
 local args = cw.arguments {
   about = "For each two features, the area over which their faces lie against each other, congruent or not.",
-  "input",
   { "-o --output FILE.csv", "where to write the table", default = "-" },
   { "--totals OUTPUT", "also write the features, each building with the attribute contact_area" },
-  "epsilon",
-  "lod",
-  "layer",
-  "crs",
-  "encoding",
-  "from",
+  "merging",
+  "reading",
   "to",
-  "skip_invalid",
-  "memory",
-  "threads",
   "force",
 }
 cw.check_export({ args.totals }, { to = args.to, force = args.force })
 
-local store <close> = cw.open(nil, {
-  epsilon = args.epsilon,
-  memory = args.memory,
-  threads = args.threads,
-  scratch = args.output,
-})
+local store <close> = cw.load(args)
 local file <close> = store:create(args.output, { force = args.force })
-store:import(args.input, {
-  lod = args.lod,
-  layer = args.layer,
-  crs = args.crs,
-  encoding = args.encoding,
-  from = args.from,
-  skip_invalid = args.skip_invalid,
-})
-store:merge()
 
 ---@param area number
 ---@return number

@@ -4,37 +4,18 @@ local cw = require "cellweld"
 
 local args = cw.arguments {
   about = "Write one feature for each value of an attribute, without its inner borders.",
-  "input",
   { "-o --output OUTPUT...", "where to write, such as zones.geojson", required = true },
   { "--by NAME", "the attribute", required = true },
   { "--apart", "write a feature for each connected region, not for each value" },
-  "epsilon",
-  "split_edges",
-  "lod",
-  "layer",
-  "crs",
-  "encoding",
-  "from",
+  "merging",
+  "reading",
   "to",
-  "skip_invalid",
-  "memory",
-  "threads",
   "force",
 }
 cw.check_export(args.output, { to = args.to, force = args.force })
 
-local options =
-  { epsilon = args.epsilon, memory = args.memory, threads = args.threads, scratch = args.output[1] }
-local store <close> = cw.open(nil, options)
-store:import(args.input, {
-  lod = args.lod,
-  layer = args.layer,
-  crs = args.crs,
-  encoding = args.encoding,
-  from = args.from,
-  skip_invalid = args.skip_invalid,
-})
-local crs = store:merge({ split_edges = args.split_edges }).crs
+local store <close> = cw.load(args)
+local crs = store:summary().crs
 
 -- Bring together the faces on the sides of each edge. A face counts for the first feature that has it.
 local sides <close> = store:groups()
@@ -75,8 +56,7 @@ for _, rows in borders:each() do
   end
 end
 
-options.epsilon = 0
-local result <close> = cw.open(nil, options)
+local result <close> = cw.open(nil, { epsilon = 0, threads = args.threads, scratch = args.output[1] })
 for _, rows in outlines:each() do
   local edges, text = {}, nil
   for value, edge in rows do

@@ -7,37 +7,15 @@ local cw = require "cellweld"
 
 local args = cw.arguments {
   about = "Merge the inputs, and write the transpose of delta0 times delta0, with a row for each vertex.",
-  "input",
   { "-o --output FILE.mtx", "where to write the matrix", default = "-" },
-  "epsilon",
-  "split_edges",
-  "lod",
-  "layer",
-  "crs",
-  "encoding",
-  "from",
-  "skip_invalid",
-  "memory",
-  "threads",
+  "merging",
+  "reading",
   "force",
 }
 
-local store <close> = cw.open(nil, {
-  epsilon = args.epsilon,
-  memory = args.memory,
-  threads = args.threads,
-  scratch = args.output,
-})
+local store <close> = cw.load(args)
 local file <close> = store:create(args.output, { force = args.force })
-store:import(args.input, {
-  lod = args.lod,
-  layer = args.layer,
-  crs = args.crs,
-  encoding = args.encoding,
-  from = args.from,
-  skip_invalid = args.skip_invalid,
-})
-local counts = store:merge({ split_edges = args.split_edges }).output
+local counts = store:summary().output
 
 file:write "%%MatrixMarket matrix coordinate integer symmetric\n"
 file:write(counts[0], " ", counts[0], " ", counts[0] + (counts[1] or 0), "\n")

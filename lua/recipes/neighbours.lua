@@ -4,38 +4,16 @@ local cw = require "cellweld"
 
 local args = cw.arguments {
   about = "For each two features, the length of the edges and the area of the faces that they share.",
-  "input",
   { "-o --output FILE.csv", "where to write the table", default = "-" },
   { "--id NAME", "the attribute that names a feature (default: its id, or else its number)" },
-  "epsilon",
-  "split_edges",
-  "lod",
-  "layer",
-  "crs",
-  "encoding",
-  "from",
-  "skip_invalid",
-  "memory",
-  "threads",
+  "merging",
+  "reading",
   "force",
 }
 
-local store <close> = cw.open(nil, {
-  epsilon = args.epsilon,
-  memory = args.memory,
-  threads = args.threads,
-  scratch = args.output,
-})
+local store <close> = cw.load(args)
 local file <close> = store:create(args.output, { force = args.force })
-store:import(args.input, {
-  lod = args.lod,
-  layer = args.layer,
-  crs = args.crs,
-  encoding = args.encoding,
-  from = args.from,
-  skip_invalid = args.skip_invalid,
-})
-if store:merge({ split_edges = args.split_edges }).features == 0 then
+if store:summary().features == 0 then
   error("the inputs have no features, only cells", 0)
 end
 

@@ -4,38 +4,15 @@ local cw = require "cellweld"
 
 local args = cw.arguments {
   about = "Merge the inputs, and write each feature with only those of its faces that lie outside.",
-  "input",
   { "-o --output OUTPUT...", "where to write, such as skin.obj or skin.city.json", required = true },
-  "epsilon",
-  "split_edges",
-  "lod",
-  "layer",
-  "crs",
-  "encoding",
-  "from",
+  "merging",
+  "reading",
   "to",
-  "skip_invalid",
-  "memory",
-  "threads",
   "force",
 }
 cw.check_export(args.output, { to = args.to, force = args.force })
 
-local store <close> = cw.open(nil, {
-  epsilon = args.epsilon,
-  memory = args.memory,
-  threads = args.threads,
-  scratch = args.output[1],
-})
-store:import(args.input, {
-  lod = args.lod,
-  layer = args.layer,
-  crs = args.crs,
-  encoding = args.encoding,
-  from = args.from,
-  skip_invalid = args.skip_invalid,
-})
-store:merge { split_edges = args.split_edges }
+local store <close> = cw.load(args)
 
 ---Where buildings are surfaces and no solids, an inner wall is one that is used from both sides.
 ---@param face cellweld.Cell

@@ -44,11 +44,17 @@ function cw.check_export(outputs, options) end
 ---@field default? any
 ---@field required? boolean
 
----Parses the command line, and answers --help. A string in the list names an option of `cellweld merge`.
+---Parses the command line, and answers --help. A string in the list names an option of `cellweld merge`,
+---or the group "reading" or "merging".
 ---@param declaration { about: string?, [integer]: string|cellweld.Argument }
 ---@param words? string[] `arg` by default
 ---@return table<string, any>
 function cw.arguments(declaration, words) end
+
+---Opens the store that the arguments name, or imports their files and, with "merging", merges them.
+---@param args table<string, any> what cw.arguments returns for a declaration with "reading"
+---@return cellweld.Store
+function cw.load(args) end
 
 ---Each line of a text file, with its number.
 ---@param path string
@@ -118,7 +124,9 @@ function Store:on(event, hook) end
 ---@class cellweld.ImportOptions
 ---@field from? string the name of a format
 ---@field lod? string|number
----@field layer? string
+---@field layer? string|string[] the tables to read
+---@field as_layer? string the layer that all features belong to
+---@field layer_per_file? boolean
 ---@field encoding? string
 ---@field crs? string the system to reproject to
 ---@field transform? number[][] three rows of four numbers

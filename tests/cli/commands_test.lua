@@ -43,7 +43,6 @@ t.case("wrong usage has status 2, and touches nothing", function()
     ["-o needs a value"] = { "merge", "in/", "-o", "--force" },
     ["--force takes no value"] = { "merge", "in/", "-o", "out/", "--force=no" },
     ["--epsilon is given twice"] = { "merge", "in/", "-o", "out/", "-e1", "--epsilon=2" },
-    ["one argument too many"] = { "verify", "a", "b" },
   } do
     local run = t.exits(2, words)
     t.contains(run.stderr, message)
@@ -100,7 +99,7 @@ t.case("a store is kept, described, verified and exported", function()
   t.equal(t.shell("diff -r direct later").status, 0)
   t.ok("export", "s", "--report", "page")
   t.contains(t.read "page", "merge report")
-  t.contains(t.exits(1, "merge", "s", "-o", "again/").stderr, "s: a store is no input")
+  t.contains(t.exits(1, "merge", "s", "in/", "-o", "again/").stderr, "s: a store is no input")
   t.contains(t.ok("verify", "s").stdout, "the store is sound")
   t.equal(
     cw.json.decode(t.ok("verify", "s", "--json").stdout),

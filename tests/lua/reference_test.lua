@@ -182,15 +182,26 @@ t.case("the page of commands has exactly the options of each", function()
     end
     return sorted(names)
   end
+  local function section_of(name)
+    local text = page "commands" .. "\n## "
+    return text:match("\n## " .. name .. "\n(.-)\n## ")
+      or text:match("\n### " .. name:gsub("^.", string.upper) .. "\n(.-)\n##")
+  end
+  local function with_linked_options(section)
+    return (section:gsub("%]%(#(%l+)%)", function(name)
+      local has_options = name == "reading" or name == "merging" or name == "merge"
+      return has_options and with_linked_options(section_of(name)) or nil
+    end))
+  end
   for command in t.ok("--help").stdout:gmatch "\n  (%l+)  " do
-    local section = (page "commands" .. "\n## "):match("\n## " .. command .. "\n(.-)\n## ")
+    local section = section_of(command)
     local help = t.ok(command, "--help").stdout
     if command == "run" then
       for recipe in help:gmatch "\n  (%l+)  " do
         t.contains(section, "| `" .. recipe .. "` |")
       end
     else
-      t.equal(options(section), options((help:gsub("'cellweld merge %-%-store'", ""))), command)
+      t.equal(options(with_linked_options(section)), options(help), command)
     end
   end
 end)
