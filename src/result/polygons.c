@@ -280,6 +280,31 @@ static bool retrace_by_angle(shape *face) {
     return adopt_rings(face, links.next);
 }
 
+/* In a warped face, a ring can run against the largest in the plane, and yet face the same way in space.
+ * Unless it lies inside the largest, it is a part of its own: as a hole it would be turned over. */
+static void free_tilted_parts(shape *face, cw_probe *probes, size_t largest) {
+    ring *rings = face->rings;
+    double facing[3];
+    cw_ring_normal(points_of(face, &rings[largest]), rings[largest].size, facing);
+    bool is_any_tilted = false;
+    for (size_t i = 0; i < face->ring_count; i++) {
+        double normal[3];
+        cw_ring_normal(points_of(face, &rings[i]), rings[i].size, normal);
+        if (i != largest && rings[i].outline == largest && cw_dot(normal, facing) > 0) {
+            rings[i].outline = i;
+            is_any_tilted = true;
+        }
+    }
+    if (!is_any_tilted)
+        return;
+    cw_probe_range level = probe_ring(face, probes, &rings[largest]);
+    for (const cw_probe *probe = level.first; probe < level.end; probe++) {
+        ring *inner = &rings[probe->owner];
+        if (probe->is_inside && inner->area <= 0 && inner->outline == probe->owner)
+            inner->outline = largest;
+    }
+}
+
 /* A hole that no outline encloses goes to the largest, so that the area stays that of the face. */
 static bool find_outlines(shape *face) {
     measure_rings(face);
@@ -303,6 +328,7 @@ static bool find_outlines(shape *face) {
                 inner->outline = i;
         }
     }
+    free_tilted_parts(face, probes, largest);
     return true;
 }
 

@@ -6,7 +6,7 @@ import random
 import unittest
 
 from osgeo import ogr
-from support import METRES, Case, faces_of, geometries, normal, write
+from support import METRES, Case, faces_of, geometries, normal, read_faces, write
 
 SIZE = 9
 
@@ -119,6 +119,15 @@ class Rings(Case):
         (found,) = geometries("o.geojson")
         self.assertTrue(found.IsValid())
         self.assertEqual((found.GetArea(), found.GetGeometryCount()), (15, 2))
+
+    def test_a_tilted_part_of_a_warped_face_is_not_taken_for_a_hole(self):
+        large, small = [(0, 0), (-4, 0), (0, -4)], [(0, 0), (0, 1), (1, 0)]
+        heights = {(-4, 0): -4, (1, 0): -9}
+        sides = [side for ring in (large, small) for side in zip(ring, [*ring[1:], ring[0]])]
+        write_complex([sides], lambda x, y: (x, y, heights.get((x, y), 0)))
+        self.merge("complex/", "o.obj")
+        normals = [normal(face[0]) for face in read_faces("o.obj")]
+        self.assertEqual(sorted(normals), [[-8, 0, 8], [-4.5, 0, -0.5]])
 
 
 unittest.main()
