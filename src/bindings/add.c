@@ -3,6 +3,7 @@
 #include "bindings/handle.h"
 #include "bindings/module.h"
 #include "input/crs.h"
+#include "input/frame.h"
 #include "model/body.h"
 
 enum { HANDLE = 1, PIECE, ATTRIBUTES };
@@ -60,7 +61,7 @@ static void *allocate(const piece *in, size_t count, size_t size) {
     return items;
 }
 
-static void read_vertices(piece *in) {
+static void read_vertices(piece *in, bool may_lack_heights) {
     lua_State *L = in->L;
     spot list = {.name = "vertices"};
     in->vertex_count = lua_getfield(L, PIECE, list.name) == LUA_TNIL ? 0 : list_size(L, &list, 0, "points");
@@ -74,7 +75,9 @@ static void read_vertices(piece *in) {
         in->vertices[3 * i + 2] = 0;
         for (size_t axis = 0; axis < axes; axis++) {
             spot coordinate = enter(L, &vertex, axis);
-            double value = lua_type(L, -1) == LUA_TNUMBER ? lua_tonumber(L, -1) : NAN;
+            double value = lua_type(L, -1) == LUA_TNUMBER ? lua_tonumber(L, -1) : INFINITY;
+            if (axis == 2 && isnan(value) && may_lack_heights)
+                value = CW_NO_HEIGHT;
             REQUIRE(L, isfinite(value), &coordinate, "must be a finite number");
             in->vertices[3 * i + axis] = value;
             lua_pop(L, 1);
@@ -176,8 +179,13 @@ static void make_room(const piece *in, cw_geometry *geometry) {
 
 /* A recipe may add a body face by face, so a face with heights looks down on purpose unless it says
  * otherwise. */
-static bool may_be_map(const piece *in, const cw_geometry *geometry) {
-    return in->flat || cw_lua_flag_field(in->L, PIECE, "upward") || !cw_geometry_looks_down(geometry);
+static void settle_directions(cw_import *import, cw_feature *feature, bool is_upward) {
+    for (size_t i = 0; i < feature->geometry_count; i++) {
+        cw_geometry *geometry = &feature->geometries[i];
+        cw_settle_heights(import, geometry);
+        if (geometry->kind == CW_SURFACES)
+            geometry->upward = geometry->flat || is_upward || !cw_geometry_looks_down(geometry);
+    }
 }
 
 /* False if the piece has none of this kind. */
@@ -195,7 +203,6 @@ static bool read_geometry(const piece *in, cw_geometry_kind kind, cw_geometry *g
         read_parts(in, &list, count, kinds[kind].read, geometry);
         make_room(in, geometry);
         read_parts(in, &list, count, kinds[kind].read, geometry);
-        geometry->upward = kind == CW_SURFACES && may_be_map(in, geometry);
     }
     lua_pop(in->L, 1);
     return count > 0;
@@ -306,8 +313,8 @@ static void declare_crs(lua_State *L, cw_handle *handle) {
 static int add(lua_State *L) {
     lua_settop(L, ATTRIBUTES);
     piece in = {L, &cw_lua_push_scratch(L)->arena};
-    read_vertices(&in);
     bool bare = lua_getfield(L, PIECE, "chains") != LUA_TNIL;
+    read_vertices(&in, !bare);
     chain_list lists[CW_DIMENSIONS] = {0};
     cw_feature feature = {0};
     if (bare)
@@ -317,6 +324,7 @@ static int add(lua_State *L) {
 
     cw_handle *handle = continue_adding(L, bare);
     declare_crs(L, handle);
+    settle_directions(&handle->adding, &feature, cw_lua_flag_field(L, PIECE, "upward"));
     cw_chunk *chunk = &handle->added;
     feature.place =
         cw_feature_count(handle->store) + chunk->entries.count - handle->adding.source.first_feature + 1;

@@ -73,12 +73,27 @@ t.case("a piece is a feature with all that it names", function()
   t.equal(map.features[3].geometry, cw.json.null)
 end)
 
+t.case("a height that is NaN is none", function()
+  local function triangle(x, z)
+    return { vertices = { { x, 0, 0 / 0 }, { x, 1, 0 / 0 }, { x + 1, 0, z } }, faces = { { 1, 2, 3 } } }
+  end
+  local store <close> = shapes.store { triangle(0, 0 / 0) }
+  t.equal(store:merge().warnings, {})
+  store:export(t.path "flat.geojson")
+  t.contains(t.read "flat.geojson", "[[[0,0],[1,0],[0,1],[0,0]]]")
+  store:on("warning", nil):add(triangle(5, 2))
+  t.contains(store:merge().warnings[1], "2 positions lack the height")
+  store:export(t.path "mixed.geojson")
+  t.contains(t.read "mixed.geojson", "[[[5,0,0],[5,1,0],[6,0,2],[5,0,0]]]")
+end)
+
 t.case("a bad piece is refused with its place, and leaves the others alone", function()
   local store <close> = shapes.store { { vertices = SQUARE, faces = { { 1, 2, 3 } }, crs = "EPSG:28992" } }
   for message, piece in pairs {
     ["unknown option 'face'; did you mean 'faces'?"] = { face = {} },
     ["vertices[1]: has too few coordinates"] = { vertices = { { 1 } } },
     ["vertices[1][2]: must be a finite number"] = { vertices = { { 1, 0 / 0 } } },
+    ["vertices[1][3]: must be a finite number"] = { vertices = { { 1, 2, "high" } } },
     ["faces[1][3]: must be a whole number from 1 to 4"] = { vertices = SQUARE, faces = { { 1, 2, 5 } } },
     ["faces[1]: must be a list"] = { vertices = SQUARE, faces = { 1, 2, 3 } },
     ["lines[1]: has too few vertex numbers: 1, and needs 2"] = { vertices = SQUARE, lines = { { 1 } } },
