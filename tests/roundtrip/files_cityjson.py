@@ -1,18 +1,12 @@
-"""CityJSON and its sequences, as plain JSON, and the check against the official schemas."""
+"""CityJSON and its sequences, as plain JSON."""
 
-import functools
 import json
-from collections.abc import Iterator
 from pathlib import Path
 from random import Random
-
-import jsonschema
 
 from files_geojson import dump, epsg_in
 from model import ID, LOD, TYPE, Face, Feature, Numbering, Point, Scene, wound
 
-# No Debian package has the schemas, and they are not ours to ship.
-SCHEMAS = Path(__file__).resolve().parents[3] / "shared/data/schemas"
 SCALE = 0.001
 
 
@@ -102,29 +96,3 @@ def documents_in(path: Path) -> list[dict]:
 
 def read_cityjson(path: Path) -> Scene:
     return read_documents(documents_in(path))
-
-
-def one_of(validator, schemas: list[dict], instance: object, parent: dict) -> Iterator[Exception]:
-    """As jsonschema's own, which is slow because it collects every error of each choice that fails."""
-    count = sum(validator.evolve(schema=schema).is_valid(instance) for schema in schemas)
-    if count != 1:
-        yield jsonschema.ValidationError(f"{instance!r:.200} fits {count} choices instead of one")
-
-
-Validator = jsonschema.validators.extend(jsonschema.Draft7Validator, {"oneOf": one_of})
-
-
-@functools.cache
-def validator_for(name: str) -> Validator:
-    schema = json.loads((SCHEMAS / f"{name}.min.schema.json").read_bytes())
-    return Validator(schema)
-
-
-def schema_errors(path: Path) -> list[str]:
-    if not SCHEMAS.is_dir():
-        return []
-    return [
-        f"{error.json_path}: {error.message}"
-        for number, document in enumerate(documents_in(path))
-        for error in validator_for("cityjsonfeature" if number > 0 else "cityjson").iter_errors(document)
-    ]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from random import Random
 
-from files_cityjson import read_cityjson, schema_errors, write_cityjson, write_cityjsonseq
+from files_cityjson import read_cityjson, write_cityjson, write_cityjsonseq
 from files_complex import read_complex, write_complex
 from files_dxf import read_dxf, write_dxf
 from files_geojson import read_geojson, read_geojsonseq, read_topojson, write_geojson, write_geojsonseq
@@ -15,6 +15,7 @@ from files_mesh import write_ascii_stl, write_obj, write_off, write_ply, write_s
 from files_ogr import read_shapefile, read_table, read_topology
 from files_ogr import write_flatgeobuf, write_geopackage, write_shapefile
 from model import Scene
+from schema_cityjson import schema_errors
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from files_cityjson import SCHEMAS, header_of, objects_of, schema_errors
+from files_cityjson import header_of, objects_of
 from formats import FORMATS
 from judges import complaints_of
 from make_scenes import Site
 from model import ID, Face, Feature, Scene
+from schema_cityjson import OFFICIAL_FOLDER, errors_against
 from trip import Trip, undo_rounding
 
 MAP, BODY, ROAD, WELL, RECORD = range(5)
@@ -105,23 +106,36 @@ def is_judged_rightly(spoil, warnings, expected):
     return any(complaint.startswith(expected) for complaint in complaints) if expected else not complaints
 
 
-def schema_tells_good_from_bad():
+# A text in a sound file, and what spoils it.
+BREACHES = [
+    ('"lod": "1"', '"lod": "4"'),
+    ('"lod": "1"', '"lod": 1'),
+    ('"GenericCityObject"', '"Building"'),
+    ('"Solid"', '"MultiSurface"'),
+    ('"version": "2.0"', '"version": "1.0"'),
+    ('"transform"', '"grid"'),
+    ("https://www.opengis.net/def/crs/EPSG/0/", "EPSG:"),
+]
+
+
+def schema_tells_good_from_bad(is_official):
+    def errors_in(text):
+        with tempfile.NamedTemporaryFile(suffix=".city.json") as file:
+            Path(file.name).write_text(text)
+            return errors_against(Path(file.name), is_official)
+
     scene = sound_trip().before
     good = json.dumps(header_of(scene) | objects_of(scene.features, 0))
-    with tempfile.NamedTemporaryFile("w", suffix=".city.json") as file:
-        path = Path(file.name)
-        path.write_text(good)
-        errors_of_good = schema_errors(path)
-        path.write_text(good.replace('"lod": "1"', '"lod": "4"'))
-        return not errors_of_good and bool(schema_errors(path))
+    return not errors_in(good) and all(errors_in(good.replace(*breach)) for breach in BREACHES)
 
 
 def main():
     results = [(is_judged_rightly(*case), case[-1] or "no complaint") for case in CASES]
-    if SCHEMAS.is_dir():
-        results.append((schema_tells_good_from_bad(), "the CityJSON schema"))
+    results.append((schema_tells_good_from_bad(is_official=False), "our own CityJSON schema"))
+    if OFFICIAL_FOLDER:
+        results.append((schema_tells_good_from_bad(is_official=True), "the official CityJSON schema"))
     else:
-        results.append((True, f"the CityJSON schema # SKIP no trip is held to it, for want of {SCHEMAS}"))
+        results.append((True, "the official CityJSON schema # SKIP CITYJSON_SCHEMAS names no folder"))
     for number, (has_passed, name) in enumerate(results, 1):
         print(f"{'ok' if has_passed else 'not ok'} {number} - {name}")
     print(f"1..{len(results)}")
