@@ -103,6 +103,13 @@ t.case("each value that a table changes is counted once", function()
   t.contains(warnings(t.merge("list.geojson", "-o", "out.fgb")), "lacks the type of 1 field", "tags")
 end)
 
+t.case("a time that GDAL cannot read gets a warning, also after one with a zone", function()
+  local moment = '"at":"2001-09-09T01:46:40+05:30"'
+  run("ogr2ogr -nln times in.gpkg " .. write_points("in.geojson", moment, moment))
+  run [[ogrinfo in.gpkg -sql "UPDATE times SET at = 'at dawn' WHERE fid = 2"]]
+  t.contains(warnings(t.merge("in.gpkg", "-o", "out.geojson")), "GDAL has given 1 warning", "at dawn")
+end)
+
 t.case("times keep their zones", function()
   local moments = { "2001-09-09T01:46:40.250+05:30", "2001-09-09T01:46:40Z", "2001-09-09T01:46:40" }
   local rows = {}

@@ -249,3 +249,13 @@ t.case("arcs, measures and collections are read, and nested attributes survive",
   t.ok("merge", "b.gpkg", "-o", "c.geojson")
   t.contains(t.read "c.geojson", '"tags":{"a":[1,2]}', '"GeometryCollection"', "[[701,0],[702,0]]")
 end)
+
+t.case("a result without features opens, and a sequence says why it does not", function()
+  t.write("none.geojson", '{"type":"FeatureCollection","features":[]}')
+  for _, extension in ipairs { "fgb", "shp", "gpkg", "topo.gpkg", "dxf", "geojson", "topojson" } do
+    t.ok("merge", "none.geojson", "-o", "out." .. extension, "--strict")
+    t.contains(run("ogrinfo -al -so out." .. extension), "Feature Count: 0")
+  end
+  t.contains(t.ok("merge", "none.geojson", "-o", "out.geojsonl", "--strict").stderr, "note:", "an empty file")
+  t.equal(t.merge("out.geojsonl", "-o", "back.geojson").features, 0)
+end)

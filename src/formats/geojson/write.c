@@ -128,5 +128,11 @@ bool cw_geojsonseq_write(const cw_export *export) {
                          has_separators ? "\x1e" : "",
                          "\n",
                          .is_sequence = true};
-    return to.list.output && warn_of_header(export->extract) && write_features(&to);
+    CW_TRY(to.list.output && warn_of_header(export->extract) && write_features(&to));
+    /* Any line that would let GDAL open it would be a feature to the programs that read lines. */
+    if (!to.list.has_items && !cw_path_is_stream(export->path))
+        cw_warn_about(cw_extract_notes(export->extract),
+                      "a GeoJSON sequence without features is an empty file, which GDAL and QGIS do not open",
+                      cw_span_of(export->path));
+    return true;
 }
