@@ -31,7 +31,7 @@ local function abandon(store)
     store:close()
   end)
   if files > 0 then
-    own.hooks.note "the files that were imported after store:add are discarded with its pieces"
+    own.hooks.note "the files that were imported after store:add could not be kept without its pieces"
   end
 end
 

@@ -2,6 +2,7 @@
 #include "bindings/handle.h"
 
 #include "base/progress.h"
+#include "stages/withdraw.h"
 
 /* The user values of a handle. The second keeps the coroutine in `exporter` from being collected. */
 enum { PROGRESS_FUNCTION = 1, EXPORTER };
@@ -23,6 +24,7 @@ static bool finish_adding(cw_handle *handle) {
     if (!handle->has_unmerged_pieces) {
         handle->has_unmerged_pieces = true;
         handle->before_pieces = handle->adding.before;
+        handle->sources_before_pieces = cw_source_count(handle->store);
         handle->imported_before_pieces = handle->importer.imported;
     }
     bool finished = cw_chunk_store(&handle->added, NULL) && cw_import_end(&handle->adding);
@@ -40,10 +42,15 @@ uint64_t cw_handle_discard_pieces(cw_handle *handle) {
     if (!handle->has_unmerged_pieces || !cw_store_folder(handle->store))
         return 0;
     forget_result(handle);
-    cw_store_roll_back(handle->store, &handle->before_pieces);
     handle->has_unmerged_pieces = false;
     handle->unsaved = true; /* a checkpoint may hold the pieces */
-    return handle->importer.imported - handle->imported_before_pieces;
+    uint64_t files = handle->importer.imported - handle->imported_before_pieces;
+    if (files > 0)
+        return cw_withdraw_pieces(handle->store, &handle->before_pieces, handle->sources_before_pieces)
+                   ? 0
+                   : files;
+    cw_store_roll_back(handle->store, &handle->before_pieces);
+    return 0;
 }
 
 bool cw_handle_close(cw_handle *handle) {

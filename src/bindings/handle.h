@@ -31,7 +31,7 @@ typedef struct {
     /* Where to go back to, if the recipe fails before a merge has begun on the pieces that it added. */
     bool has_unmerged_pieces;
     cw_mark before_pieces;
-    uint64_t imported_before_pieces;
+    uint64_t sources_before_pieces, imported_before_pieces;
 
     lua_State *working; /* the coroutine that is between cw_work_begin and cw_work_end */
     bool in_callback, callback_failed;
@@ -62,8 +62,8 @@ cw_handle *cw_lua_begin_export(lua_State *L, int index);
 cw_handle *cw_lua_exporting_handle(lua_State *L, int index);
 void cw_lua_end_export(lua_State *L, int index);
 
-/* Takes back the pieces on which no merge has begun, and so the files that were imported after them. Returns
- * how many files those are. */
+/* Takes back the pieces on which no merge has begun. Returns how many files that were imported after them
+ * had to go too. */
 uint64_t cw_handle_discard_pieces(cw_handle *handle);
 
 /* Keeps the sources that are whole. The store is closed even if that fails. */

@@ -8,4 +8,5 @@ core_sources += files(
   'parts.c',
   'recheck.c',
   'together.c',
+  'withdraw.c',
 )

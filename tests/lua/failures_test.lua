@@ -71,13 +71,49 @@ t.case("after an error, pieces that were never merged are discarded, and imports
   end
 end)
 
-t.case("files imported after such pieces go with them, and the next run reads them again", function()
-  shapes.write("in.geojson", shapes.grid(1, 1))
+t.case("files between such pieces stay, as if they had been imported alone", function()
+  local files = {
+    ("%q"):format(t.root .. "/tests/samples/scan.ply"),
+    ("%q"):format(t.root .. "/tests/samples/town.city.json"),
+    ("%q"):format(t.root .. "/tests/samples/model.obj"),
+    '"bad.off", { skip_invalid = true }',
+  }
+  t.write("bad.off", "OFF\n4 2 0\n0 0 0\n1 0 0\n0 1 0\n1 1 0\n3 0 1 9\n3 0 1 2 255 0 0\n")
+  local piece = "store:add { vertices = { { 0, 0, 0 }, { 9, 0, 0 }, { 0, 9, 0 }, { 0, 0, 9 } },"
+    .. " solids = { { { 1, 3, 2 }, { 1, 2, 4 }, { 2, 3, 4 }, { 3, 1, 4 } } } }\n"
+  local function outputs(folder, between, ending)
+    local text = ('local store <close> = cw.open "%s"\n'):format(folder)
+      .. 'store:add { id = "first", vertices = { { 5, 5 } } } store:merge()\n'
+    for _, file in ipairs(files) do
+      text = text .. between .. ("store:import(%s)\n"):format(file)
+    end
+    recipe(ending and 1 or 0, text .. between .. (ending or ""))
+    local store <close> = cw.open(t.path(folder)):on("warning", nil):on("note", nil)
+    local summary = store:merge()
+    assert(store:verify())
+    store:export({ t.path "o/", t.path "o.ply", t.path "o.obj", t.path "o.city.json" }, { force = true })
+    local contents = { summary.input, summary.skipped }
+    local names = { "o.ply", "o.obj", "o.city.json", "o/map0.mtx", "o/map2.mtx", "o/map3.mtx" }
+    for _, name in ipairs(names) do
+      contents[name] = t.read(name)
+    end
+    return contents
+  end
+  t.equal(outputs("failed", piece, "error(1)"), outputs("sound", ""))
+end)
+
+t.case("a file that has its reference system from such pieces goes with them", function()
+  local crs = '{"type":"name","properties":{"name":"EPSG:28992"}}'
+  local point = '{"type":"Point","coordinates":[85000,445000]}'
+  t.write("declared.geojson", ('{"type":"Feature","id":"well","crs":%s,"geometry":%s}'):format(crs, point))
+  t.write("silent.off", "OFF\n1 0 0\n85000 445000 0\n")
   local text = 'local store <close> = cw.open "s"\n'
-    .. 'store:add { id = "a", vertices = { { 0, %d } } } store:import "in.geojson" %s'
-  t.contains(recipe(1, text:format(1, "error(1)")).stderr, "note: the files that were imported after")
-  recipe(0, text:format(2, ""))
-  t.equal(ids_after_merging(), { "a", "0-0" })
+    .. 'store:add { crs = "EPSG:28992", vertices = { { 85001, 445000 } } } store:import %q error(1)'
+  t.contains(recipe(1, text:format "silent.off").stderr, "note: the files that were imported after")
+  t.equal(recipe(1, text:format "declared.geojson").stderr:find "note", nil)
+  t.equal(ids_after_merging(), { "well" })
+  t.ok("export", "s", "-o", "out.geojson")
+  t.contains(t.read "out.geojson", "28992", "[85000,445000]")
 end)
 
 t.case("a store that resumes warns if the callbacks now choose otherwise, and only then", function()
