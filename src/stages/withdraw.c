@@ -5,8 +5,8 @@
  * which is less than reading the files once more. */
 #include "stages/withdraw.h"
 
-#include "model/crs.h"
-#include "model/record.h"
+#include "catalogue/measures.h"
+#include "catalogue/sources.h"
 
 typedef struct {
     const cw_workspace *space;
