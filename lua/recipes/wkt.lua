@@ -89,6 +89,13 @@ local function inside_brackets(text)
   return (text:match "^%s*(%b())%s*$" or fail "brackets do not match"):sub(2, -2)
 end
 
+---GEOS and PostGIS write NaN for a missing height or measure.
+---@param word string in capitals
+---@return number
+local function read_number(word)
+  return tonumber(word) or word:find "^%-?NAN$" and 0 / 0 or fail("'%s' is no number", word)
+end
+
 ---Reads "(...)" with `depth` levels of brackets as nested lists of vertex numbers.
 ---@param piece cellweld.Piece
 ---@param text string
@@ -108,7 +115,7 @@ local function read_lists(piece, text, depth, is_measured)
     if not position:find "^%s*EMPTY%s*$" then
       local numbers = {}
       for word in position:gmatch "%S+" do
-        numbers[#numbers + 1] = tonumber(word) or fail("'%s' is no number", word)
+        numbers[#numbers + 1] = read_number(word)
       end
       list[#list + 1] = add_vertex(piece, numbers, is_measured)
     end

@@ -36,6 +36,12 @@ t.case("an SRID is the reference system, unless --crs names one", function()
   t.contains(t.exits(1, "wkt", "mixed.csv", "-o", "mixed.geojson").stderr, "line 4", "3857", "25832")
 end)
 
+t.case("a height that is NaN is none", function()
+  t.equal(convert('WKT\n"LINESTRING Z (1 2 NaN, 3 4 -nan)"\n').features[1].geometry, LINE)
+  t.write("bad.csv", "WKT\nPOINT (1 NaN)\n")
+  t.contains(t.exits(1, "wkt", "bad.csv", "-o", "bad.geojson").stderr, "line 2", "finite")
+end)
+
 t.case("the binary of PostGIS is read", function()
   local hex = "0101000020E8640000000000000000F03F0000000000000040" -- SRID=25832;POINT(1 2)
   local written = convert("geom\n" .. hex .. "\n\\x" .. hex:lower():gsub("40$", "c0") .. "\n")
