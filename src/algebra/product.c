@@ -102,7 +102,8 @@ static bool read_block(const joined_product *product, cw_range range, product_bl
 /* CSparse takes memory for every column, so number only those that occur in the two blocks. */
 static bool compact_columns(product_block blocks[2], uint64_t *columns) {
     CW_AUTO cw_words used = {0};
-    uint64_t least = CW_NONE, greatest = 0;
+    uint64_t least = CW_NONE;
+    uint64_t greatest = 0;
     for (const product_block *block = blocks; block < blocks + 2; block++)
         CW_TRY(cw_append(&used, block->right.items.items, block->right.items.count));
     for (size_t i = 0; i < used.count; i++) {
@@ -201,7 +202,8 @@ static bool compare_rows(void *context, cw_range range) {
         CW_TRY(count_terms(&work->products[i], range, &terms));
     if (terms <= 2 * cw_batch_items(work->space) || cw_range_size(range) == 1)
         return compare_block(work, range);
-    cw_range front = range, back = range;
+    cw_range front = range;
+    cw_range back = range;
     front.end = range.first + cw_range_size(range) / 2;
     back.first = front.end;
     return compare_rows(work, front) && compare_rows(work, back);

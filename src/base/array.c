@@ -39,7 +39,8 @@ size_t cw_sort_distinct(uint64_t *words, size_t count) {
 }
 
 size_t cw_lower_bound(const uint64_t *words, size_t count, uint64_t value) {
-    size_t low = 0, high = count;
+    size_t low = 0;
+    size_t high = count;
     while (low < high) {
         size_t middle = low + (high - low) / 2;
         if (words[middle] < value)

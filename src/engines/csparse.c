@@ -1,4 +1,6 @@
-/* The product Δp·Pp with CSparse, then equal rows. CSparse packs columns, so this computes Ppᵀ·Δpᵀ. */
+/* The product Δp·Pp with CSparse, then equal rows. It is the published formula as it stands, to hold the
+ * stream engine against. CSparse packs columns, so this computes Ppᵀ·Δpᵀ. Both factors and the product lie
+ * in memory. */
 #include "engines/in_memory.h"
 
 static bool multiply(const cw_factors *factors, cw_dictionary *dictionary) {
@@ -17,4 +19,5 @@ static bool multiply(const cw_factors *factors, cw_dictionary *dictionary) {
 
 static bool label_cells(cw_labelling *labelling) { return cw_label_cells_in_memory(labelling, multiply); }
 
-const cw_engine cw_csparse_engine = {"csparse", cw_label_vertices_in_memory, label_cells};
+const cw_engine cw_csparse_engine = {
+    .name = "csparse", .label_vertices = cw_label_vertices_in_memory, .label_cells = label_cells};

@@ -1,3 +1,5 @@
+/* Finds an engine by its name. All give the same classes; they are listed here, above them all, so that
+ * the weld need not know those that work in memory. */
 #include "engines/engines.h"
 
 #include "engines/in_memory.h"

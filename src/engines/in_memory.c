@@ -1,4 +1,10 @@
+/* Labels vertices with a k-d tree, and cells with a dictionary of the rows of Δp·Pp. These are the
+ * textbook methods, and share no search with the stream engine, so each checks the other. They hold all
+ * cells of a dimension, some hundred bytes for each, and so step outside the budget if the machine has
+ * room. */
 #include "engines/in_memory.h"
+
+#include <assert.h>
 
 #include "base/hash.h"
 #include "base/machine.h"
@@ -13,6 +19,14 @@ enum {
     BYTES_PER_CELL = 32 + CW_TABLE_BYTES_EACH,
     BYTES_PER_TERM = 112
 };
+
+enum { ROWS_BETWEEN_REPORTS = 4096 };
+
+static bool report_progress(uint64_t row, uint64_t rows) {
+    if (row % ROWS_BETWEEN_REPORTS != 0)
+        return true;
+    return cw_progress_advance(CW_MIN(ROWS_BETWEEN_REPORTS, rows - row));
+}
 
 static void restore_budget(const size_t *budget) { cw_memory_set_budget(*budget); }
 
@@ -53,7 +67,8 @@ static bool find_seeds(vertex_search *search, size_t count) {
     CW_AUTO size_t *originals = cw_allocate(count * sizeof *originals);
     CW_TRY(originals);
     CW_SCOPED(cw_point_tree_close) cw_point_tree *tree = cw_point_tree_open(search->points, count, originals);
-    CW_TRY(tree || cw_fail_system("out of memory: the vertices do not fit in a tree; use --engine stream"));
+    if (!tree)
+        return cw_fail_system("out of memory: the vertices do not fit in a tree; use --engine stream");
     double reach = search->metric.epsilon * (1 + 1e-9); /* covers the rounding of the test */
     memset(search->seeds, 0xFF, count * sizeof *search->seeds);
     for (size_t vertex = 0; vertex < count; vertex++) {
@@ -62,7 +77,7 @@ static bool find_seeds(vertex_search *search, size_t count) {
             search->seeds[vertex] = search->seeds[originals[vertex]];
         else if (search->seeds[vertex] == CW_NONE)
             cw_point_tree_search(tree, search->points + 3 * vertex, reach, take_if_near, search);
-        CW_TRY(vertex % 4096 || cw_progress_advance(CW_MIN(4096, count - vertex)));
+        CW_TRY(report_progress(vertex, count));
     }
     return true;
 }
@@ -75,13 +90,16 @@ bool cw_label_vertices_in_memory(cw_labelling *labelling) {
     CW_AUTO double *points = cw_allocate(3 * count * sizeof *points);
     CW_AUTO uint64_t *seeds = cw_allocate(count * sizeof *seeds);
     vertex_search search = {.points = points, .seeds = seeds};
-    CW_TRY(points && seeds && cw_metric_of(store, &search.metric));
+    CW_TRY(points);
+    CW_TRY(seeds);
+    CW_TRY(cw_metric_of(store, &search.metric));
     CW_TRY(cw_column_read(&cw_store_input(store)->points, 0, count, points));
     cw_metric_embed(&search.metric, points, count, 3);
     cw_progress_expect(count);
     CW_TRY(find_seeds(&search, count));
     for (size_t vertex = 0; vertex < count; vertex++)
-        CW_TRY(seeds[vertex] == vertex || put_label(labelling, vertex, cw_term(seeds[vertex], false)));
+        if (seeds[vertex] != vertex)
+            CW_TRY(put_label(labelling, vertex, cw_term(seeds[vertex], false)));
     return true;
 }
 
@@ -90,19 +108,19 @@ struct cw_dictionary {
     uint64_t row;
     CW_ARRAY(cw_pair) entries; /* of the open row: column and coefficient */
     cw_list_batch keys;        /* the entries of each class, with the first coefficient made positive */
-    cw_words founders;         /* for each key the term of the row that brought it */
+    cw_words first_members;    /* for each key the term of the row that brought it */
     cw_table table;            /* of the keys' numbers */
 };
 
 static void free_dictionary(cw_dictionary *dictionary) {
     cw_free(dictionary->entries.items);
     cw_list_batch_free(&dictionary->keys);
-    cw_free(dictionary->founders.items);
+    cw_free(dictionary->first_members.items);
     cw_free(dictionary->table.slots);
 }
 
 bool cw_dictionary_add(cw_dictionary *dictionary, uint64_t column, int64_t coefficient) {
-    return cw_push(&dictionary->entries, (cw_pair){column, (uint64_t)coefficient});
+    return cw_push(&dictionary->entries, (cw_pair){.key = column, .value = (uint64_t)coefficient});
 }
 
 /* Sorts, adds up and drops zeros; returns how many entries remain. */
@@ -110,7 +128,7 @@ static size_t reduce(cw_pair *entries, size_t count, bool modulo_two) {
     cw_sort_pairs(entries, count);
     size_t kept = 0;
     for (size_t i = 0; i < count;) {
-        cw_pair sum = {entries[i].key, 0};
+        cw_pair sum = {.key = entries[i].key};
         while (i < count && entries[i].key == sum.key)
             sum.value += entries[i++].value;
         if (modulo_two)
@@ -138,7 +156,7 @@ bool cw_dictionary_end_row(cw_dictionary *dictionary) {
     size_t count = reduce(entries, dictionary->entries.count, !cw_store_is_oriented(labelling->store));
     uint64_t row = dictionary->row++;
     dictionary->entries.count = 0;
-    CW_TRY(row % 4096 || cw_progress_advance(CW_MIN(4096, labelling->labels.rows - row)));
+    CW_TRY(report_progress(row, labelling->labels.rows));
     if (count == 0)
         return put_label(labelling, row, CW_COLLAPSED);
     bool negated = (int64_t)entries[0].value < 0;
@@ -149,10 +167,12 @@ bool cw_dictionary_end_row(cw_dictionary *dictionary) {
     CW_TRY(cw_table_reserve(&dictionary->table, dictionary->table.count + 1));
     cw_pair *slot = find_slot(dictionary, hash, key, 2 * count);
     if (slot->value != CW_VACANT)
-        return put_label(labelling, row, dictionary->founders.items[slot->value] ^ negated);
-    cw_table_fill(&dictionary->table, slot, hash, dictionary->founders.count);
-    return cw_push(&dictionary->founders, cw_term(row, negated)) &&
-           cw_append(&dictionary->keys.items, key, 2 * count) && cw_list_close(&dictionary->keys);
+        return put_label(labelling, row,
+                         cw_term_negated_if(dictionary->first_members.items[slot->value], negated));
+    cw_table_fill(&dictionary->table, slot, hash, dictionary->first_members.count);
+    CW_TRY(cw_push(&dictionary->first_members, cw_term(row, negated)));
+    CW_TRY(cw_append(&dictionary->keys.items, key, 2 * count));
+    return cw_list_close(&dictionary->keys);
 }
 
 static void free_factors(cw_factors *factors) {
@@ -162,15 +182,18 @@ static void free_factors(cw_factors *factors) {
 
 bool cw_label_cells_in_memory(cw_labelling *labelling, cw_formula formula) {
     const cw_cells *facets = &cw_store_weld(labelling->store)->cells[labelling->dimension - 1];
-    cw_matrix delta = cw_matrix_of_cells(labelling->input), map = cw_matrix_of_map(&facets->map.view);
+    cw_matrix delta = cw_matrix_of_cells(labelling->input);
+    cw_matrix map = cw_matrix_of_map(&facets->map.view);
     size_t cells = cw_matrix_rows(delta);
     CW_SCOPED(restore_budget) __attribute__((unused)) size_t budget = cw_memory_budget();
     CW_TRY(leave_budget(labelling, (cells + cw_matrix_rows(map)) * BYTES_PER_CELL +
                                        cw_matrix_terms(delta) * BYTES_PER_TERM));
     CW_SCOPED(free_factors) cw_factors factors = {.classes = cw_rows(&facets->first)};
-    CW_SCOPED(free_dictionary) cw_dictionary dictionary = {labelling};
+    CW_SCOPED(free_dictionary) cw_dictionary dictionary = {.labelling = labelling};
     CW_TRY(cw_matrix_read(delta, 0, cells, &factors.delta));
     CW_TRY(cw_matrix_read(map, 0, cw_matrix_rows(map), &factors.map));
     cw_progress_expect(cells);
-    return formula(&factors, &dictionary);
+    CW_TRY(formula(&factors, &dictionary));
+    assert(dictionary.row == cells);
+    return true;
 }

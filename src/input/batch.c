@@ -1,9 +1,15 @@
+/* Reads stored features in batches of whole families. Measuring reads only the ends of lists and the
+ * entries, so one thread can share out the work while the others decode. A batch stays within a fixed
+ * number of words, unless a single family is larger. */
 #include "input/batch.h"
 
 #include "external/ranges.h"
 #include "model/geometry.h"
 #include "model/record.h"
 #include "store/membership.h"
+
+/* A decoded feature takes some hundred bytes, however small its record. */
+enum { LEAST_WORDS_PER_FEATURE = 16 };
 
 void cw_feature_batch_free(cw_feature_batch *batch) {
     cw_free(batch->families.items);
@@ -17,7 +23,7 @@ void cw_feature_batch_free(cw_feature_batch *batch) {
 bool cw_feature_batch_measure(const cw_store *store, uint64_t first, uint64_t end, cw_feature_batch *batch) {
     size_t most = cw_batch_items(cw_store_space(store));
     uint64_t total = cw_feature_count(store);
-    end = CW_MIN(end, first + most / 16 + 1); /* a decoded feature takes some hundred bytes, however small */
+    end = CW_MIN(end, first + most / LEAST_WORDS_PER_FEATURE + 1);
     CW_TRY(cw_lists_measure(&cw_store_input(store)->features, first, end, most, &batch->records));
     CW_TRY(cw_lists_measure(&cw_store_input(store)->corners, first, first + batch->records.ends.count,
                             most / 2, &batch->corners));
@@ -25,7 +31,9 @@ bool cw_feature_batch_measure(const cw_store *store, uint64_t first, uint64_t en
     batch->first = first;
     batch->entries.count = 0;
     while (batch->entries.count <= count && first + batch->entries.count < total) {
-        size_t held = batch->entries.count, more = CW_MIN(count + count / 4 + 8 - held, total - first - held);
+        size_t held = batch->entries.count;
+        size_t with_rest_of_family = count + count / 4 + 8; /* a guess */
+        size_t more = CW_MIN(with_rest_of_family - held, total - first - held);
         CW_TRY(cw_resize(&batch->entries, held + more));
         CW_TRY(cw_column_read(&cw_store_input(store)->feature_index, first + held, more,
                               batch->entries.items + held));

@@ -1,6 +1,13 @@
+/* Collects cells on one thread, and appends them to the store. Only the reserving of rows happens in the
+ * order of the jobs; renumbering, packing and writing happen outside the gate, so the numbers do not
+ * depend on the threads and the threads seldom wait. A chunk takes a few blocks of memory. */
 #include "input/chunk.h"
 
+#include <assert.h>
+
 #include "base/progress.h"
+
+enum { WORDS_PER_ROW_OF_CHUNK = 4 };
 
 static size_t cells_in(const cw_chunk *chunk, unsigned dimension) {
     if (dimension == 0)
@@ -20,7 +27,7 @@ void cw_chunk_free(cw_chunk *chunk) {
     cw_free(chunk->record.items);
     cw_free(chunk->used.items);
     cw_arena_free(&chunk->arena);
-    *chunk = (cw_chunk){chunk->import};
+    *chunk = (cw_chunk){.import = chunk->import};
 }
 
 bool cw_chunk_is_full(const cw_chunk *chunk) {
@@ -28,12 +35,14 @@ bool cw_chunk_is_full(const cw_chunk *chunk) {
                    chunk->vertex_properties.items.count + chunk->face_properties.items.count;
     for (unsigned dimension = 1; dimension < CW_DIMENSIONS; dimension++)
         words += chunk->cells[dimension].items.count + chunk->cells[dimension].ends.count;
-    return words >= 4 * cw_chunk_rows(cw_store_space(chunk->import->store));
+    return words >= WORDS_PER_ROW_OF_CHUNK * cw_chunk_rows(cw_store_space(chunk->import->store));
 }
 
 bool cw_chunk_add_ring(cw_chunk *chunk, const uint64_t *corners, size_t count) {
-    cw_words *edges = &chunk->cells[1].items, *terms = &chunk->cells[2].items;
-    CW_TRY(cw_reserve(edges, edges->count + 2 * count) && cw_reserve(terms, terms->count + count));
+    cw_words *edges = &chunk->cells[1].items;
+    cw_words *terms = &chunk->cells[2].items;
+    CW_TRY(cw_reserve(edges, edges->count + 2 * count));
+    CW_TRY(cw_reserve(terms, terms->count + count));
     for (size_t i = 0, edge = edges->count / 2; i < count; i++, edge++) {
         edges->items[2 * edge] = corners[i];
         edges->items[2 * edge + 1] = corners[i + 1 < count ? i + 1 : 0];
@@ -52,7 +61,8 @@ bool cw_chunk_add_chain(cw_chunk *chunk, unsigned dimension, const uint64_t *ter
     if (dimension >= CW_DIMENSIONS)
         return cw_fail("cells of dimension %u lie beyond the limit of %d", dimension, CW_DIMENSIONS - 1);
     chunk->has_raw_chains = true;
-    return cw_append(&chunk->cells[dimension].items, terms, count) && cw_list_close(&chunk->cells[dimension]);
+    CW_TRY(cw_append(&chunk->cells[dimension].items, terms, count));
+    return cw_list_close(&chunk->cells[dimension]);
 }
 
 /* Gives the cells before `first_cell` their empty lists. */
@@ -63,6 +73,7 @@ static bool reserve_properties(cw_lists *table, uint64_t first_cell, size_t step
         memset(empty.ends.items, 0, empty.ends.count * sizeof(uint64_t));
         CW_TRY(cw_lists_append(table, &empty));
     }
+    assert(properties->ends.count == 0 || cw_list_count(table) == first_cell);
     cw_lists_reserve(table, properties);
     return true;
 }
@@ -70,27 +81,26 @@ static bool reserve_properties(cw_lists *table, uint64_t first_cell, size_t step
 typedef struct {
     uint64_t first[CW_DIMENSIONS]; /* of the chunk's cells in the store */
     uint64_t first_feature;
-} chunk_place;
+} reserved_rows;
 
-static bool reserve_rows(cw_chunk *chunk, chunk_place *place) {
+static bool reserve_rows(cw_chunk *chunk, reserved_rows *reserved) {
     cw_store *store = chunk->import->store;
+    cw_input_tables *input = cw_store_input_to_change(store);
     if (!chunk->import->orientation && cells_in(chunk, 1))
         CW_TRY(cw_import_orient(chunk->import, CW_ORIENTED));
-    cw_store_input_to_change(store)->facts.has_raw_chains |= chunk->has_raw_chains;
-    place->first[0] = cw_column_reserve(&cw_store_input_to_change(store)->points, cells_in(chunk, 0));
+    input->facts.has_raw_chains |= chunk->has_raw_chains;
+    reserved->first[0] = cw_column_reserve(&input->points, cells_in(chunk, 0));
     for (unsigned dimension = 1; dimension < CW_DIMENSIONS; dimension++) {
-        cw_lists_reserve(&cw_store_input_to_change(store)->cells[dimension], &chunk->cells[dimension]);
-        place->first[dimension] = chunk->cells[dimension].first;
+        cw_lists_reserve(&input->cells[dimension], &chunk->cells[dimension]);
+        reserved->first[dimension] = chunk->cells[dimension].first;
     }
-    place->first_feature =
-        cw_column_reserve(&cw_store_input_to_change(store)->feature_index, chunk->entries.count);
-    cw_lists_reserve(&cw_store_input_to_change(store)->features, &chunk->features);
-    cw_lists_reserve(&cw_store_input_to_change(store)->corners, &chunk->corners);
+    reserved->first_feature = cw_column_reserve(&input->feature_index, chunk->entries.count);
+    cw_lists_reserve(&input->features, &chunk->features);
+    cw_lists_reserve(&input->corners, &chunk->corners);
     size_t step = cw_chunk_rows(cw_store_space(store));
-    return reserve_properties(&cw_store_input_to_change(store)->vertex_properties, place->first[0], step,
-                              &chunk->vertex_properties) &&
-           reserve_properties(&cw_store_input_to_change(store)->face_properties, place->first[2], step,
-                              &chunk->face_properties);
+    CW_TRY(
+        reserve_properties(&input->vertex_properties, reserved->first[0], step, &chunk->vertex_properties));
+    return reserve_properties(&input->face_properties, reserved->first[2], step, &chunk->face_properties);
 }
 
 static void add_to_all(cw_words words, uint64_t amount) {
@@ -98,11 +108,11 @@ static void add_to_all(cw_words words, uint64_t amount) {
         words.items[i] += amount;
 }
 
-static void renumber(cw_chunk *chunk, const chunk_place *place) {
+static void renumber(cw_chunk *chunk, const reserved_rows *reserved) {
     const uint64_t *in_source = chunk->import->source.first;
-    const uint64_t *of_features = cells_in(chunk, 0) ? place->first : in_source;
+    const uint64_t *of_features = cells_in(chunk, 0) ? reserved->first : in_source;
     for (unsigned facets = 0; facets + 1 < CW_DIMENSIONS; facets++) {
-        uint64_t base = cells_in(chunk, facets) ? place->first[facets] : in_source[facets];
+        uint64_t base = cells_in(chunk, facets) ? reserved->first[facets] : in_source[facets];
         add_to_all(chunk->cells[facets + 1].items, facets ? cw_term(base, false) : base);
     }
     add_to_all(chunk->corners.items, of_features[0]);
@@ -127,25 +137,28 @@ static cw_box measure_extent(const cw_chunk *chunk) {
 }
 
 bool cw_chunk_store(cw_chunk *chunk, cw_job *job) {
-    cw_store *store = chunk->import->store;
-    chunk_place place;
+    cw_input_tables *input = cw_store_input_to_change(chunk->import->store);
+    reserved_rows reserved;
     cw_box extent = measure_extent(chunk);
-    CW_TRY(cw_progress_advance(0) && (!job || cw_gate_enter(job, 0)) && reserve_rows(chunk, &place));
+    CW_TRY(cw_progress_advance(0));
+    if (job)
+        CW_TRY(cw_gate_enter(job, 0));
+    CW_TRY(reserve_rows(chunk, &reserved));
     cw_box_join(&chunk->import->extent, &extent);
     if (job)
         cw_gate_leave(job, 0);
     cw_chunk_mirror_faces(chunk);
-    renumber(chunk, &place);
-    CW_TRY(cw_column_write(&cw_store_input_to_change(store)->points, place.first[0], cells_in(chunk, 0),
-                           chunk->points.items));
+    renumber(chunk, &reserved);
+    CW_TRY(cw_column_write(&input->points, reserved.first[0], cells_in(chunk, 0), chunk->points.items));
     for (unsigned dimension = 1; dimension < CW_DIMENSIONS; dimension++)
-        CW_TRY(write_and_clear(&cw_store_input_to_change(store)->cells[dimension], &chunk->cells[dimension]));
-    CW_TRY(cw_column_write(&cw_store_input_to_change(store)->feature_index, place.first_feature,
-                           chunk->entries.count, chunk->entries.items));
-    chunk->points.count = chunk->entries.count = 0;
+        CW_TRY(write_and_clear(&input->cells[dimension], &chunk->cells[dimension]));
+    CW_TRY(cw_column_write(&input->feature_index, reserved.first_feature, chunk->entries.count,
+                           chunk->entries.items));
+    chunk->points.count = 0;
+    chunk->entries.count = 0;
     cw_arena_clear(&chunk->arena);
-    return write_and_clear(&cw_store_input_to_change(store)->features, &chunk->features) &&
-           write_and_clear(&cw_store_input_to_change(store)->corners, &chunk->corners) &&
-           write_and_clear(&cw_store_input_to_change(store)->vertex_properties, &chunk->vertex_properties) &&
-           write_and_clear(&cw_store_input_to_change(store)->face_properties, &chunk->face_properties);
+    CW_TRY(write_and_clear(&input->features, &chunk->features));
+    CW_TRY(write_and_clear(&input->corners, &chunk->corners));
+    CW_TRY(write_and_clear(&input->vertex_properties, &chunk->vertex_properties));
+    return write_and_clear(&input->face_properties, &chunk->face_properties);
 }

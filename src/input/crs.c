@@ -1,5 +1,6 @@
-/* Holds each source's reference system against that of the store. The store has its system from one source,
- * the witness, which a later one replaces only if it says more. */
+/* Holds each source's reference system against that of the store, because coordinates in two systems must
+ * not be merged. The store has its system from one source, the witness, which a later one replaces only if
+ * it says more. So a check reads one record, however many sources there are. */
 #include "input/crs.h"
 
 #include "catalogue/measures.h"
@@ -58,7 +59,8 @@ bool cw_import_settle_crs(cw_import *import, cw_span spelling) {
     const cw_units *units = cw_store_units(import->store);
     cw_source earlier;
     CW_TRY(find_witness(import, &earlier));
-    cw_crs ours = cw_crs_describe(spelling), theirs = cw_crs_describe(earlier.crs);
+    cw_crs ours = cw_crs_describe(spelling);
+    cw_crs theirs = cw_crs_describe(earlier.crs);
     if (earlier.crs.size && !agree(ours, theirs))
         return cw_fail_advising(
             CW_ADVICE_CRS, "its reference system is %.*s, but that of %.*s is %.*s; " REMEDY,
@@ -92,7 +94,8 @@ bool cw_import_settle_crs(cw_import *import, cw_span spelling) {
 }
 
 bool cw_import_crs(cw_import *import, cw_span declared) {
-    cw_span spelling, earlier = import->options->crs ? import->given_crs : import->source.crs;
+    cw_span spelling;
+    cw_span earlier = import->options->crs ? import->given_crs : import->source.crs;
     CW_TRY(spell(import, declared, &spelling));
     if (spelling.size && earlier.size && !agree(cw_crs_describe(spelling), cw_crs_describe(earlier)))
         return cw_fail("it declares two reference systems, %.*s and %.*s; cut it into a file for each",

@@ -2,7 +2,7 @@
  *
  * A store keeps the order of its first source, so that a file comes back in its own format as it went in.
  * Rings are not reversed when axes are exchanged: they run as they do in the world, whichever axis is named
- * first. */
+ * first. Judging takes only the source's box; an exchange rewrites its points. */
 #include "input/frame.h"
 
 #include "catalogue/measures.h"
@@ -51,8 +51,7 @@ cw_axis_order cw_settle_axis_order(cw_import *import, const cw_crs *crs, const c
         if (evidence == CW_FITS_NORTHING_FIRST)
             tell(import, order_matters ? cw_store_warnings(store) : cw_store_notes(store),
                  "# {source is|sources are} read longitude or easting first, as the format prescribes, but "
-                 "would "
-                 "fit the reference system only with x and y exchanged");
+                 "would fit the reference system only with x and y exchanged");
         return CW_EASTING_FIRST;
     }
     if (evidence == CW_FITS_NORTHING_FIRST ||

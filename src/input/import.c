@@ -1,3 +1,6 @@
+/* Begins and ends the import of one source. The input's tables only grow, so a mark of their lengths is
+ * all that it takes to undo a source that fails. Ending writes its record, and lists what was skipped in
+ * the order of the file, whichever thread met it. */
 #include "input/import.h"
 
 #include "base/hash.h"
@@ -5,6 +8,8 @@
 #include "input/frame.h"
 #include "input/layers.h"
 #include "model/evidence.h"
+
+enum { PARTS_FOR_SKIPPED = 16 }; /* of the available memory */
 
 bool cw_import_begin(cw_import *import, cw_store *store, const cw_import_options *options, const char *name,
                      const char *format) {
@@ -18,8 +23,12 @@ bool cw_import_begin(cw_import *import, cw_store *store, const cw_import_options
     for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++)
         source->first[dimension] = cw_input_count(store, dimension);
     source->first_feature = cw_feature_count(store);
-    CW_TRY(!options->skip_invalid || (import->skipped = cw_sorter_open(cw_store_space(store), 16)));
-    import->extent = import->placed_extent = CW_EMPTY_BOX;
+    if (options->skip_invalid) {
+        import->skipped = cw_sorter_open(cw_store_space(store), PARTS_FOR_SKIPPED);
+        CW_TRY(import->skipped);
+    }
+    import->extent = CW_EMPTY_BOX;
+    import->placed_extent = CW_EMPTY_BOX;
     import->has_optional_heights = cw_format_has_optional_heights(source->format);
     cw_store_mark(store, &import->before);
     import->units_before = *cw_store_units(store);
@@ -38,14 +47,14 @@ bool cw_import_end_table(cw_import *import, cw_source_table table) {
 
 static void warn_of_idle_options(cw_import *import) {
     cw_warnings *warnings = cw_store_warnings(import->store);
-    uint64_t rank = cw_source_count(import->store);
+    uint64_t order = cw_source_count(import->store);
     if (import->source.featureless && (import->options->box || import->options->inspect))
         cw_warn(warnings,
                 "a filter, box or attributes function applies to features, so sources without any were "
                 "taken whole",
-                1, rank, import->source.name);
+                1, order, import->source.name);
     if (import->dropped_a_lod && !import->kept_a_lod)
-        cw_warn(warnings, "sources have no geometry at the chosen level of detail", 1, rank,
+        cw_warn(warnings, "sources have no geometry at the chosen level of detail", 1, order,
                 import->source.name);
 }
 
@@ -98,7 +107,8 @@ bool cw_import_orient(cw_import *import, cw_orientation orientation) {
         return cw_fail("its cells are %s, and those before it are %s; merge the two sorts apart",
                        orientation == CW_ORIENTED ? "oriented" : "unoriented",
                        orientation == CW_ORIENTED ? "unoriented" : "oriented");
-    *held = import->orientation = orientation;
+    *held = orientation;
+    import->orientation = orientation;
     return true;
 }
 

@@ -1,3 +1,6 @@
+/* Replaces a geometry's indices by the points, values and entries that they refer to. Each geometry then
+ * stands alone, and keeps only the materials and textures that it uses. It costs a copy for each corner,
+ * and a sort of the choices. */
 #include "input/lookups.h"
 
 #include <inttypes.h>
@@ -6,14 +9,15 @@
 void cw_lookups_clear(cw_lookups *lookups) {
     for (size_t i = 0; i < CW_LOOKUPS; i++)
         lookups->rows[i].count = 0;
-    lookups->entries[0].count = lookups->entries[1].count = 0;
+    for (size_t i = 0; i < CW_ENTRY_LISTS; i++)
+        lookups->entries[i].count = 0;
 }
 
 void cw_lookups_free(cw_lookups *lookups) {
     for (size_t i = 0; i < CW_LOOKUPS; i++)
         cw_free(lookups->rows[i].items);
-    cw_free(lookups->entries[0].items);
-    cw_free(lookups->entries[1].items);
+    for (size_t i = 0; i < CW_ENTRY_LISTS; i++)
+        cw_free(lookups->entries[i].items);
     *lookups = (cw_lookups){0};
 }
 
@@ -29,7 +33,8 @@ bool cw_check_corners(const cw_geometry *geometry, uint64_t point_count) {
 bool cw_look_up_points(const cw_lookups *lookups, cw_geometry *geometry, cw_arena *arena) {
     const cw_reals *points = &lookups->rows[CW_LOOKUP_POINTS];
     CW_TRY(cw_check_corners(geometry, points->count / 3));
-    CW_TRY(geometry->points = cw_arena_array(arena, double, 3 * geometry->corner_count));
+    geometry->points = cw_arena_array(arena, double, 3 * geometry->corner_count);
+    CW_TRY(geometry->points);
     for (size_t i = 0; i < geometry->corner_count; i++)
         memcpy(geometry->points + 3 * i, points->items + 3 * geometry->corners[i], 3 * sizeof(double));
     return true;
@@ -37,7 +42,8 @@ bool cw_look_up_points(const cw_lookups *lookups, cw_geometry *geometry, cw_aren
 
 static void look_up_values(const cw_lookups *lookups, size_t corners, cw_trait *trait, bool *dangles) {
     const cw_reals *rows = &lookups->rows[cw_lookup_of(trait)];
-    size_t width = trait->width, row_count = rows->count / width;
+    size_t width = trait->width;
+    size_t row_count = rows->count / width;
     for (double *value = trait->values; value < trait->values + corners * width; value += width) {
         double index = *value;
         *dangles |= index >= (double)row_count;
@@ -48,7 +54,8 @@ static void look_up_values(const cw_lookups *lookups, size_t corners, cw_trait *
 
 static bool look_up_entries(const cw_lookups *lookups, size_t count, cw_trait *trait, cw_arena *arena,
                             bool *dangles) {
-    size_t list = trait->kind == CW_TEXTURE, used = 0;
+    size_t list = cw_entry_list_of(trait);
+    size_t used = 0;
     uint64_t *indices = cw_arena_array(arena, uint64_t, count);
     CW_TRY(indices);
     for (int32_t *choice = trait->choices; choice < trait->choices + count; choice++) {
@@ -60,7 +67,8 @@ static bool look_up_entries(const cw_lookups *lookups, size_t count, cw_trait *t
             indices[used++] = (uint64_t)*choice;
     }
     trait->entry_count = cw_sort_distinct(indices, used);
-    CW_TRY(trait->entries = cw_arena_array(arena, cw_span, trait->entry_count));
+    trait->entries = cw_arena_array(arena, cw_span, trait->entry_count);
+    CW_TRY(trait->entries);
     for (size_t i = 0; i < trait->entry_count; i++)
         trait->entries[i] = lookups->entries[list].items[indices[i]];
     for (int32_t *choice = trait->choices; choice < trait->choices + count; choice++)
@@ -81,8 +89,7 @@ bool cw_look_up_traits(const cw_lookups *lookups, cw_geometry *geometry, cw_aren
     }
     cw_warn_count(warnings,
                   "# {geometry refers|geometries refer} to materials, textures, texture coordinates or "
-                  "normals that {its|their} file "
-                  "does not have; those references are left out",
+                  "normals that {its|their} file does not have; those references are left out",
                   dangles);
     return true;
 }

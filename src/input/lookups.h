@@ -23,10 +23,17 @@ static inline bool cw_has_indexed_entries(const cw_trait *trait) {
     return (trait->kind == CW_MATERIAL || trait->kind == CW_TEXTURE) && trait->choices && !trait->entries;
 }
 
+/* The lists of JSON objects. */
+enum { CW_MATERIAL_ENTRIES, CW_TEXTURE_ENTRIES, CW_ENTRY_LISTS };
+
+static inline size_t cw_entry_list_of(const cw_trait *trait) {
+    return trait->kind == CW_TEXTURE ? CW_TEXTURE_ENTRIES : CW_MATERIAL_ENTRIES;
+}
+
 /* Lists that are in memory. Zeroed ones are empty. */
 typedef struct {
     cw_reals rows[CW_LOOKUPS];
-    CW_ARRAY(cw_span) entries[2]; /* materials, and textures */
+    CW_ARRAY(cw_span) entries[CW_ENTRY_LISTS];
 } cw_lookups;
 
 void cw_lookups_clear(cw_lookups *lookups);

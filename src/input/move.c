@@ -1,4 +1,6 @@
-/* Rewrites the end of the column of points by way of a scratch column. */
+/* Changes the points of the source that is being imported, for a reprojection or an exchange of axes that
+ * only its end shows to be needed. A column can only be cut and extended, so the points go by way of a
+ * scratch column, and are written twice. */
 #include "input/move.h"
 
 #include "base/progress.h"

@@ -1,4 +1,7 @@
-/* The import options at work: what is taken, and where it is put. */
+/* Applies the import's options to each feature as it is read: the level of detail, the transform, and the
+ * recipe's own function. This comes before any cell is made, so what is dropped leaves no vertices behind.
+ * It takes a few passes over the corners. */
+#include <float.h>
 #include <inttypes.h>
 
 #include "input/chunk.h"
@@ -8,36 +11,50 @@
 #include "model/transform.h"
 #include "model/winding.h"
 
-static bool place_points(const cw_import *import, double *points, size_t count) {
+/* Without branches, so that it becomes vector instructions: adding 1 to an exponent of all ones carries into
+ * the sign. */
+static bool are_finite(const double *values, size_t count) {
+    const uint64_t exponent = cw_bits(INFINITY);
+    const uint64_t one_in_exponent = cw_bits(DBL_MIN);
+    uint64_t carries = 0;
+    for (size_t i = 0; i < count; i++)
+        carries |= (cw_bits(values[i]) & exponent) + one_in_exponent;
+    return (int64_t)carries >= 0;
+}
+
+static bool transform_points(const cw_import *import, double *points, size_t count) {
     const double *matrix = import->options->transform;
     for (double *point = points; matrix && point < points + 3 * count; point += 3) {
         double given[3] = {point[0], point[1], point[2]};
         for (size_t row = 0; row < 3; row++)
             point[row] = cw_dot(matrix + 4 * row, given) + matrix[4 * row + 3];
     }
-    uint64_t overflowing = 0; /* the top bit is set once an exponent is all ones */
-    for (size_t i = 0; i < 3 * count; i++)
-        overflowing |= (cw_bits(points[i]) & (uint64_t)0x7FF << 52) + ((uint64_t)1 << 52);
-    return !(overflowing >> 63) || cw_fail("a coordinate is NaN or infinite; mend or remove that vertex");
+    if (!are_finite(points, 3 * count))
+        return cw_fail("a coordinate is NaN or infinite; mend or remove that vertex");
+    return true;
 }
 
 bool cw_chunk_add_points(cw_chunk *chunk, const double *points, size_t count) {
     size_t before = chunk->points.count;
     CW_TRY(cw_append(&chunk->points, points, 3 * count));
-    if (place_points(chunk->import, chunk->points.items + before, count))
+    if (transform_points(chunk->import, chunk->points.items + before, count))
         return true;
     chunk->points.count = before;
     return false;
 }
 
 static bool has_wanted_lod(cw_import *import, const cw_geometry *geometry) {
-    cw_span wanted = cw_span_of(import->options->lod), lod = geometry->lod;
+    cw_span wanted = cw_span_of(import->options->lod);
+    cw_span lod = geometry->lod;
     if (!wanted.data || lod.size == 0 || geometry->role == CW_LOOSE)
         return true;
     if (lod.size > wanted.size && lod.data[wanted.size] == '.')
         lod.size = wanted.size;
     bool matches = cw_span_equal(lod, wanted);
-    *(matches ? &import->kept_a_lod : &import->dropped_a_lod) = true;
+    if (matches)
+        import->kept_a_lod = true;
+    else
+        import->dropped_a_lod = true;
     return matches;
 }
 
@@ -53,8 +70,8 @@ void cw_chunk_mirror_faces(cw_chunk *chunk) {
         for (size_t i = 0; 2 * i < size; i++) {
             uint64_t early = terms[i];
             uint64_t late = terms[size - 1 - i];
-            terms[i] = cw_term(cw_term_cell(late), !cw_term_is_negative(late));
-            terms[size - 1 - i] = cw_term(cw_term_cell(early), !cw_term_is_negative(early));
+            terms[i] = cw_term_negated_if(late, true);
+            terms[size - 1 - i] = cw_term_negated_if(early, true);
         }
     }
 }
@@ -99,7 +116,7 @@ bool cw_chunk_select(cw_chunk *chunk, cw_feature *feature, bool *keep) {
         if (!has_wanted_lod(chunk->import, geometry))
             continue;
         cw_settle_heights(chunk->import, geometry);
-        CW_TRY(place_points(chunk->import, geometry->points, geometry->corner_count));
+        CW_TRY(transform_points(chunk->import, geometry->points, geometry->corner_count));
         if (options->transform)
             follow_transform(options->transform, geometry);
         cw_keep_outside_out(chunk->import, geometry);

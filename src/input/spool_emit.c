@@ -1,15 +1,20 @@
-/* Adds the selected features to the store: the vertices in use, the cells in the order of the file, and the
- * records family by family. */
+/* Adds the selected features to the store: the vertices in use, the cells in the order of the file, and
+ * the records family by family. Vertices that only dropped features use must not reach the merge, so the
+ * others are marked and numbered anew. That costs a scatter and a join of the corners, and the records
+ * cost one sort. */
 #include "external/ordinals.h"
 #include "input/spool_parts.h"
 #include "model/family.h"
+
+enum { PARTS_FOR_RECORDS = 2 }; /* of the available memory */
+enum { RECENT_CORNERS = 1024 };
 
 typedef struct {
     cw_spool *spool;
     bool keeps_all_points;
     cw_scatter used;
-    cw_ordinals ranks;
-    cw_join vertices; /* from corners to rows of `ranks` */
+    cw_ordinals ordinals;
+    cw_join vertices; /* from corners to rows of `ordinals` */
     cw_sorter *records;
     cw_chunk chunk; /* for the steps that run in order */
 } emission;
@@ -17,7 +22,7 @@ typedef struct {
 static void close_emission(emission *all) {
     cw_scatter_close(&all->used);
     cw_join_close(&all->vertices);
-    cw_ordinals_close(&all->ranks);
+    cw_ordinals_close(&all->ordinals);
     cw_sorter_close(&all->records);
     cw_chunk_free(&all->chunk);
 }
@@ -26,13 +31,15 @@ static bool mark_used(void *context, cw_job *job, cw_list_batch *corners) {
     const emission *all = context;
     cw_lane *lane = cw_bins_lane(all->used.bins, job->worker);
     CW_AUTO cw_words dropped = {0};
-    uint64_t recent[1024]; /* most corners repeat one from just before */
+    uint64_t recent[RECENT_CORNERS]; /* most corners repeat one from just before */
     memset(recent, 0xFF, sizeof recent);
     CW_TRY(cw_spool_load_dropped(all->spool, corners, &dropped));
     for (size_t list = 0; list < corners->ends.count; list++) {
         for (size_t i = 0; dropped.items[list] == CW_NONE && i < cw_list_size(corners, list); i++) {
-            uint64_t corner = cw_list_items(corners, list)[i], *seen = &recent[corner % CW_LENGTH(recent)];
-            CW_TRY(*seen == corner || cw_scatter_put(&all->used, lane, corner, 0));
+            uint64_t corner = cw_list_items(corners, list)[i];
+            uint64_t *seen = &recent[corner % CW_LENGTH(recent)];
+            if (*seen != corner)
+                CW_TRY(cw_scatter_put(&all->used, lane, corner, 0));
             *seen = corner;
         }
     }
@@ -44,22 +51,24 @@ static bool add_points(emission *all, uint64_t first, uint64_t end, const uint64
     const cw_spool *spool = all->spool;
     CW_AUTO cw_words rows = {0};
     for (uint64_t start = first, step = cw_chunk_rows(spool->space); start < end; start += step) {
-        size_t count = CW_MIN(step, end - start), kept = 0;
+        size_t count = CW_MIN(step, end - start);
+        size_t kept = 0;
         CW_TRY(cw_view_load(&spool->lookups[CW_LOOKUP_POINTS].view, start, count, &rows));
         for (size_t i = 0; i < count; i++)
             if (!marks || marks[start - first + i] == 0)
                 memmove(rows.items + 3 * kept++, rows.items + 3 * i, 3 * sizeof(double));
         cw_spool_scale(spool, (double *)rows.items, kept);
-        CW_TRY(cw_chunk_add_points(&all->chunk, (double *)rows.items, kept) &&
-               cw_chunk_store(&all->chunk, NULL));
+        CW_TRY(cw_chunk_add_points(&all->chunk, (double *)rows.items, kept));
+        CW_TRY(cw_chunk_store(&all->chunk, NULL));
     }
     return true;
 }
 
 static bool add_used_points(void *context, cw_range range, uint64_t *marks) {
     emission *all = context;
-    CW_TRY(cw_gate_enter(range.job, 0) && cw_ordinals_add(&all->ranks, marks, cw_range_size(range), 0) &&
-           add_points(all, range.first, range.end, marks));
+    CW_TRY(cw_gate_enter(range.job, 0));
+    CW_TRY(cw_ordinals_add(&all->ordinals, marks, cw_range_size(range), 0));
+    CW_TRY(add_points(all, range.first, range.end, marks));
     cw_gate_leave(range.job, 0);
     return true;
 }
@@ -72,16 +81,18 @@ static bool add_vertices(emission *all) {
         return add_points(all, 0, count, NULL);
     CW_TRY(cw_scatter_open(&all->used, spool->space, count, 1, cw_item_count(corners)));
     CW_TRY(cw_spool_walk(spool, corners, 1, spool->space->threads, mark_used, all));
-    CW_TRY(cw_ordinals_open(&all->ranks, spool->space) && cw_scatter_each(&all->used, add_used_points, all));
+    CW_TRY(cw_ordinals_open(&all->ordinals, spool->space));
+    CW_TRY(cw_scatter_each(&all->used, add_used_points, all));
     cw_scatter_close(&all->used);
-    return cw_ordinals_finish(&all->ranks) && cw_join_open(&all->vertices, spool->space, &corners->items.view,
-                                                           0, CW_ORDINAL_SHIFT, &all->ranks.table.view);
+    CW_TRY(cw_ordinals_finish(&all->ordinals));
+    return cw_join_open(&all->vertices, spool->space, &corners->items.view, 0, CW_ORDINAL_SHIFT,
+                        &all->ordinals.table.view);
 }
 
 typedef struct {
     cw_chunk chunk;
     CW_ARRAY(cw_feature) features;
-    cw_words dropped, roots, ranks;
+    cw_words dropped, roots, ordinals;
     cw_reals blank; /* in place of points that decide nothing */
     cw_arena arena;
     cw_text bytes;
@@ -92,19 +103,20 @@ static void free_batch_emission(batch_emission *batch) {
     cw_free(batch->features.items);
     cw_free(batch->dropped.items);
     cw_free(batch->roots.items);
-    cw_free(batch->ranks.items);
+    cw_free(batch->ordinals.items);
     cw_free(batch->blank.items);
     cw_arena_free(&batch->arena);
     cw_free(batch->bytes.items);
 }
 
-static bool rank_corners(const emission *all, batch_emission *batch, cw_list_batch *corners) {
+static bool renumber_corners(const emission *all, batch_emission *batch, cw_list_batch *corners) {
     cw_words *indices = &corners->items;
     if (all->keeps_all_points || indices->count == 0)
         return true;
-    CW_TRY(cw_join_load(&all->vertices, corners->first_item, indices->count, indices->items, &batch->ranks));
+    CW_TRY(
+        cw_join_load(&all->vertices, corners->first_item, indices->count, indices->items, &batch->ordinals));
     for (size_t i = 0; i < indices->count; i++)
-        indices->items[i] = cw_ordinal(((cw_ordinal_row *)batch->ranks.items)[i], indices->items[i]);
+        indices->items[i] = cw_ordinal(((cw_ordinal_row *)batch->ordinals.items)[i], indices->items[i]);
     return true;
 }
 
@@ -141,18 +153,18 @@ static bool sort_record(const emission *all, batch_emission *batch, const cw_lis
     if (feature->geometry_count)
         cw_put_bytes(&batch->bytes, cw_list_items(corners, index),
                      cw_list_size(corners, index) * sizeof(uint64_t));
-    return !batch->bytes.failed &&
-           cw_sorter_add(all->records, batch->roots.items[index], lists->first + index, batch->bytes.items,
+    CW_TRY(!batch->bytes.failed);
+    return cw_sorter_add(all->records, batch->roots.items[index], lists->first + index, batch->bytes.items,
                          batch->bytes.count);
 }
 
 static bool add_cells(void *context, cw_job *job, cw_list_batch *lists) {
     const emission *all = context;
-    CW_SCOPED(free_batch_emission) batch_emission batch = {{all->spool->import}};
-    CW_TRY(cw_spool_load_dropped(all->spool, lists, &batch.dropped) &&
-           cw_spool_load_roots(all->spool, lists, &batch.roots));
-    CW_TRY(rank_corners(all, &batch, &lists[CW_CHOSEN_CORNERS]) &&
-           cw_resize(&batch.features, lists->ends.count));
+    CW_SCOPED(free_batch_emission) batch_emission batch = {.chunk.import = all->spool->import};
+    CW_TRY(cw_spool_load_dropped(all->spool, lists, &batch.dropped));
+    CW_TRY(cw_spool_load_roots(all->spool, lists, &batch.roots));
+    CW_TRY(renumber_corners(all, &batch, &lists[CW_CHOSEN_CORNERS]));
+    CW_TRY(cw_resize(&batch.features, lists->ends.count));
     for (size_t i = 0; i < lists->ends.count; i++)
         CW_TRY(add_cells_of(&batch, lists, i));
     CW_TRY(cw_chunk_store(&batch.chunk, job));
@@ -163,8 +175,9 @@ static bool add_cells(void *context, cw_job *job, cw_list_batch *lists) {
 
 static bool add_records(void *context, cw_spool_family *members) {
     emission *all = context;
-    cw_family family = {members->features.count, members->features.items};
-    CW_TRY(!all->spool->dropped.database || cw_family_prune(&family, members->keep.items, &members->arena));
+    cw_family family = {.count = members->features.count, .features = members->features.items};
+    if (all->spool->dropped.database)
+        CW_TRY(cw_family_prune(&family, members->keep.items, &members->arena));
     for (size_t i = 0; i < family.count; i++)
         CW_TRY(cw_chunk_add_record(&all->chunk, &family.features[i], i > 0));
     return !cw_chunk_is_full(&all->chunk) || cw_chunk_store(&all->chunk, NULL);
@@ -172,11 +185,16 @@ static bool add_records(void *context, cw_spool_family *members) {
 
 bool cw_spool_emit(cw_spool *spool) {
     CW_SCOPED(close_emission)
-    emission all = {spool, spool->options.keep_unused && !spool->dropped.database, .chunk = {spool->import}};
-    CW_TRY(add_vertices(&all) && (all.records = cw_sorter_open(spool->space, 2)));
+    emission all = {.spool = spool,
+                    .keeps_all_points = spool->options.keep_unused && !spool->dropped.database,
+                    .chunk.import = spool->import};
+    CW_TRY(add_vertices(&all));
+    all.records = cw_sorter_open(spool->space, PARTS_FOR_RECORDS);
+    CW_TRY(all.records);
     CW_TRY(cw_spool_walk(spool, spool->chosen, CW_CHOSEN_LISTS, spool->space->threads, add_cells, &all));
     cw_join_close(&all.vertices);
     for (size_t i = 0; i < CW_CHOSEN_LISTS; i++)
         cw_lists_close(&spool->chosen[i]);
-    return cw_spool_each_family(all.records, true, add_records, &all) && cw_chunk_store(&all.chunk, NULL);
+    CW_TRY(cw_spool_each_family(all.records, true, add_records, &all));
+    return cw_chunk_store(&all.chunk, NULL);
 }

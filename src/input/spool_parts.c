@@ -1,4 +1,9 @@
+/* What all steps of the spool need: a feature as one run of bytes, and a walk over tables that have a list
+ * for each feature. The walk measures every table before it reads any, so that a batch is small in all of
+ * them, and gives the batches to all threads. */
 #include "input/spool_parts.h"
+
+#include <assert.h>
 
 #include "base/progress.h"
 
@@ -27,6 +32,7 @@ void cw_spool_pack(cw_text *bytes, cw_spool_label label, const cw_feature *featu
 }
 
 bool cw_spool_unpack(cw_span bytes, cw_arena *arena, cw_spool_label *label, cw_feature *feature) {
+    assert(bytes.size >= sizeof *label);
     memcpy(label, bytes.data, sizeof *label);
     cw_span record = {bytes.data + sizeof *label, bytes.size - sizeof *label};
     CW_TRY(cw_feature_decode(record, label->corner_count, arena, feature));
@@ -46,7 +52,7 @@ bool cw_spool_take_indices(cw_geometry *geometry, cw_list_batch *lists) {
         trait->values = NULL;
         if (!trait->entry_count)
             trait->entries = NULL;
-        cw_words *choices = &lists[CW_SPOOL_MATERIALS + (trait->kind == CW_TEXTURE)].items;
+        cw_words *choices = &lists[CW_SPOOL_MATERIALS + cw_entry_list_of(trait)].items;
         for (size_t i = 0; cw_has_indexed_entries(trait) && i < cw_choice_count(geometry, trait); i++) {
             CW_TRY(cw_push(choices, trait->choices[i] >= 0 ? (uint64_t)trait->choices[i] : CW_NONE));
             trait->choices[i] = -1;
@@ -62,16 +68,21 @@ typedef struct {
     cw_spool_step step;
     void *context;
     uint64_t next;
-    cw_pair ranges[CW_MAX_WORKERS]; /* the first list of each worker's job, and how many */
+    struct {
+        uint64_t first, count;
+    } taken[CW_MAX_WORKERS]; /* the lists of each worker's job */
 } table_walk;
 
 static bool take_lists(void *context, cw_job *job) {
     table_walk *walk = context;
     CW_AUTO_BATCH measured = {0};
     uint64_t end = cw_list_count(walk->tables);
-    for (size_t i = walk->count; i-- > 0; end = walk->next + measured.ends.count)
+    for (size_t i = walk->count; i-- > 0;) {
         CW_TRY(cw_lists_measure(&walk->tables[i], walk->next, end, cw_batch_items(walk->space), &measured));
-    walk->ranges[job->worker] = (cw_pair){walk->next, end - walk->next};
+        end = walk->next + measured.ends.count;
+    }
+    walk->taken[job->worker].first = walk->next;
+    walk->taken[job->worker].count = end - walk->next;
     walk->next = end;
     job->last = end == cw_list_count(walk->tables);
     return cw_progress_advance(0);
@@ -80,10 +91,11 @@ static bool take_lists(void *context, cw_job *job) {
 static bool visit_lists(void *context, cw_job *job) {
     const table_walk *walk = context;
     cw_list_batch batches[CW_SPOOL_LISTS] = {0};
-    cw_pair range = walk->ranges[job->worker];
+    uint64_t first = walk->taken[job->worker].first;
+    size_t count = walk->taken[job->worker].count;
     bool ok = true;
     for (size_t i = 0; ok && i < walk->count; i++)
-        ok = cw_lists_read(&walk->tables[i], range.key, range.value, &batches[i]);
+        ok = cw_lists_read(&walk->tables[i], first, count, &batches[i]);
     ok = ok && walk->step(walk->context, job, batches);
     for (size_t i = 0; i < walk->count; i++)
         cw_list_batch_free(&batches[i]);
@@ -92,12 +104,18 @@ static bool visit_lists(void *context, cw_job *job) {
 
 bool cw_spool_walk(const cw_spool *spool, const cw_lists *tables, size_t count, unsigned workers,
                    cw_spool_step step, void *context) {
-    table_walk walk = {spool->space, tables, count, step, context};
-    return cw_list_count(tables) == 0 || cw_parallel((cw_work){workers, 0, take_lists, visit_lists, &walk});
+    assert(count <= CW_SPOOL_LISTS);
+    if (cw_list_count(tables) == 0)
+        return true;
+    table_walk walk = {
+        .space = spool->space, .tables = tables, .count = count, .step = step, .context = context};
+    return cw_parallel(
+        (cw_work){.workers = workers, .take = take_lists, .run = visit_lists, .context = &walk});
 }
 
 void cw_spool_scale(const cw_spool *spool, double *points, size_t count) {
-    const double *scale = spool->options.scale, *translate = spool->options.translate;
+    const double *scale = spool->options.scale;
+    const double *translate = spool->options.translate;
     for (double *point = points; scale && point < points + 3 * count; point += 3)
         for (size_t axis = 0; axis < 3; axis++)
             point[axis] = point[axis] * scale[axis] + translate[axis];

@@ -22,7 +22,7 @@ struct cw_spool {
     const cw_workspace *space;
     cw_spool_options options;
     cw_column lookups[CW_LOOKUPS];
-    cw_lists entries[2];
+    cw_lists entries[CW_ENTRY_LISTS];
     cw_lists given[CW_SPOOL_LISTS], chosen[CW_CHOSEN_LISTS];
     cw_column roots;   /* for each feature, the first of its family; not opened if none has relatives */
     cw_column dropped; /* for each feature CW_NONE, or 0 if it is dropped; not opened if none is */

@@ -1,4 +1,6 @@
-/* Gives the spooled features what their indices refer to, and applies the import's options to each. */
+/* Gives the spooled features what their indices refer to, and applies the import's options to each. A
+ * filter or a box has to see real points, which lie anywhere in the lookups; a join for each lookup
+ * fetches them in the order of the features. It takes one pass over the features besides. */
 #include <inttypes.h>
 
 #include "input/spool_parts.h"
@@ -28,13 +30,13 @@ typedef struct {
     const cw_list_batch *lists;
     size_t next[CW_SPOOL_RECORDS]; /* in each list of indices */
     cw_lookups lookups;
-    cw_words entry_indices[2];
-    cw_list_batch entries[2];
+    cw_words entry_indices[CW_ENTRY_LISTS];
+    cw_list_batch entries[CW_ENTRY_LISTS];
 } batch_lookups;
 
 static void free_batch_lookups(batch_lookups *batch) {
     cw_lookups_free(&batch->lookups);
-    for (size_t i = 0; i < 2; i++) {
+    for (size_t i = 0; i < CW_ENTRY_LISTS; i++) {
         cw_free(batch->entry_indices[i].items);
         cw_list_batch_free(&batch->entries[i]);
     }
@@ -67,25 +69,30 @@ static bool load_lookups(batch_lookups *batch, const cw_join *joins) {
             continue;
         CW_TRY(cw_append(&keys, given->items.items, given->items.count));
         bound(keys.items, keys.count, table->rows);
-        CW_TRY(joins ? cw_join_load(&joins[lookup], given->first_item, keys.count, keys.items, rows)
-                     : cw_resize(rows, keys.count * table->fields) &&
-                           cw_gather(batch->spool->space, table, keys.items, keys.count, 0, rows->items));
+        if (joins) {
+            CW_TRY(cw_join_load(&joins[lookup], given->first_item, keys.count, keys.items, rows));
+        } else {
+            CW_TRY(cw_resize(rows, keys.count * table->fields));
+            CW_TRY(cw_gather(batch->spool->space, table, keys.items, keys.count, CW_PLAIN_KEYS, rows->items));
+        }
     }
-    return load_entries(batch, 0) && load_entries(batch, 1);
+    return load_entries(batch, CW_MATERIAL_ENTRIES) && load_entries(batch, CW_TEXTURE_ENTRIES);
 }
 
 static bool restore_values(batch_lookups *batch, size_t corners, cw_trait *trait, cw_arena *arena) {
     cw_lookup lookup = cw_lookup_of(trait);
-    double *values = cw_arena_array(arena, double, corners *cw_lookup_width(lookup));
-    CW_TRY(values);
     trait->width = cw_lookup_width(lookup);
+    size_t value_count = corners * trait->width;
+    double *values = cw_arena_array(arena, double, value_count);
+    CW_TRY(values);
     for (size_t i = 0; i < corners; i++) {
         size_t position = batch->next[lookup]++;
         uint64_t index = batch->lists[lookup].items.items[position];
         double past_the_end = index == CW_NONE ? NAN : INFINITY;
         values[i * trait->width] =
             index < cw_rows(&batch->spool->lookups[lookup]) ? (double)position : past_the_end;
-        trait->values = index == CW_NONE ? trait->values : values;
+        if (index != CW_NONE)
+            trait->values = values;
     }
     return true;
 }
@@ -94,8 +101,10 @@ static bool restore_values(batch_lookups *batch, size_t corners, cw_trait *trait
 static bool restore_traits(batch_lookups *batch, cw_geometry *geometry, cw_arena *arena) {
     for (size_t t = 0; t < geometry->trait_count; t++) {
         cw_trait *trait = &geometry->traits[t];
-        CW_TRY(trait->kind < CW_TEXTURE || restore_values(batch, geometry->corner_count, trait, arena));
-        size_t which = trait->kind == CW_TEXTURE, list = CW_SPOOL_MATERIALS + which;
+        if (trait->kind >= CW_TEXTURE)
+            CW_TRY(restore_values(batch, geometry->corner_count, trait, arena));
+        size_t which = cw_entry_list_of(trait);
+        size_t list = CW_SPOOL_MATERIALS + which;
         const cw_words *known = &batch->entry_indices[which];
         for (size_t i = 0; cw_has_indexed_entries(trait) && i < cw_choice_count(geometry, trait); i++) {
             uint64_t index = batch->lists[list].items.items[batch->next[list]++];
@@ -109,12 +118,13 @@ static bool restore_traits(batch_lookups *batch, cw_geometry *geometry, cw_arena
 
 bool cw_spool_resolve_traits(cw_spool *spool, cw_geometry *geometry, cw_arena *arena) {
     CW_AUTO_SPOOL_BATCH indices = {0};
-    CW_SCOPED(free_batch_lookups) batch_lookups batch = {spool, indices.lists};
-    CW_TRY(cw_spool_take_indices(geometry, indices.lists) && load_lookups(&batch, NULL));
-    for (size_t which = 0; which < 2; which++) {
+    CW_SCOPED(free_batch_lookups) batch_lookups batch = {.spool = spool, .lists = indices.lists};
+    CW_TRY(cw_spool_take_indices(geometry, indices.lists));
+    CW_TRY(load_lookups(&batch, NULL));
+    for (size_t which = 0; which < CW_ENTRY_LISTS; which++) {
         for (size_t i = 0; i < batch.lookups.entries[which].count; i++) {
             cw_span *entry = &batch.lookups.entries[which].items[i];
-            CW_TRY(entry->data = cw_arena_copy(arena, entry->data, entry->size));
+            CW_TRY(cw_arena_keep(arena, entry));
         }
     }
     return restore_traits(&batch, geometry, arena);
@@ -171,18 +181,21 @@ static bool select_feature(batch_selection *batch, cw_feature *feature, bool *ke
 }
 
 static bool add_chosen(batch_selection *batch, cw_spool_label label, const cw_feature *feature) {
-    cw_list_batch *corners = &batch->chosen[CW_CHOSEN_CORNERS], *points = &batch->chosen[CW_CHOSEN_POINTS];
+    cw_list_batch *corners = &batch->chosen[CW_CHOSEN_CORNERS];
+    cw_list_batch *points = &batch->chosen[CW_CHOSEN_POINTS];
     for (size_t i = 0; i < feature->geometry_count; i++) {
         const cw_geometry *geometry = &feature->geometries[i];
         if (geometry->role == CW_LOOSE)
             continue;
         CW_TRY(cw_append(&corners->items, geometry->corners, geometry->corner_count));
-        CW_TRY(!cw_spool_needs_points(geometry) ||
-               cw_append(&points->items, geometry->points, 3 * geometry->corner_count));
+        if (cw_spool_needs_points(geometry))
+            CW_TRY(cw_append(&points->items, geometry->points, 3 * geometry->corner_count));
     }
     cw_spool_pack(&batch->bytes, label, feature);
-    return !batch->bytes.failed && cw_list_close(corners) && cw_list_close(points) &&
-           cw_list_add_bytes(&batch->chosen[CW_CHOSEN_RECORDS], cw_text_span(&batch->bytes));
+    CW_TRY(!batch->bytes.failed);
+    CW_TRY(cw_list_close(corners));
+    CW_TRY(cw_list_close(points));
+    return cw_list_add_bytes(&batch->chosen[CW_CHOSEN_RECORDS], cw_text_span(&batch->bytes));
 }
 
 /* An outline is what it takes to judge a family. */
@@ -190,32 +203,39 @@ static bool add_outline(const selection *all, batch_selection *batch, cw_spool_l
                         const cw_feature *feature, uint64_t root) {
     const cw_box *wanted = all->spool->import->options->box;
     cw_box box = wanted ? cw_feature_box(feature) : CW_EMPTY_BOX;
-    label.meets_box = !wanted || (box.least[0] <= box.greatest[0] && cw_boxes_meet(&box, wanted));
+    label.meets_box = !wanted || (!cw_box_is_empty(&box) && cw_boxes_meet(&box, wanted));
     cw_feature outline = {
         .id = feature->id, .type = feature->type, .parents = feature->parents, .children = feature->children};
     cw_spool_pack(&batch->bytes, label, &outline);
-    return !batch->bytes.failed &&
-           cw_sorter_add(all->outlines, root, feature->number, batch->bytes.items, batch->bytes.count);
+    CW_TRY(!batch->bytes.failed);
+    return cw_sorter_add(all->outlines, root, feature->number, batch->bytes.items, batch->bytes.count);
 }
 
 static bool select_batch(void *context, cw_job *job, cw_list_batch *lists) {
     const selection *all = context;
     cw_spool *spool = all->spool;
-    CW_SCOPED(free_batch_selection) batch_selection batch = {{spool, lists}, {spool->import}};
-    CW_TRY(load_lookups(&batch.given, all->joins) &&
-           (!all->outlines || cw_spool_load_roots(spool, lists, &batch.roots)));
-    for (size_t i = 0; i < lists->ends.count; i++, cw_arena_clear(&batch.chunk.arena)) {
+    CW_SCOPED(free_batch_selection)
+    batch_selection batch = {.given = {.spool = spool, .lists = lists}, .chunk.import = spool->import};
+    CW_TRY(load_lookups(&batch.given, all->joins));
+    if (all->outlines)
+        CW_TRY(cw_spool_load_roots(spool, lists, &batch.roots));
+    for (size_t i = 0; i < lists->ends.count; i++) {
+        cw_arena_clear(&batch.chunk.arena);
         cw_spool_label label;
         cw_feature feature;
         CW_TRY(cw_spool_unpack(cw_list_bytes(&lists[CW_SPOOL_RECORDS], i), &batch.chunk.arena, &label,
                                &feature));
         feature.number = lists->first + i;
         bool keep = label.keep;
-        CW_TRY(restore_feature(&batch, &feature) && (!keep || select_feature(&batch, &feature, &keep)));
+        CW_TRY(restore_feature(&batch, &feature));
+        if (keep)
+            CW_TRY(select_feature(&batch, &feature, &keep));
         label.keep = keep;
-        feature.geometry_count = keep ? feature.geometry_count : 0;
+        if (!keep)
+            feature.geometry_count = 0;
         CW_TRY(add_chosen(&batch, label, &feature));
-        CW_TRY(!all->outlines || add_outline(all, &batch, label, &feature, batch.roots.items[i]));
+        if (all->outlines)
+            CW_TRY(add_outline(all, &batch, label, &feature, batch.roots.items[i]));
     }
     CW_TRY(cw_gate_enter(job, 0));
     for (size_t i = 0; i < CW_CHOSEN_LISTS; i++)
@@ -232,11 +252,16 @@ static void close_joins(selection *all) {
 }
 
 bool cw_spool_select(cw_spool *spool, cw_sorter *outlines) {
-    CW_SCOPED(close_joins) selection all = {spool, outlines};
+    CW_SCOPED(close_joins) selection all = {.spool = spool, .outlines = outlines};
     for (cw_lookup lookup = 0; lookup < CW_LOOKUPS; lookup++) {
-        const cw_column *indices = &spool->given[lookup].items, *table = &spool->lookups[lookup];
-        all.indices[lookup] = (bounded_view){{cw_rows(indices), 1, read_bounded}, indices, cw_rows(table)};
-        CW_TRY(cw_join_open(&all.joins[lookup], spool->space, &all.indices[lookup].view, 0, 0, &table->view));
+        const cw_column *indices = &spool->given[lookup].items;
+        const cw_column *table = &spool->lookups[lookup];
+        all.indices[lookup] =
+            (bounded_view){.view = {.rows = cw_rows(indices), .fields = 1, .read = read_bounded},
+                           .indices = indices,
+                           .limit = cw_rows(table)};
+        CW_TRY(cw_join_open(&all.joins[lookup], spool->space, &all.indices[lookup].view, 0, CW_PLAIN_KEYS,
+                            &table->view));
     }
     return cw_spool_walk(spool, spool->given, CW_SPOOL_NAMES, spool->import->workers, select_batch, &all);
 }

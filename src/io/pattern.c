@@ -93,7 +93,8 @@ static bool descend(search *pass, const char *path, const char *rest) {
         if (fnmatch(wanted, name, FNM_PERIOD) != 0 || strcmp(name, ".") == 0 || strcmp(name, "..") == 0)
             continue;
         CW_AUTO char *below = extend(path, name);
-        CW_TRY(below && cw_progress_advance(0));
+        CW_TRY(below);
+        CW_TRY(cw_progress_advance(0));
         if (!*rest || cw_path_is_folder(below))
             CW_TRY(descend(pass, below, rest));
     }

@@ -127,7 +127,8 @@ static const yajl_callbacks callbacks = {
 
 /* The text after the last good token, up to the end of its line. */
 static cw_span text_at_fault(const builder *build) {
-    const char *start = build->done, *end = build->text.data + build->text.size;
+    const char *start = build->done;
+    const char *end = build->text.data + build->text.size;
     while (start < end && *start && strchr(" \t\r\n,:", *start))
         start++;
     const char *stop = start;

@@ -72,13 +72,15 @@ static bool lies_in_area(const cw_crs *crs, const cw_box *extent, int east_axis)
 
 cw_order_evidence cw_weigh_axis_order(const cw_crs *crs, const cw_box *extent) {
     if (crs->geographic) {
-        bool longitude_first = fits_globe(extent, 0, 360), latitude_first = fits_globe(extent, 1, 360);
+        bool longitude_first = fits_globe(extent, 0, 360);
+        bool latitude_first = fits_globe(extent, 1, 360);
         if (longitude_first != latitude_first)
             return latitude_first ? CW_FITS_NORTHING_FIRST : CW_FITS_EASTING_FIRST;
     }
     if (!crs->north_first_area)
         return CW_FITS_EASTING_FIRST;
-    bool easting_first = lies_in_area(crs, extent, 0), northing_first = lies_in_area(crs, extent, 1);
+    bool easting_first = lies_in_area(crs, extent, 0);
+    bool northing_first = lies_in_area(crs, extent, 1);
     if (easting_first == northing_first)
         return CW_FITS_EITHER_ORDER;
     return northing_first ? CW_FITS_NORTHING_FIRST : CW_FITS_EASTING_FIRST;

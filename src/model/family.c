@@ -1,18 +1,24 @@
+/* Keeps the references within a family true when features are dropped, grouped or renamed. A family can be
+ * a whole file, so ids are found in an index that is sorted by hash: each change costs a sort of the
+ * family, and a binary search for each reference. */
 #include "model/family.h"
+
+#include <assert.h>
 
 #include "base/hash.h"
 
-/* A family can be a whole file, so ids are found by search and not by scanning. */
 typedef struct {
     cw_family family;
     cw_pair *by_hash;
 } id_index;
 
 static bool index_ids(id_index *index, cw_family family, cw_arena *arena) {
-    *index = (id_index){family, cw_arena_array(arena, cw_pair, family.count)};
+    *index = (id_index){.family = family, .by_hash = cw_arena_array(arena, cw_pair, family.count)};
     CW_TRY(index->by_hash);
-    for (size_t i = 0; i < family.count; i++)
-        index->by_hash[i] = (cw_pair){cw_hash(family.features[i].id.data, family.features[i].id.size, 0), i};
+    for (size_t i = 0; i < family.count; i++) {
+        cw_span id = family.features[i].id;
+        index->by_hash[i] = (cw_pair){.key = cw_hash(id.data, id.size, 0), .value = i};
+    }
     cw_sort_pairs(index->by_hash, family.count);
     return true;
 }
@@ -60,8 +66,11 @@ static void forget_dropped(const id_index *index, const bool *keep, cw_relatives
 
 bool cw_family_prune(cw_family *family, bool *keep, cw_arena *arena) {
     id_index index;
-    size_t *dropped = cw_arena_array(arena, size_t, family->count), dropped_count = 0, kept = 0;
-    CW_TRY(dropped && index_ids(&index, *family, arena));
+    size_t *dropped = cw_arena_array(arena, size_t, family->count);
+    size_t dropped_count = 0;
+    size_t kept = 0;
+    CW_TRY(dropped);
+    CW_TRY(index_ids(&index, *family, arena));
     for (size_t i = 0; i < family->count; i++)
         if (!keep[i])
             dropped[dropped_count++] = i;
@@ -70,6 +79,7 @@ bool cw_family_prune(cw_family *family, bool *keep, cw_arena *arena) {
         for (size_t i = 0; i < children.count; i++) {
             size_t child = find_id(&index, children.ids[i]);
             if (child < family->count && keep[child] && is_orphan(&index, keep, &family->features[child])) {
+                assert(dropped_count < family->count);
                 keep[child] = false;
                 dropped[dropped_count++] = child;
             }
@@ -128,7 +138,8 @@ static void follow_new_ids(const id_index *index, const cw_span *new_ids, cw_rel
 bool cw_family_rename(cw_family family, const uint64_t *suffixes, cw_arena *arena) {
     id_index index;
     cw_span *new_ids = cw_arena_array(arena, cw_span, family.count);
-    CW_TRY(new_ids && index_ids(&index, family, arena));
+    CW_TRY(new_ids);
+    CW_TRY(index_ids(&index, family, arena));
     CW_AUTO cw_text id = {0};
     for (size_t i = 0; i < family.count; i++) {
         new_ids[i] = family.features[i].id;

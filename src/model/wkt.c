@@ -1,3 +1,6 @@
+/* Walks the nodes of a reference system in WKT. Only a few of them matter, so no tree is built: a node is
+ * its keyword and the text between its brackets, which is scanned again for each question. Nothing is
+ * allocated. */
 #include "model/wkt.h"
 
 #include <strings.h>
@@ -13,18 +16,27 @@ static cw_span trimmed(const char *start, const char *end, const char *padding) 
 bool cw_wkt_next(cw_span *list, cw_wkt *node) {
     if (list->size == 0)
         return false;
-    const char *start = list->data, *end = start + list->size, *at = start, *opening = NULL, *closing = NULL;
+    const char *start = list->data;
+    const char *end = start + list->size;
+    const char *opening = NULL, *closing = NULL;
+    const char *at = start;
     size_t depth = 0;
     for (bool quoted = false; at < end && (quoted || depth > 0 || *at != ','); at++) {
-        if (*at == '"')
+        if (*at == '"') {
             quoted = !quoted;
-        else if (!quoted && (*at == '[' || *at == '(') && depth++ == 0 && !opening)
-            opening = at;
-        else if (!quoted && (*at == ']' || *at == ')') && depth > 0 && --depth == 0)
-            closing = at;
+        } else if (!quoted && (*at == '[' || *at == '(')) {
+            if (!opening)
+                opening = at;
+            depth++;
+        } else if (!quoted && (*at == ']' || *at == ')') && depth > 0) {
+            depth--;
+            if (depth == 0)
+                closing = at;
+        }
     }
     if (opening && closing)
-        *node = (cw_wkt){trimmed(start, opening, " \t\r\n"), trimmed(opening + 1, closing, " \t\r\n")};
+        *node = (cw_wkt){.keyword = trimmed(start, opening, " \t\r\n"),
+                         .content = trimmed(opening + 1, closing, " \t\r\n")};
     else
         *node = (cw_wkt){.content = trimmed(start, at, " \t\r\n\"")};
     *list = at < end ? (cw_span){at + 1, (size_t)(end - at - 1)} : (cw_span){end, 0};

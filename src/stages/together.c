@@ -1,3 +1,6 @@
+/* Ends an import that a team has shared out. Every rank gets the records of all sources and the list of
+ * what was skipped, so that whatever reads them needs no team; and the ranks agree on one reference
+ * system. Only those records travel, each to every rank. The cells stay where they were read. */
 #include "stages/together.h"
 
 #include "catalogue/sources.h"
@@ -9,20 +12,19 @@ typedef bool (*record_visitor)(void *context, unsigned rank, cw_list_batch *reco
 /* A message is a batch's ends and items, after the count of the ends. */
 static bool send_batch(const cw_team *team, unsigned to, const cw_list_batch *batch) {
     CW_AUTO cw_words message = {0};
-    return cw_push(&message, batch->ends.count) &&
-           cw_append(&message, batch->ends.items, batch->ends.count) &&
-           cw_append(&message, batch->items.items, batch->items.count) &&
-           team->swap((int)to, (cw_span){(const char *)message.items, message.count * sizeof(uint64_t)},
-                      CW_NOBODY, NULL);
+    CW_TRY(cw_push(&message, batch->ends.count));
+    CW_TRY(cw_append(&message, batch->ends.items, batch->ends.count));
+    CW_TRY(cw_append(&message, batch->items.items, batch->items.count));
+    return cw_team_send(team, to, (cw_span){(const char *)message.items, message.count * sizeof(uint64_t)});
 }
 
 static bool receive_batch(const cw_team *team, unsigned from, cw_list_batch *batch) {
     CW_AUTO cw_bytes message = {0};
-    CW_TRY(team->swap(CW_NOBODY, (cw_span){0}, (int)from, &message));
+    CW_TRY(cw_team_receive(team, from, &message));
     const uint64_t *words = (const uint64_t *)message.items;
     cw_list_batch_clear(batch);
-    return cw_append(&batch->ends, words + 1, words[0]) &&
-           cw_append(&batch->items, words + 1 + words[0], message.count / sizeof *words - 1 - words[0]);
+    CW_TRY(cw_append(&batch->ends, words + 1, words[0]));
+    return cw_append(&batch->items, words + 1 + words[0], message.count / sizeof *words - 1 - words[0]);
 }
 
 /* Every rank visits the lists of all, in rank order. */
@@ -34,12 +36,16 @@ static bool visit_everywhere(const cw_workspace *space, const cw_lists *own, rec
     CW_TRY(cw_team_bounds(team, cw_list_count(own), &bounds));
     for (uint64_t next = 0; next < bounds.items[team->size]; next += batch.ends.count) {
         unsigned owner = cw_owner_of(&bounds, next);
-        CW_TRY(owner != team->rank ? receive_batch(team, owner, &batch)
-                                   : cw_lists_measure(own, next - bounds.items[owner], cw_list_count(own),
-                                                      cw_chunk_rows(space), &batch) &&
-                                         cw_lists_fill(own, &batch));
-        for (unsigned to = 0; owner == team->rank && to < team->size; to++)
-            CW_TRY(to == owner || send_batch(team, to, &batch));
+        if (owner == team->rank) {
+            CW_TRY(cw_lists_measure(own, next - bounds.items[owner], cw_list_count(own), cw_chunk_rows(space),
+                                    &batch));
+            CW_TRY(cw_lists_fill(own, &batch));
+            for (unsigned to = 0; to < team->size; to++)
+                if (to != owner)
+                    CW_TRY(send_batch(team, to, &batch));
+        } else {
+            CW_TRY(receive_batch(team, owner, &batch));
+        }
         CW_TRY(visit(context, owner, &batch));
     }
     return true;
@@ -92,7 +98,8 @@ static bool hear_witness(void *context, uint64_t number, const cw_source *source
     CW_AUTO cw_text name = {0};
     CW_AUTO_IMPORT import = {0};
     cw_put_span(&name, source->name);
-    CW_TRY(cw_text_string(&name) && cw_import_begin(&import, heard->trial, &options, name.items, ""));
+    CW_TRY(cw_text_string(&name));
+    CW_TRY(cw_import_begin(&import, heard->trial, &options, name.items, ""));
     if (source->count[0] > 0) {
         cw_axis_order order = source->axis_order == CW_NORTHING_FIRST ? CW_NORTHING_FIRST : CW_EASTING_FIRST;
         if (*heard->order != CW_ORDER_UNSETTLED && *heard->order != order)
@@ -116,14 +123,17 @@ static bool agree_on_system(cw_store *store) {
     CW_AUTO cw_words all = {0}, witnesses = {0};
     CW_AUTO_STORE *trial =
         cw_store_open(&(cw_store_options){.scratch_folder = cw_store_space(store)->scratch_folder});
-    CW_TRY(trial && cw_team_gather(cw_store_team(store), own, WORDS, &all));
+    CW_TRY(trial);
+    CW_TRY(cw_team_gather(cw_store_team(store), own, WORDS, &all));
     for (const uint64_t *say = all.items; say < all.items + all.count; say += WORDS) {
-        CW_TRY(!say[ORIENTATION] ||
-               cw_import_orient(&(cw_import){.store = trial}, (cw_orientation)say[ORIENTATION]) ||
-               cw_fail_at("the input of rank %td", (say - all.items) / WORDS));
-        CW_TRY(!say[WITNESS] || (cw_push(&witnesses, say[WITNESS]) &&
-                                 cw_sources_scan(store, say[WITNESS] - 1, say[WITNESS], hear_witness,
-                                                 &(hearing){trial, say[GEOGRAPHIC], &order})));
+        if (say[ORIENTATION] &&
+            !cw_import_orient(&(cw_import){.store = trial}, (cw_orientation)say[ORIENTATION]))
+            return cw_fail_at("the input of rank %td", (say - all.items) / WORDS);
+        if (!say[WITNESS])
+            continue;
+        CW_TRY(cw_push(&witnesses, say[WITNESS]));
+        hearing heard = {.trial = trial, .geographic = say[GEOGRAPHIC], .order = &order};
+        CW_TRY(cw_sources_scan(store, say[WITNESS] - 1, say[WITNESS], hear_witness, &heard));
     }
     input->units.crs_source = witnesses.count ? witnesses.items[cw_store_units(trial)->crs_source - 1] : 0;
     input->units.geographic = cw_store_units(trial)->geographic;
@@ -135,8 +145,8 @@ static bool agree_on_system(cw_store *store) {
 
 bool cw_import_together(cw_store *store) {
     cw_share sources;
-    CW_TRY(cw_store_checkpoint(store) &&
-           cw_team_share(cw_store_team(store), cw_list_count(&cw_store_input(store)->sources), &sources));
+    CW_TRY(cw_store_checkpoint(store));
+    CW_TRY(cw_team_share(cw_store_team(store), cw_list_count(&cw_store_input(store)->sources), &sources));
 
     const cw_input_tables *own = cw_store_input(store);
     CW_AUTO_LISTS all_sources = {0};

@@ -1,6 +1,10 @@
-/* Members are dealt by class, and summed in input order, so that a centroid rounds the same however the work
- * is divided. A block of positions that gains a member is computed again from all its members. */
+/* Computes the position of each class of vertices, and how far its members have moved. Members are dealt
+ * by class, and summed in input order, so that a centroid rounds the same however the work is divided. A
+ * block of positions that gains a member is computed again from all its members. Each of those passes
+ * through the bins once, and is read there twice. */
 #include "weld/centroids.h"
+
+#include <assert.h>
 
 #include "base/progress.h"
 #include "catalogue/measures.h"
@@ -23,40 +27,42 @@ typedef struct {
     size_t windows;  /* of each rank */
     cw_words bounds; /* of the ranks' classes */
     cw_bins *bins;
-} placement;
+} locating;
 
-static void close_placement(placement *state) {
+static void close_locating(locating *state) {
     cw_bins_close(&state->bins);
     cw_free(state->bounds.items);
     cw_free(state->touched.marked);
 }
 
-static bool is_touched(const placement *state, uint64_t merged) {
+static bool is_touched(const locating *state, uint64_t merged) {
     return !state->touched.marked || cw_zones_have(&state->touched, cw_term(merged, false));
 }
 
 static bool touch_blocks(void *context, uint64_t first, size_t count, uint64_t *terms) {
     (void)first;
-    placement *state = context;
+    locating *state = context;
     for (size_t i = 0; i < count; i++)
         cw_zones_add(&state->touched, terms[i]);
     return true;
 }
 
 static bool deal_members(void *context, cw_range range) {
-    const placement *state = context;
+    const locating *state = context;
     const cw_store *store = state->store;
-    size_t count = cw_range_size(range), skipped = 0;
+    size_t count = cw_range_size(range);
+    size_t skipped = 0;
     const cw_view classes = {.rows = state->bounds.items[state->bounds.count - 1]};
     CW_AUTO cw_words terms = {0}, points = {0};
     uint64_t least, end;
     bool matters = !state->touched.marked;
-    CW_TRY(matters || cw_zones_meet(&state->touched, &cw_store_weld(store)->cells[0].map, range.first,
-                                    range.end, &matters));
+    if (!matters)
+        CW_TRY(cw_zones_meet(&state->touched, &cw_store_weld(store)->cells[0].map, range.first, range.end,
+                             &matters));
     if (!matters)
         return true;
     CW_TRY(cw_view_load(&cw_store_weld(store)->cells[0].map.view, range.first, count, &terms));
-    CW_TRY(cw_key_span(&classes, terms.items, count, 1, &least, &end));
+    CW_TRY(cw_key_span(&classes, terms.items, count, CW_TERM_KEYS, &least, &end)); /* checks their range */
     while (skipped < count && !is_touched(state, cw_term_cell(terms.items[skipped])))
         skipped++;
     CW_TRY(
@@ -69,8 +75,8 @@ static bool deal_members(void *context, cw_range range) {
             continue;
         unsigned owner = in_team ? cw_owner_of(&state->bounds, merged) : 0;
         merged -= state->bounds.items[owner];
-        member *dealt = (member *)cw_lane_add(lane, owner * state->windows + (merged >> state->window_shift),
-                                              MEMBER_WORDS);
+        size_t bin = owner * state->windows + (merged >> state->window_shift);
+        member *dealt = (member *)cw_lane_add(lane, bin, MEMBER_WORDS);
         CW_TRY(dealt);
         dealt->merged = merged;
         memcpy(dealt->point, points.items + 3 * (i - skipped), sizeof dealt->point);
@@ -92,8 +98,9 @@ typedef struct {
 
 static bool sum_members(void *context, const uint64_t *words, size_t count) {
     const window *classes = context;
-    for (const member *one = (const member *)words, *end = (const member *)(words + count); one < end;
-         one++) {
+    assert(count % MEMBER_WORDS == 0);
+    const member *end = (const member *)(words + count);
+    for (const member *one = (const member *)words; one < end; one++) {
         size_t ahead = (end - one > LOOK_AHEAD ? one + LOOK_AHEAD : one)->merged - classes->first;
         __builtin_prefetch(&classes->sums[ahead]);
         __builtin_prefetch(&classes->positions[ahead]);
@@ -113,10 +120,12 @@ static bool measure_shifts(void *context, const uint64_t *words, size_t count) {
     const cw_metric metric = *classes->metric;
     for (const member *one = (const member *)words; one < (const member *)(words + count); one++) {
         cw_position *position = &classes->positions[one->merged - classes->first];
-        const double *from = one->point, *to = position->point;
+        const double *from = one->point;
+        const double *to = position->point;
         double embedded[6];
         if (!cw_metric_is_plain(&metric) && cw_squared_distance(from, to) > 0) {
-            memcpy(mempcpy(embedded, from, sizeof one->point), to, sizeof one->point);
+            memcpy(embedded, from, sizeof one->point);
+            memcpy(embedded + 3, to, sizeof one->point);
             cw_metric_embed(&metric, embedded, 2, 3);
             from = embedded;
             to = embedded + 3;
@@ -127,8 +136,8 @@ static bool measure_shifts(void *context, const uint64_t *words, size_t count) {
     return true;
 }
 
-static bool place_window(void *context, const cw_bin *bin) {
-    const placement *state = context;
+static bool locate_window(void *context, const cw_bin *bin) {
+    const locating *state = context;
     cw_column *column = &cw_store_complex_to_change(state->store, CW_STEP_WELD)->own_positions;
     uint64_t first = (uint64_t)bin->number << state->window_shift;
     if (cw_bin_words(bin) == 0)
@@ -136,8 +145,10 @@ static bool place_window(void *context, const cw_bin *bin) {
     size_t count = CW_MIN((uint64_t)1 << state->window_shift, cw_rows(column) - first);
     CW_AUTO_POINTER(cw_position) positions = cw_allocate_zeroed(count * sizeof *positions);
     CW_AUTO_POINTER(class_sum) sums = cw_allocate_zeroed(count * sizeof *sums);
-    window classes = {&state->metric, first, positions, sums};
-    CW_TRY(positions && sums && cw_bin_read(bin, sum_members, &classes));
+    window classes = {.metric = &state->metric, .first = first, .positions = positions, .sums = sums};
+    CW_TRY(positions);
+    CW_TRY(sums);
+    CW_TRY(cw_bin_read(bin, sum_members, &classes));
     bool to_centroids = cw_store_settings(state->store)->keep == CW_KEEP_CENTROID;
     for (size_t i = 0; to_centroids && i < count; i++)
         for (int axis = 0; axis < 3; axis++)
@@ -153,11 +164,12 @@ static bool place_window(void *context, const cw_bin *bin) {
 }
 
 /* Also estimates how many members the touched blocks have. */
-static bool find_touched(placement *state, uint64_t old_inputs, uint64_t *members) {
+static bool find_touched(locating *state, uint64_t old_inputs, uint64_t *members) {
     const cw_store *store = state->store;
     CW_TRY(cw_zones_open(&state->touched, cw_term(cw_rows(cw_positions(cw_store_weld(store))), false),
-                         cw_store_space(store)->block_shift + 1));
-    size_t blocks = state->touched.count, touched = 0;
+                         cw_store_space(store)->block_shift + CW_TERM_KEYS));
+    size_t blocks = state->touched.count;
+    size_t touched = 0;
     CW_TRY(cw_view_scan(&cw_store_weld(store)->cells[0].map.view, cw_store_space(store), old_inputs, *members,
                         touch_blocks, state));
     for (size_t i = 0; i < blocks; i++)
@@ -168,19 +180,23 @@ static bool find_touched(placement *state, uint64_t old_inputs, uint64_t *member
 
 bool cw_locate_classes(cw_store *store, uint64_t old_inputs) {
     const cw_workspace *space = cw_store_space(store);
-    uint64_t inputs = cw_rows(&cw_store_input(store)->points), members = inputs,
-             classes = cw_rows(&cw_store_weld(store)->cells[0].first);
+    uint64_t inputs = cw_rows(&cw_store_input(store)->points);
+    uint64_t members = inputs;
+    uint64_t classes = cw_rows(&cw_store_weld(store)->cells[0].first);
     uint64_t shift = cw_window_shift(space, classes, sizeof(cw_position) + sizeof(class_sum));
-    CW_SCOPED(close_placement) placement state = {.store = store};
+    CW_SCOPED(close_locating) locating state = {.store = store};
     cw_complex *weld = cw_store_complex_to_change(store, CW_STEP_WELD);
     cw_column_reserve(&weld->own_positions, classes - cw_rows(cw_positions(cw_store_weld(store))));
-    CW_TRY(cw_metric_of(store, &state.metric) &&
-           (old_inputs == 0 || find_touched(&state, old_inputs, &members)));
-    CW_TRY(cw_team_bounds(space->team, classes, &state.bounds) &&
-           cw_team_reduce(space->team, CW_GREATEST, &shift, 1));
+    CW_TRY(cw_metric_of(store, &state.metric));
+    if (old_inputs > 0)
+        CW_TRY(find_touched(&state, old_inputs, &members));
+    CW_TRY(cw_team_bounds(space->team, classes, &state.bounds));
+    CW_TRY(cw_team_reduce(space->team, CW_GREATEST, &shift, 1));
     state.window_shift = (unsigned)shift;
     state.windows = CW_DIVIDE_UP(classes, (uint64_t)1 << shift);
-    return (state.bins = cw_bins_open_shared(space, &state.windows, members * MEMBER_WORDS)) &&
-           cw_in_lanes(space, 0, inputs, deal_members, &state) &&
-           cw_bins_each(state.bins, place_window, &state) && cw_complex_find_bounds(weld);
+    state.bins = cw_bins_open_shared(space, &state.windows, members * MEMBER_WORDS);
+    CW_TRY(state.bins);
+    CW_TRY(cw_in_lanes(space, 0, inputs, deal_members, &state));
+    CW_TRY(cw_bins_each(state.bins, locate_window, &state));
+    return cw_complex_find_bounds(weld);
 }

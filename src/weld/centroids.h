@@ -3,5 +3,5 @@
 
 #include "store/store.h"
 
-/* Places the classes that the input vertices from `old_inputs` on have founded or joined. */
+/* Gives positions to the classes that the input vertices from `old_inputs` on have begun or joined. */
 bool cw_locate_classes(cw_store *store, uint64_t old_inputs);

@@ -1,3 +1,5 @@
+/* Replaces the facets of chains by their classes, which is the product Δp·Pp before equal terms are added
+ * up. The join has the map's entries in the order of the facets, so this is one pass without a search. */
 #include "weld/chain.h"
 
 #include "base/vector.h"
@@ -12,7 +14,7 @@ CW_VECTORISED bool cw_merge_facets(const cw_labelling *labelling, cw_list_batch 
             items[i] = cw_term_cell(mapped.items[i]);
         return true;
     }
-    uint64_t sign_kept = cw_store_is_oriented(labelling->store);
+    uint64_t sign_kept = cw_term(0, cw_store_is_oriented(labelling->store)); /* a mask */
     for (size_t i = 0; i < count; i++)
         items[i] = mapped.items[i] == CW_NONE ? CW_NONE : mapped.items[i] ^ (items[i] & sign_kept);
     return true;

@@ -1,6 +1,9 @@
-/* Each cell two dimensions down gets a random word, and each facet the signed sum of those of its chain. The
- * sum over a closed cell's facets is then zero. That takes a join of words instead of one of lists. */
+/* Finds the cells whose boundary has a boundary. Each cell two dimensions down gets a random word, and
+ * each facet the signed sum of those of its chain. The sum over a closed cell's facets is then zero. That
+ * takes a join of words instead of one of lists, and one pass over the chains of each dimension. */
 #include "weld/closure.h"
+
+#include <assert.h>
 
 #include "base/hash.h"
 #include "external/join.h"
@@ -14,6 +17,8 @@ typedef struct {
     cw_open_step found;
     void *context;
 } closure_check;
+
+static void close_check(closure_check *check) { cw_join_close(&check->sums); }
 
 static uint64_t add_term(const cw_complex *complex, uint64_t sum, uint64_t word, bool negative) {
     if (!cw_is_oriented(complex))
@@ -48,7 +53,8 @@ static bool check_batch(void *context, cw_range range, cw_list_batch *batch) {
         uint64_t sum = 0;
         for (; at < batch->ends.items[i]; at++)
             sum = add_term(check->complex, sum, sums.items[at], cw_term_is_negative(batch->items.items[at]));
-        CW_TRY(sum == 0 || cw_push(&open, range.first + i));
+        if (sum != 0)
+            CW_TRY(cw_push(&open, range.first + i));
     }
     CW_TRY(cw_gate_enter(range.job, 0));
     for (size_t i = 0; i < open.count; i++)
@@ -59,19 +65,24 @@ static bool check_batch(void *context, cw_range range, cw_list_batch *batch) {
 
 bool cw_each_open_class(const cw_complex *complex, unsigned dimension, uint64_t first, cw_open_step found,
                         void *context) {
+    assert(dimension >= 2);
     if (dimension == 2 && !complex->facts->has_raw_chains)
         return true; /* rings are closed */
-    const cw_lists *chains = &complex->cells[dimension].chains,
-                   *facets = &complex->cells[dimension - 1].chains;
-    closure_check check = {
-        {cw_list_count(facets), 1, read_facet_sums}, complex, facets, {{0}}, found, context};
+    const cw_lists *chains = &complex->cells[dimension].chains;
+    const cw_lists *facets = &complex->cells[dimension - 1].chains;
     CW_AUTO_SHARED_VIEW all_sums = {0};
+    CW_SCOPED(close_check)
+    closure_check check = {
+        .facet_sums = {.rows = cw_list_count(facets), .fields = 1, .read = read_facet_sums},
+        .complex = complex,
+        .facets = facets,
+        .found = found,
+        .context = context};
     uint64_t first_item;
-    bool ok = cw_shared_view_open(&all_sums, complex->space->team, &check.facet_sums) &&
-              cw_lists_locate(chains, first, &first_item) &&
-              cw_join_open(&check.sums, complex->space, &chains->items.view, first_item, 1, &all_sums.view) &&
-              cw_lists_in_chunks(complex->space, chains, first, check_batch, &check) &&
-              cw_team_wait(complex->space->team);
-    cw_join_close(&check.sums);
-    return ok;
+    CW_TRY(cw_shared_view_open(&all_sums, complex->space->team, &check.facet_sums));
+    CW_TRY(cw_lists_locate(chains, first, &first_item));
+    CW_TRY(cw_join_open(&check.sums, complex->space, &chains->items.view, first_item, CW_TERM_KEYS,
+                        &all_sums.view));
+    CW_TRY(cw_lists_in_chunks(complex->space, chains, first, check_batch, &check));
+    return cw_team_wait(complex->space->team);
 }

@@ -1,3 +1,6 @@
+/* Chooses how wide the districts of the first round are. One process takes the widest, which leave the
+ * fewest vertices on their borders. A team narrows them until a sample of the vertices spreads evenly over
+ * its ranks; that costs a few hundred reads, and one exchange for each width. */
 #include "weld/districts.h"
 
 #include "weld/grid.h"
@@ -26,7 +29,8 @@ bool cw_first_district_width(const cw_store *store, const cw_metric *metric, dou
     CW_AUTO cw_reals sample = {0};
     CW_AUTO cw_words loads = {0};
     uint64_t weight;
-    CW_TRY(take_sample(store, metric, &sample, &weight) && cw_resize(&loads, team->size));
+    CW_TRY(take_sample(store, metric, &sample, &weight));
+    CW_TRY(cw_resize(&loads, team->size));
     while (*width > CW_NARROWEST_DISTRICT) {
         cw_grid districts = cw_grid_of(metric, *width, 1);
         memset(loads.items, 0, loads.count * sizeof *loads.items);

@@ -14,10 +14,10 @@ typedef struct {
     const cw_lists *input;            /* the cells to label, the old ones included; NULL for vertices */
     cw_join facets;                   /* for each item of the new input cells, the facet's map entry */
     uint64_t old_inputs, old_classes; /* from earlier merges */
-    /* A row for each new input cell. One that founds a class gets no label. A cell that joins one gets a term
-     * whose sign is relative to the class, and whose cell is the number of an old class, or `old_classes`
-     * plus the row of the new founder. In a team, rows count from `labels.first`. The others get
-     * CW_COLLAPSED. */
+    /* A row for each new input cell. The first member of a class gets no label. A cell that joins one gets a
+     * term whose sign is relative to the class, and whose cell is the number of an old class, or
+     * `old_classes` plus the row of the new first member. In a team, rows count from `labels.first`. The
+     * others get CW_COLLAPSED. */
     cw_scatter labels;
 } cw_labelling;
 

@@ -14,11 +14,17 @@ typedef struct {
     double coarse; /* from this magnitude on, doubles lie more than ε apart; 0 if ε is */
 } cw_grid;
 
-/* Grids of different `number` have their walls in different places, none on round coordinates. */
+/* Grids of different `number` have their walls apart, none on round coordinates: steps of the golden ratio
+ * never come round. */
 CW_INLINE cw_grid cw_grid_of(const cw_metric *metric, double width_in_epsilons, unsigned number) {
-    double reach = CW_MAX(metric->epsilon * (1 + 0x1p-30), 0x1p-1000), turns = 0.6180339887 * (number + 1);
-    return (cw_grid){reach, 1 / (reach * width_in_epsilons), 0.1 + 0.8 * (turns - floor(turns)),
-                     metric->epsilon * 0x1p56};
+    const double for_rounding = 1 + 0x1p-30;
+    const double least_reach = 0x1p-1000; /* so that its inverse is finite */
+    double reach = CW_MAX(metric->epsilon * for_rounding, least_reach);
+    double turns = 0.6180339887 * (number + 1);
+    return (cw_grid){.reach = reach,
+                     .per_unit = 1 / (reach * width_in_epsilons),
+                     .offset = 0.1 + 0.8 * (turns - floor(turns)),
+                     .coarse = metric->epsilon * 0x1p56};
 }
 
 /* The cubes that the ball around a point touches, from `low` to `high` on each axis. */
@@ -31,6 +37,9 @@ CW_INLINE int64_t cw_grid_step(const cw_grid *grid, double x) {
     return (int64_t)(x * grid->per_unit + grid->offset);
 }
 
+/* Beyond `coarse`, each double is a step of its own. Adding 0 makes the two zeros one. */
+CW_INLINE int64_t cw_coarse_step(double x) { return (int64_t)(cw_bits(x + 0.0) - 1); }
+
 /* Returns whether they are more than one. */
 CW_INLINE bool cw_grid_cover(const cw_grid *grid, const double point[3], cw_cubes *cubes) {
     bool several = false;
@@ -40,7 +49,8 @@ CW_INLINE bool cw_grid_cover(const cw_grid *grid, const double point[3], cw_cube
             cubes->low[axis] = cw_grid_step(grid, CW_MAX(x - grid->reach, -DBL_MAX));
             cubes->high[axis] = cw_grid_step(grid, CW_MIN(x + grid->reach, DBL_MAX));
         } else {
-            cubes->low[axis] = cubes->high[axis] = (int64_t)(cw_bits(x + 0.0) - 1);
+            cubes->low[axis] = cw_coarse_step(x);
+            cubes->high[axis] = cubes->low[axis];
         }
         several |= cubes->low[axis] != cubes->high[axis];
     }
@@ -56,7 +66,7 @@ CW_INLINE uint64_t cw_cube_hash(int64_t x, int64_t y, int64_t z) {
 CW_INLINE uint64_t cw_grid_hash(const cw_grid *grid, const double point[3]) {
     int64_t cube[3];
     for (int axis = 0; axis < 3; axis++)
-        cube[axis] = fabs(point[axis]) < grid->coarse ? cw_grid_step(grid, point[axis])
-                                                      : (int64_t)(cw_bits(point[axis] + 0.0) - 1);
+        cube[axis] =
+            fabs(point[axis]) < grid->coarse ? cw_grid_step(grid, point[axis]) : cw_coarse_step(point[axis]);
     return cw_cube_hash(cube[0], cube[1], cube[2]);
 }

@@ -1,8 +1,13 @@
+/* Keeps seeds in a hash table of buckets, each a linked list. Seeds lie more than ε apart, so a bucket
+ * that is a few ε wide holds a bounded number of them, and a search takes constant time. Wide buckets are
+ * faster for ordinary data, so they narrow only when searches prove long. */
 #include "weld/seeds.h"
+
+#include <assert.h>
 
 #define WIDEST 64.0
 #define NARROWEST 4.0
-enum { FIRST_BUCKETS = 1024, FIRST_CREDIT = 1 << 14 };
+enum { FIRST_BUCKETS = 1024, FIRST_CREDIT = 1 << 14, STEP = 4 /* by which buckets multiply and narrow */ };
 
 static void file_seed(cw_seeds *seeds, size_t number) {
     cw_seed *seed = &seeds->seeds.items[number];
@@ -37,12 +42,14 @@ void cw_seeds_clear(cw_seeds *seeds) {
 }
 
 bool cw_seeds_add(cw_seeds *seeds, const double point[3], uint64_t key, bool certain) {
-    CW_TRY(cw_push(&seeds->seeds, (cw_seed){{point[0], point[1], point[2]}, key, 0, certain}));
+    assert(seeds->seeds.count < UINT32_MAX);
+    CW_TRY(cw_push(&seeds->seeds,
+                   (cw_seed){.point = {point[0], point[1], point[2]}, .key = key, .certain = certain}));
     if (2 * seeds->seeds.count <= seeds->buckets.count) {
         file_seed(seeds, seeds->seeds.count - 1);
         return true;
     }
-    CW_TRY(cw_resize(&seeds->buckets, 4 * seeds->buckets.count));
+    CW_TRY(cw_resize(&seeds->buckets, STEP * seeds->buckets.count));
     refile(seeds);
     return true;
 }
@@ -50,7 +57,7 @@ bool cw_seeds_add(cw_seeds *seeds, const double point[3], uint64_t key, bool cer
 void cw_seeds_narrow(cw_seeds *seeds) {
     seeds->credit = FIRST_CREDIT;
     if (seeds->width > NARROWEST) {
-        seeds->width /= 4;
+        seeds->width /= STEP;
         refile(seeds);
     }
 }

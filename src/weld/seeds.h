@@ -12,7 +12,11 @@ typedef struct {
     bool certain;  /* else it may turn out to belong to a seed that is not here */
 } cw_seed;
 
-enum { CW_SEED_BYTES = 80 }; /* with its buckets, and while the arrays grow */
+enum { CW_SEED_BYTES = 80 };            /* with its buckets, and while the arrays grow */
+enum { CW_MOST_SEEDS = INT32_MAX / 4 }; /* buckets hold 32 bits, and outnumber the seeds */
+
+/* Buckets narrow once searches take more comparisons than they earn. */
+enum { CW_CREDIT_PER_SEARCH = 12, CW_MOST_CREDIT = 1 << 16 };
 
 typedef struct {
     const cw_metric *metric;
@@ -67,7 +71,7 @@ CW_INLINE void cw_seeds_search_bucket(cw_seeds *seeds, uint64_t hash, const doub
 }
 
 CW_INLINE cw_seeds_near cw_seeds_search(cw_seeds *seeds, const double point[3]) {
-    cw_seeds_near near = {CW_NONE, CW_NONE, 0};
+    cw_seeds_near near = {.certain = CW_NONE, .uncertain = CW_NONE};
     cw_cubes cubes;
     if (!cw_grid_cover(&seeds->grid, point, &cubes))
         cw_seeds_search_bucket(seeds, cw_cube_hash(cubes.low[0], cubes.low[1], cubes.low[2]), point, &near);
@@ -76,7 +80,7 @@ CW_INLINE cw_seeds_near cw_seeds_search(cw_seeds *seeds, const double point[3]) 
             for (int64_t y = cubes.low[1]; y <= cubes.high[1]; y++)
                 for (int64_t z = cubes.low[2]; z <= cubes.high[2]; z++)
                     cw_seeds_search_bucket(seeds, cw_cube_hash(x, y, z), point, &near);
-    seeds->credit = CW_MIN(seeds->credit + 12, 1 << 16);
+    seeds->credit = CW_MIN(seeds->credit + CW_CREDIT_PER_SEARCH, CW_MOST_CREDIT);
     if (seeds->credit < 0)
         cw_seeds_narrow(seeds);
     return near;

@@ -11,7 +11,7 @@ typedef struct {
     double point[3];   /* embedded */
 } cw_open_vertex;
 
-#define CW_OPEN_VERTEX_SHAPE ((cw_row_shape){5, 2})
+#define CW_OPEN_VERTEX_SHAPE ((cw_row_shape){.fields = 5, .first_real = 2})
 
 static inline uint64_t cw_key_of(const cw_labelling *labelling, uint64_t input) {
     return labelling->old_classes + labelling->labels.first + input - labelling->old_inputs;
@@ -31,7 +31,7 @@ bool cw_sweep_vertices(cw_labelling *labelling, const cw_metric *metric, const c
 /* Appends to `seeds` the seeds of earlier merges that a new vertex may be close to, and a few more. */
 bool cw_find_old_seeds(const cw_labelling *labelling, const cw_metric *metric, cw_column *seeds);
 
-/* Calls `recall`, one call at a time, for those old classes that a new cell may be congruent with,
+/* Calls `visit`, one call at a time, for those old classes that a new cell may be congruent with,
  * and a few more. */
 typedef bool (*cw_old_cell_visitor)(void *context, uint64_t key, uint64_t *chain, size_t count);
-bool cw_find_old_cells(const cw_labelling *labelling, cw_old_cell_visitor recall, void *context);
+bool cw_find_old_cells(const cw_labelling *labelling, cw_old_cell_visitor visit, void *context);
