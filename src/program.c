@@ -9,6 +9,8 @@
 #include "base/memory.h"
 #include "base/progress.h"
 #include "bindings/module.h"
+#include "io/output.h"
+#include "store/guard.h"
 
 enum { STATUS_FAILED = 1 };
 
@@ -77,7 +79,10 @@ int cw_run_program(char **argv, bool interruptible) {
         return STATUS_FAILED;
     }
     running = L;
+    /* What belongs to the whole process, and so is left alone by the module. */
     cw_memory_own_allocator();
+    cw_outputs_own_file_limit();
+    cw_guard_own_signals();
     handle_signals(interruptible);
     lua_pushcfunction(L, run);
     lua_pushlightuserdata(L, argv);

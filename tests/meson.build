@@ -1,6 +1,7 @@
 # These also run under ThreadSanitizer.
 threaded = [
-  'unit/flow',
+  'unit/database',
+  'unit/external',
   'unit/split',
   'cli/cityjson',
   'cli/complex',

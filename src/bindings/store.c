@@ -39,6 +39,9 @@ static int open_store(lua_State *L) {
         .team = cw_process_team,
     };
     CW_LUA_TRY(L, block_shift_from_environment(&options.block_shift));
+    const double no_wait = 0;
+    if (getenv("CELLWELD_SAVE_EVERY_SOURCE"))
+        options.checkpoint_seconds = &no_wait;
     if (getenv("CELLWELD_TICK_EVERY_STEP"))
         cw_progress_report_every_step();
     size_t memory = (size_t)cw_lua_integer_field(L, 1, "memory");

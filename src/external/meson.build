@@ -1,6 +1,8 @@
 core_sources += files(
   'bins.c',
   'bins_exchange.c',
+  'bins_lane.c',
+  'bins_visit.c',
   'cache.c',
   'components.c',
   'first_use.c',

@@ -276,11 +276,17 @@ bool cw_require_no_source(cw_store *store, const char *path) {
            cw_fail_in_file(path);
 }
 
+static bool owns_file_limit;
+
+void cw_outputs_own_file_limit(void) { owns_file_limit = true; }
+
 /* Drafts without a name need their descriptors, and get half of those that the process may have. */
 static bool is_short_of_descriptors(int newest) {
     struct rlimit limit;
     if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || (rlim_t)newest < limit.rlim_cur / 2)
         return false;
+    if (!owns_file_limit)
+        return true;
     limit.rlim_cur = limit.rlim_max;
     return setrlimit(RLIMIT_NOFILE, &limit) != 0 || (rlim_t)newest >= limit.rlim_cur / 2;
 }

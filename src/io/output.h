@@ -9,6 +9,10 @@
 typedef struct cw_outputs cw_outputs;
 typedef struct cw_output cw_output;
 
+/* Lets many outputs raise the limit on open files, which is for a program to decide and not for a module in
+ * another's process. Beyond the limit, outputs wait under hidden names. */
+void cw_outputs_own_file_limit(void);
+
 cw_outputs *cw_outputs_open(bool replace);
 
 /* With a workspace that has a team, the files that are added from now on are written by all its ranks

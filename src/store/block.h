@@ -12,8 +12,8 @@ typedef struct {
     unsigned first_real; /* fields from this one on are doubles, those before it integers */
 } cw_row_shape;
 
-#define CW_INTEGERS(count) ((cw_row_shape){count, count})
-#define CW_REALS(count) ((cw_row_shape){count, 0})
+#define CW_INTEGERS(count) ((cw_row_shape){.fields = (count), .first_real = (count)})
+#define CW_REALS(count) ((cw_row_shape){.fields = (count), .first_real = 0})
 
 /* Borrows the bytes that it was opened on. */
 typedef struct {

@@ -6,8 +6,6 @@
 #include "base/progress.h"
 #include "store/handle.h"
 
-#define SECONDS_BETWEEN_CHECKPOINTS 2
-
 void cw_store_mark(const cw_store *store, cw_mark *mark) {
     const cw_layout *layout = &store->layout;
     *mark = (cw_mark){0};
@@ -48,10 +46,8 @@ static void describe(const cw_store *store, cw_directory *directory) {
         directory->numbers[i] = store->layout.tables[i].column->table;
 }
 
-/* With the small blocks of tests, each source gets one. */
 void cw_store_plan_checkpoint(cw_store *store) {
-    store->checkpoint_due =
-        store->space.block_shift < CW_BLOCK_SHIFT ? 0 : cw_clock() + SECONDS_BETWEEN_CHECKPOINTS;
+    store->checkpoint_due = cw_clock() + store->checkpoint_seconds;
 }
 
 /* The first checkpoint of a store of format 1 migrates it, and so has to rewrite the other directory too. */

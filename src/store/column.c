@@ -1,15 +1,29 @@
+/* Cuts rows into blocks on their way to a database, and reads ranges of them back.
+ *
+ * A write that covers a whole block is packed and put at once, without a lock. The ends of a write wait in
+ * memory, in partial blocks, until other writes have filled them or the column is flushed. So a column holds
+ * a block or two for each thread that writes, and a read costs the blocks that it touches. */
 #include "store/column.h"
+
+#include <assert.h>
 
 #include "base/progress.h"
 
-struct cw_fragment {
-    cw_fragment *next;
-    uint64_t block;
-    size_t filled;
+struct cw_partial_block {
+    cw_partial_block *next;
+    uint64_t index;
+    size_t filled;  /* rows, which need not be its first ones */
     cw_words words; /* grows with the last row written, so that small columns stay small */
 };
 
 static size_t block_rows(const cw_column *column) { return (size_t)1 << column->block_shift; }
+static uint64_t block_of(const cw_column *column, uint64_t row) { return row >> column->block_shift; }
+static uint64_t first_row_of(const cw_column *column, uint64_t block) { return block << column->block_shift; }
+static size_t offset_of(const cw_column *column, uint64_t row) { return row & (block_rows(column) - 1); }
+
+static cw_key key_of(const cw_column *column, uint64_t block) {
+    return (cw_key){.table = column->table, .index = block, .version = column->version};
+}
 
 static bool read_view(const cw_view *view, uint64_t first, size_t count, uint64_t *rows) {
     return cw_column_read((const cw_column *)view, first, count, rows);
@@ -17,6 +31,7 @@ static bool read_view(const cw_view *view, uint64_t first, size_t count, uint64_
 
 void cw_column_init(cw_column *column, cw_database *database, uint32_t table, cw_row_shape shape,
                     unsigned block_shift) {
+    assert(shape.fields > 0 && shape.fields <= CW_MAX_FIELDS && block_shift <= CW_BLOCK_SHIFT);
     *column = (cw_column){
         .view = {.fields = shape.fields, .read = read_view},
         .shape = shape,
@@ -35,9 +50,9 @@ bool cw_column_open_scratch(cw_column *column, const cw_workspace *space, cw_row
     return true;
 }
 
-static void free_fragment(cw_fragment *fragment) {
-    cw_free(fragment->words.items);
-    cw_free(fragment);
+static void free_partial(cw_partial_block *partial) {
+    cw_free(partial->words.items);
+    cw_free(partial);
 }
 
 void cw_column_close(cw_column *column) {
@@ -48,71 +63,86 @@ void cw_column_close(cw_column *column) {
 }
 
 uint64_t cw_column_reserve(cw_column *column, uint64_t count) {
+    uint64_t first = column->view.rows;
     column->view.rows += count;
-    return column->view.rows - count;
+    return first;
 }
 
 static bool put_block(cw_column *column, uint64_t index, const uint64_t *rows, size_t count) {
     CW_AUTO cw_bytes packed = {0};
-    return cw_block_pack(column->shape, rows, count, &packed) &&
-           cw_database_put(column->database, (cw_key){column->table, index, column->version}, packed.items,
-                           packed.count);
+    CW_TRY(cw_block_pack(column->shape, rows, count, &packed));
+    return cw_database_put(column->database, key_of(column, index), packed.items, packed.count);
 }
 
-/* A new fragment starts with the settled rows of its block that lie before `first`. */
-static cw_fragment **find_fragment(cw_column *column, uint64_t first) {
-    uint64_t block = first >> column->block_shift, start = block << column->block_shift;
-    cw_fragment **link = &column->fragments;
-    while (*link && (*link)->block != block)
+/* The link to the partial block for a write from row `first`. A new one starts with the settled rows of its
+ * block that lie before that. */
+static cw_partial_block **find_partial(cw_column *column, uint64_t first) {
+    uint64_t index = block_of(column, first);
+    cw_partial_block **link = &column->partial_blocks;
+    while (*link && (*link)->index != index)
         link = &(*link)->next;
     if (*link)
         return link;
-    cw_fragment *fragment = cw_allocate_zeroed(sizeof *fragment);
-    CW_TRY(fragment);
-    fragment->block = block;
-    fragment->filled = column->settled > start ? CW_MIN(first, column->settled) - start : 0;
-    if (fragment->filled && !cw_view_load(&column->view, start, fragment->filled, &fragment->words)) {
-        free_fragment(fragment);
+
+    cw_partial_block *partial = cw_allocate(sizeof *partial);
+    CW_TRY(partial);
+    uint64_t start = first_row_of(column, index);
+    size_t kept = column->settled > start ? CW_MIN(first, column->settled) - start : 0;
+    *partial = (cw_partial_block){.index = index, .filled = kept};
+    if (kept > 0 && !cw_view_load(&column->view, start, kept, &partial->words)) {
+        free_partial(partial);
         return NULL;
     }
-    *link = fragment;
+    *link = partial;
     return link;
 }
 
-static bool write_part_of_block(cw_column *column, uint64_t first, size_t count, const uint64_t *rows) {
-    size_t fields = column->shape.fields, offset = first & (block_rows(column) - 1);
-    cw_fragment *complete = NULL;
-    pthread_mutex_lock(&column->lock);
-    cw_fragment **link = find_fragment(column, first);
-    bool ok = link && cw_resize(&(*link)->words, CW_MAX((*link)->words.count, (offset + count) * fields));
-    if (ok) {
-        memcpy((*link)->words.items + offset * fields, rows, count * fields * sizeof *rows);
-        (*link)->filled += count;
-        if ((*link)->filled == block_rows(column)) {
-            complete = *link;
-            *link = complete->next;
-        }
+/* Call it under the lock. If these rows fill their block, it is taken off the list and given in `full`. */
+static bool fill_partial(cw_column *column, uint64_t first, size_t count, const uint64_t *rows,
+                         cw_partial_block **full) {
+    size_t fields = column->shape.fields;
+    size_t offset = offset_of(column, first);
+    cw_partial_block **link = find_partial(column, first);
+    CW_TRY(link);
+    cw_partial_block *partial = *link;
+    CW_TRY(cw_resize(&partial->words, CW_MAX(partial->words.count, (offset + count) * fields)));
+    memcpy(partial->words.items + offset * fields, rows, count * fields * sizeof *rows);
+    partial->filled += count;
+    assert(partial->filled <= block_rows(column));
+    if (partial->filled == block_rows(column)) {
+        *link = partial->next;
+        *full = partial;
     }
+    return true;
+}
+
+static bool write_part_of_block(cw_column *column, uint64_t first, size_t count, const uint64_t *rows) {
+    cw_partial_block *full = NULL;
+    pthread_mutex_lock(&column->lock);
+    bool is_filled = fill_partial(column, first, count, rows, &full);
     pthread_mutex_unlock(&column->lock);
-    if (!complete)
-        return ok;
-    if (put_block(column, complete->block, complete->words.items, complete->filled)) {
-        free_fragment(complete);
+    if (!full)
+        return is_filled;
+    if (put_block(column, full->index, full->words.items, full->filled)) {
+        free_partial(full);
         return true;
     }
-    pthread_mutex_lock(&column->lock); /* it may hold earlier rows, which a truncation will keep */
-    complete->next = column->fragments;
-    column->fragments = complete;
+    /* It may hold earlier rows, which a truncation will keep. */
+    pthread_mutex_lock(&column->lock);
+    full->next = column->partial_blocks;
+    column->partial_blocks = full;
     pthread_mutex_unlock(&column->lock);
     return false;
 }
 
 bool cw_column_write(cw_column *column, uint64_t first, size_t count, const void *rows) {
     const uint64_t *words = rows;
-    while (count) {
-        size_t step = CW_MIN(count, block_rows(column) - (first & (block_rows(column) - 1)));
-        CW_TRY(step == block_rows(column) ? put_block(column, first >> column->block_shift, words, step)
-                                          : write_part_of_block(column, first, step, words));
+    while (count > 0) {
+        size_t step = CW_MIN(count, block_rows(column) - offset_of(column, first));
+        if (step == block_rows(column))
+            CW_TRY(put_block(column, block_of(column, first), words, step));
+        else
+            CW_TRY(write_part_of_block(column, first, step, words));
         first += step;
         count -= step;
         words += step * column->shape.fields;
@@ -125,11 +155,11 @@ bool cw_column_append(cw_column *column, size_t count, const void *rows) {
 }
 
 bool cw_column_flush(cw_column *column) {
-    while (column->fragments) {
-        cw_fragment *fragment = column->fragments;
-        CW_TRY(put_block(column, fragment->block, fragment->words.items, fragment->filled));
-        column->fragments = fragment->next;
-        free_fragment(fragment);
+    while (column->partial_blocks) {
+        cw_partial_block *partial = column->partial_blocks;
+        CW_TRY(put_block(column, partial->index, partial->words.items, partial->filled));
+        column->partial_blocks = partial->next;
+        free_partial(partial);
     }
     column->settled = column->view.rows;
     return true;
@@ -137,16 +167,17 @@ bool cw_column_flush(cw_column *column) {
 
 void cw_column_truncate(cw_column *column, uint64_t rows) {
     bool tail_is_unstored = false;
-    for (cw_fragment **link = &column->fragments; *link;) {
-        cw_fragment *fragment = *link;
-        uint64_t start = fragment->block << column->block_shift;
+    cw_partial_block **link = &column->partial_blocks;
+    while (*link) {
+        cw_partial_block *partial = *link;
+        uint64_t start = first_row_of(column, partial->index);
         if (start < rows && rows > column->settled) {
-            fragment->filled = CW_MIN(rows - start, block_rows(column));
+            partial->filled = CW_MIN(rows - start, block_rows(column));
             tail_is_unstored = true;
-            link = &fragment->next;
+            link = &partial->next;
         } else {
-            *link = fragment->next;
-            free_fragment(fragment);
+            *link = partial->next;
+            free_partial(partial);
         }
     }
     column->view.rows = rows;
@@ -154,37 +185,51 @@ void cw_column_truncate(cw_column *column, uint64_t rows) {
         column->settled = rows;
 }
 
-static bool read_block(const cw_column *column, uint64_t index, bool whole, cw_bytes *bytes,
-                       cw_block *block) {
-    if (index >= CW_DIVIDE_UP(column->settled, block_rows(column)))
+static bool require_settled(const cw_column *column, uint64_t first, size_t count) {
+    if (first > column->settled || count > column->settled - first)
         return cw_fail_bug("a number refers to a row that is not there");
-    cw_key key = {column->table, index, column->version};
-    CW_TRY((whole ? cw_database_get : cw_database_get_head)(column->database, key, bytes));
-    size_t expected = CW_MIN(block_rows(column), column->settled - (index << column->block_shift));
-    if (!(whole ? cw_block_open : cw_block_outline)(block, column->shape, bytes->items, bytes->count) ||
-        block->rows < expected)
+    return true;
+}
+
+static bool require_block(const cw_column *column, uint64_t index) {
+    if (index >= CW_DIVIDE_UP(column->settled, block_rows(column)))
+        return cw_fail_bug("a number refers to a block that is not there");
+    return true;
+}
+
+/* A block may hold rows that were written after the checkpoint, or have been truncated. */
+static bool keep_settled_rows(const cw_column *column, uint64_t index, bool is_block, cw_block *block) {
+    size_t settled = CW_MIN(block_rows(column), column->settled - first_row_of(column, index));
+    if (!is_block || block->rows < settled)
         return cw_fail_damaged(column->database, "a block is missing or malformed");
-    block->rows = expected;
+    block->rows = settled;
     return true;
 }
 
 bool cw_column_block(const cw_column *column, uint64_t index, cw_bytes *bytes, cw_block *block) {
-    return read_block(column, index, true, bytes, block);
+    CW_TRY(require_block(column, index));
+    CW_TRY(cw_database_get(column->database, key_of(column, index), bytes));
+    bool is_block = cw_block_open(block, column->shape, bytes->items, bytes->count);
+    return keep_settled_rows(column, index, is_block, block);
 }
 
 bool cw_column_outline(const cw_column *column, uint64_t index, cw_block *block) {
     CW_AUTO cw_bytes head = {0};
-    return read_block(column, index, false, &head, block);
+    CW_TRY(require_block(column, index));
+    CW_TRY(cw_database_get_head(column->database, key_of(column, index), &head));
+    bool is_block = cw_block_outline(block, column->shape, head.items, head.count);
+    return keep_settled_rows(column, index, is_block, block);
 }
 
 bool cw_column_read(const cw_column *column, uint64_t first, size_t count, void *rows) {
-    if (first > column->settled || count > column->settled - first)
-        return cw_fail_bug("a number refers to a row that is not there");
+    CW_TRY(require_settled(column, first, count));
     CW_AUTO cw_bytes bytes = {0};
-    for (uint64_t *words = rows; count;) {
+    uint64_t *words = rows;
+    while (count > 0) {
         cw_block block;
-        CW_TRY(cw_column_block(column, first >> column->block_shift, &bytes, &block));
-        size_t offset = first & (block_rows(column) - 1), step = CW_MIN(count, block.rows - offset);
+        CW_TRY(cw_column_block(column, block_of(column, first), &bytes, &block));
+        size_t offset = offset_of(column, first);
+        size_t step = CW_MIN(count, block.rows - offset);
         cw_block_unpack(&block, offset, step, words);
         first += step;
         count -= step;
@@ -194,10 +239,12 @@ bool cw_column_read(const cw_column *column, uint64_t first, size_t count, void 
 }
 
 bool cw_view_load(const cw_view *view, uint64_t first, size_t count, cw_words *rows) {
-    return cw_resize(rows, count * view->fields) && view->read(view, first, count, rows->items);
+    CW_TRY(cw_resize(rows, count * view->fields));
+    return view->read(view, first, count, rows->items);
 }
 
 bool cw_view_lower_bound(const cw_view *view, uint64_t value, uint64_t *row) {
+    assert(view->fields == 1);
     uint64_t low = 0;
     uint64_t high = view->rows;
     while (low < high) {
@@ -219,7 +266,8 @@ bool cw_view_scan(const cw_view *view, const cw_workspace *space, uint64_t first
     size_t chunk = cw_chunk_rows(space);
     while (first < end) {
         size_t count = CW_MIN(end - first, chunk - first % chunk);
-        CW_TRY(cw_progress_advance(0) && cw_view_load(view, first, count, &rows));
+        CW_TRY(cw_progress_advance(0));
+        CW_TRY(cw_view_load(view, first, count, &rows));
         CW_TRY(visit(context, first, count, rows.items));
         first += count;
     }

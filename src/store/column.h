@@ -19,7 +19,7 @@ typedef struct cw_view {
     bool (*read)(const struct cw_view *view, uint64_t first, size_t count, uint64_t *rows);
 } cw_view;
 
-typedef struct cw_fragment cw_fragment;
+typedef struct cw_partial_block cw_partial_block;
 
 typedef struct {
     cw_view view; /* its `rows` counts all that are reserved */
@@ -28,9 +28,9 @@ typedef struct {
     cw_database *database;
     bool owns_database;
     uint32_t table, version;
-    uint64_t settled; /* rows that can be read */
-    pthread_mutex_t lock;
-    cw_fragment *fragments; /* blocks that are partly written */
+    uint64_t settled;     /* rows that can be read */
+    pthread_mutex_t lock; /* guards the next */
+    cw_partial_block *partial_blocks;
 } cw_column;
 
 void cw_column_init(cw_column *column, cw_database *database, uint32_t table, cw_row_shape shape,

@@ -1,25 +1,10 @@
-/* Checksummed values in one LMDB file. Safe from any thread.
- *
- * Writes queue in memory and go to LMDB in batches; reads see them at once. Large values are read
- * with pread, not through the map, whose pages would count against the memory budget. */
+/* Checksummed values in one LMDB file. Safe from any thread. A read sees every write before it. */
 #pragma once
 
 #include "base/array.h"
+#include "store/key.h"
 
 typedef struct cw_database cw_database;
-
-/* A read finds the newest version that is not newer than the one it asks for. */
-typedef struct {
-    uint32_t table;
-    uint64_t index;
-    uint32_t version;
-} cw_key;
-
-typedef enum {
-    CW_DATABASE_SCRATCH, /* has no name on disk and is never synced; small ones stay in memory */
-    CW_DATABASE_WRITE,
-    CW_DATABASE_READ, /* a snapshot of the moment of opening */
-} cw_database_mode;
 
 /* `folder` holds the database, or for scratch merely picks the disk. */
 cw_database *cw_database_open(const char *folder, cw_database_mode mode);
@@ -46,7 +31,6 @@ bool cw_database_commit(cw_database *database, const cw_keyed_value *values, siz
 
 /* Deletes the keys that are not in use, and all but the newest version of the others. Call it after a commit,
  * while no other thread writes. */
-typedef bool (*cw_key_test)(void *context, uint32_t table, uint64_t index);
 bool cw_database_prune(cw_database *database, cw_key_test is_in_use, void *context);
 
 /* Sets the error for a value that is missing or makes no sense. */

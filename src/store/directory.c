@@ -4,9 +4,11 @@
 
 #include <inttypes.h>
 
-#include "store/environment.h"
-
 #define BEFORE_NUMBER " in "
+#define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyz0123456789-/"
+
+/* No disk holds as many, and so no count of words or bytes overflows. */
+#define MOST_ROWS ((uint64_t)1 << 56)
 
 void cw_directory_put(const cw_layout *layout, const cw_directory *directory, cw_text *text) {
     for (size_t i = 0; i < layout->value_count; i++) {
@@ -40,6 +42,14 @@ static bool take_literal(cw_span *rest, cw_span literal) {
     return true;
 }
 
+static bool take_name(cw_span *rest, cw_span *name) {
+    *name = (cw_span){.data = rest->data};
+    while (name->size < rest->size &&
+           memchr(NAME_CHARACTERS, rest->data[name->size], strlen(NAME_CHARACTERS)))
+        name->size++;
+    return name->size > 0 && take_literal(rest, *name);
+}
+
 static bool take_word(cw_span *rest, uint64_t *word) {
     size_t digits = 0;
     *word = 0;
@@ -70,7 +80,7 @@ static bool take_table(cw_span *rest, uint64_t *rows, uint32_t *number) {
     if (!take_word(rest, rows) || !take_literal(rest, CW_SPAN(BEFORE_NUMBER)) || !take_word(rest, &word))
         return false;
     *number = (uint32_t)word;
-    return word != CW_ROOT_TABLE && word <= greatest_number;
+    return *rows <= MOST_ROWS && word != CW_ROOT_TABLE && word <= greatest_number;
 }
 
 typedef struct {
@@ -78,6 +88,7 @@ typedef struct {
     const char *folder;
     cw_directory *directory;
     cw_text spelling;
+    bool has_value[CW_MOST_VALUES];
 } parser;
 
 static void free_parser(parser *state) { cw_free(state->spelling.items); }
@@ -85,33 +96,44 @@ static void free_parser(parser *state) { cw_free(state->spelling.items); }
 static bool is_named(parser *state, cw_entry_name name, cw_span wanted) {
     state->spelling.count = 0;
     cw_put_entry_name(&state->spelling, name);
-    return cw_span_equal(cw_text_span(&state->spelling), wanted);
+    return !state->spelling.failed && cw_span_equal(cw_text_span(&state->spelling), wanted);
 }
 
 static bool require_sound(const parser *state, bool is_sound) {
-    if (!is_sound)
-        cw_error_set_damage(state->folder, "its directory is malformed");
-    return is_sound;
+    return is_sound || cw_fail_damaged_store(state->folder, "its directory is malformed");
+}
+
+static bool parse_value(parser *state, size_t index, cw_span *rest) {
+    uint64_t *word = &state->directory->mark.values[index];
+    bool is_real = state->layout->values[index].is_real;
+    CW_TRY(require_sound(state, !state->has_value[index]));
+    state->has_value[index] = true;
+    return require_sound(state, is_real ? take_real(rest, word) : take_word(rest, word));
+}
+
+/* No table has two numbers, and no number two tables. */
+static bool parse_table(parser *state, size_t index, cw_span *rest) {
+    cw_directory *directory = state->directory;
+    uint32_t number = CW_ROOT_TABLE;
+    CW_TRY(require_sound(state, directory->numbers[index] == CW_ROOT_TABLE));
+    CW_TRY(require_sound(state, take_table(rest, &directory->mark.rows[index], &number)));
+    for (size_t i = 0; i < state->layout->table_count; i++)
+        CW_TRY(require_sound(state, directory->numbers[i] != number));
+    directory->numbers[index] = number;
+    return true;
 }
 
 static bool parse_line(parser *state, cw_span *rest) {
     const cw_layout *layout = state->layout;
-    cw_directory *directory = state->directory;
-    const char *space = memchr(rest->data, ' ', rest->size);
-    CW_TRY(require_sound(state, space != NULL));
-    cw_span name = {.data = rest->data, .size = (size_t)(space - rest->data)};
-    *rest = (cw_span){.data = space + 1, .size = rest->size - name.size - 1};
-
-    for (size_t i = 0; i < layout->value_count; i++) {
-        if (!is_named(state, layout->values[i].name, name))
-            continue;
-        uint64_t *word = &directory->mark.values[i];
-        return require_sound(state,
-                             layout->values[i].is_real ? take_real(rest, word) : take_word(rest, word));
-    }
+    cw_span name;
+    CW_TRY(require_sound(state, take_name(rest, &name)));
+    CW_TRY(require_sound(state, take_literal(rest, CW_SPAN(" "))));
+    for (size_t i = 0; i < layout->value_count; i++)
+        if (is_named(state, layout->values[i].name, name))
+            return parse_value(state, i, rest);
     for (size_t i = 0; i < layout->table_count; i++)
         if (is_named(state, layout->tables[i].name, name))
-            return require_sound(state, take_table(rest, &directory->mark.rows[i], &directory->numbers[i]));
+            return parse_table(state, i, rest);
 
     CW_TRY(!state->spelling.failed);
     return cw_fail("%s: the store holds \"%.*s\", which this cellweld does not know; use a newer cellweld",

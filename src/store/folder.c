@@ -1,3 +1,5 @@
+/* Makes, recognises and locks the folder of a store. The lock is an flock on the folder itself, which ends
+ * with the process, so a kill leaves nothing to clean up. Creating a store costs four syncs of folders. */
 #include "store/folder.h"
 
 #include <dirent.h>
@@ -24,18 +26,24 @@ static bool is_on_network(int descriptor) {
         NFS_SUPER_MAGIC, SMB_SUPER_MAGIC, SMB2_SUPER_MAGIC, CIFS_SUPER_MAGIC, CEPH_SUPER_MAGIC,
         AFS_SUPER_MAGIC, V9FS_MAGIC,      LUSTRE_MAGIC,     GPFS_MAGIC,       BEEGFS_MAGIC};
     struct statfs system;
-    for (size_t i = 0; fstatfs(descriptor, &system) == 0 && i < CW_LENGTH(remote); i++)
+    if (fstatfs(descriptor, &system) != 0)
+        return false;
+    for (size_t i = 0; i < CW_LENGTH(remote); i++)
         if ((unsigned long)system.f_type == remote[i])
             return true;
     return false;
 }
 
 static bool is_empty(const char *path) {
+    const size_t dot_entries = 2; /* "." and ".." */
     DIR *listing = opendir(path);
+    if (!listing)
+        return false;
     size_t entries = 0;
-    while (listing && entries <= 2 && readdir(listing))
+    while (entries <= dot_entries && readdir(listing))
         entries++;
-    return listing && closedir(listing) == 0 && entries <= 2;
+    closedir(listing);
+    return entries <= dot_entries;
 }
 
 static bool start_creation(cw_folder *folder, const char *path) {
@@ -72,17 +80,20 @@ bool cw_folder_is_shareable(const char *path) {
 }
 
 static bool lock(int descriptor, const char *path, bool writable) {
-    if ((!writable && cw_folder_is_shareable(path)) ||
-        flock(descriptor, (writable ? LOCK_EX : LOCK_SH) | LOCK_NB) == 0 || errno != EWOULDBLOCK)
+    if (!writable && cw_folder_is_shareable(path))
         return true;
+    if (flock(descriptor, (writable ? LOCK_EX : LOCK_SH) | LOCK_NB) == 0)
+        return true;
+    if (errno != EWOULDBLOCK)
+        return true; /* the file system has no such locks */
     if (!writable)
         return cw_fail_system(
             "%s: another process is writing to this store; wait until it has ended, or get the "
             "permission to write its lock.mdb",
             path);
+    bool has_only_readers = flock(descriptor, LOCK_SH | LOCK_NB) == 0;
     return cw_fail_system("%s: another process is %s this store; wait until it has ended", path,
-                          flock(descriptor, LOCK_SH | LOCK_NB) == 0 ? "reading, without write permission,"
-                                                                    : "writing to");
+                          has_only_readers ? "reading, without write permission," : "writing to");
 }
 
 bool cw_folder_open(cw_folder *folder, const char *path, bool writable, cw_warnings *warnings) {

@@ -11,6 +11,7 @@
 #include "store/store.h"
 
 enum { DIMENSIONS = 16, FIRST_CELL_TABLE = 18, TABLES_PER_DIMENSION = 6, TABLES = 209 };
+enum { INPUT_TABLES_PER_DIMENSION = 2 };
 
 typedef struct {
     uint64_t collapsed, heavy, open;
@@ -110,31 +111,30 @@ static void put_tallies(cw_text *directory, const char *complex, const old_tally
     }
 }
 
-static void put_cell_table_name(cw_text *directory, unsigned number, bool *has_name) {
+/* Each dimension of the weld, and then of the split edges, had a group of six tables. The first two held the
+ * chains that went into it. False, and nothing is put, for a table that has no name today. */
+static bool put_table_name(cw_text *directory, unsigned number) {
     static const char *const names[TABLES_PER_DIMENSION] = {"chain-ends", "chains", "map",
                                                             "chain-ends", "chains", "first"};
+    if (number < FIRST_CELL_TABLE) {
+        cw_put(directory, first_tables[number]);
+        return true;
+    }
     unsigned group = (number - FIRST_CELL_TABLE) / TABLES_PER_DIMENSION;
     unsigned offset = (number - FIRST_CELL_TABLE) % TABLES_PER_DIMENSION;
     bool is_split = group >= DIMENSIONS;
-    bool holds_fragments = offset < 2;
-
-    *has_name = !(is_split && holds_fragments);
-    const char *owner = is_split ? "split-edges" : holds_fragments ? "input" : "weld";
-    if (*has_name)
-        cw_put_format(directory, "%s/%u/%s", owner, group % DIMENSIONS, names[offset]);
+    bool is_input = offset < INPUT_TABLES_PER_DIMENSION;
+    if (is_split && is_input)
+        return false;
+    const char *complex = is_split ? "split-edges" : "weld";
+    cw_put_format(directory, "%s/%u/%s", is_input ? "input" : complex, group % DIMENSIONS, names[offset]);
+    return true;
 }
 
 static void put_tables(cw_text *directory, const old_mark *mark) {
     for (unsigned number = 1; number <= TABLES; number++) {
         uint64_t rows = mark->rows[number - 1];
-        if (rows == 0)
-            continue;
-        bool has_name = true;
-        if (number < FIRST_CELL_TABLE)
-            cw_put(directory, first_tables[number]);
-        else
-            put_cell_table_name(directory, number, &has_name);
-        if (has_name)
+        if (rows > 0 && put_table_name(directory, number))
             cw_put_format(directory, " %" PRIu64 " in %u\n", rows, number);
     }
 }

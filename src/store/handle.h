@@ -15,7 +15,7 @@ struct cw_store {
     bool writable;
     bool shows_published; /* it is a reader of a finished merge */
     bool has_later_work;
-    double checkpoint_due;
+    double checkpoint_seconds, checkpoint_due;
 
     /* All that is saved. The layout gives each table and value its name. */
     cw_store_contents contents;

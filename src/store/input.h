@@ -27,11 +27,6 @@ typedef struct {
     cw_lists corners;  /* for each feature, the input vertices of its geometries */
     cw_column feature_index;
 
-    /* For each table of a source that names its tables, such as a GeoPackage: its name, and a row with its
-     * first feature and the end of its features. */
-    cw_lists table_names;
-    cw_column table_features;
-
     cw_column points;              /* x, y, z for each input vertex */
     cw_lists cells[CW_DIMENSIONS]; /* from dimension 1, like the chains of a complex */
     /* Further values of a mesh's input vertices and faces; the source's header names them. Lists past the

@@ -77,8 +77,6 @@ static void lay_out_input(section place, cw_input_tables *input) {
     add_lists(place, "corner-ends", "corners", &input->corners);
     add_table(place, "feature-index", &input->feature_index,
               CW_INTEGERS(sizeof(cw_feature_entry) / sizeof(uint64_t)));
-    add_lists(place, "table-name-ends", "table-names", &input->table_names);
-    add_table(place, "table-features", &input->table_features, CW_INTEGERS(2));
     add_lists(place, "vertex-property-ends", "vertex-properties", &input->vertex_properties);
     add_lists(place, "face-property-ends", "face-properties", &input->face_properties);
     add_table(place, "points", &input->points, CW_REALS(3));

@@ -1,10 +1,20 @@
+/* Reads and writes lists a batch at a time. The ends say where a batch's items lie, so a batch costs one
+ * range of each column. Ends that count up evenly pack into nothing, and so cost almost no disk. */
 #include "store/lists.h"
 
+#include <assert.h>
+
+enum { PAIR = 2 };
+
+/* In a scratch database, whose table 0 is the items. */
+enum { ENDS_TABLE = 1 };
+
 bool cw_list_add_bytes(cw_list_batch *batch, cw_span bytes) {
-    size_t start = batch->items.count, words = 1 + CW_DIVIDE_UP(bytes.size, sizeof(uint64_t));
+    size_t start = batch->items.count;
+    size_t words = 1 + CW_DIVIDE_UP(bytes.size, sizeof(uint64_t));
     CW_TRY(cw_resize(&batch->items, start + words));
     uint64_t *list = batch->items.items + start;
-    list[words - 1] = 0;
+    list[words - 1] = 0; /* the padding */
     list[0] = bytes.size;
     if (bytes.size)
         memcpy(list + 1, bytes.data, bytes.size);
@@ -16,7 +26,7 @@ cw_span cw_list_bytes(const cw_list_batch *batch, size_t list) {
     size_t size = cw_list_size(batch, list);
     if (size == 0 || words[0] > (size - 1) * sizeof *words)
         return (cw_span){0};
-    return (cw_span){(const char *)(words + 1), words[0]};
+    return (cw_span){.data = (const char *)(words + 1), .size = words[0]};
 }
 
 void cw_list_batch_free(cw_list_batch *batch) {
@@ -25,16 +35,18 @@ void cw_list_batch_free(cw_list_batch *batch) {
     *batch = (cw_list_batch){0};
 }
 
-bool cw_lists_open_scratch(cw_lists *lists, const cw_workspace *space) {
-    CW_TRY(cw_column_open_scratch(&lists->items, space, CW_INTEGERS(1)));
-    cw_column_init(&lists->ends, lists->items.database, 1, CW_INTEGERS(1), space->block_shift);
+static bool open_scratch(cw_lists *lists, const cw_workspace *space, cw_row_shape item_shape) {
+    CW_TRY(cw_column_open_scratch(&lists->items, space, item_shape));
+    cw_column_init(&lists->ends, lists->items.database, ENDS_TABLE, CW_INTEGERS(1), space->block_shift);
     return true;
 }
 
+bool cw_lists_open_scratch(cw_lists *lists, const cw_workspace *space) {
+    return open_scratch(lists, space, CW_INTEGERS(1));
+}
+
 bool cw_lists_open_scratch_pairs(cw_lists *lists, const cw_workspace *space) {
-    CW_TRY(cw_column_open_scratch(&lists->items, space, CW_INTEGERS(2)));
-    cw_column_init(&lists->ends, lists->items.database, 1, CW_INTEGERS(1), space->block_shift);
-    return true;
+    return open_scratch(lists, space, CW_INTEGERS(PAIR));
 }
 
 void cw_lists_close(cw_lists *lists) {
@@ -43,8 +55,18 @@ void cw_lists_close(cw_lists *lists) {
 }
 
 bool cw_lists_locate(const cw_lists *lists, uint64_t list, uint64_t *item) {
-    *item = 2 * list;
-    return list == 0 || cw_lists_are_pairs(lists) || cw_column_read(&lists->ends, list - 1, 1, item);
+    if (list > 0 && !cw_lists_are_pairs(lists))
+        return cw_column_read(&lists->ends, list - 1, 1, item);
+    *item = PAIR * list;
+    return true;
+}
+
+/* The first item of each of `count` lists, and the end of the last. */
+static bool read_bounds(const cw_lists *lists, uint64_t first, size_t count, uint64_t *bounds) {
+    if (first > 0)
+        return cw_column_read(&lists->ends, first - 1, count + 1, bounds);
+    bounds[0] = 0;
+    return cw_column_read(&lists->ends, 0, count, bounds + 1);
 }
 
 bool cw_lists_measure_exactly(const cw_lists *lists, uint64_t first, size_t count, cw_list_batch *batch) {
@@ -53,21 +75,21 @@ bool cw_lists_measure_exactly(const cw_lists *lists, uint64_t first, size_t coun
     batch->ends.count = count;
     uint64_t *ends = batch->ends.items;
     if (cw_lists_are_pairs(lists)) {
-        batch->first_item = 2 * first;
+        batch->first_item = PAIR * first;
         for (size_t i = 0; i < count; i++)
-            ends[i] = 2 * (i + 1);
+            ends[i] = PAIR * (i + 1);
         return true;
     }
-    ends[0] = 0;
-    CW_TRY(first ? cw_column_read(&lists->ends, first - 1, count + 1, ends)
-                 : cw_column_read(&lists->ends, 0, count, ends + 1));
-    uint64_t base = batch->first_item = ends[0];
-    bool ordered = ends[count] <= cw_item_count(lists);
+
+    CW_TRY(read_bounds(lists, first, count, ends));
+    uint64_t first_item = ends[0];
+    bool is_ordered = ends[count] <= cw_item_count(lists);
     for (size_t i = 0; i < count; i++) {
-        ordered &= ends[i + 1] >= ends[i];
-        ends[i] = ends[i + 1] - base;
+        is_ordered &= ends[i + 1] >= ends[i];
+        ends[i] = ends[i + 1] - first_item;
     }
-    return ordered || cw_fail_bug("a list ends before it starts");
+    batch->first_item = first_item;
+    return is_ordered || cw_fail_bug("a list ends before it starts");
 }
 
 bool cw_lists_measure(const cw_lists *lists, uint64_t first, uint64_t end, size_t most_items,
@@ -81,16 +103,19 @@ bool cw_lists_measure(const cw_lists *lists, uint64_t first, uint64_t end, size_
 }
 
 bool cw_lists_fill(const cw_lists *lists, cw_list_batch *batch) {
-    size_t fields = lists->items.shape.fields, items = cw_list_start(batch, batch->ends.count);
+    size_t fields = lists->items.shape.fields;
+    size_t items = cw_list_start(batch, batch->ends.count);
     return cw_view_load(&lists->items.view, batch->first_item / fields, items / fields, &batch->items);
 }
 
 bool cw_lists_read(const cw_lists *lists, uint64_t first, size_t count, cw_list_batch *batch) {
-    return cw_lists_measure_exactly(lists, first, count, batch) && cw_lists_fill(lists, batch);
+    CW_TRY(cw_lists_measure_exactly(lists, first, count, batch));
+    return cw_lists_fill(lists, batch);
 }
 
 void cw_lists_reserve(cw_lists *lists, cw_list_batch *batch) {
     size_t fields = lists->items.shape.fields;
+    assert(batch->items.count % fields == 0);
     batch->first = cw_list_count(lists);
     batch->first_item = fields * cw_column_reserve(&lists->items, batch->items.count / fields);
     if (!cw_lists_are_pairs(lists))
@@ -98,7 +123,8 @@ void cw_lists_reserve(cw_lists *lists, cw_list_batch *batch) {
 }
 
 bool cw_lists_write(cw_lists *lists, const cw_list_batch *batch) {
-    size_t fields = lists->items.shape.fields, count = batch->ends.count;
+    size_t fields = lists->items.shape.fields;
+    size_t count = batch->ends.count;
     CW_TRY(cw_column_write(&lists->items, batch->first_item / fields, batch->items.count / fields,
                            batch->items.items));
     if (cw_lists_are_pairs(lists) || count == 0)
@@ -116,5 +142,6 @@ bool cw_lists_append(cw_lists *lists, cw_list_batch *batch) {
 }
 
 bool cw_lists_flush(cw_lists *lists) {
-    return cw_column_flush(&lists->ends) && cw_column_flush(&lists->items);
+    CW_TRY(cw_column_flush(&lists->ends));
+    return cw_column_flush(&lists->items);
 }

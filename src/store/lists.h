@@ -32,7 +32,10 @@ static inline uint64_t *cw_list_items(const cw_list_batch *batch, size_t list) {
 /* Ends the list that the items pushed since the last one make up. */
 static inline bool cw_list_close(cw_list_batch *batch) { return cw_push(&batch->ends, batch->items.count); }
 
-static inline void cw_list_batch_clear(cw_list_batch *batch) { batch->items.count = batch->ends.count = 0; }
+static inline void cw_list_batch_clear(cw_list_batch *batch) {
+    batch->items.count = 0;
+    batch->ends.count = 0;
+}
 
 /* Lists also hold bytes, with their length in front. The span borrows from the batch; it is empty
  * if the list is too short for the length that it claims. */

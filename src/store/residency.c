@@ -1,3 +1,5 @@
+/* Measures how much of the mapped files is resident, and drops all their pages when that is too much. They
+ * come back from the page cache as they are touched. A measurement is one read of /proc/self/statm. */
 #include "store/residency.h"
 
 #include <fcntl.h>
@@ -23,12 +25,18 @@ typedef struct {
     size_t all, of_files; /* 0 if the system does not tell */
 } residency;
 
+/* The line starts with three counts of pages: the mapped ones, the resident ones, and those of files. */
 static residency measure(void) {
-    char line[128] = "", *rest = NULL;
-    if (pread(statistics, line, sizeof line - 1, 0) <= 0 || !(rest = strchr(line, ' ')))
+    char line[128] = "";
+    if (pread(statistics, line, sizeof line - 1, 0) <= 0)
         return (residency){0};
-    size_t page = (size_t)getpagesize(), all = strtoul(rest, &rest, 10);
-    return (residency){all * page, strtoul(rest, NULL, 10) * page};
+    char *rest = strchr(line, ' ');
+    if (!rest)
+        return (residency){0};
+    size_t all = strtoul(rest, &rest, 10);
+    size_t of_files = strtoul(rest, NULL, 10);
+    size_t page_size = (size_t)getpagesize();
+    return (residency){.all = all * page_size, .of_files = of_files * page_size};
 }
 
 void cw_residency_enrol(cw_mapped_file *file) {
@@ -56,7 +64,8 @@ void cw_residency_withdraw(cw_mapped_file *file) {
 void cw_residency_limit(void) {
     residency now = measure();
     size_t unused = cw_memory_budget() - CW_MIN(now.all, cw_memory_budget());
-    if (now.of_files > 0 && now.of_files <= of_others + ALLOWANCE + CW_MIN(unused, MOST_BORROWED))
+    size_t allowed = of_others + ALLOWANCE + CW_MIN(unused, MOST_BORROWED);
+    if (now.of_files > 0 && now.of_files <= allowed)
         return;
     pthread_mutex_lock(&lock);
     for (const cw_mapped_file *file = files; file; file = file->next)

@@ -1,3 +1,6 @@
+/* Makes and removes hidden folders for temporary files. An flock ends with its process, so a folder whose
+ * lock can be taken has been abandoned. Another run may take it between the making and the locking; it is
+ * then made anew. */
 #include "store/scratch.h"
 
 #include <dirent.h>
@@ -15,16 +18,24 @@
 #define RANDOM_PART "XXXXXX"
 #define OPEN_FOLDER (O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC)
 
-/* Closes the descriptor. */
+/* With all that lies below it, and without following a link. Closes the descriptor. */
 static void remove_folder(int parent, const char *name, int descriptor) {
     DIR *listing = fdopendir(descriptor);
-    for (const struct dirent *entry; listing && (entry = readdir(listing));)
-        unlinkat(descriptor, entry->d_name, 0);
-    unlinkat(parent, name, AT_REMOVEDIR);
-    if (listing)
-        closedir(listing);
-    else
+    if (!listing) {
         close(descriptor);
+        unlinkat(parent, name, AT_REMOVEDIR);
+        return;
+    }
+    for (const struct dirent *entry = readdir(listing); entry; entry = readdir(listing)) {
+        bool is_dot = strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0;
+        if (is_dot || unlinkat(descriptor, entry->d_name, 0) == 0)
+            continue;
+        int below = openat(descriptor, entry->d_name, OPEN_FOLDER);
+        if (below >= 0)
+            remove_folder(descriptor, entry->d_name, below);
+    }
+    unlinkat(parent, name, AT_REMOVEDIR);
+    closedir(listing);
 }
 
 /* Leaves -1 if another process has cleared the folder away before it was locked. */
@@ -37,7 +48,8 @@ static bool make_locked(char *path, int *descriptor) {
         errno = cause;
         return cause == ENOENT;
     }
-    if ((flock(*descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) || access(path, F_OK) != 0) {
+    bool is_taken = flock(*descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    if (is_taken || access(path, F_OK) != 0) {
         close(*descriptor);
         *descriptor = -1;
     }
@@ -57,7 +69,7 @@ bool cw_scratch_folder_open(cw_scratch_folder *scratch, const char *parent) {
         if (!make_locked(path.items, &descriptor))
             return cw_fail_errno(parent, "keep temporary data there", errno);
     }
-    *scratch = (cw_scratch_folder){path.items, descriptor};
+    *scratch = (cw_scratch_folder){.path = path.items, .descriptor = descriptor};
     path.items = NULL;
     return true;
 }
@@ -73,7 +85,7 @@ void cw_scratch_clear_abandoned(const char *parent) {
     DIR *listing = opendir(parent);
     if (!listing)
         return;
-    for (const struct dirent *entry; (entry = readdir(listing));) {
+    for (const struct dirent *entry = readdir(listing); entry; entry = readdir(listing)) {
         const char *name = entry->d_name;
         if (strncmp(name, PREFIX, strlen(PREFIX)) != 0 || strlen(name) != strlen(PREFIX RANDOM_PART))
             continue;
@@ -81,8 +93,8 @@ void cw_scratch_clear_abandoned(const char *parent) {
         int descriptor = openat(dirfd(listing), name, OPEN_FOLDER);
         if (descriptor < 0)
             continue;
-        if (fstat(descriptor, &status) == 0 && status.st_uid == geteuid() &&
-            flock(descriptor, LOCK_EX | LOCK_NB) == 0)
+        bool is_own = fstat(descriptor, &status) == 0 && status.st_uid == geteuid();
+        if (is_own && flock(descriptor, LOCK_EX | LOCK_NB) == 0)
             remove_folder(dirfd(listing), name, descriptor);
         else
             close(descriptor);

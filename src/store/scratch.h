@@ -12,7 +12,7 @@ typedef struct {
 
 bool cw_scratch_folder_open(cw_scratch_folder *scratch, const char *parent);
 
-/* Removes it with its files. */
+/* Removes it with its files and folders. */
 void cw_scratch_folder_close(cw_scratch_folder *scratch);
 
 /* Removes those in `parent` that no process uses. It lists the whole of `parent`. */

@@ -1,24 +1,33 @@
+/* Reads rows from whichever rank owns them. Ranks open their shared views in the same order, so a view's
+ * number means the same on all of them. Rows of another rank cost a question and an answer for each 256 KiB.
+ */
 #include "store/shared.h"
 
 #define MOST_BYTES_ASKED (256 * CW_KIB)
 
-static pthread_mutex_t lock =
-    PTHREAD_MUTEX_INITIALIZER; /* guards the list, and keeps a view open while it answers */
+/* Guards the list, and keeps a view open while it answers. */
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static cw_shared_view *open_views;
 
 static bool read_shared(const cw_view *view, uint64_t first, size_t count, uint64_t *rows) {
     const cw_shared_view *shared = (const cw_shared_view *)view;
     if (!shared->team)
         return shared->own->read(shared->own, first, count, rows);
+    if (first > view->rows || count > view->rows - first)
+        return cw_fail_bug("a number refers to a row that no rank has");
     size_t row_bytes = view->fields * sizeof *rows;
     while (count) {
         unsigned owner = cw_owner_of(&shared->bounds, first);
-        uint64_t at = first - shared->bounds.items[owner];
-        size_t step =
-            CW_MIN(CW_MIN(count, MOST_BYTES_ASKED / row_bytes), shared->bounds.items[owner + 1] - first);
-        CW_TRY(owner == shared->team->rank ? shared->own->read(shared->own, at, step, rows)
-                                           : shared->team->ask(owner, (cw_question){shared->number, at, step},
-                                                               rows, step * row_bytes));
+        uint64_t owners_row = first - shared->bounds.items[owner];
+        uint64_t owners_rest = shared->bounds.items[owner + 1] - first;
+        size_t step = CW_MIN(count, owners_rest);
+        step = CW_MIN(step, MOST_BYTES_ASKED / row_bytes);
+        if (owner == shared->team->rank) {
+            CW_TRY(shared->own->read(shared->own, owners_row, step, rows));
+        } else {
+            cw_question question = {.view = shared->number, .first = owners_row, .count = step};
+            CW_TRY(shared->team->ask(owner, question, rows, step * row_bytes));
+        }
         first += step;
         count -= step;
         rows += step * view->fields;
@@ -27,8 +36,9 @@ static bool read_shared(const cw_view *view, uint64_t first, size_t count, uint6
 }
 
 bool cw_shared_view_open(cw_shared_view *shared, const cw_team *team, const cw_view *own) {
-    static uint64_t opened; /* ranks open their views in the same order */
-    *shared = (cw_shared_view){{0, own->fields, read_shared}, team, own};
+    static uint64_t opened;
+    *shared =
+        (cw_shared_view){.view = {.fields = own->fields, .read = read_shared}, .team = team, .own = own};
     if (team) {
         pthread_mutex_lock(&lock);
         shared->number = opened++;

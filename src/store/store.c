@@ -7,8 +7,10 @@
 #include <sys/stat.h>
 
 #include "base/parallel.h"
+#include "store/pages.h"
 
 #define DEFAULT_EPSILON 1e-6
+#define DEFAULT_CHECKPOINT_SECONDS 2
 #define GREATEST_EPSILON 1e300
 #define BUDGET_PER_THREAD (16 * CW_MIB)
 
@@ -58,6 +60,14 @@ static bool open_database(cw_store *store, const cw_store_options *options) {
     return store->database != NULL;
 }
 
+static void note_unknown_lmdb(cw_store *store) {
+    if (!cw_pages_are_known())
+        cw_warn_count(&store->notes,
+                      "this cellweld does not know the pages of this version of LMDB, so it cannot check a "
+                      "store's index, and pages that it has read may stay in memory beyond the budget",
+                      1);
+}
+
 static void open_tables(cw_store *store, const cw_directory *directory) {
     store->space.block_shift = (unsigned)store->contents.block_shift;
     for (size_t i = 0; i < store->layout.table_count; i++) {
@@ -92,7 +102,8 @@ static bool has_sound_values(const cw_store_contents *contents) {
         if (contents->step_states[step] > CW_STEP_MADE)
             return false;
     bool has_sound_blocks = contents->block_shift >= 1 && contents->block_shift <= CW_BLOCK_SHIFT;
-    return has_sound_blocks && contents->settings.epsilon >= 0;
+    bool has_sound_settings = contents->settings.epsilon >= 0 && contents->settings.keep <= CW_KEEP_FIRST;
+    return has_sound_blocks && has_sound_settings && contents->input.facts.orientation <= CW_UNORIENTED;
 }
 
 /* A writer goes on from the checkpoint, and a reader sees the last finished merge if there is one. */
@@ -155,10 +166,13 @@ static bool open_store(cw_store *store, const cw_store_options *options) {
     CW_TRY(check_options(options));
     CW_TRY(open_workspace(store, options));
     CW_TRY(open_database(store, options));
+    note_unknown_lmdb(store);
     bool exists = store->folder && !store->hold.is_new;
     CW_TRY(exists ? load(store) : start_empty(store, options));
     CW_TRY(check_team(store));
     CW_TRY(apply_settings(store, options));
+    store->checkpoint_seconds =
+        options->checkpoint_seconds ? *options->checkpoint_seconds : DEFAULT_CHECKPOINT_SECONDS;
     cw_store_plan_checkpoint(store);
     if (!store->hold.is_new)
         return true;

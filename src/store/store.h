@@ -18,6 +18,8 @@ typedef struct {
     bool read_only;             /* opens the last finished merge, also while another process writes */
     unsigned threads;           /* 0 for all processors; the memory budget may allow fewer */
     unsigned block_shift;       /* 0 for the default */
+    const double
+        *checkpoint_seconds; /* the least time between two checkpoints of an import; NULL for the default */
 
     /* A new store takes these, or else the defaults. An old one refuses any that differ from its own. */
     const double *epsilon;

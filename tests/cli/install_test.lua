@@ -56,7 +56,7 @@ t.case("a stock Lua loads the installed module", function()
   t.equal(t.shell(recipe).status, 2)
 end)
 
-t.case("the module leaves the signal handlers and the allocator of its host alone", function()
+t.case("the module leaves the signal handlers, the allocator and the limits of its host alone", function()
   local module = install() "lua/5.4/cellweld.so"
   t.write("spy.c", '#include <stdio.h>\nint mallopt(int a, int b) { return puts("mallopt") > 0; }\n')
   run "cc -shared -fPIC spy.c -o spy.so"
@@ -65,20 +65,26 @@ t.case("the module leaves the signal handlers and the allocator of its host alon
     local function dispositions()
       local ignored, caught = io.open("/proc/self/status"):read("a"):match "SigIgn:%s*(%x+).*SigCgt:%s*(%x+)"
       local standard = (1 << 31) - 1 -- the C library takes a higher one for its threads
-      local faults = 1 << 6 | 1 << 7 | 1 << 10 -- store/mapping.c guards against SIGBUS, SIGFPE and SIGSEGV
-      return ("%x %x"):format(tonumber(ignored, 16) & standard, tonumber(caught, 16) & standard & ~faults)
+      local files = io.open("/proc/self/limits"):read("a"):match "Max open files%s*(%d+)"
+      return ("%x %x %d"):format(tonumber(ignored, 16) & standard, tonumber(caught, 16) & standard, files)
     end
     local before = dispositions()
     do
       local store <close> = require("cellweld").open(arg[1], { memory = "64M", threads = 2 })
       store:import "in.geojson"
       store:merge()
-      store:export(arg[1] .. ".ply")
+      local outputs = {}
+      for i = 1, 100 do
+        outputs[i] = ("%s-%d.off"):format(arg[1], i)
+      end
+      store:export(outputs)
     end
     print(dispositions() == before or before .. " became " .. dispositions())]])
-  local spying = "LD_PRELOAD=$PWD/spy.so "
-  t.equal(run(("LUA_CPATH=$(dirname %s)/?.so %s lua5.4 use.lua a"):format(module, spying)), "true\n")
-  t.contains(run(spying .. '"$CELLWELD" run use.lua b'), "mallopt")
+  local spying = "ulimit -S -n 64; LD_PRELOAD=$PWD/spy.so "
+  t.equal(run(("%s LUA_CPATH=$(dirname %s)/?.so lua5.4 use.lua a"):format(spying, module)), "true\n")
+  t.contains(t.read "a-100.off", "OFF\n4 1")
+  local own = run(spying .. '"$CELLWELD" run use.lua b') -- the program does change them
+  t.contains(own, "mallopt", " 64 became ")
 end)
 
 t.case("completion offers commands, options and choices", function()

@@ -11,6 +11,11 @@ local KILLED = 128 + 9
 local COMMAND =
   "merge tiles -e 0.01 --split-edges --store s -o out/a.city.jsonl -o out/a/ --report out/a.html --json"
 
+---With small blocks, each source gets a checkpoint too.
+local function settings(shift)
+  return ("CELLWELD_BLOCK_SHIFT=%d %s"):format(shift, shift < 13 and "CELLWELD_SAVE_EVERY_SOURCE=1" or "")
+end
+
 local function start_afresh(first_tile, shift)
   t.shell "rm -rf s out; mkdir out"
   if first_tile then
@@ -59,7 +64,7 @@ t.case("kills at seeded moments", function()
   for _, shift in ipairs { 8, 13 } do
     start_afresh()
     phases[shift] = phases_of(
-      cw.json.decode(t.shell(('CELLWELD_BLOCK_SHIFT=%d "$CELLWELD" %s'):format(shift, COMMAND)).stdout)
+      cw.json.decode(t.shell(('%s "$CELLWELD" %s'):format(settings(shift), COMMAND)).stdout)
     )
   end
   local expected, kills, met = stores.digest "out", 0, { import = 0, merge = 0, export = 0 }
@@ -69,11 +74,8 @@ t.case("kills at seeded moments", function()
     start_afresh(seed % 5 == 2 and tiles[1], shift)
     repeat -- now and then the run that resumes is killed too
       local moment = 0.001 + phases[shift][phase][1] + math.random() * phases[shift][phase][2]
-      local line = ('CELLWELD_BLOCK_SHIFT=%d timeout --foreground -s KILL %.4f "$CELLWELD" %s'):format(
-        shift,
-        moment,
-        COMMAND
-      )
+      local line =
+        ('%s timeout --foreground -s KILL %.4f "$CELLWELD" %s'):format(settings(shift), moment, COMMAND)
       local status = t.shell(line).status
       if status == KILLED then
         local stage = stage_of_store(tiles)
@@ -125,7 +127,7 @@ end)
 t.case("a run goes on from its last checkpoint, and does not start again", function()
   local tiles = stores.write_tiles(3, 2)
   local run = stores.traced(
-    ("-E CELLWELD_BLOCK_SHIFT=8 -P %s -e inject=read:signal=KILL"):format(tiles[3]),
+    ("-E CELLWELD_SAVE_EVERY_SOURCE=1 -P %s -e inject=read:signal=KILL"):format(tiles[3]),
     "merge tiles --store s"
   )
   t.equal(run.status, KILLED)

@@ -92,6 +92,32 @@ t.case("a store that is cut short is refused and left alone", function()
   end
 end)
 
+t.case("under an LMDB whose pages are not known, a store gives the same bytes", function()
+  if t.sanitized then
+    t.skip "a sanitizer has to be the first library"
+  end
+  t.write("later.c", 'char *mdb_version(int *a, int *b, int *c) { *a = 1, *b = *c = 0; return "1.0.0"; }\n')
+  t.equal(t.shell("cc -shared -fPIC later.c -o later.so").status, 0)
+  local tiles = stores.write_tiles(2, 12)
+  for name, preload in pairs { known = "", later = t.path "later.so" } do
+    local options = "-y -e trace=openat,pread64 -E LD_PRELOAD=" .. t.quote(preload)
+    local merge = "merge %s -e 0.01 --split-edges --store %s -o %s.city.jsonl --force"
+    for _, tile in ipairs(tiles) do
+      local run = stores.traced(options, merge:format(tile, name, name))
+      t.equal(run.status, 0, run.stderr)
+      t.equal(run.stderr:find "note: this cellweld does not know the pages" ~= nil, name == "later")
+    end
+    local trace, reads = t.read "trace", 0
+    for _ in trace:gmatch "pread64%(%d+<[^>]*data%.mdb>" do
+      reads = reads + 1
+    end
+    t.equal(reads > 2, name == "known", "LMDB itself reads just its two first pages")
+    t.equal(trace:find "/proc/self/statm" ~= nil, name == "known")
+    t.ok("verify", name)
+  end
+  t.equal(t.read "later.city.jsonl", t.read "known.city.jsonl")
+end)
+
 t.case("a changed byte in a block fails an export, and verify says so", function()
   load_version_1("s", function(dump)
     local features = "(\n 000000040000000000000000%x+\n " .. ("%x"):rep(100) .. ")(%x)"

@@ -17,7 +17,7 @@ void test_suite(TCase *tests);
                   #call, part, cw_last_error()->message)
 
 /* Blocks of four rows on three threads, so that small tests cross every border. */
-#define TINY_SPACE ((cw_workspace){".", 3, 2})
+#define TINY_SPACE ((cw_workspace){.scratch_folder = ".", .threads = 3, .block_shift = 2})
 
 void remove_tree(const char *path);
 

@@ -20,7 +20,7 @@
 typedef struct {
     const char *inputs[5], *outputs[6];
     size_t merged_before; /* inputs that an earlier run has finished */
-    bool is_temporary, splits;
+    bool is_temporary, splits, saves_each_source;
     unsigned threads, block_shift;
     int64_t allocation_step;
 } scenario;
@@ -46,6 +46,7 @@ static const scenario scenarios[] = {
      .splits = true,
      .threads = 3,
      .block_shift = 2,
+     .saves_each_source = true,
      .allocation_step = 211},
 };
 
@@ -59,10 +60,12 @@ static size_t count_of(const char *const *names) {
 /* Skipping is on, to show that no fault passes for an invalid feature. */
 static bool run(const scenario *plan, size_t inputs, size_t outputs) {
     const double epsilon = 0.01;
-    CW_AUTO_STORE *store = cw_store_open(&(cw_store_options){.folder = plan->is_temporary ? NULL : "store",
-                                                             .threads = CW_MAX(plan->threads, 1),
-                                                             .block_shift = plan->block_shift,
-                                                             .epsilon = &epsilon});
+    CW_AUTO_STORE *store =
+        cw_store_open(&(cw_store_options){.folder = plan->is_temporary ? NULL : "store",
+                                          .threads = CW_MAX(plan->threads, 1),
+                                          .block_shift = plan->block_shift,
+                                          .checkpoint_seconds = plan->saves_each_source ? &(double){0} : NULL,
+                                          .epsilon = &epsilon});
     CW_TRY(store);
     CW_SCOPED(cw_importer_free) cw_importer importer = {store};
     CW_TRY(

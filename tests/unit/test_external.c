@@ -49,7 +49,7 @@ END_TEST
 
 START_TEST(join_gives_the_same_by_every_method) {
     cw_workspace space = TINY_SPACE;
-    uint64_t state = 1, keys[ROWS], values[2 * ROWS], rows = (uint64_t[]){ROWS, ROWS, 16}[_i];
+    uint64_t state = 1, keys[ROWS], values[2 * ROWS], rows = (uint64_t[]){ROWS, ROWS, 40}[_i];
     for (size_t i = 0; i < ROWS; i++) {
         keys[i] = i % 9 == 0 ? CW_NONE : 2 * (_i == 0 ? i : random_below(&state, rows)) + i % 2;
         values[2 * i] = i * i;
@@ -63,6 +63,7 @@ START_TEST(join_gives_the_same_by_every_method) {
     assert_ok(cw_join_open(&join, &space, &key_column.view, 10, 1, &table.view));
     assert_ok(cw_view_load(&join.view, 10, ROWS - 10, &found));
     ck_assert_int_eq(join.joined.database != NULL, _i == 1);
+    ck_assert_int_eq(join.resident.items != NULL, _i == 2);
     for (size_t i = 20; i < 2 * (size_t)ROWS; i++)
         ck_assert_uint_eq(found.items[i - 20],
                           keys[i / 2] == CW_NONE ? CW_NONE : values[keys[i / 2] / 2 * 2 + i % 2]);
@@ -74,7 +75,7 @@ START_TEST(gather_refuses_a_key_past_the_table) {
     CW_AUTO_COLUMN table;
     fill_column(&table, &space, 1, (uint64_t[]){5, 6}, 2);
     uint64_t found;
-    assert_fails(cw_gather(&space, &table.view, (uint64_t[]){2}, 1, 0, &found), "damaged");
+    assert_fails(cw_gather(&space, &table.view, (uint64_t[]){2}, 1, 0, &found), "this is a bug");
 }
 END_TEST
 
@@ -117,17 +118,17 @@ START_TEST(components_have_their_least_node_as_root) {
 }
 END_TEST
 
-START_TEST(ranks_count_the_members_before_a_row) {
+START_TEST(ordinals_count_the_members_before_a_row) {
     cw_workspace space = TINY_SPACE;
     uint64_t values[ROWS];
     for (size_t i = 0; i < ROWS; i++)
         values[i] = i % 3;
-    CW_AUTO_RANKS ranks;
-    assert_ok(cw_ordinals_open(&ranks, &space) && cw_ordinals_add(&ranks, values, 70, 0) &&
-              cw_ordinals_add(&ranks, values + 70, ROWS - 70, 0) && cw_ordinals_finish(&ranks));
+    CW_AUTO_ORDINALS ordinals;
+    assert_ok(cw_ordinals_open(&ordinals, &space) && cw_ordinals_add(&ordinals, values, 70, 0) &&
+              cw_ordinals_add(&ordinals, values + 70, ROWS - 70, 0) && cw_ordinals_finish(&ordinals));
     for (uint64_t i = 0; i < ROWS; i++) {
         cw_ordinal_row row;
-        assert_ok(cw_column_read(&ranks.table, i >> CW_ORDINAL_SHIFT, 1, &row));
+        assert_ok(cw_column_read(&ordinals.table, i >> CW_ORDINAL_SHIFT, 1, &row));
         ck_assert_uint_eq(cw_ordinal(row, i), (i + 2) / 3);
     }
 }
@@ -139,5 +140,5 @@ void test_suite(TCase *tests) {
     tcase_add_test(tests, gather_refuses_a_key_past_the_table);
     tcase_add_loop_test(tests, sorter_orders_by_both_keys_and_then_by_arrival, 0, 2);
     tcase_add_loop_test(tests, components_have_their_least_node_as_root, 0, 4);
-    tcase_add_test(tests, ranks_count_the_members_before_a_row);
+    tcase_add_test(tests, ordinals_count_the_members_before_a_row);
 }
