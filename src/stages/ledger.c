@@ -1,4 +1,9 @@
+/* Remembers which files a store holds, so that running a command again takes in only what is new. Files
+ * are known by size and hash rather than by name, since they may be moved or given twice. It keeps some
+ * hundred bytes for each source in sorted arrays, and a question costs a binary search. */
 #include "stages/ledger.h"
+
+#include <assert.h>
 
 #include "base/hash.h"
 #include "catalogue/sources.h"
@@ -23,10 +28,13 @@ static bool enter(void *context, uint64_t number, const cw_source *source) {
         return true; /* a recipe made it */
     cw_triple content = {source->size, source->hash, source->options_hash};
     CW_TRY(cw_push(&ledger->numbers, (cw_triple){.first = hash_of_row(content), .second = number}));
-    return cw_push(&ledger->contents, content) && (!source->warned || cw_push(&ledger->warned, content)) &&
-           cw_push(&ledger->claimed, false) &&
-           (source->path.size == 0 ||
-            cw_push(&ledger->paths, (cw_triple){hash_of(source->path), source->size, source->hash}));
+    CW_TRY(cw_push(&ledger->contents, content));
+ CW_TRY(cw_push(&ledger->claimed, false));
+ if (source->warned)
+ CW_TRY(cw_push(&ledger->warned, content));
+ if (source->path.size > 0)
+ CW_TRY(cw_push(&ledger->paths, (cw_triple){hash_of(source->path), source->size, source->hash}));
+ return true;
 }
 
 cw_ledger *cw_ledger_open(cw_store *store) {
@@ -123,7 +131,8 @@ uint64_t cw_ledger_claimed_source(const cw_ledger *ledger, cw_content content, u
     cw_triple key = {content.size, content.hash, options_hash};
     size_t claims = find(&ledger->contents, ledger->claimed.items, key) - find(&ledger->contents, NULL, key);
     size_t first = find(&ledger->numbers, NULL, (cw_triple){.first = hash_of_row(key)});
-    return ledger->numbers.items[first + claims - 1].second;
+    assert(claims > 0 && first + claims <= ledger->numbers.count);
+ return ledger->numbers.items[first + claims - 1].second;
 }
 
 bool cw_ledger_has_warned(const cw_ledger *ledger, cw_content content, uint64_t options_hash) {

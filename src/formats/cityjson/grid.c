@@ -12,8 +12,9 @@ static const double powers_of_ten[] = {1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8
 static bool parse_triple(const cw_json *value, double triple[3]) {
     if (!cw_json_is_array(value) || value->count != 3 || value->extent != 4)
         return cw_json_fail(value, "three numbers each as \"scale\" and \"translate\"");
-    return cw_json_real(value + 1, triple) && cw_json_real(value + 2, triple + 1) &&
-           cw_json_real(value + 3, triple + 2);
+    CW_TRY(cw_json_real(value + 1, triple));
+    CW_TRY(cw_json_real(value + 2, triple + 1));
+    return cw_json_real(value + 3, triple + 2);
 }
 
 bool cw_grid_parse(const cw_json *transform, cw_grid *grid) {
@@ -90,7 +91,9 @@ static bool note_grid(void *context, uint64_t number, const cw_source *source) {
     survey *all = context;
     const cw_json *transform;
     cw_grid grid;
-    CW_TRY(find_grid(all, source, &transform) && (!transform || cw_grid_parse(transform, &grid)));
+    CW_TRY(find_grid(all, source, &transform));
+    if (transform)
+        CW_TRY(cw_grid_parse(transform, &grid));
     if (transform && (source->count[0] || all->is_empty))
         cw_grid_refine(&all->finest, &grid);
     all->has_grids |= transform && source->count[0];

@@ -71,11 +71,11 @@ static bool add_city_header(header_scan *scan, uint64_t source, const cw_json *t
     cw_warnings *warnings = cw_extract_warnings(header->extract);
     const cw_json *appearance = cw_json_get(top, "appearance"),
                   *templates = cw_json_get(top, "geometry-templates");
-    return add_members(&header->members, top, names, warnings) &&
-           add_members(&header->metadata, cw_json_get(top, "metadata"), none, warnings) &&
-           add_members(&header->extensions, cw_json_get(top, "extensions"), none, warnings) &&
-           add_members(&header->themes, appearance, lists, warnings) &&
-           (!templates || add_templates(scan, source, templates, appearance));
+    CW_TRY(add_members(&header->members, top, names, warnings));
+    CW_TRY(add_members(&header->metadata, cw_json_get(top, "metadata"), none, warnings));
+    CW_TRY(add_members(&header->extensions, cw_json_get(top, "extensions"), none, warnings));
+    CW_TRY(add_members(&header->themes, appearance, lists, warnings));
+    return !templates || add_templates(scan, source, templates, appearance);
 }
 
 static bool add_header(void *context, uint64_t number, const cw_source *source) {
@@ -122,12 +122,13 @@ static bool check_against_schema(cw_city_header *header) {
 }
 
 bool cw_city_header_open(cw_city_header *header, const cw_export *export) {
-    cw_extract *extract = header->extract = export->extract;
+    cw_extract *extract = export->extract;
+ header->extract = extract;
     header->templates.writer =
         (cw_city_writer){cw_extract_warnings(extract), export->location, &header->lists};
     CW_SCOPED(free_scan) header_scan scan = {header};
-    CW_TRY(cw_extract_box(extract, &header->box) &&
-           cw_grid_choose(extract, export->original, &header->box, &header->grid));
+    CW_TRY(cw_extract_box(extract, &header->box));
+    CW_TRY(cw_grid_choose(extract, export->original, &header->box, &header->grid));
     CW_TRY(cw_box_is_empty(&header->box) || (cw_grid_reaches(&header->grid, header->box.least) &&
                                              cw_grid_reaches(&header->grid, header->box.greatest)));
     CW_TRY(cw_extract_sources(extract, add_header, &scan));

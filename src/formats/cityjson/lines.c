@@ -90,7 +90,8 @@ static bool read_line(void *context, cw_json_item *line) {
     if (!cw_json_is_object(found[OBJECTS]))
         return cw_json_fail(found[OBJECTS], "an object as \"CityObjects\"");
     cw_family family = {0, cw_arena_array(line->arena, cw_feature, found[OBJECTS]->count)};
-    CW_TRY(family.features && read_lists(from, self, found, line->arena));
+    CW_TRY(family.features);
+    CW_TRY(read_lists(from, self, found, line->arena));
     self->parser.templates_needed = 0;
     CW_JSON_EACH (object, found[OBJECTS])
         CW_TRY(read_object(self, object, line, &family.features[family.count++]) &&

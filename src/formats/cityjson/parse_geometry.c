@@ -42,9 +42,12 @@ static bool read_part(const cw_json *part, unsigned depth, cw_geometry *geometry
 static bool read_boundaries(const cw_json *boundaries, cw_arena *arena, cw_geometry *geometry) {
     if (!cw_json_is_array(boundaries))
         return cw_json_fail(boundaries, "an array as \"boundaries\"");
-    size_t most = boundaries->extent, most_groups = most / 2 + 1;
-    CW_TRY(geometry->corners = cw_arena_array(arena, uint64_t, most));
-    CW_TRY(geometry->paths.sizes = cw_arena_array(arena, uint32_t, most + 3 * most_groups));
+    size_t most = boundaries->extent;
+    size_t most_groups = most / 2 + 1;
+    geometry->corners = cw_arena_array(arena, uint64_t, most);
+    CW_TRY(geometry->corners);
+    geometry->paths.sizes = cw_arena_array(arena, uint32_t, most + 3 * most_groups);
+    CW_TRY(geometry->paths.sizes);
     geometry->faces.sizes = geometry->paths.sizes + most;
     geometry->shells.sizes = geometry->faces.sizes + most_groups;
     geometry->solids.sizes = geometry->shells.sizes + most_groups;
@@ -120,7 +123,8 @@ static bool read_trait(const cw_json *boundaries, const cw_json *holder, cw_aren
         return cw_json_fail(holder, "an object with \"values\"");
     if (trait->kind == CW_TEXTURE && geometry->kind == CW_POINTS)
         return cw_fail("points cannot have a texture; remove it");
-    CW_TRY(trait->choices = cw_arena_array(arena, int32_t, count));
+    trait->choices = cw_arena_array(arena, int32_t, count);
+    CW_TRY(trait->choices);
     trait->width = trait->kind == CW_TEXTURE ? 2 : 0;
     CW_TRY(!trait->width || (trait->values = cw_arena_array(arena, double, 2 * geometry->corner_count)));
     trait_cursor cursor = {trait, trait->choices, trait->values};
@@ -155,7 +159,8 @@ static bool read_traits(cw_city_parser *parser, const cw_json **found, cw_arena 
             return cw_json_fail(found[member], "an object as \"semantics\", \"material\" or \"texture\"");
         most += found[member] ? found[member]->count : 0;
     }
-    CW_TRY(geometry->traits = cw_arena_array(arena, cw_trait, most));
+    geometry->traits = cw_arena_array(arena, cw_trait, most);
+    CW_TRY(geometry->traits);
     CW_TRY(!cw_json_first(found[SEMANTICS]) || read_semantics(parser, found, arena, geometry));
     for (size_t member = MATERIAL; member <= TEXTURE; member++) {
         CW_JSON_EACH (theme, found[member]) {
@@ -227,9 +232,9 @@ bool cw_city_parse_geometry(cw_city_parser *parser, const cw_json *value, cw_are
         geometry->lod = found[LOD]->text;
     else if (cw_json_is_given(found[LOD]))
         CW_TRY(cw_json_string(found[LOD], arena, &geometry->lod) || cw_fail_at("\"lod\""));
-    CW_TRY(read_boundaries(found[BOUNDARIES], arena, geometry) &&
-           read_traits(parser, found, arena, geometry));
+    CW_TRY(read_boundaries(found[BOUNDARIES], arena, geometry));
+    CW_TRY(read_traits(parser, found, arena, geometry));
     CW_TRY(type < CW_CITY_TYPES || read_instance(parser, found, geometry));
-    return !parser->members.failed &&
-           (!parser->members.count || cw_arena_take(arena, &parser->members, &geometry->members));
+    CW_TRY(!parser->members.failed);
+    return !parser->members.count || cw_arena_take(arena, &parser->members, &geometry->members);
 }

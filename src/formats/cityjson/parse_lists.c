@@ -39,8 +39,8 @@ bool cw_city_parse_entry(const cw_json *value, const char *location, cw_arena *a
         return cw_json_fail(value, "an object as a material or texture");
     if (!location)
         return cw_json_copy_compact(value, arena, entry);
-    return cw_city_put_texture(&text, value, cw_put_path_absolute, location, arena) &&
-           cw_arena_take(arena, &text, entry);
+    CW_TRY(cw_city_put_texture(&text, value, cw_put_path_absolute, location, arena));
+    return cw_arena_take(arena, &text, entry);
 }
 
 bool cw_city_parse_lookups(const cw_json *vertices, const cw_json *appearance, const char *location,

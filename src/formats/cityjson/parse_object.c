@@ -13,7 +13,8 @@ static bool read_relatives(const cw_json *ids, cw_arena *arena, cw_relatives *re
         return true;
     if (!cw_json_is_array(ids))
         return cw_json_fail(ids, "an array of ids as \"parents\" or \"children\"");
-    CW_TRY(relatives->ids = cw_arena_array(arena, cw_span, ids->count));
+    relatives->ids = cw_arena_array(arena, cw_span, ids->count);
+    CW_TRY(relatives->ids);
     CW_JSON_EACH (id, ids)
         CW_TRY(cw_json_string(id, arena, &relatives->ids[relatives->count++]));
     return true;
@@ -65,11 +66,13 @@ static bool read_addresses(cw_city_parser *parser, const cw_json *addresses, cw_
 
 static bool read_geometries(cw_city_parser *parser, const cw_json **found, cw_arena *arena,
                             cw_feature *feature) {
-    const cw_json *geometries = found[GEOMETRY], *addresses = found[ADDRESS];
+    const cw_json *geometries = found[GEOMETRY];
+    const cw_json *addresses = found[ADDRESS];
     if (cw_json_is_given(geometries) && !cw_json_is_array(geometries))
         return cw_json_fail(geometries, "an array as \"geometry\"");
     size_t most = (geometries ? geometries->count : 0) + (addresses ? addresses->count + 1 : 0);
-    CW_TRY(feature->geometries = cw_arena_array(arena, cw_geometry, most));
+    feature->geometries = cw_arena_array(arena, cw_geometry, most);
+    CW_TRY(feature->geometries);
     CW_JSON_EACH (geometry, geometries)
         CW_TRY(add_geometry(parser, geometry, arena, feature));
     if (cw_json_is_object(addresses) || cw_json_is_array(addresses))
@@ -104,10 +107,11 @@ bool cw_city_parse_object(cw_city_parser *parser, const cw_json *value, cw_arena
     if (cw_json_is_given(found[ATTRIBUTES]) && !cw_json_is_object(found[ATTRIBUTES]))
         return cw_json_fail(found[ATTRIBUTES], "an object as \"attributes\"");
     CW_TRY(!found[ATTRIBUTES] || cw_json_copy_compact(found[ATTRIBUTES], arena, &feature->attributes));
-    CW_TRY(read_relatives(found[PARENTS], arena, &feature->parents) &&
-           read_relatives(found[CHILDREN], arena, &feature->children));
+    CW_TRY(read_relatives(found[PARENTS], arena, &feature->parents));
+    CW_TRY(read_relatives(found[CHILDREN], arena, &feature->children));
     cw_json_keep_extent(members, found[EXTENT], parser->options->transform || parser->options->crs,
                         parser->warnings);
     CW_TRY(read_geometries(parser, found, arena, feature));
-    return !members->failed && (!members->count || cw_arena_take(arena, members, &feature->members));
+    CW_TRY(!members->failed);
+    return !members->count || cw_arena_take(arena, members, &feature->members);
 }

@@ -14,7 +14,8 @@ const char *const cw_city_list_names[] = {"vertices", "materials", "textures", "
 void cw_city_lists_clear(cw_city_lists *lists) {
     for (cw_city_list *list = lists->of; list < lists->of + CW_CITY_LISTS; list++) {
         cw_numbering_forget(&list->known);
-        list->count = list->items.count = 0;
+        list->count = 0;
+        list->items.count = 0;
     }
 }
 
@@ -222,7 +223,8 @@ static bool put_parts(nest *walk, unsigned level, size_t count) {
                                 &geometry->solids};
     cw_put_char(&walk->writer->text, '[');
     for (size_t i = 0; i < count; i++) {
-        size_t part = walk->next[level]++, size = levels[level]->sizes[part];
+        size_t part = walk->next[level]++;
+        size_t size = levels[level]->sizes[part];
         if (i)
             cw_put_char(&walk->writer->text, ',');
         CW_TRY(level <= 1 || level == walk->leaf_level ? walk->put_leaf(walk, part, size)
@@ -327,7 +329,8 @@ bool cw_city_put_geometry(cw_city_writer *writer, const cw_geometry *geometry, u
                                                     : CW_SPAN("1"));
     }
     cw_put(text, ",\"boundaries\":");
-    CW_TRY(put_nest((nest){writer, geometry, NULL, 1, put_corners}) && put_traits(writer, geometry));
+    CW_TRY(put_nest((nest){writer, geometry, NULL, 1, put_corners}));
+    CW_TRY(put_traits(writer, geometry));
     if (geometry->role == CW_ANCHOR)
         CW_TRY(put_instance_members(writer, geometry->members, first_template));
     else

@@ -148,7 +148,8 @@ static uint64_t number_in(cw_span id) {
 }
 
 static bool pass_taken_numbers(void *free_number, cw_job *job, cw_feature_batch *batch) {
-    uint64_t greatest = 0, *number = free_number;
+    uint64_t greatest = 0;
+    uint64_t *number = free_number;
     for (size_t i = 0; i < batch->families.count; i++)
         for (size_t k = 0; k < batch->families.items[i].count; k++)
             greatest = CW_MAX(greatest, number_in(batch->families.items[i].features[k].id));

@@ -54,8 +54,8 @@ static bool skip_object(void *context, const cw_json_item *item) {
     const reader *from = context;
     if (from->headers->count)
         return false;
-    return cw_import_skip(from->import, item->line) &&
-           cw_spool_batch_add_skipped(&from->workers[item->worker].batch, item->name);
+    CW_TRY(cw_import_skip(from->import, item->line));
+    return cw_spool_batch_add_skipped(&from->workers[item->worker].batch, item->name);
 }
 
 static bool read_list_item(void *context, cw_json_item *item) {
@@ -156,7 +156,8 @@ static bool finish_document(reader *from, cw_city_sequence *sequence) {
     free_workers(from);
     CW_AUTO_JSON_TREE tree = {0};
     const cw_json *top = cw_json_parse_members(&tree, cw_text_span(&from->members));
-    CW_TRY(top && cw_city_accept_header(from->import, top, grid));
+    CW_TRY(top);
+    CW_TRY(cw_city_accept_header(from->import, top, grid));
     if (!from->seen[OBJECTS])
         return cw_json_fail(NULL, "an object as \"CityObjects\"");
     CW_TRY(cw_spool_finish(from->spool, (cw_spool_options){grid->scale, grid->translate}));

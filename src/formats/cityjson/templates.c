@@ -33,14 +33,15 @@ bool cw_city_add_templates(cw_city_templates *templates, const cw_json *given, c
     CW_JSON_EACH (value, geometries) {
         cw_geometry geometry;
         cw_arena_clear(&arena);
-        CW_TRY(cw_city_parse_geometry(&parser, value, &arena, &geometry) &&
-               cw_check_corners(&geometry, vertices->count));
+        CW_TRY(cw_city_parse_geometry(&parser, value, &arena, &geometry));
+        CW_TRY(cw_check_corners(&geometry, vertices->count));
         if (geometry.role == CW_ANCHOR)
             return cw_fail("a template cannot be an instance of another");
         for (size_t i = 0; i < geometry.corner_count; i++)
             geometry.corners[i] += templates->vertex_count;
         cw_put_char(&templates->writer.text, ',');
-        CW_TRY(look_up(context, &geometry, &arena) && cw_city_put_geometry(&templates->writer, &geometry, 0));
+        CW_TRY(look_up(context, &geometry, &arena));
+        CW_TRY(cw_city_put_geometry(&templates->writer, &geometry, 0));
         templates->count++;
     }
     return add_vertices(templates, vertices);

@@ -26,7 +26,8 @@ static void close_output(city_output *to) {
 }
 
 static bool open_output(city_output *to, cw_text *text) {
-    CW_TRY(to->list.output = cw_outputs_add(to->export->outputs, to->export->path));
+    to->list.output = cw_outputs_add(to->export->outputs, to->export->path);
+    CW_TRY(to->list.output);
     CW_TRY(cw_warn_of_lost_properties(to->export->extract, "left out what CityJSON cannot hold"));
     CW_TRY(cw_note_unused_vertices(to->export->extract));
     return cw_city_header_open(&to->header, to->export) && cw_city_header_put(&to->header, text);
@@ -43,15 +44,15 @@ static bool find_free_numbers(city_output *to, uint64_t firsts[CW_FEATURE_SECTIO
     cw_extract *extract = to->export->extract;
     const cw_team *team = cw_extract_team(extract);
     CW_AUTO_FEATURES *features = cw_extract_features(extract, team ? CW_WITH_FEATURELESS_CELLS : 0);
-    CW_TRY(features &&
-           cw_city_find_free_number(features, cw_extract_space(extract)->threads, &to->free_number) &&
-           cw_team_reduce(team, CW_GREATEST, &to->free_number, 1));
+    CW_TRY(features);
+    CW_TRY(cw_city_find_free_number(features, cw_extract_space(extract)->threads, &to->free_number));
+    CW_TRY(cw_team_reduce(team, CW_GREATEST, &to->free_number, 1));
     for (unsigned section = 0; team && section < CW_FEATURE_SECTIONS; section++) {
         _Atomic uint64_t nameless = 0;
         cw_share numbers;
         CW_TRY(cw_features_each_in(features, section, cw_extract_space(extract)->threads, count_nameless,
-                                   &nameless) &&
-               cw_team_share(team, nameless, &numbers));
+                                   &nameless));
+        CW_TRY(cw_team_share(team, nameless, &numbers));
         firsts[section] = to->free_number + numbers.first;
         to->free_number += numbers.total;
     }
@@ -67,8 +68,8 @@ static bool write_features(city_output *to, cw_feature_step step) {
     for (unsigned section = 0; section < CW_FEATURE_SECTIONS; section++) {
         if (cw_extract_team(extract))
             to->free_number = firsts[section];
-        CW_TRY(cw_features_each_in(features, section, cw_extract_space(extract)->threads, step, to) &&
-               cw_output_collect(to->list.output, 0));
+        CW_TRY(cw_features_each_in(features, section, cw_extract_space(extract)->threads, step, to));
+        CW_TRY(cw_output_collect(to->list.output, 0));
     }
     return true;
 }
@@ -125,7 +126,9 @@ bool cw_cityjsonseq_write(const cw_export *export) {
     cw_json_union_put(&to.header.themes, &themes);
     cw_city_put_appearance(&text, &to.header.lists, cw_text_span(&themes));
     cw_put(&text, ",\"CityObjects\":{},\"vertices\":[]}\n");
-    return !themes.failed && cw_output_write(to.list.output, NULL, &text) && write_features(&to, write_lines);
+    CW_TRY(!themes.failed);
+    CW_TRY(cw_output_write(to.list.output, NULL, &text));
+    return write_features(&to, write_lines);
 }
 
 static bool adds_to_lists(const cw_feature *feature) {
@@ -205,7 +208,8 @@ static bool write_list(city_output *to, cw_city_list_kind kind, cw_text *text) {
     cw_json_put_key(text, cw_city_list_names[kind]);
     cw_put_char(text, '[');
     to->list.has_items = false;
-    CW_TRY(cw_output_write(to->list.output, NULL, text) && cw_lists_flush(&to->waiting[kind]));
+    CW_TRY(cw_output_write(to->list.output, NULL, text));
+    CW_TRY(cw_lists_flush(&to->waiting[kind]));
     CW_TRY(kind != CW_CITY_VERTICES ||
            cw_in_chunks(cw_extract_space(extract), 0, cw_cell_count(cw_extract_cells(extract), 0),
                         write_vertices, to));
@@ -230,12 +234,15 @@ bool cw_cityjson_write(const cw_export *export) {
     CW_AUTO cw_text text = {0};
     for (size_t kind = 0; kind < CW_CITY_LISTS; kind++)
         CW_TRY(cw_lists_open_scratch(&to.waiting[kind], cw_extract_space(export->extract)));
-    CW_TRY(open_output(&to, &text) && put_lists_aside(&to));
+    CW_TRY(open_output(&to, &text));
+    CW_TRY(put_lists_aside(&to));
     to.header.lists.of[CW_CITY_VERTICES].count = cw_cell_count(cw_extract_cells(export->extract), 0);
     cw_put(&text, ",\"CityObjects\":{");
-    CW_TRY(cw_output_write(to.list.output, NULL, &text) && write_features(&to, write_objects));
+    CW_TRY(cw_output_write(to.list.output, NULL, &text));
+    CW_TRY(write_features(&to, write_objects));
     cw_put(&text, "\n}");
-    CW_TRY(write_list(&to, CW_CITY_VERTICES, &text) && write_appearance(&to, &text));
+    CW_TRY(write_list(&to, CW_CITY_VERTICES, &text));
+    CW_TRY(write_appearance(&to, &text));
     cw_put(&text, "}\n");
     return cw_output_write(to.list.output, NULL, &text);
 }

@@ -30,8 +30,11 @@ static bool fail_banner(cw_span word, const char *wanted) {
 }
 
 static bool parse_banner(matrix_reader *reader, cw_span line) {
-    cw_span mark = cw_take_word(&line), object = cw_take_word(&line), layout = cw_take_word(&line),
-            field = cw_take_word(&line), symmetry = cw_take_word(&line);
+    cw_span mark = cw_take_word(&line);
+    cw_span object = cw_take_word(&line);
+    cw_span layout = cw_take_word(&line);
+    cw_span field = cw_take_word(&line);
+    cw_span symmetry = cw_take_word(&line);
     if (!cw_word_is(mark, "%%MatrixMarket %MatrixMarket") || !cw_word_is(object, "matrix"))
         return cw_fail("it is no Matrix Market file; those start with \"%%%%MatrixMarket matrix\"");
     reader->is_array = cw_word_is(layout, "array");
@@ -48,8 +51,8 @@ static bool parse_banner(matrix_reader *reader, cw_span line) {
 
 static bool parse_shape(matrix_reader *reader, cw_span line) {
     cw_matrix_file *matrix = reader->matrix;
-    CW_TRY(cw_take_count(&line, "the count of rows", &matrix->rows) &&
-           cw_take_count(&line, "the count of columns", &matrix->columns));
+    CW_TRY(cw_take_count(&line, "the count of rows", &matrix->rows));
+    CW_TRY(cw_take_count(&line, "the count of columns", &matrix->columns));
     if (reader->mirror && matrix->rows != matrix->columns)
         return cw_fail("a symmetric matrix must be square; call it general in the first line");
     if (!reader->is_array)
@@ -80,8 +83,8 @@ static bool add_entry(matrix_reader *reader, cw_matrix_entry entry) {
     matrix->has_negative |= entry.value < 0;
     matrix->has_positive |= entry.value > 0;
     reader->last_row = entry.row;
-    return cw_push(&reader->pending, entry) &&
-           (reader->pending.count < cw_chunk_rows(matrix->space) || store_pending(reader));
+    CW_TRY(cw_push(&reader->pending, entry));
+    return reader->pending.count < cw_chunk_rows(matrix->space) || store_pending(reader);
 }
 
 static bool take_index(cw_span *line, const char *what, uint64_t count, uint64_t *index) {
@@ -141,12 +144,14 @@ bool cw_matrix_file_read(cw_matrix_file *matrix, const cw_workspace *space, cw_i
     *matrix = (cw_matrix_file){space, .is_in_row_order = true};
     CW_SCOPED(release) matrix_reader reader = {{.input = input}, matrix};
     cw_span line;
-    CW_TRY(cw_input_decode_text(input) && cw_lines_next(&reader.lines, &line));
+    CW_TRY(cw_input_decode_text(input));
+    CW_TRY(cw_lines_next(&reader.lines, &line));
     CW_TRY(parse_banner(&reader, line) || cw_fail_on_line(&reader.lines));
     reader.lines.comment = '%';
     CW_TRY(cw_lines_next(&reader.lines, &line));
     CW_TRY(parse_shape(&reader, line) || cw_fail_on_line(&reader.lines));
-    return cw_column_open_scratch(&matrix->entries, space, (cw_row_shape){3, 2}) && read_entries(&reader);
+    CW_TRY(cw_column_open_scratch(&matrix->entries, space, (cw_row_shape){3, 2}));
+    return read_entries(&reader);
 }
 
 void cw_matrix_file_close(cw_matrix_file *matrix) { cw_column_close(&matrix->entries); }
@@ -198,9 +203,11 @@ static bool sort_entries(void *sorter, uint64_t first, size_t count, uint64_t *e
 }
 
 static bool walk_sorted(const cw_matrix_file *matrix, row_walk *walk) {
-    CW_AUTO_SORTER *sorter = cw_sorter_open(matrix->space, 3);
-    CW_TRY(sorter && cw_view_scan(&matrix->entries.view, matrix->space, 0, cw_rows(&matrix->entries),
-                                  sort_entries, sorter));
+    enum { PARTS_OF_MEMORY = 3 };
+ CW_AUTO_SORTER *sorter = cw_sorter_open(matrix->space, PARTS_OF_MEMORY);
+    CW_TRY(sorter);
+    CW_TRY(cw_view_scan(&matrix->entries.view, matrix->space, 0, cw_rows(&matrix->entries), sort_entries,
+                        sorter));
     for (cw_sorted record;;) {
         CW_TRY(cw_sorter_next(sorter, &record));
         if (!record.found)

@@ -42,7 +42,8 @@ static bool add_dense_vertices(cw_chunk *chunk, const cw_matrix_file *matrix) {
             for (size_t i = 0; i < count; i++)
                 points.items[3 * i + axis] = is_given ? cw_real(entries.items[3 * i + 2]) : 0;
         }
-        CW_TRY(cw_chunk_add_points(chunk, points.items, count) && cw_chunk_store(chunk, NULL));
+        CW_TRY(cw_chunk_add_points(chunk, points.items, count));
+        CW_TRY(cw_chunk_store(chunk, NULL));
     }
     return true;
 }
@@ -61,7 +62,8 @@ static bool add_vertices(cw_chunk *chunk, const cw_matrix_file *matrix) {
 static bool add_edge(void *context, const cw_pair *entries, size_t count) {
     complex_reader *reader = context;
     bool is_oriented = reader->chunk.import->orientation == CW_ORIENTED;
-    double a = count > 0 ? cw_real(entries[0].value) : 0, b = count > 1 ? cw_real(entries[1].value) : 0;
+    double a = count > 0 ? cw_real(entries[0].value) : 0;
+    double b = count > 1 ? cw_real(entries[1].value) : 0;
     uint64_t from = 0, to = 0; /* a loop collapses wherever it lies */
     if (count == 2 && (is_oriented ? fabs(a) == 1 && b == -a : a == 1 && b == 1)) {
         from = entries[b < 0].key;
@@ -85,8 +87,8 @@ static bool add_chain(void *context, const cw_pair *entries, size_t count) {
         for (int left = (int)fabs(coefficient); left > 0; left--)
             CW_TRY(cw_push(&reader->terms, cw_term(entries[i].key, coefficient < 0)));
     }
-    return cw_chunk_add_chain(&reader->chunk, reader->dimension, reader->terms.items, reader->terms.count) &&
-           cw_store_if_full(&reader->chunk);
+    CW_TRY(cw_chunk_add_chain(&reader->chunk, reader->dimension, reader->terms.items, reader->terms.count));
+    return cw_store_if_full(&reader->chunk);
 }
 
 /* The edges decide. If all of them are loops, either sort will do. */
@@ -114,8 +116,8 @@ static bool add_cells(complex_reader *reader, const cw_matrix_file *matrix) {
                        " columns, but the matrix before it has %" PRIu64
                        " rows; give it a row for each cell and a column for each facet",
                        matrix->columns, reader->facets);
-    return check_orientation(reader, matrix) &&
-           cw_matrix_file_each_row(matrix, reader->dimension == 1 ? add_edge : add_chain, reader);
+    CW_TRY(check_orientation(reader, matrix));
+    return cw_matrix_file_each_row(matrix, reader->dimension == 1 ? add_edge : add_chain, reader);
 }
 
 static bool read_file(complex_reader *reader, const char *path) {

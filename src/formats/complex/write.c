@@ -105,7 +105,8 @@ static bool write_sparse(const cw_export *export, const char *path, unsigned dim
                             is_map ? cw_extract_input_share(extract, dimension)
                                    : cw_cell_share(cw_extract_cells(extract), dimension)};
     cw_output *output = cw_outputs_add(export->outputs, path);
-    CW_TRY(output && walk_rows(&sparse));
+    CW_TRY(output);
+    CW_TRY(walk_rows(&sparse));
     uint64_t entries = sparse.entries;
     CW_TRY(cw_team_reduce(cw_output_team(output), CW_SUM, &entries, 1));
     CW_AUTO cw_text head = {0};
@@ -127,12 +128,14 @@ static bool write_or_remove(const cw_export *export, unsigned dimension, bool is
         return write_sparse(export, path, dimension, is_map);
     CW_AUTO cw_text zipped = {0};
     cw_put_format(&zipped, "%s.gz%c", path, 0);
-    return !zipped.failed && cw_outputs_remove(export->outputs, path) &&
-           cw_outputs_remove(export->outputs, zipped.items);
+    CW_TRY(!zipped.failed);
+    CW_TRY(cw_outputs_remove(export->outputs, path));
+    return cw_outputs_remove(export->outputs, zipped.items);
 }
 
 bool cw_matrix_folder_write(const cw_export *export) {
-    CW_TRY(cw_outputs_add_folder(export->outputs, export->path) && write_vertices(export));
+    CW_TRY(cw_outputs_add_folder(export->outputs, export->path));
+    CW_TRY(write_vertices(export));
     for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++)
         CW_TRY((dimension == 0 || write_or_remove(export, dimension, false)) &&
                write_or_remove(export, dimension, true));

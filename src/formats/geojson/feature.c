@@ -62,8 +62,8 @@ static bool add_path(cw_geojson_parser *parser, const cw_json *path, cw_geometry
     else
         CW_JSON_EACH (position, path)
             CW_TRY(add_position(parser, position, geometry));
-    const double *start = geometry->points + 3 * first,
-                 *last = geometry->points + 3 * geometry->corner_count - 3;
+    const double *start = geometry->points + 3 * first;
+    const double *last = geometry->points + 3 * geometry->corner_count - 3;
     if (geometry->kind == CW_SURFACES && last != start && start[0] == last[0] && start[1] == last[1] &&
         start[2] == last[2])
         geometry->corner_count--;
@@ -105,9 +105,12 @@ static bool read_coordinates(cw_geojson_parser *parser, const cw_json *coordinat
     if (!cw_json_is_array(coordinates))
         return cw_json_fail(coordinates, "an array as \"coordinates\"");
     size_t most = coordinates->extent / 3 + 1; /* a position takes three nodes or more */
-    CW_TRY(geometry->points = cw_arena_array(parser->arena, double, 3 * most));
-    CW_TRY(geometry->paths.sizes = cw_arena_array(parser->arena, uint32_t, most));
-    CW_TRY(geometry->faces.sizes = cw_arena_array(parser->arena, uint32_t, coordinates->count));
+    geometry->points = cw_arena_array(parser->arena, double, 3 * most);
+CW_TRY(geometry->points);
+    geometry->paths.sizes = cw_arena_array(parser->arena, uint32_t, most);
+    CW_TRY(geometry->paths.sizes);
+    geometry->faces.sizes = cw_arena_array(parser->arena, uint32_t, coordinates->count);
+    CW_TRY(geometry->faces.sizes);
     if (geometry->form == CW_SINGLE)
         return add_part(parser, coordinates, geometry);
     CW_JSON_EACH (part, coordinates)
@@ -131,8 +134,9 @@ static bool pick_members(cw_geojson_parser *parser, const cw_json *object, const
     cw_import *import = parser->import;
     cw_json_keep_extent(&parser->members, found[BBOX], import->options->transform || import->options->crs,
                         cw_store_warnings(import->store));
-    return !parser->members.failed && cw_geojson_note_crs(parser, found[CRS], parser->arena) &&
-           (!parser->members.count || cw_arena_take(parser->arena, &parser->members, members));
+    CW_TRY(!parser->members.failed);
+    CW_TRY(cw_geojson_note_crs(parser, found[CRS], parser->arena));
+    return !parser->members.count || cw_arena_take(parser->arena, &parser->members, members);
 }
 
 static bool read_geometry(cw_geojson_parser *parser, const cw_json *value, cw_feature *feature) {
@@ -185,8 +189,8 @@ static bool read_feature(cw_geojson_parser *parser, const cw_json *value, cw_fea
                                     CW_NAME("geometry"),
                                     {0}};
     const cw_json *found[FEATURE_MEMBERS];
-    CW_TRY(pick_members(parser, value, names, found, &feature->members) &&
-           read_id(parser, found[ID], feature));
+    CW_TRY(pick_members(parser, value, names, found, &feature->members));
+    CW_TRY(read_id(parser, found[ID], feature));
     if (!found[GEOMETRY])
         cw_warn_count(cw_store_warnings(parser->import->store),
                       "# {feature lacks|features lack} the member \"geometry\", and count{s|} as having none",

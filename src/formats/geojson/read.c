@@ -32,9 +32,11 @@ static void close_reader(reader *from) {
 }
 
 static bool open_reader(reader *from) {
-    CW_TRY(from->workers = cw_allocate_zeroed(from->import->workers * sizeof *from->workers));
+    from->workers = cw_allocate_zeroed(from->import->workers * sizeof *from->workers);
+    CW_TRY(from->workers);
     for (unsigned i = 0; i < from->import->workers; i++) {
-        from->workers[i].parser.import = from->workers[i].chunk.import = from->import;
+        from->workers[i].parser.import = from->import;
+ from->workers[i].chunk.import = from->import;
         from->workers[i].parser.extent = CW_EMPTY_BOX;
     }
     return cw_input_decode_text(from->stream.input);
@@ -178,7 +180,8 @@ bool cw_geojson_read(cw_import *import, cw_input *input) {
     reader from = {.import = import,
                    .stream = {.input = input, .warnings = cw_store_warnings(import->store)}};
     int next;
-    CW_TRY(open_reader(&from) && cw_json_stream_peek(&from.stream, &next));
+    CW_TRY(open_reader(&from));
+    CW_TRY(cw_json_stream_peek(&from.stream, &next));
     if (next == CW_JSON_END)
         return cw_fail("the file is empty");
     do

@@ -25,7 +25,8 @@ static void free_output(feature_output *to) { cw_free(to->geojson_sources.items)
 
 static void put_positions(cw_map_writer *writer, const cw_geometry *geometry, size_t first, size_t count) {
     cw_text *text = &writer->text;
-    size_t start = text->count + 1, first_size = 0;
+    size_t start = text->count + 1;
+    size_t first_size = 0;
     for (size_t i = 0; i < count; i++) {
         cw_put_char(text, i ? ',' : '[');
         cw_json_put_reals(text, geometry->points + 3 * (first + i), geometry->flat ? 2 : 3);
@@ -72,8 +73,8 @@ static bool write_batch(void *context, cw_job *job, cw_feature_batch *batch) {
  */
 static bool end_section(feature_output *to) {
     uint64_t any = to->has_written;
-    CW_TRY(cw_output_collect(to->list.output, !to->is_sequence && !to->list.has_items) &&
-           cw_team_reduce(cw_output_team(to->list.output), CW_GREATEST, &any, 1));
+    CW_TRY(cw_output_collect(to->list.output, !to->is_sequence && !to->list.has_items));
+    CW_TRY(cw_team_reduce(cw_output_team(to->list.output), CW_GREATEST, &any, 1));
     to->list.has_items = to->list.has_items || any;
     return true;
 }
@@ -101,9 +102,11 @@ bool cw_geojson_write(const cw_export *export) {
     feature_output to = {export->extract, {cw_outputs_add(export->outputs, export->path)}, ",\n", ""};
     CW_AUTO cw_text text = {0};
     cw_put(&text, "{\"type\":\"FeatureCollection\"");
-    CW_TRY(to.list.output && cw_map_put_header(export->extract, reserved, &text));
+    CW_TRY(to.list.output);
+    CW_TRY(cw_map_put_header(export->extract, reserved, &text));
     cw_put(&text, ",\"features\":[");
-    CW_TRY(cw_output_write(to.list.output, NULL, &text) && write_features(&to));
+    CW_TRY(cw_output_write(to.list.output, NULL, &text));
+    CW_TRY(write_features(&to));
     cw_put(&text, "\n]}\n");
     return cw_output_write(to.list.output, NULL, &text);
 }
@@ -111,7 +114,8 @@ bool cw_geojson_write(const cw_export *export) {
 static bool warn_of_header(cw_extract *extract) {
     CW_AUTO cw_text text = {0};
     CW_AUTO_JSON_TREE tree = {0};
-    CW_TRY(cw_map_put_header(extract, reserved, &text) && !text.failed);
+    CW_TRY(cw_map_put_header(extract, reserved, &text));
+    CW_TRY(!text.failed);
     const cw_json *header = cw_json_parse_members(&tree, cw_text_span(&text));
     CW_JSON_EACH (member, header)
         cw_warn_about(cw_extract_warnings(extract),
@@ -128,7 +132,9 @@ bool cw_geojsonseq_write(const cw_export *export) {
                          has_separators ? "\x1e" : "",
                          "\n",
                          .is_sequence = true};
-    CW_TRY(to.list.output && warn_of_header(export->extract) && write_features(&to));
+    CW_TRY(to.list.output);
+    CW_TRY(warn_of_header(export->extract));
+    CW_TRY(write_features(&to));
     /* Any line that would let GDAL open it would be a feature to the programs that read lines. */
     if (!to.list.has_items && !cw_path_is_stream(export->path))
         cw_warn_about(cw_extract_notes(export->extract),

@@ -21,7 +21,8 @@ size_t cw_read_extras(cw_span line, double *values, size_t most) {
 bool cw_add_floats(cw_list_batch *lists, const double *values, size_t count) {
     for (size_t i = 0; i < count; i++) {
         uint64_t word;
-        CW_TRY(cw_value_word(CW_FLOAT32, values[i], &word) && cw_push(&lists->items, word));
+        CW_TRY(cw_value_word(CW_FLOAT32, values[i], &word));
+        CW_TRY(cw_push(&lists->items, word));
     }
     return true;
 }

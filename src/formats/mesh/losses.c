@@ -131,6 +131,6 @@ bool cw_warn_of_maximal_cells(cw_extract *extract, unsigned dimension, const cha
 
 bool cw_warn_of_lost_properties(cw_extract *extract, const char *message) {
     uint64_t found = properties_of(extract);
-    return cw_team_reduce(cw_extract_team(extract), CW_UNION, &found, 1) &&
-           cw_warn_of_lost(extract, (unsigned)found, message);
+    CW_TRY(cw_team_reduce(cw_extract_team(extract), CW_UNION, &found, 1));
+    return cw_warn_of_lost(extract, (unsigned)found, message);
 }

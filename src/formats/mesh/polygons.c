@@ -43,8 +43,9 @@ static bool add_polygon(lane *own, const cw_geometry *faces, size_t face, size_t
                         uint32_t size) {
     for (size_t i = 0; i < size; i++) {
         size_t corner = start + (picks ? picks[i] : i);
-        CW_TRY(cw_push(&own->corners, faces->corners[corner]) &&
-               (!faces->points || cw_append(&own->points, faces->points + 3 * corner, 3)));
+        CW_TRY(cw_push(&own->corners, faces->corners[corner]));
+        if (faces->points)
+            CW_TRY(cw_append(&own->points, faces->points + 3 * corner, 3));
     }
     return cw_push(&own->sizes, size) && cw_push(&own->terms, faces->face_terms[face]);
 }
@@ -52,7 +53,10 @@ static bool add_polygon(lane *own, const cw_geometry *faces, size_t face, size_t
 static bool cut_up(polygon_export *export, lane *own, const cw_geometry *faces, cw_polygons *polygons) {
     cw_triangulator *triangles = &own->triangulator;
     triangles->warnings = cw_extract_warnings(export->extract);
-    own->sizes.count = own->corners.count = own->terms.count = own->points.count = 0;
+    own->sizes.count = 0;
+    own->corners.count = 0;
+    own->terms.count = 0;
+    own->points.count = 0;
     const uint32_t *sizes = faces->paths.sizes;
     for (size_t face = 0, start = 0; face < faces->faces.count; face++) {
         size_t rings = faces->faces.sizes[face];
@@ -76,7 +80,9 @@ static bool cut_up(polygon_export *export, lane *own, const cw_geometry *faces, 
 
 static bool defer(polygon_export *export, cw_job *job, cw_text *text) {
     CW_AUTO_BATCH batch = {0};
-    CW_TRY(!text->failed && cw_list_add_bytes(&batch, cw_text_span(text)) && cw_gate_enter(job, 0));
+    CW_TRY(!text->failed);
+    CW_TRY(cw_list_add_bytes(&batch, cw_text_span(text)));
+    CW_TRY(cw_gate_enter(job, 0));
     cw_lists_reserve(&export->deferred, &batch);
     cw_gate_leave(job, 0);
     text->count = 0;
@@ -127,8 +133,8 @@ bool cw_write_polygons(cw_extract *extract, cw_output *output, cw_polygon_writer
     CW_TRY(cw_view_scan(&cw_extract_cells(extract)->cells[2].chains.ends.view, cw_extract_space(extract), 0,
                         faces, measure_chains, &sizes));
     uint64_t open = cw_extract_cells(extract)->cells[2].tally.open;
-    CW_TRY(cw_team_reduce(cw_extract_team(extract), CW_GREATEST, &sizes.longest, 1) &&
-           cw_team_reduce(cw_extract_team(extract), CW_SUM, &open, 1));
+    CW_TRY(cw_team_reduce(cw_extract_team(extract), CW_GREATEST, &sizes.longest, 1));
+    CW_TRY(cw_team_reduce(cw_extract_team(extract), CW_SUM, &open, 1));
     writer->most_corners = sizes.longest;
     cw_face_detail detail = writer->triangles_only ? CW_FACE_POINTS : CW_FACE_CORNERS;
     if (!writer->write_head)
@@ -144,9 +150,9 @@ bool cw_write_polygons(cw_extract *extract, cw_output *output, cw_polygon_writer
         return export.count == faces ? cw_output_collect(output, 0)
                                      : cw_fail_bug("a closed face is not one ring");
     uint64_t polygons = export.count;
-    return cw_lists_flush(&export.deferred) &&
-           cw_team_reduce(cw_extract_team(extract), CW_SUM, &polygons, 1) &&
-           writer->write_head(writer->context, polygons) &&
-           cw_lists_in_chunks(cw_extract_space(extract), &export.deferred, 0, write_deferred, &export) &&
-           cw_output_collect(output, 0);
+    CW_TRY(cw_lists_flush(&export.deferred));
+    CW_TRY(cw_team_reduce(cw_extract_team(extract), CW_SUM, &polygons, 1));
+    CW_TRY(writer->write_head(writer->context, polygons));
+    CW_TRY(cw_lists_in_chunks(cw_extract_space(extract), &export.deferred, 0, write_deferred, &export));
+    return cw_output_collect(output, 0);
 }

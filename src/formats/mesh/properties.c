@@ -89,14 +89,17 @@ static bool join_property(cw_mesh_values *values, cw_properties *all, cw_propert
 
 static bool join_properties(cw_mesh_values *values, run *added, size_t side, const cw_json *declared) {
     size_t count = cw_json_is_object(declared) ? declared->count : 0;
-    CW_TRY(added->properties[side] = cw_arena_array(&values->arena, cw_property, count));
-    CW_TRY(added->positions[side] = cw_arena_array(&values->arena, int, count));
+    added->properties[side] = cw_arena_array(&values->arena, cw_property, count);
+CW_TRY(added->properties[side]);
+    added->positions[side] = cw_arena_array(&values->arena, int, count);
+CW_TRY(added->positions[side]);
     cw_properties *all = side ? &values->schema.of_faces : &values->schema.of_vertices;
     CW_JSON_EACH (member, count ? declared : NULL) {
         cw_property *property = &added->properties[side][added->count[side]];
         cw_span type;
-        CW_TRY(cw_json_string(cw_json_key(member), &values->arena, &property->name) &&
-               cw_json_string(member, &values->arena, &type) && cw_take_property_type(&type, property));
+        CW_TRY(cw_json_string(cw_json_key(member), &values->arena, &property->name));
+        CW_TRY(cw_json_string(member, &values->arena, &type));
+        CW_TRY(cw_take_property_type(&type, property));
         CW_TRY(join_property(values, all, *property, &added->positions[side][added->count[side]++]));
     }
     return true;
@@ -105,7 +108,8 @@ static bool join_properties(cw_mesh_values *values, run *added, size_t side, con
 static bool join_images(cw_mesh_values *values, run *added, const cw_json *declared) {
     enum { REMEMBERED = 256 }; /* an image that comes back later than this is merely listed again */
     size_t count = cw_json_is_array(declared) ? declared->count : 0;
-    CW_TRY(added->images = cw_arena_array(&values->arena, uint32_t, count));
+    added->images = cw_arena_array(&values->arena, uint32_t, count);
+    CW_TRY(added->images);
     cw_mesh_schema *schema = &values->schema;
     CW_JSON_EACH (image, count ? declared : NULL) {
         cw_span path;
@@ -131,11 +135,13 @@ static bool add_source(void *context, uint64_t number, const cw_source *source) 
                  is_mesh_header(source->header) ? source->header : CW_SPAN("")};
     if (values->runs.count && cw_span_equal(values->runs.items[values->runs.count - 1].header, added.header))
         return true;
-    CW_TRY(added.header.data = cw_arena_copy(&values->arena, added.header.data, added.header.size));
+    added.header.data = cw_arena_copy(&values->arena, added.header.data, added.header.size);
+    CW_TRY(added.header.data);
     if (added.header.size) {
         CW_AUTO_JSON_TREE tree = {0};
         const cw_json *header = cw_json_parse(&tree, added.header);
-        CW_TRY(header && join_images(values, &added, cw_json_get(header, "images")));
+        CW_TRY(header);
+        CW_TRY(join_images(values, &added, cw_json_get(header, "images")));
         added.has_byte_colours = cw_json_get(header, "byte_colours") != NULL;
         for (size_t side = 0; side < 2; side++)
             CW_TRY(join_properties(values, &added, side, cw_json_get(header, member_names[side])));
@@ -165,7 +171,8 @@ void cw_mesh_values_close(cw_mesh_values *values) {
 }
 
 static const run *run_of(const cw_mesh_values *values, size_t side, uint64_t cell) {
-    size_t low = 0, high = values->runs.count;
+    size_t low = 0;
+    size_t high = values->runs.count;
     while (high - low > 1) {
         size_t middle = low + (high - low) / 2;
         *(values->runs.items[middle].first[side] <= cell ? &low : &high) = middle;

@@ -46,11 +46,11 @@ typedef struct {
 static bool put_edges(void *context, uint64_t first, size_t count, const uint64_t *numbers, cw_text *text) {
     const edge_export *export = context;
     CW_AUTO cw_words ends = {0};
-    return cw_resize(&ends, 2 * count) &&
-           cw_gather(cw_extract_space(export->extract),
+    CW_TRY(cw_resize(&ends, 2 * count));
+    CW_TRY(cw_gather(cw_extract_space(export->extract),
                      &cw_extract_cells(export->extract)->cells[1].chains.items.view, numbers, count, 0,
-                     ends.items) &&
-           export->put(export->context, first, count, ends.items, text);
+                     ends.items));
+    return export->put(export->context, first, count, ends.items, text);
 }
 
 bool cw_write_edges(cw_extract *extract, const cw_column *numbers, cw_output *output, cw_rows_formatter put,

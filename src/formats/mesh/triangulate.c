@@ -60,7 +60,8 @@ static void on_edge_flag(GLboolean flag) { (void)flag; }
 
 static bool open_tessellator(cw_triangulator *self) {
     CW_TRY(load_glu());
-    GLUtesselator *tessellator = self->tessellator = glu.gluNewTess();
+    GLUtesselator *tessellator = glu.gluNewTess();
+ self->tessellator = tessellator;
     if (!tessellator)
         return cw_fail_system_advising(CW_ADVICE_MEMORY,
                                        "out of memory; lower --memory or raise the limits of the process");
@@ -76,7 +77,8 @@ static bool tessellate(cw_triangulator *self, const double *points, const uint32
     size_t count = 0;
     for (size_t ring = 0; ring < rings; ring++)
         count += sizes[ring];
-    CW_TRY((self->tessellator || open_tessellator(self)) && cw_resize(&self->offsets, 3 * count));
+    CW_TRY(self->tessellator || open_tessellator(self));
+    CW_TRY(cw_resize(&self->offsets, 3 * count));
     for (size_t i = 0; i < 3 * count; i++) {
         self->offsets.items[i] = points[i] - points[i % 3];
         if (!(fabs(self->offsets.items[i]) <= WIDEST_FACE))
@@ -84,7 +86,8 @@ static bool tessellate(cw_triangulator *self, const double *points, const uint32
                 "a face is more than %g across, too large to cut into triangles; correct its coordinates",
                 WIDEST_FACE);
     }
-    self->crosses = self->failed = false;
+    self->crosses = false;
+    self->failed = false;
     glu.gluTessNormal(self->tessellator, normal[0], normal[1], normal[2]);
     glu.gluTessBeginPolygon(self->tessellator, self);
     double *corner = self->offsets.items;
@@ -103,7 +106,8 @@ static bool tessellate(cw_triangulator *self, const double *points, const uint32
 }
 
 static bool turns_left(const double *a, const double *b, const double *c, const double normal[3]) {
-    double ab[3] = {b[0] - a[0], b[1] - a[1], b[2] - a[2]}, bc[3] = {c[0] - b[0], c[1] - b[1], c[2] - b[2]};
+    double ab[3] = {b[0] - a[0], b[1] - a[1], b[2] - a[2]};
+    double bc[3] = {c[0] - b[0], c[1] - b[1], c[2] - b[2]};
     double turn[3];
     cw_cross(ab, bc, turn);
     return cw_dot(turn, normal) > 0;
@@ -111,7 +115,8 @@ static bool turns_left(const double *a, const double *b, const double *c, const 
 
 static bool is_convex(const double *points, size_t count, const double normal[3]) {
     for (size_t i = 0; i < count; i++) {
-        const double *here = points + 3 * i, *next = points + 3 * ((i + 1) % count);
+        const double *here = points + 3 * i;
+        const double *next = points + 3 * ((i + 1) % count);
         if (!turns_left(here, next, points + 3 * ((i + 2) % count), normal) ||
             (i > 0 && i + 1 < count && !turns_left(points, here, next, normal)))
             return false;

@@ -54,6 +54,6 @@ bool cw_take_property_type(cw_span *line, cw_property *property) {
     property->length_type = CW_NO_TYPE;
     if (!cw_span_is_any_case(word, "list"))
         return take_type(word, &property->type);
-    return take_type(cw_take_word(line), &property->length_type) &&
-           take_type(cw_take_word(line), &property->type);
+    CW_TRY(take_type(cw_take_word(line), &property->length_type));
+    return take_type(cw_take_word(line), &property->type);
 }

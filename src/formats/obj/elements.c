@@ -10,8 +10,8 @@ bool cw_obj_elements_open(cw_obj_elements *elements) {
     elements->triangulator.warnings = cw_extract_warnings(elements->extract);
     elements->omissions.extract = elements->extract;
     elements->palette.warnings = cw_extract_warnings(elements->extract);
-    return cw_list_maximal_cells(cw_extract_cells(elements->extract), 1, &elements->free_edges) &&
-           cw_column_open_scratch(&elements->unclaimed, cw_extract_space(elements->extract), CW_INTEGERS(1));
+    CW_TRY(cw_list_maximal_cells(cw_extract_cells(elements->extract), 1, &elements->free_edges));
+    return cw_column_open_scratch(&elements->unclaimed, cw_extract_space(elements->extract), CW_INTEGERS(1));
 }
 
 void cw_obj_elements_close(cw_obj_elements *elements) {
@@ -40,7 +40,8 @@ static bool claim_edge(cw_obj_elements *elements, uint64_t edge, bool *claimed) 
             elements->next = 0;
         }
         const uint64_t *rest = ahead->items + elements->next;
-        size_t left = ahead->count - elements->next, before = cw_lower_bound(rest, left, edge);
+        size_t left = ahead->count - elements->next;
+        size_t before = cw_lower_bound(rest, left, edge);
         CW_TRY(before == 0 || cw_column_append(&elements->unclaimed, before, rest));
         *claimed = before < left && rest[before] == edge;
         elements->next += before + *claimed;
@@ -136,10 +137,10 @@ static cw_span entry_of(const cw_trait *trait, size_t choice) {
 }
 
 static bool prepare(cw_obj_elements *elements, const cw_trait *materials, primitive at) {
-    return cw_obj_palette_use(&elements->palette, entry_of(materials, at.number),
-                              entry_of(elements->values[TEXTURE].trait, at.first_path), &elements->text) &&
-           put_rows(&elements->values[TEXTURE], "vt", at.first_corner, at.end_corner, &elements->text) &&
-           put_rows(&elements->values[NORMALS], "vn", at.first_corner, at.end_corner, &elements->text);
+    CW_TRY(cw_obj_palette_use(&elements->palette, entry_of(materials, at.number),
+                              entry_of(elements->values[TEXTURE].trait, at.first_path), &elements->text));
+    CW_TRY(put_rows(&elements->values[TEXTURE], "vt", at.first_corner, at.end_corner, &elements->text));
+    return put_rows(&elements->values[NORMALS], "vn", at.first_corner, at.end_corner, &elements->text);
 }
 
 static bool put_holed_face(cw_obj_elements *elements, const cw_geometry *geometry, primitive at) {
@@ -168,7 +169,9 @@ static bool put_line(cw_obj_elements *elements, const cw_geometry *geometry, con
         if (term != CW_NONE)
             CW_TRY(cw_obj_note_segment(&elements->omissions, cw_term_cell(term)));
         if (corner > start) {
-            CW_TRY(is_prepared = is_prepared || prepare(elements, materials, at));
+            if (!is_prepared)
+ CW_TRY(prepare(elements, materials, at));
+ is_prepared = true;
             put_element(elements, geometry, start, corner + 1);
         }
         start = corner + 1;
@@ -210,8 +213,8 @@ static bool put_primitive(cw_obj_elements *elements, const cw_geometry *geometry
 bool cw_obj_put_geometry(cw_obj_elements *elements, const cw_geometry *geometry) {
     const cw_trait *materials = find_trait(elements, geometry, CW_MATERIAL);
     CW_TRY(start_values(&elements->values[TEXTURE], find_trait(elements, geometry, CW_TEXTURE),
-                        geometry->corner_count) &&
-           start_values(&elements->values[NORMALS], find_trait(elements, geometry, CW_NORMALS),
+                        geometry->corner_count));
+    CW_TRY(start_values(&elements->values[NORMALS], find_trait(elements, geometry, CW_NORMALS),
                         geometry->corner_count));
     for (primitive at = {0}; at.number < cw_primitive_count(geometry); at.number++) {
         at.first_path += at.paths;

@@ -45,7 +45,8 @@ static bool require_no_library(const cw_store *store, const char *path) {
     CW_TRY(resolved);
     CW_AUTO cw_text quoted = {0};
     cw_json_put_string(&quoted, cw_span_of(resolved));
-    return !quoted.failed && cw_sources_scan(store, 0, cw_source_count(store), spare_library, &quoted);
+    CW_TRY(!quoted.failed);
+    return cw_sources_scan(store, 0, cw_source_count(store), spare_library, &quoted);
 }
 
 bool cw_obj_palette_open(cw_obj_palette *palette, const cw_export *export, cw_text *text) {
@@ -53,10 +54,12 @@ bool cw_obj_palette_open(cw_obj_palette *palette, const cw_export *export, cw_te
     cw_put_bytes(&path, export->path, (size_t)(cw_path_name(export->path) - export->path));
     cw_obj_put_name(&path, cw_path_stem(export->path), palette->warnings);
     cw_put(&path, ".mtl");
-    CW_TRY(cw_text_string(&path) && require_no_library(export->original, path.items));
+    CW_TRY(cw_text_string(&path));
+    CW_TRY(require_no_library(export->original, path.items));
     cw_put_format(text, "mtllib %s\n", cw_path_name(path.items));
     palette->location = export->location;
-    return (palette->output = cw_outputs_add(export->outputs, path.items)) != NULL;
+    palette->output = cw_outputs_add(export->outputs, path.items);
+ return palette->output != NULL;
 }
 
 void cw_obj_palette_close(cw_obj_palette *palette) {
@@ -175,7 +178,8 @@ static bool choose_name(cw_obj_palette *palette, const cw_json *material, uint64
     cw_obj_put_name(name, given.size ? given : CW_SPAN("material"), palette->warnings);
     uint64_t bearer;
     bool has_room = palette->bearers.count < MOST_REMEMBERED;
-    CW_TRY(!name->failed && claim(&palette->bearers, cw_hash(name->items, name->count, 0), hash, &bearer));
+    CW_TRY(!name->failed);
+    CW_TRY(claim(&palette->bearers, cw_hash(name->items, name->count, 0), hash, &bearer));
     if (bearer == CW_VACANT ? !has_room : bearer != hash)
         cw_put_format(name, "-%016" PRIx64, hash);
     return !name->failed;
@@ -196,8 +200,10 @@ bool cw_obj_palette_use(cw_obj_palette *palette, cw_span material, cw_span textu
     }
     const cw_json *colours = cw_json_parse(&palette->material, material.size ? material : CW_SPAN("{}")),
                   *image = cw_json_parse(&palette->texture, texture.size ? texture : CW_SPAN("{}"));
-    CW_TRY(colours && image && choose_name(palette, colours, hash) &&
-           claim(&palette->defined, hash, hash, &seen));
+    CW_TRY(colours);
+    CW_TRY(image);
+    CW_TRY(choose_name(palette, colours, hash));
+    CW_TRY(claim(&palette->defined, hash, hash, &seen));
     cw_put(text, "usemtl ");
     cw_put_span(text, cw_text_span(&palette->name));
     cw_put_char(text, '\n');

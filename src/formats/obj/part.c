@@ -20,7 +20,8 @@ static bool add_choices(cw_trait *trait, run given, cw_arena *arena) {
         int32_t choice =
             trait->kind == CW_TEXTURE ? given.elements[i].look.texture : given.elements[i].look.material;
         if (choice >= 0 && !trait->choices) {
-            CW_TRY(trait->choices = cw_arena_array(arena, int32_t, given.element_count));
+            trait->choices = cw_arena_array(arena, int32_t, given.element_count);
+            CW_TRY(trait->choices);
             memset(trait->choices, 0xFF, given.element_count * sizeof(int32_t));
         }
         if (choice >= 0)
@@ -37,7 +38,8 @@ static bool add_values(cw_trait *trait, run given, cw_arena *arena) {
     if (first == given.corner_count)
         return true;
     trait->width = cw_lookup_width(lookup);
-    CW_TRY(trait->values = cw_arena_array(arena, double, given.corner_count * trait->width));
+    trait->values = cw_arena_array(arena, double, given.corner_count * trait->width);
+    CW_TRY(trait->values);
     for (size_t i = 0; i < given.corner_count; i++) {
         uint64_t index = given.corners[i].indices[lookup];
         trait->values[i * trait->width] = index == CW_NONE ? NAN : (double)index;
@@ -46,10 +48,15 @@ static bool add_values(cw_trait *trait, run given, cw_arena *arena) {
 }
 
 static bool add_traits(cw_geometry *geometry, run given, cw_arena *arena) {
-    cw_trait material = {CW_MATERIAL, THEME}, texture = {CW_TEXTURE, THEME}, normals = {CW_NORMALS};
-    CW_TRY(add_choices(&material, given, arena) && add_values(&texture, given, arena) &&
-           (!texture.values || add_choices(&texture, given, arena)) && add_values(&normals, given, arena));
-    CW_TRY(geometry->traits = cw_arena_array(arena, cw_trait, 3));
+    cw_trait material = {CW_MATERIAL, THEME};
+    cw_trait texture = {CW_TEXTURE, THEME};
+    cw_trait normals = {CW_NORMALS};
+    CW_TRY(add_choices(&material, given, arena));
+    CW_TRY(add_values(&texture, given, arena));
+    CW_TRY(!texture.values || add_choices(&texture, given, arena));
+    CW_TRY(add_values(&normals, given, arena));
+    geometry->traits = cw_arena_array(arena, cw_trait, 3);
+    CW_TRY(geometry->traits);
     if (material.choices)
         geometry->traits[geometry->trait_count++] = material;
     if (texture.values)
@@ -60,7 +67,8 @@ static bool add_traits(cw_geometry *geometry, run given, cw_arena *arena) {
 }
 
 static bool make_geometry(cw_geometry *geometry, run given, cw_arena *arena) {
-    size_t count = given.element_count, faces = given.elements->kind == CW_SURFACES ? count : 0;
+    size_t count = given.element_count;
+    size_t faces = given.elements->kind == CW_SURFACES ? count : 0;
     *geometry = (cw_geometry){
         .kind = given.elements->kind,
         .form = count > 1 ? CW_MULTI : CW_SINGLE,
@@ -86,14 +94,15 @@ bool cw_obj_part_finish(cw_obj_part *part, cw_feature *feature, cw_spool_batch *
         while (next.elements + next.element_count < end &&
                next.elements[next.element_count].kind == next.elements->kind)
             next.corner_count += next.elements[next.element_count++].size;
-        CW_TRY(cw_resize(&geometries, geometries.count + 1) &&
-               make_geometry(&geometries.items[geometries.count - 1], next, &part->arena));
+        CW_TRY(cw_resize(&geometries, geometries.count + 1));
+        CW_TRY(make_geometry(&geometries.items[geometries.count - 1], next, &part->arena));
         next = (run){next.elements + next.element_count, 0, next.corners + next.corner_count};
     }
     feature->geometry_count = geometries.count;
     feature->geometries = geometries.items;
     CW_TRY(cw_spool_batch_add(batch, feature));
-    part->corners.count = part->elements.count = 0;
+    part->corners.count = 0;
+    part->elements.count = 0;
     cw_arena_clear(&part->arena);
     return true;
 }

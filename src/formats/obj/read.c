@@ -83,8 +83,9 @@ static bool end_part(obj_reader *reader) {
         return true;
     cw_feature feature = {.place = reader->first_line};
     reader->part_number++;
-    return describe_part(reader, &feature) && cw_obj_part_finish(&reader->part, &feature, &reader->batch) &&
-           spool_if_full(reader);
+    CW_TRY(describe_part(reader, &feature));
+    CW_TRY(cw_obj_part_finish(&reader->part, &feature, &reader->batch));
+    return spool_if_full(reader);
 }
 
 static bool set_name(cw_text *name, cw_span line) {
@@ -280,8 +281,12 @@ static bool parse_setting(obj_reader *reader, cw_span keyword, cw_span line) {
 static bool parse_line(obj_reader *reader, cw_span line) {
     cw_span keyword = cw_take_word(&line);
     int first = keyword.data[0] | ('a' - 'A'), second = keyword.size == 2 ? keyword.data[1] | ('a' - 'A') : 0;
-    if (keyword.size == 1 && (first == 'f' || first == 'l' || first == 'p'))
-        return parse_element(reader, first == 'f' ? CW_SURFACES : first == 'l' ? CW_LINES : CW_POINTS, line);
+    if (first == 'f' && keyword.size == 1)
+ return parse_element(reader, CW_SURFACES, line);
+if (first == 'l' && keyword.size == 1)
+ return parse_element(reader, CW_LINES, line);
+if (first == 'p' && keyword.size == 1)
+ return parse_element(reader, CW_POINTS, line);
     if (first == 'v' && keyword.size == 1)
         return parse_vertex(reader, line);
     bool is_row = first == 'v' && (second == 't' || second == 'n');
@@ -299,8 +304,9 @@ static bool finish(obj_reader *reader) {
                                 " is out of range: the file has %" PRIu64
                                 " vertices; mend the file or use --skip-invalid",
                                 reader->furthest.value, reader->furthest.key, vertices);
-    CW_TRY(end_part(reader) && cw_chunk_store(&reader->colours, NULL) &&
-           cw_spool_store(reader->spool, &reader->batch, NULL));
+    CW_TRY(end_part(reader));
+    CW_TRY(cw_chunk_store(&reader->colours, NULL));
+    CW_TRY(cw_spool_store(reader->spool, &reader->batch, NULL));
     cw_spool_batch_free(&reader->batch);
     CW_TRY(cw_spool_finish(reader->spool, (cw_spool_options){.keep_unused = true}));
     if (reader->coloured &&
@@ -328,9 +334,9 @@ static bool finish(obj_reader *reader) {
     if (schema.has_byte_colours)
         cw_warn_about(cw_store_notes(import->store), "vertex colours are taken to run from 0 to 255",
                       import->source.name);
-    return cw_declare_floats(&schema.of_vertices, reader->coloured ? "red green blue" : "") &&
-           cw_append(&schema.side_files, reader->library.paths.items, reader->library.paths.count) &&
-           cw_mesh_schema_declare(&schema, import);
+    CW_TRY(cw_declare_floats(&schema.of_vertices, reader->coloured ? "red green blue" : ""));
+    CW_TRY(cw_append(&schema.side_files, reader->library.paths.items, reader->library.paths.count));
+    return cw_mesh_schema_declare(&schema, import);
 }
 
 static bool read_obj(cw_import *import, cw_input *input) {
@@ -341,7 +347,8 @@ static bool read_obj(cw_import *import, cw_input *input) {
                          .library = {import, &reader.batch},
                          .look = {-1, -1},
                          .colours = {import}};
-    CW_TRY(reader.spool && cw_input_decode_text(input));
+    CW_TRY(reader.spool);
+    CW_TRY(cw_input_decode_text(input));
     cw_span start;
     CW_TRY(cw_input_peek(input, sizeof CW_OBJ_NOTHING, &start));
     reader.is_meant_empty = cw_span_is(start, CW_OBJ_NOTHING);

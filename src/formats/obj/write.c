@@ -54,8 +54,10 @@ static void put_group(obj_writer *writer, cw_span name) {
 static bool put_heading(obj_writer *writer, const cw_feature *feature) {
     const cw_json *attributes = NULL;
     bool is_from_obj = cw_intervals_hold(&writer->obj_sources, feature->source);
-    if (is_from_obj && feature->attributes.size)
-        CW_TRY(attributes = cw_json_parse(&writer->attributes, feature->attributes));
+    if (is_from_obj && feature->attributes.size) {
+ attributes = cw_json_parse(&writer->attributes, feature->attributes);
+ CW_TRY(attributes);
+ }
     const cw_json *group = cw_json_get(attributes, "group"), *part = cw_json_get(attributes, "part");
     cw_span group_name = {0};
     CW_TRY(!cw_json_is_string(group) || cw_json_string(group, &writer->attributes.arena, &group_name));
@@ -123,8 +125,8 @@ static bool write_the_rest(obj_writer *writer) {
     if (writer->previous_source && writer->featureless_faces.count + cw_rows(&elements->unclaimed)) {
         cw_put(&elements->text, "o other-cells\n");
         put_group(writer, CW_SPAN(""));
-        CW_TRY(cw_obj_palette_use(&elements->palette, CW_SPAN(""), CW_SPAN(""), &elements->text) &&
-               cw_output_write(writer->output, NULL, &elements->text));
+        CW_TRY(cw_obj_palette_use(&elements->palette, CW_SPAN(""), CW_SPAN(""), &elements->text));
+        CW_TRY(cw_output_write(writer->output, NULL, &elements->text));
     }
     return (writer->featureless_faces.count == 0 ||
             cw_write_polygons(writer->extract, writer->output,
@@ -134,18 +136,22 @@ static bool write_the_rest(obj_writer *writer) {
 
 static bool write_all_features(obj_writer *writer) {
     CW_AUTO_FEATURES *features = cw_extract_features(writer->extract, CW_WITH_TERMS | CW_WITH_WARNINGS);
-    return features &&
-           cw_features_each(features, cw_extract_space(writer->extract)->threads, write_features, writer);
+    CW_TRY(features);
+    return cw_features_each(features, cw_extract_space(writer->extract)->threads, write_features, writer);
 }
 
 bool cw_obj_write(const cw_export *export) {
     cw_extract *extract = export->extract;
     CW_SCOPED(release)
     obj_writer writer = {extract, cw_outputs_add(export->outputs, export->path), {extract}};
-    unsigned found, held = CW_HOLDS_IDS | CW_HOLDS_NORMALS, looks = CW_HOLDS_MATERIALS | CW_HOLDS_TEXTURES;
-    CW_TRY(writer.output && cw_survey_contents(extract, &found) &&
-           cw_mesh_values_open(&writer.values, extract) &&
-           cw_extract_sources(extract, note_source, &writer) && cw_obj_elements_open(&writer.elements));
+    unsigned found;
+    unsigned held = CW_HOLDS_IDS | CW_HOLDS_NORMALS;
+    unsigned looks = CW_HOLDS_MATERIALS | CW_HOLDS_TEXTURES;
+    CW_TRY(writer.output);
+    CW_TRY(cw_survey_contents(extract, &found));
+    CW_TRY(cw_mesh_values_open(&writer.values, extract));
+    CW_TRY(cw_extract_sources(extract, note_source, &writer));
+    CW_TRY(cw_obj_elements_open(&writer.elements));
     if (found & looks && !cw_path_is_stream(export->path)) {
         CW_TRY(cw_obj_palette_open(&writer.elements.palette, export, &writer.elements.text));
         held |= looks;
@@ -154,10 +160,10 @@ bool cw_obj_write(const cw_export *export) {
         cw_put(&writer.elements.text, CW_OBJ_NOTHING);
     const cw_properties *properties = &writer.values.schema.of_vertices;
     size_t channels = CW_MIN(cw_channel_count(properties), 3);
-    CW_TRY(cw_output_write(writer.output, NULL, &writer.elements.text) &&
-           cw_write_vertex_lines(&writer.values, writer.output, "v ", channels) &&
-           (cw_feature_count(cw_extract_store(extract)) == 0 || write_all_features(&writer)) &&
-           write_the_rest(&writer));
+    CW_TRY(cw_output_write(writer.output, NULL, &writer.elements.text));
+    CW_TRY(cw_write_vertex_lines(&writer.values, writer.output, "v ", channels));
+    CW_TRY(cw_feature_count(cw_extract_store(extract)) == 0 || write_all_features(&writer));
+    CW_TRY(write_the_rest(&writer));
     held |= (channels == properties->count ? CW_HOLDS_VERTEX_PROPERTIES : 0U) |
             (writer.has_lost_attributes ? 0U : CW_HOLDS_ATTRIBUTES);
     return cw_warn_of_lost(extract, found & ~held, "left out what OBJ cannot hold");

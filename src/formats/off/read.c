@@ -140,7 +140,8 @@ static bool parse_vertex(off_reader *reader, cw_span line) {
     }
     for (size_t i = 0; kind.has_normals && i < 3; i++)
         CW_TRY(cw_take_real(&line, "a normal", values) && cw_add_floats(lists, values, 1));
-    size_t count = cw_read_extras(line, values, CW_LENGTH(values)), last = kind.has_texture_points ? 2 : 0;
+    size_t count = cw_read_extras(line, values, CW_LENGTH(values));
+    size_t last = kind.has_texture_points ? 2 : 0;
     size_t channels = count - CW_MIN(count, last);
     if (count < last || (kind.has_colours && (channels < 3 || channels > 4)))
         return cw_fail("the keyword of the file promises a colour or texture coordinates here; complete the "
@@ -189,8 +190,8 @@ static bool parse_face(off_reader *reader, cw_span line) {
     const cw_words *corners = &reader->corners;
     if (corners->count == 1 || corners->count == 2)
         CW_TRY(cw_strokes_add(&reader->strokes, corners->items[0], corners->items[corners->count - 1]));
-    return cw_chunk_add_ring(&reader->chunk, reader->corners.items, reader->corners.count) &&
-           add_face_colour(reader, line);
+    CW_TRY(cw_chunk_add_ring(&reader->chunk, reader->corners.items, reader->corners.count));
+    return add_face_colour(reader, line);
 }
 
 static bool skip_record(off_reader *reader, bool is_face, uint64_t index) {

@@ -20,14 +20,14 @@ static bool write_head(void *context, uint64_t faces) {
     CW_AUTO cw_text text = {0};
     cw_put_format(&text, "%sOFF\n%" PRIu64 " %" PRIu64 " 0\n", writer->vertex_channels ? "C" : "",
                   cw_cell_count(cw_extract_cells(extract), 0), faces);
-    return cw_output_write(writer->output, NULL, &text) &&
-           cw_write_vertex_lines(&writer->values, writer->output, "", writer->vertex_channels ? 4 : 0);
+    CW_TRY(cw_output_write(writer->output, NULL, &text));
+    return cw_write_vertex_lines(&writer->values, writer->output, "", writer->vertex_channels ? 4 : 0);
 }
 
 static bool put_faces(void *context, const cw_polygons *polygons, cw_text *text) {
     const off_writer *writer = context;
-    uint64_t first = cw_term_cell(polygons->terms[0]),
-             last = cw_term_cell(polygons->terms[polygons->count - 1]);
+    uint64_t first = cw_term_cell(polygons->terms[0]);
+    uint64_t last = cw_term_cell(polygons->terms[polygons->count - 1]);
     CW_AUTO_BATCH values = {0};
     CW_AUTO cw_words members = {0};
     CW_AUTO cw_bytes is_coloured = {0};
@@ -55,7 +55,8 @@ static bool put_faces(void *context, const cw_polygons *polygons, cw_text *text)
 bool cw_off_write(const cw_export *export) {
     cw_extract *extract = export->extract;
     CW_SCOPED(release) off_writer writer = {cw_outputs_add(export->outputs, export->path)};
-    CW_TRY(writer.output && cw_mesh_values_open(&writer.values, extract));
+    CW_TRY(writer.output);
+    CW_TRY(cw_mesh_values_open(&writer.values, extract));
     const cw_mesh_schema *schema = &writer.values.schema;
     writer.vertex_channels = cw_channel_count(&schema->of_vertices);
     writer.face_channels = cw_channel_count(&schema->of_faces);
@@ -63,9 +64,9 @@ bool cw_off_write(const cw_export *export) {
                     (writer.face_channels == schema->of_faces.count ? CW_HOLDS_FACE_PROPERTIES : 0U);
     if (writer.face_channels)
         CW_TRY(cw_warn_of_overruled_faces(&writer.values));
-    return cw_write_polygons(extract, writer.output,
-                             &(cw_polygon_writer){false, write_head, put_faces, &writer}) &&
-           cw_warn_of_maximal_cells(
-               extract, 1, "left out # {edge that bounds|edges that bound} no face, which OFF cannot hold") &&
-           cw_warn_of_losses(extract, held, "left out what OFF cannot hold");
+    CW_TRY(cw_write_polygons(extract, writer.output,
+                             &(cw_polygon_writer){false, write_head, put_faces, &writer}));
+    CW_TRY(cw_warn_of_maximal_cells(
+        extract, 1, "left out # {edge that bounds|edges that bound} no face, which OFF cannot hold"));
+    return cw_warn_of_losses(extract, held, "left out what OFF cannot hold");
 }

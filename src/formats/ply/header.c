@@ -21,14 +21,16 @@ void cw_ply_header_free(cw_ply_header *header) {
 /* The size of the header with its last line end, or 0 if it is not all there. Binary data may start with any
  * byte, so a CR takes the LF after it unless the first line ends in a lone CR. */
 static size_t measure_header(cw_span ahead, bool *is_binary) {
-    bool lone_returns = false, is_first = true;
+    bool lone_returns = false;
+    bool is_first = true;
     for (size_t start = 0, end = 0; end < ahead.size; end++) {
         if (ahead.data[end] != '\n' && ahead.data[end] != '\r')
             continue;
         bool is_pair = ahead.data[end] == '\r' && end + 1 < ahead.size && ahead.data[end + 1] == '\n';
         if (is_first)
             lone_returns = ahead.data[end] == '\r' && !is_pair;
-        cw_span line = cw_trim((cw_span){ahead.data + start, end - start}), keyword = cw_take_word(&line);
+        cw_span line = cw_trim((cw_span){ahead.data + start, end - start});
+        cw_span keyword = cw_take_word(&line);
         if (cw_word_is(keyword, "format"))
             *is_binary = !cw_word_is(cw_take_word(&line), "ascii");
         if (cw_word_is(keyword, "end_header"))

@@ -46,7 +46,8 @@ static bool take_lines(ply_reader *reader, cw_ply_batch *batch, size_t wanted) {
             return fail_cut_short(batch);
         cw_put_span(&batch->bytes, line);
         cw_put_char(&batch->bytes, '\n');
-        CW_TRY(!batch->bytes.failed && cw_push(&batch->lines, reader->lines.number));
+        CW_TRY(!batch->bytes.failed);
+        CW_TRY(cw_push(&batch->lines, reader->lines.number));
     }
     return true;
 }
@@ -54,8 +55,8 @@ static bool take_lines(ply_reader *reader, cw_ply_batch *batch, size_t wanted) {
 static bool take_even_records(ply_reader *reader, cw_ply_batch *batch, size_t wanted) {
     size_t size = batch->element->record_size;
     wanted = CW_CLAMP(reader->most_bytes / size, 1, wanted);
-    CW_TRY(cw_text_room(&batch->bytes, wanted * size) &&
-           cw_input_read(reader->lines.input, batch->bytes.items, wanted * size, &batch->bytes.count));
+    CW_TRY(cw_text_room(&batch->bytes, wanted * size));
+    CW_TRY(cw_input_read(reader->lines.input, batch->bytes.items, wanted * size, &batch->bytes.count));
     batch->count = batch->bytes.count / size;
     return batch->count == wanted || fail_cut_short(batch);
 }
@@ -65,7 +66,8 @@ static inline uint64_t end_of_record(const cw_ply_element *element, bool big_end
                                      uint64_t at) {
     for (size_t i = 0; i < element->fields.count; i++) {
         const cw_property *property = &element->fields.items[i].property;
-        uint64_t length = 1, start = at;
+        uint64_t length = 1;
+        uint64_t start = at;
         at += cw_value_size(property->length_type);
         if (at > bytes.size)
             break;
@@ -94,8 +96,8 @@ static bool take_uneven_records(ply_reader *reader, cw_ply_batch *batch, size_t 
     bool big_endian = reader->header.encoding == CW_PLY_BIG_ENDIAN;
     for (uint64_t needed = 1; batch->count < wanted && batch->bytes.count < reader->most_bytes;) {
         cw_span ahead;
-        CW_TRY(cw_input_peek(reader->lines.input, needed, &ahead) &&
-               (ahead.size >= needed || fail_cut_short(batch)));
+        CW_TRY(cw_input_peek(reader->lines.input, needed, &ahead));
+        CW_TRY(ahead.size >= needed || fail_cut_short(batch));
         uint64_t taken = 0, end = 0;
         while (batch->count < wanted &&
                (end = end_of_record(batch->element, big_endian, ahead, taken)) <= ahead.size) {
@@ -126,7 +128,9 @@ static bool take_batch(void *context, cw_job *job) {
     batch->all_skipped = &reader->skipped;
     batch->element = reader->element;
     batch->first = reader->next;
-    batch->count = batch->bytes.count = batch->lines.count = 0;
+    batch->count = 0;
+    batch->bytes.count = 0;
+    batch->lines.count = 0;
     size_t wanted = CW_MIN(reader->element->count - reader->next, reader->most_records);
     CW_TRY(reader->header.encoding == CW_PLY_ASCII ? take_lines(reader, batch, wanted)
            : reader->element->record_size          ? take_even_records(reader, batch, wanted)
@@ -192,7 +196,7 @@ static bool read_element(ply_reader *reader, const cw_ply_element *element) {
     reader->element = element;
     reader->next = 0;
     CW_TRY(spell_fields(element, &reader->import->arena, &reader->fields));
-    CW_TRY(cw_parallel((cw_work){reader->import->workers, 0, take_batch, parse_batch, reader}));
+    CW_TRY(cw_parallel((cw_work){.workers = reader->import->workers, .take = take_batch, .run = parse_batch, .context = reader}));
     return element->kind != CW_PLY_VERTEX || collect_skipped(reader);
 }
 

@@ -82,8 +82,9 @@ static bool take_kept(cursor *from, cw_value_type type, cw_words *values) {
     uint64_t word;
     if (take_long_integer(&from->rest, type, &word))
         return cw_push(values, word);
-    return cw_take_real(&from->rest, "a property", &real) && cw_value_word(type, real, &word) &&
-           cw_push(values, word);
+    CW_TRY(cw_take_real(&from->rest, "a property", &real));
+    CW_TRY(cw_value_word(type, real, &word));
+    return cw_push(values, word);
 }
 
 static bool take_field(cw_ply_batch *batch, cursor *from, const cw_ply_field *field, double point[3],
@@ -235,12 +236,17 @@ static bool has_plain_rings(const cw_ply_element *element) {
 /* Does what cw_chunk_add_ring does, for all faces at once. `sound` is false if an index is out of range,
  * or a face is a line or a point. */
 static bool add_plain_rings(cw_ply_batch *batch, bool *sound) {
-    cw_list_batch *edges = &batch->chunk.cells[1], *faces = &batch->chunk.cells[2];
-    size_t sides = (batch->bytes.count - batch->count) / 4, side = 0;
-    CW_TRY(cw_resize(&edges->items, 2 * sides) && cw_resize(&faces->items, sides) &&
-           cw_resize(&faces->ends, batch->count));
-    uint64_t *ends = edges->items.items, *terms = faces->items.items, *face_ends = faces->ends.items,
-             greatest = 0;
+    cw_list_batch *edges = &batch->chunk.cells[1];
+    cw_list_batch *faces = &batch->chunk.cells[2];
+    size_t sides = (batch->bytes.count - batch->count) / 4;
+    size_t side = 0;
+    CW_TRY(cw_resize(&edges->items, 2 * sides));
+    CW_TRY(cw_resize(&faces->items, sides));
+    CW_TRY(cw_resize(&faces->ends, batch->count));
+    uint64_t *ends = edges->items.items;
+    uint64_t *terms = faces->items.items;
+    uint64_t *face_ends = faces->ends.items;
+    uint64_t greatest = 0;
     size_t fewest = 3;
     const char *at = batch->bytes.items;
     for (size_t face = 0, count = batch->count; face < count; face++) {

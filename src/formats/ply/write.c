@@ -124,8 +124,8 @@ static char *put_ring(char *room, const uint64_t *corners, uint32_t size, size_t
 static bool put_faces(void *context, const cw_polygons *polygons, cw_text *text) {
     const ply_writer *writer = context;
     const cw_properties *properties = &writer->values.schema.of_faces;
-    uint64_t first = cw_term_cell(polygons->terms[0]),
-             last = cw_term_cell(polygons->terms[polygons->count - 1]);
+    uint64_t first = cw_term_cell(polygons->terms[0]);
+    uint64_t last = cw_term_cell(polygons->terms[polygons->count - 1]);
     CW_AUTO_BATCH values = {0};
     CW_TRY(properties->count == 0 ||
            cw_mesh_values_read(&writer->values, 2, first, last + 1 - first, &values));
@@ -169,8 +169,8 @@ static bool write_head(void *context, uint64_t faces) {
     ply_writer *writer = context;
     cw_extract *extract = writer->export->extract;
     const cw_mesh_schema *schema = &writer->values.schema;
-    uint64_t vertices = cw_cell_share(cw_extract_cells(extract), 0).total,
-             edges = cw_rows(&writer->free_edges);
+    uint64_t vertices = cw_cell_share(cw_extract_cells(extract), 0).total;
+    uint64_t edges = cw_rows(&writer->free_edges);
     CW_TRY(cw_team_reduce(cw_extract_team(extract), CW_SUM, &edges, 1));
     const char *index_type = vertices <= INT32_MAX ? "int" : "uint";
     CW_AUTO cw_text text = {0};
@@ -194,8 +194,8 @@ static bool write_head(void *context, uint64_t faces) {
         cw_put_format(&text, "element edge %" PRIu64 "\nproperty %s vertex1\nproperty %s vertex2\n", edges,
                       index_type, index_type);
     cw_put(&text, "end_header\n");
-    return cw_output_write(writer->output, NULL, &text) &&
-           cw_write_rows(extract, cw_positions(cw_extract_cells(extract)), writer->output, put_vertices,
+    CW_TRY(cw_output_write(writer->output, NULL, &text));
+    return cw_write_rows(extract, cw_positions(cw_extract_cells(extract)), writer->output, put_vertices,
                          writer);
 }
 
@@ -205,13 +205,14 @@ bool cw_ply_write(const cw_export *export) {
         return cw_fail("PLY cannot number more than %" PRIu32 " vertices; choose OBJ or a complex directory",
                        UINT32_MAX);
     CW_SCOPED(release) ply_writer writer = {export, .polygons = {false, write_head, put_faces, &writer}};
-    CW_TRY((writer.output = cw_outputs_add(export->outputs, export->path)) &&
-           cw_mesh_values_open(&writer.values, extract) &&
-           cw_list_maximal_cells(cw_extract_cells(extract), 1, &writer.free_edges));
+    writer.output = cw_outputs_add(export->outputs, export->path);
+CW_TRY(writer.output);
+    CW_TRY(cw_mesh_values_open(&writer.values, extract));
+    CW_TRY(cw_list_maximal_cells(cw_extract_cells(extract), 1, &writer.free_edges));
     CW_TRY(cw_warn_of_overruled_faces(&writer.values));
     CW_TRY(cw_ply_texture_open(&writer.texture, &writer.values));
-    return cw_write_polygons(extract, writer.output, &writer.polygons) &&
-           cw_write_edges(extract, &writer.free_edges, writer.output, put_edges, NULL) &&
-           cw_warn_of_losses(extract, CW_HOLDS_VERTEX_PROPERTIES | CW_HOLDS_FACE_PROPERTIES,
+    CW_TRY(cw_write_polygons(extract, writer.output, &writer.polygons));
+    CW_TRY(cw_write_edges(extract, &writer.free_edges, writer.output, put_edges, NULL));
+    return cw_warn_of_losses(extract, CW_HOLDS_VERTEX_PROPERTIES | CW_HOLDS_FACE_PROPERTIES,
                              "left out what PLY cannot hold");
 }

@@ -47,8 +47,8 @@ static bool take_records(void *context, cw_job *job) {
     batch->bytes.count = 0;
     batch->first = reader->next;
     batch->chunk.import = reader->import;
-    CW_TRY(cw_text_room(&batch->bytes, wanted) &&
-           cw_input_read(reader->input, batch->bytes.items, wanted, &batch->bytes.count));
+    CW_TRY(cw_text_room(&batch->bytes, wanted));
+    CW_TRY(cw_input_read(reader->input, batch->bytes.items, wanted, &batch->bytes.count));
     reader->next += batch->bytes.count / CW_STL_RECORD_SIZE;
     job->last = batch->bytes.count < wanted || reader->next == reader->stated;
     if (batch->bytes.count < wanted && (reader->stated || batch->bytes.count % CW_STL_RECORD_SIZE))
@@ -81,8 +81,8 @@ static bool parse_records(void *context, cw_job *job) {
 static bool read_binary(cw_import *import, cw_input *input, uint32_t stated) {
     CW_SCOPED(release_binary) binary_reader reader = {import, input, stated};
     cw_input_skip(input, CW_STL_HEAD_SIZE);
-    return cw_parallel((cw_work){import->workers, 0, take_records, parse_records, &reader}) &&
-           cw_warn_of_leftovers(import, input, NULL);
+    CW_TRY(cw_parallel((cw_work){.workers = import->workers, .take = take_records, .run = parse_records, .context = &reader}));
+    return cw_warn_of_leftovers(import, input, NULL);
 }
 
 typedef struct {
@@ -120,7 +120,8 @@ static bool end_facet(text_reader *reader) {
            (cw_chunk_add_points(&reader->chunk, reader->points.items, size) &&
             close_facet(&reader->chunk, size, &reader->corners) && cw_store_if_full(&reader->chunk)));
     reader->points.count = 0;
-    reader->in_facet = reader->is_skipped = false;
+    reader->in_facet = false;
+    reader->is_skipped = false;
     return true;
 }
 

@@ -58,19 +58,19 @@ static bool put_records(void *context, const cw_polygons *triangles, cw_text *te
 }
 
 static bool warn_of_all_losses(cw_extract *extract) {
-    return cw_warn_of_maximal_cells(
-               extract, 0,
-               "left out # {vertex that lies|vertices that lie} on no edge, which STL cannot hold") &&
-           cw_warn_of_maximal_cells(
-               extract, 1, "left out # {edge that bounds|edges that bound} no face, which STL cannot hold") &&
-           cw_warn_of_losses(extract, 0, "left out what STL cannot hold");
+    CW_TRY(cw_warn_of_maximal_cells(
+        extract, 0, "left out # {vertex that lies|vertices that lie} on no edge, which STL cannot hold"));
+    CW_TRY(cw_warn_of_maximal_cells(
+        extract, 1, "left out # {edge that bounds|edges that bound} no face, which STL cannot hold"));
+    return cw_warn_of_losses(extract, 0, "left out what STL cannot hold");
 }
 
 static bool write_binary(const cw_export *export) {
     cw_extract *extract = export->extract;
     binary_writer writer = {cw_outputs_add(export->outputs, export->path)};
-    CW_TRY(writer.output && cw_write_polygons(extract, writer.output,
-                                              &(cw_polygon_writer){true, write_head, put_records, &writer}));
+    CW_TRY(writer.output);
+    CW_TRY(cw_write_polygons(extract, writer.output,
+                             &(cw_polygon_writer){true, write_head, put_records, &writer}));
     double worst = cw_real(writer.worst_rounding);
     cw_frame frame;
     CW_TRY(cw_frame_of(cw_extract_store(extract), &frame));
@@ -111,8 +111,9 @@ static bool write_ascii(const cw_export *export) {
     cw_output *output = cw_outputs_add(export->outputs, export->path);
     CW_AUTO cw_text text = {0};
     cw_put(&text, "solid cellweld\n");
-    CW_TRY(output && cw_output_write(output, NULL, &text) &&
-           cw_write_polygons(export->extract, output, &(cw_polygon_writer){true, NULL, put_facets}));
+    CW_TRY(output);
+    CW_TRY(cw_output_write(output, NULL, &text));
+    CW_TRY(cw_write_polygons(export->extract, output, &(cw_polygon_writer){true, NULL, put_facets}));
     cw_put(&text, "endsolid cellweld\n");
     return cw_output_write(output, NULL, &text) && warn_of_all_losses(export->extract);
 }

@@ -6,6 +6,8 @@
 #include "result/map.h"
 #include "json/write.h"
 
+enum { PARTS_FOR_RUNS = 2 }; /* of the available memory */
+
 enum { COUNTING_GATE = 1 };
 
 typedef struct {
@@ -69,7 +71,8 @@ static bool add_size(void *count, path each) {
 bool cw_count_path_corners(uint64_t *total, cw_job *job, const cw_feature_batch *batch, uint64_t *first,
                            size_t *count) {
     *count = 0;
-    CW_TRY(visit_paths(batch, add_size, count) && cw_gate_enter(job, COUNTING_GATE));
+    CW_TRY(visit_paths(batch, add_size, count));
+    CW_TRY(cw_gate_enter(job, COUNTING_GATE));
     *first = *total;
     *total += *count;
     cw_gate_leave(job, COUNTING_GATE);
@@ -87,8 +90,8 @@ static bool post_visits(void *context, path each) {
     if (!each.flat && !batch->all->has_heights)
         batch->all->has_heights = true;
     for (size_t i = 0; i < each.size; i++) {
-        uint64_t before = each.corners[(i ? i : each.size) - 1],
-                 after = each.corners[i + 1 < each.size ? i + 1 : 0];
+        uint64_t before = each.corners[(i ? i : each.size) - 1];
+        uint64_t after = each.corners[i + 1 < each.size ? i + 1 : 0];
         uint64_t *visit = cw_lane_add(batch->lane, each.corners[i] >> batch->all->window_shift, 3);
         CW_TRY(visit);
         bool goes_on = each.is_ring || (i > 0 && i + 1 < each.size);
@@ -150,10 +153,11 @@ static bool find_junctions(cutter *all) {
     CW_TRY(cw_column_open_scratch(&all->corners, space, CW_INTEGERS(1)));
     CW_TRY(cw_column_open_scratch(&all->is_junction, space, CW_INTEGERS(1)));
     cw_column_reserve(&all->is_junction, vertices);
-    CW_TRY(all->visits = cw_bins_open(space, (vertices >> all->window_shift) + 1,
-                                      3 * cw_mapped_count(cw_extract_cells(all->extract), 1)));
-    CW_TRY(cw_features_each(all->features, space->threads, post_batch, all) &&
-           cw_bins_each(all->visits, judge_window, all));
+    all->visits = cw_bins_open(space, (vertices >> all->window_shift) + 1,
+                               3 * cw_mapped_count(cw_extract_cells(all->extract), 1));
+    CW_TRY(all->visits);
+    CW_TRY(cw_features_each(all->features, space->threads, post_batch, all));
+    CW_TRY(cw_bins_each(all->visits, judge_window, all));
     cw_bins_close(&all->visits);
     return cw_column_flush(&all->corners) && cw_column_flush(&all->is_junction) &&
            cw_join_open(&all->at_junction, space, &all->corners.view, 0, 0, &all->is_junction.view);
@@ -239,13 +243,15 @@ static bool take_arcs(void *context, cw_job *job) {
     while (arcs->items.count < cw_chunk_rows(cw_extract_space(all->extract))) {
         cw_sorted run;
         CW_TRY(cw_sorter_next(all->runs, &run));
-        if ((job->last = !run.found))
+        job->last = !run.found;
+ if (job->last)
             break;
         const uint64_t *words = run.data;
         if (run.major != to->edge.key || run.minor != to->edge.value) {
             to->edge = (cw_pair){run.major, run.minor};
             to->arcs++;
-            CW_TRY(cw_append(&arcs->items, words + 1, run.size / sizeof *words - 1) && cw_list_close(arcs));
+            CW_TRY(cw_append(&arcs->items, words + 1, run.size / sizeof *words - 1));
+            CW_TRY(cw_list_close(arcs));
         }
         CW_TRY(cw_scatter_put(&all->starts, cw_bins_lane(all->starts.bins, 0), cw_term_cell(*words),
                               cw_term(to->arcs - 1, cw_term_is_negative(*words))));
@@ -272,7 +278,7 @@ static bool number_arcs(cutter *all, cw_json_list_writer *list) {
     const cw_workspace *space = cw_extract_space(all->extract);
     arc_output to = {all, list, {CW_NONE, CW_NONE}};
     bool ok = cw_scatter_open(&all->starts, space, all->corner_count, 1, all->corner_count) &&
-              cw_parallel((cw_work){space->threads, 0, take_arcs, write_arcs, &to});
+              cw_parallel((cw_work){.workers = space->threads, .take = take_arcs, .run = write_arcs, .context = &to});
     for (unsigned i = 0; i < space->threads; i++)
         cw_list_batch_free(&to.taken[i]);
     cw_sorter_close(&all->runs);
@@ -282,11 +288,14 @@ static bool number_arcs(cutter *all, cw_json_list_writer *list) {
 bool cw_write_arcs(cw_extract *extract, cw_json_list_writer *list, cw_column *starts) {
     CW_SCOPED(close_cutter)
     cutter all = {extract, cw_extract_features(extract, CW_WITH_FEATURELESS_CELLS | CW_WITH_EASTING_FIRST)};
-    CW_TRY(all.features && find_junctions(&all) && (all.runs = cw_sorter_open(cw_extract_space(extract), 2)));
+    CW_TRY(all.features);
+    CW_TRY(find_junctions(&all));
+    all.runs = cw_sorter_open(cw_extract_space(extract), PARTS_FOR_RUNS);
+CW_TRY(all.runs);
     CW_TRY(cw_features_each(all.features, cw_extract_space(extract)->threads, cut_batch, &all));
     cw_features_close(&all.features);
     cw_join_close(&all.at_junction);
-    return number_arcs(&all, list) &&
-           cw_column_open_scratch(starts, cw_extract_space(extract), CW_INTEGERS(1)) &&
-           cw_scatter_into(&all.starts, starts);
+    CW_TRY(number_arcs(&all, list));
+    CW_TRY(cw_column_open_scratch(starts, cw_extract_space(extract), CW_INTEGERS(1)));
+    return cw_scatter_into(&all.starts, starts);
 }

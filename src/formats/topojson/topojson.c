@@ -50,7 +50,8 @@ static bool put_object(cw_map_writer *map, cw_feature *feature) {
         }
     }
     cw_put(&map->text, cw_map_has_geometry(feature) ? ",\n{" : ",\n{\"type\":null");
-    CW_TRY(cw_map_put_geometries(map, feature) && cw_map_put_description(map, feature));
+    CW_TRY(cw_map_put_geometries(map, feature));
+    CW_TRY(cw_map_put_description(map, feature));
     cw_put_char(&map->text, '}');
     return true;
 }
@@ -60,8 +61,8 @@ static bool write_batch(void *context, cw_job *job, cw_feature_batch *batch) {
     CW_AUTO cw_words starts = {0};
     uint64_t first;
     size_t count;
-    CW_TRY(cw_count_path_corners(&to->corner_count, job, batch, &first, &count) &&
-           cw_view_load(&to->starts->view, first, count, &starts));
+    CW_TRY(cw_count_path_corners(&to->corner_count, job, batch, &first, &count));
+    CW_TRY(cw_view_load(&to->starts->view, first, count, &starts));
     CW_SCOPED(close_batch_writer)
     batch_writer writer = {{cw_extract_warnings(to->extract), put_arcs, "arcs", reserved}, starts.items};
     for (size_t i = 0; i < batch->families.count; i++)
@@ -76,14 +77,16 @@ static bool write_topology(const cw_export *export) {
     CW_AUTO_COLUMN starts = {0};
     CW_AUTO cw_text text = {0};
     cw_put(&text, "{\"type\":\"Topology\"");
-    CW_TRY(output && cw_map_put_header(extract, reserved, &text));
+    CW_TRY(output);
+    CW_TRY(cw_map_put_header(extract, reserved, &text));
     cw_put(&text, ",\"arcs\":[");
-    CW_TRY(cw_output_write(output, NULL, &text) &&
-           cw_write_arcs(extract, &(cw_json_list_writer){output}, &starts));
+    CW_TRY(cw_output_write(output, NULL, &text));
+    CW_TRY(cw_write_arcs(extract, &(cw_json_list_writer){output}, &starts));
     cw_put(&text, "\n],\"objects\":{\"features\":{\"type\":\"GeometryCollection\",\"geometries\":[");
     CW_AUTO_FEATURES *features =
         cw_extract_features(extract, CW_WITH_FEATURELESS_CELLS | CW_WITH_EASTING_FIRST | CW_WITH_WARNINGS);
-    CW_TRY(features && cw_output_write(output, NULL, &text));
+    CW_TRY(features);
+    CW_TRY(cw_output_write(output, NULL, &text));
     CW_TRY(cw_features_each(features, cw_extract_space(extract)->threads, write_batch,
                             &(object_output){extract, {output}, &starts}));
     cw_put(&text, "\n]}}}\n");
