@@ -106,5 +106,7 @@ foreach name : lua_tests
   endif
 endforeach
 
+test('structure', find_program('python3'), args: ['-B', files('structure_test.py')], suite: 'scripts')
+
 subdir('roundtrip')
 subdir('shape')

@@ -82,7 +82,12 @@ local function declare(entry)
   local form = check.value(entry[1], check.text, "cw.arguments: the first item of an entry")
   local parameter = { help = entry[2] or "", default = entry.default, many = form:find "%.%.%.$" ~= nil }
   for word in form:gsub("%.%.%.$", ""):gmatch "[^%s,]+" do
-    local part = word:find "^%-%-%a[%w-]*$" and "long" or word:find "^%-%a$" and "short" or "placeholder"
+    local part = "placeholder"
+    if word:find "^%-%-%a[%w-]*$" then
+      part = "long"
+    elseif word:find "^%-%a$" then
+      part = "short"
+    end
     parameter[parameter[part] and "surplus" or part] = word
   end
   parameter.label = parameter.long or parameter.placeholder
@@ -93,7 +98,8 @@ local function declare(entry)
   parameter.required = entry.required or entry.required == nil and not parameter.long and entry.default == nil
   local value_type = TYPES[entry.type]
     or { kind = entry.choices and check.choice(table.unpack(entry.choices)) }
-  parameter.kind, parameter.read = value_type.kind or check.path, value_type.read
+  parameter.kind = value_type.kind or check.path
+  parameter.read = value_type.read
   parameter.choices = entry.choices
   return parameter
 end
@@ -103,10 +109,12 @@ end
 local function declare_standard(name, parameters)
   local before, known = #parameters, {}
   for _, option in ipairs(standard) do
-    known[option.name], known[option.group or option.name] = true, true
+    known[option.name] = true
+    known[option.group or option.name] = true
     if option.name == name or option.group == name then
       local parameter = declare(option.entry)
-      parameter.standard, parameter.group = option, option.group == name and name or nil
+      parameter.standard = option
+      parameter.group = option.group == name and name or nil
       table.insert(parameters, parameter)
     end
   end
@@ -129,7 +137,8 @@ local function declare_all(declaration)
   end
   for _, parameter in ipairs(all) do
     if not parameter.group then
-      own[parameter.name], own[parameter.short or parameter.name] = true, true
+      own[parameter.name] = true
+      own[parameter.short or parameter.name] = true
     end
   end
   local parameters = {}
@@ -166,7 +175,10 @@ local function help(about, parameters)
     end
     local note = parameter.long and parameter.choices and ": " .. parameter.kind[1] or ""
     local default = parameter.default ~= nil and (" (default %s)"):format(parameter.default) or ""
-    local lead = parameter.short and parameter.short .. ", " or parameter.long and "    " or ""
+    local lead = parameter.long and "    " or ""
+    if parameter.short then
+      lead = parameter.short .. ", "
+    end
     rows[i] = { "  " .. lead .. form, parameter.help .. note .. default }
   end
   rows[#rows + 1] = { "  -h, --help", "print this help" }
@@ -287,7 +299,8 @@ function arguments.parse(declaration, words)
     end
     values[parameter.name] = parameter.many and {} or nil
     if parameter.long then
-      options[parameter.long], options[parameter.short or parameter.long] = parameter, parameter
+      options[parameter.long] = parameter
+      options[parameter.short or parameter.long] = parameter
     else
       table.insert(positional, parameter)
     end

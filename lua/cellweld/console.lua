@@ -90,7 +90,8 @@ end
 ---@return string
 local function rate(stage, per_second)
   local millions = per_second / 1e6
-  return (millions < 10 and "%.1f %s/s" or "%.0f %s/s"):format(millions, stage == "import" and "MB" or "M")
+  local form = millions < 10 and "%.1f %s/s" or "%.0f %s/s"
+  return form:format(millions, stage == "import" and "MB" or "M")
 end
 
 ---Draws the bar, if standard error is a terminal.

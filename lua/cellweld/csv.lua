@@ -90,7 +90,8 @@ local function names_of(cells, path)
     if seen[name] and name ~= "" then
       check.fail("%s: two columns are called '%s'; rename one", path, name)
     end
-    names[i], seen[name] = name, true
+    names[i] = name
+    seen[name] = true
     named = name ~= "" and i or named
   end
   return names, named
@@ -125,7 +126,8 @@ local function rows(path, options)
       elseif text:find "[^%s,;]" then
         if not separator then
           separator = text:gsub('"[^"]*"', ""):match "[,;\t]"
-          separator, is_one_column = separator or ",", not separator
+          is_one_column = not separator
+          separator = separator or ","
         end
         -- One column does not show which separator its writer had, and so which cells needed quotes.
         if is_one_column and not text:find '^ *"' then

@@ -19,22 +19,22 @@ local function open_lines(path, options, caller)
   local input = native.input_open(path, settings.encoding)
   local has_warned = false
 
-  local function next_piece()
-    local piece, doubt = native.input_read(input, path)
+  local function read_ahead()
+    local ahead, doubt = native.input_read(input, path)
     if doubt and not has_warned then
       has_warned = true
       local in_lua = native.place() ~= "" and " (in Lua, the option encoding)" or ""
       console.warn(console.printable(("%s%s: %s"):format(doubt, in_lua, path)))
     end
-    return piece
+    return ahead
   end
 
-  local piece, at, number = "", 1, 0
+  local ahead, at, number = "", 1, 0
   local function next_line()
     local parts, size = {}, 0
-    while piece do
-      local stop = piece:find("\n", at, true)
-      parts[#parts + 1] = piece:sub(at, stop and stop - 1)
+    while ahead do
+      local stop = ahead:find("\n", at, true)
+      parts[#parts + 1] = ahead:sub(at, stop and stop - 1)
       size = size + #parts[#parts]
       if size > LONGEST_LINE then
         check.fail(
@@ -47,9 +47,9 @@ local function open_lines(path, options, caller)
         at = stop + 1
         break
       end
-      piece, at = next_piece(), 1
+      ahead, at = read_ahead(), 1
     end
-    if piece or size > 0 then
+    if ahead or size > 0 then
       number = number + 1
       return table.concat(parts), number
     end

@@ -29,12 +29,12 @@ static bool enter(void *context, uint64_t number, const cw_source *source) {
     cw_triple content = {source->size, source->hash, source->options_hash};
     CW_TRY(cw_push(&ledger->numbers, (cw_triple){.first = hash_of_row(content), .second = number}));
     CW_TRY(cw_push(&ledger->contents, content));
- CW_TRY(cw_push(&ledger->claimed, false));
- if (source->warned)
- CW_TRY(cw_push(&ledger->warned, content));
- if (source->path.size > 0)
- CW_TRY(cw_push(&ledger->paths, (cw_triple){hash_of(source->path), source->size, source->hash}));
- return true;
+    CW_TRY(cw_push(&ledger->claimed, false));
+    if (source->warned)
+        CW_TRY(cw_push(&ledger->warned, content));
+    if (source->path.size > 0)
+        CW_TRY(cw_push(&ledger->paths, (cw_triple){hash_of(source->path), source->size, source->hash}));
+    return true;
 }
 
 cw_ledger *cw_ledger_open(cw_store *store) {
@@ -132,7 +132,7 @@ uint64_t cw_ledger_claimed_source(const cw_ledger *ledger, cw_content content, u
     size_t claims = find(&ledger->contents, ledger->claimed.items, key) - find(&ledger->contents, NULL, key);
     size_t first = find(&ledger->numbers, NULL, (cw_triple){.first = hash_of_row(key)});
     assert(claims > 0 && first + claims <= ledger->numbers.count);
- return ledger->numbers.items[first + claims - 1].second;
+    return ledger->numbers.items[first + claims - 1].second;
 }
 
 bool cw_ledger_has_warned(const cw_ledger *ledger, cw_content content, uint64_t options_hash) {

@@ -123,7 +123,7 @@ static bool check_against_schema(cw_city_header *header) {
 
 bool cw_city_header_open(cw_city_header *header, const cw_export *export) {
     cw_extract *extract = export->extract;
- header->extract = extract;
+    header->extract = extract;
     header->templates.writer =
         (cw_city_writer){cw_extract_warnings(extract), export->location, &header->lists};
     CW_SCOPED(free_scan) header_scan scan = {header};

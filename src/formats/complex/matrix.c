@@ -204,7 +204,7 @@ static bool sort_entries(void *sorter, uint64_t first, size_t count, uint64_t *e
 
 static bool walk_sorted(const cw_matrix_file *matrix, row_walk *walk) {
     enum { PARTS_OF_MEMORY = 3 };
- CW_AUTO_SORTER *sorter = cw_sorter_open(matrix->space, PARTS_OF_MEMORY);
+    CW_AUTO_SORTER *sorter = cw_sorter_open(matrix->space, PARTS_OF_MEMORY);
     CW_TRY(sorter);
     CW_TRY(cw_view_scan(&matrix->entries.view, matrix->space, 0, cw_rows(&matrix->entries), sort_entries,
                         sorter));

@@ -106,7 +106,7 @@ static bool read_coordinates(cw_geojson_parser *parser, const cw_json *coordinat
         return cw_json_fail(coordinates, "an array as \"coordinates\"");
     size_t most = coordinates->extent / 3 + 1; /* a position takes three nodes or more */
     geometry->points = cw_arena_array(parser->arena, double, 3 * most);
-CW_TRY(geometry->points);
+    CW_TRY(geometry->points);
     geometry->paths.sizes = cw_arena_array(parser->arena, uint32_t, most);
     CW_TRY(geometry->paths.sizes);
     geometry->faces.sizes = cw_arena_array(parser->arena, uint32_t, coordinates->count);

@@ -36,7 +36,7 @@ static bool open_reader(reader *from) {
     CW_TRY(from->workers);
     for (unsigned i = 0; i < from->import->workers; i++) {
         from->workers[i].parser.import = from->import;
- from->workers[i].chunk.import = from->import;
+        from->workers[i].chunk.import = from->import;
         from->workers[i].parser.extent = CW_EMPTY_BOX;
     }
     return cw_input_decode_text(from->stream.input);

@@ -90,9 +90,9 @@ static bool join_property(cw_mesh_values *values, cw_properties *all, cw_propert
 static bool join_properties(cw_mesh_values *values, run *added, size_t side, const cw_json *declared) {
     size_t count = cw_json_is_object(declared) ? declared->count : 0;
     added->properties[side] = cw_arena_array(&values->arena, cw_property, count);
-CW_TRY(added->properties[side]);
+    CW_TRY(added->properties[side]);
     added->positions[side] = cw_arena_array(&values->arena, int, count);
-CW_TRY(added->positions[side]);
+    CW_TRY(added->positions[side]);
     cw_properties *all = side ? &values->schema.of_faces : &values->schema.of_vertices;
     CW_JSON_EACH (member, count ? declared : NULL) {
         cw_property *property = &added->properties[side][added->count[side]];

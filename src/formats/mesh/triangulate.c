@@ -61,7 +61,7 @@ static void on_edge_flag(GLboolean flag) { (void)flag; }
 static bool open_tessellator(cw_triangulator *self) {
     CW_TRY(load_glu());
     GLUtesselator *tessellator = glu.gluNewTess();
- self->tessellator = tessellator;
+    self->tessellator = tessellator;
     if (!tessellator)
         return cw_fail_system_advising(CW_ADVICE_MEMORY,
                                        "out of memory; lower --memory or raise the limits of the process");

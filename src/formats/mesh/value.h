@@ -51,8 +51,8 @@ static inline double cw_value_real(cw_value_type type, uint64_t word) {
 /* The value of a colour's channel at full strength. */
 static inline double cw_full_channel(cw_value_type type) {
     if (type >= CW_FLOAT32)
- return 1;
- return type == CW_UINT16 ? UINT16_MAX : UINT8_MAX;
+        return 1;
+    return type == CW_UINT16 ? UINT16_MAX : UINT8_MAX;
 }
 
 /* Fails if a type of whole numbers has no such value. */

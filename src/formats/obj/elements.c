@@ -170,8 +170,8 @@ static bool put_line(cw_obj_elements *elements, const cw_geometry *geometry, con
             CW_TRY(cw_obj_note_segment(&elements->omissions, cw_term_cell(term)));
         if (corner > start) {
             if (!is_prepared)
- CW_TRY(prepare(elements, materials, at));
- is_prepared = true;
+                CW_TRY(prepare(elements, materials, at));
+            is_prepared = true;
             put_element(elements, geometry, start, corner + 1);
         }
         start = corner + 1;

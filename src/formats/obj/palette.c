@@ -59,7 +59,7 @@ bool cw_obj_palette_open(cw_obj_palette *palette, const cw_export *export, cw_te
     cw_put_format(text, "mtllib %s\n", cw_path_name(path.items));
     palette->location = export->location;
     palette->output = cw_outputs_add(export->outputs, path.items);
- return palette->output != NULL;
+    return palette->output != NULL;
 }
 
 void cw_obj_palette_close(cw_obj_palette *palette) {

@@ -282,11 +282,11 @@ static bool parse_line(obj_reader *reader, cw_span line) {
     cw_span keyword = cw_take_word(&line);
     int first = keyword.data[0] | ('a' - 'A'), second = keyword.size == 2 ? keyword.data[1] | ('a' - 'A') : 0;
     if (first == 'f' && keyword.size == 1)
- return parse_element(reader, CW_SURFACES, line);
-if (first == 'l' && keyword.size == 1)
- return parse_element(reader, CW_LINES, line);
-if (first == 'p' && keyword.size == 1)
- return parse_element(reader, CW_POINTS, line);
+        return parse_element(reader, CW_SURFACES, line);
+    if (first == 'l' && keyword.size == 1)
+        return parse_element(reader, CW_LINES, line);
+    if (first == 'p' && keyword.size == 1)
+        return parse_element(reader, CW_POINTS, line);
     if (first == 'v' && keyword.size == 1)
         return parse_vertex(reader, line);
     bool is_row = first == 'v' && (second == 't' || second == 'n');

@@ -55,9 +55,9 @@ static bool put_heading(obj_writer *writer, const cw_feature *feature) {
     const cw_json *attributes = NULL;
     bool is_from_obj = cw_intervals_hold(&writer->obj_sources, feature->source);
     if (is_from_obj && feature->attributes.size) {
- attributes = cw_json_parse(&writer->attributes, feature->attributes);
- CW_TRY(attributes);
- }
+        attributes = cw_json_parse(&writer->attributes, feature->attributes);
+        CW_TRY(attributes);
+    }
     const cw_json *group = cw_json_get(attributes, "group"), *part = cw_json_get(attributes, "part");
     cw_span group_name = {0};
     CW_TRY(!cw_json_is_string(group) || cw_json_string(group, &writer->attributes.arena, &group_name));

@@ -196,7 +196,8 @@ static bool read_element(ply_reader *reader, const cw_ply_element *element) {
     reader->element = element;
     reader->next = 0;
     CW_TRY(spell_fields(element, &reader->import->arena, &reader->fields));
-    CW_TRY(cw_parallel((cw_work){.workers = reader->import->workers, .take = take_batch, .run = parse_batch, .context = reader}));
+    CW_TRY(cw_parallel((cw_work){
+        .workers = reader->import->workers, .take = take_batch, .run = parse_batch, .context = reader}));
     return element->kind != CW_PLY_VERTEX || collect_skipped(reader);
 }
 

@@ -206,7 +206,7 @@ bool cw_ply_write(const cw_export *export) {
                        UINT32_MAX);
     CW_SCOPED(release) ply_writer writer = {export, .polygons = {false, write_head, put_faces, &writer}};
     writer.output = cw_outputs_add(export->outputs, export->path);
-CW_TRY(writer.output);
+    CW_TRY(writer.output);
     CW_TRY(cw_mesh_values_open(&writer.values, extract));
     CW_TRY(cw_list_maximal_cells(cw_extract_cells(extract), 1, &writer.free_edges));
     CW_TRY(cw_warn_of_overruled_faces(&writer.values));

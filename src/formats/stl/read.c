@@ -81,7 +81,8 @@ static bool parse_records(void *context, cw_job *job) {
 static bool read_binary(cw_import *import, cw_input *input, uint32_t stated) {
     CW_SCOPED(release_binary) binary_reader reader = {import, input, stated};
     cw_input_skip(input, CW_STL_HEAD_SIZE);
-    CW_TRY(cw_parallel((cw_work){.workers = import->workers, .take = take_records, .run = parse_records, .context = &reader}));
+    CW_TRY(cw_parallel((cw_work){
+        .workers = import->workers, .take = take_records, .run = parse_records, .context = &reader}));
     return cw_warn_of_leftovers(import, input, NULL);
 }
 

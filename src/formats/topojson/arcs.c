@@ -244,7 +244,7 @@ static bool take_arcs(void *context, cw_job *job) {
         cw_sorted run;
         CW_TRY(cw_sorter_next(all->runs, &run));
         job->last = !run.found;
- if (job->last)
+        if (job->last)
             break;
         const uint64_t *words = run.data;
         if (run.major != to->edge.key || run.minor != to->edge.value) {
@@ -278,7 +278,8 @@ static bool number_arcs(cutter *all, cw_json_list_writer *list) {
     const cw_workspace *space = cw_extract_space(all->extract);
     arc_output to = {all, list, {CW_NONE, CW_NONE}};
     bool ok = cw_scatter_open(&all->starts, space, all->corner_count, 1, all->corner_count) &&
-              cw_parallel((cw_work){.workers = space->threads, .take = take_arcs, .run = write_arcs, .context = &to});
+              cw_parallel(
+                  (cw_work){.workers = space->threads, .take = take_arcs, .run = write_arcs, .context = &to});
     for (unsigned i = 0; i < space->threads; i++)
         cw_list_batch_free(&to.taken[i]);
     cw_sorter_close(&all->runs);
@@ -291,7 +292,7 @@ bool cw_write_arcs(cw_extract *extract, cw_json_list_writer *list, cw_column *st
     CW_TRY(all.features);
     CW_TRY(find_junctions(&all));
     all.runs = cw_sorter_open(cw_extract_space(extract), PARTS_FOR_RUNS);
-CW_TRY(all.runs);
+    CW_TRY(all.runs);
     CW_TRY(cw_features_each(all.features, cw_extract_space(extract)->threads, cut_batch, &all));
     cw_features_close(&all.features);
     cw_join_close(&all.at_junction);
