@@ -36,6 +36,7 @@ lua_tests = [
   'cli/mesh_inputs',
   'cli/meshes',
   'cli/obj',
+  'cli/old_stores',
   'cli/ply',
   'cli/recipes',
   'cli/refusals',

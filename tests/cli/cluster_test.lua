@@ -1,17 +1,9 @@
 local cw = require "cellweld"
+local stores = require "stores"
 local t = require "testing"
 
-local MPIRUN =
-  "mpirun --quiet --allow-run-as-root --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo"
-
-local function command(ranks, words)
-  local settings = "CELLWELD_BLOCK_SHIFT=3 TMPDIR=" .. t.quote(t.folder)
-  local form = "env %s timeout -v -k 5 60 %s -n %d %s-mpi %s"
-  return form:format(settings, MPIRUN, ranks, t.quote(t.program), words)
-end
-
 local function cluster(ranks, words, status)
-  local run = t.shell(command(ranks, words))
+  local run = t.shell(stores.on_ranks(ranks, words))
   t.equal(run.status, status or 0, run.stderr)
   return run
 end
@@ -218,7 +210,7 @@ t.case("a rank that is killed ends the job, and the same command resumes", funct
         kill -9 $$) &
       exec "$@"]]):format(full_size * fifths // 5 + 1)
     )
-    local run = t.shell((command(3, words):gsub(" %-n 3 ", "%0sh dies ")))
+    local run = t.shell((stores.on_ranks(3, words):gsub(" %-n 3 ", "%0sh dies ")))
     local status = run.status
     assert(not run.stderr:find "timeout: sending signal", "the job hangs")
     assert(status == 0 or status == 128 + 9, status) -- on a busy machine the job may outrun the kill

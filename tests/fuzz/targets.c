@@ -12,6 +12,8 @@
 #include "stages/export.h"
 #include "stages/import.h"
 #include "stages/merge.h"
+#include "store/directory.h"
+#include "store/format1.h"
 #include "json/value.h"
 #include "json/write.h"
 
@@ -244,6 +246,32 @@ static void fuzz_store(cw_span data) {
     cw_source_decode(data, &(cw_source){0});
 }
 
+/* What is read has to be written so that it reads back the same. */
+static void parse_directory(const cw_layout *layout, cw_span text) {
+    static cw_directory first, second;
+    *cw_last_error() = (cw_error){0};
+    if (!cw_directory_parse(layout, text, "store", &first)) {
+        REQUIRE(cw_last_error()->kind == CW_ERROR_DAMAGE || was_refused());
+        return;
+    }
+    CW_AUTO cw_text written = {0};
+    CW_AUTO cw_text again = {0};
+    cw_directory_put(layout, &first, &written);
+    REQUIRE(cw_directory_parse(layout, cw_text_span(&written), "store", &second));
+    cw_directory_put(layout, &second, &again);
+    REQUIRE(cw_span_equal(cw_text_span(&written), cw_text_span(&again)));
+}
+
+static void fuzz_directory(cw_span data) {
+    static cw_store_contents contents;
+    static cw_layout layout;
+    cw_layout_make(&layout, &contents);
+    parse_directory(&layout, data);
+    CW_AUTO cw_text translated = {0};
+    if (cw_format1_put_directory(data, &translated))
+        parse_directory(&layout, cw_text_span(&translated));
+}
+
 /* tests/fuzz/run has the seeds of each. */
 static const struct {
     const char *name;
@@ -257,6 +285,7 @@ static const struct {
     {"mtx", fuzz_matrix_market},
     {"text", fuzz_text},
     {"store", fuzz_store},
+    {"directory", fuzz_directory},
 };
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

@@ -47,6 +47,16 @@ function stores.digest(folder)
   return t.shell(("cd %s && find . -type f | LC_ALL=C sort | xargs -r cksum"):format(folder)).stdout
 end
 
+local MPIRUN =
+  "mpirun --quiet --allow-run-as-root --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo"
+
+---A line of sh that runs cellweld-mpi with these words. A new store gets small blocks.
+function stores.on_ranks(ranks, words)
+  local settings = "CELLWELD_BLOCK_SHIFT=3 TMPDIR=" .. t.quote(t.folder)
+  local form = "env %s timeout -v -k 5 60 %s -n %d %s-mpi %s"
+  return form:format(settings, MPIRUN, ranks, t.quote(t.program), words)
+end
+
 local function require_tool(probe, reason)
   if t.shell(probe).status ~= 0 then
     t.skip(reason)
