@@ -38,8 +38,8 @@ local TYPES = {
   MULTILINESTRING = { number = 5, member = "lines", depth = 1, many = true },
   MULTIPOLYGON = { number = 6, member = "faces", depth = 2, many = true },
   GEOMETRYCOLLECTION = { number = 7, many = true },
-  POLYHEDRALSURFACE = { number = 15, member = "faces", depth = 2, many = true },
-  TIN = { number = 16, member = "faces", depth = 2, many = true },
+  POLYHEDRALSURFACE = { number = 15, member = "faces", depth = 2, many = true, is_body = true },
+  TIN = { number = 16, member = "faces", depth = 2, many = true, is_body = true },
   TRIANGLE = { number = 17, member = "faces", depth = 2 },
 }
 
@@ -80,6 +80,7 @@ local function add_part(piece, kind, part)
   if part and (kind.depth == 0 or #part > 0) then
     piece[kind.member] = piece[kind.member] or {}
     table.insert(piece[kind.member], part)
+    piece.upward = piece.upward and not kind.is_body
   end
 end
 
@@ -199,6 +200,7 @@ local function read_binary(piece, digits)
     axes = 2 + (has_z and 1 or 0) + (is_measured and 1 or 0)
     srid = code & HAS_SRID ~= 0 and take("I4")[1] or srid
     if kind.many then
+      piece.upward = piece.upward and not kind.is_body
       for _ = 1, take("I4")[1] do
         take_geometry()
       end

@@ -89,3 +89,19 @@ else:
   local checked = t.shell "/usr/bin/python3 make.py check"
   t.equal(checked.status, 0, checked.stderr)
 end)
+
+t.case("the floor of a TIN looks down, and a polygon is turned up", function()
+  local function second_corner(text)
+    local ring = convert("WKT\n" .. ('"%s"\n'):format(text)).features[1].geometry.coordinates[1]
+    return ring[2]
+  end
+  local clockwise = "((0 0 1,0 1 1,1 0 1,0 0 1))"
+  t.equal(second_corner("TIN Z (" .. clockwise .. ")"), { 0, 1, 1 })
+  t.equal(second_corner("POLYGON Z " .. clockwise), { 1, 0, 1 })
+  local binary = ("<BI4I4 BI4I4I4"):pack(1, 1016, 1, 1, 1017, 1, 4)
+    .. ("d"):rep(12):pack(0, 0, 1, 0, 1, 1, 1, 0, 1, 0, 0, 1)
+  local digits = binary:gsub(".", function(byte)
+    return ("%02X"):format(byte:byte())
+  end)
+  t.equal(second_corner(digits), { 0, 1, 1 })
+end)
