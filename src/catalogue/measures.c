@@ -118,7 +118,7 @@ bool cw_metric_of(const cw_store *store, cw_metric *metric) {
         if (!(cw_store_units(store)->metres_per_unit > 0))
             return cw_fail(
                 "epsilon has a unit, but the unit of the coordinates is not known; give epsilon as a bare "
-                "number in the units of the coordinates");
+                "number in the units of the coordinates, or reproject them with --crs");
         metric->epsilon /= cw_store_units(store)->metres_per_unit;
     }
     /* Powers of two change no rounding. With ε = 0 the scale lifts even the least difference above zero. */

@@ -174,6 +174,13 @@ bool cw_import_plain_extent(cw_import *import, const cw_box *extent) {
     bool in_degrees = cw_fits_degrees(extent);
     if (!in_degrees && cw_fits_unwrapped_degrees(extent) && !import->options->transform)
         in_degrees = judge_unwrapped(import, extent);
+    bool is_measured = cw_store_settings(import->store)->epsilon_in_metres && !import->options->transform;
+    bool is_first = !cw_store_units(import->store)->crs_source;
+    if (is_measured && is_first && cw_fits_degrees(extent) && !cw_suggests_degrees(extent))
+        cw_warn_about(cw_store_notes(import->store),
+                      "plain GeoJSON counts as degrees, though it could be a small plan in metres; if it is, "
+                      "give epsilon without a unit",
+                      import->source.name);
     return cw_import_plain_crs(import, in_degrees);
 }
 

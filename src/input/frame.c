@@ -120,14 +120,65 @@ static bool swap_points(void *context, uint64_t first, size_t count, double *poi
     return true;
 }
 
+static bool include_points(void *extent, uint64_t first, size_t count, uint64_t *rows) {
+    (void)first;
+    cw_box_include(extent, (const double *)rows, count);
+    return true;
+}
+
+/* Costs a scan of their points, so it is for a source that changes the store's frame. */
+static bool measure_earlier_sources(cw_import *import, cw_box *extent) {
+    cw_column *points = &cw_store_input_to_change(import->store)->points;
+    *extent = CW_EMPTY_BOX;
+    CW_TRY(cw_column_flush(points));
+    return cw_view_scan(&points->view, cw_store_space(import->store), 0, import->source.first[0],
+                        include_points, extent);
+}
+
+static bool has_latitudes(const cw_box *extent, bool latitude_first) {
+    int axis = latitude_first ? 0 : 1;
+    return cw_is_latitude(extent->least[axis]) && cw_is_latitude(extent->greatest[axis]);
+}
+
 static bool check_latitudes(cw_import *import, const cw_box *extent, bool latitude_first) {
     cw_store *store = import->store;
     if (cw_store_settings(store)->epsilon_in_metres)
         return cw_require_latitudes(extent, latitude_first);
-    int axis = latitude_first ? 0 : 1;
-    if (!cw_is_latitude(extent->least[axis]) || !cw_is_latitude(extent->greatest[axis]))
+    bool is_guess_wrong = false;
+    if (!import->units_before.crs_source && import->source.first[0] > 0) {
+        cw_box earlier;
+        CW_TRY(measure_earlier_sources(import, &earlier));
+        is_guess_wrong = !has_latitudes(&earlier, latitude_first);
+    }
+    if (!has_latitudes(extent, latitude_first) && import->source.crs.size == 0)
+        is_guess_wrong = true;
+    else if (!has_latitudes(extent, latitude_first))
         tell(import, cw_store_notes(store),
              "# {source counts|sources count} as degrees, but {has|have} impossible latitudes");
+    cw_warn_count(cw_store_warnings(store),
+                  "sources without a reference system count as degrees like the others, but have impossible "
+                  "latitudes; declare their system, and reproject with --crs",
+                  is_guess_wrong);
+    return true;
+}
+
+/* A system without a vertical part goes with a compound one, and then takes its unit of heights. */
+static bool tell_of_adopted_heights(cw_import *import, const cw_frame *earlier, const cw_crs *crs,
+                                    const cw_box *extent) {
+    double own = crs->metres_per_height > 0 ? crs->metres_per_height
+                 : crs->geographic          ? 1
+                                            : crs->metres_per_unit;
+    if (own == earlier->metres_per_height || own == 0)
+        return true;
+    cw_box undeclared = *extent;
+    if (crs->metres_per_height > 0)
+        CW_TRY(measure_earlier_sources(import, &undeclared));
+    if (undeclared.least[2] != 0 || undeclared.greatest[2] != 0)
+        cw_warn_count(
+            cw_store_notes(import->store),
+            "heights without a declared unit count in that of another source's compound system, which is not "
+            "that of x and y; if they are in the unit of x and y, --crs with that system converts them",
+            1);
     return true;
 }
 
@@ -152,6 +203,8 @@ bool cw_settle_frame(cw_import *import) {
         own = CW_EASTING_FIRST;
     else if (source->crs.size)
         own = cw_settle_axis_order(import, &crs, &extent, source->axis_order);
+    if (is_set && source->crs.size)
+        CW_TRY(tell_of_adopted_heights(import, &earlier, &crs, &extent));
     if (cw_store_units(store)->geographic)
         CW_TRY(check_latitudes(import, &extent, own == CW_NORTHING_FIRST));
     if (own == source->axis_order)

@@ -226,3 +226,38 @@ t.case("lengths are taken as people type them", function()
   local run = t.exits(1, "run", "retile", "degrees.geojson", "--tile", "1km", "-o", "d{x}_{y}.geojson")
   t.contains(run.stderr, "coordinates are in degrees")
 end)
+
+t.case("heights that take their unit from another source get a note", function()
+  points("feet.geojson", "EPSG:2263", "[[1000000,200000,100]]")
+  points("flat.geojson", "EPSG:2263", "[[1000000,200000]]")
+  points("metres.geojson", "EPSG:2263+5703", "[[1000000,200000,30.48]]")
+  local function is_noted(first, second)
+    local run = t.ok("merge", first .. ".geojson", second .. ".geojson", "-o", "out.geojson", "--force")
+    return run.stderr:find "note: heights without a declared unit" ~= nil
+  end
+  t.equal({ is_noted("feet", "metres"), is_noted("metres", "feet") }, { true, true })
+  t.equal({ is_noted("flat", "metres"), is_noted("metres", "flat") }, { false, false })
+end)
+
+t.case("a source that cannot be in the degrees of the others gets a warning", function()
+  points("degrees.geojson", nil, "[[7,50]]")
+  t.write("far.obj", "v 155000 463000 0\np 1\n")
+  t.write("near.obj", "v 7 51 0\np 1\n")
+  local function said(...)
+    return warnings(t.merge("-o", "out.geojson", "--force", ...))
+  end
+  t.contains(said("degrees.geojson", "far.obj"), "impossible latitudes")
+  t.contains(said("far.obj", "degrees.geojson"), "impossible latitudes")
+  t.equal(said("near.obj", "degrees.geojson"), "")
+end)
+
+t.case("plain GeoJSON that could be a small plan gets a note if epsilon has a unit", function()
+  local function is_noted(coordinates, epsilon)
+    local input = points("in.geojson", nil, coordinates)
+    local run = t.ok("merge", input, "-e", epsilon, "-o", "out.geojson", "--force", "--strict")
+    return run.stderr:find "could be a small plan" ~= nil
+  end
+  t.equal(is_noted("[[0,0],[20,10]]", "1cm"), true)
+  t.equal(is_noted("[[0,0],[20,10]]", "0.01"), false)
+  t.equal(is_noted("[[7.1234,50.1234],[7.1244,50.1244]]", "1cm"), false)
+end)
