@@ -5,6 +5,8 @@
 #include <errno.h>
 #include <iconv.h>
 #include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <strings.h>
 
 #include "base/unicode.h"
@@ -20,21 +22,32 @@ struct cw_code_page {
     bool is_judged, has_met_utf8;
 };
 
-/* Files that go by this name come from Windows. In the standard, the backslash of paths and of JSON is a yen.
- */
-static const char *name_for_iconv(const char *name) {
+/* Windows and .cpg files know a code page by its number, and give the parts of ISO 8859 these. */
+enum { BEFORE_ISO_8859 = 28590, PARTS_OF_ISO_8859 = 15, LONGEST_NUMBER = 5 };
+
+static const char *name_for_iconv(const char *name, char room[CW_NUMBER_SIZE]) {
+    /* Files that go by this name come from Windows. In the standard, the backslash of paths and of JSON is a
+     * yen. */
     static const char *const shift_jis[] = {"Shift_JIS", "Shift-JIS", "SJIS"};
     for (size_t i = 0; i < CW_LENGTH(shift_jis); i++)
         if (strcasecmp(name, shift_jis[i]) == 0)
             return "CP932";
-    return name;
+    if (name[strspn(name, "0123456789")] || strlen(name) > LONGEST_NUMBER)
+        return name;
+    long number = strtol(name, NULL, 10);
+    if (number > BEFORE_ISO_8859 && number <= BEFORE_ISO_8859 + PARTS_OF_ISO_8859)
+        (void)snprintf(room, CW_NUMBER_SIZE, "ISO-8859-%ld", number - BEFORE_ISO_8859);
+    else
+        (void)snprintf(room, CW_NUMBER_SIZE, "CP%ld", number);
+    return room;
 }
 
 static bool open_converter(const char *name, iconv_t *converter) {
     /* To iconv, no name is that of the locale, and a slash leads to flags that drop characters. */
     if (!*name || strchr(name, '/'))
         return false;
-    *converter = iconv_open("UTF-8", name_for_iconv(name));
+    char room[CW_NUMBER_SIZE];
+    *converter = iconv_open("UTF-8", name_for_iconv(name, room));
     return (intptr_t)*converter != -1;
 }
 

@@ -43,8 +43,10 @@ static void put_name_for_iconv(cw_span declared, cw_text *name) {
 
 bool cw_texts_open(cw_texts *texts, cw_import *import, cw_span declared) {
     *texts = (cw_texts){.warnings = cw_store_warnings(import->store)};
-    if (import->options->encoding)
+    if (import->options->encoding) {
+        texts->overrides_utf8 = cw_word_is(declared, "UTF-8 UTF8");
         return open_chosen(texts, import->options->encoding);
+    }
     CW_AUTO cw_text name = {0};
     put_name_for_iconv(declared, &name);
     CW_TRY(cw_text_string(&name));
@@ -117,6 +119,12 @@ bool cw_texts_decode(cw_texts *texts, cw_span bytes, cw_span *text) {
             bytes);
         return true;
     }
+    if (is_utf8 && texts->overrides_utf8)
+        cw_warn_about(
+            texts->warnings,
+            "# {text is|texts are} UTF-8, as declared, but {was|were} read in the code page that --encoding "
+            "names; leave that out for such files",
+            bytes);
     texts->is_confirmed = true;
     texts->decoded.count = 0;
     CW_TRY(texts->code_page ? convert(texts, bytes) : guess_western(texts, bytes));

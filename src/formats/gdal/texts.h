@@ -11,6 +11,7 @@ typedef struct {
     cw_code_page *code_page; /* may be NULL */
     bool prefers_utf8;       /* the code page is only for texts that are not UTF-8 */
     bool is_default;         /* it is Western, which programs declare without looking at the text */
+    bool overrides_utf8;     /* the user has named the code page, and the source declares UTF-8 */
     bool is_confirmed;       /* a text has shown that the source is not UTF-8 throughout */
     cw_text decoded;
 } cw_texts;
