@@ -16,6 +16,7 @@ folders = [
   'weld',
   'engines',
   'repeats',
+  'spatial',
   'split',
   'result',
   'query',

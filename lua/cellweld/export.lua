@@ -107,13 +107,12 @@ local function make_selection(store, settings)
   native.selection_open(handle, settings)
   if settings.filter or settings.attributes then
     for subject in store:features { box = settings.box } do
-      local number = subject.number
       local keep, attributes = feature.inspect(subject, settings)
       if query.has_changed_geometry(store, subject) then
         state.note_once(own, "feature.geometry is a copy, so a callback's changes to it are not written")
       end
       if attributes or not keep then
-        native.selection_change(handle, number, attributes)
+        native.selection_change(handle, subject.number, attributes)
       end
     end
   end

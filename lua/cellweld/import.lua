@@ -40,11 +40,11 @@ local INCOMING = {
   id = true,
   type = true,
   json = true,
-  parents = true,
-  children = true,
+  parents = members.empty_list,
+  children = members.empty_list,
   box = true,
   attributes = function(_, record)
-    return json.decode(record.json)
+    return json.decode_attributes(record.json)
   end,
 }
 

@@ -36,6 +36,12 @@ function json.decode(text)
   return native.json_decode(text, json.null, Array)
 end
 
+---@param text string the attributes of a feature, which a reader has checked
+---@return table
+function json.decode_attributes(text)
+  return native.json_decode_checked(text, json.null, Array)
+end
+
 ---@param value table
 ---@return integer? first if it is a list; counts by dimension start at 0
 ---@return integer? last

@@ -19,11 +19,21 @@ members.REPLACED = {}
 ---For each member, the function that fetches it, or true if the record has it from the start.
 ---@alias cellweld.Getters table<string, true|fun(context: any, record: table): any>
 
+---The getter for a list that a record has from the start, unless it is empty.
+---@return table
+function members.empty_list()
+  return {}
+end
+
 ---Goes through the members that are fetched, and the recipe's own.
 ---@param subject table
 ---@return function, table
 local function each_member(subject)
   local all = {}
+  if subject[RECORD].json then -- a feature's relatives come with its attributes
+    all.parents = subject.parents
+    all.children = subject.children
+  end
   for name, value in next, subject[RECORD] do
     if type(name) == "string" then
       all[name] = value

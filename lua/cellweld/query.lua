@@ -101,7 +101,10 @@ local function cells_of(view, feature, dimension)
   end
   local vertices, seen = {}, {}
   for _, vertex in ipairs(terms) do
-    vertices[#vertices + 1], seen[vertex] = not seen[vertex] and vertex or nil, true
+    if not seen[vertex] then
+      seen[vertex] = true
+      vertices[#vertices + 1] = vertex
+    end
   end
   return vertices
 end
@@ -112,7 +115,10 @@ local function total_measure(dimension)
     local total, seen = 0.0, {}
     for _, term in ipairs(cells_of(view, feature, dimension)) do
       local cell = math.abs(term)
-      total, seen[cell] = total + (seen[cell] and 0 or native.measure(view.own.handle, dimension, cell)), true
+      if not seen[cell] then
+        seen[cell] = true
+        total = total + native.measure(view.own.handle, dimension, cell)
+      end
     end
     return total
   end
@@ -133,6 +139,15 @@ local function from_record(name)
 end
 
 local json_of = from_record "json"
+
+---A record leaves out an empty list of relatives.
+---@param name string
+local function relatives(name)
+  local fetch = from_record(name)
+  return function(view, feature)
+    return fetch(view, feature) or {}
+  end
+end
 
 ---@param view cellweld.View
 ---@param feature table
@@ -165,10 +180,10 @@ local FEATURE = {
   id = from_record "id",
   type = from_record "type",
   json = json_of,
-  parents = from_record "parents",
-  children = from_record "children",
+  parents = relatives "parents",
+  children = relatives "children",
   attributes = function(view, feature)
-    return json.decode(json_of(view, feature))
+    return json.decode_attributes(feature.json or json_of(view, feature))
   end,
   cells = function(view)
     return view.cells_method
@@ -229,10 +244,15 @@ function Store:cells(dimension, options)
   dimension = math.tointeger(check.value(dimension, DIMENSION, "store:cells: the dimension"))
   local settings = check.options(options, OPTIONS, "store:cells")
   settings.box = units.box(settings.box)
-  local metatable, count, id = cell_type(view, dimension), native.cell_count(handle_of(view), dimension), 0
+  local metatable = cell_type(view, dimension)
+  local count = native.cell_count(handle_of(view), dimension)
+  local id = 0
   return function()
     local handle = handle_of(view)
-    id = settings.box and (native.find_cell(handle, dimension, id + 1, settings) or count + 1) or id + 1
+    id = id + 1
+    if settings.box then
+      id = native.find_cell(handle, dimension, id, settings) or count + 1
+    end
     return id <= count and setmetatable({ [RECORD] = { id = id, dimension = dimension } }, metatable) or nil
   end
 end
@@ -249,6 +269,39 @@ function Store:cell(dimension, id)
   return exists and setmetatable(cell, cell_type(view, dimension)) or nil
 end
 
+---@param view cellweld.View
+---@param settings { box: number[] }
+---@return fun(): table?
+local function features_in_box(view, settings)
+  local number = 0
+  return function()
+    local record = native.find_feature(handle_of(view), number + 1, settings)
+    number = record and record.number or number
+    return wrap_feature(view, record)
+  end
+end
+
+---A call into C costs about as much as a feature does, so they come a page at a time.
+---@param view cellweld.View
+---@return fun(): table?
+local function all_features(view)
+  local page, index, number = {}, 0, 0
+  return function()
+    local handle = handle_of(view)
+    index = index + 1
+    if not page[index] then
+      page, index = native.feature_page(handle, number + 1), 1
+    end
+    local record = page[index]
+    if not record then
+      return nil
+    end
+    page[index] = nil -- or the page would keep all that the recipe fetches
+    number = record.number
+    return setmetatable({ [RECORD] = record }, view.feature_type)
+  end
+end
+
 ---@param options table?
 ---@return fun(): table?
 function Store:features(options)
@@ -256,12 +309,7 @@ function Store:features(options)
   local settings = check.options(options, OPTIONS, "store:features")
   settings.box = units.box(settings.box)
   native.cell_count(handle_of(view), 0) -- fails here, not in the loop, if the store is not merged
-  local number = 0
-  return function()
-    local feature = native.find_feature(handle_of(view), number + 1, settings)
-    number = feature and feature.number or number
-    return wrap_feature(view, feature)
-  end
+  return settings.box and features_in_box(view, settings) or all_features(view)
 end
 
 ---@param key string|integer|{ number: integer }

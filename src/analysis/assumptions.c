@@ -1,5 +1,5 @@
-/* The assumptions about units that only the whole store shows, since any later source may still declare a
- * reference system for all. */
+/* Notes the assumptions about units that only the whole store shows, since any later source may still declare
+ * a reference system for all. It reads the bounds of the result, and at most the list of sources. */
 #include "analysis/assumptions.h"
 
 #include <stdio.h>

@@ -1,11 +1,11 @@
 #include "analysis/contacts.h"
 
 #include "analysis/overlay.h"
-#include "analysis/pairs.h"
 #include "analysis/space.h"
 #include "catalogue/measures.h"
 #include "result/complex.h"
 #include "result/features.h"
+#include "spatial/pairs.h"
 
 #define LEAST_OPPOSITION 0.9962 /* the cosine of 5° */
 #define ROUNDING 0x1p-48
@@ -185,7 +185,7 @@ static bool search(cw_contacts *contacts, cw_store *store) {
     CW_TRY(contacts->overlay = cw_overlay_open());
     CW_TRY(cw_pairs_open(&contacts->faces, cw_store_space(store), &extent) && add_features(contacts, store));
     CW_TRY(contacts->touches = cw_sorter_open(cw_store_space(store), 4));
-    CW_TRY(cw_pairs_each(&contacts->faces, try_faces, contacts, &complete));
+    CW_TRY(cw_pairs_each(&contacts->faces, 1, try_faces, contacts, &complete));
     CW_TRY(complete ||
            cw_fail("thousands of faces of different features lie in one place, too many to overlay "
                    "pair by pair; leave out repeated geometry, or lower epsilon"));

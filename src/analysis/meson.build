@@ -5,7 +5,6 @@ core_sources += files(
   'neighbourhoods.c',
   'origins.c',
   'overlay.c',
-  'pairs.c',
   'space.c',
   'sparse.c',
   'verify.c',

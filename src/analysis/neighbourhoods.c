@@ -1,3 +1,8 @@
+/* Draws the sample of the input vertices in which neighbours are sought.
+ *
+ * In a thinned sample all distances would be too long. So it picks centres throughout the input, and keeps
+ * the vertices nearest to each. A neighbourhood shrinks as it fills, and soon most chunks of the input lie
+ * outside it, so the one pass costs little more than reading. */
 #include "analysis/neighbourhoods.h"
 
 #include <stdlib.h>
@@ -6,7 +11,11 @@
 #include "base/progress.h"
 #include "model/geometry.h"
 
+/* A neighbourhood collects up to ROOM vertices, and is then cut back to the KEPT nearest. */
 enum { NEIGHBOURHOODS = 192, KEPT = 512, ROOM = KEPT + KEPT / 2 };
+
+/* So many vertices after a centre are offered to it before the pass, which makes it small from the start. */
+enum { FIRST_OFFER = 16 * KEPT };
 
 typedef struct {
     double point[3], squared_distance;
@@ -20,13 +29,16 @@ typedef struct {
 } neighbourhood;
 
 typedef struct {
+    const cw_workspace *space;
+    const cw_view *points;
     const cw_metric *metric;
     neighbourhood *neighbourhoods;
     cw_point_sample *sample;
 } sampling;
 
 int cw_compare_points(const void *a, const void *b) {
-    const double *first = a, *second = b;
+    const double *first = a;
+    const double *second = b;
     for (int axis = 0; axis < 3; axis++)
         if (first[axis] != second[axis])
             return first[axis] < second[axis] ? -1 : 1;
@@ -34,9 +46,11 @@ int cw_compare_points(const void *a, const void *b) {
 }
 
 static int by_distance(const void *a, const void *b) {
-    double first = ((const neighbour *)a)->squared_distance,
-           second = ((const neighbour *)b)->squared_distance;
-    return first != second ? (first > second) - (first < second) : cw_compare_points(a, b);
+    double first = ((const neighbour *)a)->squared_distance;
+    double second = ((const neighbour *)b)->squared_distance;
+    if (first != second)
+        return first < second ? -1 : 1;
+    return cw_compare_points(a, b);
 }
 
 static void keep_nearest(neighbourhood *around) {
@@ -55,7 +69,8 @@ static void offer_points(neighbourhood *around, const double *points, size_t cou
         double squared_distance = cw_squared_distance(point, around->centre);
         if (squared_distance >= around->squared_radius)
             continue;
-        around->held[around->count++] = (neighbour){{point[0], point[1], point[2]}, squared_distance};
+        around->held[around->count++] =
+            (neighbour){.point = {point[0], point[1], point[2]}, .squared_distance = squared_distance};
         if (around->count == ROOM)
             keep_nearest(around);
     }
@@ -81,60 +96,65 @@ static bool offer_chunk(void *context, uint64_t first, size_t count, uint64_t *r
     return cw_progress_advance(count);
 }
 
+static bool add_to_sample(cw_point_sample *sample, const double point[3], double certainty) {
+    cw_sampled_point added = {.point = {point[0], point[1], point[2]}, .certainty = certainty};
+    return cw_push(&sample->points, added);
+}
+
 static bool take_chunk(void *context, uint64_t first, size_t count, uint64_t *rows) {
     (void)first;
     const sampling *work = context;
-    cw_metric_embed(work->metric, (double *)rows, count, 3);
-    for (const double *at = (double *)rows; count > 0; count--, at += 3)
-        CW_TRY(cw_push(&work->sample->points, (cw_sampled_point){{at[0], at[1], at[2]}, INFINITY}));
+    double *points = (double *)rows;
+    cw_metric_embed(work->metric, points, count, 3);
+    for (size_t i = 0; i < count; i++)
+        CW_TRY(add_to_sample(work->sample, points + 3 * i, INFINITY));
     return true;
 }
 
-/* Starting from the vertices that follow the centre in the input makes it small before the pass begins. */
-static bool start_neighbourhood(const cw_store *store, const cw_metric *metric, uint64_t vertex,
-                                neighbourhood *around) {
+static bool start_neighbourhood(const sampling *work, uint64_t centre, neighbourhood *around) {
     CW_AUTO cw_words rows = {0};
-    size_t count = CW_MIN(16 * KEPT, cw_rows(&cw_store_input(store)->points) - vertex);
-    CW_TRY(cw_view_load(&cw_store_input(store)->points.view, vertex, count, &rows));
-    cw_metric_embed(metric, (double *)rows.items, count, 3);
-    memcpy(around->centre, rows.items, sizeof around->centre);
+    size_t count = CW_MIN(FIRST_OFFER, work->points->rows - centre);
+    CW_TRY(cw_view_load(work->points, centre, count, &rows));
+    double *points = (double *)rows.items;
+    cw_metric_embed(work->metric, points, count, 3);
+    memcpy(around->centre, points, sizeof around->centre);
     around->squared_radius = INFINITY;
     around->count = 0;
-    offer_points(around, (double *)rows.items, count);
+    offer_points(around, points, count);
     return true;
 }
 
-static bool take_neighbourhoods(const cw_store *store, sampling *work) {
-    uint64_t vertices = cw_rows(&cw_store_input(store)->points), stretch = vertices / NEIGHBOURHOODS;
-    CW_AUTO_POINTER(neighbourhood) all = work->neighbourhoods = cw_allocate(NEIGHBOURHOODS * sizeof *all);
-    CW_TRY(all && cw_reserve(&work->sample->points, (size_t)NEIGHBOURHOODS * KEPT));
+static bool finish_neighbourhood(neighbourhood *around, cw_point_sample *sample) {
+    keep_nearest(around);
+    if (around->squared_radius == INFINITY)
+        sample->is_whole = true;
+    for (const neighbour *held = around->held; held < around->held + around->count; held++)
+        CW_TRY(
+            add_to_sample(sample, held->point, sqrt(around->squared_radius) - sqrt(held->squared_distance)));
+    return true;
+}
+
+static bool take_neighbourhoods(sampling *work) {
+    CW_AUTO_POINTER(neighbourhood) all = cw_allocate(NEIGHBOURHOODS * sizeof *all);
+    CW_TRY(all);
+    work->neighbourhoods = all;
+    CW_TRY(cw_reserve(&work->sample->points, (size_t)NEIGHBOURHOODS * KEPT));
+
     /* A hash picks within each stretch, so that the centres do not fall in step with rows or tiles. */
+    uint64_t stretch = work->points->rows / NEIGHBOURHOODS;
     for (size_t i = 0; i < NEIGHBOURHOODS; i++)
-        CW_TRY(start_neighbourhood(store, work->metric, i * stretch + cw_hash_pick(cw_mix(i, 0), stretch),
-                                   &all[i]));
-    cw_progress_expect(vertices);
-    CW_TRY(cw_view_scan(&cw_store_input(store)->points.view, cw_store_space(store), 0, vertices, offer_chunk,
-                        work));
-    for (neighbourhood *around = all; around < all + NEIGHBOURHOODS; around++) {
-        keep_nearest(around);
-        work->sample->is_whole |= around->squared_radius == INFINITY;
-        for (const neighbour *at = around->held; at < around->held + around->count; at++)
-            CW_TRY(cw_push(&work->sample->points,
-                           (cw_sampled_point){{at->point[0], at->point[1], at->point[2]},
-                                              sqrt(around->squared_radius) - sqrt(at->squared_distance)}));
-    }
+        CW_TRY(start_neighbourhood(work, i * stretch + cw_hash_pick(cw_mix(i, 0), stretch), &all[i]));
+    cw_progress_expect(work->points->rows);
+    CW_TRY(cw_view_scan(work->points, work->space, 0, work->points->rows, offer_chunk, work));
+    for (size_t i = 0; i < NEIGHBOURHOODS; i++)
+        CW_TRY(finish_neighbourhood(&all[i], work->sample));
     return true;
 }
 
-bool cw_sample_neighbourhoods(const cw_store *store, const cw_metric *metric, cw_point_sample *sample) {
-    sampling work = {metric, NULL, sample};
-    uint64_t vertices = cw_rows(&cw_store_input(store)->points);
-    sample->is_whole = vertices <= (uint64_t)NEIGHBOURHOODS * KEPT;
-    CW_TRY(sample->is_whole ? cw_view_scan(&cw_store_input(store)->points.view, cw_store_space(store), 0,
-                                           vertices, take_chunk, &work)
-                            : take_neighbourhoods(store, &work));
+/* Of equal points one stays, with the greatest of their certainties. */
+static void sort_distinct(cw_point_sample *sample) {
     cw_sampled_point *points = sample->points.items;
-    if (sample->points.count)
+    if (sample->points.count > 0)
         qsort(points, sample->points.count, sizeof *points, cw_compare_points);
     size_t distinct = 0;
     for (size_t i = 0; i < sample->points.count; i++) {
@@ -143,5 +163,16 @@ bool cw_sample_neighbourhoods(const cw_store *store, const cw_metric *metric, cw
         points[distinct - 1].certainty = fmax(points[distinct - 1].certainty, points[i].certainty);
     }
     sample->points.count = distinct;
+}
+
+bool cw_sample_neighbourhoods(const cw_store *store, const cw_metric *metric, cw_point_sample *sample) {
+    const cw_view *points = &cw_store_input(store)->points.view;
+    sampling work = {.space = cw_store_space(store), .points = points, .metric = metric, .sample = sample};
+    sample->is_whole = points->rows <= (uint64_t)NEIGHBOURHOODS * KEPT;
+    if (sample->is_whole)
+        CW_TRY(cw_view_scan(points, work.space, 0, points->rows, take_chunk, &work));
+    else
+        CW_TRY(take_neighbourhoods(&work));
+    sort_distinct(sample);
     return true;
 }

@@ -1,11 +1,9 @@
-/* Which source and which feature a cell came from. Cells, features and sources all keep the order of the
- * input, so asking in ascending order takes one pass over each. */
+/* Which source and which feature a cell came from. */
 #pragma once
 
-#include "store/store.h"
-#include "analysis/cursor.h"
-#include "model/record.h"
+#include "external/cache.h"
 #include "result/map.h"
+#include "store/store.h"
 
 typedef struct {
     uint64_t source;
@@ -15,23 +13,22 @@ typedef struct {
 typedef struct {
     const cw_store *store;
     unsigned dimension;
-    cw_first_member_view member_view;
-    cw_cursor members, owners;
+    cw_first_member_view first_members;
+    cw_cache cached_members, cached_entries;
     uint64_t next_source, source_end;   /* where the cells of the current source end */
     uint64_t next_feature, feature_end; /* and its features */
     cw_origin current;
 } cw_origins;
 
-/* It must not move afterwards. */
-void cw_origins_start(cw_origins *origins, const cw_store *store, unsigned dimension);
+cw_origins cw_origins_of(const cw_store *store, unsigned dimension);
 void cw_origins_free(cw_origins *origins);
 #define CW_AUTO_ORIGINS CW_SCOPED(cw_origins_free) cw_origins
 
-/* The first member of a cell of the final complex. Cells must not descend from call to call. */
+/* The first member of a cell of the result. Cells must not descend from call to call. */
 bool cw_first_member(cw_origins *origins, uint64_t cell, uint64_t *input);
 
 /* Nor must input cells. */
 bool cw_origin_of_input(cw_origins *origins, uint64_t input, cw_origin *origin);
 
 /* Opens a scratch column with the feature that uses each input vertex, or CW_NONE. */
-bool cw_vertex_owners(const cw_store *store, cw_column *owners);
+bool cw_features_of_vertices(const cw_store *store, cw_column *features);

@@ -1,3 +1,6 @@
+/* Walks the vertices and edges of the result with their coordinates. The extent costs a pass over the
+ * positions, since the stored bounds are not those of the embedded points. The edges cost a join with them.
+ */
 #include "analysis/space.h"
 
 #include "base/progress.h"
@@ -11,18 +14,17 @@ typedef struct {
 static bool include_positions(void *context, uint64_t first, size_t count, uint64_t *rows) {
     (void)first;
     const extent_scan *scan = context;
-    for (cw_position *position = (cw_position *)rows; count > 0; count--, position++) {
-        cw_metric_embed(scan->metric, position->point, 1, 3);
-        cw_box_include(scan->extent, position->point, 1);
-    }
+    double *points = cw_drop_shifts(rows, count);
+    cw_metric_embed(scan->metric, points, count, 3);
+    cw_box_include(scan->extent, points, count);
     return true;
 }
 
 bool cw_embedded_extent(const cw_store *store, const cw_metric *metric, cw_box *extent) {
+    const cw_view *positions = &cw_positions(cw_result(store))->view;
     *extent = CW_EMPTY_BOX;
-    return cw_view_scan(&cw_positions(cw_result(store))->view, cw_store_space(store), 0,
-                        cw_rows(cw_positions(cw_result(store))), include_positions,
-                        &(extent_scan){metric, extent});
+    extent_scan scan = {.metric = metric, .extent = extent};
+    return cw_view_scan(positions, cw_store_space(store), 0, positions->rows, include_positions, &scan);
 }
 
 double cw_distance_between(const cw_metric *metric, const double a[3], const double b[3]) {
@@ -43,7 +45,7 @@ static bool visit_edges(void *context, uint64_t first, size_t count, uint64_t *e
     CW_TRY(cw_join_load(scan->positions, 2 * first, 2 * count, ends, &rows));
     const cw_position *positions = (const cw_position *)rows.items;
     for (size_t i = 0; i < count; i++) {
-        cw_placed_edge edge = {first + i, {ends[2 * i], ends[2 * i + 1]}};
+        cw_placed_edge edge = {.number = first + i, .ends = {ends[2 * i], ends[2 * i + 1]}};
         for (size_t end = 0; end < 2; end++)
             memcpy(edge.points[end], positions[2 * i + end].point, sizeof edge.points[end]);
         CW_TRY(scan->visit(scan->context, &edge));
@@ -52,11 +54,11 @@ static bool visit_edges(void *context, uint64_t first, size_t count, uint64_t *e
 }
 
 bool cw_placed_edges_each(const cw_store *store, cw_edge_visitor visit, void *context) {
-    const cw_view *edges = &cw_result(store)->cells[1].chains.items.view;
-    CW_AUTO_JOIN positions = {0};
+    const cw_complex *result = cw_result(store);
+    const cw_view *edges = &result->cells[1].chains.items.view;
     cw_progress_expect(edges->rows);
-    return cw_join_open(&positions, cw_store_space(store), edges, 0, 0,
-                        &cw_positions(cw_result(store))->view) &&
-           cw_view_scan(edges, cw_store_space(store), 0, edges->rows, visit_edges,
-                        &(edge_scan){&positions, visit, context});
+    CW_AUTO_JOIN positions = {0};
+    CW_TRY(cw_join_open(&positions, result->space, edges, 0, CW_PLAIN_KEYS, &cw_positions(result)->view));
+    edge_scan scan = {.positions = &positions, .visit = visit, .context = context};
+    return cw_view_scan(edges, result->space, 0, edges->rows, visit_edges, &scan);
 }

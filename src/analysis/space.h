@@ -1,9 +1,9 @@
-/* The vertices and edges of the final complex, with their coordinates. */
+/* The vertices and edges of the result, with their coordinates. */
 #pragma once
 
-#include "store/store.h"
 #include "model/geometry.h"
 #include "model/metric.h"
+#include "store/store.h"
 
 /* The box around the merged vertices, where the metric measures. */
 bool cw_embedded_extent(const cw_store *store, const cw_metric *metric, cw_box *extent);

@@ -11,7 +11,7 @@ typedef struct {
     cs_dl transposed;
 } cw_sparse;
 
-/* δp of the final complex, and the map Pp into it. */
+/* δp of the result, and the map Pp into it. */
 cw_sparse *cw_sparse_delta(const cw_store *store, unsigned p);
 cw_sparse *cw_sparse_map(cw_store *store, unsigned p);
 

@@ -1,3 +1,8 @@
+/* Checks each complex of a store against the one before it.
+ *
+ * The checks are products of the stored matrices, and share no code with the engines, so a fault in one of
+ * those cannot hide itself. They cost a read of every block, and two products out of core for each dimension.
+ */
 #include "analysis/verify.h"
 
 #include <inttypes.h>
@@ -11,12 +16,15 @@ typedef struct {
     const cw_complex *complex;
     cw_verification *verification;
     const char *name; /* goes in front of its faults */
-} merge_check;
+} complex_check;
 
+/* A macro, since the text takes no list of arguments. */
 #define note_fault(check, ...)                                                                               \
-    (cw_put(&(check)->verification->faults, (check)->name),                                                  \
-     cw_put_format(&(check)->verification->faults, __VA_ARGS__),                                             \
-     cw_put_char(&(check)->verification->faults, '\0'))
+    do {                                                                                                     \
+        cw_put(&(check)->verification->faults, (check)->name);                                               \
+        cw_put_format(&(check)->verification->faults, __VA_ARGS__);                                          \
+        cw_put_char(&(check)->verification->faults, '\0');                                                   \
+    } while (0)
 
 typedef struct {
     const cw_column *first_members;
@@ -32,10 +40,10 @@ static bool count_map_rows(void *context, uint64_t first, size_t count, uint64_t
                         CW_MIN(count, cw_rows(counted->first_members) - earlier), &members));
     for (size_t i = 0; i < count; i++) {
         size_t next = counted->classes - earlier;
+        bool is_first_member = next < members.count && members.items[next] == first + i;
         if (terms[i] == CW_NONE)
             counted->collapsed++;
-        else if (next < members.count && members.items[next] == first + i &&
-                 terms[i] == cw_term(counted->classes, false))
+        else if (is_first_member && terms[i] == cw_term(counted->classes, false))
             counted->classes++;
         else if (cw_term_cell(terms[i]) >= counted->classes)
             counted->misplaced = CW_MIN(counted->misplaced, first + i);
@@ -44,13 +52,13 @@ static bool count_map_rows(void *context, uint64_t first, size_t count, uint64_t
 }
 
 /* The facets of the cells that the complex was made from. */
-static const cw_lists *chains_before(const merge_check *check, unsigned dimension) {
+static const cw_lists *chains_before(const complex_check *check, unsigned dimension) {
     const cw_complex *before = check->complex->before;
     return before ? &before->cells[dimension].chains : &cw_store_input(check->store)->cells[dimension];
 }
 
 /* Fragments that come from no cell lie past the last end, so the map may have more rows than this. */
-static bool count_fragments(const merge_check *check, unsigned dimension, uint64_t *fragments) {
+static bool count_fragments(const complex_check *check, unsigned dimension, uint64_t *fragments) {
     const cw_complex *complex = check->complex;
     uint64_t cells_before =
         complex->before ? cw_cell_count(complex->before, dimension) : cw_input_count(check->store, dimension);
@@ -64,20 +72,21 @@ static bool count_fragments(const merge_check *check, unsigned dimension, uint64
 }
 
 /* input = output + duplicates + collapsed, and ids count up in order of first appearance. */
-static bool check_counts(const merge_check *check, unsigned dimension) {
+static bool check_counts(const complex_check *check, unsigned dimension) {
     const cw_store *store = check->store;
     const cw_cells *cells = &check->complex->cells[dimension];
     uint64_t classes = dimension ? cw_list_count(&cells->chains) : cw_cell_count(check->complex, 0);
     uint64_t inputs;
     CW_TRY(count_fragments(check, dimension, &inputs));
-    map_count counted = {&cells->first, .misplaced = CW_NONE};
+    map_count counted = {.first_members = &cells->first, .misplaced = CW_NONE};
     CW_TRY(cw_view_scan(&cells->map.view, cw_store_space(store), 0, cw_rows(&cells->map), count_map_rows,
                         &counted));
+    bool adds_up = cw_rows(&cells->map) == inputs && counted.classes == classes &&
+                   cw_rows(&cells->first) == classes && counted.collapsed == cells->tally.collapsed;
     if (counted.misplaced != CW_NONE)
         note_fault(check, "in dimension %u, input cell %" PRIu64 " maps to a class out of order", dimension,
                    counted.misplaced + 1);
-    else if (cw_rows(&cells->map) != inputs || counted.classes != classes ||
-             cw_rows(&cells->first) != classes || counted.collapsed != cells->tally.collapsed)
+    else if (!adds_up)
         note_fault(check,
                    "in dimension %u, the counts do not add up: the store has %" PRIu64 " cells in, %" PRIu64
                    " out and %" PRIu64 " collapsed, but its map has %" PRIu64 ", %" PRIu64 " and %" PRIu64,
@@ -86,7 +95,7 @@ static bool check_counts(const merge_check *check, unsigned dimension) {
     return true;
 }
 
-static bool compare(const merge_check *check, const cw_product *a, const cw_product *b,
+static bool compare(const complex_check *check, const cw_product *a, const cw_product *b,
                     cw_unequal_rows *unequal) {
     const cw_store *store = check->store;
     return cw_products_compare(cw_store_space(store), a, b, !cw_store_is_oriented(store), unequal);
@@ -103,7 +112,7 @@ static cw_matrix map_of(const cw_complex *complex, unsigned dimension, cw_view *
 }
 
 /* Δp·Pp = Pp+1·δp, where Δp is of the complex before. */
-static bool check_maps(const merge_check *check, unsigned p) {
+static bool check_maps(const complex_check *check, unsigned p) {
     const cw_complex *complex = check->complex;
     cw_view identity;
     cw_product before = {.left = cw_matrix_of_cells(chains_before(check, p + 1)),
@@ -120,12 +129,13 @@ static bool check_maps(const merge_check *check, unsigned p) {
 
 /* δp+1·δp = 0, but for the cells that the merge found to be open. Where the maps hold, a row of this product
  * is the image of a row of Δp+1·Δp, so those cells came in open. */
-static bool check_boundaries(const merge_check *check, unsigned p) {
-    cw_product twice = {cw_matrix_of_cells(&check->complex->cells[p + 2].chains),
-                        cw_matrix_of_cells(&check->complex->cells[p + 1].chains)};
+static bool check_boundaries(const complex_check *check, unsigned p) {
+    cw_product twice = {.left = cw_matrix_of_cells(&check->complex->cells[p + 2].chains),
+                        .right = cw_matrix_of_cells(&check->complex->cells[p + 1].chains)};
     cw_unequal_rows nonzero;
     CW_TRY(compare(check, &twice, NULL, &nonzero));
-    uint64_t open = check->verification->open[p + 2] = check->complex->cells[p + 2].tally.open;
+    uint64_t open = check->complex->cells[p + 2].tally.open;
+    check->verification->open[p + 2] = open;
     if (nonzero.count != open)
         note_fault(check,
                    "δ%u·δ%u is not zero in %" PRIu64 " of its rows, but %" PRIu64 " cells came in open",
@@ -133,7 +143,7 @@ static bool check_boundaries(const merge_check *check, unsigned p) {
     return true;
 }
 
-static bool check_complex(const merge_check *check) {
+static bool check_complex(const complex_check *check) {
     unsigned top = cw_store_dimension(check->store);
     for (unsigned dimension = 0; dimension <= top; dimension++)
         if (!cw_keeps_numbers(check->complex, dimension))
@@ -152,10 +162,10 @@ static bool check_store(const cw_store *store, cw_verification *verification) {
         [CW_STEP_WELD] = "", [CW_STEP_SPLIT_EDGES] = "after splitting edges: "};
     CW_TRY(cw_store_read_all_blocks(store));
     for (cw_step step = 0; step < CW_STEPS && verification->faults.count == 0; step++) {
-        merge_check check = {.store = store,
-                             .complex = cw_store_complex(store, step),
-                             .verification = verification,
-                             .name = names[step]};
+        complex_check check = {.store = store,
+                               .complex = cw_store_complex(store, step),
+                               .verification = verification,
+                               .name = names[step]};
         if (cw_store_step_state(store, step) == CW_STEP_MADE)
             CW_TRY(check_complex(&check));
     }

@@ -3,6 +3,8 @@
  * average. */
 #include "base/array.h"
 
+#include "base/search.h"
+
 enum { LEAST_CAPACITY = 8 };
 
 bool cw_array_grow(void *array, size_t capacity, size_t item_size) {
@@ -38,15 +40,25 @@ size_t cw_sort_distinct(uint64_t *words, size_t count) {
     return kept;
 }
 
+typedef struct {
+    const void *items;
+    uint64_t value;
+} bound_search;
+
+static bool is_word_below(void *context, uint64_t index) {
+    const bound_search *search = context;
+    return ((const uint64_t *)search->items)[index] < search->value;
+}
+
 size_t cw_lower_bound(const uint64_t *words, size_t count, uint64_t value) {
-    size_t low = 0;
-    size_t high = count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (words[middle] < value)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+    return cw_count_leading(count, is_word_below, &(bound_search){.items = words, .value = value});
+}
+
+static bool is_key_below(void *context, uint64_t index) {
+    const bound_search *search = context;
+    return ((const cw_pair *)search->items)[index].key < search->value;
+}
+
+size_t cw_lower_bound_of_keys(const cw_pair *pairs, size_t count, uint64_t key) {
+    return cw_count_leading(count, is_key_below, &(bound_search){.items = pairs, .value = key});
 }

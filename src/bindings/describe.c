@@ -14,6 +14,8 @@ static void push_id(lua_State *L, const cw_feature *feature) {
 }
 
 static void set_relatives(lua_State *L, const char *name, cw_relatives relatives) {
+    if (relatives.count == 0)
+        return;
     lua_createtable(L, (int)relatives.count, 0);
     for (size_t i = 0; i < relatives.count; i++) {
         lua_pushlstring(L, relatives.ids[i].data, relatives.ids[i].size);

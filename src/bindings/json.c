@@ -1,10 +1,14 @@
 /* The fast parts of cw.json; lua/cellweld/json.lua has the rest. */
 #include "bindings/module.h"
 #include "bindings/support.h"
+#include "json/flat.h"
 #include "json/value.h"
 #include "json/write.h"
 
 enum { TEXT = 1, NULL_VALUE, ARRAY_METATABLE };
+
+/* A table, a key, a value and one to spare. */
+enum { SLOTS_PER_LEVEL = 4 };
 
 static void release_tree(void *tree) {
     cw_json_tree_free(tree);
@@ -46,8 +50,8 @@ static void push_number(lua_State *L, cw_span text) {
 
 /* NOLINTNEXTLINE(misc-no-recursion): the parser limits the depth */
 static void push_value(lua_State *L, const cw_json *value, cw_arena *arena) {
-    luaL_checkstack(L, 4, NULL);
     if (cw_json_is_object(value)) {
+        luaL_checkstack(L, SLOTS_PER_LEVEL, NULL);
         lua_createtable(L, 0, (int)value->count);
         CW_JSON_EACH (member, value) {
             push_string(L, cw_json_key(member), arena);
@@ -55,6 +59,7 @@ static void push_value(lua_State *L, const cw_json *value, cw_arena *arena) {
             lua_rawset(L, -3);
         }
     } else if (cw_json_is_array(value)) {
+        luaL_checkstack(L, SLOTS_PER_LEVEL, NULL);
         lua_createtable(L, (int)value->count, 0);
         lua_pushvalue(L, ARRAY_METATABLE);
         lua_setmetatable(L, -2);
@@ -79,6 +84,16 @@ static int json_decode(lua_State *L) {
     cw_json_tree *tree;
     const cw_json *root = parse(L, &tree);
     push_value(L, root, &tree->arena);
+    return 1;
+}
+
+/* The same for text that a reader has checked. */
+static int json_decode_checked(lua_State *L) {
+    cw_flat_object object;
+    const cw_json *root = cw_json_split_flat(&object, cw_lua_span(L, TEXT));
+    if (!root)
+        return json_decode(L);
+    push_value(L, root, NULL); /* only escapes need an arena */
     return 1;
 }
 
@@ -114,6 +129,7 @@ static int json_quote(lua_State *L) {
 
 const luaL_Reg cw_json_bindings[] = {
     {"json_decode", json_decode},
+    {"json_decode_checked", json_decode_checked},
     {"json_split", json_split},
     {"json_quote", json_quote},
     {NULL, NULL},

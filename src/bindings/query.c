@@ -1,8 +1,7 @@
-/* Cells and features of the final complex. Numbers count from 1 here, and a sign is that of the number. */
+/* Cells and features of the result. Numbers count from 1 here, and a sign is that of the number. */
 #include "bindings/describe.h"
 #include "bindings/handle.h"
 #include "bindings/module.h"
-#include "external/scatter.h"
 
 enum { HANDLE = 1 };
 
@@ -57,7 +56,8 @@ static int cell_count(lua_State *L) {
     return 1;
 }
 
-/* (handle, dimension, cell, relation) → signed numbers, and how many there are with those of bare members */
+/* (handle, dimension, cell, relation) → signed numbers, and how many there are with those of featureless
+ * members */
 static int relation(lua_State *L) {
     static const char *const names[] = {"boundary", "coboundary", "members", "uses", NULL};
     cw_handle *handle = queried_handle(L);
@@ -149,27 +149,28 @@ static int cell_geometry(lua_State *L) {
     return 1;
 }
 
-static const cw_feature *ask_feature(lua_State *L, cw_handle *handle, uint64_t number, bool whole) {
-    luaL_argcheck(L, number < cw_feature_count(handle->store), 2, "no feature");
-    const cw_feature *feature;
-    ASK(L, handle, (feature = (whole ? cw_query_feature : cw_query_head)(handle->query, number)) != NULL);
-    return feature;
+static void push_numbered_feature(lua_State *L, const cw_feature *feature) {
+    cw_lua_push_feature(L, feature);
+    cw_lua_set_integer(L, "number", feature->number + 1);
 }
 
-static int push_feature(lua_State *L, cw_handle *handle, uint64_t number, bool whole) {
+static int push_head(lua_State *L, cw_handle *handle, uint64_t number) {
     if (number >= cw_feature_count(handle->store))
         return 0;
-    cw_lua_push_feature(L, ask_feature(L, handle, number, whole));
-    cw_lua_set_integer(L, "number", number + 1);
+    const cw_feature *head;
+    ASK(L, handle, (head = cw_query_head(handle->query, number)) != NULL);
+    push_numbered_feature(L, head);
     return 1;
 }
 
 /* (handle, number) → feature; nothing for a repeat, or past the last */
 static int feature_by_number(lua_State *L) {
     cw_handle *handle = queried_handle(L);
-    uint64_t number = number_at(L, 2), found = number;
-    CW_LUA_TRY(L, cw_query_find_feature(handle->query, NULL, &found));
-    return found == number ? push_feature(L, handle, number, false) : 0;
+    uint64_t number = number_at(L, 2);
+    bool is_repeat = false;
+    if (number < cw_feature_count(handle->store))
+        CW_LUA_TRY(L, cw_query_is_repeat(handle->query, number, &is_repeat));
+    return is_repeat ? 0 : push_head(L, handle, number);
 }
 
 /* (handle, id) → feature, or nothing */
@@ -178,21 +179,48 @@ static int feature_by_id(lua_State *L) {
     cw_span id = cw_lua_span(L, 2);
     uint64_t number = CW_NONE;
     ASK(L, handle, cw_query_find_id(handle->query, id, &number));
-    return push_feature(L, handle, number, false);
+    return push_head(L, handle, number);
 }
 
-/* (handle, number, { box }) → the first feature from that one on, or nothing */
+/* (handle, number, { box }) → the first feature from that one on whose family meets the box, or nothing */
 static int find_feature(lua_State *L) {
     cw_handle *handle = queried_handle(L);
     uint64_t number = number_at(L, 2);
-    cw_box bounds;
-    const cw_box *box = cw_lua_box_field(L, 3, &bounds);
-    ASK(L, handle, cw_query_find_feature(handle->query, box, &number));
-    return push_feature(L, handle, number, !box);
+    cw_box box;
+    luaL_argcheck(L, cw_lua_box_field(L, 3, &box), 3, "no box");
+    ASK(L, handle, cw_query_find_feature(handle->query, &box, &number));
+    return push_head(L, handle, number);
+}
+
+/* (handle, 1 or the number after those of the last page) → some whole families in a list; none at the end */
+static int feature_page(lua_State *L) {
+    enum { PAGE_FEATURES = 64, PAGE_BYTES = 64 * 1024 };
+    cw_handle *handle = queried_handle(L);
+    uint64_t first = number_at(L, 2);
+    const cw_family *families = NULL;
+    size_t family_count = 0;
+    ASK(L, handle, cw_query_scan_heads(handle->query, first, &families, &family_count));
+
+    lua_createtable(L, PAGE_FEATURES, 0);
+    lua_Integer count = 0;
+    size_t bytes = 0;
+    for (size_t i = 0; i < family_count && count < PAGE_FEATURES && bytes < PAGE_BYTES; i++) {
+        for (size_t k = 0; k < families[i].count; k++) {
+            push_numbered_feature(L, &families[i].features[k]);
+            lua_rawseti(L, -2, ++count);
+            bytes += families[i].features[k].attributes.size;
+        }
+    }
+    return 1;
 }
 
 static const cw_feature *whole_feature(lua_State *L) {
-    return ask_feature(L, queried_handle(L), number_at(L, 2), true);
+    cw_handle *handle = queried_handle(L);
+    uint64_t number = number_at(L, 2);
+    luaL_argcheck(L, number < cw_feature_count(handle->store), 2, "no feature");
+    const cw_feature *feature;
+    ASK(L, handle, (feature = cw_query_feature(handle->query, number)) != NULL);
+    return feature;
 }
 
 static void append_vertices(lua_State *L, const cw_geometry *geometry, lua_Integer *count) {
@@ -245,6 +273,7 @@ const luaL_Reg cw_query_bindings[] = {
     {"feature_by_number", feature_by_number},
     {"feature_by_id", feature_by_id},
     {"find_feature", find_feature},
+    {"feature_page", feature_page},
     {"feature_cells", feature_cells},
     {"feature_geometry", feature_geometry},
     {"feature_place", feature_place},

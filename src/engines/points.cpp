@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <memory>
 #include <random>
 #include <tuple>
@@ -20,8 +19,6 @@ struct point {
 };
 
 point point_at(const double *at, size_t number = 0) { return {{at[0], at[1], at[2]}, number}; }
-
-double distance(const point &a, const point &b) { return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]); }
 
 std::vector<point> distinct_points(const double *points, size_t count, size_t *originals) {
     std::vector<point> all(count);
@@ -50,7 +47,6 @@ struct forwarder {
 
 struct cw_point_tree {
     KDTree::KDTree<3, point> points;
-    point root;
 };
 
 cw_point_tree *cw_point_tree_open(const double *points, size_t count, size_t *originals) try {
@@ -61,8 +57,6 @@ cw_point_tree *cw_point_tree_open(const double *points, size_t count, size_t *or
     auto tree = std::make_unique<cw_point_tree>();
     for (const point &next : distinct)
         tree->points.insert(next);
-    if (count)
-        tree->root = distinct.front();
     return tree.release();
 } catch (const std::bad_alloc &) {
     return nullptr;
@@ -76,16 +70,4 @@ void cw_point_tree_close(cw_point_tree **tree) {
 void cw_point_tree_search(const cw_point_tree *tree, const double centre[3], double reach,
                           cw_point_visitor visit, void *context) {
     tree->points.visit_within_range(point_at(centre), reach, forwarder{visit, context});
-}
-
-bool cw_point_tree_nearest(const cw_point_tree *tree, const double centre[3], size_t *number) {
-    point from = point_at(centre);
-    auto differs = [&from](const point &other) { return other.at != from.at; };
-    auto found = tree->points.find_nearest_if(from, HUGE_VAL, differs).first;
-    if (found == tree->points.end())
-        return false;
-    /* The library lets any other point beat the root. */
-    bool root_wins = differs(tree->root) && distance(from, tree->root) < distance(from, *found);
-    *number = root_wins ? tree->root.number : found->number;
-    return true;
 }

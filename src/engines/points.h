@@ -22,9 +22,6 @@ typedef void (*cw_point_visitor)(void *context, size_t number);
 void cw_point_tree_search(const cw_point_tree *tree, const double centre[3], double reach,
                           cw_point_visitor visit, void *context);
 
-/* The nearest point that differs from `centre`; false if there is none. */
-bool cw_point_tree_nearest(const cw_point_tree *tree, const double centre[3], size_t *number);
-
 #ifdef __cplusplus
 }
 #endif

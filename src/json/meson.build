@@ -1,5 +1,6 @@
 core_sources += files(
   'feature.c',
+  'flat.c',
   'items.c',
   'nonfinite.c',
   'stream.c',

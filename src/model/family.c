@@ -6,6 +6,7 @@
 #include <assert.h>
 
 #include "base/hash.h"
+#include "base/search.h"
 
 typedef struct {
     cw_family family;
@@ -26,14 +27,7 @@ static bool index_ids(id_index *index, cw_family family, cw_arena *arena) {
 /* The first feature with this id, or the family's count. */
 static size_t find_id(const id_index *index, cw_span id) {
     uint64_t hash = cw_hash(id.data, id.size, 0);
-    size_t low = 0;
-    for (size_t high = index->family.count; low < high;) {
-        size_t middle = low + (high - low) / 2;
-        if (index->by_hash[middle].key < hash)
-            low = middle + 1;
-        else
-            high = middle;
-    }
+    size_t low = cw_lower_bound_of_keys(index->by_hash, index->family.count, hash);
     for (; low < index->family.count && index->by_hash[low].key == hash; low++)
         if (cw_span_equal(index->family.features[index->by_hash[low].value].id, id))
             return index->by_hash[low].value;

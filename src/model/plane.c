@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "base/search.h"
 #include "model/turn.h"
 
 /* A ring whose shadow fills this share of the square around it is no wall, whatever unit its heights have. */
@@ -65,15 +66,19 @@ void cw_probes_sort(cw_probe *probes, size_t count) {
         qsort(probes, count, sizeof *probes, compare_levels);
 }
 
+typedef struct {
+    const cw_probe *probes;
+    double v;
+} level_search;
+
+static bool is_probe_below(void *context, uint64_t index) {
+    const level_search *search = context;
+    return is_below(&search->probes[index], search->v);
+}
+
 static cw_probe *first_not_below(cw_probe_range range, double v) {
-    while (range.first < range.end) {
-        cw_probe *middle = range.first + (range.end - range.first) / 2;
-        if (is_below(middle, v))
-            range.first = middle + 1;
-        else
-            range.end = middle;
-    }
-    return range.first;
+    level_search search = {.probes = range.first, .v = v};
+    return range.first + cw_count_leading((size_t)(range.end - range.first), is_probe_below, &search);
 }
 
 static void cross_side(cw_probe_range range, const double low[2], const double high[2]) {

@@ -1,12 +1,16 @@
-/* Features by number, by id and by box.
+/* Features by their numbers, and in their order.
  *
  * A whole batch of families costs little more than one. So look-ups load single families until a few have
- * followed each other, and then batches; a look-up from the middle of a scan leaves its batch alone. */
-#include "base/hash.h"
-#include "external/scatter.h"
-#include "model/record.h"
+ * followed each other, and then batches; a look-up from the middle of a scan leaves its batch alone. A walk
+ * through all features reads only their records, which is several times cheaper, and fits a batch to the
+ * result only when one of its geometries is asked for. */
 #include "query/query.h"
 
+#include <assert.h>
+
+#include "base/search.h"
+
+/* A feature follows another if it is fewer than NEAR further on. A scan starts after STREAK such. */
 enum { NEAR = 64, STREAK = 4 };
 
 const cw_feature_stream *cw_query_reader(cw_query *query) {
@@ -16,14 +20,20 @@ const cw_feature_stream *cw_query_reader(cw_query *query) {
 }
 
 const uint64_t *cw_geometry_terms(const cw_geometry *geometry, unsigned dimension, size_t *count) {
-    bool has_any = geometry->role != CW_LOOSE && dimension <= geometry->kind;
-    *count = !has_any         ? 0
-             : dimension == 1 ? geometry->corner_count
-             : dimension == 2 ? geometry->faces.count
-                              : geometry->solids.count;
-    return dimension == 1   ? geometry->edge_terms
-           : dimension == 2 ? geometry->face_terms
-                            : geometry->solid_terms;
+    *count = 0;
+    if (geometry->role == CW_LOOSE || dimension > geometry->kind)
+        return NULL;
+    switch (dimension) {
+    case CW_LINES:
+        *count = geometry->corner_count;
+        return geometry->edge_terms;
+    case CW_SURFACES:
+        *count = geometry->faces.count;
+        return geometry->face_terms;
+    default:
+        *count = geometry->solids.count;
+        return geometry->solid_terms;
+    }
 }
 
 static bool holds(const cw_feature_window *window, uint64_t number) {
@@ -31,20 +41,28 @@ static bool holds(const cw_feature_window *window, uint64_t number) {
 }
 
 static bool leads_to(const cw_feature_window *window, uint64_t number) {
-    return window->end && number >= window->end && number - window->end < NEAR;
+    return window->end > 0 && number >= window->end && number - window->end < NEAR;
+}
+
+static const cw_feature *use_window(cw_query *query, cw_feature_window *window, uint64_t number) {
+    window->clock = ++query->clock;
+    return &window->batch.features[number - window->batch.first];
 }
 
 static const cw_feature *loaded_feature(cw_query *query, uint64_t number) {
-    for (unsigned i = 0; i <= CW_FEATURE_SCANS; i++) {
-        cw_feature_window *window = i < CW_FEATURE_SCANS ? &query->scans[i] : &query->single;
-        if (holds(window, number)) {
-            window->clock = ++query->clock;
-            return &window->batch.features[number - window->batch.first];
-        }
-    }
-    return NULL;
+    for (cw_feature_window *scan = query->scans; scan < query->scans + CW_FEATURE_SCANS; scan++)
+        if (holds(scan, number))
+            return use_window(query, scan, number);
+    return holds(&query->single, number) ? use_window(query, &query->single, number) : NULL;
 }
 
+const cw_feature *cw_query_loaded_head(cw_query *query, uint64_t number) {
+    if (holds(&query->head_scan, number))
+        return use_window(query, &query->head_scan, number);
+    return loaded_feature(query, number);
+}
+
+/* Reads on from `cursor`, where a family starts, to the batch that holds the feature. */
 static bool load_scan(cw_query *query, cw_feature_window *scan, uint64_t cursor, uint64_t number) {
     scan->end = 0;
     while (cursor <= number)
@@ -53,144 +71,82 @@ static bool load_scan(cw_query *query, cw_feature_window *scan, uint64_t cursor,
     return true;
 }
 
-static bool load(cw_query *query, uint64_t number) {
-    cw_feature_window *single = &query->single, *oldest = query->scans;
-    for (cw_feature_window *scan = query->scans; scan < query->scans + CW_FEATURE_SCANS; scan++) {
-        if (leads_to(scan, number))
-            return load_scan(query, scan, scan->end, number);
-        oldest = scan->clock < oldest->clock ? scan : oldest;
-    }
-    query->streak = leads_to(single, number) ? query->streak + 1 : 0;
-    if (query->streak >= STREAK)
-        return load_scan(query, oldest, single->end, number);
+static bool load_single(cw_query *query, uint64_t number) {
+    cw_feature_window *single = &query->single;
     single->end = 0;
     CW_TRY(cw_result_find_feature(query->reader, number, &single->batch));
     single->end = single->batch.first + single->batch.entries.count;
     return true;
 }
 
+static bool load(cw_query *query, uint64_t number) {
+    cw_feature_window *oldest = query->scans;
+    for (cw_feature_window *scan = query->scans; scan < query->scans + CW_FEATURE_SCANS; scan++) {
+        if (leads_to(scan, number))
+            return load_scan(query, scan, scan->end, number);
+        if (scan->clock < oldest->clock)
+            oldest = scan;
+    }
+    if (holds(&query->head_scan, number))
+        return load_scan(query, oldest, query->head_scan.batch.first, number);
+    query->streak = leads_to(&query->single, number) ? query->streak + 1 : 0;
+    if (query->streak >= STREAK)
+        return load_scan(query, oldest, query->single.end, number);
+    return load_single(query, number);
+}
+
 const cw_feature *cw_query_feature(cw_query *query, uint64_t number) {
     const cw_feature *feature = loaded_feature(query, number);
-    return feature || !cw_query_reader(query) || !load(query, number) ? feature
-                                                                      : loaded_feature(query, number);
+    if (feature)
+        return feature;
+    CW_TRY(cw_query_reader(query));
+    CW_TRY(load(query, number));
+    feature = loaded_feature(query, number);
+    assert(feature);
+    return feature;
 }
 
-/* The three tables of features are made in one pass. Each has rows for repeats too, which stay empty. */
+static bool load_heads(cw_query *query, uint64_t first) {
+    if (!query->head_reader)
+        query->head_reader = cw_result_features(query->store, (cw_feature_request){.without_points = true});
+    CW_TRY(query->head_reader);
+    uint64_t cursor = first;
+    query->head_scan.end = 0;
+    CW_TRY(cw_features_next(query->head_reader, &cursor, &query->head_scan.batch));
+
+    query->head_scan.end = cursor;
+    return true;
+}
+
 typedef struct {
-    cw_query *query;
-    cw_sorter *ids;
-    cw_list_batch heads;
-    cw_text record;
-    CW_ARRAY(cw_box) boxes;
-    uint64_t next;
-} catalogue;
+    const cw_family *families;
+    uint64_t number;
+} family_search;
 
-static void free_catalogue(catalogue *made) {
-    cw_sorter_close(&made->ids);
-    cw_list_batch_free(&made->heads);
-    cw_free(made->record.items);
-    cw_free(made->boxes.items);
+static bool starts_before(void *context, uint64_t family) {
+    const family_search *search = context;
+    return search->families[family].features[0].number < search->number;
 }
 
-static uint64_t id_bucket(const cw_query *query, cw_span id) {
-    return cw_hash_pick(cw_hash(id.data, id.size, 0), cw_feature_count(query->store));
-}
-
-static bool add_row(catalogue *made, cw_span record, cw_box box) {
-    cw_query *query = made->query;
-    const cw_workspace *space = cw_store_space(query->store);
-    made->next++;
-    CW_TRY(cw_list_add_bytes(&made->heads, record) && cw_push(&made->boxes, box));
-    if (made->boxes.count >= cw_chunk_rows(space) / 4 || made->next == cw_feature_count(query->store)) {
-        CW_TRY(cw_column_append(&query->family_boxes.levels[0].rows, made->boxes.count, made->boxes.items));
-        made->boxes.count = 0;
-    }
-    return cw_list_index_write(&query->heads, space, &made->heads, false);
-}
-
-static bool pass_repeats(catalogue *made, uint64_t end) {
-    while (made->next < end)
-        CW_TRY(add_row(made, CW_SPAN(""), CW_EMPTY_BOX));
-    return true;
-}
-
-static bool add_family(catalogue *made, cw_family family) {
-    cw_box box = cw_family_box(family);
-    for (size_t i = 0; i < family.count; i++) {
-        cw_feature head = family.features[i];
-        head.geometry_count = head.members.size = made->record.count = 0;
-        cw_feature_encode(&head, &made->record);
-        CW_TRY(!made->record.failed && pass_repeats(made, head.number));
-        CW_TRY(add_row(made, cw_text_span(&made->record), box));
-        CW_TRY(!head.id.data ||
-               cw_sorter_add(made->ids, id_bucket(made->query, head.id), head.number, NULL, 0));
+bool cw_query_scan_heads(cw_query *query, uint64_t first, const cw_family **families, size_t *count) {
+    const cw_feature_window *scan = &query->head_scan;
+    *count = 0;
+    /* The rest of a batch may be repeats. */
+    for (; *count == 0 && first < cw_feature_count(query->store); first = scan->end) {
+        if (!holds(scan, first))
+            CW_TRY(load_heads(query, first));
+        family_search search = {.families = scan->batch.families.items, .number = first};
+        size_t passed = cw_count_leading(scan->batch.families.count, starts_before, &search);
+        *count = scan->batch.families.count - passed;
+        if (*count > 0)
+            *families = &search.families[passed];
     }
     return true;
 }
 
-static bool add_batch(void *context, cw_job *job, cw_feature_batch *batch) {
-    CW_TRY(cw_gate_enter(job, 0));
-    bool added = true;
-    for (size_t i = 0; added && i < batch->families.count; i++)
-        added = add_family(context, batch->families.items[i]);
-    cw_gate_leave(job, 0);
-    return added;
-}
-
-static bool require_catalogue(cw_query *query) {
-    if (query->ids.built)
-        return true;
-    const cw_workspace *space = cw_store_space(query->store);
-    uint64_t rows = cw_feature_count(query->store);
-    cw_shape_index *boxes = query->family_boxes.levels;
-    CW_SCOPED(free_catalogue) catalogue made = {query, cw_sorter_open(space, 4)};
-    CW_TRY(made.ids && cw_list_index_open(&query->heads, space) && cw_shape_index_open(boxes, space));
-    CW_TRY(cw_query_reader(query) && cw_features_each(query->reader, space->threads, add_batch, &made));
-    return pass_repeats(&made, rows) && cw_list_index_write(&query->heads, space, &made.heads, true) &&
-           cw_column_flush(&boxes->rows) && cw_list_index_fill(&query->ids, space, made.ids, rows);
-}
-
-const cw_feature *cw_query_head(cw_query *query, uint64_t number) {
-    const cw_feature *whole = loaded_feature(query, number);
-    if (whole)
-        return whole;
-    cw_span record;
-    CW_TRY(require_catalogue(query) &&
-           cw_cached_bytes(&query->heads.cache, &query->heads.lists, number, &record));
-    cw_arena_clear(&query->arena);
-    CW_TRY(cw_feature_decode(record, 0, &query->arena, &query->head));
-    query->head.number = number;
-    return &query->head;
-}
-
-bool cw_query_find_feature(cw_query *query, const cw_box *box, uint64_t *number) {
-    const cw_store *store = query->store;
-    if (box)
-        return require_catalogue(query) &&
-               cw_box_index_find(&query->family_boxes, cw_store_space(store), box, number);
-    for (; *number < cw_feature_count(store); ++*number) {
-        const uint64_t *status =
-            cw_cached_row(&query->statuses, &cw_store_repeats(store)->statuses.view, *number);
-        if (!status || *status != CW_FEATURE_REPEAT)
-            return status != NULL;
-    }
-    return true;
-}
-
-bool cw_query_find_id(cw_query *query, cw_span id, uint64_t *number) {
-    *number = CW_NONE;
-    if (cw_feature_count(query->store) == 0)
-        return true;
-    size_t count;
-    CW_TRY(require_catalogue(query));
-    const uint64_t *candidates =
-        cw_cached_list(&query->ids.cache, &query->ids.lists, id_bucket(query, id), &count);
-    CW_TRY(candidates);
-    for (size_t i = 0; i < count && *number == CW_NONE; i++) {
-        const cw_feature *head = cw_query_head(query, candidates[i]);
-        CW_TRY(head);
-        if (cw_span_equal(head->id, id))
-            *number = candidates[i];
-    }
+bool cw_query_is_repeat(cw_query *query, uint64_t number, bool *is_repeat) {
+    uint64_t status;
+    CW_TRY(cw_cached_word(&query->statuses, &cw_store_repeats(query->store)->statuses.view, number, &status));
+    *is_repeat = status == CW_FEATURE_REPEAT;
     return true;
 }

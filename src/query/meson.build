@@ -1,7 +1,8 @@
 core_sources += files(
   'features.c',
+  'geometry.c',
+  'heads.c',
   'index.c',
-  'outline.c',
   'query.c',
   'relations.c',
   'shapes.c',

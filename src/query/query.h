@@ -1,4 +1,4 @@
-/* Questions about single cells and features of the final complex.
+/* Questions about single cells and features of the result.
  *
  * The first question of a kind builds a scratch table for all cells of that dimension, by a sort or a join
  * inside the memory budget. After that, questions in the order of the cells cost a read for every few
@@ -7,6 +7,7 @@
 #pragma once
 
 #include "query/index.h"
+#include "result/faces.h"
 #include "result/features.h"
 
 typedef enum {
@@ -19,8 +20,9 @@ typedef enum {
 
 typedef struct {
     cw_list_index relations[CW_RELATIONS]; /* the boundary has only a cache, over the store's own lists */
-    cw_shape_index moments;
-    cw_box_index boxes;
+    cw_row_index moments;
+    cw_row_index boxes;
+    cw_box_tree box_tree;
 } cw_cell_indexes;
 
 enum { CW_FEATURE_SCANS = 2 };
@@ -35,15 +37,22 @@ typedef struct {
 typedef struct {
     cw_store *store;
     bool flat; /* no vertex has a height */
-    cw_cache positions, statuses;
+    cw_face_caches caches;
+    cw_cache statuses;
     cw_cell_indexes cells[CW_DIMENSIONS];
 
     cw_feature_stream *reader;
     cw_feature_window scans[CW_FEATURE_SCANS], single;
     unsigned streak; /* of single families that followed each other */
     uint64_t clock;
+
+    cw_feature_stream *head_reader;
+    cw_feature_window head_scan;
+
+    /* See heads.c. */
     cw_list_index heads, ids;
-    cw_box_index family_boxes;
+    cw_row_index family_boxes;
+    cw_box_tree family_tree;
 
     cw_arena arena;
     cw_feature head;
@@ -71,7 +80,7 @@ const cw_box *cw_query_box(cw_query *query, unsigned dimension, uint64_t cell);
 /* Moves `*cell` on to the first cell whose box meets this one, or to the end. */
 bool cw_query_find_cell(cw_query *query, unsigned dimension, const cw_box *box, uint64_t *cell);
 
-/* outline.c */
+/* geometry.c */
 
 /* Cells up to dimension 3 as one geometry; a negative term is reversed. */
 bool cw_query_geometry(cw_query *query, cw_geometry_kind kind, const uint64_t *terms, size_t count,
@@ -80,7 +89,7 @@ bool cw_query_geometry(cw_query *query, cw_geometry_kind kind, const uint64_t *t
 /* The polygons that a chain of edges bounds. */
 bool cw_query_trace(cw_query *query, const uint64_t *terms, size_t count, cw_geometry *geometry);
 
-/* features.c; a number is that of a feature that is no repeat. */
+/* features.c and heads.c; a number is that of a feature that is no repeat. */
 
 const cw_feature_stream *cw_query_reader(cw_query *query);
 
@@ -90,7 +99,17 @@ const cw_feature *cw_query_feature(cw_query *query, uint64_t number);
 /* Perhaps without its geometries, which is much cheaper out of order. */
 const cw_feature *cw_query_head(cw_query *query, uint64_t number);
 
-/* Moves `*number` on to the first feature whose family meets the box, which may be NULL, or to the end. */
+/* The same if it is in memory, and else NULL, which is no failure. */
+const cw_feature *cw_query_loaded_head(cw_query *query, uint64_t number);
+
+/* The cheapest way through all features: some families in a row, whose geometries have no corners. `first` is
+ * 0, or the number after the last feature of a family. No families mean the end. */
+bool cw_query_scan_heads(cw_query *query, uint64_t first, const cw_family **families, size_t *count);
+
+/* The rest take any feature's number. */
+bool cw_query_is_repeat(cw_query *query, uint64_t number, bool *is_repeat);
+
+/* Moves `*number` on to the first feature whose family meets the box, or to the end. */
 bool cw_query_find_feature(cw_query *query, const cw_box *box, uint64_t *number);
 
 /* Gives CW_NONE if no feature has this id. */

@@ -1,7 +1,14 @@
-/* Boxes and measures of cells, each dimension folded from the one below. */
+/* Boxes and measures of cells.
+ *
+ * Each dimension is folded from the one below: a cell's row is made from the rows of its facets. So no face
+ * has to be traced into rings, and a dimension costs one join, for all its cells, when it is first asked for.
+ */
+#include "query/query.h"
+
+#include <assert.h>
+
 #include "catalogue/measures.h"
 #include "external/join.h"
-#include "query/query.h"
 
 /* A point of a cell, and a vector as long as its measure: along an edge, normal to a face, and for a solid
  * along x. Sums are taken relative to such points, so that national-grid magnitudes lose nothing. */
@@ -9,175 +16,200 @@ typedef struct {
     double anchor[3], vector[3];
 } moment;
 
-/* Makes a cell's row from the rows of its facets. */
-typedef void (*folder)(const uint64_t *terms, const uint64_t *facets, size_t count, void *row);
+typedef union {
+    cw_box box;
+    moment moment;
+} cell_row;
 
-static void box_of_points(const uint64_t *terms, const uint64_t *ends, size_t count, void *row) {
-    (void)terms;
-    *(cw_box *)row = CW_EMPTY_BOX;
-    for (size_t i = 0; i < count; i++)
-        cw_box_include(row, ((const cw_position *)ends)[i].point, 1);
+static_assert(sizeof(cell_row) == sizeof(cw_box), "a row index holds boxes or moments");
+
+/* The facets of one cell, with their rows. Those of vertices are positions. */
+typedef struct {
+    size_t count;
+    const uint64_t *terms;
+    const void *rows;
+} facets;
+
+typedef cell_row (*fold_function)(facets of);
+
+static cell_row box_of_vertices(facets of) {
+    const cw_position *positions = of.rows;
+    cw_box box = CW_EMPTY_BOX;
+    for (size_t i = 0; i < of.count; i++)
+        cw_box_include(&box, positions[i].point, 1);
+    return (cell_row){.box = box};
 }
 
-static void box_of_cell(const uint64_t *terms, const uint64_t *facets, size_t count, void *row) {
-    (void)terms;
-    *(cw_box *)row = CW_EMPTY_BOX;
-    for (size_t i = 0; i < count; i++)
-        cw_box_join(row, (const cw_box *)facets + i);
+static cell_row box_of_cells(facets of) {
+    const cw_box *boxes = of.rows;
+    cw_box box = CW_EMPTY_BOX;
+    for (size_t i = 0; i < of.count; i++)
+        cw_box_join(&box, &boxes[i]);
+    return (cell_row){.box = box};
 }
 
-static void moment_of_edge(const uint64_t *terms, const uint64_t *ends, size_t count, void *row) {
-    (void)terms;
-    (void)count;
-    const cw_position *from = (const cw_position *)ends, *to = from + 1;
-    for (int axis = 0; axis < 3; axis++) {
-        ((moment *)row)->anchor[axis] = from->point[axis];
-        ((moment *)row)->vector[axis] = to->point[axis] - from->point[axis];
+static cell_row moment_of_edge(facets of) {
+    const cw_position *ends = of.rows;
+    moment edge;
+    for (size_t axis = 0; axis < 3; axis++) {
+        edge.anchor[axis] = ends[0].point[axis];
+        edge.vector[axis] = ends[1].point[axis] - ends[0].point[axis];
     }
+    return (cell_row){.moment = edge};
 }
 
 /* The divergence theorem: area = ½ Σ ± arm × edge, and volume = ⅓ Σ ± arm · face. */
-static void sum_moments(const uint64_t *terms, const moment *facets, size_t count, bool is_face,
-                        moment *sum) {
-    *sum = (moment){0};
-    for (size_t i = 0; i < count; i++) {
-        double arm[3], part[3] = {0};
-        for (int axis = 0; axis < 3; axis++) {
-            sum->anchor[axis] = facets[0].anchor[axis];
-            arm[axis] = facets[i].anchor[axis] - facets[0].anchor[axis];
-        }
-        if (is_face)
-            cw_cross(arm, facets[i].vector, part);
+static cell_row sum_moments(facets of, unsigned dimension) {
+    const moment *moments = of.rows;
+    moment sum = {0};
+    if (of.count > 0)
+        memcpy(sum.anchor, moments[0].anchor, sizeof sum.anchor);
+    for (size_t i = 0; i < of.count; i++) {
+        double arm[3];
+        for (size_t axis = 0; axis < 3; axis++)
+            arm[axis] = moments[i].anchor[axis] - sum.anchor[axis];
+        double part[3] = {0};
+        if (dimension == CW_SURFACES)
+            cw_cross(arm, moments[i].vector, part);
         else
-            part[0] = cw_dot(arm, facets[i].vector);
-        for (int axis = 0; axis < 3; axis++)
-            sum->vector[axis] += cw_term_is_negative(terms[i]) ? -part[axis] : part[axis];
+            part[0] = cw_dot(arm, moments[i].vector);
+        for (size_t axis = 0; axis < 3; axis++)
+            sum.vector[axis] += cw_term_is_negative(of.terms[i]) ? -part[axis] : part[axis];
     }
-    for (int axis = 0; axis < 3; axis++)
-        sum->vector[axis] /= is_face ? 2 : 3;
+    for (size_t axis = 0; axis < 3; axis++)
+        sum.vector[axis] /= dimension;
+    return (cell_row){.moment = sum};
 }
 
-static void moment_of_face(const uint64_t *terms, const uint64_t *edges, size_t count, void *row) {
-    sum_moments(terms, (const moment *)edges, count, true, row);
-}
-
-static void moment_of_solid(const uint64_t *terms, const uint64_t *faces, size_t count, void *row) {
-    sum_moments(terms, (const moment *)faces, count, false, row);
-}
+static cell_row moment_of_face(facets of) { return sum_moments(of, CW_SURFACES); }
+static cell_row moment_of_solid(facets of) { return sum_moments(of, CW_SOLIDS); }
 
 typedef struct {
-    cw_join facets;
-    folder fold;
-    cw_column *rows;
+    const cw_join *facet_rows;
+    fold_function fold;
+    cw_column *cell_rows;
 } folding;
 
 static bool fold_batch(void *context, cw_range range, cw_list_batch *chains) {
     const folding *work = context;
-    CW_AUTO cw_words facets = {0};
-    CW_AUTO_POINTER(cw_box) rows = cw_allocate(chains->ends.count * sizeof *rows);
-    CW_TRY(rows && cw_join_load(&work->facets, chains->first_item, chains->items.count, chains->items.items,
-                                &facets));
-    for (size_t i = 0; i < chains->ends.count; i++)
-        work->fold(cw_list_items(chains, i),
-                   facets.items + cw_list_start(chains, i) * work->facets.view.fields,
-                   cw_list_size(chains, i), &rows[i]);
-    return cw_column_write(work->rows, range.first, chains->ends.count, rows);
+    CW_AUTO cw_words below = {0};
+    CW_TRY(
+        cw_join_load(work->facet_rows, chains->first_item, chains->items.count, chains->items.items, &below));
+    CW_AUTO_POINTER(cell_row) rows = cw_allocate(chains->ends.count * sizeof *rows);
+    CW_TRY(rows);
+    for (size_t cell = 0; cell < chains->ends.count; cell++) {
+        facets of = {.count = cw_list_size(chains, cell),
+                     .terms = cw_list_items(chains, cell),
+                     .rows = below.items + cw_list_start(chains, cell) * work->facet_rows->view.fields};
+        rows[cell] = work->fold(of);
+    }
+    return cw_column_write(work->cell_rows, range.first, chains->ends.count, rows);
 }
 
-static bool fold_dimension(const cw_store *store, unsigned dimension, const cw_view *below, folder fold,
-                           cw_shape_index *index) {
-    const cw_lists *chains = &cw_result(store)->cells[dimension].chains;
-    CW_TRY(cw_shape_index_open(index, cw_store_space(store)));
+static bool fold_dimension(const cw_complex *complex, unsigned dimension, const cw_view *below,
+                           fold_function fold, cw_row_index *index) {
+    const cw_lists *chains = &complex->cells[dimension].chains;
+    CW_TRY(cw_row_index_open(index, complex->space));
     cw_column_reserve(&index->rows, cw_list_count(chains));
-    folding work = {.fold = fold, .rows = &index->rows};
-    index->built =
-        cw_join_open(&work.facets, cw_store_space(store), &chains->items.view, 0, dimension > 1, below) &&
-        cw_lists_in_chunks(cw_store_space(store), chains, 0, fold_batch, &work) &&
-        cw_column_flush(&index->rows);
-    cw_join_close(&work.facets);
-    return index->built;
+    CW_AUTO_JOIN facet_rows = {0};
+    unsigned keys = dimension == 1 ? CW_PLAIN_KEYS : CW_TERM_KEYS;
+    CW_TRY(cw_join_open(&facet_rows, complex->space, &chains->items.view, 0, keys, below));
+    folding work = {.facet_rows = &facet_rows, .fold = fold, .cell_rows = &index->rows};
+    CW_TRY(cw_lists_in_chunks(complex->space, chains, 0, fold_batch, &work));
+    return cw_row_index_finish(index);
 }
 
 /* The positions, in the space where they are measured. */
 typedef struct {
     cw_view view;
-    const cw_store *store;
+    const cw_column *stored;
     cw_metric metric;
 } measured_positions;
 
 static bool read_measured(const cw_view *view, uint64_t first, size_t count, uint64_t *rows) {
     const measured_positions *positions = (const measured_positions *)view;
-    CW_TRY(cw_column_read(cw_positions(cw_result(positions->store)), first, count, rows));
+    CW_TRY(cw_column_read(positions->stored, first, count, rows));
     cw_metric_embed(&positions->metric, (double *)rows, count, view->fields);
     return true;
 }
 
 static bool build_moments(cw_query *query, unsigned top) {
-    const cw_store *store = query->store;
-    if (top > 1 && !cw_store_is_oriented(store))
+    static const fold_function folds[] = {
+        [CW_LINES] = moment_of_edge, [CW_SURFACES] = moment_of_face, [CW_SOLIDS] = moment_of_solid};
+    assert(top >= CW_LINES && top <= CW_SOLIDS);
+    const cw_complex *result = cw_result(query->store);
+    if (top > CW_LINES && !cw_is_oriented(result))
         return cw_fail("areas and volumes need oriented cells, and those of this store have no signs");
-    measured_positions positions = {{cw_rows(cw_positions(cw_result(store))), 4, read_measured}, store};
-    CW_TRY(cw_metric_of_measures(store, &positions.metric));
+    measured_positions positions = {
+        .view = {.rows = cw_cell_count(result, 0), .fields = CW_POSITION_WORDS, .read = read_measured},
+        .stored = cw_positions(result)};
+    CW_TRY(cw_metric_of_measures(query->store, &positions.metric));
+
     const cw_view *below = &positions.view;
     for (unsigned dimension = 1; dimension <= top; dimension++) {
-        cw_shape_index *index = &query->cells[dimension].moments;
-        folder fold = dimension == 1 ? moment_of_edge : dimension == 2 ? moment_of_face : moment_of_solid;
-        CW_TRY(index->built || fold_dimension(store, dimension, below, fold, index));
+        cw_row_index *index = &query->cells[dimension].moments;
+        if (!index->built)
+            CW_TRY(fold_dimension(result, dimension, below, folds[dimension], index));
         below = &index->rows.view;
     }
     return true;
 }
 
 bool cw_query_measure(cw_query *query, unsigned dimension, uint64_t cell, double *measure) {
-    cw_shape_index *index = &query->cells[dimension].moments;
-    CW_TRY(index->built || build_moments(query, dimension));
-    const moment *found = (const moment *)cw_cached_row(&index->cache, &index->rows.view, cell);
+    cw_row_index *index = &query->cells[dimension].moments;
+    if (!index->built)
+        CW_TRY(build_moments(query, dimension));
+    const moment *found = cw_row_index_at(index, cell);
     CW_TRY(found);
     *measure = hypot(hypot(found->vector[0], found->vector[1]), found->vector[2]);
     return true;
 }
 
 const double *cw_query_point(cw_query *query, uint64_t vertex) {
-    return (const double *)cw_cached_row(&query->positions, &cw_positions(cw_result(query->store))->view,
-                                         vertex);
+    return cw_cached_row(&query->caches.positions, cw_all_positions(cw_result(query->store)), vertex);
 }
 
-static bool box_vertices(void *context, uint64_t first, size_t count, uint64_t *positions) {
+static bool append_vertex_boxes(void *column, uint64_t first, size_t count, uint64_t *positions) {
     (void)first;
-    CW_AUTO_POINTER(cw_box) boxes = cw_allocate(count * sizeof *boxes);
-    CW_TRY(boxes);
+    CW_AUTO_POINTER(cell_row) rows = cw_allocate(count * sizeof *rows);
+    CW_TRY(rows);
     for (size_t i = 0; i < count; i++)
-        box_of_points(NULL, positions + 4 * i, 1, &boxes[i]);
-    return cw_column_append(context, count, boxes);
+        rows[i] = box_of_vertices((facets){.count = 1, .rows = positions + CW_POSITION_WORDS * i});
+    return cw_column_append(column, count, rows);
 }
 
-static bool build_boxes(cw_query *query, unsigned top) {
-    const cw_store *store = query->store;
-    const cw_view *below = &cw_positions(cw_result(store))->view;
-    if (top == 0) {
-        cw_shape_index *index = query->cells[0].boxes.levels;
-        return index->built =
-                   cw_shape_index_open(index, cw_store_space(store)) &&
-                   cw_view_scan(below, cw_store_space(store), 0, below->rows, box_vertices, &index->rows) &&
-                   cw_column_flush(&index->rows);
-    }
-    for (unsigned dimension = 1; dimension <= top; dimension++) {
-        cw_shape_index *index = query->cells[dimension].boxes.levels;
-        CW_TRY(index->built ||
-               fold_dimension(store, dimension, below, dimension == 1 ? box_of_points : box_of_cell, index));
-        below = &index->rows.view;
-    }
-    return true;
+static bool build_vertex_boxes(const cw_complex *complex, cw_row_index *index) {
+    const cw_view *positions = &cw_positions(complex)->view;
+    CW_TRY(cw_row_index_open(index, complex->space));
+    CW_TRY(cw_view_scan(positions, complex->space, 0, positions->rows, append_vertex_boxes, &index->rows));
+    return cw_row_index_finish(index);
+}
+
+/* Edges are folded from the positions themselves, so vertices get boxes only if those are asked for. */
+static bool require_boxes(cw_query *query, unsigned dimension) {
+    cw_row_index *index = &query->cells[dimension].boxes;
+    if (index->built)
+        return true;
+    const cw_complex *result = cw_result(query->store);
+    if (dimension == 0)
+        return build_vertex_boxes(result, index);
+    if (dimension == 1)
+        return fold_dimension(result, dimension, &cw_positions(result)->view, box_of_vertices, index);
+    CW_TRY(require_boxes(query, dimension - 1));
+    return fold_dimension(result, dimension, &query->cells[dimension - 1].boxes.rows.view, box_of_cells,
+                          index);
 }
 
 const cw_box *cw_query_box(cw_query *query, unsigned dimension, uint64_t cell) {
-    cw_shape_index *index = query->cells[dimension].boxes.levels;
-    CW_TRY(index->built || build_boxes(query, dimension));
-    return (const cw_box *)cw_cached_row(&index->cache, &index->rows.view, cell);
+    CW_TRY(require_boxes(query, dimension));
+    return cw_row_index_at(&query->cells[dimension].boxes, cell);
 }
 
 bool cw_query_find_cell(cw_query *query, unsigned dimension, const cw_box *box, uint64_t *cell) {
-    cw_box_index *index = &query->cells[dimension].boxes;
-    CW_TRY(index->levels[0].built || build_boxes(query, dimension));
-    return cw_box_index_find(index, cw_store_space(query->store), box, cell);
+    cw_cell_indexes *indexes = &query->cells[dimension];
+    CW_TRY(require_boxes(query, dimension));
+    if (!cw_box_tree_is_open(&indexes->box_tree))
+        CW_TRY(cw_box_tree_over_table(&indexes->box_tree, cw_store_space(query->store),
+                                      &indexes->boxes.rows.view));
+    return cw_box_tree_find(&indexes->box_tree, box, cell);
 }

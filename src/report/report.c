@@ -1,16 +1,23 @@
 /* The report: one HTML page that needs nothing else. This writes its data, and the page's scripts lay it out.
- * Every part has a cap, and the caps add up to less than 10 MB. */
+ *
+ * Every part has a cap, and the caps add up to less than 10 MB, so that a browser opens the report of any
+ * store. It costs the search for findings, the plan, and a join of the input vertices with their positions.
+ */
 #include "analysis/findings/findings.h"
 #include "analysis/space.h"
 #include "catalogue/measures.h"
 #include "formats/format.h"
 #include "report/page.h"
 #include "report/plan.h"
+#include "report/seams.h"
 #include "result/complex.h"
 #include "json/write.h"
 
 enum { MOST_SOURCES = 120, MOST_OF_A_KIND = 2000, MOST_BYTES_OF_A_KIND = 330000, MOST_NAME_BYTES = 200 };
 enum { SHIFT_BINS = 24 };
+
+/* Text is handed to the output in runs of this size. */
+#define WRITE_BYTES (64 * CW_KIB)
 
 static void put_count(cw_text *json, const char *key, uint64_t count) {
     cw_json_put_key(json, key);
@@ -30,12 +37,17 @@ static void put_name(cw_text *json, const char *key, cw_span name) {
     size_t cut = name.size - CW_MIN(name.size, MOST_NAME_BYTES);
     while (cut && cut < name.size && (name.data[cut] & 0xC0) == 0x80)
         cut++;
-    cw_json_put_string(&quoted, (cw_span){name.data + cut, name.size - cut});
+    cw_json_put_string(&quoted, (cw_span){.data = name.data + cut, .size = name.size - cut});
     json->failed |= quoted.failed;
     cw_json_put_key(json, key);
     for (size_t i = 0; i < quoted.count; i++) {
-        cw_put_span(json, quoted.items[i] == '<' ? CW_SPAN("\\u003c") : (cw_span){quoted.items + i, 1});
-        cw_put(json, cut && i == 0 ? "…" : "");
+        if (quoted.items[i] == '<')
+            cw_put(json, "\\u003c");
+        else
+            cw_put_char(json, quoted.items[i]);
+        bool is_opening_quote = i == 0;
+        if (is_opening_quote && cut > 0)
+            cw_put(json, "…");
     }
 }
 
@@ -103,13 +115,14 @@ static bool count_shifts(void *context, uint64_t first, size_t count, uint64_t *
 }
 
 static bool put_shifts(cw_text *json, const cw_store *store, double greatest) {
+    const cw_workspace *space = cw_store_space(store);
+    const cw_view *points = &cw_store_input(store)->points.view;
     CW_AUTO_JOIN positions = {0};
-    shift_count shifts = {&positions, .greatest = greatest};
+    shift_count shifts = {.positions = &positions, .greatest = greatest};
     CW_TRY(cw_metric_of(store, &shifts.metric));
-    CW_TRY(cw_join_open(&positions, cw_store_space(store), &cw_store_weld(store)->cells[0].map.view, 0, 1,
+    CW_TRY(cw_join_open(&positions, space, &cw_store_weld(store)->cells[0].map.view, 0, CW_TERM_KEYS,
                         &cw_positions(cw_result(store))->view));
-    CW_TRY(cw_view_scan(&cw_store_input(store)->points.view, cw_store_space(store), 0,
-                        cw_rows(&cw_store_input(store)->points), count_shifts, &shifts));
+    CW_TRY(cw_view_scan(points, space, 0, points->rows, count_shifts, &shifts));
     put_name(json, "unit", cw_span_of(shifts.metric.unit));
     put_real(json, "maxShift", greatest);
     cw_json_put_key(json, "shifts");
@@ -121,8 +134,9 @@ static void put_finding(cw_text *json, const cw_finding *finding) {
     open_member(json, NULL, '{');
     put_name(json, "kind", cw_span_of(cw_finding_name(finding->kind)));
     put_count(json, "dimension", finding->dimension);
-    for (int axis = 0; axis < 3; axis++)
-        put_real(json, (const char *[]){"x", "y", "z"}[axis], finding->point[axis]);
+    put_real(json, "x", finding->point[0]);
+    put_real(json, "y", finding->point[1]);
+    put_real(json, "z", finding->point[2]);
     put_real(json, "distance", finding->distance);
     put_name(json, "source", finding->source);
     if (finding->feature.data)
@@ -132,48 +146,60 @@ static void put_finding(cw_text *json, const cw_finding *finding) {
     cw_put_char(json, '}');
 }
 
+typedef struct {
+    double seen, listed, bytes;
+} kind_tally;
+
 /* Of a kind that has too many, it lists an even share: as many as are due by their number and their bytes. */
 static bool put_findings(cw_text *json, cw_store *store, const cw_frame *frame) {
     CW_AUTO_FINDINGS *findings = cw_findings_open(store, CW_DEFAULT_REACH);
     CW_TRY(findings);
-    struct {
-        double seen, listed, bytes;
-    } kinds[CW_FINDING_KINDS] = {{0}};
     open_member(json, "findingCounts", '{');
     for (cw_finding_kind kind = 0; kind < CW_FINDING_KINDS; kind++)
         put_count(json, cw_finding_name(kind), cw_findings_count(findings, kind));
     cw_put_char(json, '}');
     open_member(json, "findings", '[');
-    cw_finding finding;
-    for (bool found;;) {
+    kind_tally tallies[CW_FINDING_KINDS] = {{0}};
+    for (;;) {
+        cw_finding finding;
+        bool found;
         CW_TRY(cw_findings_next(findings, &finding, &found));
         if (!found)
             break;
-        double share = ++kinds[finding.kind].seen / (double)cw_findings_count(findings, finding.kind);
-        if (kinds[finding.kind].listed >= share * MOST_OF_A_KIND ||
-            kinds[finding.kind].bytes >= share * MOST_BYTES_OF_A_KIND)
+        kind_tally *tally = &tallies[finding.kind];
+        tally->seen++;
+        double share = tally->seen / (double)cw_findings_count(findings, finding.kind);
+        if (tally->listed >= share * MOST_OF_A_KIND || tally->bytes >= share * MOST_BYTES_OF_A_KIND)
             continue;
         if (frame->north_first)
             cw_swap_axes(finding.point, 1, 3);
         size_t before = json->count;
         put_finding(json, &finding);
-        kinds[finding.kind].listed++;
-        kinds[finding.kind].bytes += (double)(json->count - before);
+        tally->listed++;
+        tally->bytes += (double)(json->count - before);
     }
     cw_put_char(json, ']');
     return true;
 }
 
+/* Without padding, which the page does not need. */
 static bool write_base64(cw_output *output, cw_text *page, const uint8_t *bytes, size_t count) {
     static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    for (size_t at = 0; at < count; at += 3) {
-        size_t taken = CW_MIN(count - at, 3);
+    enum {
+        GROUP_BYTES = 3,
+        GROUP_BITS = 8 * GROUP_BYTES,
+        DIGIT_BITS = 6,
+        DIGIT_MASK = (1 << DIGIT_BITS) - 1
+    };
+    for (size_t at = 0; at < count; at += GROUP_BYTES) {
+        size_t taken = CW_MIN(count - at, GROUP_BYTES);
         uint32_t group = 0;
         for (size_t i = 0; i < taken; i++)
-            group |= (uint32_t)bytes[at + i] << (16 - 8 * i);
+            group |= (uint32_t)bytes[at + i] << (GROUP_BITS - 8 * (i + 1));
         for (size_t i = 0; i <= taken; i++)
-            cw_put_char(page, digits[group >> (18 - 6 * i) & 63]);
-        CW_TRY(page->count < 64 * CW_KIB || cw_output_write(output, NULL, page));
+            cw_put_char(page, digits[group >> (GROUP_BITS - DIGIT_BITS * (i + 1)) & DIGIT_MASK]);
+        if (page->count >= WRITE_BYTES)
+            CW_TRY(cw_output_write(output, NULL, page));
     }
     return true;
 }
@@ -190,8 +216,8 @@ static bool write_plan(cw_output *output, cw_text *page, cw_store *store, const 
     put_real(page, "unit", plan.unit);
     put_count(page, "width", plan.width);
     put_count(page, "height", plan.height);
-    put_count(page, "seamsWithin", plan.seams[0]);
-    put_count(page, "seamsAcross", plan.seams[1]);
+    put_count(page, "seamsWithin", plan.seams[CW_SEAM_WITHIN]);
+    put_count(page, "seamsAcross", plan.seams[CW_SEAM_ACROSS]);
     open_member(page, "bytes", '"');
     CW_TRY(write_base64(output, page, (const uint8_t *)plan.bytes.items, plan.bytes.count));
     cw_put(page, "\"}");
@@ -201,14 +227,17 @@ static bool write_plan(cw_output *output, cw_text *page, cw_store *store, const 
 static bool write_report(const cw_export *export) {
     cw_store *store = cw_extract_store(export->extract);
     cw_output *output = cw_outputs_add(export->outputs, export->path);
-    CW_AUTO cw_text page = {0};
+    CW_TRY(output);
     cw_box extent;
     double max_shift;
-    CW_TRY(output && cw_complex_extent(cw_result(store), &extent, &max_shift));
+    CW_TRY(cw_complex_extent(cw_result(store), &extent, &max_shift));
+
+    CW_AUTO cw_text page = {0};
     cw_put(&page, cw_page_before_data);
     cw_put_char(&page, '{');
     put_counts(&page, store);
-    CW_TRY(put_sources(&page, store) && put_shifts(&page, store, max_shift));
+    CW_TRY(put_sources(&page, store));
+    CW_TRY(put_shifts(&page, store, max_shift));
     cw_frame frame;
     CW_TRY(cw_frame_of(store, &frame));
     CW_TRY(put_findings(&page, store, &frame));
@@ -219,4 +248,4 @@ static bool write_report(const cw_export *export) {
     return cw_output_write(output, NULL, &page);
 }
 
-const cw_format cw_format_report = {"report", ".html .htm", .write = write_report};
+const cw_format cw_format_report = {.name = "report", .extensions = ".html .htm", .write = write_report};

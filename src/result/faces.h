@@ -1,4 +1,4 @@
-/* The faces of the final complex as polygons, traced from their chains of edges.
+/* The faces of a complex as polygons, traced from their chains of edges.
  *
  * A batch is one geometry of surfaces, with `corners` and `face_terms`. Rings run as their chain does, so
  * holes run against their outline. A face that falls apart gives several polygons in a row with the same
@@ -6,8 +6,12 @@
 #pragma once
 
 #include "base/parallel.h"
+#include "external/cache.h"
 #include "model/feature.h"
 #include "store/store.h"
+
+/* A ring that touches itself is at least two triangles. */
+enum { CW_FEWEST_CORNERS_OF_A_PINCH = 6 };
 
 typedef enum {
     CW_FACE_CORNERS,  /* a batch has `points` only if one of its faces has several rings */
@@ -24,3 +28,17 @@ bool cw_faces_each(const cw_complex *complex, cw_face_detail detail, cw_warnings
  * be NULL. */
 bool cw_faces_gather(const cw_complex *complex, const uint64_t *terms, size_t count, cw_warnings *warnings,
                      cw_arena *arena, cw_geometry *faces);
+
+/* For a caller that traces a few faces at a time, and often. Start with zeroed ones. */
+typedef struct {
+    cw_cache edges, positions;
+} cw_face_caches;
+
+/* Appends a list of edge terms, as it is or reversed. */
+bool cw_add_face_chain(cw_list_batch *chains, const uint64_t *edges, size_t count, bool is_reversed);
+
+/* The polygons of any chains of edges, whether they are faces or not. Those of chain i get `terms[i]`, or
+ * without `terms` the term of cell i. It counts the chains that do not close, and does not warn. `caches` may
+ * be NULL. */
+bool cw_faces_of_chains(const cw_complex *complex, cw_face_caches *caches, const cw_list_batch *chains,
+                        const uint64_t *terms, cw_arena *arena, cw_geometry *faces, uint64_t *open_faces);

@@ -5,8 +5,8 @@
 
 /* Both tables are scratch. */
 typedef struct {
-    cw_lists
-        vertices; /* for each edge those beside it, in their order along it; no lists if no edge has any */
+    /* For each edge those beside it, in their order along it. There are no lists if no edge has any. */
+    cw_lists vertices;
     cw_column spared; /* for each of those, CW_NONE unless one of the edge's faces forbids the cut */
 } cw_cuts;
 

@@ -3,5 +3,4 @@ core_sources += files(
   'near.c',
   'own_corners.c',
   'split.c',
-  'tree.c',
 )

@@ -1,219 +1,253 @@
+/* Pairs each edge with the vertices within a radius of its interior.
+ *
+ * A sample of the vertices cuts space into regions that fit in memory. Each vertex is dealt to its region and
+ * each edge to those that it passes, so an edge costs by the regions it crosses and not by its length. Each
+ * region then indexes its vertices, and follows its edges through them. That is one pass through bins, and
+ * n log n in memory. */
 #include "split/near.h"
 
 #include "base/progress.h"
 #include "external/join.h"
-#include "model/geometry.h"
-#include "model/metric.h"
-#include "split/tree.h"
+#include "spatial/points.h"
 
-/* A record is a term and a point for a vertex, or a negative term and two points for an edge. */
-enum { VERTEX_WORDS = 4, EDGE_WORDS = 7, VERTEX_BYTES = 48, SAMPLES_PER_REGION = 32, LEAF_POINTS = 8 };
-
-static size_t words_of(const uint64_t *record) {
-    return cw_term_is_negative(record[0]) ? EDGE_WORDS : VERTEX_WORDS;
-}
+/* A bin holds both kinds of record. Each starts with a term, which is negative for an edge. */
+typedef struct {
+    uint64_t term;
+    double point[3];
+} vertex_record;
 
 typedef struct {
-    cw_tree regions;
+    uint64_t term;
+    double from[3], to[3];
+} edge_record;
+
+enum {
+    VERTEX_WORDS = sizeof(vertex_record) / sizeof(uint64_t),
+    EDGE_WORDS = sizeof(edge_record) / sizeof(uint64_t),
+};
+
+/* Regions are planned for a quarter of the memory. They may take half, since the sample can misjudge them. */
+enum { PLANNED_PARTS = 4, ALLOWED_PARTS = 2, SAMPLES_PER_REGION = 32 };
+
+static bool is_edge(const uint64_t *record) { return cw_term_is_negative(record[0]); }
+static size_t words_of(const uint64_t *record) { return is_edge(record) ? EDGE_WORDS : VERTEX_WORDS; }
+
+typedef struct {
     const cw_complex *complex;
     cw_metric metric;
     double radius;
     cw_near_step found;
     void *context;
-    const cw_join *ends;
+
+    cw_join ends; /* the positions of both ends of each edge */
+    size_t region_count;
+    cw_box_tree regions;
     cw_bins *bins;
-    size_t most_vertices;
+    size_t most_vertices; /* that a thread can hold */
 } near_search;
 
-static void free_near_search(near_search *search) { cw_free(search->regions.planes.items); }
+static void close_search(near_search *search) {
+    cw_bins_close(&search->bins);
+    cw_box_tree_close(&search->regions);
+    cw_join_close(&search->ends);
+}
 
 static bool cut_regions(near_search *search) {
-    const cw_column *positions = cw_positions(search->complex);
-    size_t wanted = cw_bins_needed(search->complex->space, cw_rows(positions), VERTEX_BYTES, 4);
-    unsigned depth = 0;
-    while ((size_t)1 << depth < wanted)
-        depth++;
-    size_t count = CW_MIN(cw_rows(positions), (size_t)SAMPLES_PER_REGION << depth);
-    CW_AUTO_POINTER(cw_tree_point) sample = cw_allocate(count * sizeof *sample);
-    CW_AUTO uint64_t *rows = cw_allocate(5 * count * sizeof *rows);
-    CW_TRY(sample && rows);
-    for (size_t i = 0, step = cw_rows(positions) / count; i < count; i++)
-        rows[4 * count + i] = i * step + i * 7919 % step;
-    CW_TRY(cw_gather(search->complex->space, &positions->view, rows + 4 * count, count, 0, rows));
+    enum { STAGGER = 7919 }; /* a prime, so that the sample does not fall in step with rows of a grid */
+    const cw_workspace *space = search->complex->space;
+    const cw_view *positions = &cw_positions(search->complex)->view;
+    size_t needed = cw_bins_needed(space, positions->rows, CW_BYTES_PER_INDEXED_POINT, PLANNED_PARTS);
+    search->region_count = 1;
+    while (search->region_count < needed)
+        search->region_count *= 2;
+
+    size_t count = CW_MIN(positions->rows, SAMPLES_PER_REGION * search->region_count);
+    CW_AUTO uint64_t *vertices = cw_allocate(count * sizeof *vertices);
+    CW_AUTO_POINTER(cw_position) rows = cw_allocate(count * sizeof *rows);
+    CW_AUTO_POINTER(cw_numbered_point) sample = cw_allocate(count * sizeof *sample);
+    CW_TRY(vertices && rows && sample);
+    uint64_t stretch = positions->rows / count;
     for (size_t i = 0; i < count; i++)
-        memcpy(sample[i].point, rows + 4 * i, sizeof sample[i].point);
-    return cw_tree_build(&search->regions, sample, count, depth);
+        vertices[i] = i * stretch + i * STAGGER % stretch;
+    CW_TRY(cw_gather(space, positions, vertices, count, CW_PLAIN_KEYS, (uint64_t *)rows));
+    for (size_t i = 0; i < count; i++) {
+        sample[i].number = vertices[i];
+        memcpy(sample[i].point, rows[i].point, sizeof sample[i].point);
+    }
+    return cw_regions_open(&search->regions, search->region_count, sample, count);
 }
 
 static bool deal_vertices(void *context, cw_range range) {
-    const near_search *search = context;
+    near_search *search = context;
+    cw_lane *lane = cw_bins_lane(search->bins, range.lane);
     CW_AUTO cw_words rows = {0};
     CW_TRY(cw_view_load(&cw_positions(search->complex)->view, range.first, cw_range_size(range), &rows));
+    const cw_position *positions = (const cw_position *)rows.items;
     for (size_t i = 0; i < cw_range_size(range); i++) {
-        const double *point = ((const cw_position *)rows.items)[i].point;
-        uint64_t *record = cw_lane_add(cw_bins_lane(search->bins, range.lane),
-                                       cw_tree_leaf_of(&search->regions, point), VERTEX_WORDS);
+        size_t region = cw_region_of(&search->regions, positions[i].point);
+        vertex_record *record = (vertex_record *)cw_lane_add(lane, region, VERTEX_WORDS);
         CW_TRY(record);
-        record[0] = cw_term(range.first + i, false);
-        memcpy(record + 1, point, 3 * sizeof *point);
+        record->term = cw_term(range.first + i, false);
+        memcpy(record->point, positions[i].point, sizeof record->point);
     }
     return true;
 }
 
-/* The reach is generous, since the trees' arithmetic rounds. */
-static void aim(const near_search *search, const uint64_t *edge, cw_tree_search *along) {
-    const double *from = (const double *)(edge + 1), *to = from + 3;
+/* It is a little wider than the radius, by far more than the index can lose to rounding. */
+static cw_corridor corridor_of(const near_search *search, const edge_record *edge) {
+    const double share_of_radius = 1.02;
+    const double share_of_coordinates = 0x1p-48;
     double scale[3];
-    cw_metric_scale_near(&search->metric, from, to, search->radius, scale);
+    cw_metric_scale_near(&search->metric, edge->from, edge->to, search->radius, scale);
+    cw_corridor corridor;
     for (size_t axis = 0; axis < 3; axis++) {
-        along->from[axis] = from[axis];
-        along->step[axis] = to[axis] - from[axis];
-        along->reach[axis] =
-            1.02 * search->radius / scale[axis] + 0x1p-48 * (fabs(from[axis]) + fabs(to[axis]));
+        corridor.from[axis] = edge->from[axis];
+        corridor.to[axis] = edge->to[axis];
+        corridor.reach[axis] = share_of_radius * search->radius / scale[axis] +
+                               share_of_coordinates * (fabs(edge->from[axis]) + fabs(edge->to[axis]));
     }
+    return corridor;
 }
 
 typedef struct {
     cw_lane *lane;
-    uint64_t record[EDGE_WORDS];
+    edge_record record;
 } dealt_edge;
 
-static bool deal_edge(void *context, size_t region) {
+static bool deal_edge(void *context, uint64_t region) {
     const dealt_edge *edge = context;
-    uint64_t *record = cw_lane_add(edge->lane, region, EDGE_WORDS);
-    return record && memcpy(record, edge->record, sizeof edge->record);
+    uint64_t *room = cw_lane_add(edge->lane, region, EDGE_WORDS);
+    CW_TRY(room);
+    memcpy(room, &edge->record, sizeof edge->record);
+    return true;
 }
 
 static bool deal_edges(void *context, cw_range range) {
-    const near_search *search = context;
+    near_search *search = context;
     CW_AUTO cw_words rows = {0};
-    CW_TRY(cw_view_load(&search->ends->view, 2 * range.first, 2 * cw_range_size(range), &rows));
-    dealt_edge edge = {cw_bins_lane(search->bins, range.lane), {0}};
-    cw_tree_search along = {.visit = deal_edge, .context = &edge};
+    CW_TRY(cw_view_load(&search->ends.view, 2 * range.first, 2 * cw_range_size(range), &rows));
+    const cw_position *ends = (const cw_position *)rows.items;
+    dealt_edge edge = {.lane = cw_bins_lane(search->bins, range.lane)};
     for (size_t i = 0; i < cw_range_size(range); i++) {
-        edge.record[0] = cw_term(range.first + i, true);
-        memcpy(edge.record + 1, rows.items + 8 * i, 3 * sizeof(double));
-        memcpy(edge.record + 4, rows.items + 8 * i + 4, 3 * sizeof(double));
-        aim(search, edge.record, &along);
-        CW_TRY(cw_tree_follow(&search->regions, &along));
+        edge.record.term = cw_term(range.first + i, true);
+        memcpy(edge.record.from, ends[2 * i].point, sizeof edge.record.from);
+        memcpy(edge.record.to, ends[2 * i + 1].point, sizeof edge.record.to);
+        cw_corridor corridor = corridor_of(search, &edge.record);
+        CW_TRY(cw_box_tree_follow(&search->regions, &corridor, deal_edge, &edge));
     }
     return true;
 }
 
+/* One load of a region's vertices. A region takes several if they do not fit at once. */
 typedef struct {
     const near_search *search;
-    CW_ARRAY(cw_tree_point) vertices;
-    uint64_t skipped, seen; /* a region that the sample misjudged takes several loads */
-    cw_tree tree;
-    cw_tree_search along;
-    const uint64_t *edge;
-} region;
+    uint64_t first; /* among the region's vertices */
+    uint64_t seen;  /* of those, loaded or not */
+    CW_ARRAY(cw_numbered_point) vertices;
+    cw_point_index index;
+    const edge_record *edge; /* that is being followed */
+} load;
+
+static void free_load(load *work) {
+    cw_point_index_close(&work->index);
+    cw_free(work->vertices.items);
+}
 
 static bool load_vertices(void *context, const uint64_t *words, size_t count) {
-    region *work = context;
+    load *work = context;
     for (const uint64_t *record = words; record < words + count; record += words_of(record)) {
-        if (cw_term_is_negative(record[0]) || work->seen++ < work->skipped ||
-            work->vertices.count == work->search->most_vertices)
+        if (is_edge(record))
             continue;
-        CW_TRY(cw_push(&work->vertices,
-                       (cw_tree_point){cw_term_cell(record[0]),
-                                       {cw_real(record[1]), cw_real(record[2]), cw_real(record[3])}}));
+        work->seen++;
+        if (work->seen <= work->first || work->vertices.count == work->search->most_vertices)
+            continue;
+        const vertex_record *vertex = (const vertex_record *)record;
+        cw_numbered_point loaded = {.number = cw_term_cell(vertex->term)};
+        memcpy(loaded.point, vertex->point, sizeof loaded.point);
+        CW_TRY(cw_push(&work->vertices, loaded));
     }
     return true;
 }
 
-static bool test_vertex(const region *work, const cw_tree_point *vertex) {
+static bool test_vertex(void *context, const cw_numbered_point *vertex) {
+    const load *work = context;
     const near_search *search = work->search;
-    double scale[3], step[3], offset[3], normal[3];
+    const edge_record *edge = work->edge;
+    double scale[3];
     cw_metric_scale_near(&search->metric, vertex->point, vertex->point, 0, scale);
+    double step[3];
+    double offset[3];
     for (size_t axis = 0; axis < 3; axis++) {
-        step[axis] = work->along.step[axis] * scale[axis];
-        offset[axis] = (vertex->point[axis] - work->along.from[axis]) * scale[axis];
+        step[axis] = (edge->to[axis] - edge->from[axis]) * scale[axis];
+        offset[axis] = (vertex->point[axis] - edge->from[axis]) * scale[axis];
     }
-    double square = cw_dot(step, step), foot = cw_dot(offset, step);
-    if (!(foot > 0 && foot < square))
+    double squared_length = cw_dot(step, step);
+    double foot = cw_dot(offset, step);
+    bool is_beside_interior = foot > 0 && foot < squared_length;
+    if (!is_beside_interior)
         return true;
-    cw_cross(offset, step, normal);
-    cw_near_vertex near = {cw_term_cell(work->edge[0]),
-                           vertex->number,
-                           foot / square,
-                           sqrt(cw_dot(normal, normal) / square),
-                           {vertex->point[0], vertex->point[1], vertex->point[2]}};
-    return !(near.distance <= search->radius) || search->found(search->context, &near);
-}
 
-static bool search_leaf(void *context, size_t leaf) {
-    const region *work = context;
-    const cw_tree_search *along = &work->along;
-    for (size_t i = cw_tree_leaf_start(&work->tree, leaf), end = cw_tree_leaf_start(&work->tree, leaf + 1);
-         i < end; i++) {
-        const cw_tree_point *vertex = &work->vertices.items[i];
-        bool in_box = true;
-        for (size_t axis = 0; axis < 3; axis++)
-            in_box &= fabs(vertex->point[axis] - along->from[axis] - along->step[axis] / 2) <=
-                      fabs(along->step[axis] / 2) + along->reach[axis];
-        CW_TRY(!in_box || test_vertex(work, vertex));
-    }
+    double normal[3];
+    cw_cross(offset, step, normal);
+    cw_near_vertex near = {.edge = cw_term_cell(edge->term),
+                           .vertex = vertex->number,
+                           .along = foot / squared_length,
+                           .distance = sqrt(cw_dot(normal, normal) / squared_length)};
+    memcpy(near.point, vertex->point, sizeof near.point);
+    if (near.distance <= search->radius)
+        return search->found(search->context, &near);
     return true;
 }
 
-static bool search_edges(void *context, const uint64_t *words, size_t count) {
-    region *work = context;
-    for (work->edge = words; work->edge < words + count; work->edge += words_of(work->edge)) {
-        if (!cw_term_is_negative(work->edge[0]))
+static bool follow_edges(void *context, const uint64_t *words, size_t count) {
+    load *work = context;
+    for (const uint64_t *record = words; record < words + count; record += words_of(record)) {
+        if (!is_edge(record))
             continue;
-        aim(work->search, work->edge, &work->along);
-        CW_TRY(cw_tree_follow(&work->tree, &work->along));
+        work->edge = (const edge_record *)record;
+        cw_corridor corridor = corridor_of(work->search, work->edge);
+        CW_TRY(cw_points_along(&work->index, &corridor, test_vertex, work));
     }
     return cw_progress_advance(count / EDGE_WORDS);
 }
 
-static void free_region(region *work) {
-    cw_free(work->vertices.items);
-    cw_free(work->tree.planes.items);
-}
-
 static bool search_region(void *context, const cw_bin *bin) {
-    CW_SCOPED(free_region) region work = {context};
-    work.along = (cw_tree_search){.visit = search_leaf, .context = &work};
-    do {
-        work.seen = work.vertices.count = 0;
+    for (uint64_t first = 0;;) {
+        CW_SCOPED(free_load) load work = {.search = context, .first = first};
         CW_TRY(cw_bin_read(bin, load_vertices, &work));
         if (work.vertices.count == 0)
-            break;
-        unsigned depth = 0;
-        while (work.vertices.count >> depth > LEAF_POINTS)
-            depth++;
-        CW_TRY(cw_tree_build(&work.tree, work.vertices.items, work.vertices.count, depth) &&
-               cw_bin_read(bin, search_edges, &work));
-        work.skipped += work.vertices.count;
-    } while (work.skipped < work.seen);
-    return true;
+            return true;
+        CW_TRY(cw_point_index_open(&work.index, work.vertices.items, work.vertices.count));
+        CW_TRY(cw_bin_read(bin, follow_edges, &work));
+        first += work.vertices.count;
+        if (first == work.seen)
+            return true;
+    }
 }
 
 bool cw_find_near_vertices(const cw_complex *complex, const cw_metric *metric, double radius,
                            cw_near_step found, void *context) {
     const cw_workspace *space = complex->space;
-    const cw_lists *edges = &complex->cells[1].chains;
-    uint64_t vertex_count = cw_rows(cw_positions(complex)), edge_count = cw_list_count(edges);
-    if (edge_count == 0)
+    const cw_view *positions = &cw_positions(complex)->view;
+    const cw_view *edges = &complex->cells[1].chains.items.view;
+    if (edges->rows == 0)
         return true;
-    CW_AUTO_JOIN ends = {0};
-    CW_SCOPED(free_near_search)
-    near_search search = {.complex = complex,
-                          .metric = *metric,
-                          .radius = radius,
-                          .found = found,
-                          .context = context,
-                          .ends = &ends};
-    CW_TRY(cw_join_open(&ends, space, &edges->items.view, 0, 0, &cw_positions(complex)->view));
+    CW_SCOPED(close_search)
+    near_search search = {
+        .complex = complex, .metric = *metric, .radius = radius, .found = found, .context = context};
+    CW_TRY(cw_join_open(&search.ends, space, edges, 0, CW_PLAIN_KEYS, positions));
     CW_TRY(cut_regions(&search));
-    cw_progress_expect(2 * (vertex_count + edge_count));
-    CW_AUTO_BINS *bins = search.bins = cw_bins_open(
-        space, search.regions.planes.count, vertex_count * VERTEX_WORDS + edge_count * (EDGE_WORDS + 1));
-    CW_TRY(bins && cw_in_lanes(space, 0, vertex_count, deal_vertices, &search) &&
-           cw_in_lanes(space, 0, edge_count, deal_edges, &search));
-    cw_join_close(&ends);
-    search.most_vertices = cw_items_that_fit(space, VERTEX_BYTES, (size_t)2 * space->threads);
-    return cw_bins_each(bins, search_region, &search);
+
+    /* A word more for each edge allows for those that go to several regions. */
+    uint64_t expected_words = positions->rows * VERTEX_WORDS + edges->rows * (EDGE_WORDS + 1);
+    cw_progress_expect(2 * (positions->rows + edges->rows));
+    search.bins = cw_bins_open(space, search.region_count, expected_words);
+    CW_TRY(search.bins);
+    CW_TRY(cw_in_lanes(space, 0, positions->rows, deal_vertices, &search));
+    CW_TRY(cw_in_lanes(space, 0, edges->rows, deal_edges, &search));
+    cw_join_close(&search.ends);
+
+    search.most_vertices =
+        cw_items_that_fit(space, CW_BYTES_PER_INDEXED_POINT, (size_t)ALLOWED_PARTS * space->threads);
+    return cw_bins_each(search.bins, search_region, &search);
 }

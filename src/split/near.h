@@ -1,11 +1,9 @@
-/* Finds the merged vertices that lie beside the interior of an edge.
- *
- * A sample of the vertices cuts space into regions of equal numbers. Each vertex is dealt to its region and
- * each edge to those it passes, so an edge costs by the regions it crosses and not by its length. */
+/* Finds the vertices of a complex that lie beside the interior of an edge. */
 #pragma once
 
-#include "store/store.h"
 #include "model/metric.h"
+#include "store/complex.h"
+#include "store/store.h"
 
 typedef struct {
     uint64_t edge, vertex;

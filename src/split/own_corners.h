@@ -1,8 +1,4 @@
-/* Which of a face's own corners may cut its edges.
- *
- * Where two sides leave a corner almost together, as an arc does its tangent, the cuts close that cusp from
- * its tip, and the face only gets shorter. Any other cut at an own corner would pinch the face, and a face
- * that is all cusps would vanish, so those are spared. */
+/* Which of a face's own corners may cut its edges. */
 #pragma once
 
 #include "base/array.h"
@@ -14,5 +10,5 @@ typedef struct {
     const uint64_t *cuts;   /* their vertices, edge by edge, and in their order along it */
 } cw_cut_face;
 
-/* Gives a flag for each cut. */
+/* Gives a flag for each cut, which is set if the cut must not be made. */
 bool cw_spare_own_corners(cw_cut_face face, cw_bytes *spared);

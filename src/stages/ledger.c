@@ -6,6 +6,7 @@
 #include <assert.h>
 
 #include "base/hash.h"
+#include "base/search.h"
 #include "catalogue/sources.h"
 
 typedef CW_ARRAY(cw_triple) triples;
@@ -71,18 +72,22 @@ static int compare(cw_triple a, cw_triple b) {
     return a.third < b.third ? -1 : a.third > b.third;
 }
 
+typedef struct {
+    const triples *rows;
+    const uint8_t *claimed;
+    cw_triple key;
+} row_search;
+
+static bool is_passed_over(void *context, uint64_t row) {
+    const row_search *search = context;
+    int order = compare(search->rows->items[row], search->key);
+    return order < 0 || (order == 0 && search->claimed && search->claimed[row]);
+}
+
 /* The first row that is neither below the key, nor equal to it and claimed. */
 static size_t find(const triples *rows, const uint8_t *claimed, cw_triple key) {
-    size_t low = 0, high = rows->count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        int order = compare(rows->items[middle], key);
-        if (order < 0 || (order == 0 && claimed && claimed[middle]))
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+    row_search search = {.rows = rows, .claimed = claimed, .key = key};
+    return cw_count_leading(rows->count, is_passed_over, &search);
 }
 
 static bool has_first(const triples *rows, uint64_t first) {

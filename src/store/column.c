@@ -8,6 +8,7 @@
 #include <assert.h>
 
 #include "base/progress.h"
+#include "base/search.h"
 
 struct cw_partial_block {
     cw_partial_block *next;
@@ -243,21 +244,25 @@ bool cw_view_load(const cw_view *view, uint64_t first, size_t count, cw_words *r
     return view->read(view, first, count, rows->items);
 }
 
+typedef struct {
+    const cw_view *view;
+    uint64_t value;
+    bool has_failed;
+} row_search;
+
+static bool is_row_below(void *context, uint64_t row) {
+    row_search *search = context;
+    uint64_t found = CW_NONE;
+    if (!search->has_failed && !search->view->read(search->view, row, 1, &found))
+        search->has_failed = true;
+    return found < search->value;
+}
+
 bool cw_view_lower_bound(const cw_view *view, uint64_t value, uint64_t *row) {
     assert(view->fields == 1);
-    uint64_t low = 0;
-    uint64_t high = view->rows;
-    while (low < high) {
-        uint64_t middle = low + (high - low) / 2;
-        uint64_t found;
-        CW_TRY(view->read(view, middle, 1, &found));
-        if (found < value)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    *row = low;
-    return true;
+    row_search search = {.view = view, .value = value};
+    *row = cw_count_leading(view->rows, is_row_below, &search);
+    return !search.has_failed;
 }
 
 bool cw_view_scan(const cw_view *view, const cw_workspace *space, uint64_t first, uint64_t end,

@@ -1,40 +1,43 @@
-/* Input cells that have collapsed, each at its first vertex: the first facet of its first facet, and so on.
- */
+/* Finds the input cells that have collapsed, and places each at its first vertex.
+ *
+ * Such a cell is in no complex, so its vertex is found in the input: the first facet of its first facet, and
+ * so on. It costs a pass over the map, and two joins of the collapsed cells for each dimension on the way
+ * down. */
 #include "analysis/findings/search.h"
 
 #include "algebra/matrix.h"
 #include "external/join.h"
 
-static bool list_collapsed(void *context, uint64_t first, size_t count, uint64_t *map) {
+static bool list_collapsed(void *column, uint64_t first, size_t count, uint64_t *map) {
     size_t found = 0;
     for (size_t i = 0; i < count; i++)
         if (map[i] == CW_NONE)
             map[found++] = first + i;
-    return cw_column_append(context, found, map);
+    return cw_column_append(column, found, map);
 }
 
-/* Where each cell's first facet is stored, or CW_NONE if it has none. */
+/* For each cell the row of its first facet among the items, or CW_NONE if it has none. */
 typedef struct {
     cw_view view;
     cw_matrix cells;
-} first_places;
+} first_item_view;
 
-static bool read_first_places(const cw_view *view, uint64_t first, size_t count, uint64_t *places) {
+static bool read_first_items(const cw_view *view, uint64_t first, size_t count, uint64_t *items) {
     CW_AUTO_BATCH rows = {0};
-    CW_TRY(cw_matrix_measure(((const first_places *)view)->cells, first, count, &rows));
+    CW_TRY(cw_matrix_measure(((const first_item_view *)view)->cells, first, count, &rows));
     for (size_t i = 0; i < count; i++)
-        places[i] = cw_list_size(&rows, i) ? rows.first_item + cw_list_start(&rows, i) : CW_NONE;
+        items[i] = cw_list_size(&rows, i) > 0 ? rows.first_item + cw_list_start(&rows, i) : CW_NONE;
     return true;
 }
 
 typedef struct {
     cw_column *column;
     unsigned fields;
-} first_fields;
+} first_field_copy;
 
 static bool copy_first_fields(void *context, uint64_t first, size_t count, uint64_t *rows) {
     (void)first;
-    const first_fields *copy = context;
+    const first_field_copy *copy = context;
     for (size_t i = 0; i < count; i++)
         rows[i] = rows[i * copy->fields];
     return cw_column_append(copy->column, count, rows);
@@ -43,46 +46,52 @@ static bool copy_first_fields(void *context, uint64_t first, size_t count, uint6
 /* Makes `found` the first fields of the table's rows for `keys`, which may be the same column. */
 static bool look_up(const cw_workspace *space, const cw_column *keys, unsigned shift, const cw_view *table,
                     cw_column *found) {
-    CW_AUTO_COLUMN result = {0};
+    CW_AUTO_COLUMN fields = {0};
     CW_AUTO_JOIN join = {0};
-    CW_TRY(cw_column_open_scratch(&result, space, CW_INTEGERS(1)));
+    CW_TRY(cw_column_open_scratch(&fields, space, CW_INTEGERS(1)));
     CW_TRY(cw_join_open(&join, space, &keys->view, 0, shift, table));
-    CW_TRY(cw_view_scan(&join.view, space, 0, join.view.rows, copy_first_fields,
-                        &(first_fields){&result, table->fields}));
-    CW_TRY(cw_column_flush(&result));
-    cw_column_swap(&result, found);
+    first_field_copy copy = {.column = &fields, .fields = table->fields};
+    CW_TRY(cw_view_scan(&join.view, space, 0, join.view.rows, copy_first_fields, &copy));
+    CW_TRY(cw_column_flush(&fields));
+    cw_column_swap(&fields, found);
     return true;
 }
 
+/* `found` holds the first facets of one dimension after another, and last the vertices. */
 static bool find_vertices(const cw_store *store, unsigned dimension, const cw_column *cells,
-                          cw_column *facets) {
+                          cw_column *found) {
     const cw_workspace *space = cw_store_space(store);
-    unsigned shift = 0; /* facets are terms */
-    for (; dimension > 1; dimension--, cells = facets, shift = 1) {
-        cw_matrix input = cw_matrix_of_cells(&cw_store_input(store)->cells[dimension]);
-        first_places places = {{cw_matrix_rows(input), 1, read_first_places}, input};
-        CW_TRY(look_up(space, cells, shift, &places.view, facets) &&
-               look_up(space, facets, 0, input.items, facets));
+    const cw_lists *input = cw_store_input(store)->cells;
+    unsigned keys = CW_PLAIN_KEYS;
+    for (; dimension > 1; dimension--) {
+        cw_matrix chains = cw_matrix_of_cells(&input[dimension]);
+        first_item_view first_items = {
+            .view = {.rows = cw_matrix_rows(chains), .fields = 1, .read = read_first_items}, .cells = chains};
+        CW_TRY(look_up(space, cells, keys, &first_items.view, found));
+        CW_TRY(look_up(space, found, CW_PLAIN_KEYS, chains.items, found));
+        cells = found;
+        keys = CW_TERM_KEYS;
     }
-    return look_up(space, cells, shift, &cw_store_input(store)->cells[1].items.view, facets);
+    return look_up(space, cells, keys, &input[1].items.view, found);
 }
 
 typedef struct {
-    cw_cursor cells;
     cw_search *search;
     unsigned dimension;
+    const cw_column *cells;
 } placing;
 
-static void free_placing(placing *work) { cw_cursor_free(&work->cells); }
-
-static bool note_points(void *context, uint64_t first, size_t count, uint64_t *points) {
-    placing *work = context;
+static bool note_points(void *context, uint64_t first, size_t count, uint64_t *rows) {
+    const placing *work = context;
+    CW_AUTO cw_words cells = {0};
+    CW_TRY(cw_view_load(&work->cells->view, first, count, &cells));
     for (size_t i = 0; i < count; i++) {
-        cw_spot spot =
-            cw_spot_at(CW_COLLAPSED_CELL, work->dimension, CW_NONE, (const double *)points + 3 * i);
-        uint64_t cell;
-        CW_TRY(cw_cursor_word(&work->cells, first + i, &cell));
-        CW_TRY(isnan(spot.point[0]) || cw_note_at_input(work->search, &spot, cell)); /* or it came in empty */
+        const double *point = (const double *)rows + 3 * i;
+        bool came_in_empty = isnan(point[0]);
+        if (came_in_empty)
+            continue;
+        cw_spot spot = cw_spot_at(CW_COLLAPSED_CELL, work->dimension, CW_NONE, point);
+        CW_TRY(cw_note_at_input(work->search, &spot, cells.items[i]));
     }
     return true;
 }
@@ -91,19 +100,23 @@ static bool search_dimension(cw_search *search, unsigned dimension) {
     const cw_store *store = search->store;
     const cw_workspace *space = cw_store_space(store);
     const cw_view *map = &cw_store_weld(store)->cells[dimension].map.view;
-    CW_AUTO_COLUMN cells = {0}, vertices = {0};
+    CW_AUTO_COLUMN cells = {0};
+    CW_TRY(cw_column_open_scratch(&cells, space, CW_INTEGERS(1)));
+    CW_TRY(cw_view_scan(map, space, 0, map->rows, list_collapsed, &cells));
+    CW_TRY(cw_column_flush(&cells));
+
+    CW_AUTO_COLUMN vertices = {0};
+    CW_TRY(find_vertices(store, dimension, &cells, &vertices));
     CW_AUTO_JOIN points = {0};
-    CW_SCOPED(free_placing) placing work = {{.view = &cells.view}, search, dimension};
-    return cw_column_open_scratch(&cells, space, CW_INTEGERS(1)) &&
-           cw_view_scan(map, space, 0, map->rows, list_collapsed, &cells) && cw_column_flush(&cells) &&
-           find_vertices(store, dimension, &cells, &vertices) &&
-           cw_join_open(&points, space, &vertices.view, 0, 0, &cw_store_input(store)->points.view) &&
-           cw_view_scan(&points.view, space, 0, points.view.rows, note_points, &work);
+    CW_TRY(
+        cw_join_open(&points, space, &vertices.view, 0, CW_PLAIN_KEYS, &cw_store_input(store)->points.view));
+    placing work = {.search = search, .dimension = dimension, .cells = &cells};
+    return cw_view_scan(&points.view, space, 0, points.view.rows, note_points, &work);
 }
 
 bool cw_search_collapsed_cells(cw_search *search) {
     for (unsigned dimension = 1; dimension < CW_DIMENSIONS; dimension++)
-        CW_TRY(cw_store_weld(search->store)->cells[dimension].tally.collapsed == 0 ||
-               search_dimension(search, dimension));
+        if (cw_store_weld(search->store)->cells[dimension].tally.collapsed > 0)
+            CW_TRY(search_dimension(search, dimension));
     return true;
 }

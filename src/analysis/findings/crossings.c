@@ -1,7 +1,7 @@
 /* Edges of a flat map that cross, away from their ends. */
 #include "analysis/findings/search.h"
 
-#include "analysis/pairs.h"
+#include "spatial/pairs.h"
 
 typedef struct {
     cw_boxed head;
@@ -66,7 +66,7 @@ bool cw_search_crossings(cw_search *search) {
     bool complete;
     CW_TRY(cw_pairs_open(&edges, cw_store_space(search->store), &search->extent));
     CW_TRY(cw_placed_edges_each(search->store, add_edge, &edges));
-    CW_TRY(cw_pairs_each(&edges, try_edges, search, &complete));
+    CW_TRY(cw_pairs_each(&edges, edges.space->threads, try_edges, search, &complete));
     cw_warn_count(cw_store_warnings(search->store),
                   "long edges lie so densely that only some crossings are listed", !complete);
     return true;

@@ -28,7 +28,7 @@ const char *cw_finding_name(cw_finding_kind kind);
 typedef struct {
     cw_finding_kind kind;
     unsigned dimension; /* of the cell that it is about */
-    uint64_t cell;      /* in the final complex; CW_NONE if it has collapsed */
+    uint64_t cell;      /* in the result; CW_NONE if it has collapsed */
     double point[3];
     double distance; /* across a near miss, a T-junction or a thin gap, as ε is measured; else NaN */
     cw_span source;

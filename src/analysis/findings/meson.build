@@ -6,5 +6,6 @@ core_sources += files(
   'junctions.c',
   'layer.c',
   'near_misses.c',
+  'notes.c',
   'uses.c',
 )

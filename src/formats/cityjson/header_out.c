@@ -1,5 +1,6 @@
 #include "formats/cityjson/header_out.h"
 
+#include "base/search.h"
 #include "catalogue/measures.h"
 #include "formats/cityjson/parse.h"
 #include "formats/cityjson/schema.h"
@@ -136,15 +137,9 @@ bool cw_city_header_open(cw_city_header *header, const cw_export *export) {
 }
 
 uint64_t cw_city_first_template(const cw_city_header *header, uint64_t source) {
-    size_t low = 0;
-    for (size_t high = header->first_templates.count; low < high;) {
-        size_t middle = low + (high - low) / 2;
-        if (header->first_templates.items[middle].key <= source)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low ? header->first_templates.items[low - 1].value : 0;
+    const cw_pair *firsts = header->first_templates.items;
+    size_t up_to_source = cw_lower_bound_of_keys(firsts, header->first_templates.count, source + 1);
+    return up_to_source > 0 ? firsts[up_to_source - 1].value : 0;
 }
 
 static void put_extent(const cw_city_header *header, cw_text *text) {

@@ -1,5 +1,6 @@
 #include "formats/mesh/properties.h"
 
+#include "base/search.h"
 #include "catalogue/sources.h"
 #include "external/gather.h"
 #include "io/lines.h"
@@ -170,14 +171,21 @@ void cw_mesh_values_close(cw_mesh_values *values) {
     cw_arena_free(&values->arena);
 }
 
+typedef struct {
+    const run *runs;
+    size_t side;
+    uint64_t cell;
+} run_search;
+
+static bool starts_by_cell(void *context, uint64_t index) {
+    const run_search *search = context;
+    return search->runs[index].first[search->side] <= search->cell;
+}
+
 static const run *run_of(const cw_mesh_values *values, size_t side, uint64_t cell) {
-    size_t low = 0;
-    size_t high = values->runs.count;
-    while (high - low > 1) {
-        size_t middle = low + (high - low) / 2;
-        *(values->runs.items[middle].first[side] <= cell ? &low : &high) = middle;
-    }
-    return &values->runs.items[low];
+    run_search search = {.runs = values->runs.items, .side = side, .cell = cell};
+    size_t started = cw_count_leading(values->runs.count, starts_by_cell, &search);
+    return &search.runs[started > 0 ? started - 1 : 0];
 }
 
 /* What one cell has for a property of the whole schema. */

@@ -1,11 +1,6 @@
-/* Finds the pairs of boxes that meet, among more than fit in memory.
- *
- * The boxes are sorted by size and along a Morton curve and packed into pages, with a tree of boxes above the
- * pages, and that tree is walked against itself. Pages have a fixed size, so the order of the pairs depends
- * on nothing but the items. */
+/* Finds the pairs of boxes that meet, among more than fit in memory, on all threads. */
 #pragma once
 
-#include "external/scatter.h"
 #include "external/sorter.h"
 #include "model/geometry.h"
 
@@ -30,7 +25,11 @@ void cw_pairs_close(cw_pairs *pairs);
 /* `size` is a whole number of words, the head included. One thread adds at a time. */
 bool cw_pairs_add(cw_pairs *pairs, const cw_boxed *item, size_t size);
 
-/* Visits each pair once, on the calling thread. Nothing can be added afterwards. A heap of boxes that all
- * meet has quadratically many pairs, so the search gives up after some thousands of tests for each item. */
+/* Visits each pair once, on up to `workers` threads. One worker is the calling thread, and its order of the
+ * pairs depends on nothing but the items. Nothing can be added afterwards.
+ *
+ * A heap of boxes that all meet has quadratically many pairs. So unless `complete` is NULL, the search gives
+ * up after some thousands of tests for each item, at the same pair for any budget and any number of workers.
+ */
 typedef bool (*cw_pair_visitor)(void *context, const cw_boxed *a, const cw_boxed *b);
-bool cw_pairs_each(cw_pairs *pairs, cw_pair_visitor visit, void *context, bool *complete);
+bool cw_pairs_each(cw_pairs *pairs, unsigned workers, cw_pair_visitor visit, void *context, bool *complete);

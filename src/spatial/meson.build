@@ -1,0 +1,5 @@
+core_sources += files(
+  'box_tree.c',
+  'pairs.c',
+  'points.c',
+)
