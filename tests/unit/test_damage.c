@@ -39,7 +39,7 @@ static void check_use(size_t first, size_t end, uint64_t expected, uint64_t seed
     if (use_store(first, end, &hash))
         ck_assert_msg(hash == expected, "seed %lu gives a wrong result", seed);
     else
-        ck_assert_msg(strstr(message, "store is damaged") || strstr(message, "not a cellweld store"),
+        ck_assert_msg(cw_last_error()->kind == CW_ERROR_DAMAGE || strstr(message, "not a cellweld store"),
                       "seed %lu: %s", seed, message);
 }
 
