@@ -40,6 +40,18 @@ void cw_error_name_file(const char *path) {
     last_error.names_file = true;
 }
 
+void cw_error_replace(const char *path, const char *name) {
+    const cw_error before = last_error;
+    const char *rest = before.message;
+    size_t size = 0;
+    for (const char *found; size < sizeof before.message && (found = strstr(rest, path));
+         rest = found + strlen(path))
+        size += (size_t)snprintf(last_error.message + size, sizeof before.message - size, "%.*s%s",
+                                 (int)(found - rest), rest, name);
+    if (size < sizeof before.message)
+        snprintf(last_error.message + size, sizeof before.message - size, "%s", rest);
+}
+
 void cw_error_set_damage(const char *folder, const char *what) {
     cw_error_set(CW_ERROR_DAMAGE,
                  "the store is damaged (%s); restore it from a copy, or delete it and merge again", what);

@@ -59,6 +59,9 @@ static inline void cw_error_advise(cw_advice advice) { cw_last_error()->advice =
 #define cw_fail_system_advising(advice, ...)                                                                 \
     (cw_error_set(CW_ERROR_SYSTEM, __VA_ARGS__), cw_error_advise(advice), cw_failed())
 
+/* For a temporary path that people know by another name. */
+void cw_error_replace(const char *path, const char *name);
+
 /* Puts the path in front, unless the error names a file already. */
 void cw_error_name_file(const char *path);
 #define cw_fail_in_file(path) (cw_error_name_file(path), cw_failed())

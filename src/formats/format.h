@@ -11,10 +11,14 @@
 typedef struct {
     cw_extract *extract;
     const char *path;
-    const char *location;     /* of `path`, as io/path.h has it */
-    cw_outputs *outputs;      /* the writer adds `path`, and any files that go with it */
-    const cw_store *original; /* see cw_export_plan */
+    const char *location;      /* of `path`, as io/path.h has it */
+    cw_outputs *outputs;       /* the writer adds `path`, and any files that go with it */
+    const cw_store *original;  /* see cw_export_plan */
+    bool has_shapefile_beside; /* another output of the run has this stem, and writes the .prj file */
 } cw_export;
+
+/* Which files are read from a folder that holds several formats: see stages/folders.h. */
+typedef enum { CW_FIRST_CHOICE, CW_SECOND_CHOICE, CW_MERE_TABLE } cw_precedence;
 
 typedef struct {
     const char *name;       /* for --from and --to */
@@ -28,4 +32,6 @@ typedef struct {
     cw_numbering_need numbers;
     /* How a team can write it: as one file, as a file for each rank, or both. */
     bool as_one, in_parts;
+    cw_precedence precedence;
+    bool is_archive; /* it has no reader, since its members are the sources */
 } cw_format;

@@ -1,5 +1,4 @@
-core_sources += files(
-)
+core_sources += files('archives.c')
 
 subdir('mesh')
 subdir('complex')
@@ -8,6 +7,7 @@ subdir('off')
 subdir('stl')
 subdir('obj')
 subdir('gdal')
+subdir('csv')
 subdir('geojson')
 subdir('cityjson')
 subdir('topojson')

@@ -25,12 +25,15 @@ typedef struct {
     const char *encoding; /* the code page of text, by a name that iconv knows; NULL to go by the file */
 } cw_import_options;
 
+typedef struct cw_unpacked cw_unpacked;
+
 typedef struct {
     cw_store *store;
     const cw_import_options *options;
-    unsigned workers;    /* that a reader may use */
-    cw_source source;    /* the reader fills in `header` and `bare`, with text from `arena` */
-    uint64_t file_bytes; /* of its files together, for a reader that has to estimate its progress */
+    unsigned workers;           /* that a reader may use */
+    cw_source source;           /* the reader fills in `header` and `bare`, with text from `arena` */
+    uint64_t file_bytes;        /* of its files together, for a reader that has to estimate its progress */
+    const cw_unpacked *archive; /* that it is a member of, or NULL */
     cw_arena arena;
     cw_text tables;           /* that have ended */
     uint64_t tabled_features; /* in those */

@@ -9,6 +9,7 @@ core_sources += files(
   'lookups.c',
   'move.c',
   'select.c',
+  'side_files.c',
   'spool.c',
   'spool_emit.c',
   'spool_families.c',

@@ -54,6 +54,14 @@ void cw_input_close(cw_input **input) {
 
 const char *cw_input_location(const cw_input *input) { return input->location; }
 
+bool cw_input_relocate(cw_input *input, const char *location) {
+    char *copy = cw_duplicate(location);
+    CW_TRY(copy);
+    cw_free(input->location);
+    input->location = copy;
+    return true;
+}
+
 uint64_t cw_input_size(const cw_input *input) { return cw_file_size(input->file); }
 
 bool cw_input_name_encoding(cw_input *input, const char *name) {

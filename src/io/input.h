@@ -14,6 +14,9 @@ void cw_input_close(cw_input **input);
 /* As io/path.h has it, for finding the files that this one refers to. */
 const char *cw_input_location(const cw_input *input);
 
+/* Gives it another location, such as where a copy came from. */
+bool cw_input_relocate(cw_input *input, const char *location);
+
 /* The size of a regular file that is not packed, or else UINT64_MAX. */
 uint64_t cw_input_size(const cw_input *input);
 

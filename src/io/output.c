@@ -261,7 +261,12 @@ static bool differs_from_source(void *context, uint64_t number, const cw_source 
     cw_span path = cw_span_of(context);
     if (cw_path_ends_with(path, CW_SPAN(".mtx")) && cw_span_is(source->format, "complex"))
         path.size = (size_t)(cw_path_name(path.data) - path.data) - 1;
-    return !cw_span_equal(path, source->path) ||
+    /* The path of a member starts with that of its archive. */
+    cw_span taken = source->path;
+    if (taken.size > path.size && taken.data[path.size] == '/' && path.size == strlen(context) &&
+        !cw_path_is_folder(context))
+        taken.size = path.size;
+    return !cw_span_equal(path, taken) ||
            cw_fail_system("it would overwrite the input %.*s; choose another name", CW_SHOW(source->name));
 }
 

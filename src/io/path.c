@@ -34,6 +34,18 @@ cw_span cw_path_without_gz(const char *path) {
     return (cw_span){path, whole.size - (cw_path_ends_with(whole, CW_SPAN(".gz")) ? strlen(".gz") : 0)};
 }
 
+size_t cw_path_extension_size(const char *path, const char *extensions) {
+    cw_span name = cw_path_without_gz(path);
+    size_t longest = 0;
+    for (const char *next = extensions; *next; next += strspn(next, " ")) {
+        cw_span extension = {next, strcspn(next, " ")};
+        if (cw_path_ends_with(name, extension))
+            longest = CW_MAX(longest, extension.size);
+        next += extension.size;
+    }
+    return longest;
+}
+
 cw_span cw_path_stem(const char *path) {
     cw_span name = cw_path_without_gz(cw_path_name(path));
     const char *dot = memrchr(name.data, '.', name.size);
@@ -54,6 +66,14 @@ char *cw_path_join(const char *folder, const char *name) {
         cw_put_char(&path, '/');
     cw_put(&path, name);
     return finish(&path);
+}
+
+char *cw_path_with_extension(const char *path, const char *extension) {
+    cw_span stem = cw_path_stem(path);
+    cw_text other = {0};
+    cw_put_bytes(&other, path, (size_t)(stem.data - path) + stem.size);
+    cw_put(&other, extension);
+    return finish(&other);
 }
 
 static size_t without_final_slashes(const char *path, size_t size) {

@@ -16,6 +16,13 @@ const char *cw_path_name(const char *path);
 /* In any case. */
 bool cw_path_ends_with(cw_span path, cw_span ending);
 
+/* The size of the longest of the extensions, which spaces separate, that it has before any .gz; or 0. */
+size_t cw_path_extension_size(const char *path, const char *extensions);
+
+static inline bool cw_path_has_extension(const char *path, const char *extensions) {
+    return cw_path_extension_size(path, extensions) > 0;
+}
+
 cw_span cw_path_without_gz(const char *path);
 
 /* The last name without .gz and without its last extension. */
@@ -23,6 +30,7 @@ cw_span cw_path_stem(const char *path);
 
 /* The caller frees these results. Only the folder has to exist. */
 char *cw_path_join(const char *folder, const char *name);
+char *cw_path_with_extension(const char *path, const char *extension); /* after its stem */
 char *cw_path_folder(const char *path);
 char *cw_path_locate(const char *path);
 char *cw_path_resolve(const char *path); /* the location of what a link points to */

@@ -17,6 +17,30 @@ void cw_json_put_relatives(cw_text *text, const cw_feature *feature) {
     put_relatives(text, "children", feature->children);
 }
 
+static void put_text_field(cw_text *row, const char *name, cw_span value) {
+    if (value.size == 0)
+        return;
+    cw_json_put_key(row, name);
+    cw_json_put_string(row, value);
+}
+
+void cw_json_put_fields(cw_text *row, const cw_feature *feature, cw_span lod) {
+    if (feature->id_is_number) {
+        cw_json_put_key(row, "feature_id");
+        cw_put_span(row, feature->id);
+    } else {
+        put_text_field(row, "feature_id", feature->id);
+    }
+    put_text_field(row, "feature_type", feature->type);
+    if (feature->parents.count > 0) {
+        cw_json_put_key(row, "feature_parents");
+        cw_json_put_strings(row, feature->parents.ids, feature->parents.count);
+    }
+    put_text_field(row, "feature_lod", lod);
+    if (feature->attributes.size >= 2 && feature->attributes.data[0] == '{')
+        cw_json_put_members(row, (cw_span){feature->attributes.data + 1, feature->attributes.size - 2});
+}
+
 bool cw_json_is_free(const cw_json *member, const cw_span *reserved, cw_warnings *warnings) {
     if (cw_json_find(cw_json_key(member), reserved) < 0)
         return true;

@@ -15,10 +15,14 @@ static const format_habits *habits_of(cw_span format) {
     static const format_habits formats[] = {
         {.name = "cityjson"},
         {.name = "cityjsonseq"},
+        {.name = "csv", .is_easting_first = true, .has_optional_heights = true},
+        {.name = "filegdb", .is_easting_first = true, .has_optional_heights = true},
         {.name = "flatgeobuf", .is_easting_first = true, .has_optional_heights = true},
         {.name = "geojson", .is_easting_first = true, .has_optional_heights = true},
         {.name = "geojsonseq", .is_easting_first = true, .has_optional_heights = true},
         {.name = "geopackage", .is_easting_first = true, .has_optional_heights = true},
+        {.name = "gml", .is_easting_first = true, .has_optional_heights = true}, /* as GDAL hands it over */
+        {.name = "kml", .is_easting_first = true, .has_optional_heights = true},
         {.name = "lua", .has_optional_heights = true},
         {.name = "shapefile", .is_easting_first = true, .has_optional_heights = true},
     };

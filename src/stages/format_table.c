@@ -1,7 +1,9 @@
 #include "stages/format_table.h"
 
+#include <unistd.h>
+
+#include "formats/complex/complex.h"
 #include "io/encoding.h"
-#include "io/lines.h"
 #include "io/path.h"
 
 /* Content is tried in this order. */
@@ -21,9 +23,16 @@
     ROW(geopackage) \
     ROW(flatgeobuf) \
     ROW(dxf) \
+    ROW(filegdb) \
+    ROW(kml) \
+    ROW(gml) \
     ROW(topology) \
     ROW(report) \
-    ROW(complex)
+    ROW(complex) \
+    ROW(csv) \
+    ROW(zip) \
+    ROW(tar) \
+    ROW(seven_zip)
 // clang-format on
 
 #define DECLARE(name) extern const cw_format cw_format_##name;
@@ -32,35 +41,51 @@
 EACH_FORMAT(DECLARE)
 static const cw_format *const formats[] = {EACH_FORMAT(ADDRESS)};
 
-#define SAMPLE_BYTES (64 * CW_KIB)
+#define ARCHIVE_SAMPLE_BYTES 512
 
 /* These say how a file is spelt, and not what it holds. */
 static const char vague_extensions[] = ".json .jsonl .ndjson";
 
-/* The length of the longest of the extensions that the name has. */
-static size_t match(const char *path, const char *extensions) {
-    size_t longest = 0;
-    for (cw_span rest = cw_span_of(extensions); rest.size;) {
-        cw_span extension = cw_take_word(&rest);
-        if (cw_path_ends_with(cw_path_without_gz(path), extension))
-            longest = CW_MAX(longest, extension.size);
-    }
-    return longest;
-}
+bool cw_format_is_vague(const char *path) { return cw_path_has_extension(path, vague_extensions); }
 
-static const cw_format *by_extension(const char *path) {
+const cw_format *cw_format_by_extension(const char *path) {
     const cw_format *best = NULL;
-    for (size_t i = 0; i < CW_LENGTH(formats); i++)
-        if (match(path, formats[i]->extensions) > (best ? match(path, best->extensions) : 0))
+    size_t longest = 0;
+    for (size_t i = 0; i < CW_LENGTH(formats); i++) {
+        size_t size = cw_path_extension_size(path, formats[i]->extensions); // NOLINT(*NullDereference)
+        if (size > longest) {
             best = formats[i];
+            longest = size;
+        }
+    }
     return best;
 }
 
-static const cw_format *by_content(cw_span start) {
-    for (size_t i = 0; i < CW_LENGTH(formats); i++)
-        if (formats[i]->recognise && formats[i]->recognise(start)) // NOLINT(*NullDereference): no row is NULL
-            return formats[i];
+size_t cw_format_extension_size(const char *path) {
+    const cw_format *format = cw_format_by_extension(path);
+    return format ? cw_path_extension_size(path, format->extensions) : 0;
+}
+
+static const cw_format *recognise(cw_span start, const cw_format *only) {
+    for (size_t i = 0; i < CW_LENGTH(formats); i++) {
+        const cw_format *format = formats[i];
+        if ((!only || format == only) && format->recognise &&
+            format->recognise(start)) // NOLINT(*NullDereference)
+            return format;
+    }
     return NULL;
+}
+
+const cw_format *cw_format_by_content(cw_span start, const cw_format *only) {
+    if (start.size == 0)
+        return NULL;
+    start.size = CW_MIN(start.size, CW_SAMPLE_BYTES);
+    cw_span rest = start;
+    cw_decoder decoder = cw_decoder_for(&rest);
+    CW_AUTO cw_text text = {0};
+    bool is_text = cw_decode(&decoder, &rest, false, &text) && !text.failed;
+    const cw_format *format = is_text && text.count ? recognise(cw_text_span(&text), only) : NULL;
+    return format ? format : recognise(start, only);
 }
 
 static const cw_format *fail_with_names(void) {
@@ -83,7 +108,7 @@ const cw_format *cw_format_named(const char *name) {
 }
 
 const cw_format *cw_format_of_output(const char *path) {
-    const cw_format *format = *cw_path_name(path) ? by_extension(path) : NULL;
+    const cw_format *format = *cw_path_name(path) ? cw_format_by_extension(path) : NULL;
     if (format)
         return format;
     if (!*cw_path_name(path) || cw_path_is_folder(path))
@@ -95,27 +120,36 @@ const cw_format *cw_format_of_output(const char *path) {
 }
 
 const cw_format *cw_format_of_input(const char *path, cw_input *input) {
-    const cw_format *named = by_extension(path);
-    if (named && !match(path, vague_extensions))
+    const cw_format *named = cw_format_by_extension(path);
+    if (named && !cw_format_is_vague(path))
         return named;
     cw_span start;
-    CW_TRY(cw_input_peek(input, SAMPLE_BYTES, &start));
-    start.size = CW_MIN(start.size, SAMPLE_BYTES);
-    cw_span rest = start;
-    cw_decoder decoder = cw_decoder_for(&rest);
-    CW_AUTO cw_text text = {0};
-    bool is_text = cw_decode(&decoder, &rest, false, &text);
-    CW_TRY(!text.failed);
-    const cw_format *format = is_text && text.count ? by_content(cw_text_span(&text)) : NULL;
-    if (format || (format = by_content(start)) || (format = named))
-        return format;
+    CW_TRY(cw_input_peek(input, CW_SAMPLE_BYTES, &start));
+    const cw_format *seen = cw_format_by_content(start, NULL);
+    if (seen || named)
+        return seen ? seen : named;
     cw_error_set(CW_ERROR_INPUT, "unknown format: %s; give --from",
                  start.size ? "neither its name nor its content tells it" : "it is empty");
     cw_error_advise(CW_ADVICE_FROM);
     return fail_with_names();
 }
 
-bool cw_format_is_known(const char *path) {
-    const cw_format *format = by_extension(path);
-    return format ? format->read || format->read_path : match(path, vague_extensions) > 0;
+bool cw_format_of_archive(cw_input *input, const cw_format **format) {
+    cw_span start;
+    CW_TRY(cw_input_peek(input, ARCHIVE_SAMPLE_BYTES, &start));
+    *format = NULL;
+    for (size_t i = 0; i < CW_LENGTH(formats) && !*format; i++)
+        if (formats[i]->is_archive && formats[i]->recognise(start)) // NOLINT(*NullDereference)
+            *format = formats[i];
+    return true;
+}
+
+bool cw_format_of_folder(const char *path, const cw_format **format) {
+    bool has_matrices;
+    CW_AUTO char *catalogue = cw_path_join(path, "a00000001.gdbtable");
+    CW_TRY(catalogue && cw_matrix_folder_find(path, &has_matrices));
+    *format = has_matrices ? &cw_format_complex : NULL;
+    if (!has_matrices && access(catalogue, F_OK) == 0)
+        *format = &cw_format_filegdb;
+    return true;
 }

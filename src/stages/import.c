@@ -3,21 +3,31 @@
 #include "base/progress.h"
 #include "catalogue/sources.h"
 #include "formats/gdal/gdal.h"
+#include "io/archive.h"
 #include "io/code_page.h"
 #include "io/path.h"
+#include "stages/folders.h"
 #include "stages/format_table.h"
 #include "stages/listing.h"
+#include "stages/omissions.h"
 #include "stages/parts.h"
 #include "stages/recheck.h"
 #include "stages/together.h"
 #include "store/membership.h"
+#include "store/scratch.h"
+
+enum { MOST_NESTED_ARCHIVES = 4 };
 
 typedef struct {
     cw_importer *importer;
     const cw_import_options *options;
-    const cw_format *format; /* NULL until it is known */
-    const char *name;
-    char *path; /* resolved; NULL for a pipe */
+    const cw_format *format;    /* NULL until it is known */
+    const cw_unpacked *archive; /* that it is a member of, or NULL */
+    cw_allowance *allowance;    /* of the outermost archive */
+    unsigned nesting;
+    const char *file; /* where it lies */
+    const char *name; /* which for a member starts with that of its archive, as does its path */
+    char *path;       /* resolved; NULL for a pipe */
     uint64_t size, stamp;
 } arrival;
 
@@ -76,6 +86,8 @@ static bool read_stream(const arrival *file, cw_import *import, cw_input *input)
         cw_input_check(input); /* a file that changes explains whatever else went wrong */
         return false;
     }
+    bool has_side_files = file->path && content.size != file->size;
+    CW_TRY(!has_side_files || cw_parts_content(file->file, &content));
     import->source.size = content.size;
     import->source.hash = content.hash;
     const char *doubt = cw_input_encoding_doubt(input);
@@ -84,21 +96,25 @@ static bool read_stream(const arrival *file, cw_import *import, cw_input *input)
     return true;
 }
 
+static bool require_unchanged(const arrival *file) {
+    uint64_t size, stamp;
+    CW_TRY(cw_parts_measure(file->file, &size, &stamp));
+    return stamp == file->stamp ||
+           cw_fail_system("it changed while it was read; run again when it is complete");
+}
+
 static bool read_path(const arrival *file, cw_import *import) {
     if (!file->path)
         return cw_fail("the format %s cannot be read from a pipe; save it to a file first",
                        file->format->name);
-    CW_TRY(file->format->read_path(import, file->name));
+    CW_TRY(file->format->read_path(import, file->file));
     if (import->source.size == 0) {
         cw_content content = {file->size};
-        CW_TRY(!cw_store_folder(import->store) || cw_parts_content(file->name, &content));
+        CW_TRY(!cw_store_folder(import->store) || cw_parts_content(file->file, &content));
         import->source.size = content.size;
         import->source.hash = content.hash;
     }
-    uint64_t size, stamp;
-    CW_TRY(cw_parts_measure(file->name, &size, &stamp));
-    return stamp == file->stamp ||
-           cw_fail_system("it changed while it was read; run again when it is complete");
+    return require_unchanged(file);
 }
 
 static bool warn_of_edited_callbacks(const arrival *file, cw_import *import) {
@@ -116,18 +132,14 @@ static bool warn_of_edited_callbacks(const arrival *file, cw_import *import) {
 }
 
 static bool import_new(arrival *file, cw_input *input) {
-    if (!file->format)
-        CW_TRY(file->format = input ? cw_format_of_input(file->name, input) : cw_format_named("complex"));
     const cw_format *format = file->format;
     if (!format->read && !format->read_path)
         return cw_fail("the format %s is only written; give the files that it was made from", format->name);
-    if (!format->read_path && !input)
-        return cw_fail_advising(CW_ADVICE_FROM, "it is a complex directory, and not %s; leave out --from",
-                                format->name);
     CW_AUTO_IMPORT import = {0};
     CW_TRY(cw_import_begin(&import, file->importer->store, file->options, file->name, format->name));
     cw_source *source = &import.source;
     import.file_bytes = file->size;
+    import.archive = file->archive;
     source->path = cw_span_of(file->path);
     source->options_hash = hash_options(file->options);
     CW_TRY(format->read && input ? read_stream(file, &import, input) : read_path(file, &import));
@@ -141,45 +153,137 @@ static bool import_new(arrival *file, cw_input *input) {
     return known || cw_import_end(&import);
 }
 
-static bool import_source(arrival file) {
-    CW_AUTO char *path = NULL;
-    if (!cw_path_is_stream(file.name)) {
-        CW_TRY((file.path = path = cw_path_resolve(file.name)) &&
-               cw_parts_measure(file.name, &file.size, &file.stamp));
-    }
-    if (!is_read_first(&file)) {
-        cw_content content = {file.size};
-        bool is_suspect = cw_ledger_has_size(file.importer->ledger, file.size), known;
-        CW_TRY(!is_suspect || cw_parts_content(file.name, &content));
-        CW_TRY(claim(&file, content, &known) || cw_fail_at("%s", file.name));
-        if (known)
-            return true;
-        cw_progress_expect(is_suspect ? file.size : 0);
-    }
-    CW_AUTO_INPUT *input = NULL;
-    CW_TRY((path && cw_path_is_folder(path)) || (input = cw_input_open(file.name)));
-    return import_new(&file, input) ||
-           cw_fail_at("%s", cw_path_is_standard(file.name) ? "standard input" : file.name);
+static bool import_path(void *context, const char *path);
+
+static bool list_inputs(const arrival *common, const char *const *inputs, size_t count, cw_listing *listing) {
+    cw_store *store = common->importer->store;
+    *listing = (cw_listing){.space = cw_store_space(store),
+                            .warnings = cw_store_warnings(store),
+                            .notes = cw_store_notes(store),
+                            .format = common->format,
+                            .archive = common->archive};
+    return cw_listing_make(listing, inputs, count) && cw_tell_of_omissions(listing);
 }
 
-typedef bool (*path_visitor)(void *context, const char *path);
+typedef struct {
+    bool wants_all; /* a named format may hide under any extension */
+    bool has_images, has_models;
+} member_choice;
 
-static bool each_path(const cw_listing *listing, uint64_t first, uint64_t end, path_visitor visit,
-                      void *context) {
-    CW_AUTO_BATCH batch = {0};
-    for (; first < end; first += batch.ends.count) {
-        CW_TRY(cw_lists_measure(&listing->paths, first, end, cw_chunk_rows(listing->space), &batch) &&
-               cw_lists_fill(&listing->paths, &batch));
-        for (size_t i = 0; i < batch.ends.count; i++)
-            CW_TRY(visit(context, cw_list_bytes(&batch, i).data));
+static bool is_wanted(void *context, const char *member) {
+    member_choice *choice = context;
+    choice->has_images |= cw_path_has_extension(member, ".png .jpg .jpeg .tif .tiff .bmp .tga");
+    choice->has_models |= cw_path_has_extension(member, ".obj .ply .city.json .cityjson .city.jsonl");
+    return choice->wants_all || cw_may_be_read(member);
+}
+
+static bool unpack(const arrival *file, const arrival *members) {
+    cw_store *store = file->importer->store;
+    member_choice choice = {.wants_all = members->format != NULL};
+    cw_unpacking unpacking = {.name = file->name,
+                              .folder = members->archive->folder,
+                              .allowance = members->allowance,
+                              .warnings = cw_store_warnings(store),
+                              .is_wanted = is_wanted,
+                              .context = &choice};
+    bool is_unpacked = cw_archive_unpack(file->file, &unpacking);
+    CW_TRY(require_unchanged(file) && is_unpacked);
+    if (choice.has_images && choice.has_models)
+        cw_warn_about(
+            cw_store_notes(store),
+            "images are not copied out of an archive; the paths of textures lead to where they will be "
+            "once it is unpacked in its own folder",
+            cw_span_of(file->name));
+    return cw_progress_advance(file->size);
+}
+
+/* Its members are imported as the files of a folder are, and are gone afterwards. */
+static bool import_archive(const arrival *file, const cw_input *input) {
+    if (!file->path)
+        return cw_fail("%s: an archive cannot be read from a pipe; save it to a file first", file->name);
+    if (file->nesting == MOST_NESTED_ARCHIVES)
+        return cw_fail("%s: archives lie over %d deep in each other; unpack the outer ones", file->name,
+                       MOST_NESTED_ARCHIVES);
+    CW_SCOPED(cw_scratch_folder_close) cw_scratch_folder scratch = {0};
+    CW_AUTO char *home = cw_path_folder(cw_input_location(input));
+    CW_TRY(home && cw_scratch_folder_open(&scratch, cw_store_space(file->importer->store)->scratch_folder));
+    cw_unpacked archive = {.folder = scratch.path, .name = file->name, .path = file->path, .home = home};
+    cw_allowance allowance = cw_allowance_for(file->size);
+    arrival members = {.importer = file->importer,
+                       .options = file->options,
+                       .format = file->format && !file->format->is_archive ? file->format : NULL,
+                       .archive = &archive,
+                       .allowance = file->allowance ? file->allowance : &allowance,
+                       .nesting = file->nesting + 1};
+    CW_TRY(unpack(file, &members) || cw_fail_at("%s", file->name));
+    CW_AUTO_LISTING listing = {0};
+    if (list_inputs(&members, &archive.folder, 1, &listing)) {
+        const cw_lists *paths = &listing.paths.stored;
+        cw_progress_expect(listing.bytes);
+        if (cw_listing_each(&listing, paths, 0, cw_list_count(paths), import_path, &members))
+            return true;
     }
+    cw_error_replace(archive.folder, archive.name);
+    return false;
+}
+
+static bool choose_format(arrival *file, cw_input *input) {
+    if (input)
+        return file->format || (file->format = cw_format_of_input(file->name, input));
+    const cw_format *own;
+    CW_TRY(cw_format_of_folder(file->file, &own));
+    if (!own)
+        return cw_fail_system("it changed while it was read; run again when it is complete");
+    if (file->format && file->format != own)
+        return cw_fail_advising(CW_ADVICE_FROM, "it is a %s, and not %s; leave out --from",
+                                own->write ? "complex directory" : "file geodatabase", file->format->name);
+    file->format = own;
+    return true;
+}
+
+static bool import_file(arrival *file, cw_input *input) {
+    if (!is_read_first(file)) {
+        cw_content content = {file->size};
+        bool is_suspect = cw_ledger_has_size(file->importer->ledger, file->size), known;
+        CW_TRY(!is_suspect || cw_parts_content(file->file, &content));
+        CW_TRY(claim(file, content, &known));
+        if (known)
+            return true;
+        cw_progress_expect(is_suspect ? file->size : 0);
+    }
+    return choose_format(file, input) && import_new(file, input);
+}
+
+/* Its content goes before any name. */
+static bool is_archive(const arrival *file, cw_input *input, bool *is) {
+    const cw_format *format;
+    CW_TRY(cw_format_of_archive(input, &format));
+    if (!format)
+        format = file->format ? file->format : cw_format_by_extension(file->name);
+    *is = format && format->is_archive;
     return true;
 }
 
 static bool import_path(void *context, const char *path) {
     arrival file = *(const arrival *)context;
-    file.name = path;
-    return import_source(file);
+    const cw_unpacked *archive = file.archive;
+    CW_AUTO char *name = archive ? cw_member_path(archive, path, archive->name) : cw_duplicate(path);
+    CW_AUTO char *resolved = NULL;
+    CW_TRY(name);
+    file.file = path;
+    file.name = name;
+    if (!cw_path_is_stream(path)) {
+        file.path = resolved = archive ? cw_member_path(archive, path, archive->path) : cw_path_resolve(path);
+        CW_TRY(resolved && cw_parts_measure(path, &file.size, &file.stamp));
+    }
+    CW_AUTO_INPUT *input = NULL;
+    CW_TRY((resolved && cw_path_is_folder(path)) || (input = cw_member_open(archive, path)));
+    const char *shown = cw_path_is_standard(path) ? "standard input" : name;
+    bool holds_members = false;
+    CW_TRY(!input || is_archive(&file, input, &holds_members) || cw_fail_at("%s", shown));
+    if (holds_members)
+        return import_archive(&file, input);
+    return import_file(&file, input) || cw_fail_at("%s", shown);
 }
 
 /* Ranks take runs of the inputs that have about the same number of bytes. */
@@ -214,13 +318,15 @@ bool cw_import_files(cw_importer *importer, const char *const *inputs, size_t co
         CW_TRY(trial);
     }
     CW_TRY(importer->ledger || (importer->ledger = cw_ledger_open(store)));
-    CW_AUTO_LISTING listing = {cw_store_space(store), cw_store_notes(store), .any_name = format != NULL};
-    CW_TRY(cw_listing_make(&listing, inputs, count));
+    CW_AUTO_LISTING listing = {0};
+    CW_TRY(list_inputs(&file, inputs, count, &listing));
+    const cw_lists *paths = &listing.paths.stored;
     input_share share = {team, listing.bytes / cw_team_size(team) + 1};
     cw_progress_expect(share.bytes_per_rank - 1);
     if (!team)
-        return each_path(&listing, 0, cw_list_count(&listing.paths), import_path, &file);
-    return each_path(&listing, 0, cw_list_count(&listing.paths), allot, &share) &&
-           cw_store_take_inputs(store, share.list_hash, &share.first, &share.end) &&
-           each_path(&listing, share.first, share.end, import_path, &file) && cw_import_together(store);
+        return cw_listing_each(&listing, paths, 0, cw_list_count(paths), import_path, &file);
+    CW_TRY(cw_listing_each(&listing, paths, 0, cw_list_count(paths), allot, &share));
+    CW_TRY(cw_store_take_inputs(store, share.list_hash, &share.first, &share.end));
+    CW_TRY(cw_listing_each(&listing, paths, share.first, share.end, import_path, &file));
+    return cw_import_together(store);
 }

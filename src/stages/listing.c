@@ -3,59 +3,86 @@
 #include <unistd.h>
 
 #include "base/progress.h"
-#include "formats/complex/complex.h"
 #include "io/lines.h"
 #include "io/path.h"
-#include "io/pattern.h"
+#include "stages/folders.h"
 #include "stages/format_table.h"
 #include "stages/parts.h"
 
 static bool exists(const char *path) { return access(path, F_OK) == 0; }
 
 static uint64_t listed(const cw_listing *listing) {
-    return cw_list_count(&listing->paths) + listing->pending.ends.count;
+    return cw_list_count(&listing->paths.stored) + listing->paths.pending.ends.count;
 }
 
-static bool store_pending(cw_listing *listing) {
-    CW_TRY(cw_lists_append(&listing->paths, &listing->pending));
-    cw_list_batch_clear(&listing->pending);
+static bool store_pending(cw_path_list *list) {
+    CW_TRY(cw_lists_append(&list->stored, &list->pending));
+    cw_list_batch_clear(&list->pending);
     return true;
+}
+
+static bool add_to(const cw_listing *listing, cw_path_list *list, const char *path) {
+    CW_TRY(cw_list_add_bytes(&list->pending, (cw_span){path, strlen(path) + 1}));
+    return list->pending.items.count < cw_chunk_rows(listing->space) || store_pending(list);
 }
 
 static bool add_source(cw_listing *listing, const char *path) {
     uint64_t size = 0, stamp;
     CW_TRY(cw_progress_advance(0) && (cw_path_is_standard(path) || cw_parts_measure(path, &size, &stamp)));
     listing->bytes += size;
-    CW_TRY(cw_list_add_bytes(&listing->pending, (cw_span){path, strlen(path) + 1}));
-    return listing->pending.items.count < cw_chunk_rows(listing->space) || store_pending(listing);
+    return add_to(listing, &listing->paths, path);
 }
 
-static bool add_tile(void *context, const char *path) {
-    cw_listing *listing = context;
-    if (cw_is_side_file(path))
-        return true;
-    bool is_tile = listing->any_name || cw_format_is_known(path);
-    CW_TRY(!cw_path_is_folder(path) || cw_matrix_folder_find(path, &is_tile));
-    if (is_tile)
+typedef struct {
+    cw_listing *listing;
+    bool has_table;
+} folder_visit;
+
+static bool add_entry(void *context, const char *path, bool is_source) {
+    folder_visit *visit = context;
+    cw_listing *listing = visit->listing;
+    if (is_source)
         return add_source(listing, path);
-    cw_warn(listing->notes, "passed over what is no tile in a folder of tiles", 1, listed(listing),
-            cw_span_of(path));
-    return true;
+    const cw_format *format = cw_format_by_extension(path);
+    visit->has_table |= format && format->precedence == CW_MERE_TABLE;
+    return add_to(listing, &listing->omitted, path);
+}
+
+static bool refuse_folder(const folder_visit *visit, const char *path) {
+    const cw_listing *listing = visit->listing;
+    if (listing->format && (listing->archive || listing->format->precedence != CW_FIRST_CHOICE))
+        return cw_fail_advising(CW_ADVICE_FROM, "%s: it holds no file of the format %s; leave out --from",
+                                path, listing->format->name);
+    if (listing->archive)
+        return cw_fail_advising(
+            CW_ADVICE_FROM,
+            "%s: the archive holds no geometry in a file of a known format; name the format "
+            "with --from",
+            path);
+    if (visit->has_table)
+        return cw_fail_advising(CW_ADVICE_FROM,
+                                "%s: the tables in a folder are read only on request; give --from csv", path);
+    return cw_fail_advising(
+        CW_ADVICE_FROM,
+        "%s: the folder holds neither vertices.mtx nor a file of a known format; check the "
+        "path, or name the format with --from",
+        path);
 }
 
 static bool add_path(cw_listing *listing, const char *path) {
     bool is_source = true;
-    CW_TRY(!cw_path_is_folder(path) || cw_matrix_folder_find(path, &is_source));
+    CW_TRY(!cw_path_is_folder(path) || cw_folder_is_source(path, &is_source));
     if (is_source)
         return add_source(listing, path);
     uint64_t before = listed(listing);
-    CW_TRY(cw_folder_each(listing->space, path, add_tile, listing));
-    return listed(listing) > before ||
-           cw_fail_advising(
-               CW_ADVICE_FROM,
-               "%s: the folder holds neither vertices.mtx nor a file of a known format; check the path, or "
-               "name the format with --from",
-               path);
+    folder_visit visit = {.listing = listing};
+    cw_folder_walk walk = {.space = listing->space,
+                           .format = listing->format,
+                           .is_archive = listing->archive != NULL,
+                           .visit = add_entry,
+                           .context = &visit};
+    CW_TRY(cw_folder_sources(&walk, path));
+    return listed(listing) > before || refuse_folder(&visit, path);
 }
 
 static bool add_match(void *context, const char *path) {
@@ -101,7 +128,8 @@ static bool add_list(cw_listing *listing, const char *path) {
 }
 
 bool cw_listing_make(cw_listing *listing, const char *const *inputs, size_t count) {
-    CW_TRY(cw_lists_open_scratch(&listing->paths, listing->space));
+    CW_TRY(cw_lists_open_scratch(&listing->paths.stored, listing->space));
+    CW_TRY(cw_lists_open_scratch(&listing->omitted.stored, listing->space));
     for (size_t i = 0; i < count; i++) {
         const char *input = inputs[i];
         CW_TRY(cw_path_is_standard(input)          ? add_source(listing, input)
@@ -109,11 +137,27 @@ bool cw_listing_make(cw_listing *listing, const char *const *inputs, size_t coun
                                                    : add_name(listing, input));
     }
     if (count && listed(listing) == 0)
-        return cw_fail("%s: it is a side file; name the .shp or .obj file that it belongs to", inputs[0]);
-    return store_pending(listing) && cw_lists_flush(&listing->paths);
+        return cw_fail("%s: it is a side file; name the .shp, .obj, .csv or .gml file that it belongs to",
+                       inputs[0]);
+    CW_TRY(store_pending(&listing->paths) && cw_lists_flush(&listing->paths.stored));
+    return store_pending(&listing->omitted) && cw_lists_flush(&listing->omitted.stored);
+}
+
+bool cw_listing_each(const cw_listing *listing, const cw_lists *paths, uint64_t first, uint64_t end,
+                     cw_path_visitor visit, void *context) {
+    CW_AUTO_BATCH batch = {0};
+    for (; first < end; first += batch.ends.count) {
+        CW_TRY(cw_lists_measure(paths, first, end, cw_chunk_rows(listing->space), &batch));
+        CW_TRY(cw_lists_fill(paths, &batch));
+        for (size_t i = 0; i < batch.ends.count; i++)
+            CW_TRY(visit(context, cw_list_bytes(&batch, i).data));
+    }
+    return true;
 }
 
 void cw_listing_free(cw_listing *listing) {
-    cw_lists_close(&listing->paths);
-    cw_list_batch_free(&listing->pending);
+    cw_lists_close(&listing->paths.stored);
+    cw_lists_close(&listing->omitted.stored);
+    cw_list_batch_free(&listing->paths.pending);
+    cw_list_batch_free(&listing->omitted.pending);
 }

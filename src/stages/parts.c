@@ -1,6 +1,9 @@
 #include "stages/parts.h"
 
+#include <dirent.h>
 #include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -9,14 +12,20 @@
 #include "io/lines.h"
 #include "io/path.h"
 
-static const char shapefile_parts[] = ".shx .dbf .prj .cpg .SHX .DBF .PRJ .CPG";
-static const char side_extensions[] = ".shx .dbf .prj .cpg .qix .qpj .qmd .sbn .sbx .shp.xml .mtl";
+/* Stores keep the hash of the parts in this order. */
+static const struct {
+    const char *extensions, *parts;
+} companions[] = {
+    {".shp", ".shx .dbf .prj .cpg .SHX .DBF .PRJ .CPG"},
+    {".csv .tsv", ".csvt .prj .CSVT .PRJ"},
+    {".gml .xml", ".xsd .XSD"},
+};
+
+static const char side_extensions[] =
+    ".shx .dbf .prj .cpg .qix .qpj .qmd .sbn .sbx .shp.xml .mtl .csvt .xsd .gfs";
 
 bool cw_is_side_file(const char *path) {
-    for (cw_span rest = CW_SPAN(side_extensions); rest.size;)
-        if (cw_path_ends_with(cw_span_of(path), cw_take_word(&rest)))
-            return true;
-    return false;
+    return cw_path_without_gz(path).size == strlen(path) && cw_path_has_extension(path, side_extensions);
 }
 
 typedef bool (*part_visitor)(const char *path, cw_content *whole);
@@ -31,20 +40,52 @@ static bool each_matrix(const char *folder, part_visitor visit, cw_content *whol
     }
 }
 
+static int is_table_file(const struct dirent *entry) {
+    return cw_path_has_extension(entry->d_name, ".gdbtable .gdbtablx");
+}
+
+static int by_bytes(const struct dirent **a, const struct dirent **b) {
+    return strcmp((*a)->d_name, (*b)->d_name);
+}
+
+/* The other files of a geodatabase are indices, and locks that come and go. */
+static bool each_table_file(const char *folder, part_visitor visit, cw_content *whole) {
+    struct dirent **entries;
+    int count = scandir(folder, &entries, is_table_file, by_bytes);
+    if (count < 0)
+        return cw_fail_errno(folder, "list it", errno);
+    bool done = true;
+    for (int i = 0; i < count; i++) {
+        CW_AUTO char *path = done ? cw_path_join(folder, entries[i]->d_name) : NULL;
+        done = path && visit(path, whole);
+        free(entries[i]);
+    }
+    free(entries);
+    return done;
+}
+
+static bool each_companion(const char *path, const char *extensions, part_visitor visit, cw_content *whole) {
+    for (cw_span rest = cw_span_of(extensions); rest.size;) {
+        cw_span word = cw_take_word(&rest);
+        char extension[sizeof ".csvt"];
+        snprintf(extension, sizeof extension, "%.*s", (int)word.size, word.data);
+        CW_AUTO char *side = cw_path_with_extension(path, extension);
+        CW_TRY(side && (access(side, F_OK) != 0 || visit(side, whole)));
+    }
+    return true;
+}
+
 static bool each_part(const char *path, part_visitor visit, cw_content *whole) {
     *whole = (cw_content){0};
-    if (cw_path_is_folder(path))
-        return each_matrix(path, visit, whole);
-    CW_TRY(visit(path, whole));
-    if (!cw_path_ends_with(cw_span_of(path), CW_SPAN(".shp")))
-        return true;
-    CW_AUTO char *side = cw_duplicate(path);
-    CW_TRY(side);
-    for (cw_span rest = CW_SPAN(shapefile_parts); rest.size;) {
-        cw_span extension = cw_take_word(&rest);
-        memcpy(side + strlen(side) - extension.size, extension.data, extension.size);
-        CW_TRY(access(side, F_OK) != 0 || visit(side, whole));
+    if (cw_path_is_folder(path)) {
+        bool has_matrices;
+        CW_TRY(cw_matrix_folder_find(path, &has_matrices));
+        return (has_matrices ? each_matrix : each_table_file)(path, visit, whole);
     }
+    CW_TRY(visit(path, whole));
+    for (size_t i = 0; i < CW_LENGTH(companions); i++)
+        if (cw_path_has_extension(path, companions[i].extensions))
+            return each_companion(path, companions[i].parts, visit, whole);
     return true;
 }
 

@@ -1,4 +1,5 @@
-/* Sources that consist of several files: a complex directory, or a shapefile with its side files. */
+/* Sources that consist of several files: a complex directory, a geodatabase, or a file with its side files.
+ */
 #pragma once
 
 #include "io/file.h"

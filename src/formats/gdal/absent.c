@@ -11,9 +11,17 @@ bool cw_shapefile_read(cw_import *import, const char *path) { return refuse(impo
 bool cw_geopackage_read(cw_import *import, const char *path) { return refuse(import, path); }
 bool cw_flatgeobuf_read(cw_import *import, const char *path) { return refuse(import, path); }
 bool cw_dxf_read(cw_import *import, const char *path) { return refuse(import, path); }
+bool cw_geodatabase_read(cw_import *import, const char *path) { return refuse(import, path); }
+bool cw_gml_read(cw_import *import, cw_input *input) { return refuse(import, input); }
+bool cw_kml_read(cw_import *import, cw_input *input) { return refuse(import, input); }
 bool cw_shapefile_write(const cw_export *export) { return refuse(export, NULL); }
 bool cw_geopackage_write(const cw_export *export) { return refuse(export, NULL); }
 bool cw_flatgeobuf_write(const cw_export *export) { return refuse(export, NULL); }
 bool cw_dxf_write(const cw_export *export) { return refuse(export, NULL); }
 bool cw_topology_write(const cw_export *export) { return refuse(export, NULL); }
 bool cw_reproject(cw_import *import) { return refuse(import, NULL); }
+
+bool cw_identify_system(cw_span wkt, cw_warnings *warnings, cw_text *identified) {
+    (void)wkt, (void)warnings, (void)identified;
+    return true;
+}

@@ -13,6 +13,8 @@ struct cw_attribute {
     origin origin;
     int field;
     cw_field_type type;
+    OGRFieldType stored_as; /* these two tell the sorts of lists apart */
+    bool has_booleans;
 };
 
 void cw_attributes_free(cw_attributes *attributes) {
@@ -69,6 +71,11 @@ static void declare_last(cw_attributes *attributes, OGRFieldDefnH definition, cw
 static bool add_field(cw_attributes *attributes, OGRFieldDefnH definition, int index, cw_text *header) {
     cw_warnings *warnings = attributes->texts.warnings;
     cw_attribute attribute = {.origin = FROM_FIELD, .field = index, .type = cw_field_type_of(definition)};
+    if (attributes->idle_fields &&
+        cw_word_is(cw_span_of(cw_gdal.OGR_Fld_GetNameRef(definition)), attributes->idle_fields))
+        return true;
+    attribute.stored_as = cw_gdal.OGR_Fld_GetType(definition);
+    attribute.has_booleans = cw_gdal.OGR_Fld_GetSubType(definition) == OFSTBoolean;
     cw_dbase_field column = {0};
     if ((size_t)index < attributes->table.fields.count)
         column = attributes->table.fields.items[index];
@@ -184,6 +191,42 @@ static bool put_long_integer(cw_attributes *attributes, OGRFeatureH record, int 
     return true;
 }
 
+static bool put_list(cw_attributes *attributes, const cw_attribute *attribute, OGRFeatureH record,
+                     cw_text *json) {
+    int field = attribute->field;
+    int count = 0;
+    cw_put_char(json, '[');
+    if (attribute->stored_as == OFTStringList) {
+        for (char **text = cw_gdal.OGR_F_GetFieldAsStringList(record, field); text && *text; text++) {
+            cw_json_put_comma(json);
+            CW_TRY(put_text(attributes, *text, json));
+        }
+    } else if (attribute->stored_as == OFTRealList) {
+        const double *reals = cw_gdal.OGR_F_GetFieldAsDoubleList(record, field, &count);
+        for (int i = 0; i < count; i++) {
+            cw_json_put_comma(json);
+            put_real(attributes->texts.warnings, reals[i], false, json);
+        }
+    } else if (attribute->stored_as == OFTInteger64List) {
+        const GIntBig *wholes = cw_gdal.OGR_F_GetFieldAsInteger64List(record, field, &count);
+        for (int i = 0; i < count; i++) {
+            cw_json_put_comma(json);
+            cw_put_integer(json, wholes[i]);
+        }
+    } else {
+        const int *wholes = cw_gdal.OGR_F_GetFieldAsIntegerList(record, field, &count);
+        for (int i = 0; i < count; i++) {
+            cw_json_put_comma(json);
+            if (attribute->has_booleans)
+                cw_put(json, wholes[i] ? "true" : "false");
+            else
+                cw_put_integer(json, wholes[i]);
+        }
+    }
+    cw_put_char(json, ']');
+    return true;
+}
+
 static bool put_value(cw_attributes *attributes, const cw_attribute *attribute, OGRFeatureH record,
                       cw_text *json) {
     cw_field_type type = attribute->type;
@@ -207,6 +250,8 @@ static bool put_value(cw_attributes *attributes, const cw_attribute *attribute, 
         put_moment(record, field, type, json);
     else if (type == CW_FIELD_BINARY)
         put_hexadecimal(record, field, json);
+    else if (type == CW_FIELD_JSON && attribute->stored_as != OFTString)
+        return put_list(attributes, attribute, record, json);
     else if (type != CW_FIELD_JSON ||
              !put_nested(cw_gdal.OGR_F_GetFieldAsString(record, field), &attributes->tree, json))
         return put_text(attributes, cw_gdal.OGR_F_GetFieldAsString(record, field), json);

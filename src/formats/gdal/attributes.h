@@ -14,6 +14,7 @@ typedef struct {
     cw_dbase table;               /* open only for a Shapefile */
     CW_ARRAY(cw_attribute) items; /* of the layer at hand */
     cw_table_fields declared;     /* the same */
+    const char *idle_fields;      /* names of those to leave out, separated by spaces; may be NULL */
     const char *layer_name;
     cw_arena names;
     cw_json_tree tree;

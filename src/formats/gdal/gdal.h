@@ -1,5 +1,6 @@
-/* What goes through GDAL: Shapefile, GeoPackage, FlatGeobuf, DXF, and reprojection. The library is loaded at
- * the first call, and its memory lies outside the budget. In a build without it, each call fails. */
+/* What goes through GDAL: Shapefile, GeoPackage, FlatGeobuf, DXF, geodatabases, GML, KML, and reprojection.
+ * The library is loaded at the first call, and its memory lies outside the budget. In a build without it,
+ * each call fails. */
 #pragma once
 
 #include "formats/format.h"
@@ -8,6 +9,9 @@ bool cw_shapefile_read(cw_import *import, const char *path);
 bool cw_geopackage_read(cw_import *import, const char *path);
 bool cw_flatgeobuf_read(cw_import *import, const char *path);
 bool cw_dxf_read(cw_import *import, const char *path);
+bool cw_geodatabase_read(cw_import *import, const char *path);
+bool cw_gml_read(cw_import *import, cw_input *input);
+bool cw_kml_read(cw_import *import, cw_input *input);
 
 bool cw_shapefile_write(const cw_export *export);
 bool cw_geopackage_write(const cw_export *export);
@@ -20,3 +24,7 @@ bool cw_topology_write(const cw_export *export);
 /* Takes the vertices that the source has added since the last call from the system that it has declared to
  * that of its `crs` option, which the source then declares. Costs a pass over them. */
 bool cw_reproject(cw_import *import);
+
+/* Appends the WKT of the registered system that equals this one, or else its own. Nothing if GDAL cannot read
+ * it, or in a build without GDAL. */
+bool cw_identify_system(cw_span wkt, cw_warnings *warnings, cw_text *identified);

@@ -31,6 +31,14 @@ static void configure(void) {
         {"DXF_MERGE_BLOCK_GEOMETRIES", "FALSE"},
         {"DXF_ENCODING", "UTF-8"}, /* of the copy that it gets */
         {"DXF_WRITE_HATCH", "NO"},
+        /* These go before the user's environment, which could make GDAL open what a file names. */
+        {"GML_PARSER", "EXPAT"},
+        {"GML_SKIP_RESOLVE_ELEMS", "ALL"},
+        {"GML_USE_SCHEMA_IMPORT", "NO"},
+        {"LIBKML_EXTERNAL_STYLE", "NO"},
+        {"LIBKML_RESOLVE_STYLE", "NO"},
+        {"LIBKML_READ_GROUND_OVERLAY", "NO"}, /* the frame of an image is no face */
+        {"LIBKML_LAUNDER_FIELD_NAMES", "NO"},
     };
     for (size_t i = 0; i < CW_LENGTH(settings); i++)
         cw_gdal.CPLSetConfigOption(settings[i][0], settings[i][1]);
@@ -79,6 +87,16 @@ bool cw_gdal_begin(cw_gdal_scope *scope, cw_warnings *warnings) {
     CW_TRY(load());
     *scope = (cw_gdal_scope){warnings};
     cw_gdal.CPLPushErrorHandlerEx(hear, scope);
+    return true;
+}
+
+bool cw_gdal_add_driver(const char *function) {
+    CW_AUTO cw_text names = {0};
+    void (*add)(void);
+    cw_put_bytes(&names, function, strlen(function) + 1);
+    CW_TRY(load() && cw_text_string(&names));
+    CW_TRY(cw_library_load(CW_GDAL_SONAME, CW_GDAL_PACKAGE, names.items, (void *)&add));
+    add();
     return true;
 }
 

@@ -1,8 +1,10 @@
-/* GDAL, loaded with four drivers and without the network. Call it as `cw_gdal.FUNCTION` within a scope. */
+/* GDAL, loaded with only the drivers that are used and without the network. Call it as `cw_gdal.FUNCTION`
+ * within a scope. */
 #pragma once
 
 #include <cpl_conv.h>
 #include <cpl_http.h>
+#include <cpl_minixml.h>
 #include <gdal.h>
 #include <ogr_api.h>
 #include <ogr_srs_api.h>
@@ -18,6 +20,9 @@ void RegisterOGRShape(void);
 
 /* clang-format off */
 #define CW_GDAL_SYMBOLS(X) \
+    X(CPLDestroyXMLNode) X(CPLGetXMLValue) X(CPLParseXMLFile) X(CPLSerializeXMLTreeToFile) X(CPLSetXMLValue) \
+    X(CSLDestroy) X(GDALDatasetGetRelationshipNames) X(OGR_F_GetFieldAsDoubleList) \
+    X(OGR_F_GetFieldAsInteger64List) X(OGR_F_GetFieldAsIntegerList) X(OGR_F_GetFieldAsStringList) \
     X(CPLCalloc) X(CPLGetErrorHandlerUserData) X(CPLHTTPSetFetchCallback) X(CPLHexToBinary) X(CPLIsUTF8) \
     X(CPLPopErrorHandler) X(CPLPushErrorHandlerEx) X(CPLSetConfigOption) X(CPLStrdup) X(GDALClose) \
     X(GDALCreate) X(GDALDatasetCommitTransaction) X(GDALDatasetCreateLayer) X(GDALDatasetGetLayer) \
@@ -66,6 +71,9 @@ typedef struct {
 } cw_gdal_scope;
 
 bool cw_gdal_begin(cw_gdal_scope *scope, cw_warnings *warnings);
+
+/* Registers a driver that some builds of GDAL lack, by the name of the function that does so. */
+bool cw_gdal_add_driver(const char *function);
 
 /* Harmless on a zeroed scope. */
 void cw_gdal_end(cw_gdal_scope *scope);

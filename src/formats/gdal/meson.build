@@ -19,6 +19,7 @@ configure_file(
     'CW_GDAL_PACKAGE': '"@0@"'.format(gdal_soname.replace('.so.', '')),
   },
 )
+core_dependencies += dependency('expat').partial_dependency(compile_args: true, includes: true)
 core_dependencies += gdal.partial_dependency(compile_args: true, includes: true)
 core_sources += files(
   'attributes.c',
@@ -36,6 +37,9 @@ core_sources += files(
   'dxf/values.c',
   'dxf/write.c',
   'fields.c',
+  'geodatabase.c',
+  'gml.c',
+  'kml.c',
   'library.c',
   'patches.c',
   'read.c',
@@ -48,4 +52,5 @@ core_sources += files(
   'walls.c',
   'wkb.c',
   'write.c',
+  'xml.c',
 )

@@ -7,6 +7,7 @@
 #include "catalogue/sources.h"
 #include "formats/gdal/attributes.h"
 #include "formats/gdal/gdal.h"
+#include "formats/gdal/read.h"
 #include "formats/gdal/shapes.h"
 #include "formats/gdal/systems.h"
 #include "formats/gdal/walls.h"
@@ -18,10 +19,12 @@ typedef struct {
     cw_gdal_scope scope;
     GDALDatasetH dataset;
     bool is_shapefile;
-    bool has_patches; /* it is a Shapefile of the type MultiPatch */
+    bool may_have_patches;
+    bool has_patches; /* the layer at hand is of the type MultiPatch */
     bool has_several_layers;
     const char *layer_name; /* set if features have to say their layer */
     uint64_t records;       /* in all layers so far */
+    uint64_t shapes;        /* records with a geometry */
     uint64_t record_bytes;
     cw_attributes attributes;
     cw_text object, header;
@@ -40,6 +43,7 @@ static bool add_record(reader *in, OGRFeatureH record) {
     CW_TRY(cw_gdal_check(&in->scope, true, "read it"));
     cw_feature feature = {.place = in->records};
     cw_arena *arena = &in->chunk.arena;
+    in->shapes += cw_gdal.OGR_F_GetGeometryRef(record) != NULL;
     CW_TRY(cw_gdal_take_shape(&in->scope, cw_gdal.OGR_F_GetGeometryRef(record), in->has_patches, arena,
                               &feature));
     if (in->is_shapefile && !in->has_patches && feature.geometry_count > 0)
@@ -79,12 +83,19 @@ static bool end_table(reader *in, OGRLayerH layer) {
     return cw_import_end_table(in->chunk.import, table);
 }
 
+/* Every other type of Esri's has a plain type in GDAL. */
+static bool is_patch_layer(OGRLayerH layer) {
+    OGRwkbGeometryType type = cw_gdal.OGR_GT_Flatten(cw_gdal.OGR_L_GetGeomType(layer));
+    return type == wkbUnknown || type == wkbTIN;
+}
+
 static bool read_layer(reader *in, OGRLayerH layer) {
     cw_import *import = in->chunk.import;
     CW_AUTO cw_text system = {0};
     if (!cw_gdal_put_system(&in->scope, cw_gdal.OGR_L_GetSpatialRef(layer), &system) ||
         !cw_import_crs(import, cw_text_span(&system)))
         return in->layer_name && cw_fail_at("layer %s", in->layer_name);
+    in->has_patches = in->may_have_patches && is_patch_layer(layer);
     CW_TRY(cw_attributes_start(&in->attributes, layer, in->layer_name, &in->header));
     CW_TRY(read_records(in, layer));
     CW_TRY(end_table(in, layer));
@@ -159,7 +170,8 @@ static bool open_dataset(reader *in, const char *path, const char *driver, const
     struct stat status;
     if (stat(location, &status) != 0)
         return cw_fail("cannot read it: %s", strerror(errno));
-    if (!S_ISREG(status.st_mode) || strncmp(location, "/vsi", strlen("/vsi")) == 0)
+    bool is_geodatabase = S_ISDIR(status.st_mode) && strcmp(driver, "OpenFileGDB") == 0;
+    if (!(S_ISREG(status.st_mode) || is_geodatabase) || strncmp(location, "/vsi", strlen("/vsi")) == 0)
         return cw_fail("GDAL reads only regular local files; copy it to one");
     const char *const drivers[] = {driver, NULL};
     in->dataset = cw_gdal.GDALOpenEx(location, GDAL_OF_VECTOR, drivers, options, NULL);
@@ -207,12 +219,6 @@ static bool has_side_file(const char *path, const char *lower, const char *upper
     return false;
 }
 
-/* Every other type of Shapefile has a plain type in GDAL. */
-static bool is_patch_layer(OGRLayerH layer) {
-    OGRwkbGeometryType type = cw_gdal.OGR_GT_Flatten(cw_gdal.OGR_L_GetGeomType(layer));
-    return type == wkbUnknown || type == wkbTIN;
-}
-
 /* The .cpg file goes before the table's own mark. */
 static cw_span declared_encoding(OGRLayerH layer) {
     static const char *const items[] = {"ENCODING_FROM_CPG", "CPG_VALUE", "ENCODING_FROM_LDID"};
@@ -254,7 +260,7 @@ bool cw_shapefile_read(cw_import *import, const char *path) {
     OGRLayerH layer = cw_gdal.GDALDatasetGetLayer(in.dataset, 0);
     CW_TRY(cw_gdal_check(&in.scope, layer, "open it"));
     in.is_shapefile = true;
-    in.has_patches = is_patch_layer(layer);
+    in.may_have_patches = true;
     CW_TRY(cw_texts_open(&in.attributes.texts, import, declared_encoding(layer)));
     CW_TRY(open_table(&in, layer, path));
     CW_TRY(read_dataset(&in, false));
@@ -312,4 +318,16 @@ bool cw_flatgeobuf_read(cw_import *import, const char *path) {
     CW_TRY(open_dataset(&in, path, "FlatGeobuf", NULL));
     CW_TRY(cw_texts_open_unicode(&in.attributes.texts, import));
     return read_dataset(&in, false);
+}
+
+bool cw_gdal_read_tables(cw_import *import, const char *path, const cw_gdal_reading *reading) {
+    CW_SCOPED(close_reader)
+    reader in = {.chunk = {.import = import},
+                 .may_have_patches = reading->may_have_patches,
+                 .attributes = {.idle_fields = reading->idle_fields}};
+    CW_TRY(open_dataset(&in, path, reading->driver, reading->options));
+    CW_TRY(cw_texts_open_unicode(&in.attributes.texts, import));
+    CW_TRY(read_dataset(&in, true));
+    return import->options->table_count > 0 ||
+           reading->review(reading->context, &in.scope, in.dataset, in.shapes);
 }

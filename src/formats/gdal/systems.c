@@ -2,6 +2,7 @@
 
 #include <strings.h>
 
+#include "formats/gdal/gdal.h"
 #include "model/crs.h"
 
 /* From here up, a match differs at most in its names. */
@@ -51,4 +52,13 @@ bool cw_gdal_make_system(cw_gdal_scope *scope, cw_span spelling, OGRSpatialRefer
                        CW_SHOW(cw_crs_name(spelling)));
     cw_gdal.OSRSetAxisMappingStrategy(*system, OAMS_TRADITIONAL_GIS_ORDER);
     return true;
+}
+
+bool cw_identify_system(cw_span wkt, cw_warnings *warnings, cw_text *identified) {
+    CW_AUTO_GDAL scope = {0};
+    CW_TRY(cw_gdal_begin(&scope, warnings));
+    CW_SCOPED(cw_gdal_free_system) OGRSpatialReferenceH system = NULL;
+    if (!cw_gdal_make_system(&scope, wkt, &system))
+        return cw_last_error()->kind == CW_ERROR_INPUT;
+    return cw_gdal_put_system(&scope, system, identified);
 }

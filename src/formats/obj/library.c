@@ -1,8 +1,7 @@
 #include "formats/obj/library.h"
 
-#include <sys/stat.h>
-
 #include "base/hash.h"
+#include "input/side_files.h"
 #include "io/lines.h"
 #include "io/path.h"
 #include "json/write.h"
@@ -271,18 +270,19 @@ static bool try_file(cw_obj_library *library, const char *location, cw_span name
     CW_AUTO cw_text path = {0};
     cw_put_path_absolute(&path, location, name);
     CW_TRY(cw_text_string(&path));
-    struct stat file;
-    *found = stat(path.items, &file) == 0 && S_ISREG(file.st_mode);
+    CW_AUTO char *file = NULL;
+    CW_TRY(cw_import_find_file(library->import, path.items, &file));
+    *found = file != NULL;
     if (!*found)
         return true;
-    CW_AUTO char *resolved = cw_path_resolve(path.items);
+    CW_AUTO char *resolved = library->import->archive ? cw_duplicate(path.items) : cw_path_resolve(file);
     CW_TRY(resolved);
     cw_span kept = cw_span_of(resolved);
     if (library->paths.count && cw_span_equal(library->paths.items[library->paths.count - 1], kept))
         return true; /* some programs name it again for each object */
     CW_TRY((kept.data = cw_arena_copy(&library->import->arena, resolved, kept.size)) &&
            cw_push(&library->paths, kept));
-    CW_AUTO_INPUT *input = cw_input_open(path.items);
+    CW_AUTO_INPUT *input = cw_member_open(library->import->archive, file);
     CW_TRY(input);
     CW_TRY(cw_input_name_encoding(input, library->import->options->encoding));
     if (!read_definitions(library, input))

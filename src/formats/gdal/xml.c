@@ -1,0 +1,228 @@
+/* Copies and scans in one pass, with expat, which loads nothing that a document names. The copy goes through
+ * the decoder of all text, so GDAL needs to know neither gzip nor code pages. It holds one block. */
+#include "formats/gdal/xml.h"
+
+#include <errno.h>
+#include <expat.h>
+#include <stdio.h>
+#include <strings.h>
+
+#include "base/hash.h"
+#include "io/lines.h"
+#include "io/path.h"
+
+#define BLOCK (64 * CW_KIB)
+
+enum { LONGEST_DECLARATION = 256, KEPT_TEXT = 400, MOST_DEPTH = 256 };
+
+/* clang-format off */
+#define SYMBOLS(X) \
+    X(XML_ErrorString) X(XML_GetCurrentLineNumber) X(XML_GetErrorCode) X(XML_Parse) X(XML_ParserCreate) \
+    X(XML_ParserFree) X(XML_SetCharacterDataHandler) X(XML_SetElementHandler) X(XML_SetEntityDeclHandler) \
+    X(XML_SetUserData) X(XML_StopParser)
+/* clang-format on */
+
+static struct { SYMBOLS(CW_SYMBOL_POINTER) } expat;
+
+typedef struct {
+    cw_xml_scan scan;
+    XML_Parser parser;
+    FILE *copy;
+    unsigned depth;
+    bool is_leaf, has_failed;
+    size_t text_size;
+    char text[KEPT_TEXT];
+} copier;
+
+static void close_copier(copier *copying) {
+    if (copying->parser)
+        expat.XML_ParserFree(copying->parser);
+    if (copying->copy)
+        (void)fclose(copying->copy);
+}
+
+const char *cw_xml_local_name(const char *name) {
+    const char *colon = strchr(name, ':');
+    return colon ? colon + 1 : name;
+}
+
+const char *cw_xml_attribute(const char *const *attributes, const char *name) {
+    for (; *attributes; attributes += 2)
+        if (strcmp(cw_xml_local_name(*attributes), name) == 0)
+            return attributes[1];
+    return NULL;
+}
+
+bool cw_xml_is(const char *name, const char *names) {
+    size_t size = strlen(name);
+    for (const char *at = size ? strstr(names, name) : NULL; at; at = strstr(at + 1, name))
+        if ((at == names || at[-1] == ' ') && (at[size] == ' ' || at[size] == '\0'))
+            return true;
+    return false;
+}
+
+static void go_on_if(copier *copying, bool is_sound) {
+    if (is_sound)
+        return;
+    copying->has_failed = true;
+    expat.XML_StopParser(copying->parser, XML_FALSE);
+}
+
+static void start_element(void *context, const char *name, const char **attributes) {
+    copier *copying = context;
+    if (copying->has_failed)
+        return;
+    copying->is_leaf = true;
+    copying->text_size = 0;
+    go_on_if(copying, copying->depth < MOST_DEPTH
+                          ? copying->scan.start(copying->scan.context, cw_xml_local_name(name), attributes,
+                                                copying->depth)
+                          : cw_fail("its elements lie over %d deep in each other", MOST_DEPTH));
+    copying->depth++;
+}
+
+static void end_element(void *context, const char *name) {
+    copier *copying = context;
+    if (copying->has_failed)
+        return;
+    cw_span text = cw_trim((cw_span){copying->text, copying->is_leaf ? copying->text_size : 0});
+    copying->is_leaf = false;
+    copying->depth--;
+    if (copying->scan.end)
+        go_on_if(copying,
+                 copying->scan.end(copying->scan.context, cw_xml_local_name(name), text, copying->depth));
+}
+
+static void keep_text(void *context, const char *text, int size) {
+    copier *copying = context;
+    size_t kept = CW_MIN((size_t)size, sizeof copying->text - copying->text_size);
+    memcpy(copying->text + copying->text_size, text, kept);
+    copying->text_size += kept;
+}
+
+static void refuse_entity(void *context, const char *name, int is_parameter, const char *value, int size,
+                          const char *base, const char *system_id, const char *public_id,
+                          const char *notation) {
+    (void)is_parameter, (void)value, (void)size, (void)base, (void)system_id, (void)public_id, (void)notation;
+    go_on_if(context, cw_fail("it declares the entity %s, and those are never expanded; if you trust it, "
+                              "xmllint --noent --dropdtd does that",
+                              name));
+}
+
+/* Up to and with its "?>"; empty if the text starts with none. */
+static cw_span find_declaration(cw_span start) {
+    start.size = CW_MIN(start.size, LONGEST_DECLARATION);
+    cw_span opening = CW_SPAN("<?xml ");
+    cw_span text = cw_trim(start);
+    if (text.size < opening.size || memcmp(text.data, opening.data, opening.size) != 0)
+        return (cw_span){start.data, 0};
+    const char *end = memmem(text.data, text.size, "?>", 2);
+    return (cw_span){start.data, end ? (size_t)(end - start.data) + 2 : 0};
+}
+
+/* Text in Unicode shows that by itself, whatever it declares. */
+static bool name_declared_encoding(cw_input *input) {
+    cw_span start;
+    CW_TRY(cw_input_peek(input, LONGEST_DECLARATION, &start));
+    cw_span declaration = find_declaration(start);
+    char text[LONGEST_DECLARATION + 1];
+    snprintf(text, sizeof text, "%.*s", (int)declaration.size, declaration.data);
+    char *name = strstr(text, "encoding");
+    name = name ? strpbrk(name, "\"'") : NULL;
+    if (!name)
+        return true;
+    name++;
+    name[strcspn(name, "\"'")] = '\0';
+    return strncasecmp(name, "UTF", strlen("UTF")) == 0 || cw_input_name_encoding(input, name);
+}
+
+static bool start_copying(copier *copying, const char *path) {
+    static bool is_loaded;
+    is_loaded = is_loaded || cw_library_load("libexpat.so.1", "libexpat1", SYMBOLS(CW_SYMBOL_NAME), &expat);
+    CW_TRY(is_loaded);
+    copying->copy = fopen(path, "wbe");
+    copying->parser = copying->copy ? expat.XML_ParserCreate("UTF-8") : NULL;
+    if (!copying->parser || fputs("<?xml version=\"1.0\" encoding=\"UTF-8\"?>", copying->copy) < 0)
+        return cw_fail_errno(path, "write", errno);
+    expat.XML_SetUserData(copying->parser, copying);
+    expat.XML_SetElementHandler(copying->parser, start_element, end_element);
+    expat.XML_SetCharacterDataHandler(copying->parser, keep_text);
+    expat.XML_SetEntityDeclHandler(copying->parser, refuse_entity);
+    return true;
+}
+
+static bool scan_block(copier *copying, cw_span block) {
+    if (expat.XML_Parse(copying->parser, block.data, (int)block.size, block.size == 0) == XML_STATUS_OK)
+        return true;
+    if (!copying->has_failed)
+        cw_error_set(CW_ERROR_INPUT, "the XML is not well-formed (%s); check that the file is whole",
+                     expat.XML_ErrorString(expat.XML_GetErrorCode(copying->parser)));
+    return cw_fail_at("line %lu", (unsigned long)expat.XML_GetCurrentLineNumber(copying->parser));
+}
+
+bool cw_xml_copy(cw_input *input, const char *encoding, const char *path, cw_xml_scan scan) {
+    CW_SCOPED(close_copier) copier copying = {.scan = scan};
+    cw_span block;
+    CW_TRY(start_copying(&copying, path));
+    CW_TRY((encoding || name_declared_encoding(input)) && cw_input_decode_text(input));
+    CW_TRY(cw_input_peek(input, LONGEST_DECLARATION, &block));
+    cw_input_skip(input, find_declaration(block).size); /* it would name the wrong encoding */
+    do {
+        CW_TRY(cw_input_peek(input, 1, &block));
+        block.size = CW_MIN(block.size, BLOCK);
+        CW_TRY(scan_block(&copying, block));
+        if (fwrite(block.data, 1, block.size, copying.copy) != block.size)
+            return cw_fail_errno(path, "write", errno);
+        cw_input_skip(input, block.size);
+    } while (block.size > 0);
+    return fflush(copying.copy) == 0 || cw_fail_errno(path, "write", errno);
+}
+
+static cw_pair *find_name(const cw_name_set *names, cw_span name, uint64_t hash) {
+    cw_pair *slot = cw_table_probe(&names->by_hash, hash, NULL);
+    while (slot->value != CW_VACANT && !cw_span_equal(names->items.items[slot->value], name))
+        slot = cw_table_probe(&names->by_hash, hash, slot);
+    return slot;
+}
+
+bool cw_name_set_add(cw_name_set *names, const char *name) {
+    cw_span kept = cw_span_of(name);
+    uint64_t hash = cw_hash(kept.data, kept.size, 0);
+    CW_TRY(cw_table_reserve(&names->by_hash, names->items.count + 1));
+    cw_pair *slot = find_name(names, kept, hash);
+    if (slot->value != CW_VACANT)
+        return true;
+    CW_TRY(cw_arena_keep(&names->arena, &kept) && cw_push(&names->items, kept));
+    cw_table_fill(&names->by_hash, slot, hash, names->items.count - 1);
+    return true;
+}
+
+bool cw_name_set_has(const cw_name_set *names, const char *name) {
+    return names->items.count > 0 &&
+           find_name(names, cw_span_of(name), cw_hash(name, strlen(name), 0))->value != CW_VACANT;
+}
+
+void cw_name_set_free(cw_name_set *names) {
+    cw_free(names->items.items);
+    cw_free(names->by_hash.slots);
+    cw_arena_free(&names->arena);
+}
+
+static bool has_field(GDALDatasetH dataset, cw_span ending) {
+    for (int layer = 0; layer < cw_gdal.GDALDatasetGetLayerCount(dataset); layer++) {
+        OGRFeatureDefnH fields = cw_gdal.OGR_L_GetLayerDefn(cw_gdal.GDALDatasetGetLayer(dataset, layer));
+        for (int field = 0; field < cw_gdal.OGR_FD_GetFieldCount(fields); field++) {
+            const char *name = cw_gdal.OGR_Fld_GetNameRef(cw_gdal.OGR_FD_GetFieldDefn(fields, field));
+            if (cw_path_ends_with(cw_span_of(name), ending))
+                return true;
+        }
+    }
+    return false;
+}
+
+void cw_warn_of_lost_values(const cw_name_set *names, GDALDatasetH dataset, cw_warnings *warnings) {
+    for (size_t i = 0; i < names->items.count; i++)
+        if (!has_field(dataset, names->items.items[i]))
+            cw_warn(warnings, "GDAL makes no field of # kind{|s} of value, which {is|are} left out", 1, i,
+                    names->items.items[i]);
+}

@@ -1,0 +1,238 @@
+/* A folder often holds the same map twice, in two formats, and things that are no map at all. So files are
+ * ranked, and a lower rank gives way to a higher one: in a folder altogether, which keeps what release 1.0.0
+ * read from it, and in an archive only to a file of the same stem. Names decide, except where they leave a
+ * doubt; then the start of the file does. A folder is listed up to four times. */
+#include "stages/folders.h"
+
+#include <stdio.h>
+
+#include "base/hash.h"
+#include "io/archive.h"
+#include "io/path.h"
+#include "io/pattern.h"
+#include "stages/format_table.h"
+#include "stages/parts.h"
+
+/* Formats of other programs. */
+static const char foreign_extensions[] =
+    ".topojson .topo.json .gpx .mif .dwg .dgn .e00 .osm .osm.pbf .geoparquet .glb .gltf .ifc .las .laz";
+
+/* The first three are the precedences of formats. */
+typedef enum { FIRST = CW_FIRST_CHOICE, SECOND, TABLE, FOREIGN, SUBFOLDER, OTHER, SIDE } rank;
+
+typedef struct {
+    rank rank;
+    const cw_format *format; /* may be NULL */
+} entry;
+
+static bool is_readable(const cw_format *format) {
+    return format && (format->read || format->read_path || format->is_archive);
+}
+
+static bool is_xml(const char *path) { return cw_path_has_extension(path, ".xml"); }
+
+static bool name_leaves_doubt(const char *path) {
+    const cw_format *format = cw_format_by_extension(path);
+    return format ? format->precedence == CW_MERE_TABLE : is_xml(path) || cw_format_is_vague(path);
+}
+
+/* `start` counts only where the name leaves a doubt. */
+static entry rank_file(const char *path, cw_span start) {
+    const cw_format *format = cw_format_by_extension(path);
+    if (cw_is_side_file(path))
+        return (entry){SIDE};
+    if (name_leaves_doubt(path)) {
+        const cw_format *seen = cw_format_by_content(start, format);
+        if (!seen || (is_xml(path) && seen->precedence != CW_SECOND_CHOICE))
+            return (entry){OTHER, format};
+        format = seen;
+    }
+    if (is_readable(format))
+        return (entry){(rank)format->precedence, format};
+    bool is_foreign = cw_path_has_extension(path, foreign_extensions) || (format && cw_format_is_vague(path));
+    return (entry){is_foreign ? FOREIGN : OTHER};
+}
+
+static bool is_geometry_member(const char *member, cw_span start) {
+    bool is_packed = cw_path_without_gz(member).size < strlen(member);
+    return cw_path_has_extension(member, ".gdbtable .mtx") || (is_packed && name_leaves_doubt(member)) ||
+           rank_file(member, start).rank <= FOREIGN;
+}
+
+/* What cannot be opened counts for what its name promises; if it is taken, its reader will say what is wrong.
+ */
+static entry rank_by_content(const char *path) {
+    const cw_format *format = cw_format_by_extension(path);
+    if (format && format->is_archive) {
+        bool found;
+        bool is_idle = cw_archive_find(path, is_geometry_member, &found) && !found;
+        return (entry){is_idle ? OTHER : SECOND, is_idle ? NULL : format};
+    }
+    CW_AUTO_INPUT *input = name_leaves_doubt(path) ? cw_input_open(path) : NULL;
+    cw_span start = {0};
+    if (input && !cw_input_peek(input, CW_SAMPLE_BYTES, &start))
+        start = (cw_span){0};
+    return rank_file(path, start);
+}
+
+/* Unless it is `wary`, whatever is called .json counts as a source. */
+static bool rank_path(const char *path, bool wary, entry *found) {
+    if (cw_path_is_folder(path)) {
+        CW_TRY(cw_format_of_folder(path, &found->format));
+        found->rank = found->format ? (rank)found->format->precedence : SUBFOLDER;
+    } else if (!wary && cw_format_is_vague(path) && !cw_format_by_extension(path)) {
+        *found = (entry){FIRST};
+    } else if (name_leaves_doubt(path) && cw_path_is_stream(path)) {
+        *found = (entry){OTHER};
+    } else {
+        *found = cw_path_is_stream(path) ? rank_file(path, (cw_span){0}) : rank_by_content(path);
+    }
+    return true;
+}
+
+bool cw_folder_is_source(const char *folder, bool *is_source) {
+    const cw_format *format;
+    CW_TRY(cw_format_of_folder(folder, &format));
+    *is_source = format != NULL;
+    return true;
+}
+
+bool cw_holds_geometry(const char *path, bool *holds) {
+    entry found;
+    CW_TRY(rank_path(path, true, &found));
+    *holds = found.rank <= FOREIGN;
+    return true;
+}
+
+bool cw_may_be_read(const char *member) {
+    return is_readable(cw_format_by_extension(member)) || name_leaves_doubt(member) ||
+           cw_is_side_file(member) || cw_path_has_extension(member, ".mtx .gdbtable .gdbtablx .gdbindexes");
+}
+
+uint64_t cw_stem_hash(const char *path) {
+    size_t end = strlen(path);
+    while (end > 1 && path[end - 1] == '/')
+        end--;
+    const char *slash = memrchr(path, '/', end);
+    char name[FILENAME_MAX];
+    const char *start = slash ? slash + 1 : path;
+    snprintf(name, sizeof name, "%.*s", (int)(path + end - start), start);
+    for (bool is_last = true; is_last || cw_format_by_extension(name); is_last = false) {
+        size_t known = cw_format_extension_size(name);
+        size_t size = known ? cw_path_without_gz(name).size - known : cw_path_stem(name).size;
+        name[size] = '\0';
+    }
+    return cw_hash(name, strlen(name), 0);
+}
+
+/* The walk. */
+
+typedef struct choice choice;
+typedef bool (*entry_visitor)(choice *chosen, const char *path, entry found);
+
+struct choice {
+    const cw_folder_walk *walk;
+    entry_visitor visit;
+    bool is_surveyed;
+    const char *folder;
+    bool has_first_choice, has_named_format, has_archive;
+    cw_words stems[TABLE]; /* of an archive's files of each rank; sorted */
+};
+
+static void free_choice(choice *chosen) {
+    for (size_t i = 0; i < CW_LENGTH(chosen->stems); i++)
+        cw_free(chosen->stems[i].items);
+}
+
+static bool visit_entry(void *context, const char *path) {
+    choice *chosen = context;
+    entry found;
+    CW_TRY(rank_path(path, chosen->walk->is_archive, &found));
+    if (found.rank == SUBFOLDER && chosen->walk->is_archive)
+        return cw_folder_each(chosen->walk->space, path, visit_entry, chosen);
+    return found.rank == SIDE || chosen->visit(chosen, path, found);
+}
+
+static bool each_entry(choice *chosen, entry_visitor visit) {
+    entry_visitor outer = chosen->visit;
+    chosen->visit = visit;
+    bool done = cw_folder_each(chosen->walk->space, chosen->folder, visit_entry, chosen);
+    chosen->visit = outer;
+    return done;
+}
+
+static bool has_named_format(const choice *chosen, const char *path, entry found) {
+    const cw_format *named = chosen->walk->format;
+    if (!named || found.rank == SUBFOLDER)
+        return false;
+    if (named->is_archive)
+        return found.format && found.format->is_archive;
+    return found.format == named || cw_path_has_extension(path, named->extensions);
+}
+
+static bool survey_entry(choice *chosen, const char *path, entry found) {
+    chosen->has_first_choice |= found.rank == FIRST;
+    chosen->has_named_format |= has_named_format(chosen, path, found);
+    chosen->has_archive |= found.format && found.format->is_archive;
+    return !chosen->walk->is_archive || found.rank >= TABLE ||
+           cw_push(&chosen->stems[found.rank], cw_stem_hash(path));
+}
+
+/* A folder of plain tiles never needs it. */
+static bool survey(choice *chosen) {
+    if (chosen->is_surveyed)
+        return true;
+    chosen->is_surveyed = true;
+    CW_TRY(each_entry(chosen, survey_entry));
+    for (cw_words *stems = chosen->stems; stems < chosen->stems + CW_LENGTH(chosen->stems); stems++)
+        stems->count = cw_sort_distinct(stems->items, stems->count);
+    return true;
+}
+
+static bool is_copy(const choice *chosen, const char *path, rank own) {
+    uint64_t stem = cw_stem_hash(path);
+    for (const cw_words *stems = chosen->stems; stems < chosen->stems + own; stems++) {
+        size_t at = cw_lower_bound(stems->items, stems->count, stem);
+        if (at < stems->count && stems->items[at] == stem)
+            return true;
+    }
+    return false;
+}
+
+static bool choose_freely(choice *chosen, const char *path, entry found, bool *is_source) {
+    *is_source = found.rank == FIRST;
+    if (found.rank == FIRST || found.rank > TABLE)
+        return true;
+    CW_TRY(survey(chosen));
+    *is_source = chosen->walk->is_archive ? !is_copy(chosen, path, found.rank)
+                                          : found.rank == SECOND && !chosen->has_first_choice;
+    return true;
+}
+
+static bool choose_by_format(choice *chosen, const char *path, entry found, bool *is_source) {
+    const cw_folder_walk *walk = chosen->walk;
+    if (!walk->is_archive && walk->format->precedence == CW_FIRST_CHOICE) {
+        *is_source = found.rank == FIRST || !cw_path_is_folder(path);
+        return true;
+    }
+    CW_TRY(survey(chosen));
+    if (has_named_format(chosen, path, found))
+        *is_source = true;
+    else if (found.format && found.format->is_archive)
+        *is_source = walk->is_archive || !chosen->has_named_format;
+    else
+        *is_source = found.rank == OTHER && !chosen->has_named_format && !chosen->has_archive;
+    return true;
+}
+
+static bool choose_entry(choice *chosen, const char *path, entry found) {
+    const cw_folder_walk *walk = chosen->walk;
+    bool is_source;
+    CW_TRY((walk->format ? choose_by_format : choose_freely)(chosen, path, found, &is_source));
+    return walk->visit(walk->context, path, is_source);
+}
+
+bool cw_folder_sources(const cw_folder_walk *walk, const char *folder) {
+    CW_SCOPED(free_choice) choice chosen = {.walk = walk, .folder = folder};
+    return each_entry(&chosen, choose_entry);
+}
