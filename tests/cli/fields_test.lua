@@ -167,3 +167,31 @@ t.case("a GeoPackage may have any name", function()
     t.contains(run("ogrinfo -al " .. t.quote(path)), "Layer name: " .. layer, "a (Integer) = 1")
   end
 end)
+
+t.case("values that do not fit the type of their column are counted", function()
+  local row = [["whole":1,"re\"al":0.5,"at":"2001-09-09T01:46:40.250+05:30","flag":true]]
+  run("ogr2ogr -nln 'my rows' in.gpkg " .. write_points("in.geojson", row, row))
+  t.equal(t.merge("in.gpkg", "-o", "out.geojson").warnings, {})
+  for change, expected in pairs {
+    ["whole = 2.75"] = "whole",
+    ["whole = 5000000000"] = "whole",
+    ["flag = 2"] = "flag",
+    ["\"re\"\"al\" = 'n/a'"] = 're"al',
+    ["at = '2001-09-09T01:46:40.123456Z'"] = "at",
+  } do
+    run("cp in.gpkg bad.gpkg && ogrinfo bad.gpkg -sql " .. t.quote('UPDATE "my rows" SET ' .. change))
+    local said = warnings(t.merge("bad.gpkg", "-o", "out.geojson", "--force"))
+    t.contains(said, "2 values do not fit the type of their fields, and were changed: " .. expected)
+  end
+end)
+
+t.case("a code page may be a number, and naming one for UTF-8 gets a warning", function()
+  write_points("in.geojson", '"s":"Дом"')
+  run "ogr2ogr -lco ENCODING=ISO-8859-5 iso.shp in.geojson && ogr2ogr -lco ENCODING=UTF-8 utf.shp in.geojson"
+  t.ok("merge", "iso.shp", "--encoding", "28595", "-o", "named.geojson", "--strict")
+  t.write("iso.cpg", "28595")
+  t.ok("merge", "iso.shp", "-o", "declared.geojson", "--strict")
+  t.equal(properties_of "named.geojson", { { s = "Дом" } })
+  t.equal(properties_of "declared.geojson", { { s = "Дом" } })
+  t.contains(warnings(t.merge("utf.shp", "--encoding", "1251", "-o", "out.geojson")), "UTF-8, as declared")
+end)

@@ -41,6 +41,7 @@ core_sources += files(
   'gml.c',
   'kml.c',
   'library.c',
+  'misfits.c',
   'patches.c',
   'read.c',
   'reproject.c',

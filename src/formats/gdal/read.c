@@ -7,6 +7,7 @@
 #include "catalogue/sources.h"
 #include "formats/gdal/attributes.h"
 #include "formats/gdal/gdal.h"
+#include "formats/gdal/misfits.h"
 #include "formats/gdal/read.h"
 #include "formats/gdal/shapes.h"
 #include "formats/gdal/systems.h"
@@ -18,7 +19,7 @@ typedef struct {
     cw_chunk chunk;
     cw_gdal_scope scope;
     GDALDatasetH dataset;
-    bool is_shapefile;
+    bool is_shapefile, is_geopackage;
     bool may_have_patches;
     bool has_patches; /* the layer at hand is of the type MultiPatch */
     bool has_several_layers;
@@ -97,6 +98,8 @@ static bool read_layer(reader *in, OGRLayerH layer) {
         return in->layer_name && cw_fail_at("layer %s", in->layer_name);
     in->has_patches = in->may_have_patches && is_patch_layer(layer);
     CW_TRY(cw_attributes_start(&in->attributes, layer, in->layer_name, &in->header));
+    if (in->is_geopackage)
+        CW_TRY(cw_warn_of_misfits(&in->scope, in->dataset, layer));
     CW_TRY(read_records(in, layer));
     CW_TRY(end_table(in, layer));
     /* Each layer has a system of its own. */
@@ -307,6 +310,7 @@ static bool warn_of_other_contents(reader *in) {
 bool cw_geopackage_read(cw_import *import, const char *path) {
     CW_SCOPED(close_reader) reader in = {.chunk = {.import = import}};
     CW_TRY(open_dataset(&in, path, "GPKG", NULL));
+    in.is_geopackage = true;
     CW_TRY(cw_texts_open_unicode(&in.attributes.texts, import));
     if (import->options->table_count == 0)
         CW_TRY(warn_of_other_contents(&in));
