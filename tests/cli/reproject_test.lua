@@ -113,3 +113,15 @@ t.case("a Shapefile in degrees without its .prj is a warning", function()
   run "ogr2ogr in.shp in.geojson && rm in.prj"
   t.contains(warnings(t.merge("in.shp", "-e", "1mm", "-o", "out/")), "look like longitude", "in.shp")
 end)
+
+t.case("a depth is a height below 0", function()
+  near(reprojected("EPSG:25832+5715", "EPSG:25832", { 500000, 5500000, 20 }), { 500000, 5500000, -20 })
+  near(reprojected("EPSG:25832", "EPSG:25832+5715", { 500000, 5500000, -20 }), { 500000, 5500000, 20 })
+end)
+
+t.case("a pair of systems is known again in a .prj file", function()
+  maps.one_square("in.geojson", "EPSG:2263+5703", 1000000, 200000, 1)
+  run "ogr2ogr -a_srs EPSG:2263+5703 in.shp in.geojson"
+  t.ok("merge", "in.shp", "in.geojson", "-o", "out.geojson", "--strict")
+  t.contains(t.read "out.geojson", "EPSG::2263", "EPSG::5703")
+end)

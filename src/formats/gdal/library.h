@@ -31,7 +31,7 @@ void RegisterOGRShape(void);
     X(OCTDestroyCoordinateTransformation) X(OCTNewCoordinateTransformation) X(OCTTransform) \
     X(OCTCoordinateTransformationOptionsSetBallparkAllowed) X(OCTDestroyCoordinateTransformationOptions) \
     X(OCTNewCoordinateTransformationEx) X(OCTNewCoordinateTransformationOptions) X(OSRGetAxesCount) \
-    X(OSRIsGeocentric) \
+    X(OSRIsGeocentric) X(OSRGetAxis) X(OSRGetAuthorityName) \
     X(OGR_FD_GetFieldCount) X(OGR_FD_GetFieldDefn) X(OGR_F_Create) X(OGR_F_Destroy) \
     X(OGR_F_GetFieldAsBinary) X(OGR_F_GetFieldAsDateTimeEx) X(OGR_F_GetFieldAsDouble) \
     X(OGR_F_GetFieldAsInteger64) X(OGR_F_GetFieldAsString) \

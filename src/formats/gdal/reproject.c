@@ -15,6 +15,7 @@ typedef struct {
     OGRSpatialReferenceH system;
     cw_crs crs;
     bool is_geocentric;
+    bool has_depths;          /* which count downwards */
     bool has_heights;         /* as a part of the system */
     double metres_per_height; /* declared, or else assumed; 0 if unknown */
 } side;
@@ -45,6 +46,10 @@ static bool open_side(cw_gdal_scope *scope, cw_span spelling, side *end) {
     end->crs = cw_crs_describe(spelling);
     end->is_geocentric = cw_gdal.OSRIsGeocentric(end->system);
     end->has_heights = cw_gdal.OSRGetAxesCount(end->system) > 2;
+    OGRAxisOrientation direction = OAO_Up;
+    if (end->has_heights)
+        (void)cw_gdal.OSRGetAxis(end->system, NULL, 2, &direction);
+    end->has_depths = direction == OAO_Down;
     end->metres_per_height = end->crs.metres_per_height;
     if (end->metres_per_height == 0)
         end->metres_per_height = end->crs.geographic ? 1 : end->crs.metres_per_unit;
@@ -57,10 +62,11 @@ static void choose_height_factors(projector *work) {
     if ((from->has_heights && to->has_heights) || from->metres_per_height == 0 || to->metres_per_height == 0)
         return;
     double factor = from->metres_per_height / to->metres_per_height;
+    double sign = from->has_depths == to->has_depths ? 1 : -1;
     if (to->is_geocentric)
         work->heights_before = factor;
     else
-        work->heights_after = factor;
+        work->heights_after = sign * factor;
     const cw_box *extent = &work->import->extent;
     if (factor != 1 && !from->has_heights && (extent->least[2] != 0 || extent->greatest[2] != 0))
         cw_warn_about(cw_store_warnings(work->import->store),
@@ -91,7 +97,7 @@ static bool move_points(void *context, uint64_t first, size_t count, double *poi
                 CW_SHOW(cw_crs_name(work->import->given_crs)));
         point[0] = x[i];
         point[1] = y[i];
-        point[2] = work->stays_flat ? 0 : z[i] * work->heights_after;
+        point[2] = work->stays_flat || z[i] == 0 ? 0 : z[i] * work->heights_after;
     }
     cw_box_include(&work->moved, points, count);
     return cw_gdal_check(work->scope, true, "reproject it");
