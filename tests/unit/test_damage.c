@@ -1,5 +1,6 @@
 /* Damages a store that has grown, at one place after another. Each use of it then fails with a message, or
- * gives the right bytes. $CELLWELD_EVERY_FAULT makes it try a hundred times as many places. */
+ * gives the right bytes. $CELLWELD_EVERY_FAULT makes it try a hundred times as many places. Like the module,
+ * this catches no signals. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -9,7 +10,7 @@
 #include "stages/import.h"
 #include "support.h"
 
-enum { PAGE = 4096, PLACES = 60, MOST_BYTES = 1 << 20 };
+enum { PAGE = 4096, META_PAGES = 2, PLACES = 60, MOST_BYTES = 1 << 20 };
 
 static const char *const inputs[] = {SAMPLES "/scan.ply", SAMPLES "/town.city.json", SAMPLES "/model.obj",
                                      SAMPLES "/parcels.geojson"};
@@ -43,10 +44,10 @@ static void check_use(size_t first, size_t end, uint64_t expected, uint64_t seed
                       "seed %lu: %s", seed, message);
 }
 
-typedef enum { FLIP_HEAD_OF_PAGE, FLIP_ANYWHERE, ZERO_PAGE, COPY_PAGE, CUT, DAMAGES } damage;
+typedef enum { FLIP_META_PAGE, FLIP_HEAD_OF_PAGE, FLIP_ANYWHERE, ZERO_PAGE, COPY_PAGE, CUT, DAMAGES } damage;
 
 static size_t spoil(uint8_t *bytes, size_t size, damage kind, uint64_t seed) {
-    uint8_t *page = bytes + PAGE * random_below(&seed, size / PAGE);
+    uint8_t *page = bytes + PAGE * random_below(&seed, kind == FLIP_META_PAGE ? META_PAGES : size / PAGE);
     if (kind == CUT)
         return size - 1 - random_below(&seed, size / 2);
     if (kind == ZERO_PAGE)
