@@ -12,6 +12,9 @@
 
 enum { LOD_BITS = 16 };
 
+/* The touches take a quarter of the memory, beside the search for pairs of faces. */
+enum { TOUCHES_PARTS = 4 };
+
 /* Who a face belongs to. The two texts follow it, padded to whole words. */
 typedef struct {
     uint64_t feature, family;
@@ -184,7 +187,7 @@ static bool search(cw_contacts *contacts, cw_store *store) {
         contacts->reach += ROUNDING * fmax(fabs(extent.least[axis]), fabs(extent.greatest[axis]));
     CW_TRY(contacts->overlay = cw_overlay_open());
     CW_TRY(cw_pairs_open(&contacts->faces, cw_store_space(store), &extent) && add_features(contacts, store));
-    CW_TRY(contacts->touches = cw_sorter_open(cw_store_space(store), 4));
+    CW_TRY(contacts->touches = cw_sorter_open(cw_store_space(store), TOUCHES_PARTS));
     CW_TRY(cw_pairs_each(&contacts->faces, 1, try_faces, contacts, &complete));
     CW_TRY(complete ||
            cw_fail("thousands of faces of different features lie in one place, too many to overlay "

@@ -4,6 +4,9 @@
 #include "bindings/module.h"
 #include "external/components.h"
 
+/* A recipe may keep several sorters open, beside its own tables and the caches of its queries. */
+enum { SORTER_PARTS = 6 };
+
 static bool copy_workspace(const cw_store *store, cw_workspace *space) {
     *space = *cw_store_space(store);
     return (space->scratch_folder = cw_duplicate(cw_store_space(store)->scratch_folder)) != NULL;
@@ -36,7 +39,9 @@ static row_sorter *open_sorter(lua_State *L) {
 static int sorter_open(lua_State *L) {
     const cw_store *store = cw_lua_handle_as_is(L, 1)->store;
     row_sorter *rows = cw_lua_new(L, &sorter_type);
-    CW_LUA_TRY(L, copy_workspace(store, &rows->space) && (rows->sorter = cw_sorter_open(&rows->space, 6)));
+    CW_LUA_TRY(L, copy_workspace(store, &rows->space));
+    rows->sorter = cw_sorter_open(&rows->space, SORTER_PARTS);
+    CW_LUA_TRY(L, rows->sorter);
     return 1;
 }
 

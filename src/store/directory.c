@@ -5,7 +5,6 @@
 #include <inttypes.h>
 
 #define BEFORE_NUMBER " in "
-#define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyz0123456789-/"
 
 /* No disk holds as many, and so no count of words or bytes overflows. */
 #define MOST_ROWS ((uint64_t)1 << 56)
@@ -32,6 +31,13 @@ void cw_directory_put(const cw_layout *layout, const cw_directory *directory, cw
     }
 }
 
+static bool is_digit(char character) { return character >= '0' && character <= '9'; }
+
+static bool is_name_character(char character) {
+    return (character >= 'a' && character <= 'z') || is_digit(character) || character == '-' ||
+           character == '/';
+}
+
 /* These take what they name from the front of `rest`, and are false if it is not there. */
 
 static bool take_literal(cw_span *rest, cw_span literal) {
@@ -44,8 +50,7 @@ static bool take_literal(cw_span *rest, cw_span literal) {
 
 static bool take_name(cw_span *rest, cw_span *name) {
     *name = (cw_span){.data = rest->data};
-    while (name->size < rest->size &&
-           memchr(NAME_CHARACTERS, rest->data[name->size], strlen(NAME_CHARACTERS)))
+    while (name->size < rest->size && is_name_character(rest->data[name->size]))
         name->size++;
     return name->size > 0 && take_literal(rest, *name);
 }
@@ -53,7 +58,7 @@ static bool take_name(cw_span *rest, cw_span *name) {
 static bool take_word(cw_span *rest, uint64_t *word) {
     size_t digits = 0;
     *word = 0;
-    for (; digits < rest->size && rest->data[digits] >= '0' && rest->data[digits] <= '9'; digits++) {
+    for (; digits < rest->size && is_digit(rest->data[digits]); digits++) {
         if (__builtin_mul_overflow(*word, 10, word) ||
             __builtin_add_overflow(*word, rest->data[digits] - '0', word))
             return false;

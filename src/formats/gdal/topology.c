@@ -10,6 +10,9 @@
 
 enum { FROM_NODE, TO_NODE, LEFT_FACE, RIGHT_FACE, FACE_COUNT, EDGE_FIELDS };
 
+/* The sorted sides take half of the memory, beside the join that finds the edges' ends. */
+enum { SORTER_PARTS = 2 };
+
 typedef struct {
     cw_extract *extract;
     cw_dataset dataset;
@@ -66,7 +69,7 @@ static bool write_nodes(void *context, uint64_t first, size_t count, uint64_t *r
 static bool sort_sides(topology *out) {
     const cw_lists *faces = &cw_extract_cells(out->extract)->cells[2].chains;
     CW_AUTO_BATCH batch = {0};
-    CW_TRY(out->sides = cw_sorter_open(cw_extract_space(out->extract), 2));
+    CW_TRY(out->sides = cw_sorter_open(cw_extract_space(out->extract), SORTER_PARTS));
     for (uint64_t first = 0, end = cw_list_count(faces); first < end; first += batch.ends.count) {
         CW_TRY(cw_progress_advance(0) &&
                cw_lists_measure(faces, first, end, cw_chunk_rows(cw_extract_space(out->extract)), &batch) &&
@@ -128,8 +131,9 @@ static bool write_edge_layer(topology *out) {
         CW_TRY(cw_gdal_check(&out->dataset.scope, status == OGRERR_NONE, "create a field"));
     }
     const cw_view *edges = &cw_extract_cells(extract)->cells[1].chains.items.view;
-    CW_TRY(sort_sides(out) && cw_join_open(&out->ends, cw_extract_space(extract), edges, 0, 0,
-                                           &cw_positions(cw_extract_cells(extract))->view));
+    CW_TRY(sort_sides(out));
+    CW_TRY(cw_join_open(&out->ends, cw_extract_space(extract), edges, 0, CW_PLAIN_KEYS,
+                        &cw_positions(cw_extract_cells(extract))->view));
     CW_TRY(cw_view_scan(edges, cw_extract_space(extract), 0, edges->rows, write_edges, out));
     cw_join_close(&out->ends);
     cw_sorter_close(&out->sides);

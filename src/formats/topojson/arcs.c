@@ -160,7 +160,8 @@ static bool find_junctions(cutter *all) {
     CW_TRY(cw_bins_each(all->visits, judge_window, all));
     cw_bins_close(&all->visits);
     return cw_column_flush(&all->corners) && cw_column_flush(&all->is_junction) &&
-           cw_join_open(&all->at_junction, space, &all->corners.view, 0, 0, &all->is_junction.view);
+           cw_join_open(&all->at_junction, space, &all->corners.view, 0, CW_PLAIN_KEYS,
+                        &all->is_junction.view);
 }
 
 typedef struct {
