@@ -164,6 +164,23 @@ def splitting(bench: Bench) -> Table:
     yield [work.name, cost(plain)[0], cost(split)[0], at_most(split.seconds / plain.seconds, 2)]
 
 
+def filtering(bench: Bench) -> Table:
+    """Exports of a finished store with a Lua filter that reads an attribute, against a plain export"""
+    yield ["input", "plain", "keeping all", "time ratio", "keeping half", "time ratio"]
+    for maker, size, attribute in ((make.parcels, 1000, "class"), (make.city, 500, "built")):
+        work = bench.workload(maker, size)
+        with tempfile.TemporaryDirectory(dir=bench.folder) as folder:
+            bench.into_store([work.path], Path(folder))
+            export = partial(bench.export, work, Path(folder))
+            filters = (partial(export, attribute, divisor) for divisor in (1, 2))
+            plain, keeping_all, keeping_half = bench.in_turns(export, *filters)
+        require_same_output(plain, keeping_all)
+        row = [work.name, cost(plain)[0]]
+        for run in (keeping_all, keeping_half):
+            row += [cost(run)[0], at_most(run.seconds / plain.seconds, 1.3)]
+        yield row
+
+
 def adding(bench: Bench) -> Table:
     """Adding the last of 100 files to a store, against merging all of them into one"""
     yield ["input", "all", "the last", "time ratio"]
@@ -204,5 +221,6 @@ def cluster(bench: Bench) -> Table:
         ]
 
 
-USUAL = [peers, budget, threads, growth, eviction, document, hostile, engines, splitting, adding, cluster]
+USUAL = [peers, budget, threads, growth, eviction, document, hostile, engines]
+USUAL += [splitting, filtering, adding, cluster]
 ALL = {part.__name__: part for part in [*USUAL, huge]}

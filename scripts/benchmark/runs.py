@@ -90,6 +90,14 @@ def median(runs: list[Run]) -> Run:
     return middle
 
 
+def take_digest(output: Path) -> str:
+    """Deletes the file afterwards."""
+    with output.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha1").hexdigest()
+    output.unlink()
+    return digest
+
+
 def require_counts(who: str, work: Workload, found: list[int], expected: list[int]) -> None:
     if found != expected:
         raise Failure(f"{who} gives {found} on {work.name}, and not {expected}")
@@ -127,9 +135,16 @@ class Bench:
         words = ["merge", work.path, "-e", EPSILON, "-o", output, "--json", *options]
         run = measure([*self.command(ranks), *words], **how)
         require_counts("cellweld", work, json.loads(run.printed)["output"], work.counts)
-        with output.open("rb") as file:
-            run.digest = hashlib.file_digest(file, "sha1").hexdigest()
-        output.unlink()
+        run.digest = take_digest(output)
+        return run
+
+    def export(self, work: Workload, store: Path, *filter_words: object) -> Run:
+        print(f"cellweld exports {work.name}", *filter_words, file=sys.stderr)
+        output = self.folder / f"output{work.output_extension}"
+        output.unlink(missing_ok=True)
+        recipe = Path(__file__).with_name("export.lua")
+        run = measure([self.program, "run", recipe, store, output, *filter_words])
+        run.digest = take_digest(output)
         return run
 
     def vtk(self, work: Workload) -> Run:

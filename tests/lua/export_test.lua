@@ -156,6 +156,79 @@ t.case("the warnings of a subset's writer are heard, and those of the merge not 
   t.contains(warnings[2], "PLY cannot hold: ids")
 end)
 
+t.case("features that a callback has made alike are all written", function()
+  local flats = {}
+  for i, owner in ipairs { "x", "y" } do
+    flats[i] = shapes.rectangle(nil, 0, 0, 1, 1)
+    flats[i].attributes = { owner = owner, use = "flat" }
+  end
+  local store <close> = shapes.merged(flats)
+  store:export(t.path "out.geojson", {
+    attributes = function(feature)
+      feature.attributes.owner = nil
+    end,
+  })
+  local written = read_json("out.geojson").features
+  t.equal(#written, 2)
+  t.equal({ written[1].properties, written[2].properties }, { { use = "flat" }, { use = "flat" } })
+  t.equal(store:summary().repeats, 0)
+end)
+
+t.case("a loss is counted once for all outputs, and summed over tiles", function()
+  local function stub(x)
+    return { vertices = { { x, 0 }, { x + 0.01, 0 } }, lines = { { 1, 2 } } }
+  end
+  local function warning_of(outputs, options)
+    local line = { vertices = { { 0, 0 }, { 10, 0 } }, lines = { { 1, 2 } } }
+    local longer = { vertices = { { 0, 1 }, { 5, 1 }, { 9, 1 }, { 9, 2 }, { 9, 3 }, { 9, 4 } } }
+    longer.lines = { { 1, 2, 3, 4, 5, 6 } }
+    local store <close> = shapes.merged({ line, longer, stub(20), stub(120) }, { epsilon = 0.05 })
+    store:export(outputs, options)
+    local warnings = store:summary().warnings
+    t.equal(#warnings, 1)
+    return warnings[1]
+  end
+  t.contains(warning_of { t.path "a.geojson", t.path "a.geojsonl" }, "2 features have collapsed")
+  local tiles = { t.path "{x}_{y}.geojson", t.path "{x}_{y}.geojsonl" }
+  t.contains(warning_of(tiles, { tile = 100 }), "2 features have collapsed")
+end)
+
+t.case("a filter sees the attributes that the JSON reader would give, and may read geometry", function()
+  local texts = {
+    "{}",
+    '{"a":1,"b":-2.5e3,"c":"x, y: }","d":true,"e":false,"f":null,"":"","big":123456789012345678901}',
+    '{ "spaced" : 1 , "out" : "é" }',
+    [[{"quote":"a\"b","slash":"\\"}]],
+    '{"list":[1,"]"],"inner":{"k":[]},"after":2}',
+  }
+  local wide = {}
+  for i = 1, 300 do
+    wide[i] = ('"k%d":%d'):format(i, i)
+  end
+  texts[#texts + 1] = "{" .. table.concat(wide, ",", 1, 256) .. "}"
+  texts[#texts + 1] = "{" .. table.concat(wide, ",") .. "}"
+  local lines = {}
+  for i = 1, 200 do -- several pages of features
+    local form = '{"type":"Feature","properties":%s,"geometry":{"type":"Point","coordinates":[%d,0]}}\n'
+    lines[i] = form:format(texts[i % #texts + 1], 1000 + i)
+  end
+  t.write("in.geojsonl", table.concat(lines))
+  local store <close> = shapes.store {}
+  store:import(t.path "in.geojsonl")
+  store:merge()
+
+  local seen = 0
+  store:export(t.path "out.geojson", {
+    filter = function(feature)
+      seen = seen + 1
+      t.equal(feature.attributes, cw.json.decode(texts[seen % #texts + 1]))
+      t.equal({ feature.number, feature.parents, feature.children }, { seen, {}, {} })
+      return seen % 50 == 0 and feature.box[1] == 1000 + seen
+    end,
+  })
+  t.equal({ seen, #read_json("out.geojson").features }, { 200, 4 })
+end)
+
 t.case("check_export finds a bad output before any work", function()
   cw.check_export(t.path "new.ply")
   t.equal(t.list(), {})

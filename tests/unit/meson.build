@@ -18,6 +18,7 @@ suites = [
   'nearby',
   'turn',
   'verify',
+  'walk',
 ]
 
 samples = '-DSAMPLES="@0@"'.format(meson.project_source_root() / 'tests/samples')
