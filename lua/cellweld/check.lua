@@ -188,6 +188,8 @@ check.path = {
   end,
 }
 
+check.name = { "a string that is not empty", check.path[2] }
+
 check.paths = {
   "a path or a list of paths",
   function(value)

@@ -17,6 +17,8 @@ local OPTIONS = {
   to = check.text,
   report = check.path,
   force = check.flag,
+  keep_layers = check.flag,
+  source_field = check.name,
   box = check.box,
   filter = check.callback,
   attributes = check.callback,
@@ -40,17 +42,14 @@ function export.prepare(outputs, options, kinds, caller)
   for _, path in ipairs(outputs) do
     if seen[path] then
       check.fail("%s: this output is named twice", path)
-    elseif not settings.tile then
-      native.check_export(path, settings.to, settings.force)
-    elseif path:find("{x}", 1, true) and path:find("{y}", 1, true) then
-      native.check_export((path:gsub("{[xy]}", "0")), settings.to, true)
-    else
+    elseif settings.tile and not (path:find("{x}", 1, true) and path:find("{y}", 1, true)) then
       check.fail("%s: the name of tiles needs {x} and {y}, as in tiles/{x}_{y}.geojson", path)
     end
+    native.check_export(path, settings)
     seen[path] = true
   end
   if settings.report then
-    native.check_export(settings.report, "report", settings.force)
+    native.check_export(settings.report, { to = "report", force = settings.force })
   end
   io.stdout:flush() -- an output may follow what the recipe has printed
   return outputs, settings
@@ -77,7 +76,7 @@ function export.derived(own, fill, files, outputs, format)
   end)
   fill(state.of(derived).handle)
   local of_merge = #derived:merge().warnings -- the first merge has given these
-  state.run(state.of(derived), "export", native.export_whole, files, outputs, format, own.handle)
+  state.run(state.of(derived), "export", native.export_whole, files, outputs, { to = format }, own.handle)
   return { table.unpack(state.of(derived).warnings, of_merge + 1) }
 end
 
@@ -135,12 +134,12 @@ local function write_selection(store, files, outputs, settings)
   end)
   make_selection(store, settings)
   local side = settings.tile and tile_side(own.handle, settings.tile)
-  return native.export_selection(own.handle, files, outputs, settings.to, side)
+  return native.export_selection(own.handle, files, outputs, settings, side)
 end
 
 ---@param outputs string|string[]
 ---@param options table?
----@return integer files how many of each output were written: 1, or one for each tile
+---@return integer files the most that an output has become
 function Store:export(outputs, options)
   local own = state.idle(self)
   local list, settings = export.prepare(outputs, options, OPTIONS, "store:export")
@@ -149,13 +148,13 @@ function Store:export(outputs, options)
   end
   return state.run(own, "export", function(handle)
     local files <close> = native.outputs_open(settings.force)
-    local parts = 1
+    local parts
     if settings.box or settings.filter or settings.attributes or settings.faces or settings.tile then
       parts = write_selection(self, files, list, settings)
     else
-      native.export_whole(handle, files, list, settings.to, handle)
+      parts = native.export_whole(handle, files, list, settings, handle)
     end
-    native.export_whole(handle, files, { settings.report }, "report", handle)
+    native.export_whole(handle, files, { settings.report }, { to = "report" }, handle)
     native.outputs_commit(files)
     return parts
   end)

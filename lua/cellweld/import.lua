@@ -12,7 +12,6 @@ local units = require "cellweld.units"
 
 local Store = state.Store
 
-local NAME = { "a string that is not empty", check.path[2] }
 local NAMES = {
   "a string or a list of strings",
   function(value)
@@ -24,7 +23,7 @@ local IMPORT_OPTIONS = {
   from = check.text,
   lod = check.lod,
   layer = NAMES,
-  as_layer = NAME,
+  as_layer = check.name,
   layer_per_file = check.flag,
   crs = check.text,
   encoding = check.text,
@@ -95,6 +94,11 @@ end
 ---@return fun(): string?
 function Store:skipped()
   return state.pages(self, native.skipped, 0)
+end
+
+---@return fun(): table?
+function Store:layers()
+  return state.pages(self, native.layers, 0)
 end
 
 local PIECE = {

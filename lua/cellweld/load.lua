@@ -56,7 +56,7 @@ local function check_single_output(args, origin)
   local path = rawget(args, "output")
   local is_one_file = type(path) == "string" and not path:find "{%a+}" and not path:find "/$"
   if is_one_file and origin.standard.force and native.path_kind(path) ~= "folder" then
-    native.check_export(path, "geojson", args.force) -- any format that is a single file will do
+    native.check_export(path, { to = "geojson", force = args.force }) -- any format of one file will do
   end
 end
 

@@ -24,7 +24,7 @@ return {
     name = "output",
     entry = {
       "-o --output OUTPUT...",
-      "where to write; the extension picks the format, DIR/ gives matrices",
+      "where to write; the extension picks the format, DIR/ gives matrices, {source} a file for each input",
     },
   },
 
@@ -131,6 +131,14 @@ return {
   },
 
   { name = "to", entry = { "--to FORMAT", "the format of the outputs, whatever their names" } },
+  {
+    name = "keep_layers",
+    entry = { "--keep-layers", "write each layer as its own table or file, with its own fields" },
+  },
+  {
+    name = "source_field",
+    entry = { "--source-field NAME", "give each feature this attribute, with the name of its source" },
+  },
   {
     name = "report",
     entry = { "--report FILE.html", "write a page with a plan of the result and its findings" },

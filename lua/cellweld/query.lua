@@ -196,6 +196,9 @@ local FEATURE = {
     return native.feature_place(handle_of(view), feature.number).box
   end,
   source = source_name,
+  layer = function(view, feature)
+    return (native.layer_of_feature(handle_of(view), feature.number))
+  end,
   length = total_measure(1),
   area = total_measure(2),
   volume = total_measure(3),

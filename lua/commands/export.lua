@@ -11,6 +11,8 @@ local args = cw.arguments {
   "merging",
   "reading",
   "to",
+  "keep_layers",
+  "source_field",
   "strict",
   "force",
   "json",
@@ -20,7 +22,13 @@ if #args.output == 0 and not args.report then
   arguments.misuse "say where the result goes, with -o OUTPUT"
 end
 
-local writing = { to = args.to, report = args.report, force = args.force }
+local writing = {
+  to = args.to,
+  keep_layers = args.keep_layers,
+  source_field = args.source_field,
+  report = args.report,
+  force = args.force,
+}
 cw.check_export(args.output, writing)
 
 local store <close> = cw.load(args)

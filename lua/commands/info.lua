@@ -6,7 +6,7 @@ local json = require "cellweld.json"
 local summary = require "cellweld.summary"
 
 local args = cw.arguments {
-  about = "List the sources and the stage of a store, or count the cells of some files without merging them.",
+  about = "List the sources, layers and stage of a store, or what some files hold without merging them.",
   "reading",
   "json",
 }
@@ -19,7 +19,8 @@ local counts = store:summary()
 if args.json then
   local about = is_store and counts
     or { input = counts.input, features = counts.features, warnings = counts.warnings }
-  json.write_line(io.stdout, about, { sources = store:sources(), skipped = store:skipped() })
+  local lists = { sources = store:sources(), layers = store:layers(), skipped = store:skipped() }
+  json.write_line(io.stdout, about, lists)
   return
 end
 
@@ -44,6 +45,15 @@ for source in store:sources() do
   )
   io.write(console.printable(line))
   sources = sources + 1
+end
+
+local layers = {}
+for layer in store:layers() do
+  local name = layer.name and "layer " .. layer.name or "the other sources' layer"
+  table.insert(layers, ("%s\n  features %s\n"):format(name, console.count(layer.features)))
+end
+if #layers > 1 then
+  io.write(console.printable(table.concat(layers)))
 end
 
 if is_store then

@@ -12,6 +12,8 @@ local args = cw.arguments {
   "merging",
   "reading",
   "to",
+  "keep_layers",
+  "source_field",
   "strict",
   "force",
   "json",
@@ -23,7 +25,13 @@ end
 
 cluster.check_merge(args)
 
-local writing = { to = args.to, report = args.report, force = args.force }
+local writing = {
+  to = args.to,
+  keep_layers = args.keep_layers,
+  source_field = args.source_field,
+  report = args.report,
+  force = args.force,
+}
 cw.check_export(args.output, writing)
 
 local store <close> = cw.load(args)

@@ -16,9 +16,17 @@ local args = cw.arguments {
   "merging",
   "reading",
   "to",
+  "keep_layers",
+  "source_field",
   "force",
 }
-cw.check_export(args.output, { to = args.to, force = args.force })
+local writing = {
+  to = args.to,
+  keep_layers = args.keep_layers,
+  source_field = args.source_field,
+  force = args.force,
+}
+cw.check_export(args.output, writing)
 
 local store <close> = cw.load(args)
 if store:summary().features == 0 then
@@ -38,12 +46,9 @@ for feature in store:features() do
 end
 
 local count = 0
-store:export(args.output, {
-  to = args.to,
-  force = args.force,
-  attributes = function(feature)
-    feature.attributes.component = links:component(feature.number)
-    count = count + (feature.attributes.component == feature.number and 1 or 0)
-  end,
-})
+function writing.attributes(feature)
+  feature.attributes.component = links:component(feature.number)
+  count = count + (feature.attributes.component == feature.number and 1 or 0)
+end
+store:export(args.output, writing)
 io.stderr:write("components: ", count, "\n")

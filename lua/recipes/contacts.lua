@@ -9,9 +9,17 @@ local args = cw.arguments {
   "merging",
   "reading",
   "to",
+  "keep_layers",
+  "source_field",
   "force",
 }
-cw.check_export({ args.totals }, { to = args.to, force = args.force })
+local writing = {
+  to = args.to,
+  keep_layers = args.keep_layers,
+  source_field = args.source_field,
+  force = args.force,
+}
+cw.check_export({ args.totals }, writing)
 
 local store <close> = cw.load(args)
 local file <close> = store:create(args.output, { force = args.force })
@@ -62,5 +70,6 @@ if args.totals then
       feature.attributes.contact_area = rounded(total)
     end
   end
-  store:export(args.totals, { attributes = with_total, to = args.to, force = args.force })
+  writing.attributes = with_total
+  store:export(args.totals, writing)
 end

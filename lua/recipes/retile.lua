@@ -14,9 +14,17 @@ local args = cw.arguments {
   "merging",
   "reading",
   "to",
+  "keep_layers",
+  "source_field",
   "force",
 }
-local writing = { tile = args.tile, to = args.to, force = args.force }
+local writing = {
+  to = args.to,
+  keep_layers = args.keep_layers,
+  source_field = args.source_field,
+  tile = args.tile,
+  force = args.force,
+}
 cw.check_export(args.output, writing)
 
 local store <close> = cw.load(args)

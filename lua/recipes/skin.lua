@@ -8,9 +8,17 @@ local args = cw.arguments {
   "merging",
   "reading",
   "to",
+  "keep_layers",
+  "source_field",
   "force",
 }
-cw.check_export(args.output, { to = args.to, force = args.force })
+local writing = {
+  to = args.to,
+  keep_layers = args.keep_layers,
+  source_field = args.source_field,
+  force = args.force,
+}
+cw.check_export(args.output, writing)
 
 local store <close> = cw.load(args)
 
@@ -29,4 +37,5 @@ local function is_outside(face)
   return true
 end
 
-store:export(args.output, { faces = is_outside, to = args.to, force = args.force })
+writing.faces = is_outside
+store:export(args.output, writing)

@@ -169,6 +169,13 @@ function Store:add(piece) end
 ---@return fun(): cellweld.Source?
 function Store:sources() end
 
+---@class cellweld.Layer
+---@field name? string absent if it is made of tables with different names
+---@field features integer of the input, with its repeats
+
+---@return fun(): cellweld.Layer?
+function Store:layers() end
+
 ---The message of each bad feature that was passed over.
 ---@return fun(): string?
 function Store:skipped() end
@@ -242,6 +249,7 @@ function Store:verify() end
 ---@class cellweld.Feature: cellweld.Incoming
 ---@field number integer its place in the input, from 1
 ---@field source string
+---@field layer? string the name of its layer
 ---@field geometry cellweld.Piece
 ---@field length number
 ---@field area number
@@ -288,6 +296,8 @@ function Store:trace(edges) end
 ---@class cellweld.ExportOptions
 ---@field to? string the name of a format
 ---@field report? string where to write the report
+---@field keep_layers? boolean write each layer as its own table or file
+---@field source_field? string an attribute that gets the name of each feature's source
 ---@field force? boolean
 ---@field box? cellweld.Box
 ---@field filter? fun(feature: cellweld.Feature): any
@@ -297,7 +307,7 @@ function Store:trace(edges) end
 
 ---@param outputs cellweld.Paths
 ---@param options? cellweld.ExportOptions
----@return integer files for each output: 1, or one for each tile
+---@return integer files the most that an output has become
 function Store:export(outputs, options) end
 
 ---@class cellweld.FileOptions

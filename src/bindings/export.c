@@ -4,11 +4,19 @@
 #include "bindings/module.h"
 #include "result/complex.h"
 
-enum { HANDLE = 1, OUTPUTS, PATHS, FORMAT, ORIGINAL, TILE_SIZE = ORIGINAL };
+enum { HANDLE = 1, OUTPUTS, PATHS, SETTINGS, ORIGINAL, TILE_SIZE = ORIGINAL };
 
-/* (path, format or nil, whether to replace it) */
+static cw_export_options options_at(lua_State *L, int index) {
+    return (cw_export_options){.format = cw_lua_string_field(L, index, "to"),
+                               .keep_layers = cw_lua_flag_field(L, index, "keep_layers"),
+                               .source_field = cw_lua_string_field(L, index, "source_field")};
+}
+
+/* (path, the settings of an export) */
 static int check_export(lua_State *L) {
-    CW_LUA_TRY(L, cw_export_check(luaL_checkstring(L, 1), lua_tostring(L, 2), lua_toboolean(L, 3)));
+    const char *path = luaL_checkstring(L, 1);
+    bool has_tiles = cw_lua_flag_field(L, 2, "tile");
+    CW_LUA_TRY(L, cw_export_check(path, options_at(L, 2), has_tiles, cw_lua_flag_field(L, 2, "force")));
     return 0;
 }
 
@@ -40,7 +48,7 @@ static int outputs_commit(lua_State *L) {
 /* Writes the outputs, and pushes how many files each has become. */
 static int write_outputs(lua_State *L, cw_handle *handle, cw_export_plan plan) {
     cw_outputs *outputs = outputs_at(L, OUTPUTS);
-    plan.format = lua_tostring(L, FORMAT);
+    plan.options = options_at(L, SETTINGS);
     plan.paths = cw_lua_push_pointers(L, PATHS, &plan.path_count);
     uint64_t files_each = 0;
     cw_work_begin(L, handle);
@@ -49,13 +57,13 @@ static int write_outputs(lua_State *L, cw_handle *handle, cw_export_plan plan) {
     return 1;
 }
 
-/* (handle, outputs, paths, format or nil, the handle of the store that it was made from) → 1 */
+/* (handle, outputs, paths, settings, the handle of the store that it was made from) → files for each path */
 static int export_whole(lua_State *L) {
     cw_handle *handle = cw_lua_handle(L, HANDLE);
     return write_outputs(L, handle, (cw_export_plan){.original = cw_lua_handle(L, ORIGINAL)->store});
 }
 
-/* (handle, outputs, paths, format or nil, the size of tiles or nil) → files for each path */
+/* (handle, outputs, paths, settings, the size of tiles or nil) → files for each path */
 static int export_selection(lua_State *L) {
     cw_handle *handle = cw_lua_exporting_handle(L, HANDLE);
     CW_LUA_TRY(L, cw_selection_finish(handle->selection));

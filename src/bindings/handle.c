@@ -34,6 +34,7 @@ static bool finish_adding(cw_handle *handle) {
 
 static void forget_result(cw_handle *handle) {
     cw_query_close(&handle->query);
+    cw_layers_close(&handle->layers);
     cw_selection_close(&handle->selection);
 }
 

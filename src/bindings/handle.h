@@ -10,14 +10,16 @@
 
 #include "bindings/support.h"
 #include "extract/selection.h"
+#include "input/layers.h"
 #include "query/query.h"
 #include "stages/import.h"
 
 typedef struct {
     cw_store *store; /* NULL once closed */
     cw_importer importer;
-    bool unsaved;    /* sources have come since the last checkpoint */
-    cw_query *query; /* from the first question to the next change */
+    bool unsaved;      /* sources have come since the last checkpoint */
+    cw_query *query;   /* from the first question to the next change */
+    cw_layers *layers; /* the same */
 
     /* An export of parts spans many bindings, and its callbacks may yield. */
     cw_selection *selection;

@@ -8,6 +8,7 @@ binding_sources = files(
   'handle.c',
   'import.c',
   'json.c',
+  'layers.c',
   'matrices.c',
   'merge.c',
   'module.c',

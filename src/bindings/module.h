@@ -15,6 +15,7 @@ __attribute__((visibility("default"))) int luaopen_cellweld(lua_State *L);
     row(files) \
     row(groups) \
     row(import) \
+    row(layers) \
     row(matrices) \
     row(merge) \
     row(query) \

@@ -1,5 +1,5 @@
-/* What an extract holds: its sources, its box and its points. The store knows these for the whole. For a part
- * they take a pass over its features, which reads no points if only the sources are asked for. */
+/* What an extract holds: its sources and tables, its box and its points. The store knows these for the whole.
+ * For a part they take a pass over its features, which reads no points if only the sources are asked for. */
 #include "catalogue/sources.h"
 #include "extract/inside.h"
 
@@ -99,6 +99,30 @@ bool cw_extract_sources(cw_extract *extract, cw_source_visitor visit, void *cont
         start += count;
     }
     return true;
+}
+
+typedef struct {
+    const cw_deal *deal;
+    cw_table_visitor visit;
+    void *context;
+} table_walk;
+
+static bool show_tables(void *context, uint64_t number, const cw_source *source) {
+    (void)number;
+    const table_walk *walked = context;
+    for (cw_source_table table = {0}; cw_next_table(source, &table);)
+        if (!walked->deal || cw_deal_has_table(walked->deal, source, &table))
+            CW_TRY(walked->visit(walked->context, source, &table));
+    return true;
+}
+
+bool cw_extract_tables(cw_extract *extract, cw_table_visitor visit, void *context) {
+    table_walk walked = {.deal = extract->deal, .visit = visit, .context = context};
+    if (!extract->deal)
+        return cw_sources_scan(extract->store, 0, cw_source_count(extract->store), show_tables, &walked);
+    if (cw_deal_division(extract->deal).tile_size > 0)
+        return cw_extract_sources(extract, show_tables, &walked);
+    return cw_deal_sources(extract->deal, show_tables, &walked);
 }
 
 bool cw_extract_box(cw_extract *extract, cw_box *box) {

@@ -1,6 +1,6 @@
-/* Puts the stream of an extract together: its origin is the result or a tile, and its steps select, warn,
- * exchange the axes and renumber, each only where it is needed. So a filter costs what it leaves out, and no
- * copy. */
+/* Puts the stream of an extract together: its origin is the result or a deal, and its steps select, label,
+ * warn, exchange the axes and renumber, each only where it is needed. So a filter costs what it leaves out,
+ * and no copy. */
 #include "extract/inside.h"
 
 #include <assert.h>
@@ -10,14 +10,19 @@
 #include "result/featureless.h"
 #include "result/map.h"
 
-cw_extract *cw_extract_open(cw_store *store, const cw_selection *selection, const cw_tiles *tiles) {
+cw_extract *cw_extract_open(cw_store *store, cw_extract_request request) {
     cw_frame frame;
     CW_TRY(cw_frame_of(store, &frame));
     cw_extract *extract = cw_allocate_zeroed(sizeof *extract);
     CW_TRY(extract);
     extract->store = store;
-    extract->selection = selection;
-    extract->tiles = tiles;
+    extract->selection = request.selection;
+    extract->deal = request.deal;
+    extract->keeps_schemas = request.keeps_schemas;
+    extract->labels =
+        (cw_labels){.store = store,
+                    .source_field = request.source_field,
+                    .drops_layer_field = request.deal && cw_deal_division(request.deal).groups.by_layer};
     extract->is_north_first = frame.north_first;
     extract->notices.store = store;
     return extract;
@@ -35,16 +40,17 @@ void cw_extract_close(cw_extract **extract) {
 cw_warnings *cw_extract_warnings(const cw_extract *extract) { return extract->notices.warnings; }
 cw_warnings *cw_extract_notes(const cw_extract *extract) { return extract->notes; }
 cw_store *cw_extract_store(const cw_extract *extract) { return extract->store; }
-bool cw_extract_is_whole(const cw_extract *extract) { return !extract->selection && !extract->tiles; }
+bool cw_extract_is_whole(const cw_extract *extract) { return !extract->selection && !extract->deal; }
+bool cw_extract_keeps_schemas(const cw_extract *extract) { return extract->keeps_schemas; }
 
 static bool select_batch(void *selection, cw_job *job, cw_feature_batch *batch) {
     (void)job;
-    return cw_selection_apply(selection, batch, NULL);
+    return cw_selection_apply(selection, NULL, batch, NULL);
 }
 
-cw_feature_stream *cw_extract_draw(const cw_extract *extract, cw_feature_request request) {
-    if (extract->tiles)
-        return cw_tile_features(extract->tiles, request.with_featureless_cells);
+static cw_feature_stream *draw_unlabelled(const cw_extract *extract, cw_feature_request request) {
+    if (extract->deal)
+        return cw_deal_features(extract->deal, request.with_featureless_cells);
     if (!extract->selection)
         return cw_result_features(extract->store, request);
 
@@ -52,6 +58,13 @@ cw_feature_stream *cw_extract_draw(const cw_extract *extract, cw_feature_request
         cw_result_features(extract->store, cw_selection_widen(extract->selection, request));
     CW_TRY(stream);
     cw_features_add_step(stream, select_batch, (void *)extract->selection);
+    return stream;
+}
+
+cw_feature_stream *cw_extract_draw(const cw_extract *extract, cw_feature_request request) {
+    cw_feature_stream *stream = draw_unlabelled(extract, request);
+    if (stream && cw_labels_change_anything(&extract->labels))
+        cw_features_add_step(stream, cw_label_features, (void *)&extract->labels);
     return stream;
 }
 
@@ -73,6 +86,7 @@ bool cw_extract_prepare(cw_extract *extract, cw_numbering_need need, cw_warnings
                         cw_warnings *notes) {
     extract->need = need;
     extract->notices.warnings = warnings;
+    extract->labels.warnings = warnings;
     extract->notes = notes;
     if (cw_extract_is_whole(extract) || need <= extract->numbered)
         return true;

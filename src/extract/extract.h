@@ -1,18 +1,25 @@
 /* An extract is what a writer is given: the whole result of a store, or the part of it that a selection or a
- * tile takes. Writers draw streams of features from it, or its cells, and need not know which of the two it
+ * deal takes. Writers draw streams of features from it, or its cells, and need not know which of the two it
  * is. A part is numbered anew, and lacks the further properties of a mesh and the cells beyond dimension 3.
  */
 #pragma once
 
 #include "base/intervals.h"
 #include "catalogue/sources.h"
-#include "extract/tiles.h"
+#include "extract/deal.h"
 
 typedef struct cw_extract cw_extract;
 
-/* Borrows all that it is given. With neither a selection nor tiles it is the whole; with tiles, the one at
- * hand. */
-cw_extract *cw_extract_open(cw_store *store, const cw_selection *selection, const cw_tiles *tiles);
+/* With neither a selection nor a deal it is the whole. */
+typedef struct {
+    const cw_selection *selection;
+    const cw_deal *deal;      /* it is the part at hand; the deal has its own selection */
+    bool keeps_schemas;       /* it stands for its tables, and is to be declared as they were */
+    const char *source_field; /* see cw_labels */
+} cw_extract_request;
+
+/* Borrows all that it is given. */
+cw_extract *cw_extract_open(cw_store *store, cw_extract_request request);
 void cw_extract_close(cw_extract **extract);
 #define CW_AUTO_EXTRACT CW_SCOPED(cw_extract_close) cw_extract
 
@@ -29,6 +36,7 @@ cw_warnings *cw_extract_notes(const cw_extract *extract);
 /* For what holds for every part of it: ε, the units and the reference system. */
 cw_store *cw_extract_store(const cw_extract *extract);
 bool cw_extract_is_whole(const cw_extract *extract);
+bool cw_extract_keeps_schemas(const cw_extract *extract);
 
 static inline const cw_workspace *cw_extract_space(const cw_extract *extract) {
     return cw_store_space(cw_extract_store(extract));
@@ -70,6 +78,11 @@ const cw_lists *cw_extract_properties(const cw_extract *extract, unsigned dimens
 /* Visits the sources that it has something of, in order. For a part, their counts say only whether they give
  * vertices. */
 bool cw_extract_sources(cw_extract *extract, cw_source_visitor visit, void *context);
+
+/* Visits the tables that it stands for, in order, also those of which it has no feature. But a tile stands
+ * only for tables of the sources that it has something of. */
+typedef bool (*cw_table_visitor)(void *context, const cw_source *source, const cw_source_table *table);
+bool cw_extract_tables(cw_extract *extract, cw_table_visitor visit, void *context);
 
 /* Collective. The box around its vertices, which is empty if it has none. */
 bool cw_extract_box(cw_extract *extract, cw_box *box);

@@ -2,13 +2,16 @@
 #pragma once
 
 #include "extract/extract.h"
+#include "extract/labels.h"
 #include "extract/notices.h"
 #include "extract/subcomplex.h"
 
 struct cw_extract {
     cw_store *store;
     const cw_selection *selection;
-    const cw_tiles *tiles;
+    const cw_deal *deal;
+    bool keeps_schemas;
+    cw_labels labels;
     bool is_north_first;
 
     /* Of the writer at hand. */

@@ -7,8 +7,6 @@
 
 #include "catalogue/sources.h"
 
-
-
 /* One without an id is named by its file and its line or record. */
 static bool warn_of(const cw_notices *notices, const char *message, const cw_feature *feature,
                     cw_source_name *known) {
@@ -46,9 +44,9 @@ void cw_notice_higher_cells(const cw_notices *notices) {
                       cw_cell_count(cw_result(notices->store), dimension));
 }
 
-void cw_notice_what_parts_lack(cw_store *store) {
+void cw_notice_what_parts_lack(const cw_store *store, cw_warnings *warnings) {
     const cw_input_tables *input = cw_store_input(store);
-    cw_warn_count(cw_store_warnings(store), "a subset or tile leaves out the further properties of a mesh",
+    cw_warn_count(warnings, "a subset, tile, sheet or layer leaves out the further properties of a mesh",
                   cw_item_count(&input->vertex_properties) + cw_item_count(&input->face_properties));
-    cw_notice_higher_cells(&(cw_notices){.store = store, .warnings = cw_store_warnings(store)});
+    cw_notice_higher_cells(&(cw_notices){.store = store, .warnings = warnings});
 }

@@ -191,9 +191,43 @@ static bool load_changes(const cw_selection *selection, const cw_feature_batch *
                          changes);
 }
 
-static bool choose_families(const cw_selection *selection, cw_feature_batch *batch, cw_box *boxes) {
+/* `window` keeps the lists that were read last, since the next original mostly follows the last. */
+static bool copy_change(const cw_selection *selection, uint64_t feature, cw_list_batch *window,
+                        cw_list_batch *changes) {
+    enum { WINDOW_LISTS = 256 };
+    uint64_t end = cw_list_count(&selection->changes);
+    if (feature < end) {
+        if (feature - window->first >= window->ends.count)
+            CW_TRY(cw_lists_read(&selection->changes, feature, CW_MIN(end - feature, WINDOW_LISTS), window));
+        size_t list = feature - window->first;
+        CW_TRY(cw_append(&changes->items, cw_list_items(window, list), cw_list_size(window, list)));
+    }
+    return cw_list_close(changes);
+}
+
+static bool load_changes_of_originals(const cw_selection *selection, const cw_view *originals,
+                                      const cw_feature_batch *batch, cw_list_batch *changes) {
+    if (batch->first >= originals->rows)
+        return true;
+    CW_AUTO cw_words rows = {0};
+    CW_AUTO_BATCH of_batch = {0};
+    CW_AUTO_BATCH of_originals = {0};
+    CW_TRY(cw_view_load(originals, batch->first, batch->entries.count, &rows));
+    changes->first = batch->first;
+    for (size_t i = 0; i < rows.count; i++) {
+        if (rows.items[i] == CW_NONE)
+            CW_TRY(copy_change(selection, batch->first + i, &of_batch, changes));
+        else
+            CW_TRY(copy_change(selection, rows.items[i], &of_originals, changes));
+    }
+    return true;
+}
+
+static bool choose_families(const cw_selection *selection, const cw_view *originals, cw_feature_batch *batch,
+                            cw_box *boxes) {
     CW_AUTO_BATCH changes = {0};
-    CW_TRY(load_changes(selection, batch, &changes));
+    CW_TRY(originals ? load_changes_of_originals(selection, originals, batch, &changes)
+                     : load_changes(selection, batch, &changes));
     for (size_t i = 0; i < batch->families.count; i++) {
         cw_family *family = &batch->families.items[i];
         cw_box box = selection->has_box || boxes ? cw_family_box(*family) : CW_EMPTY_BOX;
@@ -215,8 +249,9 @@ static bool is_gone(cw_family family) {
     return stands_for_a_cell && family.features[0].geometry_count == 0;
 }
 
-bool cw_selection_apply(const cw_selection *selection, cw_feature_batch *batch, cw_box *boxes) {
-    CW_TRY(choose_families(selection, batch, boxes));
+bool cw_selection_apply(const cw_selection *selection, const cw_view *originals, cw_feature_batch *batch,
+                        cw_box *boxes) {
+    CW_TRY(choose_families(selection, originals, batch, boxes));
     if (judges_faces(selection))
         CW_TRY(drop_faces_of_batch(selection, batch));
 

@@ -27,5 +27,7 @@ bool cw_selection_finish(cw_selection *selection);
 cw_feature_request cw_selection_widen(const cw_selection *selection, cw_feature_request request);
 
 /* Applies it to a batch of the result's features. `boxes`, unless NULL, has room for a box for each family.
- * It gets those of the families that stay, as they were before they lost parts or faces. */
-bool cw_selection_apply(const cw_selection *selection, cw_feature_batch *batch, cw_box *boxes);
+ * It gets those of the families that stay, as they were before they lost parts or faces. If the batch may
+ * have repeats, `originals` is as in cw_group_statuses, and each fares as its original does. */
+bool cw_selection_apply(const cw_selection *selection, const cw_view *originals, cw_feature_batch *batch,
+                        cw_box *boxes);

@@ -8,13 +8,19 @@
 #include "io/input.h"
 #include "io/output.h"
 
-typedef struct {
+typedef struct cw_export {
     cw_extract *extract;
     const char *path;
     const char *location;      /* of `path`, as io/path.h has it */
     cw_outputs *outputs;       /* the writer adds `path`, and any files that go with it */
     const cw_store *original;  /* see cw_export_plan */
     bool has_shapefile_beside; /* another output of the run has this stem, and writes the .prj file */
+
+    cw_span table_name; /* for a format that names its table; empty to name it after the file */
+    /* If the file is to have several tables: moves `extract` and `table_name` on to the next, which ends the
+     * extract before it. */
+    bool (*next_table)(struct cw_export *export, bool *found);
+    void *tables; /* its context */
 } cw_export;
 
 /* Which files are read from a folder that holds several formats: see stages/folders.h. */
@@ -30,6 +36,7 @@ typedef struct {
     bool (*read_path)(cw_import *import, const char *path);
     bool (*write)(const cw_export *export);
     cw_numbering_need numbers;
+    bool has_tables; /* its writer calls `next_table` */
     /* How a team can write it: as one file, as a file for each rank, or both. */
     bool as_one, in_parts;
     cw_precedence precedence;

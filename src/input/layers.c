@@ -19,9 +19,11 @@ struct cw_layers {
     cw_span common_name; /* of the one layer, if it does not */
 
     CW_ARRAY(cw_span) names;
+    cw_words feature_counts;
     cw_table numbers; /* of the names, by their hash */
     cw_arena arena;
     layer_runs of_features, of_sources;
+    bool divide_a_source;
 };
 
 cw_span cw_source_stem(const cw_source *source) {
@@ -110,6 +112,7 @@ static bool number_layer(cw_layers *layers, cw_span name, uint64_t *layer) {
         cw_put_span(&text, name);
         CW_TRY(cw_arena_take(&layers->arena, &text, &copy));
         CW_TRY(cw_push(&layers->names, copy));
+        CW_TRY(cw_push(&layers->feature_counts, 0));
         cw_table_fill(&layers->numbers, slot, hash_name(name), layers->names.count - 1);
     }
     *layer = slot->value;
@@ -129,8 +132,10 @@ static bool place_source(void *context, uint64_t number, const cw_source *source
     for (cw_source_table table = {0}; cw_next_table(source, &table); is_first = false) {
         uint64_t layer;
         CW_TRY(number_layer(layers, layer_name_of(layers, source, &table), &layer));
+        layers->feature_counts.items[layer] += table.feature_count;
         if (is_first)
             CW_TRY(extend_runs(&layers->of_sources, number, layer));
+        layers->divide_a_source |= layer != cw_layer_of_source(layers, number);
         if (table.feature_count > 0 && !source->elsewhere)
             CW_TRY(extend_runs(&layers->of_features, table.first_feature, layer));
     }
@@ -168,6 +173,7 @@ void cw_layers_close(cw_layers **layers) {
     free_runs(&(*layers)->of_features);
     free_runs(&(*layers)->of_sources);
     cw_free((*layers)->names.items);
+    cw_free((*layers)->feature_counts.items);
     cw_free((*layers)->numbers.slots);
     cw_arena_free(&(*layers)->arena);
     cw_free(*layers);
@@ -176,6 +182,10 @@ void cw_layers_close(cw_layers **layers) {
 
 size_t cw_layer_count(const cw_layers *layers) { return layers->names.count; }
 cw_span cw_layer_name(const cw_layers *layers, size_t layer) { return layers->names.items[layer]; }
+
+uint64_t cw_layer_feature_count(const cw_layers *layers, size_t layer) {
+    return layers->feature_counts.items[layer];
+}
 
 static size_t layer_at(const layer_runs *runs, uint64_t row) {
     size_t runs_begun = cw_lower_bound(runs->starts.items, runs->starts.count, row + 1);
@@ -196,3 +206,20 @@ size_t cw_layer_of_table(const cw_layers *layers, const cw_source *source, const
     assert(slot->value != CW_VACANT);
     return slot->value;
 }
+
+bool cw_layers_divide_a_source(const cw_layers *layers) { return layers->divide_a_source; }
+
+static uint64_t groups_per_source(cw_grouping groups) {
+    return groups.by_layer ? cw_layer_count(groups.layers) : 1;
+}
+
+uint64_t cw_group_of(cw_grouping groups, uint64_t source, size_t layer) {
+    return (groups.by_source ? source * groups_per_source(groups) : 0) + (groups.by_layer ? layer : 0);
+}
+
+uint64_t cw_group_of_feature(cw_grouping groups, const cw_feature *feature) {
+    return cw_group_of(groups, feature->source, groups.by_layer ? cw_layer_of(groups.layers, feature) : 0);
+}
+
+uint64_t cw_source_of_group(cw_grouping groups, uint64_t group) { return group / groups_per_source(groups); }
+size_t cw_layer_of_group(cw_grouping groups, uint64_t group) { return group % groups_per_source(groups); }

@@ -20,6 +20,9 @@ size_t cw_layer_count(const cw_layers *layers);
 /* It ends with a NUL. A layer that is made of tables with different names has an empty one. */
 cw_span cw_layer_name(const cw_layers *layers, size_t layer);
 
+/* Of the input, with its repeats. */
+uint64_t cw_layer_feature_count(const cw_layers *layers, size_t layer);
+
 /* `feature` is a row of this store. */
 size_t cw_layer_of_feature(const cw_layers *layers, uint64_t feature);
 
@@ -35,6 +38,28 @@ static inline size_t cw_layer_of(const cw_layers *layers, const cw_feature *feat
         return cw_layer_of_source(layers, feature->source);
     return cw_layer_of_feature(layers, feature->number);
 }
+
+/* Has some source tables in different layers? */
+bool cw_layers_divide_a_source(const cw_layers *layers);
+
+/* Which features are written apart from each other: those of different sources, of different layers, or both.
+ * With neither, `layers` may be NULL. */
+typedef struct {
+    const cw_layers *layers;
+    bool by_source, by_layer;
+} cw_grouping;
+
+static inline bool cw_has_several_groups(cw_grouping groups) {
+    return groups.by_source || (groups.by_layer && cw_layer_count(groups.layers) > 1);
+}
+
+/* Groups are numbered by source, and then by layer. */
+uint64_t cw_group_of(cw_grouping groups, uint64_t source, size_t layer);
+uint64_t cw_group_of_feature(cw_grouping groups, const cw_feature *feature);
+
+/* These are 0 where the grouping does not go by them. */
+uint64_t cw_source_of_group(cw_grouping groups, uint64_t group);
+size_t cw_layer_of_group(cw_grouping groups, uint64_t group);
 
 /* A file's name without its folder and extensions: "town" for "tiles/town.city.json.gz". It is empty for
  * standard input and for pieces. */

@@ -49,8 +49,8 @@ static fingerprint print_feature(const cw_feature *feature, uint64_t *terms[4]) 
     return seal(seal(seal(print, feature->id), feature->type), feature->attributes);
 }
 
-static bool print_families(const cw_store *store, cw_feature_batch *batch, const uint64_t *suspects,
-                           uint64_t first_number, cw_sorter *fingerprints) {
+static bool print_families(const cw_store *store, cw_grouping groups, cw_feature_batch *batch,
+                           const uint64_t *suspects, uint64_t first_number, cw_sorter *fingerprints) {
     CW_AUTO cw_words words = {0};
     const cw_words *corners = &batch->corners.items;
     uint64_t *terms[4] = {cw_arena_array(&batch->arena, uint64_t, corners->count)};
@@ -65,14 +65,17 @@ static bool print_families(const cw_store *store, cw_feature_batch *batch, const
     }
     for (const cw_family *family = batch->families.items;
          family < batch->families.items + batch->families.count; family++) {
-        fingerprint print = {{0}};
+        uint64_t layer = cw_layer_of(groups.layers, family->features);
+        fingerprint print = {{cw_mix(layer, 1), cw_mix(2, layer)}};
         bool suspect = false;
-        CW_TRY(cw_resize(&words, 1 + family->count));
-        words.items[0] = first_number + family->features[0].number;
+        CW_TRY(cw_resize(&words, sizeof(cw_printed_family) / sizeof(uint64_t) + family->count));
+        cw_printed_family *printed = (cw_printed_family *)words.items;
+        printed->first_feature = first_number + family->features[0].number;
+        printed->group = cw_group_of_feature(groups, family->features);
         for (size_t i = 0; i < family->count; i++) {
             add_print(&print, print_feature(&family->features[i], terms));
             suspect |= *suspects++ != CW_NONE;
-            words.items[1 + i] = hash_id(family->features[i].id);
+            printed->id_hashes[i] = hash_id(family->features[i].id);
         }
         CW_TRY(!suspect || cw_sorter_add(fingerprints, print.half[0], print.half[1], words.items,
                                          words.count * sizeof(uint64_t)));
@@ -80,8 +83,8 @@ static bool print_families(const cw_store *store, cw_feature_batch *batch, const
     return true;
 }
 
-bool cw_fingerprint_families(const cw_store *store, const cw_column *suspects, uint64_t first_number,
-                             cw_sorter *fingerprints) {
+bool cw_fingerprint_families(const cw_store *store, cw_grouping groups, const cw_column *suspects,
+                             uint64_t first_number, cw_sorter *fingerprints) {
     CW_AUTO_FEATURE_BATCH batch = {0};
     CW_AUTO cw_words flags = {0};
     for (uint64_t first = 0, end = cw_feature_count(store); first < end; first += batch.entries.count) {
@@ -91,12 +94,12 @@ bool cw_fingerprint_families(const cw_store *store, const cw_column *suspects, u
         for (size_t i = 0; i < flags.count; i++)
             any |= flags.items[i] != CW_NONE;
         CW_TRY(!any || (cw_feature_batch_fill(store, &batch) &&
-                        print_families(store, &batch, flags.items, first_number, fingerprints)));
+                        print_families(store, groups, &batch, flags.items, first_number, fingerprints)));
     }
     return true;
 }
 
-static bool list_suffix(cw_span id, cw_sorter *suffixes) {
+static bool list_suffix(cw_span id, uint64_t group, cw_sorter *suffixes) {
     size_t stem = id.size;
     uint64_t suffix = 0;
     for (uint64_t weight = 1;
@@ -104,16 +107,18 @@ static bool list_suffix(cw_span id, cw_sorter *suffixes) {
         suffix += weight * (uint64_t)(id.data[--stem] - '0');
     if (suffix < 2 || stem == 0 || id.data[stem - 1] != '-' || id.data[stem] == '0')
         return true;
-    return cw_sorter_add(suffixes, hash_id((cw_span){id.data, stem - 1}), suffix, NULL, 0);
+    uint64_t stem_hash = cw_id_in_group(hash_id((cw_span){id.data, stem - 1}), group);
+    return cw_sorter_add(suffixes, stem_hash, suffix, NULL, 0);
 }
 
-bool cw_list_suffixes(const cw_store *store, cw_sorter *suffixes) {
+bool cw_list_suffixes(const cw_store *store, cw_grouping groups, cw_sorter *suffixes) {
     CW_AUTO_FEATURE_BATCH batch = {0};
     for (uint64_t first = 0, end = cw_feature_count(store); first < end; first += batch.entries.count) {
         CW_TRY(cw_progress_advance(0) && cw_feature_batch_measure(store, first, end, &batch));
         CW_TRY(cw_feature_batch_fill(store, &batch));
         for (size_t i = 0; i < batch.entries.count; i++)
-            CW_TRY(list_suffix(batch.features[i].id, suffixes));
+            CW_TRY(
+                list_suffix(batch.features[i].id, cw_group_of_feature(groups, &batch.features[i]), suffixes));
     }
     return true;
 }

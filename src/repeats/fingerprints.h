@@ -1,14 +1,23 @@
 /* What features are compared by. */
 #pragma once
 
+#include "base/hash.h"
 #include "external/sorter.h"
-#include "store/store.h"
+#include "input/layers.h"
 
-/* Under two hashes of all that makes a family the same as another, a word for its first feature's number,
- * plus `first_number`, and one for each feature: the hash of its id, or 0. Only families with a suspect are
- * added, in their order. */
-bool cw_fingerprint_families(const cw_store *store, const cw_column *suspects, uint64_t first_number,
-                             cw_sorter *fingerprints);
+typedef struct {
+    uint64_t first_feature; /* its number, plus `first_number` */
+    uint64_t group;
+    uint64_t id_hashes[]; /* for each feature; 0 if it has no id */
+} cw_printed_family;
 
-/* Under the hash of STEM and N, each id of the form STEM-N. */
-bool cw_list_suffixes(const cw_store *store, cw_sorter *suffixes);
+/* Adds a cw_printed_family under two hashes of all that makes a family the same as another. Only families
+ * with a suspect are added, in their order. The grouping has to have the layers. */
+bool cw_fingerprint_families(const cw_store *store, cw_grouping groups, const cw_column *suspects,
+                             uint64_t first_number, cw_sorter *fingerprints);
+
+/* Makes the hash of an id differ from group to group. */
+static inline uint64_t cw_id_in_group(uint64_t id_hash, uint64_t group) { return cw_mix(id_hash, group); }
+
+/* Under the hash of STEM in its group, and N, each id of the form STEM-N. */
+bool cw_list_suffixes(const cw_store *store, cw_grouping groups, cw_sorter *suffixes);

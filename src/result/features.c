@@ -60,11 +60,12 @@ static double *locate_corners(const result_origin *origin, cw_feature_batch *bat
     return cw_arena_copy(&batch->arena, points, 3 * corners->count * sizeof *points);
 }
 
-static bool apply_statuses(const cw_store *store, cw_feature_batch *batch) {
-
+static bool apply_statuses(const result_origin *origin, cw_feature_batch *batch) {
+    const cw_view *view = origin->request.statuses;
+    if (!view)
+        view = &cw_store_repeats(origin->store)->statuses.view;
     CW_AUTO cw_words all_statuses = {0};
-    CW_TRY(cw_view_load(&cw_store_repeats(store)->statuses.view, batch->first, batch->entries.count,
-                        &all_statuses));
+    CW_TRY(cw_view_load(view, batch->first, batch->entries.count, &all_statuses));
 
     size_t kept = 0;
     for (size_t i = 0; i < batch->families.count; i++) {
@@ -95,7 +96,7 @@ static bool fill_features(const result_origin *origin, cw_feature_batch *batch) 
         CW_TRY(points);
         CW_TRY(cw_fit_features(cw_result(store), origin->request.terms, points, batch));
     }
-    return apply_statuses(store, batch);
+    return apply_statuses(origin, batch);
 }
 
 /* A batch of featureless cells stays within one section. */
@@ -139,7 +140,8 @@ static bool open_origin(result_origin *origin) {
     }
     uint64_t *section_ends = origin->stream.section_ends;
     if (origin->request.with_featureless_cells)
-        CW_TRY(cw_list_featureless_cells(store, &origin->featureless_cells, section_ends + 1));
+        CW_TRY(cw_list_featureless_cells(store, origin->request.groups, &origin->featureless_cells,
+                                         section_ends + 1));
     for (unsigned section = 0; section < CW_FEATURE_SECTIONS; section++)
         section_ends[section] += cw_feature_count(store);
     return true;

@@ -2,6 +2,7 @@
  * ids are replaced. */
 #pragma once
 
+#include "input/layers.h"
 #include "result/fit.h"
 #include "result/stream.h"
 
@@ -12,6 +13,10 @@ typedef struct {
     /* Much cheaper: geometries come as they were imported, and have neither corners nor points. */
     bool without_points;
     cw_warnings *warnings; /* for what such cells lose on becoming features; may be NULL */
+
+    /* For groups that are written apart; both may be NULL. */
+    const cw_view *statuses;   /* in the stead of the store's */
+    const cw_grouping *groups; /* see cw_list_featureless_cells */
 } cw_feature_request;
 
 /* Opening may cost a few passes over the corners, if they lie all over the store. The cursor of a feature is

@@ -1,16 +1,23 @@
-/* From a finished store to files. A `format` is a name, or NULL to go by each path. */
+/* From a finished store to files. {source} and {layer} in a path stand for a file for each of those. */
 #pragma once
 
 #include "extract/selection.h"
 #include "io/output.h"
 
+typedef struct {
+    const char *format; /* a name, or NULL to go by each path */
+    /* Each layer becomes a table, or in a format without tables a file, with its own schema. */
+    bool keep_layers;
+    const char *source_field; /* an attribute for the name of each feature's source; may be NULL */
+} cw_export_options;
+
 /* Fails as writing to `path` would for reasons that can be known beforehand. */
-bool cw_export_check(const char *path, const char *format, bool replace);
+bool cw_export_check(const char *path, cw_export_options options, bool has_tiles, bool replace);
 
 typedef struct {
     const char *const *paths;
     size_t path_count;
-    const char *format;
+    cw_export_options options;
 
     const cw_selection *selection; /* NULL for all */
     /* Above 0, each path stands for a file for each tile, with its place in the stead of {x} and {y}. It
@@ -22,6 +29,6 @@ typedef struct {
     cw_store *original;
 } cw_export_plan;
 
-/* Adds the files to `outputs`, and says how many each path has become. If this fails, `outputs` is as it was.
- */
-bool cw_export_files(cw_store *store, const cw_export_plan *plan, cw_outputs *outputs, uint64_t *files_each);
+/* Adds the files to `outputs`, and gives the most that a path has become. If this fails, `outputs` is as it
+ * was. */
+bool cw_export_files(cw_store *store, const cw_export_plan *plan, cw_outputs *outputs, uint64_t *most_files);

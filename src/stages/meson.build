@@ -7,8 +7,11 @@ core_sources += files(
   'listing.c',
   'merge.c',
   'omissions.c',
+  'output_folders.c',
+  'output_names.c',
   'parts.c',
   'recheck.c',
+  'targets.c',
   'together.c',
   'withdraw.c',
 )

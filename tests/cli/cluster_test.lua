@@ -222,6 +222,13 @@ t.case("a rank that is killed ends the job, and the same command resumes", funct
   t.equal(t.read "out.geojson", t.read "alone.geojson")
 end)
 
+t.case("layers and the source field are those of one process", function()
+  write_sheets(4)
+  local words = "sheets -e 0.01 --source-field sheet"
+  assert(assert_same_as_alone({ 3 }, words, { "a.geojson" }).repeats > 0)
+  t.equal(assert_same_as_alone({ 3 }, words .. " --layer-per-file", { "a.geojson" }).repeats, 0)
+end)
+
 t.case("differing reference systems on two ranks are refused by name", function()
   for _, code in ipairs { 2154, 28992 } do
     local crs = { type = "name", properties = { name = "EPSG:" .. code } }
@@ -234,6 +241,8 @@ t.case("what is not distributed says so, once, at the start", function()
   for words, status in pairs {
     ["merge missing.ply -o out/ --split-edges"] = 2,
     ["merge missing.ply -o out.city.json"] = 1,
+    ["merge missing.ply -o out.geojson --keep-layers"] = 1,
+    ["merge missing.ply -o '{source}.geojson'"] = 1,
     ["run skin"] = 2,
   } do
     t.equal(select(2, cluster(2, words, status).stderr:gsub("not distributed", "")), 1, words)

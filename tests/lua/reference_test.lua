@@ -68,6 +68,12 @@ local function first(...)
   end
 end
 
+local function named_layer()
+  local store <close> = shapes.store {}
+  store:import(shapes.write_estate "estate.city.json")
+  return store:layers()()
+end
+
 ---The members of each class in the program. The store has something for every optional one.
 local function real()
   t.needs "geos"
@@ -122,6 +128,7 @@ local function real()
     Summary = store:summary(),
     Stage = store:summary().stages[1],
     Source = store:sources()(),
+    Layer = named_layer(),
     Verification = select(2, store:verify()),
     Use = store:cell(2, 1).features[1],
     Gaps = store:gaps(),

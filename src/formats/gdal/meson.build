@@ -39,6 +39,7 @@ core_sources += files(
   'fields.c',
   'geodatabase.c',
   'gml.c',
+  'inherit.c',
   'kml.c',
   'library.c',
   'misfits.c',

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/hash.h"
 #include "catalogue/sources.h"
 #include "formats/gdal/texts.h"
 
@@ -16,6 +17,13 @@
 
 enum { WIDEST_COLUMN = 254, MOST_DECIMALS = 60 };
 
+/* What only an inherited field has. */
+typedef struct {
+    bool is_inherited, is_required, is_unique, is_key;
+    int precision;
+    cw_span default_value, alias; /* both end with a NUL, and may be empty */
+} heritage;
+
 struct cw_schema_field {
     cw_span name, output_name; /* both end with a NUL */
     unsigned fitting, declared;
@@ -23,6 +31,11 @@ struct cw_schema_field {
     int longest, digits, decimals; /* of its values as text, and of its numbers without an exponent */
     bool has_other_values;         /* than strings */
     bool has_outer_blanks;         /* in some string, or an empty one */
+    bool is_in_a_row, has_equal_values;
+    uint64_t values; /* that are not null */
+    int most_characters;
+    heritage inherited;
+    bool checks_values; /* for whether some are equal */
     cw_field_type type;
     size_t most_bytes; /* of a string in the output; 0 for any */
 };
@@ -30,6 +43,7 @@ struct cw_schema_field {
 void cw_schema_free(cw_schema *schema) {
     cw_free(schema->fields.items);
     cw_arena_free(&schema->names);
+    cw_sorter_close(&schema->unique_values);
 }
 
 /* Rows mostly list their fields in one order, so the first look is mostly right. */
@@ -51,9 +65,9 @@ static char *terminated(cw_arena *arena, cw_span text) {
     return copy;
 }
 
-static cw_schema_field *field_of(cw_schema *schema, const cw_json *member, cw_arena *arena) {
+static cw_schema_field *field_of(cw_schema *schema, const cw_json *quoted_name, cw_arena *arena) {
     cw_span name;
-    CW_TRY(cw_json_string(cw_json_key(member), arena, &name));
+    CW_TRY(cw_json_string(quoted_name, arena, &name));
     cw_schema_field *known = find_field(schema, name);
     if (known)
         return known;
@@ -124,13 +138,31 @@ static unsigned types_for_number(cw_schema_field *field, cw_span text) {
            (whole >= INT16_MIN && whole <= INT16_MAX ? CW_FIELD_BIT(INT16) : 0);
 }
 
+static bool observe_inherited(cw_schema *schema, cw_schema_field *field, cw_span text) {
+    field->values++;
+    size_t characters = 0;
+    for (size_t i = 0; i < text.size; i++)
+        characters += !cw_continues_character(text.data[i]);
+    field->most_characters = CW_MAX(field->most_characters, (int)CW_MIN(characters, INT32_MAX));
+    if (!field->checks_values)
+        return true;
+    enum { SORTER_PARTS = 8 }; /* the stream of features needs the rest */
+    CW_TRY(schema->unique_values || (schema->unique_values = cw_sorter_open(schema->space, SORTER_PARTS)));
+    uint64_t index = (uint64_t)(field - schema->fields.items);
+    return cw_sorter_add(schema->unique_values, index, cw_hash(text.data, text.size, 0), NULL, 0);
+}
+
 bool cw_schema_observe(cw_schema *schema, const cw_json *row, cw_arena *arena) {
+    schema->rows++;
     CW_JSON_EACH (member, row) {
-        cw_schema_field *field = field_of(schema, member, arena);
+        cw_schema_field *field = field_of(schema, cw_json_key(member), arena);
         cw_span text;
         CW_TRY(field && text_of(member, arena, &text));
+        field->is_in_a_row = true;
         if (!cw_json_is_given(member))
             continue;
+        if (field->inherited.is_inherited)
+            CW_TRY(observe_inherited(schema, field, text));
         field->longest = CW_MAX(field->longest, (int)CW_MIN(text.size, INT32_MAX));
         if (cw_json_is_string(member))
             field->has_outer_blanks |=
@@ -145,32 +177,101 @@ bool cw_schema_observe(cw_schema *schema, const cw_json *row, cw_arena *arena) {
     return true;
 }
 
-static bool hear_source(void *schema, uint64_t number, const cw_source *source) {
-    (void)number;
+bool cw_find_declarations(const cw_source *source, cw_json_tree *tree, const cw_json **declarations) {
+    *declarations = NULL;
     const cw_span start = CW_SPAN("{\"fields\":");
     if (source->header.size < start.size || memcmp(source->header.data, start.data, start.size) != 0)
         return true;
-    CW_AUTO_JSON_TREE tree = {0};
-    const cw_json *header = cw_json_parse(&tree, source->header);
+    const cw_json *header = cw_json_parse(tree, source->header);
     CW_TRY(header);
-    const cw_json *declarations = cw_json_get(header, "fields");
+    *declarations = cw_json_get(header, "fields");
+    return true;
+}
+
+static bool widen_to(const cw_json *declared, int *most) {
+    double value = 0;
+    CW_TRY(!declared || cw_json_real(declared, &value));
+    *most = CW_MAX(*most, (int)CW_CLAMP(value, 0, INT32_MAX));
+    return true;
+}
+
+static bool hear_type(cw_schema_field *field, const cw_json *declaration) {
+    for (cw_field_type type = 0; type < CW_FIELD_TYPES; type++)
+        if (cw_json_is(cw_json_get(declaration, "type"), cw_field_forms[type].name))
+            field->declared |= 1U << type;
+    return widen_to(cw_json_get(declaration, "width"), &field->declared_width);
+}
+
+static bool hear_source(void *schema, uint64_t number, const cw_source *source) {
+    (void)number;
+    CW_AUTO_JSON_TREE tree = {0};
+    const cw_json *declarations;
+    CW_TRY(cw_find_declarations(source, &tree, &declarations));
     CW_JSON_EACH (declaration, declarations) {
         cw_span name;
-        double width;
-        CW_TRY(cw_json_string(cw_json_get(declaration, "name"), &tree.arena, &name) &&
-               cw_json_real(cw_json_get(declaration, "width"), &width));
+        CW_TRY(cw_json_string(cw_json_get(declaration, "name"), &tree.arena, &name));
         cw_schema_field *field = find_field(schema, name);
-        for (cw_field_type type = 0; field && type < CW_FIELD_TYPES; type++)
-            if (cw_json_is(cw_json_get(declaration, "type"), cw_field_forms[type].name)) {
-                field->declared |= 1U << type;
-                field->declared_width = CW_MAX(field->declared_width, (int)CW_CLAMP(width, 0, INT32_MAX));
-            }
+        CW_TRY(!field || hear_type(field, declaration));
     }
     return true;
 }
 
 bool cw_schema_hear_sources(cw_schema *schema, cw_extract *extract) {
     return cw_extract_sources(extract, hear_source, schema);
+}
+
+static bool inherit_text(cw_schema *schema, const cw_json *declared, cw_arena *arena, cw_span *text) {
+    if (!declared || text->size > 0)
+        return true;
+    CW_TRY(cw_json_string(declared, arena, text));
+    text->data = terminated(&schema->names, *text);
+    return text->data != NULL;
+}
+
+bool cw_schema_inherit(cw_schema *schema, const cw_json *declaration, bool is_key, cw_arena *arena) {
+    cw_schema_field *field = field_of(schema, cw_json_get(declaration, "name"), arena);
+    CW_TRY(field);
+    CW_TRY(hear_type(field, declaration));
+    heritage *inherited = &field->inherited;
+    inherited->is_inherited = true;
+    inherited->is_required |= cw_json_has_type(cw_json_get(declaration, "required"), CW_JSON_TRUE);
+    inherited->is_unique |= cw_json_has_type(cw_json_get(declaration, "unique"), CW_JSON_TRUE);
+    field->checks_values |= inherited->is_unique || is_key;
+    CW_TRY(widen_to(cw_json_get(declaration, "precision"), &inherited->precision));
+    CW_TRY(inherit_text(schema, cw_json_get(declaration, "default"), arena, &inherited->default_value));
+    return inherit_text(schema, cw_json_get(declaration, "alias"), arena, &inherited->alias);
+}
+
+static bool find_equal_values(cw_schema *schema) {
+    for (cw_sorted value, last = {0};; last = value) {
+        CW_TRY(cw_sorter_next(schema->unique_values, &value));
+        if (!value.found)
+            return true;
+        if (last.found && last.major == value.major && last.minor == value.minor)
+            schema->fields.items[value.major].has_equal_values = true;
+    }
+}
+
+/* A reader gives every row all its fields, so one that is in no row was dropped by a recipe. */
+bool cw_schema_finish(cw_schema *schema) {
+    CW_TRY(!schema->unique_values || find_equal_values(schema));
+    cw_sorter_close(&schema->unique_values);
+    size_t kept = 0;
+    for (size_t i = 0; i < schema->fields.count; i++)
+        if (schema->rows == 0 || schema->fields.items[i].is_in_a_row)
+            schema->fields.items[kept++] = schema->fields.items[i];
+    schema->fields.count = kept;
+    return true;
+}
+
+bool cw_schema_take_as_key(cw_schema *schema, cw_span name) {
+    cw_schema_field *field = find_field(schema, name);
+    if (!field)
+        return false;
+    bool is_whole_number = field->declared == CW_FIELD_BIT(INT64) && field->fitting & CW_FIELD_BIT(INT64);
+    field->inherited.is_key =
+        is_whole_number && field->checks_values && !field->has_equal_values && field->values == schema->rows;
+    return field->inherited.is_key;
 }
 
 bool cw_schema_has_name(const cw_schema *schema, const char *name) {
@@ -270,6 +371,34 @@ static void set_width(OGRFieldDefnH definition, cw_schema_field *field, bool fix
             field->name);
 }
 
+/* Where the values fit it. Only dBASE counts a text in bytes. */
+static void restore_width(OGRFieldDefnH definition, const cw_schema_field *field, bool fixed) {
+    int width = field->declared_width;
+    if (width == 0 || !(field->declared >> field->type & 1) || (fixed && width > WIDEST_COLUMN))
+        return;
+    bool is_real = field->type == CW_FIELD_FLOAT32 || field->type == CW_FIELD_FLOAT64;
+    int precision = is_real ? field->inherited.precision : 0;
+    bool fits = field->type != CW_FIELD_STRING || field->most_characters <= width;
+    if (fixed && is_real)
+        fits = field->decimals <= precision && field->digits + (precision > 0) + precision <= width;
+    else if (fixed)
+        fits = field->longest <= width;
+    if (!fits)
+        return;
+    cw_gdal.OGR_Fld_SetWidth(definition, width);
+    cw_gdal.OGR_Fld_SetPrecision(definition, precision);
+}
+
+static void restore_constraints(OGRFieldDefnH definition, const cw_schema_field *field, uint64_t rows) {
+    const heritage *inherited = &field->inherited;
+    cw_gdal.OGR_Fld_SetNullable(definition, !(inherited->is_required && field->values == rows));
+    cw_gdal.OGR_Fld_SetUnique(definition, inherited->is_unique && !field->has_equal_values);
+    if (inherited->default_value.size > 0 && field->declared >> field->type & 1)
+        cw_gdal.OGR_Fld_SetDefault(definition, inherited->default_value.data);
+    if (inherited->alias.size > 0)
+        cw_gdal.OGR_Fld_SetAlternativeName(definition, inherited->alias.data);
+}
+
 bool cw_schema_create(cw_schema *schema, cw_gdal_scope *scope, OGRLayerH layer, cw_field_limits limits) {
     for (size_t i = 0; i < schema->fields.count; i++) {
         cw_schema_field *field = &schema->fields.items[i];
@@ -279,6 +408,10 @@ bool cw_schema_create(cw_schema *schema, cw_gdal_scope *scope, OGRLayerH layer, 
         OGRFieldDefnH definition = cw_gdal.OGR_Fld_Create(field->output_name.data, form->type);
         cw_gdal.OGR_Fld_SetSubType(definition, form->subtype);
         set_width(definition, field, limits.fixed_widths, scope->warnings);
+        if (field->inherited.is_inherited)
+            restore_width(definition, field, limits.fixed_widths);
+        if (field->inherited.is_inherited && !field->inherited.is_key && !limits.fixed_widths)
+            restore_constraints(definition, field, schema->rows);
         OGRErr status = cw_gdal.OGR_L_CreateField(layer, definition, true);
         cw_gdal.OGR_Fld_Destroy(definition);
         CW_TRY(cw_gdal_check(scope, status == OGRERR_NONE, "create a field"));
@@ -312,8 +445,12 @@ static bool shorten(cw_span *text, size_t size, cw_arena *arena) {
 
 bool cw_schema_fill(cw_schema *schema, cw_gdal_scope *scope, const cw_json *row, cw_arena *arena,
                     OGRFeatureH record) {
+    /* A field that is left unset would get its default. */
+    for (size_t i = 0; i < schema->fields.count; i++)
+        if (schema->fields.items[i].inherited.default_value.size > 0)
+            cw_gdal.OGR_F_SetFieldNull(record, (int)i);
     CW_JSON_EACH (member, row) {
-        cw_schema_field *field = field_of(schema, member, arena);
+        cw_schema_field *field = field_of(schema, cw_json_key(member), arena);
         cw_span text;
         CW_TRY(field && text_of(member, arena, &text));
         if (!cw_json_is_given(member))

@@ -1,10 +1,12 @@
-/* Features into one layer. A first pass finds the fields and the type of geometry. A feature is one record,
- * or one for each of its geometries where the format has no collections or they differ in level of detail. */
+/* Features into tables. For each, a first pass finds the fields and the type of geometry. A feature is one
+ * record, or one for each of its geometries where the format has no collections or they differ in level of
+ * detail. */
 #include <ctype.h>
 
 #include "extract/extract.h"
 #include "formats/gdal/dataset.h"
 #include "formats/gdal/gdal.h"
+#include "formats/gdal/inherit.h"
 #include "formats/gdal/patches.h"
 #include "formats/gdal/schema.h"
 #include "formats/gdal/wkb.h"
@@ -40,17 +42,28 @@ typedef struct {
     const cw_json *row; /* its fields */
 } record;
 
+/* What the records of one table are like. */
+typedef struct {
+    cw_schema schema;
+    cw_inherited inherited;
+    unsigned kinds; /* a bit each for points, lines and surfaces */
+    bool has_heights, has_multi, has_collections, has_bodies;
+    bool has_geometry, lacks_geometry, has_plain_geometry;
+} table_survey;
+
+static void free_survey(table_survey *table) {
+    cw_schema_free(&table->schema);
+    cw_inherited_free(&table->inherited);
+}
+
 typedef struct writer writer;
 struct writer {
-    const cw_export *export;
+    cw_export *export;
     target target;
     cw_feature_stream *features;
     bool (*visit)(writer *out, const record *next);
 
-    cw_schema schema;
-    unsigned kinds; /* a bit each for points, lines and surfaces */
-    bool has_heights, has_multi, has_collections, has_bodies;
-    bool has_geometry;
+    table_survey table;
 
     cw_dataset dataset;
     OGRLayerH layer;
@@ -62,7 +75,7 @@ struct writer {
 
 static void close_writer(writer *out) {
     cw_features_close(&out->features);
-    cw_schema_free(&out->schema);
+    free_survey(&out->table);
     cw_dataset_close(&out->dataset);
     cw_free(out->row.items);
     cw_free(out->wkb.items);
@@ -101,8 +114,8 @@ static bool visit_record(writer *out, const cw_feature *feature, const cw_geomet
 /* The outlines of a Shapefile's polygons run clockwise. Its patches keep their direction, so there a map has
  * to face up. */
 static bool wind_for_shapefile(const writer *out, cw_feature *feature) {
-    CW_TRY(cw_feature_wind(feature, out->has_bodies ? CW_ANTICLOCKWISE : CW_CLOCKWISE));
-    for (size_t i = 0; out->has_bodies && i < feature->geometry_count; i++)
+    CW_TRY(cw_feature_wind(feature, out->table.has_bodies ? CW_ANTICLOCKWISE : CW_CLOCKWISE));
+    for (size_t i = 0; out->table.has_bodies && i < feature->geometry_count; i++)
         cw_patch_avoid_strips(&feature->geometries[i]);
     return true;
 }
@@ -139,31 +152,33 @@ static bool visit_all(writer *out, unsigned with, bool (*visit)(writer *, const 
 }
 
 static void survey_geometry(writer *out, const cw_geometry *geometry) {
-    out->kinds |= kind_bit(geometry);
-    out->has_multi |= cw_wkb_is_multi(geometry);
-    out->has_heights |= !geometry->flat;
-    for (size_t i = 0; i < geometry->corner_count && !out->has_heights; i++)
-        out->has_heights = geometry->points[3 * i + 2] != 0;
-    out->has_bodies |= geometry->kind >= CW_SURFACES && !geometry->upward;
+    out->table.kinds |= kind_bit(geometry);
+    out->table.has_multi |= cw_wkb_is_multi(geometry);
+    out->table.has_heights |= !geometry->flat;
+    for (size_t i = 0; i < geometry->corner_count && !out->table.has_heights; i++)
+        out->table.has_heights = geometry->points[3 * i + 2] != 0;
+    out->table.has_bodies |= geometry->kind >= CW_SURFACES && !geometry->upward;
 }
 
 static bool survey_record(writer *out, const record *next) {
     for (size_t i = 0; i < next->count; i++)
         survey_geometry(out, &next->geometries[i]);
-    out->has_collections |= next->feature->is_collection && next->count > 0;
-    out->has_geometry |= next->count > 0;
+    out->table.has_collections |= next->feature->is_collection && next->count > 0;
+    out->table.has_plain_geometry |= !next->feature->is_collection && next->count > 0;
+    out->table.has_geometry |= next->count > 0;
+    out->table.lacks_geometry |= next->count == 0;
     if (out->target == FLATGEOBUF)
         cw_warn_count(
             cw_extract_warnings(out->export->extract),
             "FlatGeobuf and DXF cannot hold the # {feature that has|features that have} no geometry",
             next->count == 0);
-    return cw_schema_observe(&out->schema, next->row, &out->tree.arena);
+    return cw_schema_observe(&out->table.schema, next->row, &out->tree.arena);
 }
 
 static bool belongs_in_layer(const writer *out, const record *next) {
     if (next->count > 0)
         return kind_bit(next->geometries) & out->layer_kinds;
-    bool is_main_layer = 2 * out->layer_kinds > out->kinds;
+    bool is_main_layer = 2 * out->layer_kinds > out->table.kinds;
     return out->target == GEOPACKAGE || (out->target == SHAPEFILE && is_main_layer);
 }
 
@@ -174,7 +189,7 @@ static bool write_record(writer *out, const record *next) {
     CW_SCOPED(cw_gdal_free_feature)
     OGRFeatureH made = cw_gdal.OGR_F_Create(cw_gdal.OGR_L_GetLayerDefn(out->layer));
     CW_TRY(cw_gdal_check(scope, made, "make a feature"));
-    CW_TRY(cw_schema_fill(&out->schema, scope, next->row, &out->tree.arena, made));
+    CW_TRY(cw_schema_fill(&out->table.schema, scope, next->row, &out->tree.arena, made));
     if (next->count > 0 && next->feature->is_collection &&
         (out->target == GEOPACKAGE || out->target == FLATGEOBUF))
         cw_wkb_put_collection(&out->wkb, next->count, out->style);
@@ -195,11 +210,26 @@ static bool starts_with(cw_span text, const char *start) {
     return cw_span_is_any_case((cw_span){text.data, CW_MIN(text.size, strlen(start))}, start);
 }
 
-/* After the file. A GeoPackage keeps some names for its own tables, and none may start with punctuation. */
-static void name_layer(target format, const char *path, cw_text *name) {
+/* The key column of the source, unless the values of its field can no longer be a key. */
+static const char *name_key(writer *out, cw_text *text) {
+    const cw_inherited *inherited = &out->table.inherited;
+    if (!inherited->key_is_field)
+        return name_column(&out->table.schema, "FID", inherited->key.size ? inherited->key.data : "fid",
+                           text);
+    if (!cw_schema_take_as_key(&out->table.schema, inherited->key))
+        return name_column(&out->table.schema, "FID", "fid", text);
+    cw_put_format(text, "FID=%s", inherited->key.data);
+    return cw_text_string(text);
+}
+
+/* After the file, unless it has a name. A GeoPackage keeps some names for its own tables, and none may start
+ * with punctuation. */
+static void name_layer(target format, const char *path, cw_span given, cw_text *name) {
     cw_span stem = cw_path_stem(path);
     if (cw_path_is_standard(path) || stem.size == 0)
         stem = CW_SPAN("features");
+    if (given.size > 0)
+        stem = given;
     bool starts_with_mark = isascii(*stem.data) && ispunct(*stem.data) && *stem.data != '_';
     bool is_reserved = starts_with(stem, "gpkg") || starts_with(stem, "sqlite_") ||
                        cw_span_is_any_case(stem, "ogr_empty_table");
@@ -208,38 +238,98 @@ static void name_layer(target format, const char *path, cw_text *name) {
     cw_put_span(name, stem);
 }
 
-static bool create_layer(writer *out, const char *path) {
+static OGRwkbGeometryType choose_geometry_type(writer *out) {
+    const cw_inherited *inherited = &out->table.inherited;
     unsigned kinds = out->layer_kinds;
-    bool is_uniform = (kinds & (kinds - 1)) == 0 && (out->target == SHAPEFILE || !out->has_collections);
-    out->style = (cw_wkb_style){out->has_heights, is_uniform && out->has_multi};
-    OGRwkbGeometryType type = is_uniform ? cw_wkb_type((cw_geometry_kind)__builtin_ctz(kinds), out->style)
-                              : out->has_heights ? cw_gdal.OGR_GT_SetZ(wkbUnknown)
-                                                 : wkbUnknown;
+    bool is_mixed =
+        out->table.has_collections || inherited->takes_any_geometry || inherited->takes_collections;
+    bool is_uniform = (kinds & (kinds - 1)) == 0 && (out->target == SHAPEFILE || !is_mixed);
+    out->style =
+        (cw_wkb_style){.has_heights = out->table.has_heights, .multi = is_uniform && out->table.has_multi};
+    if (is_uniform)
+        return cw_wkb_type((cw_geometry_kind)__builtin_ctz(kinds), out->style);
+    bool is_of_collections = inherited->takes_collections && !out->table.has_plain_geometry;
+    OGRwkbGeometryType type = is_of_collections ? wkbGeometryCollection : wkbUnknown;
+    return out->table.has_heights ? cw_gdal.OGR_GT_SetZ(type) : type;
+}
+
+static bool create_layer(writer *out, const char *path) {
+    const cw_inherited *inherited = &out->table.inherited;
+    OGRwkbGeometryType type = choose_geometry_type(out);
     CW_AUTO cw_text name = {0}, key = {0}, shape = {0};
     /* The polygons of a Shapefile lie in the plane; walls need its patches. */
-    bool needs_patches = kinds == 1U << CW_SURFACES && out->has_bodies;
+    bool needs_patches = out->layer_kinds == 1U << CW_SURFACES && out->table.has_bodies;
+    const char *geometry_name = inherited->geometry.size ? inherited->geometry.data : "geom";
+    bool requires_geometry = inherited->geometry_required && !out->table.lacks_geometry;
     const char *const options[][4] = {
         [SHAPEFILE] = {"ENCODING=UTF-8", "DBF_DATE_LAST_UPDATE=1970-01-01",
                        needs_patches ? "SHPT=MULTIPATCH" : NULL},
-        [GEOPACKAGE] = {name_column(&out->schema, "FID", "fid", &key),
-                        name_column(&out->schema, "GEOMETRY_NAME", "geom", &shape)},
+        [GEOPACKAGE] = {out->target == GEOPACKAGE ? name_key(out, &key) : NULL,
+                        name_column(&out->table.schema, "GEOMETRY_NAME", geometry_name, &shape),
+                        requires_geometry ? "GEOMETRY_NULLABLE=NO" : NULL},
         /* An index would reorder the features, in memory. But without one, GDAL writes the header only
          * together with the first feature. */
-        [FLATGEOBUF] = {out->has_geometry ? "SPATIAL_INDEX=NO" : "SPATIAL_INDEX=YES"},
+        [FLATGEOBUF] = {out->table.has_geometry ? "SPATIAL_INDEX=NO" : "SPATIAL_INDEX=YES"},
     };
-    name_layer(out->target, path, &name);
+    name_layer(out->target, path, out->export->table_name, &name);
     CW_TRY(cw_text_string(&name) && !key.failed && !shape.failed);
     CW_TRY(out->layer = cw_dataset_add_layer(&out->dataset, name.items, type, options[out->target]));
-    return cw_schema_create(&out->schema, &out->dataset.scope, out->layer, targets[out->target].limits);
+    return cw_schema_create(&out->table.schema, &out->dataset.scope, out->layer, targets[out->target].limits);
+}
+
+static bool survey_table(writer *out) {
+    cw_extract *extract = out->export->extract;
+    free_survey(&out->table);
+    out->table = (table_survey){.schema = {.space = cw_extract_space(extract)}};
+    bool inherits = cw_extract_keeps_schemas(extract);
+    CW_TRY(!inherits || cw_inherit(extract, &out->table.schema, &out->table.inherited));
+    CW_TRY(visit_all(out, CW_WITH_WARNINGS, survey_record));
+    CW_TRY(inherits || cw_schema_hear_sources(&out->table.schema, extract));
+    CW_TRY(cw_schema_finish(&out->table.schema));
+
+    const cw_inherited *inherited = &out->table.inherited;
+    out->table.has_multi |= inherited->is_multi;
+    out->table.has_heights |= inherited->has_heights;
+    if (out->table.kinds == 0)
+        out->table.kinds = inherited->kinds ? inherited->kinds : 1U << CW_SURFACES;
+
+    unsigned held = CW_HOLDS_IDS | CW_HOLDS_ATTRIBUTES | CW_HOLDS_TYPES | CW_HOLDS_RELATIONS | CW_HOLDS_LODS |
+                    CW_HOLDS_CRS;
+    CW_TRY(cw_warn_of_losses(extract, held, targets[out->target].loss));
+    return cw_note_unused_vertices(extract);
+}
+
+static bool write_table(writer *out, const char *path, unsigned kinds) {
+    out->layer_kinds = kinds;
+    CW_TRY(create_layer(out, path));
+    CW_TRY(visit_all(out, 0, write_record));
+    cw_features_close(&out->features);
+    /* GDAL puts off creating a table until it is used, which would list an empty one last. */
+    if (out->export->next_table && out->table.schema.rows == 0) {
+        CW_SCOPED(cw_gdal_free_feature) OGRFeatureH none = cw_gdal.OGR_L_GetNextFeature(out->layer);
+        return cw_gdal_check(&out->dataset.scope, !none, "create a layer");
+    }
+    return true;
+}
+
+static bool write_further_tables(writer *out, const char *path) {
+    for (bool found = true; out->export->next_table;) {
+        CW_TRY(out->export->next_table(out->export, &found));
+        if (!found)
+            break;
+        CW_TRY(survey_table(out));
+        CW_TRY(write_table(out, path, out->table.kinds));
+    }
+    return true;
 }
 
 static bool write_file(writer *out, const char *path, unsigned kinds) {
     cw_dataset_close(&out->dataset);
-    out->layer_kinds = kinds;
-    return cw_dataset_open(&out->dataset, out->export, targets[out->target].driver,
-                           targets[out->target].extension) &&
-           create_layer(out, path) && visit_all(out, 0, write_record) &&
-           cw_dataset_finish(&out->dataset, path);
+    CW_TRY(cw_dataset_open(&out->dataset, out->export, targets[out->target].driver,
+                           targets[out->target].extension));
+    CW_TRY(write_table(out, path, kinds));
+    CW_TRY(write_further_tables(out, path));
+    return cw_dataset_finish(&out->dataset, path);
 }
 
 /* `stem` is the path without its extension. */
@@ -270,23 +360,17 @@ static bool write_shapefiles(writer *out) {
         return cw_fail("a Shapefile is several files, so give it a name that ends in .shp");
     stem.size -= strlen(".shp");
     for (unsigned kind = 1U << CW_SURFACES; kind > 0; kind >>= 1) {
-        const char *suffix = 2 * kind > out->kinds ? "" : kind == 1U << CW_LINES ? "_lines" : "_points";
-        CW_TRY(!(out->kinds & kind) || write_shapefile(out, stem, suffix, stem.data + stem.size, kind));
+        const char *suffix = 2 * kind > out->table.kinds ? "" : kind == 1U << CW_LINES ? "_lines" : "_points";
+        CW_TRY(!(out->table.kinds & kind) || write_shapefile(out, stem, suffix, stem.data + stem.size, kind));
     }
     return true;
 }
 
 static bool write_features(const cw_export *export, target format) {
-    CW_SCOPED(close_writer) writer out = {export, format};
-    CW_TRY(visit_all(&out, CW_WITH_WARNINGS, survey_record) &&
-           cw_schema_hear_sources(&out.schema, export->extract));
-    unsigned held = CW_HOLDS_IDS | CW_HOLDS_ATTRIBUTES | CW_HOLDS_TYPES | CW_HOLDS_RELATIONS | CW_HOLDS_LODS |
-                    CW_HOLDS_CRS;
-    CW_TRY(cw_warn_of_losses(export->extract, held, targets[format].loss));
-    CW_TRY(cw_note_unused_vertices(export->extract));
-    if (out.kinds == 0)
-        out.kinds = 1U << CW_SURFACES;
-    return format == SHAPEFILE ? write_shapefiles(&out) : write_file(&out, export->path, out.kinds);
+    cw_export moving = *export; /* from table to table */
+    CW_SCOPED(close_writer) writer out = {.export = &moving, .target = format};
+    CW_TRY(survey_table(&out));
+    return format == SHAPEFILE ? write_shapefiles(&out) : write_file(&out, export->path, out.table.kinds);
 }
 
 bool cw_shapefile_write(const cw_export *export) { return write_features(export, SHAPEFILE); }
