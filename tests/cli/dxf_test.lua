@@ -147,6 +147,79 @@ t.case("blocks bring their attributes, and what they lose is counted for each us
   t.equal(result.stderr:find "3DSOLID" or result.stderr:find "GDAL has given", nil)
 end)
 
+t.case("entities lie where ezdxf puts them, in any plane and in nested or mirrored blocks", function()
+  local shapes = "/usr/bin/python3 " .. t.quote(t.root .. "/tests/support/drawn_shapes.py")
+  run(shapes .. " make in.dxf")
+  t.merge("in.dxf", "-e", "0", "-o", "out.geojson")
+  t.equal(run(shapes .. " judge in.dxf out.geojson"), "279 shapes\n")
+end)
+
+t.case("the ends of an arc are exact, and neighbours get the same points on it", function()
+  ezdxf "make bulges"
+  t.ok("merge", "bulges.dxf", "-e", "0", "-o", "out.geojson", "--strict")
+  local features = features_of "out.geojson"
+  t.equal(features[1].geometry.coordinates, { { 0.1, 0.2 }, { 100.3, 37.7 }, { 100, 50 } })
+  local one, other = features[2].geometry.coordinates[1], features[3].geometry.coordinates[1]
+  local last = #one - 2
+  t.equal({ one[1], one[last], last }, { { 463010.1, 5500000.3 }, { 463017.7, 5500003.9 }, 18 })
+  for index = 1, last do
+    t.equal(one[index], other[last + 1 - index])
+  end
+end)
+
+t.case("loops of a hatch that overlap fill what its style says", function()
+  ezdxf "make overlaps"
+  t.equal(t.merge("overlaps.dxf", "-o", "out.geojson").warnings, {})
+  t.equal(areas_of "out.geojson", { 150, 175, 100, 200, 8 })
+  t.equal(features_of("out.geojson")[1].geometry.coordinates[1][1][1][3], 3)
+end)
+
+t.case("an edge of a mesh that belongs to no face is counted", function()
+  ezdxf "make loose_edge"
+  t.contains(warnings(t.merge("loose_edge.dxf", "-o", "out.obj")), "1 mesh has edges that belong to no face")
+end)
+
+t.case("nested references hand on their style, and a block is not placed inside itself", function()
+  ezdxf "make nested"
+  local result = t.ok("merge", "nested.dxf", "-o", "out.geojson")
+  t.contains(result.stderr, "warning: 1 reference to a block inside itself")
+  local styles = {}
+  for index, feature in ipairs(features_of "out.geojson") do
+    feature.properties.EntityHandle = nil
+    styles[index] = feature.properties
+  end
+  t.equal(styles, { { Layer = "rooms", Linetype = "Continuous", Color = 3 }, { Layer = "doors", Color = 5 } })
+end)
+
+t.case("an early release's elevation is kept, and an invisible entity is read with a note", function()
+  write_drawing("in.dxf", "0 LINE 38 5 60 1 10 1 20 2 11 3 21 4")
+  t.contains(t.ok("merge", "in.dxf", "-o", "out.geojson", "--strict").stderr, "note: 1 invisible entity")
+  t.equal(features_of("out.geojson")[1].geometry.coordinates, { { 1, 2, 5 }, { 3, 4, 5 } })
+end)
+
+t.case("the output declares its unit, if that is known", function()
+  local units = { ["EPSG:28992"] = { 6, 1 }, ["EPSG:2263"] = { 2, 0 }, ["EPSG:4326"] = { 0, 1 } }
+  for system, declared in pairs(units) do
+    maps.write("in.geojson", system, maps.feature(maps.square(10, 0, 1)))
+    t.merge("in.geojson", "-o", "out.dxf", "--force")
+    t.equal(describe("out.dxf").unit, declared, system)
+  end
+  t.merge(write_drawing("bare.dxf", "0 POINT 10 1 20 2"), "-o", "out.dxf", "--force")
+  t.equal(describe("out.dxf").unit, { 0, 1 })
+end)
+
+t.case("a number names a layer, and names that differ only in case are counted", function()
+  local features = {}
+  for index, layer in ipairs { "12", '"Road"', '"ROAD"' } do
+    features[index] = maps.feature(maps.square(1000 + index, 0, 1), '"layer":' .. layer)
+  end
+  maps.write("in.geojson", nil, table.unpack(features))
+  local summary = t.merge("in.geojson", "-o", "out.dxf")
+  t.equal(#summary.warnings, 1)
+  t.contains(warnings(summary), "1 feature differs from another only in case", "ROAD")
+  t.equal(describe("out.dxf").layers, { "12", "Road", "ROAD" })
+end)
+
 t.case("names are read in the encoding of the drawing, or in the one that is named", function()
   ezdxf "make names_escaped names_1250 names_unicode"
   local function layer_of(...)

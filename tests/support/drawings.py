@@ -105,6 +105,52 @@ def blocks():
     return drawing
 
 
+def overlaps():
+    """Squares of area 100: a quarter of one over the other in two styles, half of it, and side by side."""
+    drawing = ezdxf.new("R2000")
+    for number, (style, across, up) in enumerate([(0, 5, 5), (2, 5, 5), (0, 5, 0), (0, 10, 0)]):
+        hatch = drawing.modelspace().add_hatch(dxfattribs={"hatch_style": style, "elevation": (0, 0, 3)})
+        for left, low in (30 * number, 0), (30 * number + across, up):
+            hatch.paths.add_polyline_path([(left + 10 * x, low + 10 * y) for x, y in SQUARE])
+    drawing.modelspace().add_hatch().paths.add_polyline_path([(0, 20), (4, 24), (4, 20), (0, 24)])
+    return drawing
+
+
+def bulges():
+    """A flat arc, and two faces that run along one arc in opposite directions."""
+    drawing = ezdxf.new("R2000")
+    model = drawing.modelspace()
+    model.add_lwpolyline([(0.1, 0.2, 1e-12), (100.3, 37.7, 0), (100, 50, 0)], "xyb")
+    one, other = (463010.1, 5500000.3), (463017.7, 5500003.9)
+    model.add_lwpolyline([(*one, 0.3), (*other, 0), (463010, 5500020, 0)], "xyb", close=True)
+    model.add_polyline2d([(*other, -0.3), (*one, 0), (463020, 5499980, 0)], "xyb", close=True)
+    return drawing
+
+
+def loose_edge():
+    drawing = ezdxf.new("R2010")
+    for edge in (0, 1), (0, 2):
+        with drawing.modelspace().add_mesh().edit_data() as data:
+            data.vertices = [(x, y, 0) for x, y in SQUARE]
+            data.faces = [[0, 1, 2, 3]]
+            data.edges = [edge]
+            data.edge_crease_values = [0]
+    return drawing
+
+
+def nested():
+    drawing = ezdxf.new("R2010")
+    by_block = {"color": 0, "linetype": "BYBLOCK"}
+    drawing.blocks.new("inner").add_point((0, 0), by_block)
+    outer = drawing.blocks.new("outer")
+    outer.add_blockref("inner", (1, 0), by_block)
+    outer.add_blockref("inner", (2, 0), {"color": 5, "layer": "doors"})
+    outer.add_blockref("outer", (3, 0))
+    style = {"color": 3, "layer": "rooms", "linetype": "Continuous"}
+    drawing.modelspace().add_blockref("outer", (0, 0), style)
+    return drawing
+
+
 def named(version, encoding):
     drawing = ezdxf.new(version)
     drawing.encoding = encoding
@@ -138,6 +184,7 @@ def describe(path):
         "layers": [ezdxf.decode_dxf_unicode(entity.dxf.layer) for entity in model],
         "loops": [area([vertex[:2] for vertex in loop.vertices]) for loop in loops],
         "volume": volume,
+        "unit": [drawing.units, drawing.header["$MEASUREMENT"]],
     }
 
 

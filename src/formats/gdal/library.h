@@ -54,7 +54,9 @@ void RegisterOGRShape(void);
     X(OGR_FD_GetGeomFieldDefn) X(OGR_F_SetFieldNull) X(OGR_Fld_GetAlternativeNameRef) X(OGR_Fld_GetDefault) \
     X(OGR_Fld_GetPrecision) X(OGR_Fld_IsNullable) X(OGR_Fld_IsUnique) X(OGR_Fld_SetAlternativeName) \
     X(OGR_Fld_SetDefault) X(OGR_Fld_SetNullable) X(OGR_Fld_SetUnique) X(OGR_GFld_IsNullable) \
-    X(OGR_GT_HasZ) X(OGR_L_GetGeometryColumn)
+    X(OGR_GT_HasZ) X(OGR_L_GetGeometryColumn) \
+    X(OGR_G_Area) X(OGR_G_IsValid) X(OGR_G_MakeValid) X(OGR_G_RemoveLowerDimensionSubGeoms) \
+    X(OGR_G_SymDifference) X(OGR_G_Union)
 /* clang-format on */
 
 typedef struct {

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <iconv.h>
+#include <math.h>
 #include <stdlib.h>
 
 #include "formats/gdal/dxf/groups.h"
@@ -27,7 +28,7 @@ typedef struct {
     size_t code_capacity, value_capacity;
     int code_page;
     iconv_t encoder;
-    bool at_section, in_entities, at_code_page, is_replacing;
+    bool at_section, in_entities, at_code_page, at_unit, at_measurement, is_replacing;
     uint64_t entities;
     replacement next;
     cw_text out;
@@ -153,6 +154,16 @@ static bool end_replacement(copier *copy) {
     return read_next_head(copy);
 }
 
+/* As $INSUNITS numbers them. GDAL's header says inches, by which a CAD program would scale the drawing. */
+enum { NO_UNIT = 0, FEET = 2, METRES = 6 };
+
+static int unit_of(const cw_dxf_draft *draft) {
+    const double foot = 0.3048, among_kinds_of_feet = 1e-5;
+    if (draft->metres_per_unit == 1)
+        return METRES;
+    return fabs(draft->metres_per_unit - foot) < among_kinds_of_feet ? FEET : NO_UNIT;
+}
+
 static bool copy_group(copier *copy, cw_span code_line, cw_span value_line) {
     cw_span value = cw_trim(value_line);
     int64_t code = -1;
@@ -172,6 +183,10 @@ static bool copy_group(copier *copy, cw_span code_line, cw_span value_line) {
     } else if (copy->at_code_page && copy->code_page != code_pages[0]) {
         cw_put_span(&copy->out, code_line);
         cw_put_format(&copy->out, "ANSI_%d\n", copy->code_page);
+    } else if (copy->at_unit) {
+        cw_dxf_put_integer(&copy->out, CW_DXF_FLAGS, unit_of(copy->draft));
+    } else if (copy->at_measurement) {
+        cw_dxf_put_integer(&copy->out, CW_DXF_FLAGS, unit_of(copy->draft) != FEET);
     } else if (!copy->is_replacing || code == CW_DXF_HANDLE || code == CW_DXF_LAYER ||
                (code == CW_DXF_CLASS && cw_span_is(value, "AcDbEntity"))) {
         cw_put_span(&copy->out, code_line);
@@ -179,6 +194,8 @@ static bool copy_group(copier *copy, cw_span code_line, cw_span value_line) {
     }
     copy->at_section = code == CW_DXF_TYPE && cw_span_is(value, "SECTION");
     copy->at_code_page = code == CW_DXF_VARIABLE && cw_span_is(value, "$DWGCODEPAGE");
+    copy->at_unit = code == CW_DXF_VARIABLE && cw_span_is(value, "$INSUNITS");
+    copy->at_measurement = code == CW_DXF_VARIABLE && cw_span_is(value, "$MEASUREMENT");
     return true;
 }
 

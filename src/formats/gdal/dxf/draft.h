@@ -10,8 +10,9 @@
 typedef struct {
     FILE *replacements;
     char *replacements_path;
-    uint64_t entities;    /* that GDAL has written */
-    unsigned unfit_pages; /* a bit for each code page that lacks a character of some layer */
+    double metres_per_unit; /* to declare; 0 if the unit is not known */
+    uint64_t entities;      /* that GDAL has written */
+    unsigned unfit_pages;   /* a bit for each code page that lacks a character of some layer */
 } cw_dxf_draft;
 
 /* Keeps a file in the scratch folder. */

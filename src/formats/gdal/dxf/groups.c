@@ -1,8 +1,6 @@
 /* Reads the groups of ASCII and binary drawings, and writes those of ASCII ones. */
 #include "formats/gdal/dxf/groups.h"
 
-#include <math.h>
-
 #include "io/encoding.h"
 #include "io/lines.h"
 
@@ -195,6 +193,13 @@ cw_dxf_groups cw_dxf_take_record(cw_dxf_groups *groups) {
     return record;
 }
 
+cw_dxf_groups cw_dxf_part_at(cw_dxf_groups groups, size_t first, int code) {
+    size_t end = first + 1;
+    while (end < groups.count && groups.items[end].code != code)
+        end++;
+    return (cw_dxf_groups){.items = groups.items + first, .count = end - first};
+}
+
 bool cw_dxf_is(cw_dxf_groups record, const char *choices) {
     return record.count > 0 && cw_word_is(record.items[0].value, choices);
 }
@@ -216,7 +221,7 @@ int64_t cw_dxf_integer(cw_dxf_groups record, int code) {
     return cw_word_to_integer(cw_trim(cw_dxf_text(record, code)), &value) ? value : 0;
 }
 
-bool cw_dxf_real(const cw_dxf_group *group, double *value) {
+static bool parse_real(const cw_dxf_group *group, double *value) {
     if (cw_word_to_real(cw_trim(group->value), value))
         return true;
     /* A group holds one number, so a comma in it is a decimal one, even in 1,500. */
@@ -232,14 +237,43 @@ bool cw_dxf_real(const cw_dxf_group *group, double *value) {
     return cw_fail("expected a number for group %d, but found \"%.*s\"", group->code, CW_SHOW(word));
 }
 
+bool cw_dxf_real(const cw_dxf_group *group, double *value) {
+    CW_TRY(parse_real(group, value));
+    return isfinite(*value) || cw_fail("the number of group %d is NaN or infinite", group->code);
+}
+
+bool cw_dxf_number(cw_dxf_groups record, int code, double *value) {
+    const cw_dxf_group *group = cw_dxf_find(record, code);
+    *value = 0;
+    return !group || cw_dxf_real(group, value);
+}
+
 bool cw_dxf_point(cw_dxf_groups record, int code, double point[3]) {
-    for (int axis = 0; axis < 3; axis++) {
-        const cw_dxf_group *group = cw_dxf_find(record, code + axis * AXIS_STEP);
-        point[axis] = 0;
-        if (group)
-            CW_TRY(cw_dxf_real(group, &point[axis]));
-        if (!isfinite(point[axis]))
-            return cw_fail("a coordinate is NaN or infinite");
+    for (int axis = 0; axis < 3; axis++)
+        CW_TRY(cw_dxf_number(record, code + axis * AXIS_STEP, &point[axis]));
+    return true;
+}
+
+bool cw_dxf_point_at(cw_dxf_groups record, size_t index, double point[3]) {
+    /* The group before the point takes the place of a record's type. */
+    cw_dxf_groups groups = {.items = record.items + index - 1, .count = CW_MIN(record.count - index, 3) + 1};
+    return cw_dxf_point(groups, record.items[index].code, point);
+}
+
+bool cw_dxf_all_points(cw_dxf_groups record, int code, cw_reals *points) {
+    for (size_t i = 1; i < record.count; i++) {
+        double point[3];
+        if (record.items[i].code == code)
+            CW_TRY(cw_dxf_point_at(record, i, point) && cw_append(points, point, 3));
+    }
+    return true;
+}
+
+bool cw_dxf_all_numbers(cw_dxf_groups record, int code, cw_reals *numbers) {
+    for (size_t i = 1; i < record.count; i++) {
+        double number;
+        if (record.items[i].code == code)
+            CW_TRY(cw_dxf_real(&record.items[i], &number) && cw_push(numbers, number));
     }
     return true;
 }

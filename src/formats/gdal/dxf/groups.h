@@ -2,6 +2,8 @@
  * to the next. */
 #pragma once
 
+#include <math.h>
+
 #include "base/arena.h"
 #include "io/input.h"
 
@@ -56,6 +58,9 @@ bool cw_dxf_next_entity(cw_dxf_reader *reader, cw_dxf_groups *entity);
 /* Takes the first record off the groups. It is empty if none is left. */
 cw_dxf_groups cw_dxf_take_record(cw_dxf_groups *groups);
 
+/* The groups from `first` to before the next with this code. The first takes the place of a record's type. */
+cw_dxf_groups cw_dxf_part_at(cw_dxf_groups groups, size_t first, int code);
+
 /* Is its type one of the choices, which spaces separate? */
 bool cw_dxf_is(cw_dxf_groups record, const char *choices);
 
@@ -66,11 +71,26 @@ int64_t cw_dxf_integer(cw_dxf_groups record, int code);
 
 bool cw_dxf_holds_real(int code);
 
-/* Fails unless the value is a number. */
+/* Fails unless the value is a finite number. */
 bool cw_dxf_real(const cw_dxf_group *group, double *value);
 
-/* The point whose x has this code. It has to be finite. */
+/* The point whose x has this code. */
 bool cw_dxf_point(cw_dxf_groups record, int code, double point[3]);
+
+/* The same for the point whose x is the group at `index`, in a record that has many. */
+bool cw_dxf_point_at(cw_dxf_groups record, size_t index, double point[3]);
+
+/* The number with this code, or 0. */
+bool cw_dxf_number(cw_dxf_groups record, int code, double *value);
+
+/* Append all points or numbers with this code. */
+bool cw_dxf_all_points(cw_dxf_groups record, int code, cw_reals *points);
+bool cw_dxf_all_numbers(cw_dxf_groups record, int code, cw_reals *numbers);
+
+/* Most angles of a drawing are in degrees. */
+#define CW_DXF_TURN 360.0
+static inline double cw_dxf_radians(double degrees) { return degrees * M_PI / (CW_DXF_TURN / 2); }
+static inline double cw_dxf_degrees(double radians) { return radians * (CW_DXF_TURN / 2) / M_PI; }
 
 /* These append a group, as ASCII DXF. */
 void cw_dxf_put(cw_text *text, int code, cw_span value);

@@ -4,8 +4,6 @@
 
 #include "model/geometry.h"
 
-enum { NORMAL_STYLE, OUTERMOST_STYLE, SOLID_STYLE };
-
 #define NO_LOOP SIZE_MAX
 
 typedef struct {
@@ -17,19 +15,14 @@ typedef struct {
     size_t depth;
 } loop;
 
-/* The two axes along which the hatch is looked at. */
-typedef struct {
-    int across, up;
-} view;
-
 typedef enum { OUTSIDE, ON_BORDER, INSIDE } position;
 
-static position locate(const double point[3], const loop *ring, view axes) {
+static position locate(const double point[3], const loop *ring) {
     bool is_inside = false;
     for (size_t i = 0; i < ring->count; i++) {
         const double *from = ring->points + 3 * i, *to = ring->points + 3 * ((i + 1) % ring->count);
-        double from_x = from[axes.across] - point[axes.across], from_y = from[axes.up] - point[axes.up];
-        double to_x = to[axes.across] - point[axes.across], to_y = to[axes.up] - point[axes.up];
+        double from_x = from[0] - point[0], from_y = from[1] - point[1];
+        double to_x = to[0] - point[0], to_y = to[1] - point[1];
         double turn = from_x * to_y - from_y * to_x;
         if (turn == 0 && from_x * to_x + from_y * to_y <= 0)
             return ON_BORDER;
@@ -41,7 +34,7 @@ static position locate(const double point[3], const loop *ring, view axes) {
 
 /* Loops may touch, and rounding may put a point that touches on either side. So the middles of several
  * sides vote. */
-static bool lies_inside(const loop *inner, const loop *outer, view axes) {
+static bool lies_inside(const loop *inner, const loop *outer) {
     enum { CLEAR_LEAD = 3 };
     if (!cw_boxes_meet(&inner->box, &outer->box))
         return false;
@@ -49,16 +42,13 @@ static bool lies_inside(const loop *inner, const loop *outer, view axes) {
     for (size_t i = 0; i < inner->count && lead > -CLEAR_LEAD && lead < CLEAR_LEAD; i++) {
         const double *from = inner->points + 3 * i, *to = inner->points + 3 * ((i + 1) % inner->count);
         double middle[3] = {(from[0] + to[0]) / 2, (from[1] + to[1]) / 2, (from[2] + to[2]) / 2};
-        position found = locate(middle, outer, axes);
+        position found = locate(middle, outer);
         lead += (found == INSIDE) - (found == OUTSIDE);
     }
     return lead > 0;
 }
 
-/* Fills in the loops, and gives the view in which the largest is widest. */
-static view measure_loops(const cw_geometry *hatch, loop *loops) {
-    view axes = {.across = 0, .up = 1};
-    double largest = 0;
+static void measure_loops(const cw_geometry *hatch, loop *loops) {
     const double *points = hatch->points;
     for (size_t i = 0; i < hatch->paths.count; i++) {
         loop *ring = &loops[i];
@@ -68,21 +58,32 @@ static view measure_loops(const cw_geometry *hatch, loop *loops) {
         cw_box_include(&ring->box, ring->points, ring->count);
         double normal[3];
         cw_ring_normal(ring->points, ring->count, normal);
-        ring->area = sqrt(cw_dot(normal, normal)) / 2;
-        for (int axis = 0; axis < 3; axis++)
-            if (fabs(normal[axis]) > largest) {
-                largest = fabs(normal[axis]);
-                axes = (view){.across = (axis + 1) % 3, .up = (axis + 2) % 3};
-            }
+        ring->area = fabs(normal[2]) / 2;
     }
-    return axes;
 }
 
-static void nest_loops(loop *loops, size_t count, view axes) {
+/* The loop with the largest box comes first, as in GDAL. */
+static void put_largest_first(loop *loops, size_t count) {
+    size_t largest = 0;
+    double largest_area = 0;
+    for (size_t i = 0; i < count; i++) {
+        const cw_box *box = &loops[i].box;
+        double area = (box->greatest[0] - box->least[0]) * (box->greatest[1] - box->least[1]);
+        if (area > largest_area) {
+            largest = i;
+            largest_area = area;
+        }
+    }
+    loop first = loops[largest];
+    memmove(loops + 1, loops, largest * sizeof *loops);
+    loops[0] = first;
+}
+
+static void nest_loops(loop *loops, size_t count) {
     for (loop *inner = loops; inner < loops + count; inner++)
         for (size_t other = 0; other < count; other++) {
             bool is_closer = inner->around == NO_LOOP || loops[other].area < loops[inner->around].area;
-            if (loops[other].area > inner->area && is_closer && lies_inside(inner, &loops[other], axes))
+            if (loops[other].area > inner->area && is_closer && lies_inside(inner, &loops[other]))
                 inner->around = other;
         }
     for (loop *inner = loops; inner < loops + count; inner++)
@@ -97,7 +98,7 @@ static void add_ring(cw_geometry *faces, const loop *ring) {
     faces->faces.sizes[faces->faces.count - 1]++;
 }
 
-bool cw_dxf_nest_hatch(cw_geometry *hatch, unsigned style, cw_arena *arena) {
+bool cw_dxf_nest_hatch(cw_geometry *hatch, cw_dxf_hatch_style style, cw_arena *arena) {
     size_t count = hatch->paths.count;
     if (count < 2)
         return true;
@@ -110,14 +111,16 @@ bool cw_dxf_nest_hatch(cw_geometry *hatch, unsigned style, cw_arena *arena) {
         .faces.sizes = cw_arena_array(arena, uint32_t, count),
     };
     CW_TRY(loops && faces.points && faces.paths.sizes && faces.faces.sizes);
-    nest_loops(loops, count, measure_loops(hatch, loops));
+    measure_loops(hatch, loops);
+    put_largest_first(loops, count);
+    nest_loops(loops, count);
     for (size_t outline = 0; outline < count; outline++) {
         size_t depth = loops[outline].depth;
-        if (depth % 2 == 1 || (depth > 0 && (style == OUTERMOST_STYLE || style == SOLID_STYLE)))
+        if (depth % 2 == 1 || (depth > 0 && (style == CW_DXF_OUTERMOST_STYLE || style == CW_DXF_SOLID_STYLE)))
             continue;
         faces.faces.sizes[faces.faces.count++] = 0;
         add_ring(&faces, &loops[outline]);
-        for (size_t hole = 0; hole < count && style != SOLID_STYLE; hole++)
+        for (size_t hole = 0; hole < count && style != CW_DXF_SOLID_STYLE; hole++)
             if (loops[hole].around == outline)
                 add_ring(&faces, &loops[hole]);
     }

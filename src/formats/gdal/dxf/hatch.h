@@ -1,8 +1,10 @@
-/* GDAL gives all loops of a hatch as one polygon, whether they are outlines, holes or islands in holes. */
+/* A hatch lists its loops in any order, whether they are outlines, holes or islands in holes. */
 #pragma once
 
 #include "model/feature.h"
 
-/* Sorts the rings of that polygon into faces. `style` is the hatch's: 0 fills between every other pair of
- * loops, 1 only up to the first loops inside, and 2 the whole outline. */
-bool cw_dxf_nest_hatch(cw_geometry *hatch, unsigned style, cw_arena *arena);
+/* What is filled: every other area from the outside in, only the first, or the whole outline. */
+typedef enum { CW_DXF_NORMAL_STYLE, CW_DXF_OUTERMOST_STYLE, CW_DXF_SOLID_STYLE } cw_dxf_hatch_style;
+
+/* Sorts level loops into the faces that they fill. */
+bool cw_dxf_nest_hatch(cw_geometry *hatch, cw_dxf_hatch_style style, cw_arena *arena);

@@ -1,53 +1,35 @@
-/* The faces of a drawing's meshes, to a walk and back. */
+/* The faces of a drawing's meshes, as rings. */
 #include "formats/gdal/dxf/meshes.h"
 
 #include "io/lines.h"
-#include "model/geometry.h"
 
 /* Flags of a POLYLINE, and of a VERTEX. */
 enum { CLOSED_IN_ROWS = 1, SMOOTHED = 4, POLYGON_MESH = 16, CLOSED_IN_COLUMNS = 32, POLYFACE = 64 };
 enum { FITTED_VERTEX = 8, MESH_VERTEX = 64, POLYFACE_VERTEX = 128 };
 
 enum { ROWS_CODE = 71, COLUMNS_CODE = 72, FIRST_CORNER_CODE = 71 };
-enum { LIST_ITEM_CODE = 90, SUBDIVISIONS_CODE = 91, FACE_LIST_CODE = 93 };
-enum { MOST_CORNERS = 4, FRAME_POINTS = 4 };
+enum { LIST_ITEM_CODE = 90, SUBDIVISIONS_CODE = 91, FACE_LIST_CODE = 93, EDGE_LIST_CODE = 94 };
+enum { MOST_CORNERS = 4 };
 
 typedef struct {
     cw_reals vertices;
-    cw_reals *walk;
-    size_t face_start; /* in the walk */
+    cw_dxf_shape *faces;
+    cw_words listed; /* the numbers of a list */
+    cw_words sides;  /* of the listed faces */
 } walker;
 
-static void free_walker(walker *mesh) { cw_free(mesh->vertices.items); }
-
-static bool same_point(const double a[3], const double b[3]) {
-    return a[0] == b[0] && a[1] == b[1] && a[2] == b[2];
+static void free_walker(walker *mesh) {
+    cw_free(mesh->vertices.items);
+    cw_free(mesh->listed.items);
+    cw_free(mesh->sides.items);
 }
 
-/* A triangle is often given with a corner twice, which the walk must not mistake for its end. */
+/* A triangle is often given with a corner twice. */
 static bool add_corner(walker *mesh, int64_t index) {
     size_t count = mesh->vertices.count / 3;
     if (index < 0 || (uint64_t)index >= count)
         return cw_fail("a face names a vertex that is not among the %zu of its mesh", count);
-    const double *point = mesh->vertices.items + 3 * index;
-    cw_reals *walk = mesh->walk;
-    if (walk->count > mesh->face_start && same_point(point, walk->items + walk->count - 3))
-        return true;
-    return cw_append(walk, point, 3);
-}
-
-static bool end_face(walker *mesh) {
-    cw_reals *walk = mesh->walk;
-    size_t corners = (walk->count - mesh->face_start) / 3;
-    if (corners == 0)
-        return true;
-    if (corners > 1 && same_point(walk->items + mesh->face_start, walk->items + walk->count - 3))
-        walk->count -= 3;
-    double last[3];
-    memcpy(last, walk->items + walk->count - 3, sizeof last);
-    CW_TRY(cw_append(walk, last, 3));
-    mesh->face_start = walk->count;
-    return true;
+    return cw_dxf_add_new_point(mesh->faces, mesh->vertices.items + 3 * index);
 }
 
 static bool add_vertex(walker *mesh, cw_dxf_groups record, int code) {
@@ -61,7 +43,7 @@ static bool walk_face(walker *mesh, cw_dxf_groups face) {
         CW_TRY(add_vertex(mesh, face, CW_DXF_X + corner));
         CW_TRY(add_corner(mesh, corner));
     }
-    return end_face(mesh);
+    return cw_dxf_end_ring(mesh->faces);
 }
 
 static bool is_face_record(cw_dxf_groups vertex) {
@@ -90,7 +72,7 @@ static bool walk_polyface(walker *mesh, cw_dxf_groups records) {
             if (number != 0)
                 CW_TRY(add_corner(mesh, number < 0 ? -(number + 1) : number - 1));
         }
-        CW_TRY(end_face(mesh));
+        CW_TRY(cw_dxf_end_ring(mesh->faces));
     }
     return true;
 }
@@ -113,37 +95,58 @@ static bool walk_grid(walker *mesh, cw_dxf_groups records) {
             CW_TRY(add_corner(mesh, row * columns + next_column));
             CW_TRY(add_corner(mesh, next_row * columns + next_column));
             CW_TRY(add_corner(mesh, next_row * columns + column));
-            CW_TRY(end_face(mesh));
+            CW_TRY(cw_dxf_end_ring(mesh->faces));
         }
     return true;
 }
 
+/* The numbers that follow the group with this code, if there is one. */
+static bool read_list(walker *mesh, cw_dxf_groups record, int code) {
+    mesh->listed.count = 0;
+    size_t first = cw_dxf_part_at(record, 0, code).count + 1;
+    for (size_t i = first; i < record.count && record.items[i].code == LIST_ITEM_CODE; i++) {
+        cw_span value = record.items[i].value;
+        int64_t number;
+        if (!cw_word_to_integer(cw_trim(value), &number) || number < 0)
+            return cw_fail("expected a count or an index of a vertex, but found \"%.*s\"", CW_SHOW(value));
+        CW_TRY(cw_push(&mesh->listed, (uint64_t)number));
+    }
+    return true;
+}
+
+static uint64_t side_between(uint64_t one, uint64_t other) {
+    return CW_MIN(one, other) << 32 | CW_MAX(one, other);
+}
+
 /* After the vertices comes a list with, for each face, the number of its corners and their indices. */
 static bool walk_listed_faces(walker *mesh, cw_dxf_groups record) {
-    const cw_dxf_group *group = record.items, *end = record.items + record.count;
-    for (; group < end && group->code != FACE_LIST_CODE; group++) {
-        if (group->code != CW_DXF_X)
-            continue;
-        /* The group before the point takes the place of a record's type. */
-        cw_dxf_groups point = {.items = group - 1, .count = (size_t)CW_MIN(end - group, 3) + 1};
-        CW_TRY(add_vertex(mesh, point, CW_DXF_X));
-    }
-    int64_t corners_left = 0;
-    for (group += group < end; group < end && group->code == LIST_ITEM_CODE; group++) {
-        int64_t number;
-        if (!cw_word_to_integer(cw_trim(group->value), &number) || number < 0)
-            return cw_fail("expected a count or an index of a vertex, but found \"%.*s\"",
-                           CW_SHOW(group->value));
-        if (corners_left == 0) {
-            corners_left = number;
-            continue;
+    CW_TRY(cw_dxf_all_points(cw_dxf_part_at(record, 0, FACE_LIST_CODE), CW_DXF_X, &mesh->vertices));
+    CW_TRY(read_list(mesh, record, FACE_LIST_CODE));
+    for (size_t at = 0; at < mesh->listed.count;) {
+        uint64_t size = mesh->listed.items[at++];
+        const uint64_t *corners = mesh->listed.items + at;
+        if (size > mesh->listed.count - at)
+            return cw_fail("the last face of a mesh lacks corners");
+        for (size_t i = 0; i < size; i++) {
+            CW_TRY(add_corner(mesh, (int64_t)corners[i]));
+            CW_TRY(cw_push(&mesh->sides, side_between(corners[i], corners[(i + 1) % size])));
         }
-        CW_TRY(add_corner(mesh, number));
-        corners_left--;
-        if (corners_left == 0)
-            CW_TRY(end_face(mesh));
+        CW_TRY(cw_dxf_end_ring(mesh->faces));
+        at += size;
     }
-    return corners_left == 0 || cw_fail("the last face of a mesh lacks corners");
+    return true;
+}
+
+/* A second list has the two ends of each edge. */
+static bool find_loose_edges(walker *mesh, cw_dxf_groups record, bool *has_any) {
+    CW_TRY(read_list(mesh, record, EDGE_LIST_CODE));
+    size_t count = cw_sort_distinct(mesh->sides.items, mesh->sides.count);
+    for (size_t i = 0; i + 1 < mesh->listed.count; i += 2) {
+        uint64_t edge = side_between(mesh->listed.items[i], mesh->listed.items[i + 1]);
+        size_t at = cw_lower_bound(mesh->sides.items, count, edge);
+        *has_any |= at == count || mesh->sides.items[at] != edge;
+    }
+    return true;
 }
 
 bool cw_dxf_is_mesh(cw_dxf_groups entity) {
@@ -158,58 +161,13 @@ bool cw_dxf_is_smoothed(cw_dxf_groups mesh) {
     return cw_dxf_is(mesh, "POLYLINE") && (cw_dxf_integer(mesh, CW_DXF_FLAGS) & SMOOTHED);
 }
 
-bool cw_dxf_walk_mesh(cw_dxf_groups entity, bool in_block, cw_reals *walk) {
-    static const double frame[3 * FRAME_POINTS] = {0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1};
-    size_t start = in_block ? CW_LENGTH(frame) : 0;
-    walk->count = 0;
-    if (in_block)
-        CW_TRY(cw_append(walk, frame, start));
-    CW_SCOPED(free_walker) walker mesh = {.walk = walk, .face_start = start};
+bool cw_dxf_add_mesh(cw_dxf_shape *shape, cw_dxf_groups entity, bool *has_loose_edges) {
+    CW_SCOPED(free_walker) walker mesh = {.faces = shape};
     if (cw_dxf_is(entity, "3DFACE"))
-        CW_TRY(walk_face(&mesh, entity));
-    else if (cw_dxf_is(entity, "MESH"))
-        CW_TRY(walk_listed_faces(&mesh, entity));
-    else if (cw_dxf_integer(entity, CW_DXF_FLAGS) & POLYFACE)
-        CW_TRY(walk_polyface(&mesh, entity));
-    else
-        CW_TRY(walk_grid(&mesh, entity));
-    if (walk->count == start)
-        walk->count = 0;
-    return true;
-}
-
-static bool is_mirrored(const double frame[3 * FRAME_POINTS]) {
-    double axes[3][3], normal[3];
-    for (int axis = 0; axis < 3; axis++)
-        for (int i = 0; i < 3; i++)
-            axes[axis][i] = frame[3 * (axis + 1) + i] - frame[i];
-    cw_cross(axes[0], axes[1], normal);
-    return cw_dot(normal, axes[2]) < 0;
-}
-
-bool cw_dxf_faces_of_walk(cw_geometry *walk, bool in_block, cw_arena *arena) {
-    const double *steps = walk->points;
-    size_t count = walk->corner_count, first = in_block ? FRAME_POINTS : 0;
-    bool reverses = in_block && count >= FRAME_POINTS && is_mirrored(steps);
-    cw_geometry faces = {
-        .kind = CW_SURFACES,
-        .points = cw_arena_array(arena, double, 3 * count),
-        .paths.sizes = cw_arena_array(arena, uint32_t, count / 2),
-        .faces.sizes = cw_arena_array(arena, uint32_t, count / 2),
-    };
-    CW_TRY(faces.points && faces.paths.sizes && faces.faces.sizes);
-    for (size_t last = first; last + 1 < count; last++) {
-        if (!same_point(steps + 3 * last, steps + 3 * (last + 1)))
-            continue;
-        for (size_t step = first; step <= last; step++) {
-            size_t taken = reverses ? first + last - step : step;
-            memcpy(faces.points + 3 * faces.corner_count++, steps + 3 * taken, 3 * sizeof(double));
-        }
-        faces.paths.sizes[faces.paths.count++] = (uint32_t)(last - first + 1);
-        faces.faces.sizes[faces.faces.count++] = 1;
-        last++;
-        first = last + 1;
-    }
-    *walk = faces;
-    return true;
+        return walk_face(&mesh, entity);
+    if (cw_dxf_is(entity, "MESH"))
+        return walk_listed_faces(&mesh, entity) && find_loose_edges(&mesh, entity, has_loose_edges);
+    if (cw_dxf_integer(entity, CW_DXF_FLAGS) & POLYFACE)
+        return walk_polyface(&mesh, entity);
+    return walk_grid(&mesh, entity);
 }

@@ -71,6 +71,15 @@ bool cw_dxf_decode(cw_texts *texts, cw_span value, cw_text *out) {
     return !out->failed;
 }
 
+bool cw_dxf_decode_quietly(cw_texts *texts, cw_span value, cw_text *out) {
+    CW_SCOPED(cw_warnings_free) cw_warnings ignored = {0};
+    cw_warnings *warnings = texts->warnings;
+    texts->warnings = &ignored;
+    bool is_decoded = cw_dxf_decode(texts, value, out);
+    texts->warnings = warnings;
+    return is_decoded;
+}
+
 static bool put_string(cw_texts *texts, cw_span value, cw_text *json) {
     CW_AUTO cw_text text = {0};
     CW_TRY(cw_dxf_decode(texts, value, &text));

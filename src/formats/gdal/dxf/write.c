@@ -2,10 +2,13 @@
  * faces for bodies. A first pass finds out whether any face would lose its direction as a polyline. */
 #include <stdlib.h>
 
+#include "base/hash.h"
+#include "base/table.h"
+#include "catalogue/measures.h"
 #include "extract/extract.h"
 #include "formats/gdal/dataset.h"
 #include "formats/gdal/dxf/draft.h"
-#include "formats/gdal/dxf/groups.h"
+#include "formats/gdal/dxf/entities.h"
 #include "formats/gdal/gdal.h"
 #include "formats/gdal/texts.h"
 #include "formats/gdal/wkb.h"
@@ -26,7 +29,7 @@ typedef struct {
     cw_dxf_draft draft;
     cw_triangulator triangulator;
     cw_text layer_name; /* of the feature at hand; empty for the default */
-    cw_text seen_name;  /* the last that the draft has seen */
+    cw_table layers;    /* by the key of each name, a hash of its first spelling */
     cw_text wkb, groups;
     cw_json_tree tree;
 } writer;
@@ -43,7 +46,7 @@ static void close_writer(writer *out) {
     cw_dataset_close(&out->dataset);
     cw_triangulator_free(&out->triangulator);
     cw_free(out->layer_name.items);
-    cw_free(out->seen_name.items);
+    cw_free(out->layers.slots);
     cw_free(out->wkb.items);
     cw_free(out->groups.items);
     cw_json_tree_free(&out->tree);
@@ -96,9 +99,26 @@ static bool survey_batch(void *out, cw_job *job, cw_feature_batch *batch) {
     return true;
 }
 
+static bool see_layer(writer *out, cw_span name) {
+    uint64_t key = cw_dxf_name_key(name);
+    uint64_t spelling = cw_hash(name.data, name.size, 0) >> 1; /* never vacant */
+    CW_TRY(cw_table_reserve(&out->layers, out->layers.count + 1));
+    cw_pair *slot = cw_table_probe(&out->layers, key, NULL);
+    if (slot->value == CW_VACANT) {
+        cw_table_fill(&out->layers, slot, key, spelling);
+        cw_dxf_draft_see_name(&out->draft, name);
+    } else if (slot->value != spelling) {
+        cw_warn_about(
+            cw_extract_warnings(out->extract),
+            "the layer of # feature{|s} differs from another only in case, so DXF takes both for one", name);
+    }
+    return true;
+}
+
 static bool set_layer_name(writer *out, const cw_json *member) {
-    cw_span name;
-    CW_TRY(cw_json_string(member, &out->tree.arena, &name));
+    cw_span name = member->text;
+    if (cw_json_is_string(member))
+        CW_TRY(cw_json_string(member, &out->tree.arena, &name));
     size_t size = cw_whole_characters(name, LONGEST_NAME);
     cw_text *chosen = &out->layer_name;
     for (size_t i = 0; i < size; i++) {
@@ -110,12 +130,7 @@ static bool set_layer_name(writer *out, const cw_json *member) {
         cw_warn_about(cw_extract_warnings(out->extract),
                       "the layer of # feature{|s} has a name that DXF does not allow, and was renamed",
                       cw_text_span(chosen));
-    if (cw_span_equal(cw_text_span(chosen), cw_text_span(&out->seen_name)))
-        return true;
-    cw_dxf_draft_see_name(&out->draft, cw_text_span(chosen));
-    out->seen_name.count = 0;
-    cw_put_span(&out->seen_name, cw_text_span(chosen));
-    return !out->seen_name.failed;
+    return see_layer(out, cw_text_span(chosen));
 }
 
 /* Entities get new handles, as records get new numbers. */
@@ -127,7 +142,7 @@ static bool take_attributes(writer *out, const cw_feature *feature) {
     CW_TRY(attributes);
     CW_JSON_EACH (member, attributes) {
         cw_span name = cw_json_inside(cw_json_key(member));
-        if (cw_json_is_string(member) && cw_span_is_any_case(name, "layer")) {
+        if ((cw_json_is_string(member) || cw_json_is_number(member)) && cw_span_is_any_case(name, "layer")) {
             out->has_other_attributes |= out->layer_name.count > 0;
             out->layer_name.count = 0;
             CW_TRY(set_layer_name(out, member));
@@ -323,6 +338,9 @@ bool cw_dxf_write(const cw_export *export) {
     CW_TRY(visit_all(&out, CW_WITH_WARNINGS, survey_batch));
     CW_TRY(cw_dataset_open(&out.dataset, export, "DXF", ".dxf"));
     CW_TRY(cw_dxf_draft_open(&out.draft, out.dataset.folder.path));
+    cw_frame frame;
+    CW_TRY(cw_frame_of(cw_extract_store(extract), &frame));
+    out.draft.metres_per_unit = frame.is_declared ? frame.metres_per_unit : 0;
     out.layer = cw_dataset_add_layer(&out.dataset, "entities", wkbUnknown, NULL);
     CW_TRY(out.layer);
     CW_TRY(visit_all(&out, 0, write_batch));
