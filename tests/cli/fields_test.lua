@@ -195,3 +195,11 @@ t.case("a code page may be a number, and naming one for UTF-8 gets a warning", f
   t.equal(properties_of "declared.geojson", { { s = "Дом" } })
   t.contains(warnings(t.merge("utf.shp", "--encoding", "1251", "-o", "out.geojson")), "UTF-8, as declared")
 end)
+
+t.case("an id does not take the place of an attribute", function()
+  local feature = '{"type":"Feature","id":"x","properties":{%s},"geometry":null}'
+  t.write("in.geojson", feature:format '"feature_id":9,"source_feature_id":8')
+  t.ok("merge", "in.geojson", "-o", "out.gpkg", "--strict")
+  local expected = { feature_id = 9, source_feature_id = 8, source_source_feature_id = "x" }
+  t.equal(properties_of "out.gpkg", { expected })
+end)
