@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "base/hash.h"
+#include "base/table.h"
 #include "catalogue/sources.h"
 #include "io/draft.h"
 #include "io/file.h"
@@ -40,6 +41,11 @@ struct cw_outputs {
     CW_ARRAY(cw_output *) all;
     cw_output *new_folder; /* the latest */
     cw_output *buckets[BUCKETS];
+
+    /* The hashes of the paths of a store's first sources, and of all the folders on the way to them. */
+    cw_table source_paths;
+    const cw_store *hashed_store;
+    uint64_t hashed_sources;
 };
 
 cw_outputs *cw_outputs_open(bool replace) {
@@ -91,6 +97,7 @@ void cw_outputs_close(cw_outputs **outputs) {
         return;
     cw_outputs_discard(*outputs, 0);
     cw_free((*outputs)->all.items);
+    cw_free((*outputs)->source_paths.slots);
     cw_free(*outputs);
     *outputs = NULL;
 }
@@ -270,14 +277,55 @@ static bool differs_from_source(void *context, uint64_t number, const cw_source 
            cw_fail_system("it would overwrite the input %.*s; choose another name", CW_SHOW(source->name));
 }
 
-bool cw_require_no_source(cw_store *store, const char *path) {
+static bool hash_source_path(void *source_paths, uint64_t number, const cw_source *source) {
+    cw_table *table = source_paths;
+    for (size_t size = 1; size <= source->path.size; size++) {
+        if (size < source->path.size && source->path.data[size] != '/')
+            continue;
+        uint64_t hash = cw_hash(source->path.data, size, 0);
+        CW_TRY(cw_table_reserve(table, table->count + 1));
+        cw_pair *slot = cw_table_probe(table, hash, NULL);
+        if (slot->value == CW_VACANT)
+            cw_table_fill(table, slot, hash, number);
+    }
+    return true;
+}
+
+static bool is_source_path(const cw_outputs *outputs, const char *path, size_t size) {
+    const cw_table *table = &outputs->source_paths;
+    return table->count > 0 && cw_table_probe(table, cw_hash(path, size, 0), NULL)->value != CW_VACANT;
+}
+
+/* A pass over the sources for each of as many sheets would take quadratic time. The table costs memory, so
+ * only a set of many outputs has it. */
+static bool may_be_source(cw_outputs *outputs, const cw_store *store, const char *path, bool *may_be) {
+    enum { FEW_OUTPUTS = 32 };
+    *may_be = true;
+    if (outputs->all.count <= FEW_OUTPUTS)
+        return true;
+    if (outputs->hashed_store != store)
+        outputs->hashed_sources = 0;
+    outputs->hashed_store = store;
+    uint64_t end = cw_source_count(store);
+    CW_TRY(cw_sources_scan(store, outputs->hashed_sources, end, hash_source_path, &outputs->source_paths));
+    outputs->hashed_sources = end;
+    size_t folder_size = (size_t)(cw_path_name(path) - path) - 1;
+    bool is_matrix = cw_path_ends_with(cw_span_of(path), CW_SPAN(".mtx"));
+    *may_be = is_source_path(outputs, path, strlen(path)) ||
+              (is_matrix && is_source_path(outputs, path, folder_size));
+    return true;
+}
+
+bool cw_require_no_source(cw_outputs *outputs, cw_store *store, const char *path) {
     if (cw_path_is_standard(path) || access(path, F_OK) != 0)
         return true;
     CW_AUTO char *resolved = cw_path_resolve(path);
     CW_TRY(resolved);
     if (cw_store_is_writable(store))
         CW_TRY(cw_store_flush(store));
-    return cw_sources_scan(store, 0, cw_source_count(store), differs_from_source, resolved) ||
+    bool may_be;
+    CW_TRY(may_be_source(outputs, store, resolved, &may_be));
+    return !may_be || cw_sources_scan(store, 0, cw_source_count(store), differs_from_source, resolved) ||
            cw_fail_in_file(path);
 }
 
@@ -317,7 +365,7 @@ bool cw_outputs_seal(cw_outputs *outputs, size_t first, cw_store *store) {
         if (!output->draft.is_folder && output->kind != REMOVAL)
             CW_TRY(cw_output_collect(output, 0));
         if (output->kind != NEW)
-            CW_TRY(cw_require_no_source(store, output->name));
+            CW_TRY(cw_require_no_source(outputs, store, output->name));
         CW_TRY(seal(output));
     }
     return true;

@@ -50,9 +50,9 @@ void cw_outputs_close(cw_outputs **outputs);
 /* Writes the text and empties it; fails if building it had. Jobs pass gate 0 here; `job` may be NULL. */
 bool cw_output_write(cw_output *output, cw_job *job, cw_text *text);
 
-/* Fails if the path is a source of the store, or a part of one. Takes a pass over the sources if it exists.
+/* Fails if the path is a source of the store, or a part of one. If it exists, that may take a pass over them.
  */
-bool cw_require_no_source(cw_store *store, const char *path);
+bool cw_require_no_source(cw_outputs *outputs, cw_store *store, const char *path);
 
 /* For a shared file, collective: appends the text of the other ranks' jobs, less its first `skipped` bytes.
  */

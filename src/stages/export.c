@@ -200,7 +200,7 @@ static bool write_file(part_walk *walk, destination *to) {
     bool is_of_one_rank;
     CW_AUTO char *path = choose_path(walk, &is_of_one_rank);
     CW_TRY(path);
-    CW_TRY(cw_require_no_source(run->plan->original, path));
+    CW_TRY(cw_require_no_source(run->outputs, run->plan->original, path));
     if (cw_target_is_pattern(&to->target))
         CW_TRY(cw_make_folders_for(&run->folders, path));
     CW_AUTO char *location = cw_path_locate(path);

@@ -68,6 +68,17 @@ class Sheets(Case):
                 self.assertEqual(describe("out/" + name), describe(name))
             self.assertEqual(rows("out/" + names[0])["a"][0][1], rows(names[0])["a"][0][1])
 
+    def test_a_number_that_outgrows_its_width_keeps_its_precision(self):
+        fields = [field("area", ogr.OFTReal, width=6, precision=3)]
+        make("a.shp", "ESRI Shapefile", table("a", ogr.wkbPolygon, fields, [(0, [1.5], box(0))]))
+        self.recipe(
+            """store:import "a.shp"
+            store:merge()
+            store:export("out/{source}.shp", { attributes = function() return { area = -12345.5 } end })"""
+        )
+        self.assertEqual(describe("out/a.shp")["a"]["fields"][0]["width"], (10, 3))
+        self.assertEqual(rows("out/a.shp")["a"][0][1], {"area": -12345.5})
+
     def test_a_sheet_with_tables_gets_them_back_or_a_file_for_each(self):
         for name, x in ("a", 0), ("b", 10):
             plots = table("plots", ogr.wkbPolygon, [field("n", ogr.OFTInteger)], [(1, [x], box(x))])
@@ -206,6 +217,14 @@ class Names(Case):
         self.assertIn("would overwrite the input", run.stderr)
         self.assertEqual((os.listdir(), files("in")), (["in"], ["a.geojson", "b.geojson"]))
         self.assertEqual(read("in/a.geojson"), before)
+
+    def test_nor_is_the_last_of_many(self):
+        for sheet in range(40):
+            write_map(f"in/{sheet}.json", ({}, box(10 * sheet)))
+        os.mkdir("out")
+        last = write_map("out/last.geojson", ({}, box(-10)))
+        run = self.cellweld("merge", "in", last, "--force", "-o", "out/{source}.geojson", status=1)
+        self.assertIn("would overwrite the input out/last.geojson", run.stderr)
 
     def test_what_cannot_work_is_refused_before_the_inputs_are_read(self):
         write("file", "")

@@ -371,7 +371,7 @@ static void set_width(OGRFieldDefnH definition, cw_schema_field *field, bool fix
             field->name);
 }
 
-/* Where the values fit it. Only dBASE counts a text in bytes. */
+/* Unless the values need more. Only dBASE counts a text in bytes. */
 static void restore_width(OGRFieldDefnH definition, const cw_schema_field *field, bool fixed) {
     int width = field->declared_width;
     if (width == 0 || !(field->declared >> field->type & 1) || (fixed && width > WIDEST_COLUMN))
@@ -379,10 +379,13 @@ static void restore_width(OGRFieldDefnH definition, const cw_schema_field *field
     bool is_real = field->type == CW_FIELD_FLOAT32 || field->type == CW_FIELD_FLOAT64;
     int precision = is_real ? field->inherited.precision : 0;
     bool fits = field->type != CW_FIELD_STRING || field->most_characters <= width;
-    if (fixed && is_real)
-        fits = field->decimals <= precision && field->digits + (precision > 0) + precision <= width;
-    else if (fixed)
+    if (fixed && is_real) {
+        precision = CW_MAX(precision, field->decimals);
+        width = CW_MAX(width, field->digits + (precision > 0) + precision);
+        fits = width <= WIDEST_COLUMN;
+    } else if (fixed) {
         fits = field->longest <= width;
+    }
     if (!fits)
         return;
     cw_gdal.OGR_Fld_SetWidth(definition, width);
