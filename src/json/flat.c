@@ -1,7 +1,7 @@
 /* Finds the members of a flat JSON object without checking them.
  *
  * A recipe's callback may read the attributes of every feature. They were checked when they were imported,
- * and on texts so short the parser takes as long to start as to run. This allocates nothing, and is some five
+ * and on texts so short the parser takes as long to start as to run. This allocates nothing, and is several
  * times as fast. Whatever the text, it reads nothing beyond it. */
 #include "json/flat.h"
 

@@ -35,6 +35,7 @@ static bool open_level(cw_box_level *level, const cw_workspace *space, bool in_m
         level->boxes = cw_allocate(level->count * sizeof(cw_box));
         return level->boxes != NULL;
     }
+    assert(space);
     cw_workspace windowed = cw_windowed(space);
     level->view = &level->own_rows.view;
     return cw_column_open_scratch(&level->own_rows, &windowed, CW_BOX_SHAPE);
@@ -160,15 +161,6 @@ static bool find(cw_box_tree *tree, const cw_box *box, const cw_corridor *corrid
 
 bool cw_box_tree_find(cw_box_tree *tree, const cw_box *box, uint64_t *row) {
     return find(tree, box, NULL, row);
-}
-
-cw_box cw_corridor_box(const cw_corridor *corridor) {
-    cw_box box;
-    for (size_t axis = 0; axis < 3; axis++) {
-        box.least[axis] = CW_MIN(corridor->from[axis], corridor->to[axis]) - corridor->reach[axis];
-        box.greatest[axis] = CW_MAX(corridor->from[axis], corridor->to[axis]) + corridor->reach[axis];
-    }
-    return box;
 }
 
 bool cw_box_tree_follow(cw_box_tree *tree, const cw_corridor *corridor, cw_box_visitor visit, void *context) {

@@ -46,7 +46,14 @@ typedef struct {
     double from[3], to[3], reach[3];
 } cw_corridor;
 
-cw_box cw_corridor_box(const cw_corridor *corridor);
+static inline cw_box cw_corridor_box(const cw_corridor *corridor) {
+    cw_box box;
+    for (size_t axis = 0; axis < 3; axis++) {
+        box.least[axis] = CW_MIN(corridor->from[axis], corridor->to[axis]) - corridor->reach[axis];
+        box.greatest[axis] = CW_MAX(corridor->from[axis], corridor->to[axis]) + corridor->reach[axis];
+    }
+    return box;
+}
 
 /* Visits each box that meets the corridor, and a few that only meet the box around it. A long corridor costs
  * by what lies along it. */

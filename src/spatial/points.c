@@ -171,8 +171,10 @@ bool cw_regions_open(cw_box_tree *regions, size_t count, cw_numbered_point *samp
     return cw_box_tree_in_memory(regions, boxes, count);
 }
 
-size_t cw_region_of(cw_box_tree *regions, const double point[3]) {
+size_t cw_region_of(cw_box_tree *regions, const double point[3], size_t guess) {
     cw_box box = box_of_point(point);
+    if (cw_region_encloses(regions, guess, &box))
+        return guess;
     uint64_t region = 0;
     cw_box_tree_find(regions, &box, &region);
     assert(region < regions->levels[0].count);

@@ -35,5 +35,15 @@ double cw_distance_to_nearest(cw_point_index *index, size_t which);
  * It reorders the sample. */
 bool cw_regions_open(cw_box_tree *regions, size_t count, cw_numbered_point *sample, size_t sample_size);
 
-/* The first region that holds the point. */
-size_t cw_region_of(cw_box_tree *regions, const double point[3]);
+/* The first region that holds the point. `guess` is any region, and is tried first. */
+size_t cw_region_of(cw_box_tree *regions, const double point[3], size_t guess);
+
+/* Does the box lie inside the region, clear of its walls, and so meet no other? Things that follow each other
+ * mostly lie in one region, and this is cheaper than a search. */
+static inline bool cw_region_encloses(const cw_box_tree *regions, size_t region, const cw_box *box) {
+    const cw_box *walls = &regions->levels[0].boxes[region];
+    for (size_t axis = 0; axis < 3; axis++)
+        if (!(walls->least[axis] < box->least[axis] && box->greatest[axis] < walls->greatest[axis]))
+            return false;
+    return true;
+}

@@ -83,8 +83,9 @@ static bool deal_vertices(void *context, cw_range range) {
     CW_AUTO cw_words rows = {0};
     CW_TRY(cw_view_load(&cw_positions(search->complex)->view, range.first, cw_range_size(range), &rows));
     const cw_position *positions = (const cw_position *)rows.items;
+    size_t region = 0;
     for (size_t i = 0; i < cw_range_size(range); i++) {
-        size_t region = cw_region_of(&search->regions, positions[i].point);
+        region = cw_region_of(&search->regions, positions[i].point, region);
         vertex_record *record = (vertex_record *)cw_lane_add(lane, region, VERTEX_WORDS);
         CW_TRY(record);
         record->term = cw_term(range.first + i, false);
@@ -112,10 +113,12 @@ static cw_corridor corridor_of(const near_search *search, const edge_record *edg
 typedef struct {
     cw_lane *lane;
     edge_record record;
+    size_t latest_region;
 } dealt_edge;
 
 static bool deal_edge(void *context, uint64_t region) {
-    const dealt_edge *edge = context;
+    dealt_edge *edge = context;
+    edge->latest_region = region;
     uint64_t *room = cw_lane_add(edge->lane, region, EDGE_WORDS);
     CW_TRY(room);
     memcpy(room, &edge->record, sizeof edge->record);
@@ -133,7 +136,11 @@ static bool deal_edges(void *context, cw_range range) {
         memcpy(edge.record.from, ends[2 * i].point, sizeof edge.record.from);
         memcpy(edge.record.to, ends[2 * i + 1].point, sizeof edge.record.to);
         cw_corridor corridor = corridor_of(search, &edge.record);
-        CW_TRY(cw_box_tree_follow(&search->regions, &corridor, deal_edge, &edge));
+        cw_box box = cw_corridor_box(&corridor);
+        if (cw_region_encloses(&search->regions, edge.latest_region, &box))
+            CW_TRY(deal_edge(&edge, edge.latest_region));
+        else
+            CW_TRY(cw_box_tree_follow(&search->regions, &corridor, deal_edge, &edge));
     }
     return true;
 }

@@ -67,7 +67,7 @@ static bool add_sides(inspection *work, const walk *at, bool is_reversed) {
 /* Checks the rings of the next face, and adds its sides. Holes count against the outline. */
 static bool walk_face(inspection *work, walk *at) {
     const cw_geometry *geometry = at->geometry;
-    double outline_normal[3];
+    double outline_normal[3] = {0};
     for (size_t ring = 0; ring < geometry->faces.sizes[at->face]; ring++) {
         size_t count = geometry->paths.sizes[at->path];
         CW_TRY(check_ring(work, at));
