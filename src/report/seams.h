@@ -1,8 +1,8 @@
 /* The edges at which the merge has welded something together. */
 #pragma once
 
-#include "store/store.h"
 #include "analysis/space.h"
+#include "store/store.h"
 
 /* Between features of one source, or between cells of a source that has none; or between sources. */
 typedef enum { CW_SEAM_WITHIN, CW_SEAM_ACROSS } cw_seam_kind;
