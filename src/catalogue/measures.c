@@ -96,11 +96,15 @@ static bool start_metric(const cw_store *store, bool in_metres, cw_metric *metri
     *metric = (cw_metric){.height_scale = 1, .unit = unit_of(store, &frame, in_metres), .scale = 1};
     if (frame.metres_per_unit > 0)
         metric->height_scale = frame.metres_per_height / frame.metres_per_unit;
-    if (!frame.geographic || !in_metres)
+    metric->on_ground = frame.geographic && in_metres;
+    if (metric->on_ground)
+        metric->height_scale = frame.metres_per_height;
+    metric->in_plan = cw_store_settings(store)->plan;
+    if (metric->in_plan)
+        metric->height_scale = 0;
+    if (!metric->on_ground)
         return true;
-    metric->on_ground = true;
     metric->latitude_first = frame.north_first;
-    metric->height_scale = frame.metres_per_height;
     cw_box extent;
     CW_TRY(find_extent(store, &extent));
     return cw_require_latitudes(&extent, frame.north_first);
@@ -113,20 +117,15 @@ bool cw_metric_of_measures(const cw_store *store, cw_metric *metric) {
 bool cw_metric_of(const cw_store *store, cw_metric *metric) {
     const cw_settings *settings = cw_store_settings(store);
     CW_TRY(start_metric(store, settings->epsilon_in_metres, metric));
-    metric->epsilon = settings->epsilon;
+    double epsilon = settings->epsilon;
     if (settings->epsilon_in_metres && !metric->on_ground) {
         if (!(cw_store_units(store)->metres_per_unit > 0))
             return cw_fail(
                 "epsilon has a unit, but the unit of the coordinates is not known; give epsilon as a bare "
                 "number in the units of the coordinates, or reproject them with --crs");
-        metric->epsilon /= cw_store_units(store)->metres_per_unit;
+        epsilon /= cw_store_units(store)->metres_per_unit;
     }
-    /* Powers of two change no rounding. With ε = 0 the scale lifts even the least difference above zero. */
-    if (metric->epsilon < 0x1p-400)
-        metric->scale = 0x1p600;
-    else if (metric->epsilon > 0x1p400)
-        metric->scale = 0x1p-600;
-    metric->limit = (metric->epsilon * metric->scale) * (metric->epsilon * metric->scale);
+    cw_metric_set_epsilon(metric, epsilon);
     return true;
 }
 

@@ -1,4 +1,5 @@
 core_sources += files(
   'measures.c',
+  'plan.c',
   'sources.c',
 )

@@ -92,7 +92,7 @@ static bool multiply(const cw_factors *factors, cw_dictionary *dictionary) {
 }
 
 static bool label_cells(cw_labelling *labelling) {
-    CW_TRY(start_library(cw_store_space(labelling->store)->threads));
+    CW_TRY(start_library(labelling->complex->space->threads));
     return cw_label_cells_in_memory(labelling, multiply);
 }
 

@@ -10,7 +10,6 @@
 #include "base/machine.h"
 #include "base/progress.h"
 #include "base/table.h"
-#include "catalogue/measures.h"
 #include "engines/points.h"
 
 /* Upper estimates for the hungriest engine, with the slack of growing arrays. */
@@ -83,17 +82,15 @@ static bool find_seeds(vertex_search *search, size_t count) {
 }
 
 bool cw_label_vertices_in_memory(cw_labelling *labelling) {
-    const cw_store *store = labelling->store;
-    size_t count = cw_rows(&cw_store_input(store)->points);
+    size_t count = labelling->points->rows;
     CW_SCOPED(restore_budget) __attribute__((unused)) size_t budget = cw_memory_budget();
     CW_TRY(leave_budget(labelling, count * BYTES_PER_VERTEX));
     CW_AUTO double *points = cw_allocate(3 * count * sizeof *points);
     CW_AUTO uint64_t *seeds = cw_allocate(count * sizeof *seeds);
-    vertex_search search = {.points = points, .seeds = seeds};
+    vertex_search search = {.metric = *labelling->metric, .points = points, .seeds = seeds};
     CW_TRY(points);
     CW_TRY(seeds);
-    CW_TRY(cw_metric_of(store, &search.metric));
-    CW_TRY(cw_column_read(&cw_store_input(store)->points, 0, count, points));
+    CW_TRY(labelling->points->read(labelling->points, 0, count, (uint64_t *)points));
     cw_metric_embed(&search.metric, points, count, 3);
     cw_progress_expect(count);
     CW_TRY(find_seeds(&search, count));
@@ -153,7 +150,7 @@ static cw_pair *find_slot(const cw_dictionary *dictionary, uint64_t hash, const 
 bool cw_dictionary_end_row(cw_dictionary *dictionary) {
     cw_labelling *labelling = dictionary->labelling;
     cw_pair *entries = dictionary->entries.items;
-    size_t count = reduce(entries, dictionary->entries.count, !cw_store_is_oriented(labelling->store));
+    size_t count = reduce(entries, dictionary->entries.count, !cw_is_oriented(labelling->complex));
     uint64_t row = dictionary->row++;
     dictionary->entries.count = 0;
     CW_TRY(report_progress(row, labelling->labels.rows));
@@ -181,7 +178,7 @@ static void free_factors(cw_factors *factors) {
 }
 
 bool cw_label_cells_in_memory(cw_labelling *labelling, cw_formula formula) {
-    const cw_cells *facets = &cw_store_weld(labelling->store)->cells[labelling->dimension - 1];
+    const cw_cells *facets = &labelling->complex->cells[labelling->dimension - 1];
     cw_matrix delta = cw_matrix_of_cells(labelling->input);
     cw_matrix map = cw_matrix_of_map(&facets->map.view);
     size_t cells = cw_matrix_rows(delta);

@@ -4,6 +4,7 @@
 #include "extract/inside.h"
 
 #include "result/complex.h"
+#include "result/heights.h"
 
 static bool walk(const cw_extract *extract, bool without_points, cw_feature_step visit, void *context) {
     cw_feature_request request = {.with_featureless_cells = true, .without_points = without_points};
@@ -129,11 +130,15 @@ bool cw_extract_box(cw_extract *extract, cw_box *box) {
     double max_shift;
     if (cw_extract_is_whole(extract))
         return cw_complex_extent(cw_result(extract->store), box, &max_shift);
-    if (extract->numbered != CW_NUMBERS_NOTHING)
-        return cw_complex_extent(&extract->subcomplex.complex, box, &max_shift);
+    *box = CW_EMPTY_BOX;
+    if (extract->numbered != CW_NUMBERS_NOTHING) {
+        CW_TRY(cw_complex_extent(&extract->subcomplex.complex, box, &max_shift));
+        if (!cw_has_own_heights(extract->store))
+            return true;
+    }
     if (!extract->knows_box)
         CW_TRY(survey_part(extract, true));
-    *box = extract->box;
+    cw_box_join(box, &extract->box);
     return true;
 }
 

@@ -8,6 +8,7 @@
 #include "catalogue/measures.h"
 #include "extract/axes.h"
 #include "result/featureless.h"
+#include "result/heights.h"
 #include "result/map.h"
 
 cw_extract *cw_extract_open(cw_store *store, cw_extract_request request) {
@@ -68,12 +69,18 @@ cw_feature_stream *cw_extract_draw(const cw_extract *extract, cw_feature_request
     return stream;
 }
 
+static void share_heights(const cw_extract *extract, cw_feature_stream *stream) {
+    if (cw_has_own_heights(extract->store))
+        cw_features_add_step(stream, cw_take_vertex_heights, (void *)cw_result(extract->store));
+}
+
 static bool number_part(cw_extract *extract, cw_numbering_need need) {
     bool numbers_cells = need == CW_NUMBERS_CELLS;
     cw_feature_request request = {.terms = numbers_cells ? CW_FACE_TERMS : CW_NO_TERMS,
                                   .with_featureless_cells = true};
     CW_AUTO_FEATURES *features = cw_extract_draw(extract, request);
     CW_TRY(features);
+    share_heights(extract, features);
     extract->numbered = CW_NUMBERS_NOTHING;
     cw_subcomplex_close(&extract->subcomplex);
     CW_TRY(cw_subcomplex_open(&extract->subcomplex, cw_extract_space(extract), features,
@@ -108,6 +115,8 @@ cw_feature_stream *cw_extract_features(cw_extract *extract, unsigned with) {
     CW_TRY(stream);
     if (with & CW_WITH_WARNINGS)
         cw_features_add_step(stream, cw_notice_changed_features, &extract->notices);
+    if (extract->need != CW_NUMBERS_NOTHING && !(with & (CW_WITH_OWN_HEIGHTS | CW_WITHOUT_POINTS)))
+        share_heights(extract, stream);
     if (renumbers)
         cw_features_add_step(stream, cw_renumber, &extract->subcomplex.renumbering);
     if (with & CW_WITH_EASTING_FIRST && extract->is_north_first)

@@ -54,6 +54,7 @@ enum {
     CW_WITH_WARNINGS = 4,          /* names the features that are renamed or have lost their geometry */
     CW_WITH_EASTING_FIRST = 8,     /* for formats that are defined so, whichever order the store has */
     CW_WITHOUT_POINTS = 16,        /* see cw_feature_request; they may come with points all the same */
+    CW_WITH_OWN_HEIGHTS = 32,      /* in plan; a format that numbers vertices gets their heights otherwise */
 };
 
 /* Corners and terms are those of cw_extract_cells, as far as the format numbers them. Walk one stream at a

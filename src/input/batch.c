@@ -11,6 +11,12 @@
 /* A decoded feature takes some hundred bytes, however small its record. */
 enum { LEAST_WORDS_PER_FEATURE = 16 };
 
+cw_feature_tables cw_store_features(const cw_store *store) {
+    return (cw_feature_tables){.space = cw_store_space(store),
+                               .input = cw_store_input(store),
+                               .first_source = cw_store_first_source(store)};
+}
+
 void cw_feature_batch_free(cw_feature_batch *batch) {
     cw_free(batch->families.items);
     cw_free(batch->entries.items);
@@ -20,13 +26,14 @@ void cw_feature_batch_free(cw_feature_batch *batch) {
     *batch = (cw_feature_batch){0};
 }
 
-bool cw_feature_batch_measure(const cw_store *store, uint64_t first, uint64_t end, cw_feature_batch *batch) {
-    size_t most = cw_batch_items(cw_store_space(store));
-    uint64_t total = cw_feature_count(store);
+bool cw_feature_batch_measure(cw_feature_tables tables, uint64_t first, uint64_t end,
+                              cw_feature_batch *batch) {
+    size_t most = cw_batch_items(tables.space);
+    uint64_t total = cw_rows(&tables.input->feature_index);
     end = CW_MIN(end, first + most / LEAST_WORDS_PER_FEATURE + 1);
-    CW_TRY(cw_lists_measure(&cw_store_input(store)->features, first, end, most, &batch->records));
-    CW_TRY(cw_lists_measure(&cw_store_input(store)->corners, first, first + batch->records.ends.count,
-                            most / 2, &batch->corners));
+    CW_TRY(cw_lists_measure(&tables.input->features, first, end, most, &batch->records));
+    CW_TRY(cw_lists_measure(&tables.input->corners, first, first + batch->records.ends.count, most / 2,
+                            &batch->corners));
     size_t count = batch->corners.ends.count;
     batch->first = first;
     batch->entries.count = 0;
@@ -35,8 +42,7 @@ bool cw_feature_batch_measure(const cw_store *store, uint64_t first, uint64_t en
         size_t with_rest_of_family = count + count / 4 + 8; /* a guess */
         size_t more = CW_MIN(with_rest_of_family - held, total - first - held);
         CW_TRY(cw_resize(&batch->entries, held + more));
-        CW_TRY(cw_column_read(&cw_store_input(store)->feature_index, first + held, more,
-                              batch->entries.items + held));
+        CW_TRY(cw_column_read(&tables.input->feature_index, first + held, more, batch->entries.items + held));
         while (count < batch->entries.count && batch->entries.items[count].continues)
             count++;
     }
@@ -45,12 +51,11 @@ bool cw_feature_batch_measure(const cw_store *store, uint64_t first, uint64_t en
 }
 
 /* `batch->corners` has to be measured for the same features. */
-static bool decode_records(const cw_store *store, cw_feature_batch *batch) {
+static bool decode_records(cw_feature_tables tables, cw_feature_batch *batch) {
     size_t count = batch->entries.count;
-    uint64_t first_source = cw_store_first_source(store);
     cw_arena_clear(&batch->arena);
     batch->families.count = 0;
-    CW_TRY(cw_lists_read(&cw_store_input(store)->features, batch->first, count, &batch->records));
+    CW_TRY(cw_lists_read(&tables.input->features, batch->first, count, &batch->records));
     batch->features = cw_arena_array(&batch->arena, cw_feature, count);
     CW_TRY(batch->features);
     for (size_t i = 0; i < count; i++) {
@@ -59,7 +64,7 @@ static bool decode_records(const cw_store *store, cw_feature_batch *batch) {
         CW_TRY(cw_feature_decode(cw_list_bytes(&batch->records, i), cw_list_size(&batch->corners, i),
                                  &batch->arena, feature));
         feature->number = batch->first + i;
-        feature->source = first_source + entry->source;
+        feature->source = tables.first_source + entry->source;
         feature->place = entry->place;
         memcpy(feature->first_cell, entry->first_cell, sizeof feature->first_cell);
         if (i == 0 || !entry->continues)
@@ -69,15 +74,15 @@ static bool decode_records(const cw_store *store, cw_feature_batch *batch) {
     return true;
 }
 
-bool cw_feature_batch_fill_records(const cw_store *store, cw_feature_batch *batch) {
-    CW_TRY(cw_lists_measure_exactly(&cw_store_input(store)->corners, batch->first, batch->entries.count,
+bool cw_feature_batch_fill_records(cw_feature_tables tables, cw_feature_batch *batch) {
+    CW_TRY(cw_lists_measure_exactly(&tables.input->corners, batch->first, batch->entries.count,
                                     &batch->corners));
-    return decode_records(store, batch);
+    return decode_records(tables, batch);
 }
 
-bool cw_feature_batch_fill(const cw_store *store, cw_feature_batch *batch) {
-    CW_TRY(cw_feature_batch_fill_records(store, batch));
-    CW_TRY(cw_lists_fill(&cw_store_input(store)->corners, &batch->corners));
+bool cw_feature_batch_fill(cw_feature_tables tables, cw_feature_batch *batch) {
+    CW_TRY(cw_feature_batch_fill_records(tables, batch));
+    CW_TRY(cw_lists_fill(&tables.input->corners, &batch->corners));
     for (size_t i = 0; i < batch->entries.count; i++) {
         const cw_feature *feature = &batch->features[i];
         uint64_t *corners = cw_list_items(&batch->corners, i);

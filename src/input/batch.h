@@ -4,6 +4,15 @@
 #include "model/feature.h"
 #include "store/store.h"
 
+/* Where features are read from: the input of a store, or other tables of that form. */
+typedef struct {
+    const cw_workspace *space;
+    const cw_input_tables *input;
+    uint64_t first_source; /* is added to the source of each entry */
+} cw_feature_tables;
+
+cw_feature_tables cw_store_features(const cw_store *store);
+
 /* A zeroed batch is empty; what it shows lasts until it is filled again. */
 typedef struct {
     CW_ARRAY(cw_family) families;
@@ -45,13 +54,14 @@ void cw_feature_batch_free(cw_feature_batch *batch);
 /* Reading takes two steps, so that threads can share out the features. The first picks families and reads
  * their entries: it starts at a family's first feature, and stops at the first family's end from `end` on, or
  * sooner. */
-bool cw_feature_batch_measure(const cw_store *store, uint64_t first, uint64_t end, cw_feature_batch *batch);
+bool cw_feature_batch_measure(cw_feature_tables tables, uint64_t first, uint64_t end,
+                              cw_feature_batch *batch);
 
 /* Geometries get no points, and their `corners` are input vertices, in place in `batch->corners`. */
-bool cw_feature_batch_fill(const cw_store *store, cw_feature_batch *batch);
+bool cw_feature_batch_fill(cw_feature_tables tables, cw_feature_batch *batch);
 
 /* Instead, the records alone. Geometries get neither points nor corners. */
-bool cw_feature_batch_fill_records(const cw_store *store, cw_feature_batch *batch);
+bool cw_feature_batch_fill_records(cw_feature_tables tables, cw_feature_batch *batch);
 
 /* Lists the input cells of a dimension from 1 to 3, feature by feature and geometry by geometry. */
 bool cw_feature_batch_inputs(const cw_feature_batch *batch, unsigned dimension, cw_words *inputs);

@@ -5,6 +5,7 @@
 
 #include "base/hash.h"
 #include "base/progress.h"
+#include "catalogue/plan.h"
 #include "input/frame.h"
 #include "input/layers.h"
 #include "model/evidence.h"
@@ -82,6 +83,8 @@ bool cw_import_end(cw_import *import) {
     source->layer =
         import->options->layer_per_file ? cw_source_stem(source) : cw_span_of(import->options->as_layer);
     CW_TRY(cw_settle_frame(import));
+    if (cw_store_settings(store)->plan)
+        CW_TRY(cw_require_plan_of_cells(store, source));
     warn_of_idle_options(import);
     CW_TRY(list_skipped(import));
     source->warned = cw_store_warnings(store)->calls > import->warnings_before;

@@ -4,6 +4,7 @@
 #include <float.h>
 #include <inttypes.h>
 
+#include "catalogue/plan.h"
 #include "input/chunk.h"
 #include "input/frame.h"
 #include "model/body.h"
@@ -137,5 +138,9 @@ bool cw_chunk_select(cw_chunk *chunk, cw_feature *feature, bool *keep) {
     CW_TRY(cw_feature_settle_body(feature));
     if (options->inspect)
         CW_TRY(options->inspect(options->context, feature, &chunk->arena, keep));
-    return !*keep || warn_of_stray_holes(chunk->import, feature);
+    if (!*keep)
+        return true;
+    if (cw_store_settings(chunk->import->store)->plan)
+        CW_TRY(cw_require_plan_of_feature(feature));
+    return warn_of_stray_holes(chunk->import, feature);
 }

@@ -74,6 +74,42 @@ bool cw_ring_is_upright(const double *ring, size_t size, const cw_box *box) {
     return is_upright(normal, box);
 }
 
+bool cw_normal_is_upright(const double normal[3], const cw_box *box) { return is_upright(normal, box); }
+
+static bool is_wall(const double *ring, size_t size, const cw_box *box) {
+    double normal[3];
+    cw_ring_normal(ring, size, normal);
+    normal[2] = 0;
+    for (size_t i = 1; i + 1 < size; i++) {
+        const double *from = ring + 3 * i;
+        const double *to = from + 3;
+        normal[2] += fabs((from[0] - ring[0]) * (to[1] - ring[1]) - (from[1] - ring[1]) * (to[0] - ring[0]));
+    }
+    return is_upright(normal, box);
+}
+
+static bool has_wall(const cw_geometry *geometry, const cw_box *box) {
+    const uint32_t *size = geometry->paths.sizes;
+    const double *ring = geometry->points;
+    for (size_t face = 0; face < geometry->faces.count; face++) {
+        if (geometry->faces.sizes[face] > 0 && is_wall(ring, *size, box))
+            return true;
+        for (size_t i = 0; i < geometry->faces.sizes[face]; i++)
+            ring += 3 * (size_t)*size++;
+    }
+    return false;
+}
+
+bool cw_feature_has_wall(const cw_feature *feature) {
+    if (!has_faces_with_heights(feature))
+        return false;
+    cw_box box = cw_feature_box(feature);
+    for (size_t i = 0; i < feature->geometry_count; i++)
+        if (has_own_faces(&feature->geometries[i]) && has_wall(&feature->geometries[i], &box))
+            return true;
+    return false;
+}
+
 static bool looks_down(const double normal[3], const void *context) {
     (void)context;
     return normal[2] < 0;

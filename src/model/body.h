@@ -17,5 +17,12 @@ bool cw_feature_is_body(const cw_feature *feature);
 /* Does the outline of any face run clockwise, seen from above? */
 bool cw_geometry_looks_down(const cw_geometry *geometry);
 
+/* Has it a face that covers no ground? Unlike a wall, a ring that crosses itself does, whatever its normal.
+ */
+bool cw_feature_has_wall(const cw_feature *feature);
+
+/* For a face with this normal, twice as long as its area, whose feature has this box. */
+bool cw_normal_is_upright(const double normal[3], const cw_box *box);
+
 /* `box` is that of the ring's feature. */
 bool cw_ring_is_upright(const double *ring, size_t size, const cw_box *box);

@@ -4,6 +4,8 @@
  * plain frame. */
 #include "model/metric.h"
 
+#include <float.h>
+
 #include "model/evidence.h"
 
 #define EQUATOR_RADIUS 6378137.0 /* WGS 84 */
@@ -20,6 +22,17 @@ bool cw_require_latitudes(const cw_box *extent, bool latitude_first) {
         "the ground; declare the system that they really are in, or exchange x and y, or merge "
         "with an epsilon that has no unit",
         cw_is_latitude(least) ? greatest : least);
+}
+
+void cw_metric_set_epsilon(cw_metric *metric, double epsilon) {
+    metric->epsilon = epsilon;
+    /* Powers of two change no rounding. With ε = 0 the scale lifts even the least difference above zero. */
+    metric->scale = 1;
+    if (epsilon < 0x1p-400)
+        metric->scale = 0x1p600;
+    else if (epsilon > 0x1p400)
+        metric->scale = 0x1p-600;
+    metric->limit = (epsilon * metric->scale) * (epsilon * metric->scale);
 }
 
 static void embed_on_ground(const cw_metric *metric, double point[3]) {
@@ -41,7 +54,7 @@ void cw_metric_embed(const cw_metric *metric, double *points, size_t count, size
     if (cw_metric_is_plain(metric))
         return;
     for (double *point = points; point < points + count * stride; point += stride) {
-        point[2] *= metric->height_scale;
+        point[2] = metric->in_plan ? 0 : point[2] * metric->height_scale;
         if (metric->on_ground)
             embed_on_ground(metric, point);
     }
@@ -52,7 +65,7 @@ void cw_metric_widen(const cw_metric *metric, cw_box *box, double distance) {
     double scale[3];
     cw_metric_scale_near(metric, box->least, box->greatest, distance, scale);
     for (int axis = 0; axis < 3; axis++) {
-        double margin = generously * distance / scale[axis];
+        double margin = scale[axis] == 0 ? DBL_MAX : generously * distance / scale[axis];
         box->least[axis] -= margin;
         box->greatest[axis] += margin;
     }

@@ -9,13 +9,17 @@ typedef struct {
     double epsilon; /* in the space where distances are measured */
     bool on_ground;
     bool latitude_first;
-    double height_scale; /* how long a step of 1 in z is there */
+    bool in_plan;        /* heights do not count */
+    double height_scale; /* how long a step of 1 in z is there; 0 in plan */
     const char *unit;    /* of the distances, as cw_frame_unit names it */
     double scale, limit; /* keep squares of extreme distances within a double's range */
 } cw_metric;
 
 /* Fails, with the remedy, unless the box holds only possible latitudes. */
 bool cw_require_latitudes(const cw_box *extent, bool latitude_first);
+
+/* `epsilon` is in the space where distances are measured. */
+void cw_metric_set_epsilon(cw_metric *metric, double epsilon);
 
 /* Does embedding leave points as they are? */
 static inline bool cw_metric_is_plain(const cw_metric *metric) {

@@ -24,7 +24,36 @@ static void add_print(fingerprint *sum, fingerprint part) {
     sum->half[1] += part.half[1];
 }
 
-/* `terms` are the next map entries of each dimension. */
+/* In plan, equal cells may lie at different heights. These are rounded, since the same decimal height comes
+ * with other last bits from a file that has another offset. */
+static fingerprint print_heights(const cw_geometry *geometry, const uint64_t *vertices) {
+    const double steps_per_unit = 1e6;
+    fingerprint print = {{0, geometry->flat}};
+    for (size_t i = 0; i < geometry->corner_count; i++) {
+        uint64_t height = cw_bits(rint(geometry->points[3 * i + 2] * steps_per_unit) + 0.0);
+        add_print(&print, (fingerprint){{cw_mix(vertices[i], height), cw_mix(height, ~vertices[i])}});
+    }
+    return print;
+}
+
+/* Gives each geometry the points that it came with. */
+static bool attach_points(const cw_store *store, cw_feature_batch *batch) {
+    const cw_words *corners = &batch->corners.items;
+    double *points = cw_arena_array(&batch->arena, double, 3 * corners->count);
+    CW_TRY(points);
+    CW_TRY(cw_gather(cw_store_space(store), &cw_store_input(store)->points.view, corners->items,
+                     corners->count, CW_PLAIN_KEYS, (uint64_t *)points));
+    CW_EACH_FEATURE (feature, batch) {
+        for (size_t i = 0; i < feature->geometry_count; i++) {
+            cw_geometry *geometry = &feature->geometries[i];
+            if (geometry->role != CW_LOOSE)
+                geometry->points = points + 3 * (geometry->corners - corners->items);
+        }
+    }
+    return true;
+}
+
+/* Heights count if the geometry has points. `terms` are the next map entries of each dimension. */
 static fingerprint print_geometry(const cw_geometry *geometry, uint64_t *terms[4]) {
     uint64_t counts[4] = {geometry->corner_count}, least_vertex = CW_NONE;
     cw_geometry_cells(geometry, counts + 1);
@@ -36,6 +65,8 @@ static fingerprint print_geometry(const cw_geometry *geometry, uint64_t *terms[4
         uint64_t cell = term == CW_NONE ? ~least_vertex : cw_term_cell(term);
         add_print(&print, (fingerprint){{cw_mix(cell, 1), cw_mix(2, cell)}});
     }
+    if (geometry->points)
+        add_print(&print, print_heights(geometry, terms[0]));
     for (int dimension = 0; dimension < 4; dimension++)
         terms[dimension] += counts[dimension];
     return seal(seal(print, geometry->lod), geometry->role == CW_ANCHOR ? geometry->members : (cw_span){0});
@@ -56,6 +87,8 @@ static bool print_families(const cw_store *store, cw_grouping groups, cw_feature
     uint64_t *terms[4] = {cw_arena_array(&batch->arena, uint64_t, corners->count)};
     CW_TRY(terms[0] && cw_gather(cw_store_space(store), &cw_store_weld(store)->cells[0].map.view,
                                  corners->items, corners->count, 0, terms[0]));
+    if (cw_store_settings(store)->plan)
+        CW_TRY(attach_points(store, batch));
     for (unsigned dimension = 1; dimension <= CW_SOLIDS; dimension++) {
         CW_TRY(cw_feature_batch_inputs(batch, dimension, &words));
         terms[dimension] = cw_arena_array(&batch->arena, uint64_t, words.count);
@@ -88,12 +121,13 @@ bool cw_fingerprint_families(const cw_store *store, cw_grouping groups, const cw
     CW_AUTO_FEATURE_BATCH batch = {0};
     CW_AUTO cw_words flags = {0};
     for (uint64_t first = 0, end = cw_feature_count(store); first < end; first += batch.entries.count) {
-        CW_TRY(cw_progress_advance(0) && cw_feature_batch_measure(store, first, end, &batch));
+        CW_TRY(cw_progress_advance(0) &&
+               cw_feature_batch_measure(cw_store_features(store), first, end, &batch));
         CW_TRY(cw_view_load(&suspects->view, first, batch.entries.count, &flags));
         bool any = false;
         for (size_t i = 0; i < flags.count; i++)
             any |= flags.items[i] != CW_NONE;
-        CW_TRY(!any || (cw_feature_batch_fill(store, &batch) &&
+        CW_TRY(!any || (cw_feature_batch_fill(cw_store_features(store), &batch) &&
                         print_families(store, groups, &batch, flags.items, first_number, fingerprints)));
     }
     return true;
@@ -114,8 +148,9 @@ static bool list_suffix(cw_span id, uint64_t group, cw_sorter *suffixes) {
 bool cw_list_suffixes(const cw_store *store, cw_grouping groups, cw_sorter *suffixes) {
     CW_AUTO_FEATURE_BATCH batch = {0};
     for (uint64_t first = 0, end = cw_feature_count(store); first < end; first += batch.entries.count) {
-        CW_TRY(cw_progress_advance(0) && cw_feature_batch_measure(store, first, end, &batch));
-        CW_TRY(cw_feature_batch_fill(store, &batch));
+        CW_TRY(cw_progress_advance(0) &&
+               cw_feature_batch_measure(cw_store_features(store), first, end, &batch));
+        CW_TRY(cw_feature_batch_fill(cw_store_features(store), &batch));
         for (size_t i = 0; i < batch.entries.count; i++)
             CW_TRY(
                 list_suffix(batch.features[i].id, cw_group_of_feature(groups, &batch.features[i]), suffixes));

@@ -9,15 +9,19 @@
 #include "model/family.h"
 #include "result/complex.h"
 #include "result/featureless.h"
+#include "result/heights.h"
 
 typedef struct {
     cw_feature_stream stream;
     const cw_store *store;
+    cw_feature_tables tables;
+    const cw_complex *complex;
     cw_feature_request request;
 
     /* From the corners through each complex that maps vertices, and last to the positions. */
     cw_join joins[CW_STEPS + 1];
     size_t join_count;
+    cw_join own_points; /* from the corners to the input vertices, if features have their own heights */
 
     cw_column featureless_cells;
 } result_origin;
@@ -26,13 +30,14 @@ static void close_origin(cw_feature_stream *stream) {
     result_origin *origin = (result_origin *)stream;
     while (origin->join_count > 0)
         cw_join_close(&origin->joins[--origin->join_count]);
+    cw_join_close(&origin->own_points);
     cw_column_close(&origin->featureless_cells);
 }
 
 static bool add_join(result_origin *origin, const cw_view *table) {
     bool is_first = origin->join_count == 0;
-    const cw_view *keys = is_first ? &cw_store_input(origin->store)->corners.items.view
-                                   : &origin->joins[origin->join_count - 1].view;
+    const cw_view *keys =
+        is_first ? &origin->tables.input->corners.items.view : &origin->joins[origin->join_count - 1].view;
     cw_join *join = &origin->joins[origin->join_count++];
     return cw_join_open(join, cw_store_space(origin->store), keys, 0, is_first ? CW_PLAIN_KEYS : CW_TERM_KEYS,
                         table);
@@ -44,9 +49,19 @@ static bool join_vertex_maps(result_origin *origin, const cw_complex *complex) {
     return cw_keeps_numbers(complex, 0) || add_join(origin, &complex->cells[0].map.view);
 }
 
+static bool load_own_points(const result_origin *origin, const cw_feature_batch *batch, cw_words *points) {
+    const cw_list_batch *corners = &batch->corners;
+    if (!cw_has_own_heights(origin->store))
+        return true;
+    return cw_join_load(&origin->own_points, corners->first_item, corners->items.count, corners->items.items,
+                        points);
+}
+
 /* Replaces the batch's corners by vertices of the result, and gives their points. */
 static double *locate_corners(const result_origin *origin, cw_feature_batch *batch) {
     cw_words *corners = &batch->corners.items;
+    CW_AUTO cw_words own_points = {0};
+    CW_TRY(load_own_points(origin, batch, &own_points));
     CW_AUTO cw_words rows = {0};
     for (size_t i = 0; i < origin->join_count; i++) {
         if (i > 0)
@@ -57,6 +72,8 @@ static double *locate_corners(const result_origin *origin, cw_feature_batch *bat
     for (size_t i = 0; i < corners->count; i++)
         corners->items[i] = cw_term_cell(corners->items[i]);
     const double *points = cw_drop_shifts(rows.items, corners->count);
+    for (size_t height = 2; height < own_points.count; height += 3)
+        rows.items[height] = own_points.items[height];
     return cw_arena_copy(&batch->arena, points, 3 * corners->count * sizeof *points);
 }
 
@@ -89,12 +106,13 @@ static bool apply_statuses(const result_origin *origin, cw_feature_batch *batch)
 static bool fill_features(const result_origin *origin, cw_feature_batch *batch) {
     const cw_store *store = origin->store;
     if (origin->request.without_points) {
-        CW_TRY(cw_feature_batch_fill_records(store, batch));
+        CW_TRY(cw_feature_batch_fill_records(origin->tables, batch));
     } else {
-        CW_TRY(cw_feature_batch_fill(store, batch));
+        CW_TRY(cw_feature_batch_fill(origin->tables, batch));
         double *points = locate_corners(origin, batch);
         CW_TRY(points);
-        CW_TRY(cw_fit_features(cw_result(store), origin->request.terms, points, batch));
+        CW_TRY(cw_fit_features(origin->complex, origin->request.terms, cw_store_settings(store)->plan, points,
+                               batch));
     }
     return apply_statuses(origin, batch);
 }
@@ -116,7 +134,7 @@ static bool measure(const cw_feature_stream *stream, uint64_t *cursor, cw_featur
         *cursor += featureless_batch_size(origin, *cursor);
         return true;
     }
-    CW_TRY(cw_feature_batch_measure(origin->store, *cursor, features, batch));
+    CW_TRY(cw_feature_batch_measure(origin->tables, *cursor, features, batch));
     *cursor += batch->entries.count;
     return true;
 }
@@ -135,23 +153,30 @@ static bool open_origin(result_origin *origin) {
     const cw_store *store = origin->store;
     CW_TRY(cw_require_finished(store));
     if (!origin->request.without_points) {
-        CW_TRY(join_vertex_maps(origin, cw_result(store)));
-        CW_TRY(add_join(origin, cw_all_positions(cw_result(store))));
+        CW_TRY(join_vertex_maps(origin, origin->complex));
+        CW_TRY(add_join(origin, cw_all_positions(origin->complex)));
     }
+    const cw_input_tables *input = origin->tables.input;
+    if (!origin->request.without_points && cw_has_own_heights(store))
+        CW_TRY(cw_join_open(&origin->own_points, cw_store_space(store), &input->corners.items.view, 0,
+                            CW_PLAIN_KEYS, &input->points.view));
     uint64_t *section_ends = origin->stream.section_ends;
     if (origin->request.with_featureless_cells)
         CW_TRY(cw_list_featureless_cells(store, origin->request.groups, &origin->featureless_cells,
                                          section_ends + 1));
     for (unsigned section = 0; section < CW_FEATURE_SECTIONS; section++)
-        section_ends[section] += cw_feature_count(store);
+        section_ends[section] += cw_rows(&input->feature_index);
     return true;
 }
 
-cw_feature_stream *cw_result_features(const cw_store *store, cw_feature_request request) {
+cw_feature_stream *cw_features_on(const cw_store *store, cw_feature_tables tables, const cw_complex *complex,
+                                  cw_feature_request request) {
     result_origin *origin = cw_allocate(sizeof *origin);
     CW_TRY(origin);
     *origin = (result_origin){.stream = {.measure = measure, .fill = fill, .close = close_origin},
                               .store = store,
+                              .tables = tables,
+                              .complex = complex,
                               .request = request};
     cw_feature_stream *stream = &origin->stream;
     if (!open_origin(origin))
@@ -159,15 +184,19 @@ cw_feature_stream *cw_result_features(const cw_store *store, cw_feature_request 
     return stream;
 }
 
+cw_feature_stream *cw_result_features(const cw_store *store, cw_feature_request request) {
+    return cw_features_on(store, cw_store_features(store), cw_result(store), request);
+}
+
 /* Families can be long, so the index is read backwards a stretch at a time. */
-static bool find_start_of_family(const cw_store *store, uint64_t number, cw_feature_batch *batch,
+static bool find_start_of_family(const cw_column *index, uint64_t number, cw_feature_batch *batch,
                                  uint64_t *start) {
     enum { STRETCH = 256 };
     for (uint64_t end = number + 1; end > 0;) {
         size_t count = CW_MIN(end, STRETCH);
         end -= count;
         CW_TRY(cw_resize(&batch->entries, count));
-        CW_TRY(cw_column_read(&cw_store_input(store)->feature_index, end, count, batch->entries.items));
+        CW_TRY(cw_column_read(index, end, count, batch->entries.items));
         while (count > 0 && batch->entries.items[count - 1].continues)
             count--;
         if (count > 0) {
@@ -183,7 +212,7 @@ bool cw_result_find_feature(const cw_feature_stream *stream, uint64_t number, cw
     assert(stream->fill == fill);
     const result_origin *origin = (const result_origin *)stream;
     uint64_t start;
-    CW_TRY(find_start_of_family(origin->store, number, batch, &start));
-    CW_TRY(cw_feature_batch_measure(origin->store, start, start + 1, batch));
+    CW_TRY(find_start_of_family(&origin->tables.input->feature_index, number, batch, &start));
+    CW_TRY(cw_feature_batch_measure(origin->tables, start, start + 1, batch));
     return fill_features(origin, batch);
 }

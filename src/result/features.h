@@ -20,8 +20,13 @@ typedef struct {
 } cw_feature_request;
 
 /* Opening may cost a few passes over the corners, if they lie all over the store. The cursor of a feature is
- * its number. */
+ * its number. In plan, each has its own heights. */
 cw_feature_stream *cw_result_features(const cw_store *store, cw_feature_request request);
+
+/* The same for other tables with a row for each feature of the store, and a complex that was made from them.
+ * Statuses and featureless cells are still those of the store. */
+cw_feature_stream *cw_features_on(const cw_store *store, cw_feature_tables tables, const cw_complex *complex,
+                                  cw_feature_request request);
 
 /* From such a stream, the family of the feature with this number; none if it is a repeat. */
 bool cw_result_find_feature(const cw_feature_stream *stream, uint64_t number, cw_feature_batch *batch);

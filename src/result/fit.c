@@ -15,6 +15,7 @@ typedef struct {
     const cw_complex *complex;
     cw_arena *arena;
     double *points;
+    bool in_plan;
 
     /* From dimension 1: whether it is mapped, the images of the batch's cells, and the first that is not
      * taken. */
@@ -113,8 +114,8 @@ static bool fit_geometry(fitting *work, cw_geometry *geometry) {
     work->points += 3 * geometry->corner_count;
     if (work->is_mapped[CW_LINES])
         CW_TRY(cw_geometry_refine(geometry, &work->images[CW_LINES].chains, work->segment_starts.items,
-                                  (const double *)work->segment_points.items, &work->next[CW_LINES],
-                                  work->arena));
+                                  (const double *)work->segment_points.items, work->in_plan,
+                                  &work->next[CW_LINES], work->arena));
     if (work->is_mapped[CW_SURFACES])
         CW_TRY(take_faces(work, geometry));
     if (work->is_mapped[CW_SOLIDS]) {
@@ -150,9 +151,9 @@ static bool fit_feature(fitting *work, cw_feature *feature) {
     return true;
 }
 
-bool cw_fit_features(const cw_complex *complex, cw_wanted_terms wanted, double *points,
+bool cw_fit_features(const cw_complex *complex, cw_wanted_terms wanted, bool in_plan, double *points,
                      cw_feature_batch *batch) {
-    CW_SCOPED(free_fitting) fitting work = {.complex = complex, .arena = &batch->arena};
+    CW_SCOPED(free_fitting) fitting work = {.complex = complex, .arena = &batch->arena, .in_plan = in_plan};
     work.points = points;
     CW_TRY(map_cells(&work, wanted, batch));
     for (size_t i = 0; i < batch->entries.count; i++)

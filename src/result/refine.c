@@ -15,6 +15,18 @@ static bool make_room(cw_geometry *refined, size_t corners, cw_arena *arena) {
     return true;
 }
 
+/* Of the point on a side that is nearest in plan. */
+static double height_beside(const double from[3], const double to[3], const double point[3]) {
+    double side[3] = {to[0] - from[0], to[1] - from[1], 0};
+    double offset[3] = {point[0] - from[0], point[1] - from[1], 0};
+    double foot = cw_dot(offset, side);
+    if (foot <= 0)
+        return from[2];
+    if (foot >= cw_dot(side, side))
+        return to[2];
+    return from[2] + foot / cw_dot(side, side) * (to[2] - from[2]);
+}
+
 /* Adds a corner at `point`, on the side from corner `from` to corner `to` of the coarse geometry. */
 static void add_corner(cw_geometry *refined, const cw_geometry *coarse, size_t from, size_t to,
                        const double *point) {
@@ -33,7 +45,7 @@ static void add_corner(cw_geometry *refined, const cw_geometry *coarse, size_t f
 }
 
 bool cw_geometry_refine(cw_geometry *geometry, const cw_list_batch *pieces, const uint64_t *starts,
-                        const double *points, size_t *edge, cw_arena *arena) {
+                        const double *points, bool in_plan, size_t *edge, cw_arena *arena) {
     const cw_geometry coarse = *geometry;
     uint64_t cells[3] = {0};
     cw_geometry_cells(&coarse, cells);
@@ -52,8 +64,12 @@ bool cw_geometry_refine(cw_geometry *geometry, const cw_list_batch *pieces, cons
                 geometry->corners[geometry->corner_count] = i ? starts[first + i] : coarse.corners[corner];
                 geometry->edge_terms[geometry->corner_count] =
                     count ? pieces->items.items[first + i] : CW_NONE;
-                add_corner(geometry, &coarse, corner, corner + 1 < end ? corner + 1 : start,
-                           i ? points + 3 * (first + i) : coarse.points + 3 * corner);
+                size_t next = corner + 1 < end ? corner + 1 : start;
+                double point[3];
+                memcpy(point, i ? points + 3 * (first + i) : coarse.points + 3 * corner, sizeof point);
+                if (in_plan && i > 0)
+                    point[2] = height_beside(coarse.points + 3 * corner, coarse.points + 3 * next, point);
+                add_corner(geometry, &coarse, corner, next, point);
             }
         }
         geometry->paths.sizes[path] = (uint32_t)(geometry->corner_count - before);

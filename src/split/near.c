@@ -52,6 +52,12 @@ static void close_search(near_search *search) {
     cw_join_close(&search->ends);
 }
 
+static void take_point(const near_search *search, const cw_position *position, double point[3]) {
+    memcpy(point, position->point, sizeof position->point);
+    if (search->metric.in_plan)
+        point[2] = 0;
+}
+
 static bool cut_regions(near_search *search) {
     enum { STAGGER = 7919 }; /* a prime, so that the sample does not fall in step with rows of a grid */
     const cw_workspace *space = search->complex->space;
@@ -72,7 +78,7 @@ static bool cut_regions(near_search *search) {
     CW_TRY(cw_gather(space, positions, vertices, count, CW_PLAIN_KEYS, (uint64_t *)rows));
     for (size_t i = 0; i < count; i++) {
         sample[i].number = vertices[i];
-        memcpy(sample[i].point, rows[i].point, sizeof sample[i].point);
+        take_point(search, &rows[i], sample[i].point);
     }
     return cw_regions_open(&search->regions, search->region_count, sample, count);
 }
@@ -85,11 +91,13 @@ static bool deal_vertices(void *context, cw_range range) {
     const cw_position *positions = (const cw_position *)rows.items;
     size_t region = 0;
     for (size_t i = 0; i < cw_range_size(range); i++) {
-        region = cw_region_of(&search->regions, positions[i].point, region);
+        double point[3];
+        take_point(search, &positions[i], point);
+        region = cw_region_of(&search->regions, point, region);
         vertex_record *record = (vertex_record *)cw_lane_add(lane, region, VERTEX_WORDS);
         CW_TRY(record);
         record->term = cw_term(range.first + i, false);
-        memcpy(record->point, positions[i].point, sizeof record->point);
+        memcpy(record->point, point, sizeof record->point);
     }
     return true;
 }
@@ -104,8 +112,9 @@ static cw_corridor corridor_of(const near_search *search, const edge_record *edg
     for (size_t axis = 0; axis < 3; axis++) {
         corridor.from[axis] = edge->from[axis];
         corridor.to[axis] = edge->to[axis];
-        corridor.reach[axis] = share_of_radius * search->radius / scale[axis] +
-                               share_of_coordinates * (fabs(edge->from[axis]) + fabs(edge->to[axis]));
+        double radius = scale[axis] == 0 ? 0 : search->radius / scale[axis]; /* all heights are 0 in plan */
+        corridor.reach[axis] =
+            share_of_radius * radius + share_of_coordinates * (fabs(edge->from[axis]) + fabs(edge->to[axis]));
     }
     return corridor;
 }
@@ -133,8 +142,8 @@ static bool deal_edges(void *context, cw_range range) {
     dealt_edge edge = {.lane = cw_bins_lane(search->bins, range.lane)};
     for (size_t i = 0; i < cw_range_size(range); i++) {
         edge.record.term = cw_term(range.first + i, true);
-        memcpy(edge.record.from, ends[2 * i].point, sizeof edge.record.from);
-        memcpy(edge.record.to, ends[2 * i + 1].point, sizeof edge.record.to);
+        take_point(search, &ends[2 * i], edge.record.from);
+        take_point(search, &ends[2 * i + 1], edge.record.to);
         cw_corridor corridor = corridor_of(search, &edge.record);
         cw_box box = cw_corridor_box(&corridor);
         if (cw_region_encloses(&search->regions, edge.latest_region, &box))

@@ -9,7 +9,7 @@ typedef struct {
     uint64_t edge, vertex;
     double along;    /* the vertex's foot on the edge: above 0 and below 1 */
     double distance; /* as model/metric.h measures it */
-    double point[3]; /* of the vertex */
+    double point[3]; /* of the vertex; in plan, at a height of 0 */
 } cw_near_vertex;
 
 /* Calls `found` once for each pair within `radius`, in no order and from any thread. */

@@ -115,7 +115,7 @@ bool cw_split_complex(cw_store *store) {
         cw_store_set_step_state(store, CW_STEP_SPLIT_EDGES, CW_STEP_NO_CHANGE);
         return true;
     }
-    CW_TRY(cw_weld_fragments(store, split, 1, &fragments));
+    CW_TRY(cw_weld_fragments(split, 1, &fragments));
     cw_lists_close(&fragments);
 
     for (unsigned dimension = 2; dimension < CW_DIMENSIONS; dimension++) {
@@ -125,7 +125,7 @@ bool cw_split_complex(cw_store *store) {
             break;
         if (dimension == 2)
             CW_TRY(write_faces_on_segments(split, &fragments));
-        CW_TRY(cw_weld_fragments(store, split, dimension, dimension == 2 ? &fragments : cells));
+        CW_TRY(cw_weld_fragments(split, dimension, dimension == 2 ? &fragments : cells));
     }
     cw_store_set_step_state(store, CW_STEP_SPLIT_EDGES, CW_STEP_MADE);
     return true;

@@ -33,9 +33,13 @@ static bool run_stage(cw_store *store, stage request, stage_work work) {
 }
 
 static bool weld(cw_store *store, stage request) {
+    cw_weld work = {.input = cw_store_input(store),
+                    .complex = cw_store_complex_to_change(store, CW_STEP_WELD),
+                    .engine = request.engine,
+                    .keep = (cw_keep)cw_store_settings(store)->keep};
     if (request.dimension == 0)
-        return cw_weld_vertices(store, request.engine);
-    return cw_weld_cells(store, request.dimension, request.engine);
+        CW_TRY(cw_metric_of(store, &work.metric));
+    return cw_weld_dimension(&work, request.dimension);
 }
 
 static bool require_merged_below(const cw_store *store, unsigned dimension) {

@@ -2,6 +2,7 @@
  * nothing if there is none, and ends with a checkpoint. One that fails leaves the store as it was. */
 #pragma once
 
+#include "store/store.h"
 #include "weld/engine.h"
 
 /* Dimension 0 is the vertices. Fails unless the dimensions below are merged. */

@@ -50,6 +50,7 @@ static void lay_out_settings(section place, cw_store_contents *contents) {
     add_real(place, "epsilon", &contents->settings.epsilon);
     add_word(place, "epsilon-in-metres", &contents->settings.epsilon_in_metres);
     add_word(place, "keep", &contents->settings.keep);
+    add_word(place, "plan", &contents->settings.plan);
     add_word(place, "block-shift", &contents->block_shift);
     add_word(place, "generation", &contents->generation);
 }

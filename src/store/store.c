@@ -147,7 +147,22 @@ static bool require_same_settings(const cw_store *store, const cw_store_options 
     return true;
 }
 
+/* The import refuses what has no plan, so this cannot wait for the merge. */
+static bool apply_plan(cw_store *store, bool plan) {
+    cw_settings *settings = &store->contents.settings;
+    if (plan == settings->plan)
+        return true;
+    if (cw_input_count(store, 0) > 0 || store->contents.part.stages > 0 || !store->writable)
+        return cw_fail(
+            "%s: the store was begun %s; leave plan out to go on with that, or merge into a new store",
+            store->folder, settings->plan ? "in plan" : "in space, not in plan");
+    settings->plan = plan;
+    return true;
+}
+
 static bool apply_settings(cw_store *store, const cw_store_options *options) {
+    if (options->plan)
+        CW_TRY(apply_plan(store, *options->plan));
     bool has_welded = cw_rows(&cw_store_weld(store)->cells[0].map) > 0 || store->contents.part.stages > 0;
     if (has_welded || !store->writable)
         return require_same_settings(store, options);

@@ -25,6 +25,7 @@ typedef struct {
     const double *epsilon;
     bool epsilon_in_metres;
     const cw_keep *keep;
+    const bool *plan; /* is settled with the first vertex that is imported */
 
     const cw_team *team; /* each rank then has a store of its own within the folder */
 } cw_store_options;
@@ -54,6 +55,7 @@ typedef struct {
     double epsilon;
     uint64_t epsilon_in_metres; /* else in the units of the coordinates */
     uint64_t keep;              /* a cw_keep */
+    uint64_t plan;              /* distances are those of x and y alone, and features keep their heights */
 } cw_settings;
 
 const cw_settings *cw_store_settings(const cw_store *store);
@@ -150,7 +152,7 @@ bool cw_store_publish(cw_store *store);
 /* Bounds for the tables and values that store/layout.c lists. */
 enum {
     CW_MOST_TABLES = 24 + 2 * CW_DIMENSIONS + CW_STEPS * CW_COMPLEX_TABLES,
-    CW_MOST_VALUES = 24 + CW_STEPS * (8 + 3 * CW_DIMENSIONS),
+    CW_MOST_VALUES = 32 + CW_STEPS * (8 + 3 * CW_DIMENSIONS),
 };
 
 /* What a store held at one moment. */

@@ -187,12 +187,12 @@ static bool resolve_bin(void *context, const cw_bin *bin) {
 }
 
 bool cw_stream_label_cells(cw_labelling *labelling) {
-    const cw_workspace *space = cw_store_space(labelling->store);
+    const cw_workspace *space = labelling->complex->space;
     const cw_lists *input = labelling->input;
     CW_SCOPED(close_round)
     cell_round round = {.labelling = labelling,
                         .edges = labelling->dimension == 1,
-                        .oriented = cw_store_is_oriented(labelling->store)};
+                        .oriented = cw_is_oriented(labelling->complex)};
     uint64_t count = labelling->labels.rows;
     uint64_t head_words = round.edges ? EDGE_HEAD_WORDS : CHAIN_HEAD_WORDS;
     uint64_t words = cw_item_count(input) - labelling->facets.first + head_words * count;

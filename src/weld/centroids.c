@@ -7,10 +7,10 @@
 #include <assert.h>
 
 #include "base/progress.h"
-#include "catalogue/measures.h"
 #include "external/gather.h"
 #include "model/geometry.h"
 #include "store/zones.h"
+#include "weld/heights.h"
 
 typedef struct {
     uint64_t merged;
@@ -21,8 +21,9 @@ enum { MEMBER_WORDS = sizeof(member) / sizeof(uint64_t), LOOK_AHEAD = 16 };
 
 typedef struct {
     cw_zones touched; /* terms, by block of positions, if the store has grown */
-    cw_store *store;
-    cw_metric metric;
+    const cw_weld *weld;
+    const cw_column *map;
+    cw_column heightless; /* see weld/heights.h */
     unsigned window_shift;
     size_t windows;  /* of each rank */
     cw_words bounds; /* of the ranks' classes */
@@ -31,6 +32,7 @@ typedef struct {
 
 static void close_locating(locating *state) {
     cw_bins_close(&state->bins);
+    cw_column_close(&state->heightless);
     cw_free(state->bounds.items);
     cw_free(state->touched.marked);
 }
@@ -49,7 +51,6 @@ static bool touch_blocks(void *context, uint64_t first, size_t count, uint64_t *
 
 static bool deal_members(void *context, cw_range range) {
     const locating *state = context;
-    const cw_store *store = state->store;
     size_t count = cw_range_size(range);
     size_t skipped = 0;
     const cw_view classes = {.rows = state->bounds.items[state->bounds.count - 1]};
@@ -57,18 +58,18 @@ static bool deal_members(void *context, cw_range range) {
     uint64_t least, end;
     bool matters = !state->touched.marked;
     if (!matters)
-        CW_TRY(cw_zones_meet(&state->touched, &cw_store_weld(store)->cells[0].map, range.first, range.end,
-                             &matters));
+        CW_TRY(cw_zones_meet(&state->touched, state->map, range.first, range.end, &matters));
     if (!matters)
         return true;
-    CW_TRY(cw_view_load(&cw_store_weld(store)->cells[0].map.view, range.first, count, &terms));
+    CW_TRY(cw_view_load(&state->map->view, range.first, count, &terms));
     CW_TRY(cw_key_span(&classes, terms.items, count, CW_TERM_KEYS, &least, &end)); /* checks their range */
     while (skipped < count && !is_touched(state, cw_term_cell(terms.items[skipped])))
         skipped++;
-    CW_TRY(
-        cw_view_load(&cw_store_input(store)->points.view, range.first + skipped, count - skipped, &points));
+    CW_TRY(cw_view_load(&state->weld->input->points.view, range.first + skipped, count - skipped, &points));
+    CW_TRY(cw_blank_missing_heights(&state->heightless, range.first + skipped, count - skipped,
+                                    (double *)points.items));
     cw_lane *lane = cw_bins_lane(state->bins, range.lane);
-    bool in_team = cw_store_team(store) != NULL;
+    bool in_team = state->weld->complex->space->team != NULL;
     for (size_t i = skipped; i < count; i++) {
         uint64_t merged = cw_term_cell(terms.items[i]);
         if (!is_touched(state, merged))
@@ -114,6 +115,27 @@ static bool sum_members(void *context, const uint64_t *words, size_t count) {
     return true;
 }
 
+static bool take_first_heights(void *context, const uint64_t *words, size_t count) {
+    const window *classes = context;
+    for (const member *one = (const member *)words; one < (const member *)(words + count); one++) {
+        double *height = &classes->positions[one->merged - classes->first].point[2];
+        if (isnan(*height))
+            *height = one->point[2];
+    }
+    return true;
+}
+
+/* In plan, a class has the height of its first member that has one. */
+static bool settle_heights(const cw_bin *bin, window *classes, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        classes->positions[i].point[2] = NAN;
+    CW_TRY(cw_bin_read(bin, take_first_heights, classes));
+    for (size_t i = 0; i < count; i++)
+        if (isnan(classes->positions[i].point[2]))
+            classes->positions[i].point[2] = 0;
+    return true;
+}
+
 /* Leaves the squares of the scaled shifts. */
 static bool measure_shifts(void *context, const uint64_t *words, size_t count) {
     const window *classes = context;
@@ -123,7 +145,8 @@ static bool measure_shifts(void *context, const uint64_t *words, size_t count) {
         const double *from = one->point;
         const double *to = position->point;
         double embedded[6];
-        if (!cw_metric_is_plain(&metric) && cw_squared_distance(from, to) > 0) {
+        if (!cw_metric_is_plain(&metric) &&
+            cw_squared_distance(from, to) != 0) { /* or NaN, for want of a height */
             memcpy(embedded, from, sizeof one->point);
             memcpy(embedded + 3, to, sizeof one->point);
             cw_metric_embed(&metric, embedded, 2, 3);
@@ -138,25 +161,27 @@ static bool measure_shifts(void *context, const uint64_t *words, size_t count) {
 
 static bool locate_window(void *context, const cw_bin *bin) {
     const locating *state = context;
-    cw_column *column = &cw_store_complex_to_change(state->store, CW_STEP_WELD)->own_positions;
+    cw_column *column = &state->weld->complex->own_positions;
     uint64_t first = (uint64_t)bin->number << state->window_shift;
     if (cw_bin_words(bin) == 0)
         return true;
     size_t count = CW_MIN((uint64_t)1 << state->window_shift, cw_rows(column) - first);
     CW_AUTO_POINTER(cw_position) positions = cw_allocate_zeroed(count * sizeof *positions);
     CW_AUTO_POINTER(class_sum) sums = cw_allocate_zeroed(count * sizeof *sums);
-    window classes = {.metric = &state->metric, .first = first, .positions = positions, .sums = sums};
+    window classes = {.metric = &state->weld->metric, .first = first, .positions = positions, .sums = sums};
     CW_TRY(positions);
     CW_TRY(sums);
     CW_TRY(cw_bin_read(bin, sum_members, &classes));
-    bool to_centroids = cw_store_settings(state->store)->keep == CW_KEEP_CENTROID;
+    bool to_centroids = state->weld->keep == CW_KEEP_CENTROID;
     for (size_t i = 0; to_centroids && i < count; i++)
         for (int axis = 0; axis < 3; axis++)
             if (sums[i].offset[axis] != 0)
                 positions[i].point[axis] += sums[i].offset[axis] / (double)sums[i].members;
+    if (classes.metric->in_plan)
+        CW_TRY(settle_heights(bin, &classes, count));
     CW_TRY(cw_bin_read(bin, measure_shifts, &classes));
     for (size_t i = 0; i < count; i++)
-        positions[i].shift = sqrt(positions[i].shift) / state->metric.scale;
+        positions[i].shift = sqrt(positions[i].shift) / classes.metric->scale;
     for (size_t at = 0, block = (size_t)1 << column->block_shift; at < count; at += block)
         if (is_touched(state, first + at))
             CW_TRY(cw_column_write(column, first + at, CW_MIN(block, count - at), positions + at));
@@ -165,29 +190,29 @@ static bool locate_window(void *context, const cw_bin *bin) {
 
 /* Also estimates how many members the touched blocks have. */
 static bool find_touched(locating *state, uint64_t old_inputs, uint64_t *members) {
-    const cw_store *store = state->store;
-    CW_TRY(cw_zones_open(&state->touched, cw_term(cw_rows(cw_positions(cw_store_weld(store))), false),
-                         cw_store_space(store)->block_shift + CW_TERM_KEYS));
+    const cw_complex *complex = state->weld->complex;
+    CW_TRY(cw_zones_open(&state->touched, cw_term(cw_rows(&complex->own_positions), false),
+                         complex->space->block_shift + CW_TERM_KEYS));
     size_t blocks = state->touched.count;
     size_t touched = 0;
-    CW_TRY(cw_view_scan(&cw_store_weld(store)->cells[0].map.view, cw_store_space(store), old_inputs, *members,
-                        touch_blocks, state));
+    CW_TRY(cw_view_scan(&state->map->view, complex->space, old_inputs, *members, touch_blocks, state));
     for (size_t i = 0; i < blocks; i++)
         touched += state->touched.marked[i];
     *members = *members / CW_MAX(blocks, 1) * touched;
     return true;
 }
 
-bool cw_locate_classes(cw_store *store, uint64_t old_inputs) {
-    const cw_workspace *space = cw_store_space(store);
-    uint64_t inputs = cw_rows(&cw_store_input(store)->points);
+bool cw_locate_classes(const cw_weld *weld, uint64_t old_inputs) {
+    cw_complex *complex = weld->complex;
+    const cw_workspace *space = complex->space;
+    uint64_t inputs = cw_rows(&weld->input->points);
     uint64_t members = inputs;
-    uint64_t classes = cw_rows(&cw_store_weld(store)->cells[0].first);
+    uint64_t classes = cw_rows(&complex->cells[0].first);
     uint64_t shift = cw_window_shift(space, classes, sizeof(cw_position) + sizeof(class_sum));
-    CW_SCOPED(close_locating) locating state = {.store = store};
-    cw_complex *weld = cw_store_complex_to_change(store, CW_STEP_WELD);
-    cw_column_reserve(&weld->own_positions, classes - cw_rows(cw_positions(cw_store_weld(store))));
-    CW_TRY(cw_metric_of(store, &state.metric));
+    CW_SCOPED(close_locating) locating state = {.weld = weld, .map = &complex->cells[0].map};
+    cw_column_reserve(&complex->own_positions, classes - cw_rows(&complex->own_positions));
+    if (weld->metric.in_plan)
+        CW_TRY(cw_find_heightless_vertices(space, weld->input, &state.heightless));
     if (old_inputs > 0)
         CW_TRY(find_touched(&state, old_inputs, &members));
     CW_TRY(cw_team_bounds(space->team, classes, &state.bounds));
@@ -198,5 +223,6 @@ bool cw_locate_classes(cw_store *store, uint64_t old_inputs) {
     CW_TRY(state.bins);
     CW_TRY(cw_in_lanes(space, 0, inputs, deal_members, &state));
     CW_TRY(cw_bins_each(state.bins, locate_window, &state));
-    return cw_complex_find_bounds(weld);
+    CW_TRY(cw_complex_find_bounds(complex));
+    return !weld->metric.in_plan || cw_bound_heights(weld->input, &complex->bounds);
 }

@@ -14,7 +14,7 @@ CW_VECTORISED bool cw_merge_facets(const cw_labelling *labelling, cw_list_batch 
             items[i] = cw_term_cell(mapped.items[i]);
         return true;
     }
-    uint64_t sign_kept = cw_term(0, cw_store_is_oriented(labelling->store)); /* a mask */
+    uint64_t sign_kept = cw_term(0, cw_is_oriented(labelling->complex)); /* a mask */
     for (size_t i = 0; i < count; i++)
         items[i] = mapped.items[i] == CW_NONE ? CW_NONE : mapped.items[i] ^ (items[i] & sign_kept);
     return true;

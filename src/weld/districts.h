@@ -1,8 +1,7 @@
 /* How wide the districts are into which the search for seeds cuts space, in multiples of ε. */
 #pragma once
 
-#include "store/store.h"
-#include "model/metric.h"
+#include "weld/engine.h"
 
 #define CW_WIDEST_DISTRICT 2048.0
 #define CW_NARROWEST_DISTRICT 32.0
@@ -10,4 +9,4 @@
 
 /* Collective. Wide districts leave few vertices on their borders, but a team needs enough of them to share
  * its vertices evenly. This tries each width on a sample, and takes the widest that does. */
-bool cw_first_district_width(const cw_store *store, const cw_metric *metric, double *width);
+bool cw_first_district_width(const cw_labelling *labelling, double *width);

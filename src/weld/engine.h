@@ -2,15 +2,17 @@
 #pragma once
 
 #include "external/join.h"
-#include "store/store.h"
+#include "model/metric.h"
+#include "store/complex.h"
 
 #define CW_COLLAPSED (CW_NONE - 1)
 
 typedef struct {
-    cw_store *store;
     cw_complex *complex; /* that the classes go to */
     unsigned dimension;
     cw_cells *cells;                  /* of that complex and dimension */
+    const cw_view *points;            /* the vertices to label, the old ones included; NULL for cells */
+    const cw_metric *metric;          /* for those */
     const cw_lists *input;            /* the cells to label, the old ones included; NULL for vertices */
     cw_join facets;                   /* for each item of the new input cells, the facet's map entry */
     uint64_t old_inputs, old_classes; /* from earlier merges */

@@ -4,6 +4,7 @@ core_sources += files(
   'chain.c',
   'closure.c',
   'districts.c',
+  'heights.c',
   'number.c',
   'old_classes.c',
   'seeds.c',

@@ -82,7 +82,7 @@ static bool read_own_ordinals(const cw_view *view, uint64_t first, size_t count,
 }
 
 static bool join_ordinals(numbering *state) {
-    const cw_workspace *space = cw_store_space(state->labelling->store);
+    const cw_workspace *space = state->labelling->complex->space;
     cw_share classes;
     CW_TRY(cw_team_share(space->team, state->ordinals.total, &classes));
     state->first_class = classes.first;
@@ -132,7 +132,7 @@ static bool number_vertices(void *context, cw_range range) {
 /* Shrinks the batch to the reduced chains of the first members. */
 static bool keep_first_members(const cw_labelling *labelling, cw_words first_members, cw_list_batch *batch,
                                uint64_t *heavy) {
-    bool oriented = cw_store_is_oriented(labelling->store);
+    bool oriented = cw_is_oriented(labelling->complex);
     bool edges = labelling->dimension == 1;
     CW_SCOPED(cw_chain_free) cw_chain chain = {0};
     size_t kept = 0;
@@ -170,7 +170,7 @@ static bool number_cells(void *context, cw_range range, cw_list_batch *batch) {
 }
 
 bool cw_number_classes(cw_labelling *labelling) {
-    const cw_workspace *space = cw_store_space(labelling->store);
+    const cw_workspace *space = labelling->complex->space;
     cw_cells *cells = labelling->cells;
     uint64_t count = labelling->labels.rows;
     CW_SCOPED(close_numbering)

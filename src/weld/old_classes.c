@@ -42,7 +42,7 @@ static void mark(filter *marks, uint64_t hash) {
 
 typedef struct {
     filter marks;
-    const cw_store *store;
+    const cw_labelling *labelling;
     const cw_metric *metric;
     cw_grid districts;
     cw_box box;
@@ -69,7 +69,7 @@ static bool mark_districts(void *context, uint64_t first, size_t count, uint64_t
 }
 
 static bool find_marked_classes(const seed_search *search, cw_range range, cw_words *classes) {
-    const cw_column *positions = cw_positions(cw_store_weld(search->store));
+    const cw_column *positions = cw_positions(search->labelling->complex);
     CW_AUTO_ARRAY(cw_position) rows = {0};
     for (uint64_t first = range.first; first < range.end; first += (uint64_t)1 << positions->block_shift) {
         cw_block block;
@@ -93,7 +93,8 @@ static bool find_marked_classes(const seed_search *search, cw_range range, cw_wo
 
 static bool collect_seeds(void *context, cw_range range) {
     const seed_search *search = context;
-    const cw_store *store = search->store;
+    const cw_labelling *labelling = search->labelling;
+    const cw_workspace *space = labelling->complex->space;
     CW_AUTO cw_words classes = {0}, members = {0}, points = {0};
     CW_AUTO_ARRAY(cw_open_vertex) seeds = {0};
     CW_TRY(find_marked_classes(search, range, &classes));
@@ -101,10 +102,9 @@ static bool collect_seeds(void *context, cw_range range) {
     CW_TRY(cw_resize(&members, count));
     CW_TRY(cw_resize(&points, 3 * count));
     CW_TRY(cw_resize(&seeds, count));
-    CW_TRY(cw_gather(cw_store_space(store), &cw_store_weld(store)->cells[0].first.view, classes.items, count,
-                     CW_PLAIN_KEYS, members.items));
-    CW_TRY(cw_gather(cw_store_space(store), &cw_store_input(store)->points.view, members.items, count,
-                     CW_PLAIN_KEYS, points.items));
+    CW_TRY(
+        cw_gather(space, &labelling->cells->first.view, classes.items, count, CW_PLAIN_KEYS, members.items));
+    CW_TRY(cw_gather(space, labelling->points, members.items, count, CW_PLAIN_KEYS, points.items));
     cw_metric_embed(search->metric, (double *)points.items, count, 3);
     for (size_t i = 0; i < count; i++) {
         seeds.items[i] = (cw_open_vertex){.key = classes.items[i], .fallback = CW_NONE};
@@ -117,21 +117,21 @@ static bool collect_seeds(void *context, cw_range range) {
 }
 
 bool cw_find_old_seeds(const cw_labelling *labelling, const cw_metric *metric, cw_column *seeds) {
-    const cw_store *store = labelling->store;
+    const cw_workspace *space = labelling->complex->space;
     /* Classes are found by their positions, which lie within ε of their seeds, and rounding may add to that.
      */
     cw_metric wider = {.epsilon = WIDENING * metric->epsilon};
     CW_SCOPED(free_seed_search)
-    seed_search search = {.store = store,
+    seed_search search = {.labelling = labelling,
                           .metric = metric,
                           .districts = cw_grid_of(&wider, DISTRICT_WIDTH / WIDENING, 0),
                           .box = CW_EMPTY_BOX,
                           .seeds = seeds};
-    CW_TRY(open_filter(&search.marks, cw_store_space(store), labelling->labels.rows));
-    CW_TRY(cw_view_scan(&cw_store_input(store)->points.view, cw_store_space(store), labelling->old_inputs,
-                        cw_rows(&cw_store_input(store)->points), mark_districts, &search));
+    CW_TRY(open_filter(&search.marks, space, labelling->labels.rows));
+    CW_TRY(cw_view_scan(labelling->points, space, labelling->old_inputs, labelling->points->rows,
+                        mark_districts, &search));
     cw_metric_widen(metric, &search.box, search.districts.reach);
-    CW_TRY(cw_in_chunks(cw_store_space(store), 0, labelling->old_classes, collect_seeds, &search));
+    CW_TRY(cw_in_chunks(space, 0, labelling->old_classes, collect_seeds, &search));
     return cw_column_flush(seeds);
 }
 
@@ -163,7 +163,7 @@ static uint64_t hash_facets(const uint64_t *items, size_t count, unsigned shift)
 static bool mark_cells(void *context, cw_range range, cw_list_batch *batch) {
     (void)range;
     cell_search *search = context;
-    bool oriented = cw_store_is_oriented(search->labelling->store);
+    bool oriented = cw_is_oriented(search->labelling->complex);
     CW_SCOPED(cw_chain_free) cw_chain chain = {0};
     CW_TRY(cw_merge_facets(search->labelling, batch));
     for (size_t i = 0; i < batch->ends.count; i++) {
@@ -207,7 +207,7 @@ static bool search_range(void *context, cw_range range) {
     CW_TRY(cw_lists_locate(chains, range.end, &end_item));
     CW_TRY(
         cw_zones_meet(&search->greatest, &chains->items, first_item / fields, end_item / fields, &matters));
-    size_t most_items = cw_batch_items(cw_store_space(search->labelling->store));
+    size_t most_items = cw_batch_items(search->labelling->complex->space);
     if (!matters)
         return true;
     CW_AUTO_BATCH batch = {0};
@@ -220,7 +220,7 @@ static bool search_range(void *context, cw_range range) {
 }
 
 bool cw_find_old_cells(const cw_labelling *labelling, cw_old_cell_visitor visit, void *context) {
-    const cw_workspace *space = cw_store_space(labelling->store);
+    const cw_workspace *space = labelling->complex->space;
     unsigned shift = labelling->dimension == 1 ? CW_PLAIN_KEYS : CW_TERM_KEYS;
     uint64_t facets = cw_rows(&labelling->complex->cells[labelling->dimension - 1].first);
     CW_SCOPED(free_cell_search)

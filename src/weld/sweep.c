@@ -78,7 +78,7 @@ static bool label_run(sweep *state) {
 }
 
 bool cw_sweep_vertices(cw_labelling *labelling, const cw_metric *metric, const cw_view *open) {
-    const cw_workspace *space = cw_store_space(labelling->store);
+    const cw_workspace *space = labelling->complex->space;
     CW_SCOPED(close_sweep) sweep state = {.labelling = labelling};
     state.most = CW_MIN(cw_items_that_fit(space, CW_SEED_BYTES + sizeof(cw_open_vertex), PARTS_OF_MEMORY),
                         CW_MOST_SEEDS);

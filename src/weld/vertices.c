@@ -12,7 +12,6 @@
 
 #include "base/progress.h"
 #include "base/vector.h"
-#include "catalogue/measures.h"
 #include "external/sorter.h"
 #include "store/shared.h"
 #include "weld/districts.h"
@@ -59,8 +58,7 @@ CW_VECTORISED static bool deal_new(void *context, cw_range range) {
     const vertex_round *round = context;
     const cw_labelling *labelling = round->labelling;
     CW_AUTO cw_words rows = {0};
-    CW_TRY(cw_view_load(&cw_store_input(labelling->store)->points.view, range.first, cw_range_size(range),
-                        &rows));
+    CW_TRY(cw_view_load(labelling->points, range.first, cw_range_size(range), &rows));
     double *point = (double *)rows.items;
     cw_metric_embed(round->metric, point, cw_range_size(range), 3);
     cw_lane *lane = cw_bins_lane(round->bins, range.lane);
@@ -166,9 +164,8 @@ static bool collect_open(const cw_workspace *space, cw_sorter *sorter, cw_column
 
 /* Works through `open` and then the input from `first_new` on, and replaces `open` by what is left. */
 static bool run_round(vertex_round *round, cw_column *open, uint64_t first_new) {
-    const cw_store *store = round->labelling->store;
-    const cw_workspace *space = cw_store_space(store);
-    uint64_t end = cw_rows(&cw_store_input(store)->points);
+    const cw_workspace *space = round->labelling->complex->space;
+    uint64_t end = round->labelling->points->rows;
     uint64_t count = cw_rows(open) + end - first_new;
     cw_progress_expect(count + end - first_new);
     round->bin_count = cw_bins_needed(space, count, CW_SEED_BYTES, PARTS_FOR_SEEDS);
@@ -190,7 +187,7 @@ static bool run_round(vertex_round *round, cw_column *open, uint64_t first_new) 
 
 /* In a team the first rank does it, reading the others' vertices as it goes. */
 static bool sweep(cw_labelling *labelling, const cw_metric *metric, const cw_column *open) {
-    const cw_team *team = cw_store_team(labelling->store);
+    const cw_team *team = labelling->complex->space->team;
     CW_AUTO_SHARED_VIEW all = {0};
     CW_TRY(cw_shared_view_open(&all, team, &open->view));
     if (cw_team_rank(team) == 0)
@@ -199,29 +196,28 @@ static bool sweep(cw_labelling *labelling, const cw_metric *metric, const cw_col
 }
 
 bool cw_stream_label_vertices(cw_labelling *labelling) {
-    const cw_store *store = labelling->store;
-    cw_metric metric;
+    const cw_workspace *space = labelling->complex->space;
+    const cw_metric *metric = labelling->metric;
     CW_AUTO_COLUMN open = {0};
-    CW_TRY(cw_metric_of(store, &metric));
-    CW_TRY(cw_column_open_scratch(&open, cw_store_space(store), CW_OPEN_VERTEX_SHAPE));
+    CW_TRY(cw_column_open_scratch(&open, space, CW_OPEN_VERTEX_SHAPE));
     if (labelling->old_classes > 0)
-        CW_TRY(cw_find_old_seeds(labelling, &metric, &open));
+        CW_TRY(cw_find_old_seeds(labelling, metric, &open));
     double width;
-    CW_TRY(cw_first_district_width(store, &metric, &width));
+    CW_TRY(cw_first_district_width(labelling, &width));
     for (unsigned number = 0;; number++) {
         uint64_t before = cw_rows(&open);
         vertex_round round = {
-            .labelling = labelling, .metric = &metric, .districts = cw_grid_of(&metric, width, number + 1)};
-        uint64_t first_new = number == 0 ? labelling->old_inputs : cw_rows(&cw_store_input(store)->points);
+            .labelling = labelling, .metric = metric, .districts = cw_grid_of(metric, width, number + 1)};
+        uint64_t first_new = number == 0 ? labelling->old_inputs : labelling->points->rows;
         CW_TRY(run_round(&round, &open, first_new));
         enum { BEFORE, AFTER, OVERFLOWS };
         uint64_t counts[] = {[BEFORE] = before, [AFTER] = cw_rows(&open), [OVERFLOWS] = round.overflowed};
-        CW_TRY(cw_team_reduce(cw_store_team(store), CW_SUM, counts, CW_LENGTH(counts)));
+        CW_TRY(cw_team_reduce(space->team, CW_SUM, counts, CW_LENGTH(counts)));
         assert(number == 0 || counts[AFTER] <= counts[BEFORE]);
         bool narrowing = counts[OVERFLOWS] && width > CW_NARROWEST_DISTRICT;
         bool worthwhile = number == 0 || narrowing || counts[AFTER] <= counts[BEFORE] / 2;
-        if (counts[AFTER] <= cw_chunk_rows(cw_store_space(store)) || !worthwhile)
-            return sweep(labelling, &metric, &open);
+        if (counts[AFTER] <= cw_chunk_rows(space) || !worthwhile)
+            return sweep(labelling, metric, &open);
         if (narrowing)
             width /= CW_DISTRICT_STEP;
     }

@@ -17,27 +17,33 @@ static void close_labelling(cw_labelling *labelling) {
     cw_join_close(&labelling->facets);
 }
 
-static cw_labelling start_labelling(cw_store *store, cw_complex *complex, unsigned dimension) {
+static cw_labelling start_labelling(cw_complex *complex, unsigned dimension) {
     cw_cells *cells = &complex->cells[dimension];
-    return (cw_labelling){.store = store,
-                          .complex = complex,
+    return (cw_labelling){.complex = complex,
                           .dimension = dimension,
                           .cells = cells,
                           .old_inputs = cw_rows(&cells->map),
                           .old_classes = cw_rows(&cells->first)};
 }
 
-bool cw_weld_vertices(cw_store *store, const cw_engine *engine) {
-    cw_complex *weld = cw_store_complex_to_change(store, CW_STEP_WELD);
-    CW_SCOPED(close_labelling) cw_labelling labelling = start_labelling(store, weld, 0);
-    uint64_t count = cw_input_count(store, 0) - labelling.old_inputs;
+static bool number_vertices(const cw_weld *weld) {
+    CW_SCOPED(close_labelling) cw_labelling labelling = start_labelling(weld->complex, 0);
+    labelling.points = &weld->input->points.view;
+    labelling.metric = &weld->metric;
+    uint64_t count = labelling.points->rows - labelling.old_inputs;
     uint64_t likely_labels = count - count / 8; /* loose triangles have six copies of a vertex */
-    cw_progress_expect(2 * count + cw_input_count(store, 0));
+    cw_progress_expect(2 * count + labelling.points->rows);
 
-    CW_TRY(cw_scatter_open_shared(&labelling.labels, weld->space, count, 1, likely_labels));
-    CW_TRY(engine->label_vertices(&labelling));
-    CW_TRY(cw_number_classes(&labelling));
-    return cw_locate_classes(store, labelling.old_inputs);
+    CW_TRY(cw_scatter_open_shared(&labelling.labels, weld->complex->space, count, 1, likely_labels));
+    CW_TRY(weld->engine->label_vertices(&labelling));
+    return cw_number_classes(&labelling);
+}
+
+static bool weld_vertices(const cw_weld *weld) {
+    const cw_column *map = &weld->complex->cells[0].map;
+    uint64_t old_inputs = cw_rows(map);
+    CW_TRY(number_vertices(weld));
+    return cw_locate_classes(weld, old_inputs);
 }
 
 static bool count_open(void *tally, uint64_t cell) {
@@ -46,9 +52,9 @@ static bool count_open(void *tally, uint64_t cell) {
     return true;
 }
 
-static bool weld_chains(cw_store *store, cw_complex *complex, unsigned dimension, const cw_lists *input,
+static bool weld_chains(cw_complex *complex, unsigned dimension, const cw_lists *input,
                         const cw_view *facet_map, const cw_engine *engine) {
-    CW_SCOPED(close_labelling) cw_labelling labelling = start_labelling(store, complex, dimension);
+    CW_SCOPED(close_labelling) cw_labelling labelling = start_labelling(complex, dimension);
     labelling.input = input;
     uint64_t count = cw_list_count(input) - labelling.old_inputs;
     uint64_t likely_labels = count - count / 4;
@@ -69,14 +75,15 @@ static bool weld_chains(cw_store *store, cw_complex *complex, unsigned dimension
     return cw_each_open_class(complex, dimension, labelling.old_classes, count_open, &labelling.cells->tally);
 }
 
-bool cw_weld_cells(cw_store *store, unsigned dimension, const cw_engine *engine) {
-    cw_complex *weld = cw_store_complex_to_change(store, CW_STEP_WELD);
-    const cw_lists *input = &cw_store_input(store)->cells[dimension];
-    return weld_chains(store, weld, dimension, input, &weld->cells[dimension - 1].map.view, engine);
+bool cw_weld_dimension(const cw_weld *weld, unsigned dimension) {
+    if (dimension == 0)
+        return weld_vertices(weld);
+    const cw_view *facet_map = &weld->complex->cells[dimension - 1].map.view;
+    return weld_chains(weld->complex, dimension, &weld->input->cells[dimension], facet_map, weld->engine);
 }
 
-bool cw_weld_fragments(cw_store *store, cw_complex *complex, unsigned dimension, const cw_lists *fragments) {
+bool cw_weld_fragments(cw_complex *complex, unsigned dimension, const cw_lists *fragments) {
     const cw_view same_vertices = cw_identity_map(cw_cell_count(complex, 0));
     const cw_view *facet_map = dimension == 1 ? &same_vertices : &complex->cells[dimension - 1].map.view;
-    return weld_chains(store, complex, dimension, fragments, facet_map, &cw_stream_engine);
+    return weld_chains(complex, dimension, fragments, facet_map, &cw_stream_engine);
 }

@@ -2,12 +2,23 @@
  * input that has come since the last, and extends the tables of a complex. */
 #pragma once
 
+#include "store/store.h"
 #include "weld/engine.h"
 
-/* Both extend the store's weld. The dimension below has to be welded. */
-bool cw_weld_vertices(cw_store *store, const cw_engine *engine);
-bool cw_weld_cells(cw_store *store, unsigned dimension, const cw_engine *engine);
+/* What is welded, how, and into what. The tables have to be flushed, and need not be those of a store. */
+typedef struct {
+    const cw_input_tables *input;
+    cw_complex *complex; /* has none before it */
+    const cw_engine *engine;
+
+    /* Only for vertices. */
+    cw_metric metric;
+    cw_keep keep;
+} cw_weld;
+
+/* The dimension below has to be welded. */
+bool cw_weld_dimension(const cw_weld *weld, unsigned dimension);
 
 /* The same for a later complex, whose input is fragments. Their facets are fragments of the dimension below,
  * which have to be welded; for edges, they are the complex's vertices. */
-bool cw_weld_fragments(cw_store *store, cw_complex *complex, unsigned dimension, const cw_lists *fragments);
+bool cw_weld_fragments(cw_complex *complex, unsigned dimension, const cw_lists *fragments);

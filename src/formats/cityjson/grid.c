@@ -3,6 +3,7 @@
 #include <float.h>
 
 #include "catalogue/sources.h"
+#include "result/heights.h"
 #include "json/write.h"
 
 enum { USUAL_DECIMALS = 3, MOST_DECIMALS = 12 };
@@ -101,8 +102,17 @@ static bool note_grid(void *context, uint64_t number, const cw_source *source) {
     return transform || cw_intervals_add(&all->other_sources, number, 1);
 }
 
+/* Features in plan bring heights that no position has. */
+static bool scan_vertices(cw_extract *extract, cw_points_visitor visit, survey *all) {
+    CW_TRY(cw_extract_scan_positions(extract, visit, all));
+    const cw_store *store = cw_extract_store(extract);
+    uint64_t run[2] = {0, cw_source_count(store)};
+    const cw_intervals sources = {.items = run, .count = CW_LENGTH(run)};
+    return !cw_has_own_heights(store) || cw_extract_scan_input(extract, &sources, visit, all);
+}
+
 static bool choose_binary(survey *all, cw_extract *extract, const cw_box *box, cw_grid *grid) {
-    CW_TRY(cw_extract_scan_positions(extract, find_lowest_bits, all));
+    CW_TRY(scan_vertices(extract, find_lowest_bits, all));
     for (size_t axis = 0; axis < 3; axis++) {
         uint64_t depth = (uint64_t)-all->lowest_bit[axis];
         CW_TRY(cw_team_reduce(cw_extract_team(extract), CW_GREATEST, &depth, 1));
@@ -137,7 +147,7 @@ bool cw_grid_choose(cw_extract *extract, const cw_store *whole, const cw_box *bo
     if (all.has_grids && all.has_others)
         CW_TRY(cw_extract_scan_input(extract, &all.other_sources, count_decimals, &all));
     else if (all.has_others)
-        CW_TRY(cw_extract_scan_positions(extract, count_decimals, &all));
+        CW_TRY(scan_vertices(extract, count_decimals, &all));
     CW_TRY(cw_team_reduce(cw_extract_team(extract), CW_GREATEST, &all.decimals, 1));
     for (size_t axis = 0; axis < 3; axis++)
         grid->translate[axis] = isfinite(box->least[axis]) ? floor(box->least[axis]) : 0;

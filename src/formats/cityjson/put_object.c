@@ -17,11 +17,17 @@ static bool list_vertices(cw_city_object_writer *writer, cw_geometry *geometry, 
     bool is_loose = geometry->role == CW_LOOSE;
     CW_TRY(!is_loose || (geometry->corners = cw_arena_array(arena, uint64_t, geometry->corner_count)));
     for (size_t i = 0; i < geometry->corner_count; i++) {
+        const double *point = geometry->points + 3 * i;
         uint64_t index = list->count;
-        CW_TRY(is_loose ? cw_grid_reaches(grid, geometry->points + 3 * i)
-                        : cw_numbering_find(&list->known, (cw_pair){geometry->corners[i]}, &index));
+        if (is_loose)
+            CW_TRY(cw_grid_reaches(grid, point));
+        else if (writer->lists_vertices || geometry->corners[i] & CW_CITY_OWN_HEIGHT)
+            CW_TRY(cw_numbering_find(&list->known, (cw_pair){geometry->corners[i], cw_bits(point[2] + 0.0)},
+                                     &index));
+        else
+            continue;
         if (index == list->count) {
-            cw_grid_put_vertex(&list->items, grid, geometry->points + 3 * i);
+            cw_grid_put_vertex(&list->items, grid, point);
             list->count++;
         }
         geometry->corners[i] = index;
@@ -56,7 +62,8 @@ static bool put_geometry(cw_city_object_writer *writer, const cw_feature *featur
         geometry->form = CW_COMPOSITE; /* the only form that it may have */
     cw_city_check_geometry(feature->type, cw_city_shape_name(geometry), geometry,
                            writer->geometries.warnings);
-    CW_TRY((!writer->lists_vertices && geometry->role != CW_LOOSE) || list_vertices(writer, geometry, arena));
+    if (writer->lists_vertices || writer->has_own_heights || geometry->role == CW_LOOSE)
+        CW_TRY(list_vertices(writer, geometry, arena));
     uint64_t first_template =
         geometry->role == CW_ANCHOR ? cw_city_first_template(writer->header, feature->source) : 0;
     return cw_city_put_geometry(&writer->geometries, geometry, first_template);

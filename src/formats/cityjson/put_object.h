@@ -4,11 +4,15 @@
 #include "extract/extract.h"
 #include "formats/cityjson/header_out.h"
 
+/* Marks a corner that lies above or below its merged vertex, and so has to be listed on its own. */
+#define CW_CITY_OWN_HEIGHT ((uint64_t)1 << 63)
+
 /* One for each batch. */
 typedef struct {
     cw_city_writer geometries; /* its text takes the objects */
     const cw_city_header *header;
-    bool lists_vertices; /* else a corner's index is its merged vertex, and only loose points are listed */
+    bool lists_vertices;  /* else a corner's index is its merged vertex, unless it is loose or marked */
+    bool has_own_heights; /* some corners are marked */
     cw_json_tree tree;
 } cw_city_object_writer;
 

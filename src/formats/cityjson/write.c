@@ -7,6 +7,7 @@
 #include "formats/mesh/losses.h"
 #include "formats/mesh/unused.h"
 #include "model/family.h"
+#include "result/heights.h"
 #include "json/items.h"
 
 enum { NUMBERING_GATE = 1 };
@@ -63,7 +64,8 @@ static bool write_features(city_output *to, cw_feature_step step) {
     cw_extract *extract = to->export->extract;
     uint64_t firsts[CW_FEATURE_SECTIONS] = {0};
     CW_TRY(!to->header.has_other_formats || find_free_numbers(to, firsts));
-    CW_AUTO_FEATURES *features = cw_extract_features(extract, CW_WITH_FEATURELESS_CELLS | CW_WITH_WARNINGS);
+    CW_AUTO_FEATURES *features =
+        cw_extract_features(extract, CW_WITH_FEATURELESS_CELLS | CW_WITH_WARNINGS | CW_WITH_OWN_HEIGHTS);
     CW_TRY(features);
     for (unsigned section = 0; section < CW_FEATURE_SECTIONS; section++) {
         if (cw_extract_team(extract))
@@ -156,6 +158,29 @@ static bool put_lists_aside(city_output *to) {
     return true;
 }
 
+/* Returns the first position that it has not used. */
+static const cw_position *mark_corners(cw_geometry *geometry, const cw_position *next, bool *has_marked) {
+    for (size_t corner = 0; geometry->role != CW_LOOSE && corner < geometry->corner_count; corner++) {
+        if (geometry->points[3 * corner + 2] != next++->point[2]) {
+            geometry->corners[corner] |= CW_CITY_OWN_HEIGHT;
+            *has_marked = true;
+        }
+    }
+    return next;
+}
+
+static bool mark_own_heights(const cw_extract *extract, cw_feature_batch *batch, bool *has_marked) {
+    if (!cw_has_own_heights(cw_extract_store(extract)))
+        return true;
+    CW_AUTO cw_words positions = {0};
+    CW_TRY(cw_locate_corners(cw_extract_cells(extract), batch, &positions));
+    const cw_position *next = (const cw_position *)positions.items;
+    CW_EACH_FEATURE (feature, batch)
+        for (size_t i = 0; i < feature->geometry_count; i++)
+            next = mark_corners(&feature->geometries[i], next, has_marked);
+    return true;
+}
+
 /* A batch that adds to the document's lists keeps the gate while it does. */
 static bool write_objects(void *context, cw_job *job, cw_feature_batch *batch) {
     city_output *to = context;
@@ -163,15 +188,18 @@ static bool write_objects(void *context, cw_job *job, cw_feature_batch *batch) {
     cw_city_object_writer writer = {
         {cw_extract_warnings(to->export->extract), to->export->location, &to->header.lists}, &to->header};
     const cw_family *families = batch->families.items;
-    bool in_order = false;
+    CW_TRY(mark_own_heights(to->export->extract, batch, &writer.has_own_heights));
+    bool in_order = writer.has_own_heights;
     for (size_t i = 0; i < batch->families.count; i++)
         for (size_t k = 0; k < families[i].count; k++)
             in_order = in_order || adds_to_lists(&families[i].features[k]);
     CW_TRY(enter_and_name(to, job, batch, in_order));
     for (size_t i = 0; i < batch->families.count; i++) {
         CW_TRY(cw_family_link_groups(families[i], &batch->arena));
-        if (in_order)
+        if (in_order) {
             cw_numbering_forget(&to->header.lists.of[CW_CITY_TEXTURE_POINTS].known);
+            cw_numbering_forget(&to->header.lists.of[CW_CITY_VERTICES].known);
+        }
         for (size_t k = 0; k < families[i].count; k++) {
             cw_put(&writer.geometries.text, ",\n");
             CW_TRY(cw_city_put_object(&writer, &families[i].features[k], &batch->arena));
