@@ -7,25 +7,40 @@ local state = require "cellweld.state"
 
 local LONGEST_LINE = 64 << 20
 
+---Checks the arguments of a function that reads a file.
 ---@param path string
 ---@param options any only a table counts, since `cw.lines(assert(path, "message"))` passes on the message
 ---@param caller string
----@return fun(): string?, integer?
----@return userdata input
-local function open_lines(path, options, caller)
+---@return string? encoding
+---@return fun(doubt: string?) warn of the first doubt about the encoding
+local function start_reading(path, options, caller)
   check.value(path, check.path, caller .. ": the file")
   local given = type(options) == "table" and options or nil
   local settings = check.options(given, { encoding = check.text }, caller)
-  local input = native.input_open(path, settings.encoding)
   local has_warned = false
-
-  local function read_ahead()
-    local ahead, doubt = native.input_read(input, path)
+  local function warn(doubt)
     if doubt and not has_warned then
       has_warned = true
       local in_lua = native.place() ~= "" and " (in Lua, the option encoding)" or ""
       console.warn(console.printable(("%s%s: %s"):format(doubt, in_lua, path)))
     end
+  end
+  return settings.encoding, warn
+end
+
+---@param path string
+---@param options table?
+---@return fun(): string?, integer?
+---@return nil
+---@return nil
+---@return userdata input which the loop closes
+local function lines(path, options)
+  local encoding, warn = start_reading(path, options, "cw.lines")
+  local input = native.input_open(path, encoding)
+
+  local function read_ahead()
+    local ahead, doubt = native.input_read(input, path)
+    warn(doubt)
     return ahead
   end
 
@@ -54,17 +69,6 @@ local function open_lines(path, options, caller)
       return table.concat(parts), number
     end
   end
-  return next_line, input
-end
-
----@param path string
----@param options table?
----@return fun(): string?, integer?
----@return nil
----@return nil
----@return userdata input which the loop closes
-local function lines(path, options)
-  local next_line, input = open_lines(path, options, "cw.lines")
   return next_line, nil, nil, input
 end
 
@@ -116,4 +120,4 @@ function state.Store:create(path, options)
   return file
 end
 
-return { lines = lines, open_lines = open_lines }
+return { lines = lines, start_reading = start_reading }
