@@ -1,3 +1,5 @@
+/* Lists the formats, and picks one by a name, an extension or a file's first bytes. The extension goes first,
+ * since it costs no reading and the user can change it. Each question is a pass over the short table. */
 #include "stages/format_table.h"
 
 #include <unistd.h>

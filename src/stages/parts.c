@@ -1,3 +1,5 @@
+/* Adds up the files of one source, so that a store notices a change to any of them. Measuring costs a `stat`
+ * for each file that might be there, and the content a pass over those that are. */
 #include "stages/parts.h"
 
 #include <dirent.h>

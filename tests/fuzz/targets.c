@@ -74,7 +74,7 @@ static bool merge(cw_store *store, bool split) {
 static void write_and_read_back(cw_store *store, size_t choice) {
     static const char *const paths[] = {"out.city.json", "out.city.jsonl", "out.geojson", "out.geojsonl",
                                         "out.obj",       "out.ply",        "out.stl",     "out.off",
-                                        "out/",          "out.topojson",   "out.html"};
+                                        "out/", "out.csv",          "out.topojson",   "out.html"};
     const size_t readable = CW_LENGTH(paths) - 2, chosen = choice % CW_LENGTH(paths);
     CW_AUTO_OUTPUTS *outputs = cw_outputs_open(true);
     *cw_last_error() = (cw_error){0};
@@ -127,6 +127,12 @@ static void fuzz_obj(cw_span data) {
 static void fuzz_stl_and_off(cw_span data) {
     take_in_file("in.stl", data);
     take_in_file("in.off", data);
+}
+
+static void fuzz_csv(cw_span data) {
+    save_parts(data, (const char *[]){"in.csv", "in.csvt", NULL});
+    take_in("in.csv", data.size);
+    take_in_file("unnamed", data);
 }
 
 static void fuzz_matrix_market(cw_span data) {
@@ -283,6 +289,7 @@ static const struct {
     {"ply", fuzz_ply},
     {"stl-off", fuzz_stl_and_off},
     {"mtx", fuzz_matrix_market},
+    {"csv", fuzz_csv},
     {"text", fuzz_text},
     {"store", fuzz_store},
     {"directory", fuzz_directory},

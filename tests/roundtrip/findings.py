@@ -21,6 +21,7 @@ WORDS = {
     "field type": r"lacks the types? of|no one type",
     "blanks": r"takes for padding",
     "the end of a text": r"too long for the format",
+    "formula": r"apostrophe in front",
     "one file": r"files of their own",
     "sides": r"several faces on one side",
 }

@@ -1,4 +1,4 @@
-"""The formats. A new row joins the test as a source, if it has a writer, and as a target."""
+"""The formats. A new row joins as a source, if it has a writer, and as a target, if cellweld writes it."""
 
 import math
 from collections.abc import Callable
@@ -12,6 +12,8 @@ from files_dxf import read_dxf, write_dxf
 from files_geojson import read_geojson, read_geojsonseq, read_topojson, write_geojson, write_geojsonseq
 from files_mesh import read_obj, read_off, read_ply, read_stl
 from files_mesh import write_ascii_stl, write_obj, write_off, write_ply, write_stl
+from files_published import read_csv, read_gml, read_kml, read_zip
+from files_published import write_csv, write_geodatabase, write_gml, write_kml, write_zip
 from files_ogr import read_shapefile, read_table, read_topology
 from files_ogr import write_flatgeobuf, write_geopackage, write_shapefile
 from model import Scene
@@ -30,12 +32,14 @@ class Format:
     most_corners: float = math.inf  # that a face is sure to keep
     has_features: bool = True  # or only cells, so that lines have no direction and faces no owner
     has_dates: bool = False  # as a type apart from text
+    is_written: bool = True  # by cellweld
     check_schema: Callable[[Path], list[str]] | None = None
 
 
 GEOJSON = {"keeps_winding_of": ("geojson", "geojsonseq")}
 CITYJSON = {"check_schema": schema_errors}
 TABLE = {"has_dates": True}
+INPUT = TABLE | {"is_written": False}
 MESH = {"has_holes": False, "has_features": False}
 STL = MESH | {"most_corners": 3}
 
@@ -50,6 +54,11 @@ FORMATS = [
     Format("shapefile", ".shp", write_shapefile, read_shapefile, winding="clockwise", **TABLE),
     Format("flatgeobuf", ".fgb", write_flatgeobuf, read_table, winding="any", **TABLE),
     Format("dxf", ".dxf", write_dxf, read_dxf, winding="any", has_holes=False, most_corners=4),
+    Format("csv", ".csv", write_csv, read_csv, winding="any"),
+    Format("filegdb", ".gdb", write_geodatabase, read_table, **INPUT),
+    Format("gml", ".gml", write_gml, read_gml, **INPUT),
+    Format("kml", ".kml", write_kml, read_kml, **INPUT),
+    Format("zip", ".zip", write_zip, read_zip, **INPUT),
     Format("obj", ".obj", write_obj, read_obj, **MESH),
     Format("ply", ".ply", write_ply, read_ply, **MESH),
     Format("off", ".off", write_off, read_off, **MESH),

@@ -40,7 +40,7 @@ def new_names(trip: Trip) -> dict[str, str]:
     renamed = {}
     for name in (name for name in old if name not in new):
         for candidate in unclaimed:
-            if name.startswith(re.sub(r"_\d*$", "", candidate)):
+            if name.strip().startswith(re.sub(r"^'|_\d*$", "", candidate)):
                 renamed[name] = candidate
                 unclaimed.remove(candidate)
                 break
@@ -61,6 +61,8 @@ def judge_value(trip: Trip, name: str, old: object, candidates: list) -> Iterato
     if any(is_retyped(old, new) for new in candidates):
         is_usual = isinstance(old, date) and not trip.target.has_dates
         yield Finding("field type", detail, name, may_be_silent=is_usual)
+    elif isinstance(old, str) and "'" + old in candidates:
+        yield Finding("formula", detail, name)
     elif isinstance(old, str) and candidates == ([old.strip()] if old.strip() else []):
         yield Finding("blanks", detail, name)
     elif isinstance(old, str) and any(isinstance(new, str) and old.startswith(new) for new in candidates):

@@ -16,7 +16,7 @@ from trip import travel
 
 def parse_arguments() -> argparse.Namespace:
     sources = [format.name for format in FORMATS if format.write]
-    targets = [format.name for format in FORMATS]
+    targets = [format.name for format in FORMATS if format.is_written]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", help="the cellweld to test")
     parser.add_argument("--seed", type=int, default=0, help="the first seed")

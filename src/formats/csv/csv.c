@@ -1,4 +1,4 @@
-/* What the reader and the writer of CSV share, and how such a table is known by its first two rows. */
+/* What the reader and the writer of CSV share, and how such a table is known by its first rows. */
 #include "formats/csv/csv.h"
 
 #include "formats/csv/columns.h"
@@ -28,7 +28,7 @@ bool cw_read_projection_file(const char *path, cw_warnings *warnings, cw_text *s
     return !spelling->failed;
 }
 
-static bool recognise(cw_span start) {
+static bool starts_with_names(cw_span start) {
     CW_SCOPED(cw_csv_rows_free) cw_csv_rows rows = {.sample = start};
     CW_SCOPED(cw_csv_columns_free) cw_csv_columns columns = {0};
     if (!cw_csv_read_names(&rows) || !cw_csv_columns_start(&columns, &rows))
@@ -40,6 +40,20 @@ static bool recognise(cw_span start) {
     /* A column called "shape" may as well say "round". */
     const cw_csv_column *column = columns.well_known;
     return !column || column->geometries > 0 || column->values == 0;
+}
+
+/* A title above the names is refused by the reader, but such a table holds geometry all the same. */
+static bool recognise(cw_span start) {
+    enum { MOST_TITLE_LINES = 10 };
+    for (unsigned line = 0; line <= MOST_TITLE_LINES; line++) {
+        if (starts_with_names(start))
+            return true;
+        const char *end = memchr(start.data, '\n', start.size);
+        if (!end)
+            break;
+        start = (cw_span){end + 1, start.size - (size_t)(end + 1 - start.data)};
+    }
+    return false;
 }
 
 const cw_format cw_format_csv = {

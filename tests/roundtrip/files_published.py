@@ -1,0 +1,117 @@
+"""The forms in which maps are published: CSV, geodatabases, GML, KML and zipped Shapefiles. OGR reads all."""
+
+import csv
+import tempfile
+import zipfile
+from pathlib import Path
+from random import Random
+from xml.etree.ElementTree import Element, ElementTree, SubElement
+
+from osgeo import gdal
+
+from files_ogr import as_text, field_names, read_shapefile, read_table, write_layer, write_shapefile
+from model import Feature, Point, Scene
+
+KML_OWN_FIELDS = (
+    "name description timestamp begin end altitudemode tessellate extrude visibility draworder icon".split()
+)
+
+
+def write_csv(scene: Scene, path: Path, random: Random) -> None:
+    separator = random.choice(["COMMA", "SEMICOLON", "TAB"])
+    options = ["GEOMETRY=AS_WKT", "CREATE_CSVT=YES", f"SEPARATOR={separator}"]
+    write_layer(scene, path, "CSV", options, field_names(scene, reserved=("wkt",)))
+
+
+def read_csv(path: Path) -> Scene:
+    """OGR does not tell an empty text from null, so Python's reader does: only the first has quotes."""
+    scene = read_table(path, ("KEEP_GEOM_COLUMNS=NO",))
+    text = path.read_text(encoding="utf-8")
+    separator = text[len("WKT")]
+    marked = text.replace(f'{separator}""{separator}', f'{separator}"\1"{separator}')
+    marked = marked.replace(f'{separator}""{separator}', f'{separator}"\1"{separator}')
+    marked = marked.replace(f'{separator}""\n', f'{separator}"\1"\n')
+    rows = list(csv.reader(marked.splitlines(keepends=True), delimiter=separator))[1:]
+    for feature, row in zip(scene.features, rows, strict=True):
+        for name, cell in zip(list(feature.attributes), row[1:]):
+            if cell == "":
+                feature.attributes[name] = None
+    return scene
+
+
+def write_geodatabase(scene: Scene, path: Path, random: Random) -> None:
+    """A table holds one kind of geometry, so it is made from a Shapefile, as most are."""
+    shapes = path.with_name("shapes.shp")
+    write_shapefile(scene, shapes, random)
+    gdal.VectorTranslate(str(path), str(shapes), format="OpenFileGDB")
+
+
+def write_gml(scene: Scene, path: Path, random: Random) -> None:
+    """XML takes only some names for elements, and no control characters."""
+    table = path.with_suffix(".gpkg")
+    names = {name: name for name in field_names(scene, reserved=("fid", "geom")) if name.isidentifier()}
+    write_layer(scene, table, "GPKG", [], names)
+    version = random.choice(["GML2", "GML3", "GML3.2"])
+    gdal.VectorTranslate(str(path), str(table), format="GML", datasetCreationOptions=[f"FORMAT={version}"])
+
+
+def read_gml(path: Path) -> Scene:
+    return read_table(path, ("EXPOSE_GML_ID=NO", "EXPOSE_FID=NO", "EMPTY_AS_NULL=NO", "WRITE_GFS=NO"))
+
+
+def add_path(parent: Element, tags: str, points: list[Point], size: int) -> None:
+    for tag in tags.split():
+        parent = SubElement(parent, tag)
+    SubElement(parent, "coordinates").text = " ".join(",".join(map(repr, point[:size])) for point in points)
+
+
+def add_placemark(document: Element, feature: Feature, names: dict[str, str]) -> None:
+    placemark = SubElement(document, "Placemark")
+    data = SubElement(placemark, "ExtendedData")
+    for name in names:
+        if feature.attributes[name] is not None:
+            SubElement(SubElement(data, "Data", name=name), "value").text = as_text(feature.attributes[name])
+    size = 3 if feature.has_heights() else 2
+    has_parts = len(feature.faces) + len(feature.lines) + len(feature.points) > 1
+    shape = SubElement(placemark, "MultiGeometry") if has_parts else placemark
+    for face in feature.faces:
+        polygon = SubElement(shape, "Polygon")
+        for number, ring in enumerate(face.rings):
+            add_path(polygon, f"{'inner' if number else 'outer'}BoundaryIs LinearRing", ring + ring[:1], size)
+    for line in feature.lines:
+        add_path(shape, "LineString", line, size)
+    for point in feature.points:
+        add_path(shape, "Point", [point], size)
+
+
+def write_kml(scene: Scene, path: Path, random: Random) -> None:
+    """By hand, since OGR would reproject the scene off its plots."""
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = SubElement(root, "Document")
+    for feature in scene.features:
+        add_placemark(document, feature, field_names(scene, reserved=tuple(KML_OWN_FIELDS)))
+    ElementTree(root).write(path, encoding=random.choice(["utf-8", "iso-8859-1"]), xml_declaration=True)
+
+
+def read_kml(path: Path) -> Scene:
+    gdal.SetConfigOption("LIBKML_LAUNDER_FIELD_NAMES", "NO")
+    scene = read_table(path)
+    for feature in scene.features:
+        own = feature.attributes
+        feature.attributes = {name: own[name] for name in own if name.lower() not in KML_OWN_FIELDS}
+    return scene
+
+
+def write_zip(scene: Scene, path: Path, random: Random) -> None:
+    write_shapefile(scene, path.with_name("sheet.shp"), random)
+    parts = sorted(path.parent.glob("sheet.*"))
+    random.shuffle(parts)
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for part in parts:
+            archive.write(part, f"map/{part.name}")
+
+
+def read_zip(path: Path) -> Scene:
+    with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as folder:
+        archive.extractall(folder)
+        return read_shapefile(Path(folder, "map", "sheet.shp"))
