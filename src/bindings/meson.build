@@ -1,5 +1,6 @@
 binding_sources = files(
   'add.c',
+  'csv.c',
   'describe.c',
   'export.c',
   'failure.c',

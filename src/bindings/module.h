@@ -11,6 +11,7 @@ __attribute__((visibility("default"))) int luaopen_cellweld(lua_State *L);
 /* clang-format off */
 #define CW_BINDING_FILES(row) \
     row(add) \
+    row(csv) \
     row(export) \
     row(files) \
     row(groups) \

@@ -1,6 +1,8 @@
 """The forms in which maps are published: CSV, geodatabases, GML, KML and zipped Shapefiles. OGR reads all."""
 
 import csv
+import io
+import re
 import tempfile
 import zipfile
 from pathlib import Path
@@ -24,18 +26,15 @@ def write_csv(scene: Scene, path: Path, random: Random) -> None:
 
 
 def read_csv(path: Path) -> Scene:
-    """OGR does not tell an empty text from null, so Python's reader does: only the first has quotes."""
+    """OGR drops the quotes within a name, and takes an empty cell for an empty text, so Python's reader helps."""
     scene = read_table(path, ("KEEP_GEOM_COLUMNS=NO",))
     text = path.read_text(encoding="utf-8")
     separator = text[len("WKT")]
-    marked = text.replace(f'{separator}""{separator}', f'{separator}"\1"{separator}')
-    marked = marked.replace(f'{separator}""{separator}', f'{separator}"\1"{separator}')
-    marked = marked.replace(f'{separator}""\n', f'{separator}"\1"\n')
-    rows = list(csv.reader(marked.splitlines(keepends=True), delimiter=separator))[1:]
+    marked = re.sub(f'(?<={separator})""(?=[{separator}\\n])', "empty", text)
+    names, *rows = csv.reader(io.StringIO(marked), delimiter=separator)
     for feature, row in zip(scene.features, rows, strict=True):
-        for name, cell in zip(list(feature.attributes), row[1:]):
-            if cell == "":
-                feature.attributes[name] = None
+        cells = zip(names[1:], row[1:], feature.attributes.values())
+        feature.attributes = {name: value if cell else None for name, cell, value in cells if name}
     return scene
 
 
@@ -43,7 +42,17 @@ def write_geodatabase(scene: Scene, path: Path, random: Random) -> None:
     """A table holds one kind of geometry, so it is made from a Shapefile, as most are."""
     shapes = path.with_name("shapes.shp")
     write_shapefile(scene, shapes, random)
-    gdal.VectorTranslate(str(path), str(shapes), format="OpenFileGDB")
+    has_patches = any(feature.is_body for feature in read_shapefile(shapes).features)
+    options = "-nlt MULTIPOLYGON25D -lco CREATE_MULTIPATCH=YES" if has_patches else ""
+    gdal.VectorTranslate(str(path), str(shapes), options=f"-f OpenFileGDB {options}")
+
+
+def read_geodatabase(path: Path) -> Scene:
+    scene = read_table(path)
+    has_patches = any(feature.is_body for feature in read_shapefile(path.with_name("shapes.shp")).features)
+    for feature in scene.features:
+        feature.is_body = has_patches
+    return scene
 
 
 def write_gml(scene: Scene, path: Path, random: Random) -> None:

@@ -12,7 +12,7 @@ from files_dxf import read_dxf, write_dxf
 from files_geojson import read_geojson, read_geojsonseq, read_topojson, write_geojson, write_geojsonseq
 from files_mesh import read_obj, read_off, read_ply, read_stl
 from files_mesh import write_ascii_stl, write_obj, write_off, write_ply, write_stl
-from files_published import read_csv, read_gml, read_kml, read_zip
+from files_published import read_csv, read_geodatabase, read_gml, read_kml, read_zip
 from files_published import write_csv, write_geodatabase, write_gml, write_kml, write_zip
 from files_ogr import read_shapefile, read_table, read_topology
 from files_ogr import write_flatgeobuf, write_geopackage, write_shapefile
@@ -55,7 +55,7 @@ FORMATS = [
     Format("flatgeobuf", ".fgb", write_flatgeobuf, read_table, winding="any", **TABLE),
     Format("dxf", ".dxf", write_dxf, read_dxf, winding="any", has_holes=False, most_corners=4),
     Format("csv", ".csv", write_csv, read_csv, winding="any"),
-    Format("filegdb", ".gdb", write_geodatabase, read_table, **INPUT),
+    Format("filegdb", ".gdb", write_geodatabase, read_geodatabase, **INPUT),
     Format("gml", ".gml", write_gml, read_gml, **INPUT),
     Format("kml", ".kml", write_kml, read_kml, **INPUT),
     Format("zip", ".zip", write_zip, read_zip, **INPUT),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import judge_shapes as shapes
+from files_geojson import WGS_84
 from findings import Finding, complaints_about
 from judge_values import judge_attributes, judge_features_without_geometry
 from trip import Trip
@@ -19,6 +20,8 @@ def judge_digits(trip: Trip) -> Iterator[Finding]:
 
 def judge_reference_system(trip: Trip) -> Iterator[Finding]:
     old, new = trip.before.epsg, trip.after.epsg
+    if old == WGS_84 and not new and trip.target.name in ("geojson", "geojsonseq", "topojson"):
+        return  # it goes without saying there, and a scene that is labelled so keeps its metres
     if old and old != new:
         yield Finding("EPSG code" if new else "reference system", f"{old} became {new}")
 

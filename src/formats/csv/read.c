@@ -303,6 +303,8 @@ bool cw_csv_read(cw_import *import, cw_input *input) {
     if (in.rows.least_cells == 0)
         return cw_fail("the file is empty");
     CW_TRY(cw_csv_columns_start(&in.columns, &in.rows) && read_types(&in));
+    /* Spreadsheets pad a table with empty rows, but a program that declares types means each. */
+    in.rows.keeps_empty_rows = in.has_declared_types;
     CW_TRY(survey_rows(&in));
     if (!cw_csv_find_geometry(&in.columns))
         return refuse_without_geometry(&in);

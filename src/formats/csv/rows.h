@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
     cw_input *input;
     cw_span sample;
+    bool keeps_empty_rows; /* those that have separators */
 
     char separator;
     bool is_one_column;
