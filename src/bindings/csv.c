@@ -42,7 +42,8 @@ static bool next_row(csv_file *file) {
     return rows->cells.count ? cw_csv_check_row(rows) : cw_input_check(rows->input);
 }
 
-/* (file, its path) → a warning about its encoding or nil, and unless it has ended the next row and its line */
+/* (file, its path) → a warning about its encoding or nil, and unless it has ended the next row and its line
+ */
 static int csv_row(lua_State *L) {
     csv_file *file = cw_lua_take(L, 1, &file_type);
     const char *path = luaL_checkstring(L, 2);
@@ -123,7 +124,8 @@ static void append_parts(lua_State *L, int vertices, const cw_geometry *geometry
 
 /* (text) → a piece, and whether it had measures */
 static int csv_piece(lua_State *L) {
-    static const char *const members[] = {[CW_POINTS] = "points", [CW_LINES] = "lines", [CW_SURFACES] = "faces"};
+    static const char *const members[] = {
+        [CW_POINTS] = "points", [CW_LINES] = "lines", [CW_SURFACES] = "faces"};
     cw_span text = cw_lua_span(L, 1);
     cw_well_known shape;
     CW_LUA_TRY(L, cw_well_known_parse(text, &cw_lua_push_scratch(L)->arena, &shape));
@@ -150,5 +152,6 @@ static int csv_piece(lua_State *L) {
 }
 
 const luaL_Reg cw_csv_bindings[] = {
-    {"csv_open", csv_open}, {"csv_row", csv_row}, {"csv_cell", csv_cell}, {"csv_piece", csv_piece}, {NULL, NULL},
+    {"csv_open", csv_open},   {"csv_row", csv_row}, {"csv_cell", csv_cell},
+    {"csv_piece", csv_piece}, {NULL, NULL},
 };

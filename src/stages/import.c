@@ -1,3 +1,6 @@
+/* Leads each input to its reader, unless the ledger shows that the store has it. An archive is unpacked and
+ * then treated as a folder, so readers and the ledger see only files. An input is read once, and hashed
+ * beforehand only if an earlier source has its size. */
 #include "stages/import.h"
 #include "base/hash.h"
 #include "base/progress.h"
@@ -199,8 +202,6 @@ static bool unpack(const arrival *file, const arrival *members) {
 
 /* Its members are imported as the files of a folder are, and are gone afterwards. */
 static bool import_archive(const arrival *file, const cw_input *input) {
-    if (!file->path)
-        return cw_fail("%s: an archive cannot be read from a pipe; save it to a file first", file->name);
     if (file->nesting == MOST_NESTED_ARCHIVES)
         return cw_fail("%s: archives lie over %d deep in each other; unpack the outer ones", file->name,
                        MOST_NESTED_ARCHIVES);
@@ -281,6 +282,8 @@ static bool import_path(void *context, const char *path) {
     const char *shown = cw_path_is_standard(path) ? "standard input" : name;
     bool holds_members = false;
     CW_TRY(!input || is_archive(&file, input, &holds_members) || cw_fail_at("%s", shown));
+    if (holds_members && !resolved)
+        return cw_fail("%s: an archive cannot be read from a pipe; save it to a file first", shown);
     if (holds_members)
         return import_archive(&file, input);
     return import_file(&file, input) || cw_fail_at("%s", shown);

@@ -1,5 +1,6 @@
 /* Expands all inputs before any is read, so that a wrong name fails at once and progress knows its total.
- * Costs a `stat` for each file. An archive stays one entry, and gets a listing of its own once it is unpacked. */
+ * Costs a `stat` for each file. An archive stays one entry, and gets a listing of its own once it is
+ * unpacked. */
 #include "stages/listing.h"
 
 #include <unistd.h>

@@ -113,7 +113,7 @@ t.case("no member leads outside", function()
   t.contains(maps.warnings(summary), "1 member has a name that leads out", "3 members of archives are links")
 
   pack("linked.tar", "b.geojson=1.geojson", "a.geojson=hardlink:b.geojson")
-  t.equal(t.merge("linked.tar", "-o", "linked/", "--strict").input[3], 2)
+  t.equal(t.merge("linked.tar", "-o", "linked.geojson", "--strict").input[3], 2)
   local numbers, said = merged(pack("twice.tar", "a.geojson=1.geojson", "a.geojson=2.geojson"))
   t.equal(numbers, { 2 })
   t.contains(said, "warning: ", "later one of the same name")

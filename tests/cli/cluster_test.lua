@@ -248,3 +248,14 @@ t.case("what is not distributed says so, once, at the start", function()
     t.equal(select(2, cluster(2, words, status).stderr:gsub("not distributed", "")), 1, words)
   end
 end)
+
+t.case("each rank unpacks the archives of its share", function()
+  t.needs "archives"
+  local maps = require "maps"
+  for n = 1, 6 do
+    maps.one_square(n .. ".geojson", "EPSG:25832", 500000 + n, 5500000, 1)
+  end
+  t.write("7.csv", "x,y\n500001,5500000\n")
+  t.shell "zip -q a.zip [123].geojson && tar czf b.tgz [456].geojson 7.csv"
+  t.equal(assert_same_as_alone({ 2, 3 }, "a.zip b.tgz", { "out.geojson" }).output, { 14, 19, 6 })
+end)

@@ -100,7 +100,7 @@ t.case("columns for x, y and z make points", function()
   t.write("wells.csv", "lat,lon\n50,14\n50.00000005,14\n50.001,14\n")
   local summary = t.merge("wells.csv", "-e", "1cm", "-o", "wells.geojson", "--strict")
   t.equal(summary.output[1], 2)
-  t.equal(cw.json.decode(t.read "wells.geojson").features[3].geometry.coordinates, { 14, 50.001 })
+  t.equal(cw.json.decode(t.read "wells.geojson").features[2].geometry.coordinates, { 14, 50.001 })
   t.contains(select(2, read "lon,lat\n500000,5500000\n"), "warning: ", "too large for degrees")
 end)
 

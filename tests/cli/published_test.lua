@@ -65,7 +65,7 @@ t.case("each gives the counts and attributes of the GeoJSON that it was made fro
       input
     )
   end
-  t.equal(t.merge("map", "-o", "cells/", "--force", "--strict").input[3], 4)
+  t.equal(t.merge("map", "-o", "all.geojson", "--strict").input[3], 4)
   t.equal(t.list "map", { "a.gdb", "plain.xml" })
 end)
 
@@ -97,7 +97,7 @@ end)
 
 t.case("GML has the axis order that its srsName says, and the encoding that it declares", function()
   for system, position in pairs { ["urn:ogc:def:crs:EPSG::4326"] = "50 14", ["EPSG:4326"] = "14 50" } do
-    local features = read(gml("a.gml", "<lot>" .. point(position, system) .. "</lot>"))
+    local features = read(gml("a.gml", "<lot><code>01</code>" .. point(position, system) .. "</lot>"))
     t.equal(features[1].geometry.coordinates, { 14, 50 }, system)
   end
   gml("b.gml", "<lot><name>\xA3\xF3d\xBC</name>" .. point "1 2" .. "</lot>")
@@ -110,12 +110,13 @@ end)
 t.case("what GDAL passes over in GML is counted", function()
   gml("two.gml", "<lot>" .. point "1 2" .. point("3 4"):gsub("at>", "label>") .. "</lot>")
   t.contains(select(2, read "two.gml"), "1 geometry is left out")
+  t.contains(select(2, read(gml("odd.gml", "<lot>" .. point("1 2", "urn:own:grid") .. "</lot>"))), "srsName")
   maps.write("in.geojson", "EPSG:25832", maps.feature(maps.square(0, 0, 1), '"n":1'))
   run "ogr2ogr -f GML a.gml in.geojson && sed -i 's|<ogr:n>|<ogr:new>x</ogr:new>&|' a.gml"
   t.contains(select(2, read "a.gml"), "which is left out: new")
 end)
 
-t.case("CityGML and broken XML are refused", function()
+t.case("CityGML, broken XML and coordinates that are no numbers are refused", function()
   local city = '<CityModel xmlns="http://www.opengis.net/citygml/2.0" xmlns:gml="http://www.opengis.net/gml"/>'
   for _, name in ipairs { "city.gml", "city.xml" } do
     t.write(name, city)
@@ -123,6 +124,8 @@ t.case("CityGML and broken XML are refused", function()
   end
   t.write("cut.gml", t.read(gml("cut.gml", "<lot>" .. point "1 2" .. "</lot>")):sub(1, -20))
   t.contains(refusal "cut.gml", "cut.gml: line 2: the XML is not well-formed")
+  t.contains(refusal(gml("comma.gml", "<lot>" .. point "1,5 2,5" .. "</lot>")), "line 2: coordinates must be")
+  t.contains(refusal(kml("word.kml", "<Placemark>" .. PLACE:gsub("50", "north") .. "</Placemark>")), '"north"')
 end)
 
 t.case("KML has folders as layers, and what is no placemark is counted", function()
@@ -147,8 +150,9 @@ t.case("nothing that a file names is fetched or opened", function()
   local collection = '<wfs:FeatureCollection xmlns:wfs="http://www.opengis.net/wfs" xmlns:a="urn:a" xmlns:xsi='
     .. ('"http://www.w3.org/2001/XMLSchema-instance" xsi:schemaLocation="urn:a %s" '):format(schema)
   local links = ('<lot><geom xlink:href="ADDRESS/b.gml#p"/></lot><lot><geom xlink:href="%s#p"/></lot>'):format(secret)
-  gml("served.in", "<lot>" .. point("1 2", "ADDRESS/system") .. "</lot>", links)
+  gml("served.in", "<lot>" .. point "1 2" .. "</lot>", links)
   t.write("served.in", (t.read("served.in"):gsub("^<c ", collection):gsub("</c>", "</wfs:FeatureCollection>")))
+  gml("system.in", "<lot>" .. point("1 2", "ADDRESS/system") .. "</lot>")
   gml("including.gml", "<lot>" .. point "1 2" .. "</lot>")
   t.write("including.xsd", ('<schema><include schemaLocation="%s"/></schema>'):format(secret))
   t.write("entity.gml", ('<!DOCTYPE c [<!ENTITY e SYSTEM "%s">]>'):format(secret) .. t.read "including.gml")
@@ -163,6 +167,7 @@ t.case("nothing that a file names is fetched or opened", function()
   local function connections(lines)
     local script = [[
       sed "s|ADDRESS|$MOCK|g" served.in >served.gml
+      sed "s|ADDRESS|$MOCK|g" system.in >system.gml
       sed "s|ADDRESS|$MOCK|g" linked.in >linked.kml
       export GML_SKIP_RESOLVE_ELEMS=NONE LIBKML_EXTERNAL_STYLE=YES LIBKML_RESOLVE_STYLE=YES
     ]]
@@ -170,7 +175,7 @@ t.case("nothing that a file names is fetched or opened", function()
     return tonumber(run(("python3 %s %s"):format(counter, t.quote(script .. lines))))
   end
   local attempts = [[
-    for input in served.gml including.gml entity.gml linked.kml virtual.*; do
+    for input in served.gml system.gml including.gml entity.gml linked.kml virtual.*; do
       ASAN_OPTIONS=detect_leaks=0 strace -f -A -e trace=%file -o opened "$CELLWELD" merge $input -o $input.obj 2>>said
     done]]
   t.equal(connections(attempts), 0)

@@ -72,9 +72,9 @@ static bool merge(cw_store *store, bool split) {
 }
 
 static void write_and_read_back(cw_store *store, size_t choice) {
-    static const char *const paths[] = {"out.city.json", "out.city.jsonl", "out.geojson", "out.geojsonl",
-                                        "out.obj",       "out.ply",        "out.stl",     "out.off",
-                                        "out/", "out.csv",          "out.topojson",   "out.html"};
+    static const char *const paths[] = {"out.city.json", "out.city.jsonl", "out.geojson",  "out.geojsonl",
+                                        "out.obj",       "out.ply",        "out.stl",      "out.off",
+                                        "out/",          "out.csv",        "out.topojson", "out.html"};
     const size_t readable = CW_LENGTH(paths) - 2, chosen = choice % CW_LENGTH(paths);
     CW_AUTO_OUTPUTS *outputs = cw_outputs_open(true);
     *cw_last_error() = (cw_error){0};
@@ -283,16 +283,9 @@ static const struct {
     const char *name;
     void (*fuzz)(cw_span data);
 } targets[] = {
-    {"cityjson", fuzz_json_formats},
-    {"geojson", fuzz_json_formats},
-    {"obj", fuzz_obj},
-    {"ply", fuzz_ply},
-    {"stl-off", fuzz_stl_and_off},
-    {"mtx", fuzz_matrix_market},
-    {"csv", fuzz_csv},
-    {"text", fuzz_text},
-    {"store", fuzz_store},
-    {"directory", fuzz_directory},
+    {"cityjson", fuzz_json_formats}, {"geojson", fuzz_json_formats}, {"obj", fuzz_obj}, {"ply", fuzz_ply},
+    {"stl-off", fuzz_stl_and_off},   {"mtx", fuzz_matrix_market},    {"csv", fuzz_csv}, {"text", fuzz_text},
+    {"store", fuzz_store},           {"directory", fuzz_directory},
 };
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

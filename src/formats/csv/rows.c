@@ -154,7 +154,8 @@ bool cw_csv_next_row(cw_csv_rows *rows) {
             return true;
         if (!rows->separator && is_separator_hint(line)) {
             rows->separator = line.data[line.size - 1];
-        } else if (!is_empty_row(line) || (rows->keeps_empty_rows && memchr(line.data, rows->separator, line.size))) {
+        } else if (!is_empty_row(line) ||
+                   (rows->keeps_empty_rows && memchr(line.data, rows->separator, line.size))) {
             if (!rows->separator)
                 choose_separator(rows, line);
             rows->line = rows->lines_taken;

@@ -385,7 +385,8 @@ bool cw_is_well_known(cw_span text) {
     take_srid(&text);
     if (text.size >= DIGITS_OF_A_POINT && take_start_of_binary(&text))
         return true;
-    static const char *const curves[] = {"CIRCULARSTRING", "COMPOUNDCURVE", "CURVEPOLYGON", "MULTICURVE", "MULTISURFACE"};
+    static const char *const curves[] = {"CIRCULARSTRING", "COMPOUNDCURVE", "CURVEPOLYGON", "MULTICURVE",
+                                         "MULTISURFACE"};
     if (take_type(&text, &is_measured))
         return take_keyword(&text, "(") || take_keyword(&text, "EMPTY");
     for (size_t i = 0; i < CW_LENGTH(curves); i++)

@@ -29,7 +29,8 @@ typedef struct {
     cw_name_set values, codes; /* names of elements and attributes */
     cw_text system, spelling;  /* the first of any geometry; scratch */
     unsigned opaque_depth;     /* of the geometry or box that the scan is in, or 0 */
-    bool is_in_box;
+    bool is_in_geometry;
+    bool names_system;
     uint64_t geometries, links;
     uint64_t next_number;
     bool has_own_ids;
@@ -108,25 +109,27 @@ static bool start_element(void *context, const char *name, const char *const *at
     if (depth == 0)
         return true;
     if (!seen->opaque_depth) {
-        bool is_geometry = cw_xml_is(name, GEOMETRIES);
-        seen->is_in_box = strcmp(name, "boundedBy") == 0;
-        seen->opaque_depth = is_geometry || seen->is_in_box ? depth : 0;
-        seen->geometries += is_geometry;
+        seen->is_in_geometry = cw_xml_is(name, GEOMETRIES);
+        seen->opaque_depth = seen->is_in_geometry || strcmp(name, "boundedBy") == 0 ? depth : 0;
+        seen->geometries += seen->is_in_geometry;
     }
     if (cw_xml_attribute(attributes, "href"))
         seen->links += seen->opaque_depth || depth < PROPERTY_DEPTH || strcasestr(name, "geom");
     if (!seen->opaque_depth)
         return note_attributes(seen, name, attributes, depth);
     const char *system = cw_xml_attribute(attributes, "srsName");
-    return !system || seen->is_in_box || note_system(seen, system);
+    seen->names_system |= system && *system;
+    return !system || !seen->is_in_geometry || note_system(seen, system);
 }
 
 static bool end_element(void *context, const char *name, cw_span text, unsigned depth) {
     survey *seen = context;
     if (!seen->opaque_depth)
         return depth < PROPERTY_DEPTH || text.size == 0 || note_value(seen, name, text);
-    if (depth == seen->opaque_depth)
+    if (depth == seen->opaque_depth) {
         seen->opaque_depth = 0;
+        seen->is_in_geometry = false;
+    }
     return true;
 }
 
@@ -167,6 +170,10 @@ static bool write_empty_registry(const survey *seen, cw_text *option) {
 
 static void retype_codes(const survey *seen, CPLXMLNode *node) {
     for (; node; node = node->psNext) {
+        /* GDAL writes this for mixed types with heights, and cannot read it. */
+        if (node->eType == CXT_Element &&
+            strcmp(cw_gdal.CPLGetXMLValue(node, "GeometryType", ""), "-2147483648") == 0)
+            cw_gdal.CPLSetXMLValue(node, "GeometryType", "0");
         if (node->eType != CXT_Element || strcmp(node->pszValue, "PropertyDefn") != 0) {
             retype_codes(seen, node->psChild);
             continue;
@@ -203,6 +210,10 @@ static bool review(void *context, cw_gdal_scope *scope, GDALDatasetH dataset, ui
     const survey *seen = context;
     cw_span name = seen->import->source.name;
     cw_warn_of_lost_values(&seen->values, dataset, scope->warnings);
+    if (seen->names_system && shapes > 0 && !seen->import->source.crs.size && !seen->import->given_crs.size)
+        cw_warn_about(scope->warnings,
+                      "GDAL does not know the srsName of # source{|s}, which {counts|count} as having none",
+                      name);
     if (seen->geometries > shapes)
         cw_warn(
             scope->warnings,
@@ -225,7 +236,10 @@ bool cw_gml_read(cw_import *import, cw_input *input) {
     CW_AUTO char *path = cw_path_join(seen.folder.path, "input.gml");
     CW_AUTO cw_text registry = {0};
     CW_TRY(path && cw_xml_copy(input, import->options->encoding, path,
-                               (cw_xml_scan){.start = start_element, .end = end_element, .context = &seen}));
+                               (cw_xml_scan){.start = start_element,
+                                             .end = end_element,
+                                             .context = &seen,
+                                             .is_in_geometry = &seen.is_in_geometry}));
     CW_TRY(copy_schema(&seen, input) && write_empty_registry(&seen, &registry));
     if (seen.links)
         cw_warn(cw_store_warnings(import->store),
@@ -247,5 +261,8 @@ bool cw_gml_read(cw_import *import, cw_input *input) {
         .context = &seen,
     };
     cw_progress_expect(import->file_bytes); /* the copy has used up its share */
-    return cw_gdal_read_tables(import, path, &reading);
+    if (cw_gdal_read_tables(import, path, &reading))
+        return true;
+    cw_error_replace(path, import->source.name.data);
+    return false;
 }

@@ -5,11 +5,12 @@
 #include "formats/gdal/gdal.h"
 #include "formats/gdal/read.h"
 #include "formats/gdal/xml.h"
+#include "input/side_files.h"
 #include "io/path.h"
 #include "store/scratch.h"
 
 #define GEOMETRIES "Point LineString LinearRing Polygon MultiGeometry Track MultiTrack"
-#define OTHER_FEATURES "NetworkLink GroundOverlay ScreenOverlay PhotoOverlay Tour"
+#define OTHER_FEATURES "GroundOverlay ScreenOverlay PhotoOverlay Tour"
 #define UNREAD_VALUES "address phoneNumber Snippet snippet displayName"
 #define UNREAD_PARTS "Model AddressDetails Metadata SimpleArrayData"
 #define PRESENTATION "Style styleUrl LookAt Camera Region"
@@ -35,13 +36,16 @@ static const struct {
 
 typedef struct {
     cw_import *import;
+    const char *location;
     cw_scratch_folder folder;
     cw_name_set data;            /* names of extended data */
     unsigned placemark_depth;    /* of the one that the scan is in, or 0 */
     unsigned used, used_by_data; /* a bit for each of the driver's fields */
     unsigned used_here;          /* by the placemark at hand */
     uint64_t geometries;
+    bool is_in_geometry; /* or behind it, in its placemark */
     bool has_presentation;
+    bool is_in_link, links_to_member;
 } survey;
 
 static void close_survey(survey *seen) {
@@ -78,6 +82,7 @@ static bool note_data(survey *seen, const char *name) {
 static bool start_in_placemark(survey *seen, const char *name, const char *const *attributes,
                                unsigned depth) {
     seen->geometries += depth == seen->placemark_depth + 1 && cw_xml_is(name, GEOMETRIES);
+    seen->is_in_geometry |= cw_xml_is(name, GEOMETRIES);
     seen->has_presentation |= cw_xml_is(name, PRESENTATION);
     for (size_t i = 0; i < CW_LENGTH(own_fields); i++)
         seen->used_here |= (unsigned)(strcmp(name, own_fields[i].element) == 0) << i;
@@ -91,6 +96,7 @@ static bool start_element(void *context, const char *name, const char *const *at
     survey *seen = context;
     if (seen->placemark_depth)
         return start_in_placemark(seen, name, attributes, depth);
+    seen->is_in_link |= strcmp(name, "NetworkLink") == 0;
     if (cw_xml_is(name, OTHER_FEATURES))
         warn_of_element(seen, name);
     if (strcmp(name, "Placemark") != 0)
@@ -103,15 +109,32 @@ static bool start_element(void *context, const char *name, const char *const *at
     return true;
 }
 
+/* The document of a .kmz file may do no more than list the other members, which are sources anyway. */
+static bool end_in_link(survey *seen, const char *name, cw_span text) {
+    if (strcmp(name, "href") == 0 && seen->import->archive) {
+        CW_AUTO cw_text target = {0};
+        CW_AUTO char *member = NULL;
+        cw_put_path_absolute(&target, seen->location, text);
+        CW_TRY(cw_text_string(&target) && cw_import_find_file(seen->import, target.items, &member));
+        seen->links_to_member = member != NULL;
+    } else if (strcmp(name, "NetworkLink") == 0) {
+        if (!seen->links_to_member)
+            warn_of_element(seen, name);
+        seen->is_in_link = seen->links_to_member = false;
+    }
+    return true;
+}
+
 static bool end_element(void *context, const char *name, cw_span text, unsigned depth) {
     survey *seen = context;
     if (!seen->placemark_depth)
-        return true;
+        return !seen->is_in_link || end_in_link(seen, name, text);
     bool is_time_of_track = strcmp(name, "when") == 0 && !(seen->used_here & 1U << TIME_STAMP);
     if (text.size > 0 && (is_time_of_track || cw_xml_is(name, UNREAD_VALUES)))
         warn_of_element(seen, name);
     if (depth == seen->placemark_depth) {
         seen->used |= seen->used_here;
+        seen->is_in_geometry = false;
         seen->used_here = seen->placemark_depth = 0;
     }
     return true;
@@ -134,11 +157,14 @@ static char *name_copy(const survey *seen) {
 }
 
 bool cw_kml_read(cw_import *import, cw_input *input) {
-    CW_SCOPED(close_survey) survey seen = {.import = import};
+    CW_SCOPED(close_survey) survey seen = {.import = import, .location = cw_input_location(input)};
     CW_TRY(cw_scratch_folder_open(&seen.folder, cw_store_space(import->store)->scratch_folder));
     CW_AUTO char *path = name_copy(&seen);
     CW_TRY(path && cw_xml_copy(input, import->options->encoding, path,
-                               (cw_xml_scan){.start = start_element, .end = end_element, .context = &seen}));
+                               (cw_xml_scan){.start = start_element,
+                                             .end = end_element,
+                                             .context = &seen,
+                                             .is_in_geometry = &seen.is_in_geometry}));
     if (seen.has_presentation)
         cw_warn_about(cw_store_notes(import->store), "the styles and views of KML are not read",
                       import->source.name);
@@ -151,5 +177,8 @@ bool cw_kml_read(cw_import *import, cw_input *input) {
     cw_gdal_reading reading = {
         .driver = "LIBKML", .idle_fields = idle.items, .review = review, .context = &seen};
     cw_progress_expect(import->file_bytes); /* the copy has used up its share */
-    return cw_gdal_read_tables(import, path, &reading);
+    if (cw_gdal_read_tables(import, path, &reading))
+        return true;
+    cw_error_replace(path, import->source.name.data);
+    return false;
 }

@@ -11,9 +11,10 @@
 #include "io/lines.h"
 #include "io/path.h"
 
+#define NUMBERS "0123456789+-.eE \t\n"
 #define BLOCK (64 * CW_KIB)
 
-enum { LONGEST_DECLARATION = 256, KEPT_TEXT = 400, MOST_DEPTH = 256 };
+enum { LONGEST_DECLARATION = 256, KEPT_TEXT = 400, SHOWN_TEXT = 20, MOST_DEPTH = 256 };
 
 /* clang-format off */
 #define SYMBOLS(X) \
@@ -30,6 +31,7 @@ typedef struct {
     FILE *copy;
     unsigned depth;
     bool is_leaf, has_failed;
+    const char *allowed; /* the characters of the element at hand, if it holds coordinates */
     size_t text_size;
     char text[KEPT_TEXT];
 } copier;
@@ -68,11 +70,23 @@ static void go_on_if(copier *copying, bool is_sound) {
     expat.XML_StopParser(copying->parser, XML_FALSE);
 }
 
+/* GDAL reads a word that is no number as 0, and a decimal comma as the end of a number. */
+static const char *characters_of(const char *name, const char *const *attributes) {
+    if (cw_xml_is(name, "pos posList coord"))
+        return NUMBERS;
+    bool has_own_marks = cw_xml_attribute(attributes, "cs") || cw_xml_attribute(attributes, "ts");
+    if (strcmp(name, "coordinates") == 0)
+        return has_own_marks ? NUMBERS ",;:|/" : NUMBERS ",";
+    return NULL;
+}
+
 static void start_element(void *context, const char *name, const char **attributes) {
     copier *copying = context;
     if (copying->has_failed)
         return;
     copying->is_leaf = true;
+    bool is_in_geometry = copying->scan.is_in_geometry && *copying->scan.is_in_geometry;
+    copying->allowed = is_in_geometry ? characters_of(cw_xml_local_name(name), attributes) : NULL;
     copying->text_size = 0;
     go_on_if(copying, copying->depth < MOST_DEPTH
                           ? copying->scan.start(copying->scan.context, cw_xml_local_name(name), attributes,
@@ -87,6 +101,7 @@ static void end_element(void *context, const char *name) {
         return;
     cw_span text = cw_trim((cw_span){copying->text, copying->is_leaf ? copying->text_size : 0});
     copying->is_leaf = false;
+    copying->allowed = NULL;
     copying->depth--;
     if (copying->scan.end)
         go_on_if(copying,
@@ -95,6 +110,12 @@ static void end_element(void *context, const char *name) {
 
 static void keep_text(void *context, const char *text, int size) {
     copier *copying = context;
+    for (int at = 0; copying->allowed && !copying->has_failed && at < size; at++)
+        go_on_if(
+            copying,
+            strchr(copying->allowed, text[at]) ||
+                cw_fail("coordinates must be numbers with decimal points, not \"%.*s\"; correct the line",
+                        CW_MIN(size - at, SHOWN_TEXT), text + at));
     size_t kept = CW_MIN((size_t)size, sizeof copying->text - copying->text_size);
     memcpy(copying->text + copying->text_size, text, kept);
     copying->text_size += kept;

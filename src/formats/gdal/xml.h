@@ -14,6 +14,7 @@ typedef struct {
     /* `text` is the start of what an element without children holds, trimmed. May be NULL. */
     bool (*end)(void *context, const char *name, cw_span text, unsigned depth);
     void *context;
+    const bool *is_in_geometry; /* where it says so, coordinates are checked; may be NULL */
 } cw_xml_scan;
 
 /* Writes the input to `path` as UTF-8. Fails if it is not well-formed or declares entities. `encoding` is the
