@@ -88,6 +88,12 @@ local Csv = {}
 ---@return string
 function Csv.line(...) end
 
+---A piece from well-known text, or binary in hexadecimal. Its SRID becomes `crs`, and measures are left out.
+---@param cell string
+---@return cellweld.Piece
+---@return boolean had_measures
+function Csv.piece(cell) end
+
 ---Each row by the names of the columns, with its line number.
 ---@param path string
 ---@param options? { encoding: string? }

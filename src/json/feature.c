@@ -17,28 +17,52 @@ void cw_json_put_relatives(cw_text *text, const cw_feature *feature) {
     put_relatives(text, "children", feature->children);
 }
 
-static void put_text_field(cw_text *row, const char *name, cw_span value) {
-    if (value.size == 0)
-        return;
-    cw_json_put_key(row, name);
-    cw_json_put_string(row, value);
+/* For what a feature has apart from its attributes. Where one of those has the name, it keeps it. */
+static bool put_own_key(cw_text *row, cw_json_tree *tree, const cw_feature *feature, const char *name) {
+    cw_span text = feature->attributes;
+    if (text.size == 0 || !memmem(text.data, text.size, name, strlen(name))) {
+        cw_json_put_key(row, name);
+        return true;
+    }
+    const cw_json *attributes = cw_json_parse(tree, text);
+    CW_TRY(attributes);
+    CW_AUTO cw_text key = {0};
+    for (size_t prefixes = 0; key.count == 0 || cw_json_get(attributes, key.items); prefixes++) {
+        key.count = 0;
+        for (size_t i = 0; i < prefixes; i++)
+            cw_put(&key, "source_");
+        cw_put(&key, name);
+        CW_TRY(cw_text_string(&key));
+    }
+    cw_json_put_key(row, key.items);
+    return true;
 }
 
-void cw_json_put_fields(cw_text *row, const cw_feature *feature, cw_span lod) {
+static bool put_own_string(cw_text *row, cw_json_tree *tree, const cw_feature *feature, const char *name,
+                           cw_span value) {
+    if (value.size == 0)
+        return true;
+    CW_TRY(put_own_key(row, tree, feature, name));
+    cw_json_put_string(row, value);
+    return true;
+}
+
+bool cw_json_put_fields(cw_text *row, const cw_feature *feature, cw_span lod, cw_json_tree *tree) {
     if (feature->id_is_number) {
-        cw_json_put_key(row, "feature_id");
+        CW_TRY(put_own_key(row, tree, feature, "feature_id"));
         cw_put_span(row, feature->id);
     } else {
-        put_text_field(row, "feature_id", feature->id);
+        CW_TRY(put_own_string(row, tree, feature, "feature_id", feature->id));
     }
-    put_text_field(row, "feature_type", feature->type);
+    CW_TRY(put_own_string(row, tree, feature, "feature_type", feature->type));
     if (feature->parents.count > 0) {
-        cw_json_put_key(row, "feature_parents");
+        CW_TRY(put_own_key(row, tree, feature, "feature_parents"));
         cw_json_put_strings(row, feature->parents.ids, feature->parents.count);
     }
-    put_text_field(row, "feature_lod", lod);
+    CW_TRY(put_own_string(row, tree, feature, "feature_lod", lod));
     if (feature->attributes.size >= 2 && feature->attributes.data[0] == '{')
         cw_json_put_members(row, (cw_span){feature->attributes.data + 1, feature->attributes.size - 2});
+    return true;
 }
 
 bool cw_json_is_free(const cw_json *member, const cw_span *reserved, cw_warnings *warnings) {

@@ -9,8 +9,8 @@
 void cw_json_put_relatives(cw_text *text, const cw_feature *feature);
 
 /* The members of a table's row: its id, type and parents and the level of detail as fields, and then its
- * attributes. */
-void cw_json_put_fields(cw_text *row, const cw_feature *feature, cw_span lod);
+ * attributes. The tree is scratch. */
+bool cw_json_put_fields(cw_text *row, const cw_feature *feature, cw_span lod, cw_json_tree *tree);
 
 /* Is the member's name none of those that a format has reserved? If it is one, a warning says so. */
 bool cw_json_is_free(const cw_json *member, const cw_span *reserved, cw_warnings *warnings);

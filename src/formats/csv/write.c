@@ -105,7 +105,8 @@ static bool visit_row(workbench *bench, const cw_feature *feature, const cw_geom
     }
     cw_put(&bench->shape, is_collection ? ")" : "");
     bench->members.count = 0;
-    cw_json_put_fields(&bench->members, feature, count > 0 ? geometries->lod : (cw_span){0});
+    cw_span lod = count > 0 ? geometries->lod : (cw_span){0};
+    CW_TRY(cw_json_put_fields(&bench->members, feature, lod, &bench->tree));
     CW_TRY(!bench->members.failed && !bench->shape.failed);
     const cw_json *fields = cw_json_parse_members(&bench->tree, cw_text_span(&bench->members));
     return fields && visit(bench, fields);

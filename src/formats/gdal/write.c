@@ -14,7 +14,7 @@
 #include "formats/mesh/unused.h"
 #include "io/path.h"
 #include "model/winding.h"
-#include "json/write.h"
+#include "json/feature.h"
 
 typedef enum { SHAPEFILE, GEOPACKAGE, FLATGEOBUF } target;
 
@@ -84,53 +84,11 @@ static void close_writer(writer *out) {
 
 static unsigned kind_bit(const cw_geometry *geometry) { return 1U << CW_MIN(geometry->kind, CW_SURFACES); }
 
-/* For what a feature has apart from its attributes. Where one of those has the name, it keeps it. */
-static bool put_own_key(writer *out, const cw_feature *feature, const char *name) {
-    cw_span text = feature->attributes;
-    if (text.size == 0 || !memmem(text.data, text.size, name, strlen(name))) {
-        cw_json_put_key(&out->row, name);
-        return true;
-    }
-    const cw_json *attributes = cw_json_parse(&out->tree, text);
-    CW_TRY(attributes);
-    CW_AUTO cw_text key = {0};
-    for (size_t prefixes = 0; key.count == 0 || cw_json_get(attributes, key.items); prefixes++) {
-        key.count = 0;
-        for (size_t i = 0; i < prefixes; i++)
-            cw_put(&key, "source_");
-        cw_put(&key, name);
-        CW_TRY(cw_text_string(&key));
-    }
-    cw_json_put_key(&out->row, key.items);
-    return true;
-}
-
-static bool put_own_string(writer *out, const cw_feature *feature, const char *name, cw_span value) {
-    if (value.size == 0)
-        return true;
-    CW_TRY(put_own_key(out, feature, name));
-    cw_json_put_string(&out->row, value);
-    return true;
-}
-
 static bool visit_record(writer *out, const cw_feature *feature, const cw_geometry *geometries,
                          size_t count) {
     cw_text *row = &out->row;
     row->count = 0;
-    if (feature->id_is_number) {
-        CW_TRY(put_own_key(out, feature, "feature_id"));
-        cw_put_span(row, feature->id);
-    } else {
-        CW_TRY(put_own_string(out, feature, "feature_id", feature->id));
-    }
-    CW_TRY(put_own_string(out, feature, "feature_type", feature->type));
-    if (feature->parents.count > 0) {
-        CW_TRY(put_own_key(out, feature, "feature_parents"));
-        cw_json_put_strings(row, feature->parents.ids, feature->parents.count);
-    }
-    CW_TRY(put_own_string(out, feature, "feature_lod", count > 0 ? geometries->lod : (cw_span){0}));
-    if (feature->attributes.size >= 2 && feature->attributes.data[0] == '{')
-        cw_json_put_members(row, (cw_span){feature->attributes.data + 1, feature->attributes.size - 2});
+    CW_TRY(cw_json_put_fields(row, feature, count > 0 ? geometries->lod : (cw_span){0}, &out->tree));
     const cw_json *fields = row->failed ? NULL : cw_json_parse_members(&out->tree, cw_text_span(row));
     return fields && out->visit(out, &(record){feature, geometries, count, fields});
 }
