@@ -46,7 +46,11 @@ t.case("members come in the order of the unpacked folder, from any kind of archi
   table.insert(members, "__MACOSX/north/a.geojson=junk")
   table.insert(members, "north/._b.geojson=junk")
   for _, name in ipairs { "a.zip", "a.tar", "a.tar.gz", "a.tar.bz2", "a.tar.xz" } do
-    t.equal({ merged(pack(name, table.unpack(members)), { env = { LC_ALL = "C" } }) }, { { 1, 2, 3 }, "" }, name)
+    t.equal(
+      { merged(pack(name, table.unpack(members)), { env = { LC_ALL = "C" } }) },
+      { { 1, 2, 3 }, "" },
+      name
+    )
     t.shell(("mv %s download.geojson"):format(name))
     t.equal(merged "download.geojson", { 1, 2, 3 }, name .. ", by its content")
   end
@@ -80,8 +84,15 @@ t.case("all formats are read, but no second copy, and nothing that is no map", f
   t.write("about.json", '{"licence":"open"}')
   pack("papers.zip", "about.json=about.json")
   pack("more.zip", "c.geojson=3.geojson")
-  local names = { "csv/a.csv=copy.csv", "json/a.geojson=1.geojson", "more.zip=more.zip", "wells.csv=wells.csv" }
-  pack("all.zip", "owners.csv=owners.csv", "about.json=about.json", "papers.zip=papers.zip", table.unpack(names))
+  local names =
+    { "csv/a.csv=copy.csv", "json/a.geojson=1.geojson", "more.zip=more.zip", "wells.csv=wells.csv" }
+  pack(
+    "all.zip",
+    "owners.csv=owners.csv",
+    "about.json=about.json",
+    "papers.zip=papers.zip",
+    table.unpack(names)
+  )
   local numbers, said = merged("all.zip", "--strict")
   t.equal(numbers, { 1, 3, 4 })
   t.contains(said, "another copy of it: all.zip/csv/a.csv", "all.zip/owners.csv", "all.zip/papers.zip")
@@ -124,7 +135,10 @@ t.case("materials are found among the members alone, and images where they will 
   t.write("m.mtl", "newmtl wall\nmap_Kd images/wall.png\n")
   t.shell "mkdir in out"
   pack("in/model.zip", "obj/m.obj=m.obj", "m.mtl=m.mtl", "images/wall.png=m.mtl")
-  t.contains(t.ok("merge", "in/model.zip", "-o", "out/a.obj", "--strict").stderr, "note: images are not copied")
+  t.contains(
+    t.ok("merge", "in/model.zip", "-o", "out/a.obj", "--strict").stderr,
+    "note: images are not copied"
+  )
   t.contains(t.read "out/a.mtl", "map_Kd ../in/images/wall.png")
   pack("in/alone.zip", "m.obj=m.obj")
   t.exits(3, "merge", "in/alone.zip", "-o", "b.obj", "--strict")
@@ -133,7 +147,11 @@ end)
 
 t.case("an archive that unpacks past the limit is refused, however it is nested", function()
   for _, name in ipairs { "big.zip", "big.tar.gz" } do
-    t.contains(refusal(pack(name, "a.geojson=blanks:101")), name .. ": it unpacks to over 100 MiB", "200 times")
+    t.contains(
+      refusal(pack(name, "a.geojson=blanks:101")),
+      name .. ": it unpacks to over 100 MiB",
+      "200 times"
+    )
   end
   sheet("a.geojson", 1)
   pack("half.zip", "a.geojson=a.geojson", "blank.txt=blanks:60")

@@ -178,7 +178,10 @@ t.case("the .prj file of a Shapefile is left to it", function()
   local system = t.read "map.prj"
   t.contains(system, "PROJCS")
   t.ok("merge", "map.shp", "-o", "map.csv", "--force", "--strict")
-  t.contains(t.ok("merge", "map.shp", "--crs", "EPSG:4326", "-o", "map.csv", "--force").stderr, "warning: a CSV")
+  t.contains(
+    t.ok("merge", "map.shp", "--crs", "EPSG:4326", "-o", "map.csv", "--force").stderr,
+    "warning: a CSV"
+  )
   t.equal(t.read "map.prj", system)
 end)
 

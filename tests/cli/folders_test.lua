@@ -44,7 +44,10 @@ t.case("beside a first choice, other geometry is a warning unless it has the ste
   } do
     local top = "map/" .. name:match "[^/]*"
     t.write("map/" .. name, content)
-    t.contains(t.exits(3, "merge", "map", "-o", "out.obj", "--force", "--strict").stderr, "are wanted: " .. top)
+    t.contains(
+      t.exits(3, "merge", "map", "-o", "out.obj", "--force", "--strict").stderr,
+      "are wanted: " .. top
+    )
     t.shell("rm -r " .. top)
   end
 end)

@@ -44,7 +44,8 @@ t.case("each gives the counts and attributes of the GeoJSON that it was made fro
   local function parcel(x, properties)
     return maps.feature(maps.square(14 + x / 4, 50, 0.25), properties)
   end
-  local first, second = '"code":"007","n":1,"area":2.5,"owner":"Žofie"', '"code":"12","n":2,"area":3,"owner":"<&>"'
+  local first, second =
+    '"code":"007","n":1,"area":2.5,"owner":"Žofie"', '"code":"12","n":2,"area":3,"owner":"<&>"'
   maps.write("in.geojson", nil, parcel(0, first), parcel(1, second))
   local counts = t.merge("in.geojson", "-o", "in/").output
   local expected = read "in.geojson"
@@ -117,7 +118,8 @@ t.case("what GDAL passes over in GML is counted", function()
 end)
 
 t.case("CityGML, broken XML and coordinates that are no numbers are refused", function()
-  local city = '<CityModel xmlns="http://www.opengis.net/citygml/2.0" xmlns:gml="http://www.opengis.net/gml"/>'
+  local city =
+    '<CityModel xmlns="http://www.opengis.net/citygml/2.0" xmlns:gml="http://www.opengis.net/gml"/>'
   for _, name in ipairs { "city.gml", "city.xml" } do
     t.write(name, city)
     t.contains(refusal(name), name, "this is CityGML")
@@ -125,12 +127,18 @@ t.case("CityGML, broken XML and coordinates that are no numbers are refused", fu
   t.write("cut.gml", t.read(gml("cut.gml", "<lot>" .. point "1 2" .. "</lot>")):sub(1, -20))
   t.contains(refusal "cut.gml", "cut.gml: line 2: the XML is not well-formed")
   t.contains(refusal(gml("comma.gml", "<lot>" .. point "1,5 2,5" .. "</lot>")), "line 2: coordinates must be")
-  t.contains(refusal(kml("word.kml", "<Placemark>" .. PLACE:gsub("50", "north") .. "</Placemark>")), '"north"')
+  t.contains(
+    refusal(kml("word.kml", "<Placemark>" .. PLACE:gsub("50", "north") .. "</Placemark>")),
+    '"north"'
+  )
 end)
 
 t.case("KML has folders as layers, and what is no placemark is counted", function()
   local data = '<ExtendedData><Data name="lot no"><value>007</value></Data></ExtendedData>'
-  local wells = "<Folder><name>wells</name><Placemark><name>A</name>" .. data .. PLACE .. "</Placemark></Folder>"
+  local wells = "<Folder><name>wells</name><Placemark><name>A</name>"
+    .. data
+    .. PLACE
+    .. "</Placemark></Folder>"
   local trees = '<Folder><name>trees</name><Placemark id="oak">' .. PLACE .. "</Placemark></Folder>"
   local image = "<GroundOverlay><LatLonBox><north>1</north><east>1</east></LatLonBox></GroundOverlay>"
   local features, warnings = read(kml("a.kml", wells .. trees .. image .. "<Placemark><Model/></Placemark>"))
@@ -146,12 +154,18 @@ end)
 t.case("nothing that a file names is fetched or opened", function()
   t.write("secret.txt", "secret")
   local secret = t.path "secret.txt"
-  local schema = "ADDRESS/wfs?SERVICE=WFS&amp;VERSION=1.1.0&amp;REQUEST=DescribeFeatureType&amp;TYPENAME=a:lot"
+  local schema =
+    "ADDRESS/wfs?SERVICE=WFS&amp;VERSION=1.1.0&amp;REQUEST=DescribeFeatureType&amp;TYPENAME=a:lot"
   local collection = '<wfs:FeatureCollection xmlns:wfs="http://www.opengis.net/wfs" xmlns:a="urn:a" xmlns:xsi='
     .. ('"http://www.w3.org/2001/XMLSchema-instance" xsi:schemaLocation="urn:a %s" '):format(schema)
-  local links = ('<lot><geom xlink:href="ADDRESS/b.gml#p"/></lot><lot><geom xlink:href="%s#p"/></lot>'):format(secret)
+  local links = ('<lot><geom xlink:href="ADDRESS/b.gml#p"/></lot><lot><geom xlink:href="%s#p"/></lot>'):format(
+    secret
+  )
   gml("served.in", "<lot>" .. point "1 2" .. "</lot>", links)
-  t.write("served.in", (t.read("served.in"):gsub("^<c ", collection):gsub("</c>", "</wfs:FeatureCollection>")))
+  t.write(
+    "served.in",
+    (t.read("served.in"):gsub("^<c ", collection):gsub("</c>", "</wfs:FeatureCollection>"))
+  )
   gml("system.in", "<lot>" .. point("1 2", "ADDRESS/system") .. "</lot>")
   gml("including.gml", "<lot>" .. point "1 2" .. "</lot>")
   t.write("including.xsd", ('<schema><include schemaLocation="%s"/></schema>'):format(secret))
@@ -176,7 +190,8 @@ t.case("nothing that a file names is fetched or opened", function()
   end
   local attempts = [[
     for input in served.gml system.gml including.gml entity.gml linked.kml virtual.*; do
-      ASAN_OPTIONS=detect_leaks=0 strace -f -A -e trace=%file -o opened "$CELLWELD" merge $input -o $input.obj 2>>said
+      ASAN_OPTIONS=detect_leaks=0 strace -f -A -e trace=%file -o opened \
+        "$CELLWELD" merge $input -o $input.obj 2>>said
     done]]
   t.equal(connections(attempts), 0)
   t.contains(t.read "opened", "including.xsd")

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 import tempfile
 import zipfile
@@ -9,9 +10,10 @@ from pathlib import Path
 from random import Random
 from xml.etree.ElementTree import Element, ElementTree, SubElement
 
-from osgeo import gdal
+from osgeo import gdal, ogr
 
-from files_ogr import as_text, field_names, read_shapefile, read_table, write_layer, write_shapefile
+from files_ogr import add_geometry, as_text, field_names, read_shapefile, read_table
+from files_ogr import write_layer, write_shapefile
 from model import Feature, Point, Scene
 
 KML_OWN_FIELDS = (
@@ -26,7 +28,7 @@ def write_csv(scene: Scene, path: Path, random: Random) -> None:
 
 
 def read_csv(path: Path) -> Scene:
-    """OGR drops the quotes within a name, and takes an empty cell for an empty text, so Python's reader helps."""
+    """OGR drops the quotes within a name, and takes an empty cell for a text, so Python's reader helps."""
     scene = read_table(path, ("KEEP_GEOM_COLUMNS=NO",))
     text = path.read_text(encoding="utf-8")
     separator = text[len("WKT")]
@@ -38,13 +40,33 @@ def read_csv(path: Path) -> Scene:
     return scene
 
 
+def as_surface(patches: ogr.Geometry) -> ogr.Geometry:
+    feature = Feature()
+    add_geometry(feature, patches)
+    surface = ogr.Geometry(ogr.wkbPolyhedralSurfaceZ)
+    for face in feature.faces:
+        rings = [ring + ring[:1] for ring in face.rings]
+        surface.AddGeometry(ogr.CreateGeometryFromJson(json.dumps({"type": "Polygon", "coordinates": rings})))
+    return surface
+
+
 def write_geodatabase(scene: Scene, path: Path, random: Random) -> None:
     """A table holds one kind of geometry, so it is made from a Shapefile, as most are."""
     shapes = path.with_name("shapes.shp")
     write_shapefile(scene, shapes, random)
+    source = ogr.Open(str(shapes))
+    rows = source.GetLayer()
     has_patches = any(feature.is_body for feature in read_shapefile(shapes).features)
-    options = "-nlt MULTIPOLYGON25D -lco CREATE_MULTIPATCH=YES" if has_patches else ""
-    gdal.VectorTranslate(str(path), str(shapes), options=f"-f OpenFileGDB {options}")
+    kind = ogr.wkbGeometryCollection25D if has_patches else rows.GetGeomType()  # which makes a MultiPatch
+    database = ogr.GetDriverByName("OpenFileGDB").CreateDataSource(str(path))
+    table = database.CreateLayer(path.stem, rows.GetSpatialRef(), kind)
+    table.CreateFields(rows.schema)
+    for row in rows:
+        record = ogr.Feature(table.GetLayerDefn())
+        record.SetFromWithMap(row, True, list(range(row.GetFieldCount())))
+        if has_patches and row.GetGeometryRef():
+            record.SetGeometry(as_surface(row.GetGeometryRef()))
+        table.CreateFeature(record)
 
 
 def read_geodatabase(path: Path) -> Scene:
@@ -61,7 +83,9 @@ def write_gml(scene: Scene, path: Path, random: Random) -> None:
     names = {name: name for name in field_names(scene, reserved=("fid", "geom")) if name.isidentifier()}
     write_layer(scene, table, "GPKG", [], names)
     version = random.choice(["GML2", "GML3", "GML3.2"])
-    gdal.VectorTranslate(str(path), str(table), format="GML", datasetCreationOptions=[f"FORMAT={version}"])
+    spelling = "OGC_URN" if scene.epsg else "SHORT"  # without a system, OGR would put y first
+    options = f"-f GML -dsco FORMAT={version} -dsco SRSNAME_FORMAT={spelling}"
+    gdal.VectorTranslate(str(path), str(table), options=options)
 
 
 def read_gml(path: Path) -> Scene:
@@ -94,7 +118,7 @@ def add_placemark(document: Element, feature: Feature, names: dict[str, str]) ->
 
 
 def write_kml(scene: Scene, path: Path, random: Random) -> None:
-    """By hand, since OGR would reproject the scene off its plots."""
+    """Without OGR, since that would reproject the scene off its plots."""
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
     for feature in scene.features:

@@ -23,9 +23,10 @@ if ".tar" in path:
     with tarfile.open(path, "w:" + path.partition(".tar")[2].lstrip(".")) as archive:
         for name, source in members:
             member = tarfile.TarInfo(name)
-            kind, _, member.linkname = source.partition(":") if source.split(":")[0] in TYPES else ("", "", "")
-            member.type = TYPES.get(kind, tarfile.REGTYPE)
-            content = b"" if kind else content_of(source)
+            kind, _, target = source.partition(":")
+            if kind in TYPES:
+                member.type, member.linkname = TYPES[kind], target
+            content = b"" if kind in TYPES else content_of(source)
             member.size = len(content)
             archive.addfile(member, io.BytesIO(content))
 else:

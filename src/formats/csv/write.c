@@ -2,6 +2,7 @@
  * columns and their types, which a .csvt file then declares; the second writes, on all threads. The rows are
  * those of a GeoPackage. */
 #include <assert.h>
+#include <float.h>
 #include <unistd.h>
 
 #include "base/hash.h"
@@ -23,13 +24,14 @@
 
 /* The sorts of values that a column has. */
 enum {
-    BOOLEANS = 1,
-    SHORT_WHOLES = 2,
-    LONG_WHOLES = 4,
-    REALS = 8,
-    TEXTS = 16,
-    NESTED = 32,
-    HUGE_WHOLES = 64
+    BOOLEANS = 1 << 0,
+    SHORT_WHOLES = 1 << 1,
+    LONG_WHOLES = 1 << 2,
+    INEXACT_WHOLES = 1 << 3, /* as a double; these are long too */
+    HUGE_WHOLES = 1 << 4,    /* beyond 64 bits */
+    REALS = 1 << 5,
+    TEXTS = 1 << 6,
+    NESTED = 1 << 7,
 };
 
 typedef struct {
@@ -150,6 +152,9 @@ static unsigned sort_of_number(cw_span number) {
         if (__builtin_mul_overflow(whole, 10, &whole) ||
             __builtin_add_overflow(whole, (is_negative ? -1 : 1) * (number.data[at] - '0'), &whole))
             return HUGE_WHOLES;
+    const int64_t most_exact = (int64_t)1 << DBL_MANT_DIG;
+    if (whole > most_exact || whole < -most_exact)
+        return LONG_WHOLES | INEXACT_WHOLES;
     return whole >= INT32_MIN && whole <= INT32_MAX ? SHORT_WHOLES : LONG_WHOLES;
 }
 
@@ -197,10 +202,10 @@ static bool survey_batch(void *out, cw_job *job, cw_feature_batch *batch) {
 static const char *type_of(const column *field) {
     if (field->sorts == BOOLEANS)
         return "Integer(Boolean)";
-    if (field->sorts == 0 || field->sorts & ~(unsigned)(SHORT_WHOLES | LONG_WHOLES | REALS))
+    if (field->sorts == 0 || field->sorts & ~(unsigned)(SHORT_WHOLES | LONG_WHOLES | INEXACT_WHOLES | REALS))
         return NULL;
     if (field->sorts & REALS)
-        return "Real";
+        return field->sorts & INEXACT_WHOLES ? NULL : "Real";
     return field->sorts & LONG_WHOLES ? "Integer64" : "Integer";
 }
 
