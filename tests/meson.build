@@ -22,10 +22,12 @@ lua_tests = [
   'cli/commands',
   'cli/complex',
   'cli/crs',
+  'cli/csv',
   'cli/encodings',
   'cli/engines',
   'cli/faults',
   'cli/files',
+  'cli/folders',
   'cli/gaps',
   'cli/geojson',
   'cli/growth',
@@ -65,7 +67,10 @@ lua_tests = [
 ]
 if gdal.found()
   lua_tests += 'cli/reproject'
-  lua_tests += ['cli/dxf', 'cli/fields', 'cli/gdal']
+  lua_tests += ['cli/dxf', 'cli/fields', 'cli/gdal', 'cli/published']
+endif
+if libarchive.found()
+  lua_tests += 'cli/archives'
 endif
 # Sanitizers would make these too slow for CI, and a stock Lua cannot load a module that needs one.
 if get_option('b_sanitize') == 'none'
@@ -74,6 +79,7 @@ endif
 
 test_environment = {
   'CELLWELD': cellweld.full_path(),
+  'CELLWELD_HAS_ARCHIVES': libarchive.found().to_string(),
   'CELLWELD_HAS_GDAL': gdal.found().to_string(),
   'CELLWELD_HAS_GEOS': geos.found().to_string(),
   'CELLWELD_HAS_GRAPHBLAS': has_graphblas.to_string(),

@@ -156,11 +156,11 @@ t.case("nothing that a file names is fetched or opened", function()
   local secret = t.path "secret.txt"
   local schema =
     "ADDRESS/wfs?SERVICE=WFS&amp;VERSION=1.1.0&amp;REQUEST=DescribeFeatureType&amp;TYPENAME=a:lot"
-  local collection = '<wfs:FeatureCollection xmlns:wfs="http://www.opengis.net/wfs" xmlns:a="urn:a" xmlns:xsi='
-    .. ('"http://www.w3.org/2001/XMLSchema-instance" xsi:schemaLocation="urn:a %s" '):format(schema)
-  local links = ('<lot><geom xlink:href="ADDRESS/b.gml#p"/></lot><lot><geom xlink:href="%s#p"/></lot>'):format(
-    secret
-  )
+  local collection = '<wfs:FeatureCollection xmlns:wfs="http://www.opengis.net/wfs" xmlns:a="urn:a" '
+    .. 'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" '
+    .. ('xsi:schemaLocation="urn:a %s" '):format(schema)
+  local link = '<lot><geom xlink:href="%s#p"/></lot>'
+  local links = link:format "ADDRESS/b.gml" .. link:format(secret)
   gml("served.in", "<lot>" .. point "1 2" .. "</lot>", links)
   t.write(
     "served.in",
