@@ -168,7 +168,8 @@ static bool prefix_name(cw_names *names, size_t index, cw_span folders) {
     CW_AUTO cw_text text = {0};
     cw_put_span(&text, folders);
     cw_put_span(&text, names->names.items[index]);
-    return !text.failed && keep_as_file_name(names, cw_text_span(&text), &names->names.items[index]);
+    CW_TRY(cw_text_string(&text));
+    return keep_as_file_name(names, cw_text_span(&text), &names->names.items[index]);
 }
 
 /* Sources that share a stem get the folders in which they differ in front of it. */
