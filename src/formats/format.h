@@ -15,6 +15,7 @@ typedef struct cw_export {
     cw_outputs *outputs;       /* the writer adds `path`, and any files that go with it */
     const cw_store *original;  /* see cw_export_plan */
     bool has_shapefile_beside; /* another output of the run has this stem, and writes the .prj file */
+    cw_bytes *memo; /* what the writer keeps from one file of an output to the next; empty at first */
 
     cw_span table_name; /* for a format that names its table; empty to name it after the file */
     /* If the file is to have several tables: moves `extract` and `table_name` on to the next, which ends the

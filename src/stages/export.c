@@ -17,6 +17,7 @@ typedef struct {
     bool has_table_each; /* the layers of a part share its file */
     bool is_written;
     uint64_t file_count;
+    cw_bytes memo;
     cw_warnings warnings, notes;
 } destination;
 
@@ -34,6 +35,7 @@ typedef struct {
 static void free_run(export_run *run) {
     for (size_t i = 0; i < run->destinations.count; i++) {
         cw_free(run->destinations.items[i].pattern);
+        cw_free(run->destinations.items[i].memo.items);
         cw_warnings_free(&run->destinations.items[i].warnings);
         cw_warnings_free(&run->destinations.items[i].notes);
     }
@@ -211,6 +213,7 @@ static bool write_file(part_walk *walk, destination *to) {
                         .outputs = run->outputs,
                         .original = run->plan->original,
                         .has_shapefile_beside = has_shapefile_beside(run, to),
+                        .memo = &to->memo,
                         .next_table = to->has_table_each ? next_table : NULL,
                         .tables = walk};
     CW_TRY(hand_over_extract(walk, &export));

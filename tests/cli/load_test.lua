@@ -104,3 +104,8 @@ t.case("the option `layer` on its own is one name, as released", function()
   t.write("bare.lua", 'require("cellweld").load {}')
   t.contains(t.exits(1, "run", "bare.lua").stderr, "bare.lua:1: cw.load: ", '"reading"')
 end)
+
+t.case("a word that no entry takes is wrong usage", function()
+  t.write("none.lua", 'require("cellweld").arguments { "merging" }')
+  t.contains(t.exits(2, "run", "none.lua", "stray").stderr, "'stray' is one argument too many")
+end)

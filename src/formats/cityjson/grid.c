@@ -129,21 +129,28 @@ static bool choose_binary(survey *all, cw_extract *extract, const cw_box *box, c
     return true;
 }
 
-static bool take_grid_of(const cw_store *whole, cw_grid *finest) {
+/* It takes a pass over all sources, which thousands of sheets must not each repeat. */
+static bool take_grid_of(const cw_store *whole, cw_bytes *memo, cw_grid *finest) {
+    if (memo->count > 0) {
+        memcpy(finest, memo->items, sizeof *finest);
+        return true;
+    }
     CW_SCOPED(free_survey)
     survey all = {.is_empty = cw_input_share(whole, 0).total == 0,
                   .finest = {{INFINITY, INFINITY, INFINITY}}};
     CW_TRY(cw_sources_scan(whole, 0, cw_source_count(whole), note_grid, &all));
     *finest = all.finest;
-    return true;
+    return cw_append(memo, finest, sizeof *finest);
 }
 
-bool cw_grid_choose(cw_extract *extract, const cw_store *whole, const cw_box *box, cw_grid *grid) {
+bool cw_grid_choose(const cw_export *export, const cw_box *box, cw_grid *grid) {
+    cw_extract *extract = export->extract;
+    const cw_store *whole = export->original;
     CW_SCOPED(free_survey)
     survey all = {.is_empty = cw_box_is_empty(box), .finest = {{INFINITY, INFINITY, INFINITY}}};
     CW_TRY(cw_extract_sources(extract, note_grid, &all));
     if (!cw_extract_is_whole(extract) || whole != cw_extract_store(extract))
-        CW_TRY(take_grid_of(whole, &all.finest));
+        CW_TRY(take_grid_of(whole, export->memo, &all.finest));
     if (all.has_grids && all.has_others)
         CW_TRY(cw_extract_scan_input(extract, &all.other_sources, count_decimals, &all));
     else if (all.has_others)

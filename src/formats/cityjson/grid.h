@@ -1,7 +1,7 @@
 /* CityJSON's "transform": a vertex is three whole numbers, times a scale, plus a translation. */
 #pragma once
 
-#include "extract/extract.h"
+#include "formats/format.h"
 #include "model/geometry.h"
 #include "json/value.h"
 
@@ -17,8 +17,8 @@ void cw_grid_put(cw_text *text, const cw_grid *grid);
 
 /* The grid for an output whose vertices lie in the box: the finest of the inputs. Inputs without one count
  * with the decimals that their coordinates have, or else with a power of two that holds their bits.
- * All tiles of a `whole` get its grid, so that they round the vertices of their seams alike. */
-bool cw_grid_choose(cw_extract *extract, const cw_store *whole, const cw_box *box, cw_grid *grid);
+ * All parts get the grid of the original store, so that they round the vertices of their seams alike. */
+bool cw_grid_choose(const cw_export *export, const cw_box *box, cw_grid *grid);
 
 /* Is the point within the reach of whole numbers? Only such a point can be rounded. */
 bool cw_grid_reaches(const cw_grid *grid, const double point[3]);

@@ -129,7 +129,7 @@ bool cw_city_header_open(cw_city_header *header, const cw_export *export) {
         (cw_city_writer){cw_extract_warnings(extract), export->location, &header->lists};
     CW_SCOPED(free_scan) header_scan scan = {header};
     CW_TRY(cw_extract_box(extract, &header->box));
-    CW_TRY(cw_grid_choose(extract, export->original, &header->box, &header->grid));
+    CW_TRY(cw_grid_choose(export, &header->box, &header->grid));
     CW_TRY(cw_box_is_empty(&header->box) || (cw_grid_reaches(&header->grid, header->box.least) &&
                                              cw_grid_reaches(&header->grid, header->box.greatest)));
     CW_TRY(cw_extract_sources(extract, add_header, &scan));
