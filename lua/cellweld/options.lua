@@ -49,6 +49,12 @@ return {
     goes_to = "open",
   },
   {
+    name = "plan",
+    entry = { "--plan", "merge a map by x and y alone; each feature keeps its heights" },
+    group = "merging",
+    goes_to = "open",
+  },
+  {
     name = "split_edges",
     entry = { "--split-edges", "split edges at the vertices that lie on them" },
     group = "merging",

@@ -13,6 +13,7 @@ local Store = state.Store
 local OPTIONS = {
   epsilon = check.length,
   keep = check.choice("centroid", "first"),
+  plan = check.flag,
   memory = check.size,
   threads = check.integer(1),
   engine = check.text,

@@ -28,6 +28,8 @@ static int open_store(lua_State *L) {
     cw_keep keep = keep_name && strcmp(keep_name, "first") == 0 ? CW_KEEP_FIRST : CW_KEEP_CENTROID;
     bool has_epsilon = lua_getfield(L, 1, "epsilon") == LUA_TNUMBER;
     double epsilon = lua_tonumber(L, -1);
+    bool has_plan = lua_getfield(L, 1, "plan") == LUA_TBOOLEAN;
+    bool plan = lua_toboolean(L, -1);
     cw_store_options options = {
         .folder = cw_lua_string_field(L, 1, "folder"),
         .scratch_folder = cw_lua_string_field(L, 1, "scratch"),
@@ -36,6 +38,7 @@ static int open_store(lua_State *L) {
         .epsilon = has_epsilon ? &epsilon : NULL,
         .epsilon_in_metres = cw_lua_flag_field(L, 1, "epsilon_in_metres"),
         .keep = keep_name ? &keep : NULL,
+        .plan = has_plan ? &plan : NULL,
         .team = cw_process_team,
     };
     CW_LUA_TRY(L, block_shift_from_environment(&options.block_shift));
@@ -146,6 +149,7 @@ static int summary(lua_State *L) {
     cw_lua_set_number(L, "epsilon", settings->epsilon);
     cw_lua_set_flag(L, "epsilon_in_metres", settings->epsilon_in_metres);
     cw_lua_set_span(L, "keep", cw_span_of(settings->keep == CW_KEEP_FIRST ? "first" : "centroid"));
+    cw_lua_set_flag(L, "plan", settings->plan);
     cw_lua_set_flag(L, "finished", cw_store_is_finished(store) && !cw_store_has_later_work(store));
     cw_lua_set_number(L, "max_shift", max_shift);
     cw_lua_set_span(L, "unit", cw_span_of(unit));
