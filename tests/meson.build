@@ -28,6 +28,7 @@ lua_tests = [
   'cli/engines',
   'cli/faults',
   'cli/files',
+  'cli/fixed',
   'cli/folders',
   'cli/gaps',
   'cli/geojson',

@@ -25,6 +25,8 @@ function cluster.check_merge(args)
     return
   elseif args.split_edges then
     refuse "--split-edges"
+  elseif #args.fixed > 0 then
+    refuse "--fixed"
   elseif args.report then
     refuse "--report"
   elseif args.engine and args.engine ~= "stream" then

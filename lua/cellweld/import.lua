@@ -19,6 +19,13 @@ local NAMES = {
   end,
 }
 
+local FIXED = {
+  "true, false, a path or a list of paths",
+  function(value)
+    return type(value) == "boolean" or check.paths[2](value)
+  end,
+}
+
 local IMPORT_OPTIONS = {
   from = check.text,
   lod = check.lod,
@@ -32,6 +39,7 @@ local IMPORT_OPTIONS = {
   filter = check.callback,
   attributes = check.callback,
   skip_invalid = check.flag,
+  fixed = FIXED,
 }
 
 ---@type cellweld.Getters
@@ -57,11 +65,8 @@ local function flatten(rows)
   return numbers
 end
 
----@param inputs string|string[]
----@param options table?
-function Store:import(inputs, options)
-  local own = state.changing(self)
-  inputs = paths.list(check.value(inputs, check.paths, "store:import: the inputs"))
+---@param inputs string[]
+local function refuse_stores(inputs)
   for _, path in ipairs(inputs) do
     if paths.is_store(path) then
       check.fail(
@@ -71,7 +76,18 @@ function Store:import(inputs, options)
       )
     end
   end
+end
+
+---@param inputs string|string[]
+---@param options table?
+function Store:import(inputs, options)
+  local own = state.changing(self)
+  inputs = paths.list(check.value(inputs, check.paths, "store:import: the inputs"))
+  refuse_stores(inputs)
   local settings = check.options(options, IMPORT_OPTIONS, "store:import")
+  settings.fixed_inputs = paths.list(settings.fixed ~= true and settings.fixed or {})
+  settings.fixed = settings.fixed == true
+  refuse_stores(settings.fixed_inputs)
   if settings.as_layer and settings.layer_per_file then
     check.fail "store:import: as_layer and layer_per_file both name the layer; give one of them"
   end

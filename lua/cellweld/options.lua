@@ -55,6 +55,12 @@ return {
     goes_to = "open",
   },
   {
+    name = "fixed",
+    entry = { "--fixed INPUT...", "an input that never moves, and that others come to; may be repeated" },
+    group = "merging",
+    goes_to = "import",
+  },
+  {
     name = "split_edges",
     entry = { "--split-edges", "split edges at the vertices that lie on them" },
     group = "merging",

@@ -15,6 +15,7 @@ local cw = {}
 ---@class cellweld.OpenOptions
 ---@field epsilon? number|string a number in the units of the coordinates, or a length such as "5mm"
 ---@field keep? "centroid"|"first"
+---@field plan? boolean merges and measures by x and y alone
 ---@field memory? integer|string the budget of the whole process, such as "512M"
 ---@field threads? integer
 ---@field engine? "stream"|"kdtree"|"csparse"|"graphblas"
@@ -140,6 +141,7 @@ function Store:on(event, hook) end
 ---@field filter? fun(feature: cellweld.Incoming): any
 ---@field attributes? fun(feature: cellweld.Incoming): table?
 ---@field skip_invalid? boolean
+---@field fixed? boolean|cellweld.Paths whether others come to these inputs, or to which
 
 ---@param inputs cellweld.Paths
 ---@param options? cellweld.ImportOptions
@@ -191,6 +193,7 @@ function Store:skipped() end
 ---@field epsilon_in_metres boolean
 ---@field unit? string of max_shift and of a bare epsilon, such as "m", "ft" or "°"
 ---@field keep "centroid"|"first"
+---@field plan boolean
 ---@field input cellweld.Counts
 ---@field output cellweld.Counts
 ---@field duplicates cellweld.Counts

@@ -53,7 +53,33 @@ static void state_mercator_scale(cw_store *store, const cw_box *extent) {
                   cw_span_of(amount));
 }
 
+typedef struct {
+    bool has_flat_map, has_raised_map;
+} map_heights;
+
+static bool gather_heights(void *context, uint64_t number, const cw_source *source) {
+    (void)number;
+    map_heights *found = context;
+    found->has_flat_map |= source->has_flat_map;
+    found->has_raised_map |= source->has_raised_map;
+    return true;
+}
+
+static bool state_missing_heights(cw_store *store) {
+    if (cw_store_settings(store)->plan || cw_team_rank(cw_store_team(store)) > 0)
+        return true;
+    map_heights found = {0};
+    CW_TRY(cw_sources_scan(store, 0, cw_source_count(store), gather_heights, &found));
+    cw_warn_count(
+        cw_store_notes(store),
+        "features without heights lie at a height of 0, so they do not weld to those above or below; "
+        "--plan merges a map by x and y alone",
+        found.has_flat_map && found.has_raised_map);
+    return true;
+}
+
 bool cw_state_assumptions(cw_store *store) {
+    CW_TRY(state_missing_heights(store));
     if (!cw_store_settings(store)->epsilon_in_metres)
         return true;
     cw_box extent;

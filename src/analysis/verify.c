@@ -158,8 +158,10 @@ static bool check_complex(const complex_check *check) {
 }
 
 static bool check_store(const cw_store *store, cw_verification *verification) {
-    static const char *const names[CW_STEPS] = {
-        [CW_STEP_WELD] = "", [CW_STEP_SPLIT_EDGES] = "after splitting edges: "};
+    static const char *const names[CW_STEPS] = {[CW_STEP_WELD] = "",
+                                                [CW_STEP_FIXED_SIDES] =
+                                                    "after moving vertices to fixed sides: ",
+                                                [CW_STEP_SPLIT_EDGES] = "after splitting edges: "};
     CW_TRY(cw_store_read_all_blocks(store));
     for (cw_step step = 0; step < CW_STEPS && verification->faults.count == 0; step++) {
         complex_check check = {.store = store,

@@ -49,10 +49,13 @@ static int import_files(lua_State *L) {
         .box = cw_lua_box_field(L, SETTINGS, &box),
         .inspect = lua_isnil(L, INSPECT) ? NULL : inspect,
         .context = handle,
+        .fixed = cw_lua_flag_field(L, SETTINGS, "fixed"),
         .skip_invalid = cw_lua_flag_field(L, SETTINGS, "skip_invalid"),
     };
     lua_getfield(L, SETTINGS, "layer");
     options.tables = cw_lua_push_pointers(L, lua_gettop(L), &options.table_count);
+    lua_getfield(L, SETTINGS, "fixed_inputs");
+    options.fixed_inputs = cw_lua_push_pointers(L, lua_gettop(L), &options.fixed_input_count);
     const char *format = cw_lua_string_field(L, SETTINGS, "from");
     size_t count;
     const char **inputs = cw_lua_push_pointers(L, INPUTS, &count);

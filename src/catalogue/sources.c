@@ -10,7 +10,10 @@ enum {
     IS_ELSEWHERE = 1 << 1,
     HAS_WARNED = 1 << 2,
     AXIS_ORDER_AT = 3,
-    AXIS_ORDER_MASK = 3
+    AXIS_ORDER_MASK = 3,
+    IS_FIXED = 1 << 5,
+    HAS_FLAT_MAP = 1 << 6,
+    HAS_RAISED_MAP = 1 << 7,
 };
 
 void cw_table_encode(const cw_source_table *table, cw_text *tables) {
@@ -44,6 +47,8 @@ bool cw_source_append(cw_lists *sources, const cw_source *source) {
     CW_AUTO cw_text record = {0};
     unsigned flags = (source->featureless ? IS_FEATURELESS : 0U) | (source->elsewhere ? IS_ELSEWHERE : 0U) |
                      (source->warned ? HAS_WARNED : 0U) | source->axis_order << AXIS_ORDER_AT;
+    flags |= (source->fixed ? IS_FIXED : 0U) | (source->has_flat_map ? HAS_FLAT_MAP : 0U) |
+             (source->has_raised_map ? HAS_RAISED_MAP : 0U);
     cw_encode_text(&record, source->name);
     cw_encode_text(&record, source->path);
     cw_encode_text(&record, source->format);
@@ -84,6 +89,9 @@ bool cw_source_decode(cw_span record, cw_source *source) {
     source->featureless = flags & IS_FEATURELESS;
     source->elsewhere = flags & IS_ELSEWHERE;
     source->warned = flags & HAS_WARNED;
+    source->fixed = flags & IS_FIXED;
+    source->has_flat_map = flags & HAS_FLAT_MAP;
+    source->has_raised_map = flags & HAS_RAISED_MAP;
     source->axis_order = (cw_axis_order)(flags >> AXIS_ORDER_AT & AXIS_ORDER_MASK);
     for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++) {
         source->first[dimension] = cw_decode_number(&from);
@@ -109,6 +117,32 @@ bool cw_sources_scan(const cw_store *store, uint64_t first, uint64_t end, cw_sou
         }
     }
     return true;
+}
+
+static bool add_fixed_features(void *features, uint64_t number, const cw_source *source) {
+    (void)number;
+    return !source->fixed || cw_intervals_add(features, source->first_feature, source->feature_count);
+}
+
+bool cw_fixed_features(const cw_store *store, cw_intervals *features) {
+    return cw_sources_scan(store, 0, cw_source_count(store), add_fixed_features, features);
+}
+
+typedef struct {
+    unsigned dimension;
+    cw_intervals *cells;
+} cell_list;
+
+static bool add_fixed_cells(void *context, uint64_t number, const cw_source *source) {
+    (void)number;
+    const cell_list *list = context;
+    return !source->fixed ||
+           cw_intervals_add(list->cells, source->first[list->dimension], source->count[list->dimension]);
+}
+
+bool cw_fixed_cells(const cw_store *store, unsigned dimension, cw_intervals *cells) {
+    cell_list list = {.dimension = dimension, .cells = cells};
+    return cw_sources_scan(store, 0, cw_source_count(store), add_fixed_cells, &list);
 }
 
 bool cw_source_read(const cw_store *store, uint64_t number, cw_arena *arena, cw_source *source) {

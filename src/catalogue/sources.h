@@ -1,6 +1,7 @@
 /* What a store records of each of its sources. */
 #pragma once
 
+#include "base/intervals.h"
 #include "model/frame.h"
 #include "store/store.h"
 
@@ -9,15 +10,17 @@ typedef struct {
     cw_span name; /* as the user gave it */
     cw_span path; /* absolute; empty if it is no file */
     cw_span format;
-    uint64_t size, hash;   /* of its content */
-    uint64_t options_hash; /* of the import options that change what is taken from it */
-    cw_span crs;           /* as model/crs.h spells it; empty if it declares none */
-    cw_span header;        /* a JSON object with what the format keeps per file; may be empty */
-    cw_span layer;         /* the one that it was imported as; may be empty */
-    cw_span tables;        /* for cw_next_table */
-    bool featureless;      /* its cells belong to no features */
-    bool warned;           /* reading it gave a warning */
-    bool elsewhere;        /* another rank holds its cells, and `first` only keeps the order */
+    uint64_t size, hash;               /* of its content */
+    uint64_t options_hash;             /* of the import options that change what is taken from it */
+    cw_span crs;                       /* as model/crs.h spells it; empty if it declares none */
+    cw_span header;                    /* a JSON object with what the format keeps per file; may be empty */
+    cw_span layer;                     /* the one that it was imported as; may be empty */
+    cw_span tables;                    /* for cw_next_table */
+    bool featureless;                  /* its cells belong to no features */
+    bool fixed;                        /* others come to it, and it never moves */
+    bool has_flat_map, has_raised_map; /* lines or polygons without heights, and with heights other than 0 */
+    bool warned;                       /* reading it gave a warning */
+    bool elsewhere;                    /* another rank holds its cells, and `first` only keeps the order */
     cw_axis_order axis_order;
     uint64_t first[CW_DIMENSIONS], count[CW_DIMENSIONS]; /* its input cells */
     uint64_t first_feature, feature_count;
@@ -46,6 +49,11 @@ bool cw_source_decode(cw_span record, cw_source *source);
 typedef bool (*cw_source_visitor)(void *context, uint64_t number, const cw_source *source);
 bool cw_sources_scan(const cw_store *store, uint64_t first, uint64_t end, cw_source_visitor visit,
                      void *context);
+
+/* Add the rows of the features, or the input cells of a dimension, that belong to fixed sources. The store
+ * has to be flushed. */
+bool cw_fixed_features(const cw_store *store, cw_intervals *features);
+bool cw_fixed_cells(const cw_store *store, unsigned dimension, cw_intervals *cells);
 
 /* One source of a flushed store. Its spans lie in the arena. */
 bool cw_source_read(const cw_store *store, uint64_t number, cw_arena *arena, cw_source *source);

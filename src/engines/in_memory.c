@@ -47,10 +47,12 @@ static bool put_label(cw_labelling *labelling, uint64_t row, uint64_t label) {
     return cw_scatter_put(&labelling->labels, cw_bins_lane(labelling->labels.bins, 0), row, label);
 }
 
+#define ANCHORED (CW_NONE - 1)
+
 typedef struct {
     cw_metric metric;
     const double *points;
-    uint64_t *seeds; /* for each vertex; CW_NONE until a seed takes it */
+    uint64_t *seeds; /* for each vertex; CW_NONE until a seed takes it, or ANCHORED */
     size_t seed;
 } vertex_search;
 
@@ -69,15 +71,27 @@ static bool find_seeds(vertex_search *search, size_t count) {
     if (!tree)
         return cw_fail_system("out of memory: the vertices do not fit in a tree; use --engine stream");
     double reach = search->metric.epsilon * (1 + 1e-9); /* covers the rounding of the test */
-    memset(search->seeds, 0xFF, count * sizeof *search->seeds);
     for (size_t vertex = 0; vertex < count; vertex++) {
         search->seed = vertex;
-        if (originals[vertex] != vertex)
+        if (search->seeds[vertex] == ANCHORED)
+            search->seeds[vertex] = vertex; /* so that it is neither taken nor labelled */
+        else if (originals[vertex] != vertex)
             search->seeds[vertex] = search->seeds[originals[vertex]];
         else if (search->seeds[vertex] == CW_NONE)
             cw_point_tree_search(tree, search->points + 3 * vertex, reach, take_if_near, search);
         CW_TRY(report_progress(vertex, count));
     }
+    return true;
+}
+
+static bool start_seeds(const cw_view *anchors, size_t count, uint64_t *seeds) {
+    cw_fill_with_none(seeds, count);
+    if (!anchors)
+        return true;
+    CW_TRY(anchors->read(anchors, 0, count, seeds));
+    for (size_t vertex = 0; vertex < count; vertex++)
+        if (seeds[vertex] != CW_NONE)
+            seeds[vertex] = ANCHORED;
     return true;
 }
 
@@ -93,6 +107,7 @@ bool cw_label_vertices_in_memory(cw_labelling *labelling) {
     CW_TRY(labelling->points->read(labelling->points, 0, count, (uint64_t *)points));
     cw_metric_embed(&search.metric, points, count, 3);
     cw_progress_expect(count);
+    CW_TRY(start_seeds(labelling->anchors, count, seeds));
     CW_TRY(find_seeds(&search, count));
     for (size_t vertex = 0; vertex < count; vertex++)
         if (seeds[vertex] != vertex)

@@ -79,6 +79,9 @@ bool cw_import_end(cw_import *import) {
     for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++)
         source->count[dimension] = cw_input_count(store, dimension) - source->first[dimension];
     source->feature_count = cw_feature_count(store) - source->first_feature;
+    source->fixed = import->options->fixed;
+    source->has_flat_map = import->has_flat_map;
+    source->has_raised_map = import->has_raised_map;
     source->tables = cw_text_span(&import->tables);
     source->layer =
         import->options->layer_per_file ? cw_source_stem(source) : cw_span_of(import->options->as_layer);

@@ -23,6 +23,9 @@ typedef struct {
     bool layer_per_file;  /* or else each file's stem names it */
     const char *crs;      /* the system to reproject to, after all of the above */
     const char *encoding; /* the code page of text, by a name that iconv knows; NULL to go by the file */
+    bool fixed;           /* others come to it */
+    const char *const *fixed_inputs; /* or else just these are, and those that are no inputs come first */
+    size_t fixed_input_count;
 } cw_import_options;
 
 typedef struct cw_unpacked cw_unpacked;
@@ -46,8 +49,9 @@ typedef struct {
     cw_box placed_extent; /* of those that reprojection has seen to, which have left `extent` */
     bool was_moved;       /* by reprojection, which puts easting first */
     bool has_optional_heights;
-    atomic_bool has_heights; /* where they are optional: some geometry came with them */
-    bool turns_north_first;  /* such coordinates will have x and y exchanged, and are in this system: */
+    atomic_bool has_heights;                  /* where they are optional: some geometry came with them */
+    atomic_bool has_flat_map, has_raised_map; /* see cw_source */
+    bool turns_north_first; /* such coordinates will have x and y exchanged, and are in this system: */
     cw_crs declared_crs;
     cw_mark before;
     cw_units units_before;

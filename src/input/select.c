@@ -109,6 +109,20 @@ static bool warn_of_stray_holes(const cw_import *import, const cw_feature *featu
     return !place.failed;
 }
 
+/* One corner is evidence enough for a note. */
+static void record_heights(cw_import *import, const cw_feature *feature) {
+    for (size_t i = 0; i < feature->geometry_count; i++) {
+        const cw_geometry *geometry = &feature->geometries[i];
+        bool is_of_map = geometry->kind == CW_LINES || (geometry->kind == CW_SURFACES && geometry->upward);
+        if (!is_of_map || geometry->role != CW_OWN || geometry->corner_count == 0)
+            continue;
+        if (geometry->flat && !import->has_flat_map)
+            import->has_flat_map = true;
+        if (geometry->points[2] != 0 && !import->has_raised_map)
+            import->has_raised_map = true;
+    }
+}
+
 bool cw_chunk_select(cw_chunk *chunk, cw_feature *feature, bool *keep) {
     const cw_import_options *options = chunk->import->options;
     size_t kept = 0;
@@ -142,5 +156,6 @@ bool cw_chunk_select(cw_chunk *chunk, cw_feature *feature, bool *keep) {
         return true;
     if (cw_store_settings(chunk->import->store)->plan)
         CW_TRY(cw_require_plan_of_feature(feature));
+    record_heights(chunk->import, feature);
     return warn_of_stray_holes(chunk->import, feature);
 }

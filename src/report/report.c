@@ -11,6 +11,7 @@
 #include "report/plan.h"
 #include "report/seams.h"
 #include "result/complex.h"
+#include "result/map.h"
 #include "json/write.h"
 
 enum { MOST_SOURCES = 120, MOST_OF_A_KIND = 2000, MOST_BYTES_OF_A_KIND = 330000, MOST_NAME_BYTES = 200 };
@@ -117,10 +118,11 @@ static bool count_shifts(void *context, uint64_t first, size_t count, uint64_t *
 static bool put_shifts(cw_text *json, const cw_store *store, double greatest) {
     const cw_workspace *space = cw_store_space(store);
     const cw_view *points = &cw_store_input(store)->points.view;
+    const cw_vertex_map vertices = cw_vertex_map_of(cw_result(store));
     CW_AUTO_JOIN positions = {0};
     shift_count shifts = {.positions = &positions, .greatest = greatest};
     CW_TRY(cw_metric_of(store, &shifts.metric));
-    CW_TRY(cw_join_open(&positions, space, &cw_store_weld(store)->cells[0].map.view, 0, CW_TERM_KEYS,
+    CW_TRY(cw_join_open(&positions, space, &vertices.view, 0, CW_TERM_KEYS,
                         &cw_positions(cw_result(store))->view));
     CW_TRY(cw_view_scan(points, space, 0, points->rows, count_shifts, &shifts));
     put_name(json, "unit", cw_span_of(shifts.metric.unit));

@@ -119,6 +119,20 @@ bool cw_map_run(const cw_complex *complex, unsigned dimension, uint64_t first, s
     return cw_map_inputs(complex, dimension, &inputs, images);
 }
 
+/* A vertex neither collapses nor is cut, so each has one term. */
+static bool read_vertex_map(const cw_view *view, uint64_t first, size_t count, uint64_t *terms) {
+    CW_SCOPED(cw_images_free) cw_images images = {0};
+    CW_TRY(cw_map_run(((const cw_vertex_map *)view)->complex, 0, first, count, &images));
+    for (size_t i = 0; i < count; i++)
+        terms[i] = images.chains.items.items[i];
+    return true;
+}
+
+cw_vertex_map cw_vertex_map_of(const cw_complex *complex) {
+    cw_view view = {.rows = cw_mapped_count(complex, 0), .fields = 1, .read = read_vertex_map};
+    return (cw_vertex_map){.view = view, .complex = complex};
+}
+
 uint64_t cw_mapped_count(const cw_complex *complex, unsigned dimension) {
     while (complex->before)
         complex = complex->before;

@@ -22,6 +22,14 @@ bool cw_map_inputs(const cw_complex *complex, unsigned dimension, const cw_words
 bool cw_map_run(const cw_complex *complex, unsigned dimension, uint64_t first, size_t count,
                 cw_images *images);
 
+/* For each input vertex the term of its vertex, as a view that borrows the complex. */
+typedef struct {
+    cw_view view;
+    const cw_complex *complex;
+} cw_vertex_map;
+
+cw_vertex_map cw_vertex_map_of(const cw_complex *complex);
+
 /* How many input cells lead to this complex. */
 uint64_t cw_mapped_count(const cw_complex *complex, unsigned dimension);
 

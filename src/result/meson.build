@@ -5,6 +5,7 @@ core_sources += files(
   'featureless.c',
   'features.c',
   'fit.c',
+  'fixed.c',
   'heights.c',
   'map.c',
   'polygons.c',

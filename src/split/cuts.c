@@ -8,10 +8,8 @@
 
 #include "algebra/fragments.h"
 #include "base/progress.h"
-#include "catalogue/measures.h"
+#include "external/cache.h"
 #include "external/join.h"
-#include "external/sorter.h"
-#include "split/near.h"
 #include "split/own_corners.h"
 
 /* The search needs most of the memory for itself. */
@@ -23,49 +21,52 @@ void cw_cuts_close(cw_cuts *cuts) {
 }
 
 /* The bits of positive doubles sort as the doubles do. */
-static bool note_cut(void *sorter, const cw_near_vertex *near) {
-    return cw_sorter_add(sorter, near->edge, cw_bits(near->along), &near->vertex, sizeof near->vertex);
+bool cw_sort_cut(void *sorter, const cw_near_vertex *near) {
+    uint64_t term = cw_term(near->vertex, !near->is_on_edge); /* negative if the cut bends the edge */
+    return cw_sorter_add(sorter, near->edge, cw_bits(near->along), &term, sizeof term);
 }
 
-static bool take_cuts_of(cw_sorter *sorter, cw_sorted *next, uint64_t edge, cw_list_batch *batch) {
+static bool take_cuts_of(cw_sorter *sorter, cw_sorted *next, uint64_t edge, bool may_bend,
+                         cw_list_batch *batch) {
     while (next->found && next->major == edge) {
         size_t start = batch->items.count;
         uint64_t along = next->minor;
         while (next->found && next->major == edge && next->minor == along) {
-            CW_TRY(cw_push(&batch->items, *(const uint64_t *)next->data));
+            uint64_t term = *(const uint64_t *)next->data;
+            if (may_bend || !cw_term_is_negative(term))
+                CW_TRY(cw_push(&batch->items, cw_term_cell(term)));
             CW_TRY(cw_sorter_next(sorter, next));
         }
         /* Vertices with the same foot come from the sorter in an order that depends on threads. */
-        cw_sort_words(batch->items.items + start, batch->items.count - start);
+        if (batch->items.count > start)
+            cw_sort_words(batch->items.items + start, batch->items.count - start);
     }
     return cw_list_close(batch);
 }
 
-static bool list_vertices(const cw_store *store, const cw_complex *complex, cw_lists *vertices) {
-    cw_metric metric;
-    CW_TRY(cw_metric_of(store, &metric));
-    CW_AUTO_SORTER *sorter = cw_sorter_open(complex->space, SORTER_PARTS);
-    CW_TRY(sorter);
-    CW_TRY(cw_find_near_vertices(complex, &metric, metric.epsilon, note_cut, sorter));
-
+bool cw_list_cuts(const cw_complex *complex, cw_sorter *sorter, const cw_column *fixed_edges, cw_cuts *cuts) {
     cw_sorted next;
     CW_TRY(cw_sorter_next(sorter, &next));
-    CW_TRY(cw_lists_open_scratch(vertices, complex->space));
+    CW_TRY(cw_lists_open_scratch(&cuts->vertices, complex->space));
     if (!next.found)
         return true;
 
     CW_AUTO_BATCH batch = {0};
+    CW_AUTO_CACHE marks = CW_CACHE_FOR_SCAN;
     uint64_t edges = cw_cell_count(complex, 1);
     for (uint64_t edge = 0; edge < edges; edge++) {
-        CW_TRY(take_cuts_of(sorter, &next, edge, &batch));
+        uint64_t mark = CW_NONE;
+        if (cw_rows(fixed_edges) > 0)
+            CW_TRY(cw_cached_word(&marks, &fixed_edges->view, edge, &mark));
+        CW_TRY(take_cuts_of(sorter, &next, edge, mark == CW_NONE, &batch));
         bool is_full = batch.items.count + batch.ends.count >= cw_chunk_rows(complex->space);
         if (is_full || edge + 1 == edges) {
-            CW_TRY(cw_lists_append(vertices, &batch));
+            CW_TRY(cw_lists_append(&cuts->vertices, &batch));
             CW_TRY(cw_progress_advance(0));
             cw_list_batch_clear(&batch);
         }
     }
-    return cw_lists_flush(vertices);
+    return cw_lists_flush(&cuts->vertices);
 }
 
 static uint64_t spanned_by_face(const cw_list_batch *faces, size_t face, const uint64_t *bounds) {
@@ -172,8 +173,13 @@ static bool find_spared(const cw_complex *complex, cw_cuts *cuts) {
     return cw_scatter_into(&search.spared, &cuts->spared);
 }
 
-bool cw_find_cuts(const cw_store *store, const cw_complex *complex, cw_cuts *cuts) {
-    CW_TRY(list_vertices(store, complex, &cuts->vertices));
+bool cw_find_cuts(const cw_complex *complex, const cw_metric *metric, const cw_column *fixed_edges,
+                  cw_cuts *cuts) {
+    CW_AUTO_SORTER *sorter = cw_sorter_open(complex->space, SORTER_PARTS);
+    CW_TRY(sorter);
+    CW_TRY(cw_find_near_vertices(complex, metric, metric->epsilon, cw_sort_cut, sorter));
+    CW_TRY(cw_list_cuts(complex, sorter, fixed_edges, cuts));
+    cw_sorter_close(&sorter);
     if (cw_item_count(&cuts->vertices) == 0)
         return true;
     return find_spared(complex, cuts);

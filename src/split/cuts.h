@@ -1,17 +1,26 @@
 /* Where edges are to be cut: at the vertices within ε of their interior, except as own_corners.h has it. */
 #pragma once
 
-#include "store/store.h"
+#include "external/sorter.h"
+#include "split/near.h"
 
 /* Both tables are scratch. */
 typedef struct {
     /* For each edge those beside it, in their order along it. There are no lists if no edge has any. */
     cw_lists vertices;
-    cw_column spared; /* for each of those, CW_NONE unless one of the edge's faces forbids the cut */
+    cw_column
+        spared; /* for each of those, CW_NONE unless one of the edge's faces forbids the cut; may be closed */
 } cw_cuts;
 
-/* Start with a zeroed one. The store gives ε and the units. */
-bool cw_find_cuts(const cw_store *store, const cw_complex *complex, cw_cuts *cuts);
+/* Start with a zeroed one. A fixed edge is cut only where that does not bend it. `fixed_edges` has CW_NONE
+ * for the others, and is closed if there are none. */
+bool cw_find_cuts(const cw_complex *complex, const cw_metric *metric, const cw_column *fixed_edges,
+                  cw_cuts *cuts);
+
+/* The two steps of that for a caller that chooses its own cuts, of which none is spared. */
+bool cw_sort_cut(void *sorter, const cw_near_vertex *near);
+bool cw_list_cuts(const cw_complex *complex, cw_sorter *sorter, const cw_column *fixed_edges, cw_cuts *cuts);
+
 void cw_cuts_close(cw_cuts *cuts);
 
 /* Where a run of faces from `first` should end, so that the cuts or segments of their edges fit in a batch.

@@ -1,5 +1,6 @@
 core_sources += files(
   'cuts.c',
+  'fixed_sides.c',
   'near.c',
   'own_corners.c',
   'split.c',

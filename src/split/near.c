@@ -185,6 +185,19 @@ static bool load_vertices(void *context, const uint64_t *words, size_t count) {
     return true;
 }
 
+static void find_foot(const edge_record *edge, cw_near_vertex *near) {
+    const double share_for_rounding = 0x1p-51;
+    double size = 0;
+    for (size_t axis = 0; axis < 2; axis++)
+        size = CW_MAX(size, CW_MAX(fabs(edge->from[axis]), fabs(edge->to[axis])));
+    near->is_on_edge = true;
+    for (size_t axis = 0; axis < 3; axis++) {
+        near->foot[axis] = edge->from[axis] + near->along * (edge->to[axis] - edge->from[axis]);
+        double rounding = share_for_rounding * CW_MAX(size, fabs(near->foot[axis]));
+        near->is_on_edge &= fabs(near->foot[axis] - near->point[axis]) <= rounding;
+    }
+}
+
 static bool test_vertex(void *context, const cw_numbered_point *vertex) {
     const load *work = context;
     const near_search *search = work->search;
@@ -210,9 +223,10 @@ static bool test_vertex(void *context, const cw_numbered_point *vertex) {
                            .along = foot / squared_length,
                            .distance = sqrt(cw_dot(normal, normal) / squared_length)};
     memcpy(near.point, vertex->point, sizeof near.point);
-    if (near.distance <= search->radius)
-        return search->found(search->context, &near);
-    return true;
+    if (!(near.distance <= search->radius))
+        return true;
+    find_foot(edge, &near);
+    return search->found(search->context, &near);
 }
 
 static bool follow_edges(void *context, const uint64_t *words, size_t count) {

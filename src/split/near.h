@@ -10,6 +10,8 @@ typedef struct {
     double along;    /* the vertex's foot on the edge: above 0 and below 1 */
     double distance; /* as model/metric.h measures it */
     double point[3]; /* of the vertex; in plan, at a height of 0 */
+    double foot[3];  /* the same for its foot */
+    bool is_on_edge; /* as nearly as doubles allow */
 } cw_near_vertex;
 
 /* Calls `found` once for each pair within `radius`, in no order and from any thread. */

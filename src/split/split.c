@@ -6,7 +6,6 @@
 #include "split/split.h"
 
 #include "algebra/fragments.h"
-#include "split/cuts.h"
 #include "weld/weld.h"
 
 typedef struct {
@@ -21,18 +20,20 @@ static bool cut_edges(void *context, cw_range range, cw_list_batch *vertices) {
     CW_AUTO cw_words edges = {0};
     CW_AUTO cw_words spared = {0};
     CW_TRY(cw_view_load(&cutting->split->before->cells[1].chains.items.view, range.first, count, &edges));
-    CW_TRY(cw_view_load(&cutting->cuts->spared.view, vertices->first_item, vertices->items.count, &spared));
+    if (cw_rows(&cutting->cuts->spared) > 0)
+        CW_TRY(
+            cw_view_load(&cutting->cuts->spared.view, vertices->first_item, vertices->items.count, &spared));
 
     CW_AUTO_BATCH segments = {0};
     CW_AUTO cw_words ends = {0};
-    CW_TRY(cw_reserve(&segments.items, edges.count + 2 * spared.count));
+    CW_TRY(cw_reserve(&segments.items, edges.count + 2 * vertices->items.count));
     CW_TRY(cw_resize(&ends, count));
     uint64_t *words = segments.items.items;
     size_t used = 0;
     for (size_t edge = 0; edge < count; edge++) {
         words[used++] = edges.items[2 * edge];
         for (size_t cut = cw_list_start(vertices, edge); cut < vertices->ends.items[edge]; cut++) {
-            if (spared.items[cut] != CW_NONE)
+            if (spared.count > 0 && spared.items[cut] != CW_NONE)
                 continue;
             words[used++] = vertices->items.items[cut]; /* ends one segment */
             words[used++] = vertices->items.items[cut]; /* and starts the next */
@@ -51,18 +52,12 @@ static bool cut_edges(void *context, cw_range range, cw_list_batch *vertices) {
     return cw_column_write(&cutting->split->cells[1].fragment_ends, range.first, count, ends.items);
 }
 
-/* Leaves `segments` closed if there is nothing to cut. */
-static bool make_segments(const cw_store *store, cw_complex *split, cw_lists *segments) {
-    CW_SCOPED(cw_cuts_close) cw_cuts cuts = {0};
-    CW_TRY(cw_find_cuts(store, split->before, &cuts));
-    if (cw_item_count(&cuts.vertices) == 0)
-        return true;
-
+static bool make_segments(const cw_cuts *cuts, cw_complex *split, cw_lists *segments) {
     cw_column *fragment_ends = &split->cells[1].fragment_ends;
-    edge_cutting cutting = {.cuts = &cuts, .split = split, .segments = segments};
+    edge_cutting cutting = {.cuts = cuts, .split = split, .segments = segments};
     CW_TRY(cw_lists_open_scratch_pairs(segments, split->space));
     cw_column_reserve(fragment_ends, cw_cell_count(split->before, 1));
-    CW_TRY(cw_lists_in_chunks(split->space, &cuts.vertices, 0, cut_edges, &cutting));
+    CW_TRY(cw_lists_in_chunks(split->space, &cuts->vertices, 0, cut_edges, &cutting));
     CW_TRY(cw_lists_flush(segments));
     return cw_column_flush(fragment_ends);
 }
@@ -107,14 +102,10 @@ static bool write_faces_on_segments(const cw_complex *split, cw_lists *faces) {
     return cw_lists_flush(faces);
 }
 
-bool cw_split_complex(cw_store *store) {
-    cw_complex *split = cw_store_complex_to_change(store, CW_STEP_SPLIT_EDGES);
+bool cw_split_at(cw_complex *split, cw_cuts *cuts) {
     CW_AUTO_LISTS fragments = {0};
-    CW_TRY(make_segments(store, split, &fragments));
-    if (!cw_cuts_cells(split, 1)) {
-        cw_store_set_step_state(store, CW_STEP_SPLIT_EDGES, CW_STEP_NO_CHANGE);
-        return true;
-    }
+    CW_TRY(make_segments(cuts, split, &fragments));
+    cw_cuts_close(cuts);
     CW_TRY(cw_weld_fragments(split, 1, &fragments));
     cw_lists_close(&fragments);
 
@@ -127,6 +118,5 @@ bool cw_split_complex(cw_store *store) {
             CW_TRY(write_faces_on_segments(split, &fragments));
         CW_TRY(cw_weld_fragments(split, dimension, dimension == 2 ? &fragments : cells));
     }
-    cw_store_set_step_state(store, CW_STEP_SPLIT_EDGES, CW_STEP_MADE);
     return true;
 }

@@ -1,7 +1,8 @@
-/* Splits the edges of the weld at the vertices that lie on them, which closes T-junctions. */
+/* Splits edges at the vertices that lie on them, which closes T-junctions. */
 #pragma once
 
-#include "store/store.h"
+#include "split/cuts.h"
 
-/* Makes the store's complex of this step, unless no edge has such a vertex, and sets the step's state. */
-bool cw_split_complex(cw_store *store);
+/* Fills an empty complex with the cells of the one before it, cut at these vertices, and closes the cuts. Its
+ * own vertices, if it has any, have to be welded. */
+bool cw_split_at(cw_complex *split, cw_cuts *cuts);

@@ -14,6 +14,7 @@
 #include "stages/listing.h"
 #include "stages/omissions.h"
 #include "stages/parts.h"
+#include "stages/path_set.h"
 #include "stages/recheck.h"
 #include "stages/together.h"
 #include "store/membership.h"
@@ -58,6 +59,8 @@ static uint64_t hash_options(const cw_import_options *options) {
         hash = cw_hash(options->as_layer, strlen(options->as_layer), hash + 14);
     if (options->layer_per_file)
         hash = cw_hash("", 0, hash + 16);
+    if (options->fixed)
+        hash = cw_hash("", 0, hash + 18);
     return hash;
 }
 
@@ -289,6 +292,47 @@ static bool import_path(void *context, const char *path) {
     return import_file(&file, input) || cw_fail_at("%s", shown);
 }
 
+/* Where only some inputs are fixed. */
+typedef struct {
+    arrival loose, fixed;
+    cw_path_set named, named_as_fixed;
+} mixed_inputs;
+
+static void free_mixed_inputs(mixed_inputs *inputs) {
+    cw_free(inputs->named.items);
+    cw_free(inputs->named_as_fixed.items);
+}
+
+static bool import_unless_named(void *context, const char *path) {
+    mixed_inputs *inputs = context;
+    bool is_named;
+    CW_TRY(cw_path_set_holds(&inputs->named, path, &is_named));
+    return is_named || import_path(&inputs->fixed, path);
+}
+
+static bool import_named(void *context, const char *path) {
+    mixed_inputs *inputs = context;
+    bool is_fixed;
+    CW_TRY(cw_path_set_holds(&inputs->named_as_fixed, path, &is_fixed));
+    return import_path(is_fixed ? &inputs->fixed : &inputs->loose, path);
+}
+
+static bool import_with_fixed(const arrival *common, const cw_listing *named) {
+    cw_import_options options = *common->options;
+    options.fixed = true;
+    CW_SCOPED(free_mixed_inputs) mixed_inputs inputs = {.loose = *common, .fixed = *common};
+    inputs.fixed.options = &options;
+    CW_AUTO_LISTING fixed = {0};
+    CW_TRY(list_inputs(common, options.fixed_inputs, options.fixed_input_count, &fixed));
+    CW_TRY(cw_path_set_fill(&inputs.named, named));
+    CW_TRY(cw_path_set_fill(&inputs.named_as_fixed, &fixed));
+
+    const cw_lists *paths = &fixed.paths.stored;
+    CW_TRY(cw_listing_each(&fixed, paths, 0, cw_list_count(paths), import_unless_named, &inputs));
+    paths = &named->paths.stored;
+    return cw_listing_each(named, paths, 0, cw_list_count(paths), import_named, &inputs);
+}
+
 /* Ranks take runs of the inputs that have about the same number of bytes. */
 typedef struct {
     const cw_team *team;
@@ -326,6 +370,8 @@ bool cw_import_files(cw_importer *importer, const char *const *inputs, size_t co
     const cw_lists *paths = &listing.paths.stored;
     input_share share = {team, listing.bytes / cw_team_size(team) + 1};
     cw_progress_expect(share.bytes_per_rank - 1);
+    if (options->fixed_input_count > 0)
+        return import_with_fixed(&file, &listing);
     if (!team)
         return cw_listing_each(&listing, paths, 0, cw_list_count(paths), import_path, &file);
     CW_TRY(cw_listing_each(&listing, paths, 0, cw_list_count(paths), allot, &share));

@@ -126,9 +126,9 @@ bool cw_ledger_claim(cw_ledger *ledger, cw_span path, cw_content content, uint64
     if (*known)
         ledger->claimed.items[at] = true;
     else if (!is_at(&ledger->contents, at - 1, key) && awaits_other_options(ledger, content))
-        return cw_fail(
-            "the store took it in with other import options (such as --lod, --encoding, a transform or a "
-            "filter); give the same ones, or merge into a new store");
+        return cw_fail("the store took it in with other import options (such as --lod, --fixed, --encoding, "
+                       "a transform or a "
+                       "filter); give the same ones, or merge into a new store");
     return true;
 }
 

@@ -4,6 +4,8 @@
 
 #include "catalogue/measures.h"
 #include "repeats/repeats.h"
+#include "result/fixed.h"
+#include "split/fixed_sides.h"
 #include "split/split.h"
 #include "store/membership.h"
 #include "weld/weld.h"
@@ -32,13 +34,21 @@ static bool run_stage(cw_store *store, stage request, stage_work work) {
     return done;
 }
 
+static void free_weld(cw_weld *weld) { cw_free(weld->fixed.items); }
+
+static cw_weld weld_of(cw_store *store, const cw_engine *engine) {
+    return (cw_weld){.input = cw_store_input(store),
+                     .complex = cw_store_complex_to_change(store, CW_STEP_WELD),
+                     .engine = engine,
+                     .keep = (cw_keep)cw_store_settings(store)->keep};
+}
+
 static bool weld(cw_store *store, stage request) {
-    cw_weld work = {.input = cw_store_input(store),
-                    .complex = cw_store_complex_to_change(store, CW_STEP_WELD),
-                    .engine = request.engine,
-                    .keep = (cw_keep)cw_store_settings(store)->keep};
-    if (request.dimension == 0)
+    CW_SCOPED(free_weld) cw_weld work = weld_of(store, request.engine);
+    if (request.dimension == 0) {
         CW_TRY(cw_metric_of(store, &work.metric));
+        CW_TRY(cw_fixed_cells(store, 0, &work.fixed));
+    }
     return cw_weld_dimension(&work, request.dimension);
 }
 
@@ -67,19 +77,65 @@ static bool forget_outdated_classes(cw_store *store) {
     return true;
 }
 
+/* The tables do not tell which classes are fixed, so such a store is welded anew. Its old ids change only if
+ * a new source is fixed. */
+static bool forget_classes_for_fixed(cw_store *store) {
+    uint64_t merged = cw_rows(&cw_store_weld(store)->cells[0].map);
+    if (merged == 0)
+        return true;
+    CW_AUTO cw_intervals fixed = {0};
+    CW_TRY(cw_fixed_cells(store, 0, &fixed));
+    if (fixed.count == 0)
+        return true;
+    cw_store_rewind(store, 0);
+    cw_warn_count(cw_store_notes(store),
+                  "the store is merged anew, since its vertices may come to the new fixed source; the ids of "
+                  "its cells may change",
+                  fixed.items[fixed.count - 1] > merged);
+    return true;
+}
+
 bool cw_merge_cells(cw_store *store, unsigned dimension, const cw_engine *engine) {
     if (dimension >= CW_DIMENSIONS)
         return cw_fail("the dimension of cells must lie between 1 and %d", CW_DIMENSIONS - 1);
     CW_TRY(require_merged_below(store, dimension));
     if (cw_is_merged(store, dimension))
         return true;
-    if (dimension == 0)
+    if (dimension == 0) {
         CW_TRY(forget_outdated_classes(store));
+        CW_TRY(forget_classes_for_fixed(store));
+    }
     return run_stage(store, (stage){.dimension = dimension, .engine = engine}, weld);
 }
 
-static bool find_repeats(cw_store *store, stage request) {
+static bool move_to_fixed_sides(cw_store *store) {
+    cw_weld weld = weld_of(store, NULL);
+    CW_AUTO_COLUMN edges = {0};
+    CW_TRY(cw_mark_fixed_cells(store, weld.complex, 1, &edges));
+    if (cw_rows(&edges) == 0)
+        return true;
+    CW_AUTO_COLUMN vertices = {0};
+    CW_TRY(cw_mark_fixed_cells(store, weld.complex, 0, &vertices));
+    CW_TRY(cw_metric_of(store, &weld.metric));
+
+    CW_SCOPED(cw_cuts_close) cw_cuts cuts = {0};
+    CW_AUTO_COLUMN points = {0};
+    cw_fixed_marks fixed = {.vertices = &vertices, .edges = &edges};
+    CW_TRY(cw_find_moves(weld.complex, &weld.metric, fixed, &cuts, &points));
+    bool has_moves = cw_item_count(&cuts.vertices) > 0;
+    if (has_moves) {
+        cw_complex *moved = cw_store_complex_to_change(store, CW_STEP_FIXED_SIDES);
+        CW_TRY(cw_weld_moved_vertices(&weld, moved, &points.view));
+        CW_TRY(cw_split_at(moved, &cuts));
+    }
+    cw_store_set_step_state(store, CW_STEP_FIXED_SIDES, has_moves ? CW_STEP_MADE : CW_STEP_NO_CHANGE);
+    return true;
+}
+
+/* The two are one stage, so that no store counts as finished without the first. */
+static bool settle_features(cw_store *store, stage request) {
     (void)request;
+    CW_TRY(move_to_fixed_sides(store));
     return cw_find_repeats(store);
 }
 
@@ -87,12 +143,23 @@ bool cw_merge_features(cw_store *store) {
     CW_TRY(require_merged_below(store, CW_DIMENSIONS));
     if (cw_store_is_finished(store))
         return true;
-    return run_stage(store, (stage){.dimension = CW_DIMENSIONS}, find_repeats);
+    return run_stage(store, (stage){.dimension = CW_DIMENSIONS}, settle_features);
 }
 
 static bool split_edges(cw_store *store, stage request) {
     (void)request;
-    return cw_split_complex(store);
+    cw_complex *split = cw_store_complex_to_change(store, CW_STEP_SPLIT_EDGES);
+    cw_metric metric;
+    CW_AUTO_COLUMN fixed_edges = {0};
+    CW_SCOPED(cw_cuts_close) cw_cuts cuts = {0};
+    CW_TRY(cw_metric_of(store, &metric));
+    CW_TRY(cw_mark_fixed_cells(store, split->before, 1, &fixed_edges));
+    CW_TRY(cw_find_cuts(split->before, &metric, &fixed_edges, &cuts));
+    bool has_cuts = cw_item_count(&cuts.vertices) > 0;
+    if (has_cuts)
+        CW_TRY(cw_split_at(split, &cuts));
+    cw_store_set_step_state(store, CW_STEP_SPLIT_EDGES, has_cuts ? CW_STEP_MADE : CW_STEP_NO_CHANGE);
+    return true;
 }
 
 bool cw_split_edges(cw_store *store) {

@@ -10,6 +10,7 @@ core_sources += files(
   'output_folders.c',
   'output_names.c',
   'parts.c',
+  'path_set.c',
   'recheck.c',
   'targets.c',
   'together.c',

@@ -6,6 +6,7 @@
 
 static const char *const step_names[CW_STEPS] = {
     [CW_STEP_WELD] = "weld",
+    [CW_STEP_FIXED_SIDES] = "fixed-sides",
     [CW_STEP_SPLIT_EDGES] = "split-edges",
 };
 

@@ -90,7 +90,7 @@ unsigned cw_store_dimension(const cw_store *store);
 
 /* The complexes. Each step makes one from the last that an earlier step has made. */
 
-typedef enum { CW_STEP_WELD, CW_STEP_SPLIT_EDGES, CW_STEPS } cw_step;
+typedef enum { CW_STEP_WELD, CW_STEP_FIXED_SIDES, CW_STEP_SPLIT_EDGES, CW_STEPS } cw_step;
 
 typedef enum {
     CW_STEP_UNWANTED,

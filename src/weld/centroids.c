@@ -22,7 +22,7 @@ enum { MEMBER_WORDS = sizeof(member) / sizeof(uint64_t), LOOK_AHEAD = 16 };
 typedef struct {
     cw_zones touched; /* terms, by block of positions, if the store has grown */
     const cw_weld *weld;
-    const cw_column *map;
+    cw_placing placing;
     cw_column heightless; /* see weld/heights.h */
     unsigned window_shift;
     size_t windows;  /* of each rank */
@@ -58,10 +58,11 @@ static bool deal_members(void *context, cw_range range) {
     uint64_t least, end;
     bool matters = !state->touched.marked;
     if (!matters)
-        CW_TRY(cw_zones_meet(&state->touched, state->map, range.first, range.end, &matters));
+        CW_TRY(cw_zones_meet(&state->touched, &state->placing.complex->cells[0].map, range.first, range.end,
+                             &matters));
     if (!matters)
         return true;
-    CW_TRY(cw_view_load(&state->map->view, range.first, count, &terms));
+    CW_TRY(cw_view_load(state->placing.map, range.first, count, &terms));
     CW_TRY(cw_key_span(&classes, terms.items, count, CW_TERM_KEYS, &least, &end)); /* checks their range */
     while (skipped < count && !is_touched(state, cw_term_cell(terms.items[skipped])))
         skipped++;
@@ -69,7 +70,7 @@ static bool deal_members(void *context, cw_range range) {
     CW_TRY(cw_blank_missing_heights(&state->heightless, range.first + skipped, count - skipped,
                                     (double *)points.items));
     cw_lane *lane = cw_bins_lane(state->bins, range.lane);
-    bool in_team = state->weld->complex->space->team != NULL;
+    bool in_team = state->placing.complex->space->team != NULL;
     for (size_t i = skipped; i < count; i++) {
         uint64_t merged = cw_term_cell(terms.items[i]);
         if (!is_touched(state, merged))
@@ -112,6 +113,15 @@ static bool sum_members(void *context, const uint64_t *words, size_t count) {
         for (int axis = 0; axis < 3; axis++)
             sum->offset[axis] += one->point[axis] - seed[axis];
     }
+    return true;
+}
+
+static bool move_to_pins(void *context, uint64_t first, size_t count, uint64_t *pins) {
+    const window *classes = context;
+    cw_position *positions = classes->positions + (first - classes->first);
+    for (size_t i = 0; i < count; i++)
+        if (pins[3 * i] != CW_NONE)
+            memcpy(positions[i].point, pins + 3 * i, sizeof positions[i].point);
     return true;
 }
 
@@ -161,7 +171,7 @@ static bool measure_shifts(void *context, const uint64_t *words, size_t count) {
 
 static bool locate_window(void *context, const cw_bin *bin) {
     const locating *state = context;
-    cw_column *column = &state->weld->complex->own_positions;
+    cw_column *column = &state->placing.complex->own_positions;
     uint64_t first = (uint64_t)bin->number << state->window_shift;
     if (cw_bin_words(bin) == 0)
         return true;
@@ -177,6 +187,9 @@ static bool locate_window(void *context, const cw_bin *bin) {
         for (int axis = 0; axis < 3; axis++)
             if (sums[i].offset[axis] != 0)
                 positions[i].point[axis] += sums[i].offset[axis] / (double)sums[i].members;
+    if (state->placing.pins)
+        CW_TRY(cw_view_scan(state->placing.pins, state->placing.complex->space, first, first + count,
+                            move_to_pins, &classes));
     if (classes.metric->in_plan)
         CW_TRY(settle_heights(bin, &classes, count));
     CW_TRY(cw_bin_read(bin, measure_shifts, &classes));
@@ -190,31 +203,31 @@ static bool locate_window(void *context, const cw_bin *bin) {
 
 /* Also estimates how many members the touched blocks have. */
 static bool find_touched(locating *state, uint64_t old_inputs, uint64_t *members) {
-    const cw_complex *complex = state->weld->complex;
+    const cw_complex *complex = state->placing.complex;
     CW_TRY(cw_zones_open(&state->touched, cw_term(cw_rows(&complex->own_positions), false),
                          complex->space->block_shift + CW_TERM_KEYS));
     size_t blocks = state->touched.count;
     size_t touched = 0;
-    CW_TRY(cw_view_scan(&state->map->view, complex->space, old_inputs, *members, touch_blocks, state));
+    CW_TRY(cw_view_scan(state->placing.map, complex->space, old_inputs, *members, touch_blocks, state));
     for (size_t i = 0; i < blocks; i++)
         touched += state->touched.marked[i];
     *members = *members / CW_MAX(blocks, 1) * touched;
     return true;
 }
 
-bool cw_locate_classes(const cw_weld *weld, uint64_t old_inputs) {
-    cw_complex *complex = weld->complex;
+bool cw_locate_classes(const cw_weld *weld, cw_placing placing) {
+    cw_complex *complex = placing.complex;
     const cw_workspace *space = complex->space;
     uint64_t inputs = cw_rows(&weld->input->points);
     uint64_t members = inputs;
     uint64_t classes = cw_rows(&complex->cells[0].first);
     uint64_t shift = cw_window_shift(space, classes, sizeof(cw_position) + sizeof(class_sum));
-    CW_SCOPED(close_locating) locating state = {.weld = weld, .map = &complex->cells[0].map};
+    CW_SCOPED(close_locating) locating state = {.weld = weld, .placing = placing};
     cw_column_reserve(&complex->own_positions, classes - cw_rows(&complex->own_positions));
     if (weld->metric.in_plan)
         CW_TRY(cw_find_heightless_vertices(space, weld->input, &state.heightless));
-    if (old_inputs > 0)
-        CW_TRY(find_touched(&state, old_inputs, &members));
+    if (placing.old_inputs > 0)
+        CW_TRY(find_touched(&state, placing.old_inputs, &members));
     CW_TRY(cw_team_bounds(space->team, classes, &state.bounds));
     CW_TRY(cw_team_reduce(space->team, CW_GREATEST, &shift, 1));
     state.window_shift = (unsigned)shift;

@@ -1,4 +1,5 @@
 core_sources += files(
+  'anchors.c',
   'cells.c',
   'centroids.c',
   'chain.c',

@@ -61,3 +61,25 @@ void cw_seeds_narrow(cw_seeds *seeds) {
         refile(seeds);
     }
 }
+
+static void find_nearer(cw_seeds *seeds, uint64_t hash, const double point[3], cw_nearest_seed *nearest) {
+    for (uint32_t at = seeds->buckets.items[hash & (seeds->buckets.count - 1)]; at; seeds->credit--) {
+        const cw_seed *seed = &seeds->seeds.items[at - 1];
+        at = seed->next;
+        double square = cw_scaled_square(seeds->metric, seed->point, point);
+        if (square < nearest->square || (square == nearest->square && seed->key < nearest->key))
+            *nearest = (cw_nearest_seed){.key = seed->key, .square = square};
+    }
+}
+
+cw_nearest_seed cw_seeds_nearest(cw_seeds *seeds, const double point[3]) {
+    cw_nearest_seed nearest = {.key = CW_NONE, .square = seeds->metric->limit};
+    cw_cubes cubes;
+    cw_grid_cover(&seeds->grid, point, &cubes);
+    for (int64_t x = cubes.low[0]; x <= cubes.high[0]; x++)
+        for (int64_t y = cubes.low[1]; y <= cubes.high[1]; y++)
+            for (int64_t z = cubes.low[2]; z <= cubes.high[2]; z++)
+                find_nearer(seeds, cw_cube_hash(x, y, z), point, &nearest);
+    cw_seeds_end_search(seeds);
+    return nearest;
+}

@@ -34,6 +34,14 @@ void cw_seeds_clear(cw_seeds *seeds);
 bool cw_seeds_add(cw_seeds *seeds, const double point[3], uint64_t key, bool certain);
 void cw_seeds_narrow(cw_seeds *seeds);
 
+/* The key is CW_NONE if no seed is within ε. Of seeds that are equally near, it is the least. */
+typedef struct {
+    uint64_t key;
+    double square; /* of the distance, scaled */
+} cw_nearest_seed;
+
+cw_nearest_seed cw_seeds_nearest(cw_seeds *seeds, const double point[3]);
+
 /* Where seeds outgrow the cache, it pays to fetch for several points before searching for any. */
 enum { CW_SEEDS_IN_CACHE = 8192 };
 
@@ -70,6 +78,12 @@ CW_INLINE void cw_seeds_search_bucket(cw_seeds *seeds, uint64_t hash, const doub
     }
 }
 
+CW_INLINE void cw_seeds_end_search(cw_seeds *seeds) {
+    seeds->credit = CW_MIN(seeds->credit + CW_CREDIT_PER_SEARCH, CW_MOST_CREDIT);
+    if (seeds->credit < 0)
+        cw_seeds_narrow(seeds);
+}
+
 CW_INLINE cw_seeds_near cw_seeds_search(cw_seeds *seeds, const double point[3]) {
     cw_seeds_near near = {.certain = CW_NONE, .uncertain = CW_NONE};
     cw_cubes cubes;
@@ -80,8 +94,6 @@ CW_INLINE cw_seeds_near cw_seeds_search(cw_seeds *seeds, const double point[3]) 
             for (int64_t y = cubes.low[1]; y <= cubes.high[1]; y++)
                 for (int64_t z = cubes.low[2]; z <= cubes.high[2]; z++)
                     cw_seeds_search_bucket(seeds, cw_cube_hash(x, y, z), point, &near);
-    seeds->credit = CW_MIN(seeds->credit + CW_CREDIT_PER_SEARCH, CW_MOST_CREDIT);
-    if (seeds->credit < 0)
-        cw_seeds_narrow(seeds);
+    cw_seeds_end_search(seeds);
     return near;
 }

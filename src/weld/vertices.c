@@ -62,8 +62,12 @@ CW_VECTORISED static bool deal_new(void *context, cw_range range) {
     double *point = (double *)rows.items;
     cw_metric_embed(round->metric, point, cw_range_size(range), 3);
     cw_lane *lane = cw_bins_lane(round->bins, range.lane);
+    CW_AUTO cw_words anchors = {0};
+    if (labelling->anchors)
+        CW_TRY(cw_view_load(labelling->anchors, range.first, cw_range_size(range), &anchors));
     for (uint64_t row = range.first; row < range.end; row++, point += 3)
-        CW_TRY(deal(round, lane, cw_key_of(labelling, row), CW_NONE, point));
+        if (!anchors.items || anchors.items[row - range.first] == CW_NONE)
+            CW_TRY(deal(round, lane, cw_key_of(labelling, row), CW_NONE, point));
     return true;
 }
 

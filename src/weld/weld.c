@@ -4,6 +4,7 @@
 #include "weld/weld.h"
 
 #include "base/progress.h"
+#include "weld/anchors.h"
 #include "weld/centroids.h"
 #include "weld/closure.h"
 #include "weld/number.h"
@@ -26,24 +27,52 @@ static cw_labelling start_labelling(cw_complex *complex, unsigned dimension) {
                           .old_classes = cw_rows(&cells->first)};
 }
 
-static bool number_vertices(const cw_weld *weld) {
-    CW_SCOPED(close_labelling) cw_labelling labelling = start_labelling(weld->complex, 0);
-    labelling.points = &weld->input->points.view;
-    labelling.metric = &weld->metric;
-    uint64_t count = labelling.points->rows - labelling.old_inputs;
+static bool number_vertices(cw_complex *complex, const cw_view *points, const cw_metric *metric,
+                            const cw_view *anchors, const cw_engine *engine) {
+    CW_SCOPED(close_labelling) cw_labelling labelling = start_labelling(complex, 0);
+    labelling.points = points;
+    labelling.metric = metric;
+    labelling.anchors = anchors;
+    uint64_t count = points->rows - labelling.old_inputs;
     uint64_t likely_labels = count - count / 8; /* loose triangles have six copies of a vertex */
-    cw_progress_expect(2 * count + labelling.points->rows);
+    cw_progress_expect(2 * count + points->rows);
 
-    CW_TRY(cw_scatter_open_shared(&labelling.labels, weld->complex->space, count, 1, likely_labels));
-    CW_TRY(weld->engine->label_vertices(&labelling));
+    CW_TRY(cw_scatter_open_shared(&labelling.labels, complex->space, count, 1, likely_labels));
+    CW_TRY(engine->label_vertices(&labelling));
+    if (anchors)
+        CW_TRY(cw_label_anchored(&labelling));
     return cw_number_classes(&labelling);
 }
 
 static bool weld_vertices(const cw_weld *weld) {
     const cw_column *map = &weld->complex->cells[0].map;
-    uint64_t old_inputs = cw_rows(map);
-    CW_TRY(number_vertices(weld));
-    return cw_locate_classes(weld, old_inputs);
+    cw_placing placing = {.complex = weld->complex, .map = &map->view, .old_inputs = cw_rows(map)};
+    bool has_fixed = weld->fixed.count > 0;
+    CW_AUTO_COLUMN anchors = {0};
+    CW_AUTO_COLUMN pins = {0};
+    if (has_fixed)
+        CW_TRY(cw_find_anchors(weld, &anchors));
+    CW_TRY(number_vertices(weld->complex, &weld->input->points.view, &weld->metric,
+                           has_fixed ? &anchors.view : NULL, weld->engine));
+    if (has_fixed) {
+        CW_TRY(cw_pin_classes(weld, &anchors.view, &pins));
+        placing.pins = &pins.view;
+    }
+    return cw_locate_classes(weld, placing);
+}
+
+bool cw_weld_moved_vertices(const cw_weld *weld, cw_complex *later, const cw_view *points) {
+    cw_metric equality = {.in_plan = weld->metric.in_plan, .height_scale = weld->metric.in_plan ? 0 : 1};
+    cw_metric_set_epsilon(&equality, 0);
+    CW_TRY(number_vertices(later, points, &equality, NULL, &cw_stream_engine));
+
+    const cw_cells *vertices = &later->cells[0];
+    CW_AUTO_JOIN map = {0};
+    CW_AUTO_JOIN pins = {0};
+    CW_TRY(cw_join_open(&map, later->space, &weld->complex->cells[0].map.view, 0, CW_TERM_KEYS,
+                        &vertices->map.view));
+    CW_TRY(cw_join_open(&pins, later->space, &vertices->first.view, 0, CW_PLAIN_KEYS, points));
+    return cw_locate_classes(weld, (cw_placing){.complex = later, .map = &map.view, .pins = &pins.view});
 }
 
 static bool count_open(void *tally, uint64_t cell) {
@@ -84,6 +113,7 @@ bool cw_weld_dimension(const cw_weld *weld, unsigned dimension) {
 
 bool cw_weld_fragments(cw_complex *complex, unsigned dimension, const cw_lists *fragments) {
     const cw_view same_vertices = cw_identity_map(cw_cell_count(complex, 0));
-    const cw_view *facet_map = dimension == 1 ? &same_vertices : &complex->cells[dimension - 1].map.view;
+    const cw_view *facet_map =
+        cw_keeps_numbers(complex, dimension - 1) ? &same_vertices : &complex->cells[dimension - 1].map.view;
     return weld_chains(complex, dimension, fragments, facet_map, &cw_stream_engine);
 }

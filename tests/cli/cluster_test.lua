@@ -69,6 +69,17 @@ t.case("map sheets give the bytes of one process on 1 to 4 ranks", function()
   t.equal({ summary.repeats, summary.renamed }, { 36, 4 })
 end)
 
+t.case("in plan, a vertex gets its height from another rank, and features keep theirs", function()
+  for sheet, heights in ipairs { {}, { 0 }, { 7.5 }, { 9 } } do
+    local ring = square(1000 + sheet // 2, 0, 1)
+    for _, corner in ipairs(ring) do
+      corner[2], corner[3] = corner[2] + sheet % 3, heights[1]
+    end
+    t.write(("sheets/%d.geojson"):format(sheet), cw.json.encode { type = "Polygon", coordinates = { ring } })
+  end
+  assert_same_as_alone({ 4 }, "sheets --plan", { "a.geojson", "a.city.jsonl", "a.ply" })
+end)
+
 t.case("ranks without input take part", function()
   write_sheets(1)
   assert_same_as_alone({ 4 }, "sheets -e 0.01", { "a.geojson", "a.ply", "matrices/" })
@@ -240,6 +251,7 @@ end)
 t.case("what is not distributed says so, once, at the start", function()
   for words, status in pairs {
     ["merge missing.ply -o out/ --split-edges"] = 2,
+    ["merge missing.ply -o out/ --fixed missing.ply"] = 2,
     ["merge missing.ply -o out.city.json"] = 1,
     ["merge missing.ply -o out.geojson --keep-layers"] = 1,
     ["merge missing.ply -o '{source}.geojson'"] = 1,

@@ -1,31 +1,12 @@
 local cw = require "cellweld"
+local maps = require "maps"
 local t = require "testing"
 
-local CRS = { type = "name", properties = { name = "EPSG:25832" } }
-
-local function polygon(corners, id)
-  local ring = { table.unpack(corners) }
-  table.insert(ring, ring[1])
-  return { type = "Feature", id = id, geometry = { type = "Polygon", coordinates = { ring } } }
-end
+local polygon, rings_of, write_map = maps.polygon, maps.rings_of, maps.write_projected
 
 ---Without a height it is flat.
 local function square(x, y, height)
   return { { x, y, height }, { x + 10, y, height }, { x + 10, y + 10, height }, { x, y + 10, height } }
-end
-
-local function write_map(path, ...)
-  t.write(path, cw.json.encode { type = "FeatureCollection", crs = CRS, features = { ... } })
-  return path
-end
-
-local function rings_of(path)
-  local rings = {}
-  for i, feature in ipairs(cw.json.decode(t.read(path)).features) do
-    rings[i] = feature.geometry.coordinates[1]
-    table.remove(rings[i])
-  end
-  return rings
 end
 
 local function heights_in(text, pattern)
@@ -53,6 +34,17 @@ t.case("a flat sheet welds to one with heights, and each keeps its own", functio
     { { 0, 0 }, { 10.015625, 0 }, { 10.015625, 10 }, { 0, 10 } },
     { { 10.015625, 0, 312 }, { 20.03125, 0, 312 }, { 20.03125, 10, 312 }, { 10.015625, 10, 312 } },
   })
+end)
+
+t.case("without --plan they stay apart, and a note names it", function()
+  local flat, sea, hill = table.unpack(three_sheets())
+  local both = write_map("both.geojson", polygon(square(0, 0)), polygon(square(10, 0, 312)))
+  local function messages(...)
+    return t.ok("merge", "--strict", "--force", "-o", "out.geojson", ...).stderr
+  end
+  t.contains(messages(flat, hill), "note: features without heights", "--plan")
+  t.contains(messages(both), "note: features without heights", "--plan")
+  t.equal({ messages(flat, sea), messages(sea, hill), messages(both, "--plan") }, { "", "", "" })
 end)
 
 t.case("a vertex has the height of its first member with one, also if that is 0", function()

@@ -1,5 +1,6 @@
--- Small GeoJSON files for the tests of reference systems and of GDAL's formats.
+-- Small GeoJSON files for the tests of reference systems, of GDAL's formats and of merging maps.
 
+local cw = require "cellweld"
 local t = require "testing"
 
 local maps = {}
@@ -23,6 +24,30 @@ end
 
 function maps.one_square(name, crs, x, y, size)
   return maps.write(name, crs, maps.feature(maps.square(x, y, size)))
+end
+
+---A feature, from corners that do not repeat the first.
+function maps.polygon(corners, id)
+  local ring = { table.unpack(corners) }
+  table.insert(ring, ring[1])
+  return { type = "Feature", id = id, geometry = { type = "Polygon", coordinates = { ring } } }
+end
+
+---Writes such features, in metres.
+function maps.write_projected(name, ...)
+  local crs = { type = "name", properties = { name = "EPSG:25832" } }
+  t.write(name, cw.json.encode { type = "FeatureCollection", crs = crs, features = { ... } })
+  return name
+end
+
+---The outline of each feature of a file, without its closing point.
+function maps.rings_of(name)
+  local rings = {}
+  for i, feature in ipairs(cw.json.decode(t.read(name)).features) do
+    rings[i] = feature.geometry.coordinates[1]
+    table.remove(rings[i])
+  end
+  return rings
 end
 
 function maps.warnings(summary)

@@ -104,21 +104,19 @@ bool cw_ply_texture_read(const cw_ply_texture *texture, uint64_t first, size_t c
     CW_TRY(find_starts(extract, &rings.items));
 
     CW_AUTO cw_words vertices = {0};
-    CW_AUTO cw_words terms = {0};
+    CW_SCOPED(cw_images_free) cw_images images = {0};
     CW_AUTO_BATCH values = {0};
     CW_TRY(cw_append(&vertices, rings.items.items, rings.items.count));
     vertices.count = cw_sort_distinct(vertices.items, vertices.count);
-    CW_TRY(cw_resize(&terms, vertices.count));
-    CW_TRY(cw_gather(cw_extract_space(extract), &cw_store_weld(cw_extract_store(extract))->cells[0].map.view,
-                     vertices.items, vertices.count, 0, terms.items));
+    CW_TRY(cw_map_inputs(cw_result(cw_extract_store(extract)), 0, &vertices, &images));
     CW_TRY(cw_mesh_input_values(texture->values, 0, &vertices, &values, NULL));
 
     cw_list_batch_clear(faces);
     for (size_t face = 0; face < count; face++) {
         for (size_t i = 0; i < cw_list_size(&rings, face); i++) {
             size_t at = cw_lower_bound(vertices.items, vertices.count, cw_list_items(&rings, face)[i]);
-            CW_TRY(add_corner(texture, cw_term_cell(terms.items[at]), cw_list_items(&values, at),
-                              &faces->items));
+            CW_TRY(add_corner(texture, cw_term_cell(*cw_list_items(&images.chains, at)),
+                              cw_list_items(&values, at), &faces->items));
         }
         CW_TRY(cw_list_close(faces));
     }
