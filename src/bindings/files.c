@@ -63,7 +63,10 @@ static int output_open(lua_State *L) {
     const char *path = luaL_checkstring(L, 1);
     bool replace = lua_toboolean(L, 2);
     output *out = cw_lua_new(L, &output_type);
-    CW_LUA_TRY(L, (out->set = cw_outputs_open(replace)) && (out->file = cw_outputs_add(out->set, path)));
+    out->set = cw_outputs_open(replace);
+ CW_LUA_TRY(L, out->set);
+ out->file = cw_outputs_add(out->set, path);
+ CW_LUA_TRY(L, out->file);
     return 1;
 }
 

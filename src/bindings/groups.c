@@ -9,7 +9,8 @@ enum { SORTER_PARTS = 6 };
 
 static bool copy_workspace(const cw_store *store, cw_workspace *space) {
     *space = *cw_store_space(store);
-    return (space->scratch_folder = cw_duplicate(cw_store_space(store)->scratch_folder)) != NULL;
+    space->scratch_folder = cw_duplicate(cw_store_space(store)->scratch_folder);
+ return space->scratch_folder != NULL;
 }
 
 typedef struct {
@@ -56,7 +57,8 @@ static void pack_word(cw_text *record, char kind, uint64_t word) {
 static void pack(lua_State *L, int index, cw_text *record) {
     int type = lua_type(L, index);
     if (type == LUA_TNIL || type == LUA_TBOOLEAN) {
-        cw_put_char(record, type == LUA_TNIL ? NOTHING : lua_toboolean(L, index) ? TRUE_VALUE : FALSE_VALUE);
+        char truth = lua_toboolean(L, index) ? TRUE_VALUE : FALSE_VALUE;
+ cw_put_char(record, type == LUA_TNIL ? NOTHING : truth);
         return;
     }
     CW_LUA_TRY(L, type == LUA_TNUMBER || type == LUA_TSTRING ||

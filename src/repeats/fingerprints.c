@@ -1,3 +1,6 @@
+/* Reduces each family to 128 bits that cover its ids, attributes and merged cells, so that repeats can be
+ * found by sorting. The parts are added up, because a repeat may list them in another order. Only batches
+ * with a suspect are decoded, and cost a lookup in the map for each of their cells. */
 #include "repeats/fingerprints.h"
 #include "base/hash.h"
 #include "base/progress.h"
@@ -5,7 +8,8 @@
 #include "input/batch.h"
 #include "model/geometry.h"
 
-/* Independent of the owners' keys, so that ids which share a key by chance are still told apart. */
+/* Independent of the keys of the features' entries, so that ids which share a key by chance are still told
+ * apart. */
 static uint64_t hash_id(cw_span id) { return id.data ? cw_hash(id.data, id.size, 1) | 1 : 0; }
 
 typedef struct {
@@ -54,8 +58,9 @@ static bool attach_points(const cw_store *store, cw_feature_batch *batch) {
 }
 
 /* Heights count if the geometry has points. `terms` are the next map entries of each dimension. */
-static fingerprint print_geometry(const cw_geometry *geometry, uint64_t *terms[4]) {
-    uint64_t counts[4] = {geometry->corner_count}, least_vertex = CW_NONE;
+static fingerprint print_geometry(const cw_geometry *geometry, uint64_t *terms[CW_SOLIDS + 1]) {
+    uint64_t counts[CW_SOLIDS + 1] = {geometry->corner_count};
+ uint64_t least_vertex = CW_NONE;
     cw_geometry_cells(geometry, counts + 1);
     for (size_t i = 0; i < geometry->corner_count; i++)
         least_vertex = CW_MIN(least_vertex, terms[0][i]);
@@ -67,26 +72,30 @@ static fingerprint print_geometry(const cw_geometry *geometry, uint64_t *terms[4
     }
     if (geometry->points)
         add_print(&print, print_heights(geometry, terms[0]));
-    for (int dimension = 0; dimension < 4; dimension++)
+    for (int dimension = 0; dimension <= CW_SOLIDS; dimension++)
         terms[dimension] += counts[dimension];
-    return seal(seal(print, geometry->lod), geometry->role == CW_ANCHOR ? geometry->members : (cw_span){0});
+    print = seal(print, geometry->lod);
+    return seal(print, geometry->role == CW_ANCHOR ? geometry->members : (cw_span){0});
 }
 
-static fingerprint print_feature(const cw_feature *feature, uint64_t *terms[4]) {
+static fingerprint print_feature(const cw_feature *feature, uint64_t *terms[CW_SOLIDS + 1]) {
     fingerprint print = {{0}};
     for (size_t i = 0; i < feature->geometry_count; i++)
         if (feature->geometries[i].role != CW_LOOSE)
             add_print(&print, print_geometry(&feature->geometries[i], terms));
-    return seal(seal(seal(print, feature->id), feature->type), feature->attributes);
+    print = seal(print, feature->id);
+    print = seal(print, feature->type);
+    return seal(print, feature->attributes);
 }
 
 static bool print_families(const cw_store *store, cw_grouping groups, cw_feature_batch *batch,
                            const uint64_t *suspects, uint64_t first_number, cw_sorter *fingerprints) {
     CW_AUTO cw_words words = {0};
     const cw_words *corners = &batch->corners.items;
-    uint64_t *terms[4] = {cw_arena_array(&batch->arena, uint64_t, corners->count)};
-    CW_TRY(terms[0] && cw_gather(cw_store_space(store), &cw_store_weld(store)->cells[0].map.view,
-                                 corners->items, corners->count, 0, terms[0]));
+    uint64_t *terms[CW_SOLIDS + 1] = {cw_arena_array(&batch->arena, uint64_t, corners->count)};
+    CW_TRY(terms[0]);
+    CW_TRY(cw_gather(cw_store_space(store), &cw_store_weld(store)->cells[0].map.view, corners->items,
+                     corners->count, CW_PLAIN_KEYS, terms[0]));
     if (cw_store_settings(store)->plan)
         CW_TRY(attach_points(store, batch));
     for (unsigned dimension = 1; dimension <= CW_SOLIDS; dimension++) {
@@ -110,8 +119,9 @@ static bool print_families(const cw_store *store, cw_grouping groups, cw_feature
             suspect |= *suspects++ != CW_NONE;
             printed->id_hashes[i] = hash_id(family->features[i].id);
         }
-        CW_TRY(!suspect || cw_sorter_add(fingerprints, print.half[0], print.half[1], words.items,
-                                         words.count * sizeof(uint64_t)));
+        if (suspect)
+            CW_TRY(cw_sorter_add(fingerprints, print.half[0], print.half[1], words.items,
+                                 words.count * sizeof(uint64_t)));
     }
     return true;
 }
@@ -121,24 +131,31 @@ bool cw_fingerprint_families(const cw_store *store, cw_grouping groups, const cw
     CW_AUTO_FEATURE_BATCH batch = {0};
     CW_AUTO cw_words flags = {0};
     for (uint64_t first = 0, end = cw_feature_count(store); first < end; first += batch.entries.count) {
-        CW_TRY(cw_progress_advance(0) &&
-               cw_feature_batch_measure(cw_store_features(store), first, end, &batch));
+        CW_TRY(cw_progress_advance(0));
+        CW_TRY(cw_feature_batch_measure(cw_store_features(store), first, end, &batch));
         CW_TRY(cw_view_load(&suspects->view, first, batch.entries.count, &flags));
         bool any = false;
         for (size_t i = 0; i < flags.count; i++)
             any |= flags.items[i] != CW_NONE;
-        CW_TRY(!any || (cw_feature_batch_fill(cw_store_features(store), &batch) &&
-                        print_families(store, groups, &batch, flags.items, first_number, fingerprints)));
+        if (!any)
+            continue;
+        CW_TRY(cw_feature_batch_fill(cw_store_features(store), &batch));
+        CW_TRY(print_families(store, groups, &batch, flags.items, first_number, fingerprints));
     }
     return true;
 }
 
+static bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
+
+/* For an id that ends as a renamed one would, such as "a-2". */
 static bool list_suffix(cw_span id, uint64_t group, cw_sorter *suffixes) {
+    enum { MOST_DIGITS = 18 };
     size_t stem = id.size;
+    while (stem > 0 && id.size - stem < MOST_DIGITS && is_digit(id.data[stem - 1]))
+        stem--;
     uint64_t suffix = 0;
-    for (uint64_t weight = 1;
-         stem && id.size - stem < 18 && id.data[stem - 1] >= '0' && id.data[stem - 1] <= '9'; weight *= 10)
-        suffix += weight * (uint64_t)(id.data[--stem] - '0');
+    for (size_t at = stem; at < id.size; at++)
+        suffix = 10 * suffix + (uint64_t)(id.data[at] - '0');
     if (suffix < 2 || stem == 0 || id.data[stem - 1] != '-' || id.data[stem] == '0')
         return true;
     uint64_t stem_hash = cw_id_in_group(hash_id((cw_span){id.data, stem - 1}), group);
@@ -148,8 +165,8 @@ static bool list_suffix(cw_span id, uint64_t group, cw_sorter *suffixes) {
 bool cw_list_suffixes(const cw_store *store, cw_grouping groups, cw_sorter *suffixes) {
     CW_AUTO_FEATURE_BATCH batch = {0};
     for (uint64_t first = 0, end = cw_feature_count(store); first < end; first += batch.entries.count) {
-        CW_TRY(cw_progress_advance(0) &&
-               cw_feature_batch_measure(cw_store_features(store), first, end, &batch));
+        CW_TRY(cw_progress_advance(0));
+        CW_TRY(cw_feature_batch_measure(cw_store_features(store), first, end, &batch));
         CW_TRY(cw_feature_batch_fill(cw_store_features(store), &batch));
         for (size_t i = 0; i < batch.entries.count; i++)
             CW_TRY(

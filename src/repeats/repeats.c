@@ -1,5 +1,7 @@
-/* Most features have a key of their own, which one pass over the owners shows. Only the others, the suspects,
- * are read and compared. A family repeats an earlier one only as a whole. */
+/* Finds the features that repeat an earlier one, and gives a suffix to those that only share its id. Most
+ * features have a key of their own, which one pass of the keys through bins shows. Only the others, the
+ * suspects, are read, and sorted by fingerprint and by id. A family repeats an earlier one only as a
+ * whole. */
 #include "repeats/repeats.h"
 
 #include <stdatomic.h>
@@ -14,6 +16,10 @@ enum {
     SORTER_PARTS = 4,    /* two sorters are open at a time, beside the statuses and a batch of features */
 };
 
+
+
+enum { FIRST_SUFFIX = 2 };
+
 typedef struct {
     const cw_store *store;
     cw_bins *bins; /* of key and feature */
@@ -22,15 +28,20 @@ typedef struct {
     atomic_bool any;
 } key_search;
 
+static void close_key_search(key_search *search) {
+    cw_bins_close(&search->bins);
+    cw_scatter_close(&search->suspects);
+}
+
 static bool deal_keys(void *context, cw_range range) {
     const key_search *search = context;
-    const cw_column *owners = &cw_store_input(search->store)->feature_index;
+    const cw_column *entries = &cw_store_input(search->store)->feature_index;
     CW_AUTO cw_bytes bytes = {0};
     CW_AUTO cw_words keys = {0};
     for (uint64_t first = range.first; first < range.end; first += keys.count) {
         cw_block block;
-        CW_TRY(cw_column_block(owners, first >> owners->block_shift, &bytes, &block) &&
-               cw_resize(&keys, block.rows));
+        CW_TRY(cw_column_block(entries, first >> entries->block_shift, &bytes, &block));
+        CW_TRY(cw_resize(&keys, block.rows));
         block.shape = CW_INTEGERS(1); /* just the first field */
         cw_block_unpack(&block, 0, block.rows, keys.items);
         for (size_t i = 0; i < keys.count; i++) {
@@ -65,7 +76,8 @@ static bool find_shared_keys(void *context, const uint64_t *words, size_t count)
         }
         bin->search->any = true;
         CW_TRY(cw_scatter_put(&bin->search->suspects, bin->lane, record[1], 0));
-        CW_TRY(slot->value == reported || cw_scatter_put(&bin->search->suspects, bin->lane, slot->value, 0));
+        if (slot->value != reported)
+            CW_TRY(cw_scatter_put(&bin->search->suspects, bin->lane, slot->value, 0));
         slot->value = reported;
     }
     return true;
@@ -74,29 +86,31 @@ static bool find_shared_keys(void *context, const uint64_t *words, size_t count)
 static bool search_bin(void *context, const cw_bin *bin) {
     key_search *search = context;
     CW_SCOPED(free_key_bin)
-    key_bin work = {{0}, search, cw_bins_lane(search->suspects.bins, bin->job->worker)};
-    return cw_table_reserve(&work.firsts, search->suspects.rows / search->bin_count) &&
-           cw_bin_read(bin, find_shared_keys, &work);
+    key_bin work = {.search = search, .lane = cw_bins_lane(search->suspects.bins, bin->job->worker)};
+    CW_TRY(cw_table_reserve(&work.firsts, search->suspects.rows / search->bin_count));
+    return cw_bin_read(bin, find_shared_keys, &work);
 }
 
 /* Opens the column only if there are any. The rows of the others are CW_NONE. */
 static bool find_suspects(const cw_store *store, cw_column *suspects) {
     const cw_workspace *space = cw_store_space(store);
     uint64_t count = cw_feature_count(store);
-    key_search search = {store,
-                         .bin_count = cw_bins_needed(space, count, CW_TABLE_BYTES_EACH, KEY_TABLE_PARTS)};
-    bool ok = (search.bins = cw_bins_open_shared(space, &search.bin_count, 2 * count)) &&
-              cw_scatter_open_shared(&search.suspects, space, count, 1, 0);
+    CW_SCOPED(close_key_search) key_search search = {.store = store};
+    search.bin_count = cw_bins_needed(space, count, CW_TABLE_BYTES_EACH, KEY_TABLE_PARTS);
+    search.bins = cw_bins_open_shared(space, &search.bin_count, 2 * count);
+    CW_TRY(search.bins);
     search.bin_count *= cw_team_size(space->team);
-    ok = ok && cw_in_lanes(space, 0, count, deal_keys, &search) &&
-         cw_bins_each(search.bins, search_bin, &search);
+    CW_TRY(cw_scatter_open_shared(&search.suspects, space, count, 1, 0));
+    CW_TRY(cw_in_lanes(space, 0, count, deal_keys, &search));
+    CW_TRY(cw_bins_each(search.bins, search_bin, &search));
     cw_bins_close(&search.bins);
+
     uint64_t any = search.any;
-    ok = ok && cw_team_reduce(space->team, CW_GREATEST, &any, 1) &&
-         (!any || (cw_column_open_scratch(suspects, space, CW_INTEGERS(1)) &&
-                   cw_scatter_into(&search.suspects, suspects)));
-    cw_scatter_close(&search.suspects);
-    return ok;
+    CW_TRY(cw_team_reduce(space->team, CW_GREATEST, &any, 1));
+    if (!any)
+        return true;
+    CW_TRY(cw_column_open_scratch(suspects, space, CW_INTEGERS(1)));
+    return cw_scatter_into(&search.suspects, suspects);
 }
 
 static bool share_by_hash(const cw_store *store, cw_sorter **sorter) {
@@ -199,16 +213,19 @@ static bool rename_followers(verdict *found, cw_sorter *followers) {
     const cw_store *store = found->store;
     CW_AUTO_SORTER *suffixes = cw_sorter_open(cw_store_space(store), SORTER_PARTS);
     cw_sorted taken;
-    CW_TRY(suffixes && cw_list_suffixes(store, found->groups, suffixes) && share_by_hash(store, &suffixes) &&
-           cw_sorter_next(suffixes, &taken));
+    CW_TRY(suffixes);
+    CW_TRY(cw_list_suffixes(store, found->groups, suffixes));
+    CW_TRY(share_by_hash(store, &suffixes));
+    CW_TRY(cw_sorter_next(suffixes, &taken));
     uint64_t suffix = 0;
     for (cw_sorted feature, last = {0}; cw_sorter_next(followers, &feature); last = feature) {
         if (!feature.found)
             return true;
-        suffix = last.found && feature.major == last.major ? suffix + 1 : 2;
+        suffix = last.found && feature.major == last.major ? suffix + 1 : FIRST_SUFFIX;
         while (taken.found &&
                (taken.major < feature.major || (taken.major == feature.major && taken.minor <= suffix))) {
-            suffix += taken.major == feature.major && taken.minor == suffix;
+            if (taken.major == feature.major && taken.minor == suffix)
+                suffix++;
             CW_TRY(cw_sorter_next(suffixes, &taken));
         }
         CW_TRY(pass_status(&found->statuses, feature.minor, suffix));
@@ -219,13 +236,16 @@ static bool rename_followers(verdict *found, cw_sorter *followers) {
 static bool judge_suspects(verdict *found, const cw_column *suspects) {
     const cw_store *store = found->store;
     CW_AUTO_SORTER *by_id = cw_sorter_open(cw_store_space(store), SORTER_PARTS);
-    CW_TRY(by_id && find_repeats(found, suspects, by_id) && share_by_hash(store, &by_id));
+    CW_TRY(by_id);
+    CW_TRY(find_repeats(found, suspects, by_id));
+    CW_TRY(share_by_hash(store, &by_id));
     CW_AUTO_SORTER *followers = cw_sorter_open(cw_store_space(store), SORTER_PARTS);
-    CW_TRY(followers && find_followers(found, by_id, followers));
+    CW_TRY(followers);
+    CW_TRY(find_followers(found, by_id, followers));
     cw_sorter_close(&by_id);
     uint64_t renamed = found->renamed;
-    return cw_team_reduce(cw_store_team(store), CW_SUM, &renamed, 1) &&
-           (!renamed || rename_followers(found, followers));
+    CW_TRY(cw_team_reduce(cw_store_team(store), CW_SUM, &renamed, 1));
+    return !renamed || rename_followers(found, followers);
 }
 
 static bool write_statuses(void *column, cw_range range, uint64_t *statuses) {

@@ -149,7 +149,8 @@ bool cw_format_of_archive(cw_input *input, const cw_format **format) {
 bool cw_format_of_folder(const char *path, const cw_format **format) {
     bool has_matrices;
     CW_AUTO char *catalogue = cw_path_join(path, "a00000001.gdbtable");
-    CW_TRY(catalogue && cw_matrix_folder_find(path, &has_matrices));
+    CW_TRY(catalogue);
+    CW_TRY(cw_matrix_folder_find(path, &has_matrices));
     *format = has_matrices ? &cw_format_complex : NULL;
     if (!has_matrices && access(catalogue, F_OK) == 0)
         *format = &cw_format_filegdb;

@@ -193,7 +193,8 @@ static bool unpack(const arrival *file, const arrival *members) {
                               .is_wanted = is_wanted,
                               .context = &choice};
     bool is_unpacked = cw_archive_unpack(file->file, &unpacking);
-    CW_TRY(require_unchanged(file) && is_unpacked);
+    CW_TRY(require_unchanged(file));
+    CW_TRY(is_unpacked);
     if (choice.has_images && choice.has_models)
         cw_warn_about(
             cw_store_notes(store),
@@ -210,7 +211,8 @@ static bool import_archive(const arrival *file, const cw_input *input) {
                        MOST_NESTED_ARCHIVES);
     CW_SCOPED(cw_scratch_folder_close) cw_scratch_folder scratch = {0};
     CW_AUTO char *home = cw_path_folder(cw_input_location(input));
-    CW_TRY(home && cw_scratch_folder_open(&scratch, cw_store_space(file->importer->store)->scratch_folder));
+    CW_TRY(home);
+    CW_TRY(cw_scratch_folder_open(&scratch, cw_store_space(file->importer->store)->scratch_folder));
     cw_unpacked archive = {.folder = scratch.path, .name = file->name, .path = file->path, .home = home};
     cw_allowance allowance = cw_allowance_for(file->size);
     arrival members = {.importer = file->importer,
@@ -248,7 +250,8 @@ static bool choose_format(arrival *file, cw_input *input) {
 static bool import_file(arrival *file, cw_input *input) {
     if (!is_read_first(file)) {
         cw_content content = {file->size};
-        bool is_suspect = cw_ledger_has_size(file->importer->ledger, file->size), known;
+        bool is_suspect = cw_ledger_has_size(file->importer->ledger, file->size);
+        bool known;
         CW_TRY(!is_suspect || cw_parts_content(file->file, &content));
         CW_TRY(claim(file, content, &known));
         if (known)
@@ -277,8 +280,10 @@ static bool import_path(void *context, const char *path) {
     file.file = path;
     file.name = name;
     if (!cw_path_is_stream(path)) {
-        file.path = resolved = archive ? cw_member_path(archive, path, archive->path) : cw_path_resolve(path);
-        CW_TRY(resolved && cw_parts_measure(path, &file.size, &file.stamp));
+        resolved = archive ? cw_member_path(archive, path, archive->path) : cw_path_resolve(path);
+ file.path = resolved;
+        CW_TRY(resolved);
+        CW_TRY(cw_parts_measure(path, &file.size, &file.stamp));
     }
     CW_AUTO_INPUT *input = NULL;
     CW_TRY((resolved && cw_path_is_folder(path)) || (input = cw_member_open(archive, path)));
@@ -359,7 +364,8 @@ bool cw_import_files(cw_importer *importer, const char *const *inputs, size_t co
     cw_store *store = importer->store;
     const cw_team *team = cw_store_team(store);
     arrival file = {importer, options};
-    CW_TRY(cw_require_writable(store) && (!format || (file.format = cw_format_named(format))));
+    CW_TRY(cw_require_writable(store));
+    CW_TRY(!format || (file.format = cw_format_named(format)));
     if (options->encoding) {
         CW_AUTO_CODE_PAGE *trial = cw_code_page_open(options->encoding);
         CW_TRY(trial);

@@ -31,7 +31,8 @@ static bool add_to(const cw_listing *listing, cw_path_list *list, const char *pa
 
 static bool add_source(cw_listing *listing, const char *path) {
     uint64_t size = 0, stamp;
-    CW_TRY(cw_progress_advance(0) && (cw_path_is_standard(path) || cw_parts_measure(path, &size, &stamp)));
+    CW_TRY(cw_progress_advance(0));
+    CW_TRY(cw_path_is_standard(path) || cw_parts_measure(path, &size, &stamp));
     listing->bytes += size;
     return add_to(listing, &listing->paths, path);
 }
@@ -110,7 +111,8 @@ static bool add_list_line(cw_listing *listing, const cw_input *list, cw_span lin
     CW_AUTO cw_text beside = {0};
     cw_put_span(&name, line);
     cw_put_path_absolute(&beside, cw_input_location(list), line);
-    CW_TRY(cw_text_string(&name) && cw_text_string(&beside));
+    CW_TRY(cw_text_string(&name));
+    CW_TRY(cw_text_string(&beside));
     return add_name(listing, !exists(name.items) && exists(beside.items) ? beside.items : name.items);
 }
 
@@ -142,7 +144,8 @@ bool cw_listing_make(cw_listing *listing, const char *const *inputs, size_t coun
     if (count && listed(listing) == 0)
         return cw_fail("%s: it is a side file; name the .shp, .obj, .csv or .gml file that it belongs to",
                        inputs[0]);
-    CW_TRY(store_pending(&listing->paths) && cw_lists_flush(&listing->paths.stored));
+    CW_TRY(store_pending(&listing->paths));
+    CW_TRY(cw_lists_flush(&listing->paths.stored));
     return store_pending(&listing->omitted) && cw_lists_flush(&listing->omitted.stored);
 }
 

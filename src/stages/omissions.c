@@ -57,7 +57,8 @@ static bool search(void *context, const char *path) {
 static bool tell(void *context, const char *path) {
     review *all = context;
     const cw_listing *listing = all->listing;
-    all->has_copy = all->has_loss = false;
+    all->has_copy = false;
+    all->has_loss = false;
     CW_TRY(search(all, path));
     const cw_unpacked *archive = listing->archive;
     CW_AUTO char *name = archive ? cw_member_path(archive, path, archive->name) : cw_duplicate(path);

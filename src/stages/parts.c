@@ -72,7 +72,8 @@ static bool each_companion(const char *path, const char *extensions, part_visito
         char extension[sizeof ".csvt"];
         snprintf(extension, sizeof extension, "%.*s", (int)word.size, word.data);
         CW_AUTO char *side = cw_path_with_extension(path, extension);
-        CW_TRY(side && (access(side, F_OK) != 0 || visit(side, whole)));
+        CW_TRY(side);
+        CW_TRY(access(side, F_OK) != 0 || visit(side, whole));
     }
     return true;
 }

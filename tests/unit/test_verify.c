@@ -110,9 +110,9 @@ START_TEST(wrong_counts_are_found) {
     cw_store_complex_to_change(store, CW_STEP_WELD)->cells[2].tally.collapsed--;
     flip_bits(&cw_store_input_to_change(store)->cells[1].items, 3, 1 << 20);
     expect_fault(store, "refers to a row that is not there");
- /* Its checksum holds, so the program has written it, and the disk is not to blame. */
- ck_assert_int_eq(cw_last_error()->kind, CW_ERROR_BUG);
- ck_assert_ptr_null(strstr(cw_last_error()->message, "delete"));
+    /* Its checksum holds, so the program has written it, and the disk is not to blame. */
+    ck_assert_int_eq(cw_last_error()->kind, CW_ERROR_BUG);
+    ck_assert_ptr_null(strstr(cw_last_error()->message, "delete"));
 }
 END_TEST
 

@@ -40,8 +40,8 @@ static char *draft_path(const cw_dataset *dataset, const char *extension) {
 bool cw_dataset_open(cw_dataset *dataset, const cw_export *export, const char *driver,
                      const char *extension) {
     *dataset = (cw_dataset){.export = export};
-    CW_TRY(cw_gdal_begin(&dataset->scope, cw_extract_warnings(export->extract)) &&
-           find_system(dataset, driver));
+    CW_TRY(cw_gdal_begin(&dataset->scope, cw_extract_warnings(export->extract)));
+    CW_TRY(find_system(dataset, driver));
     CW_TRY(cw_scratch_folder_open(&dataset->folder, cw_extract_space(export->extract)->scratch_folder) &&
            (dataset->file = draft_path(dataset, extension)));
     dataset->handle =

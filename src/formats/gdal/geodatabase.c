@@ -20,7 +20,8 @@ bool cw_geodatabase_read(cw_import *import, const char *path) {
     if (!cw_path_is_folder(path))
         return cw_fail("a file geodatabase is a folder; name that, or a zip of it");
     CW_AUTO char *folder = cw_path_resolve(path);
-    CW_TRY(folder && cw_gdal_add_driver("RegisterOGROpenFileGDB"));
+    CW_TRY(folder);
+    CW_TRY(cw_gdal_add_driver("RegisterOGROpenFileGDB"));
     const cw_gdal_reading reading = {.driver = "OpenFileGDB", .may_have_patches = true, .review = review};
     if (cw_path_ends_with(cw_span_of(folder), CW_SPAN(".gdb")))
         return cw_gdal_read_tables(import, folder, &reading);

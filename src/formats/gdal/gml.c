@@ -59,7 +59,8 @@ static bool note_system(survey *seen, const char *name) {
     spelling->count = 0;
     cw_crs_spell(cw_span_of(name), spelling);
     CW_TRY(!spelling->failed);
-    cw_span first = cw_text_span(&seen->system), own = cw_text_span(spelling);
+    cw_span first = cw_text_span(&seen->system);
+    cw_span own = cw_text_span(spelling);
     return own.size == 0 || cw_span_equal(first, own) ||
            cw_span_equal(cw_crs_describe(first).horizontal, cw_crs_describe(own).horizontal) ||
            cw_fail("it declares two reference systems, %.*s and %.*s; cut it into a file for each",
@@ -193,7 +194,8 @@ static bool keep_codes_as_text(const survey *seen, const char *path, const char 
     CW_AUTO char *guesses = cw_path_with_extension(path, ".gfs");
     CW_SCOPED(cw_warnings_free) cw_warnings unheard = {.lock = PTHREAD_MUTEX_INITIALIZER};
     CW_AUTO_GDAL scope = {0};
-    CW_TRY(guesses && cw_gdal_begin(&scope, &unheard));
+    CW_TRY(guesses);
+    CW_TRY(cw_gdal_begin(&scope, &unheard));
     GDALDatasetH dataset =
         cw_gdal.GDALOpenEx(path, GDAL_OF_VECTOR, (const char *[]){"GML", NULL}, options, NULL);
     cw_gdal_close_dataset(&dataset);
@@ -235,12 +237,14 @@ bool cw_gml_read(cw_import *import, cw_input *input) {
     CW_TRY(cw_scratch_folder_open(&seen.folder, cw_store_space(import->store)->scratch_folder));
     CW_AUTO char *path = cw_path_join(seen.folder.path, "input.gml");
     CW_AUTO cw_text registry = {0};
-    CW_TRY(path && cw_xml_copy(input, import->options->encoding, path,
-                               (cw_xml_scan){.start = start_element,
-                                             .end = end_element,
-                                             .context = &seen,
-                                             .is_in_geometry = &seen.is_in_geometry}));
-    CW_TRY(copy_schema(&seen, input) && write_empty_registry(&seen, &registry));
+    CW_TRY(path);
+    CW_TRY(cw_xml_copy(input, import->options->encoding, path,
+                       (cw_xml_scan){.start = start_element,
+                                     .end = end_element,
+                                     .context = &seen,
+                                     .is_in_geometry = &seen.is_in_geometry}));
+    CW_TRY(copy_schema(&seen, input));
+    CW_TRY(write_empty_registry(&seen, &registry));
     if (seen.links)
         cw_warn(cw_store_warnings(import->store),
                 "# {link|links} (xlink:href) to geometry or features {is|are} not followed", seen.links, 0,

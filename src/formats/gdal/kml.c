@@ -115,12 +115,14 @@ static bool end_in_link(survey *seen, const char *name, cw_span text) {
         CW_AUTO cw_text target = {0};
         CW_AUTO char *member = NULL;
         cw_put_path_absolute(&target, seen->location, text);
-        CW_TRY(cw_text_string(&target) && cw_import_find_file(seen->import, target.items, &member));
+        CW_TRY(cw_text_string(&target));
+        CW_TRY(cw_import_find_file(seen->import, target.items, &member));
         seen->links_to_member = member != NULL;
     } else if (strcmp(name, "NetworkLink") == 0) {
         if (!seen->links_to_member)
             warn_of_element(seen, name);
-        seen->is_in_link = seen->links_to_member = false;
+        seen->is_in_link = false;
+        seen->links_to_member = false;
     }
     return true;
 }
@@ -135,7 +137,8 @@ static bool end_element(void *context, const char *name, cw_span text, unsigned 
     if (depth == seen->placemark_depth) {
         seen->used |= seen->used_here;
         seen->is_in_geometry = false;
-        seen->used_here = seen->placemark_depth = 0;
+        seen->used_here = 0;
+        seen->placemark_depth = 0;
     }
     return true;
 }
@@ -160,11 +163,12 @@ bool cw_kml_read(cw_import *import, cw_input *input) {
     CW_SCOPED(close_survey) survey seen = {.import = import, .location = cw_input_location(input)};
     CW_TRY(cw_scratch_folder_open(&seen.folder, cw_store_space(import->store)->scratch_folder));
     CW_AUTO char *path = name_copy(&seen);
-    CW_TRY(path && cw_xml_copy(input, import->options->encoding, path,
-                               (cw_xml_scan){.start = start_element,
-                                             .end = end_element,
-                                             .context = &seen,
-                                             .is_in_geometry = &seen.is_in_geometry}));
+    CW_TRY(path);
+    CW_TRY(cw_xml_copy(input, import->options->encoding, path,
+                       (cw_xml_scan){.start = start_element,
+                                     .end = end_element,
+                                     .context = &seen,
+                                     .is_in_geometry = &seen.is_in_geometry}));
     if (seen.has_presentation)
         cw_warn_about(cw_store_notes(import->store), "the styles and views of KML are not read",
                       import->source.name);
@@ -173,7 +177,8 @@ bool cw_kml_read(cw_import *import, cw_input *input) {
     for (size_t i = 0; i < CW_LENGTH(own_fields); i++)
         if (!((seen.used | seen.used_by_data) >> i & 1))
             cw_put_format(&idle, "%s ", own_fields[i].field);
-    CW_TRY(cw_text_string(&idle) && cw_gdal_add_driver("RegisterOGRLIBKML"));
+    CW_TRY(cw_text_string(&idle));
+    CW_TRY(cw_gdal_add_driver("RegisterOGRLIBKML"));
     cw_gdal_reading reading = {
         .driver = "LIBKML", .idle_fields = idle.items, .review = review, .context = &seen};
     cw_progress_expect(import->file_bytes); /* the copy has used up its share */

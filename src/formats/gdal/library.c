@@ -67,7 +67,8 @@ static bool load(void) {
 /* GDAL warns of every time in a GeoPackage that is not in UTC, its own too, and reads it all the same. Only
  * the wording tells that from the warning of a value that it cannot read. */
 static bool is_harmless(const char *warning) {
-    return strstr(warning, "Non-conformant content") == warning && strstr(warning, "successfully parsed");
+    CW_TRY(strstr(warning, "Non-conformant content") == warning);
+    return strstr(warning, "successfully parsed");
 }
 
 static void hear(CPLErr level, CPLErrorNum number, const char *message) {
@@ -94,7 +95,8 @@ bool cw_gdal_add_driver(const char *function) {
     CW_AUTO cw_text names = {0};
     void (*add)(void);
     cw_put_bytes(&names, function, strlen(function) + 1);
-    CW_TRY(load() && cw_text_string(&names));
+    CW_TRY(load());
+    CW_TRY(cw_text_string(&names));
     CW_TRY(cw_library_load(CW_GDAL_SONAME, CW_GDAL_PACKAGE, names.items, (void *)&add));
     add();
     return true;

@@ -67,7 +67,8 @@ static bool read_records(reader *in, OGRLayerH layer) {
             cw_error_prefix("feature %llu", number);
             if (in->layer_name)
                 cw_error_prefix("layer %s", in->layer_name);
-            CW_TRY(record && cw_import_skip(import, in->records));
+            CW_TRY(record);
+            CW_TRY(cw_import_skip(import, in->records));
         }
         /* Features that a filter drops fill only the arena. */
         CW_TRY((!cw_chunk_is_full(&in->chunk) && number % 1024 != 0) || cw_chunk_store(&in->chunk, NULL));

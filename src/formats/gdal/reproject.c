@@ -78,7 +78,9 @@ static void choose_height_factors(projector *work) {
 static bool move_points(void *context, uint64_t first, size_t count, double *points) {
     projector *work = context;
     CW_TRY(cw_resize(&work->axes, 3 * count));
-    double *x = work->axes.items, *y = x + count, *z = y + count;
+    double *x = work->axes.items;
+    double *y = x + count;
+    double *z = y + count;
     for (size_t i = 0; i < count; i++) {
         x[i] = points[3 * i + (work->north_first ? 1 : 0)];
         y[i] = points[3 * i + (work->north_first ? 0 : 1)];

@@ -75,7 +75,8 @@ static cw_schema_field *field_of(cw_schema *schema, const cw_json *quoted_name, 
            cw_fail("the features have over %d different attributes, which no table holds; write GeoJSON, or "
                    "drop some with an attributes function",
                    CW_MOST_FIELDS));
-    CW_TRY(name.data = terminated(&schema->names, name));
+    name.data = terminated(&schema->names, name);
+    CW_TRY(name.data);
     CW_TRY(cw_push(&schema->fields, (cw_schema_field){name, .fitting = ALL_TYPES}));
     return &schema->fields.items[schema->fields.count - 1];
 }
@@ -84,7 +85,8 @@ static cw_schema_field *field_of(cw_schema *schema, const cw_json *quoted_name, 
 static bool text_of(const cw_json *value, cw_arena *arena, cw_span *text) {
     *text = value->text;
     CW_TRY(!cw_json_is_string(value) || cw_json_string(value, arena, text));
-    return (text->data = terminated(arena, *text));
+    text->data = terminated(arena, *text);
+ return text->data != NULL;
 }
 
 /* In the pattern a digit stands for any up to itself. `tail` has the characters that may follow. */
@@ -157,7 +159,8 @@ bool cw_schema_observe(cw_schema *schema, const cw_json *row, cw_arena *arena) {
     CW_JSON_EACH (member, row) {
         cw_schema_field *field = field_of(schema, cw_json_key(member), arena);
         cw_span text;
-        CW_TRY(field && text_of(member, arena, &text));
+        CW_TRY(field);
+        CW_TRY(text_of(member, arena, &text));
         field->is_in_a_row = true;
         if (!cw_json_is_given(member))
             continue;
@@ -455,7 +458,8 @@ bool cw_schema_fill(cw_schema *schema, cw_gdal_scope *scope, const cw_json *row,
     CW_JSON_EACH (member, row) {
         cw_schema_field *field = field_of(schema, cw_json_key(member), arena);
         cw_span text;
-        CW_TRY(field && text_of(member, arena, &text));
+        CW_TRY(field);
+        CW_TRY(text_of(member, arena, &text));
         if (!cw_json_is_given(member))
             continue;
         int index = (int)(field - schema->fields.items);

@@ -23,7 +23,8 @@ static OGRwkbGeometryType type_of(OGRGeometryH shape) {
 }
 
 static bool add_path(outline *parts, OGRGeometryH path, bool is_ring) {
-    size_t count = (size_t)cw_gdal.OGR_G_GetPointCount(path), before = parts->points.count;
+    size_t count = (size_t)cw_gdal.OGR_G_GetPointCount(path);
+    size_t before = parts->points.count;
     CW_TRY(cw_resize(&parts->points, before + 3 * count));
     double *first = parts->points.items + before;
     const int stride = 3 * sizeof(double);
@@ -81,8 +82,10 @@ static bool add_geometries(OGRGeometryH shape, bool is_patch, cw_arena *arena, g
         .corner_count = parts.points.count / 3,
         .points = cw_arena_copy(arena, parts.points.items, parts.points.count * sizeof(double)),
     };
-    return geometry.points && keep_level(&parts.paths, arena, &geometry.paths) &&
-           keep_level(&parts.faces, arena, &geometry.faces) && cw_push(list, geometry);
+    CW_TRY(geometry.points);
+    CW_TRY(keep_level(&parts.paths, arena, &geometry.paths));
+    CW_TRY(keep_level(&parts.faces, arena, &geometry.faces));
+    return cw_push(list, geometry);
 }
 
 bool cw_gdal_take_shape(cw_gdal_scope *scope, OGRGeometryH shape, bool is_patch, cw_arena *arena,
@@ -95,7 +98,8 @@ bool cw_gdal_take_shape(cw_gdal_scope *scope, OGRGeometryH shape, bool is_patch,
         cw_warn_count(scope->warnings, "the arcs of # {geometry|geometries} became straight pieces", 1);
     CW_SCOPED(cw_gdal_free_geometry) OGRGeometryH straight = NULL;
     if (cw_gdal.OGR_G_HasCurveGeometry(shape, false)) {
-        shape = straight = cw_gdal.OGR_G_GetLinearGeometry(shape, 0, NULL);
+        straight = cw_gdal.OGR_G_GetLinearGeometry(shape, 0, NULL);
+ shape = straight;
         CW_TRY(cw_gdal_check(scope, straight, "straighten its arcs"));
     }
     CW_SCOPED(free_geometry_list) geometry_list list = {0};

@@ -69,7 +69,8 @@ bool cw_gdal_put_system(cw_gdal_scope *scope, OGRSpatialReferenceH system, cw_te
     if (has_code || !put_pair_of_codes(scope, cw_span_of(wkt), text))
         cw_put_span(text, cw_span_of(wkt));
     cw_gdal.VSIFree(wkt);
-    return cw_gdal_check(scope, status == OGRERR_NONE, "read the reference system") && !text->failed;
+    CW_TRY(cw_gdal_check(scope, status == OGRERR_NONE, "read the reference system"));
+    return !text->failed;
 }
 
 bool cw_gdal_make_system(cw_gdal_scope *scope, cw_span spelling, OGRSpatialReferenceH *system) {

@@ -37,7 +37,8 @@ static void close_topology(topology *out) {
 static bool add_layer(topology *out, const char *name, cw_geometry_kind kind) {
     const char *const options[] = {"FID=id", NULL};
     out->style.multi = kind == CW_SURFACES; /* a merge can pinch a face into several */
-    return (out->layer = cw_dataset_add_layer(&out->dataset, name, cw_wkb_type(kind, out->style), options));
+    out->layer = cw_dataset_add_layer(&out->dataset, name, cw_wkb_type(kind, out->style), options);
+ return out->layer != NULL;
 }
 
 /* A field that is 0 stays null, apart from the count. */
@@ -69,11 +70,12 @@ static bool write_nodes(void *context, uint64_t first, size_t count, uint64_t *r
 static bool sort_sides(topology *out) {
     const cw_lists *faces = &cw_extract_cells(out->extract)->cells[2].chains;
     CW_AUTO_BATCH batch = {0};
-    CW_TRY(out->sides = cw_sorter_open(cw_extract_space(out->extract), SORTER_PARTS));
+    out->sides = cw_sorter_open(cw_extract_space(out->extract), SORTER_PARTS);
+    CW_TRY(out->sides);
     for (uint64_t first = 0, end = cw_list_count(faces); first < end; first += batch.ends.count) {
-        CW_TRY(cw_progress_advance(0) &&
-               cw_lists_measure(faces, first, end, cw_chunk_rows(cw_extract_space(out->extract)), &batch) &&
-               cw_lists_fill(faces, &batch));
+        CW_TRY(cw_progress_advance(0));
+        CW_TRY(cw_lists_measure(faces, first, end, cw_chunk_rows(cw_extract_space(out->extract)), &batch));
+        CW_TRY(cw_lists_fill(faces, &batch));
         for (size_t face = 0, item = 0; face < batch.ends.count; face++)
             for (; item < batch.ends.items[face]; item++) {
                 uint64_t term = batch.items.items[item];
@@ -113,8 +115,8 @@ static bool write_edges(void *context, uint64_t first, size_t count, uint64_t *r
             cw_swap_axes(points, 2, 3);
         cw_geometry edge = {CW_LINES, .paths = {1, &(uint32_t){2}}, .points = points};
         uint64_t fields[EDGE_FIELDS] = {[FROM_NODE] = rows[2 * i] + 1, [TO_NODE] = rows[2 * i + 1] + 1};
-        CW_TRY(find_faces(out, first + i, fields) &&
-               add_cell(out, &out->dataset.scope, first + i, &edge, fields));
+        CW_TRY(find_faces(out, first + i, fields));
+        CW_TRY(add_cell(out, &out->dataset.scope, first + i, &edge, fields));
     }
     return cw_progress_advance(0);
 }
@@ -144,7 +146,8 @@ static bool write_faces(void *context, cw_job *job, const cw_geometry *faces, cw
     (void)arena;
     topology *out = context;
     CW_AUTO_GDAL scope = {0};
-    CW_TRY(cw_gdal_begin(&scope, cw_extract_warnings(out->extract)) && cw_gate_enter(job, 0));
+    CW_TRY(cw_gdal_begin(&scope, cw_extract_warnings(out->extract)));
+    CW_TRY(cw_gate_enter(job, 0));
     if (out->frame.north_first)
         cw_swap_axes(faces->points, faces->corner_count, 3);
     cw_geometry rest = *faces;
@@ -167,16 +170,17 @@ bool cw_topology_write(const cw_export *export) {
     cw_extract *extract = export->extract;
     CW_SCOPED(close_topology) topology out = {extract};
     cw_box box;
-    CW_TRY(cw_dataset_open(&out.dataset, export, "GPKG", ".gpkg") && cw_extract_box(extract, &box));
+    CW_TRY(cw_dataset_open(&out.dataset, export, "GPKG", ".gpkg"));
+    CW_TRY(cw_extract_box(extract, &box));
     CW_TRY(cw_frame_of(cw_extract_store(extract), &out.frame));
     out.style.has_heights = box.least[2] < 0 || box.greatest[2] > 0;
     CW_TRY(cw_warn_of_losses(extract, CW_HOLDS_CRS, "left out what the topology cannot hold"));
-    CW_TRY(add_layer(&out, "node", CW_POINTS) &&
-           cw_view_scan(&cw_positions(cw_extract_cells(extract))->view, cw_extract_space(extract), 0,
+    CW_TRY(add_layer(&out, "node", CW_POINTS));
+    CW_TRY(cw_view_scan(&cw_positions(cw_extract_cells(extract))->view, cw_extract_space(extract), 0,
                         cw_rows(cw_positions(cw_extract_cells(extract))), write_nodes, &out));
     CW_TRY(write_edge_layer(&out));
-    CW_TRY(add_layer(&out, "face", CW_SURFACES) &&
-           cw_faces_each(cw_extract_cells(extract), CW_FACE_POLYGONS, cw_extract_warnings(extract),
+    CW_TRY(add_layer(&out, "face", CW_SURFACES));
+    CW_TRY(cw_faces_each(cw_extract_cells(extract), CW_FACE_POLYGONS, cw_extract_warnings(extract),
                          write_faces, &out));
     return cw_dataset_finish(&out.dataset, export->path);
 }

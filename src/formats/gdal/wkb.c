@@ -26,7 +26,8 @@ static void put_head(cw_text *wkb, uint32_t type, cw_wkb_style style) {
 }
 
 static void put_path(encoder *out, cw_geometry_kind kind) {
-    size_t count = *out->path_size++, written = count + (kind >= CW_SURFACES && count > 0);
+    size_t count = *out->path_size++;
+    size_t written = count + (kind >= CW_SURFACES && count > 0);
     if (kind != CW_POINTS)
         put_count(out->wkb, written);
     for (size_t i = 0; i < written; i++)

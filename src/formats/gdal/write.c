@@ -128,8 +128,9 @@ static bool visit_batch(void *out, cw_job *job, cw_feature_batch *batch) {
 static bool visit_all(writer *out, unsigned with, bool (*visit)(writer *, const record *)) {
     out->visit = visit;
     cw_features_close(&out->features);
-    return (out->features = cw_extract_features(out->export->extract,
-                                                CW_WITH_FEATURELESS_CELLS | CW_WITH_EASTING_FIRST | with)) &&
+    out->features = cw_extract_features(out->export->extract, CW_WITH_FEATURELESS_CELLS | CW_WITH_EASTING_FIRST | with);
+ CW_TRY(out->features);
+ return
            cw_features_each(out->features, 1, visit_batch, out);
 }
 
@@ -254,8 +255,11 @@ static bool create_layer(writer *out, const char *path) {
         [FLATGEOBUF] = {out->table.has_geometry ? "SPATIAL_INDEX=NO" : "SPATIAL_INDEX=YES"},
     };
     name_layer(out->target, path, out->export->table_name, &name);
-    CW_TRY(cw_text_string(&name) && !key.failed && !shape.failed);
-    CW_TRY(out->layer = cw_dataset_add_layer(&out->dataset, name.items, type, options[out->target]));
+    CW_TRY(cw_text_string(&name));
+    CW_TRY(!key.failed);
+    CW_TRY(!shape.failed);
+    out->layer = cw_dataset_add_layer(&out->dataset, name.items, type, options[out->target]);
+    CW_TRY(out->layer);
     return cw_schema_create(&out->table.schema, &out->dataset.scope, out->layer, targets[out->target].limits);
 }
 
@@ -323,7 +327,8 @@ static bool write_shapefile(writer *out, cw_span stem, const char *suffix, const
     cw_put(&path, suffix);
     size_t stem_size = path.count;
     cw_put(&path, extension);
-    CW_TRY(cw_text_string(&path) && write_file(out, path.items, kind));
+    CW_TRY(cw_text_string(&path));
+    CW_TRY(write_file(out, path.items, kind));
     if (*suffix)
         cw_warn_about(cw_extract_warnings(out->export->extract),
                       "a Shapefile holds one kind of geometry, so the others are in files of their own",
@@ -331,7 +336,8 @@ static bool write_shapefile(writer *out, cw_span stem, const char *suffix, const
     for (size_t i = 0; i < CW_LENGTH(companions); i++) {
         path.count = stem_size;
         cw_put(&path, companions[i]);
-        CW_TRY(cw_text_string(&path) && cw_dataset_add_companion(&out->dataset, companions[i], path.items));
+        CW_TRY(cw_text_string(&path));
+        CW_TRY(cw_dataset_add_companion(&out->dataset, companions[i], path.items));
     }
     return true;
 }

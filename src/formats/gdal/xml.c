@@ -185,7 +185,8 @@ bool cw_xml_copy(cw_input *input, const char *encoding, const char *path, cw_xml
     CW_SCOPED(close_copier) copier copying = {.scan = scan};
     cw_span block;
     CW_TRY(start_copying(&copying, path));
-    CW_TRY((encoding || name_declared_encoding(input)) && cw_input_decode_text(input));
+    CW_TRY(encoding || name_declared_encoding(input));
+    CW_TRY(cw_input_decode_text(input));
     CW_TRY(cw_input_peek(input, LONGEST_DECLARATION, &block));
     cw_input_skip(input, find_declaration(block).size); /* it would name the wrong encoding */
     do {
@@ -213,7 +214,8 @@ bool cw_name_set_add(cw_name_set *names, const char *name) {
     cw_pair *slot = find_name(names, kept, hash);
     if (slot->value != CW_VACANT)
         return true;
-    CW_TRY(cw_arena_keep(&names->arena, &kept) && cw_push(&names->items, kept));
+    CW_TRY(cw_arena_keep(&names->arena, &kept));
+    CW_TRY(cw_push(&names->items, kept));
     cw_table_fill(&names->by_hash, slot, hash, names->items.count - 1);
     return true;
 }

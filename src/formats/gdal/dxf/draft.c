@@ -64,7 +64,9 @@ static size_t character_size(cw_span text) {
 
 /* Appends one character, unless the encoding lacks it. */
 static bool put_converted(iconv_t encoder, cw_span character, cw_text *out) {
-    char bytes[8], *to = bytes, *from = (char *)character.data;
+    char bytes[8];
+    char *to = bytes;
+    char *from = (char *)character.data;
     size_t room = sizeof bytes;
     if (!is_open(encoder) || iconv(encoder, &from, &character.size, &to, &room) != 0)
         return false;
@@ -158,7 +160,8 @@ static bool end_replacement(copier *copy) {
 enum { NO_UNIT = 0, FEET = 2, METRES = 6 };
 
 static int unit_of(const cw_dxf_draft *draft) {
-    const double foot = 0.3048, among_kinds_of_feet = 1e-5;
+    const double foot = 0.3048;
+    const double among_kinds_of_feet = 1e-5;
     if (draft->metres_per_unit == 1)
         return METRES;
     return fabs(draft->metres_per_unit - foot) < among_kinds_of_feet ? FEET : NO_UNIT;

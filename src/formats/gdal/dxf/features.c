@@ -128,7 +128,8 @@ static void reverse_rings(cw_geometry *geometry) {
     for (size_t path = 0; path < geometry->paths.count; path++) {
         size_t size = geometry->paths.sizes[path];
         for (size_t i = 0; i < size / 2; i++) {
-            double *one = ring + 3 * i, *other = ring + 3 * (size - 1 - i);
+            double *one = ring + 3 * i;
+            double *other = ring + 3 * (size - 1 - i);
             double kept[3];
             memcpy(kept, one, sizeof kept);
             memcpy(one, other, sizeof kept);

@@ -42,7 +42,8 @@ static bool read_string(cw_dxf_reader *reader) {
         if (ahead.size == 0)
             return reader->value.count > 0 || refuse_end();
         /* The last byte waits for the next round, as it may be the first half of a CRLF. */
-        size_t usable = CW_MAX(ahead.size - 1, 1), size = 0;
+        size_t usable = CW_MAX(ahead.size - 1, 1);
+        size_t size = 0;
         if (reader->code_size)
             size = strnlen(ahead.data, usable);
         else

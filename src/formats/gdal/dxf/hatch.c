@@ -20,9 +20,12 @@ typedef enum { OUTSIDE, ON_BORDER, INSIDE } position;
 static position locate(const double point[3], const loop *ring) {
     bool is_inside = false;
     for (size_t i = 0; i < ring->count; i++) {
-        const double *from = ring->points + 3 * i, *to = ring->points + 3 * ((i + 1) % ring->count);
-        double from_x = from[0] - point[0], from_y = from[1] - point[1];
-        double to_x = to[0] - point[0], to_y = to[1] - point[1];
+        const double *from = ring->points + 3 * i;
+        const double *to = ring->points + 3 * ((i + 1) % ring->count);
+        double from_x = from[0] - point[0];
+        double from_y = from[1] - point[1];
+        double to_x = to[0] - point[0];
+        double to_y = to[1] - point[1];
         double turn = from_x * to_y - from_y * to_x;
         if (turn == 0 && from_x * to_x + from_y * to_y <= 0)
             return ON_BORDER;
@@ -40,7 +43,8 @@ static bool lies_inside(const loop *inner, const loop *outer) {
         return false;
     int lead = 0;
     for (size_t i = 0; i < inner->count && lead > -CLEAR_LEAD && lead < CLEAR_LEAD; i++) {
-        const double *from = inner->points + 3 * i, *to = inner->points + 3 * ((i + 1) % inner->count);
+        const double *from = inner->points + 3 * i;
+        const double *to = inner->points + 3 * ((i + 1) % inner->count);
         double middle[3] = {(from[0] + to[0]) / 2, (from[1] + to[1]) / 2, (from[2] + to[2]) / 2};
         position found = locate(middle, outer);
         lead += (found == INSIDE) - (found == OUTSIDE);

@@ -174,7 +174,8 @@ static stroke *find_next(const boundary *hatch, const stroke *after, bool *is_re
 }
 
 static void close_chain(cw_dxf_shape *chains, bool keeps_end) {
-    double *first = cw_dxf_first_point(chains), *last = cw_dxf_last_point(chains);
+    double *first = cw_dxf_first_point(chains);
+    double *last = cw_dxf_last_point(chains);
     memmove(keeps_end ? first : last, keeps_end ? last : first, sizeof(double[3]));
 }
 

@@ -32,7 +32,9 @@ static bool stop_at(cw_dxf_shape *shape, pen *line, const double end[3]) {
     if (!line->is_drawing)
         return true;
     line->is_drawing = false;
-    return cw_dxf_add_point(shape, line->start) && cw_dxf_add_point(shape, end) && cw_dxf_end_path(shape);
+    CW_TRY(cw_dxf_add_point(shape, line->start));
+    CW_TRY(cw_dxf_add_point(shape, end));
+    return cw_dxf_end_path(shape);
 }
 
 static bool draw_from(multiline *lines, cw_dxf_groups vertex, size_t index) {

@@ -26,7 +26,9 @@ static void normalise(double vector[3]) {
 
 bool cw_dxf_plane_of(cw_dxf_groups entity, cw_dxf_plane *plane) {
     *plane = (cw_dxf_plane){0};
-    double *x = plane->axes[0], *y = plane->axes[1], *z = plane->axes[2];
+    double *x = plane->axes[0];
+    double *y = plane->axes[1];
+    double *z = plane->axes[2];
     CW_TRY(cw_dxf_point(entity, EXTRUSION_CODE, z));
     if (!cw_dxf_find(entity, EXTRUSION_Z_CODE))
         z[2] = 1;
@@ -50,7 +52,9 @@ void cw_dxf_enter_plane(const cw_dxf_plane *plane, double point[3]) {
 }
 
 void cw_dxf_leave_plane(const cw_dxf_plane *plane, double *points, size_t count) {
-    const double *x = plane->axes[0], *y = plane->axes[1], *z = plane->axes[2];
+    const double *x = plane->axes[0];
+    const double *y = plane->axes[1];
+    const double *z = plane->axes[2];
     for (size_t i = 0; i < count && !plane->is_world; i++) {
         double *point = points + 3 * i;
         double given[3] = {point[0], point[1], point[2]};

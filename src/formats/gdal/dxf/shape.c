@@ -19,7 +19,8 @@ static bool same_point(const double a[3], const double b[3]) {
 }
 
 bool cw_dxf_path_returns(const cw_dxf_shape *shape) {
-    return cw_dxf_path_size(shape) > 1 && same_point(cw_dxf_first_point(shape), cw_dxf_last_point(shape));
+    CW_TRY(cw_dxf_path_size(shape) > 1);
+    return same_point(cw_dxf_first_point(shape), cw_dxf_last_point(shape));
 }
 
 bool cw_dxf_add_point(cw_dxf_shape *shape, const double point[3]) {

@@ -25,7 +25,8 @@ static void free_spline(spline *curve) {
 
 /* Fills in even knots and equal weights where there are none. */
 static bool complete(spline *curve) {
-    size_t degree = curve->degree, count = curve->count;
+    size_t degree = curve->degree;
+    size_t count = curve->count;
     size_t knot_count = count + degree + 1;
     if (curve->knots.count == 0)
         for (size_t i = 0; i < knot_count; i++)
