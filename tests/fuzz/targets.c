@@ -135,6 +135,8 @@ static void fuzz_csv(cw_span data) {
     take_in_file("unnamed", data);
 }
 
+static void fuzz_archive(cw_span data) { take_in_file("in.zip", data); }
+
 static void fuzz_matrix_market(cw_span data) {
     mkdir("in", 0777);
     save_parts(data, (const char *[]){"in/vertices.mtx", "in/delta0.mtx", "in/delta1.mtx", "in/delta2.mtx",
