@@ -46,6 +46,8 @@ static bool load(void) {
     return result;
 }
 
+typedef enum { PLAIN, IGNORED, STRAY } name_standing;
+
 typedef struct {
     int descriptor;
     struct archive *handle;
@@ -56,7 +58,7 @@ typedef struct {
     struct archive_entry *entry; /* NULL at the end */
     const char *given_name;
     cw_text name;
-    enum { PLAIN, IGNORED, STRAY } standing;
+    name_standing standing;
     uint64_t prepaid; /* of its declared size, what has not been read yet */
 } walk;
 
@@ -111,11 +113,11 @@ static bool charge(cw_allowance *allowance, uint64_t bytes) {
     return cw_progress_advance(0);
 }
 
-/* Gives the standing of the name. Windows writes backslashes. A name from the root loses its first slash, as
+/* Windows writes backslashes. A name from the root loses its first slash, as
  * with tar and unzip. */
-static int clean_name(const char *given, cw_text *name) {
+static name_standing clean_name(const char *given, cw_text *name) {
     name->count = 0;
-    int standing = PLAIN;
+    name_standing standing = PLAIN;
     for (size_t depth = 0; *given; given += *given != '\0') {
         cw_span part = {given, strcspn(given, "/\\")};
         given += part.size;

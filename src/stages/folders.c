@@ -1,7 +1,7 @@
 /* A folder often holds the same map twice, in two formats, and things that are no map at all. So files are
  * ranked, and a lower rank gives way to a higher one: in a folder altogether, which keeps what release 1.0.0
  * read from it, and in an archive only to a file of the same stem. Names decide, except where they leave a
- * doubt; then the start of the file does. A folder is listed up to four times. */
+ * doubt; then the start of the file does. A folder is listed up to three times. */
 #include "stages/folders.h"
 
 #include <stdio.h>
@@ -133,9 +133,9 @@ typedef bool (*entry_visitor)(choice *chosen, const char *path, entry found);
 struct choice {
     const cw_folder_walk *walk;
     entry_visitor visit;
-    bool is_surveyed;
+    bool is_surveyed, is_wary;
     const char *folder;
-    bool has_first_choice, has_named_format, has_archive;
+    bool has_first_choice, has_second_choice, has_json, has_named_format, has_archive;
     cw_words stems[TABLE]; /* of an archive's files of each rank; sorted */
 };
 
@@ -147,7 +147,7 @@ static void free_choice(choice *chosen) {
 static bool visit_entry(void *context, const char *path) {
     choice *chosen = context;
     entry found;
-    CW_TRY(rank_path(path, chosen->walk->is_archive, &found));
+    CW_TRY(rank_path(path, chosen->is_wary, &found));
     if (found.rank == SUBFOLDER && chosen->walk->is_archive)
         return cw_folder_each(chosen->walk->space, path, visit_entry, chosen);
     return found.rank == SIDE || chosen->visit(chosen, path, found);
@@ -171,7 +171,9 @@ static bool has_named_format(const choice *chosen, const char *path, entry found
 }
 
 static bool survey_entry(choice *chosen, const char *path, entry found) {
-    chosen->has_first_choice |= found.rank == FIRST;
+    chosen->has_first_choice |= found.rank == FIRST && found.format;
+    chosen->has_json |= found.rank == FIRST && !found.format;
+    chosen->has_second_choice |= found.rank == SECOND;
     chosen->has_named_format |= has_named_format(chosen, path, found);
     chosen->has_archive |= found.format && found.format->is_archive;
     return !chosen->walk->is_archive || found.rank >= TABLE ||
@@ -184,6 +186,11 @@ static bool survey(choice *chosen) {
         return true;
     chosen->is_surveyed = true;
     CW_TRY(each_entry(chosen, survey_entry));
+    /* A file of metadata in JSON must not displace the maps. */
+    if (chosen->has_json && chosen->has_second_choice && !chosen->has_first_choice) {
+        chosen->is_wary = true;
+        CW_TRY(each_entry(chosen, survey_entry));
+    }
     for (cw_words *stems = chosen->stems; stems < chosen->stems + CW_LENGTH(chosen->stems); stems++)
         stems->count = cw_sort_distinct(stems->items, stems->count);
     return true;
@@ -200,6 +207,10 @@ static bool is_copy(const choice *chosen, const char *path, rank own) {
 }
 
 static bool choose_freely(choice *chosen, const char *path, entry found, bool *is_source) {
+    if (found.rank == FIRST && !found.format) {
+        CW_TRY(survey(chosen));
+        CW_TRY(rank_path(path, chosen->is_wary, &found));
+    }
     *is_source = found.rank == FIRST;
     if (found.rank == FIRST || found.rank > TABLE)
         return true;
@@ -233,6 +244,6 @@ static bool choose_entry(choice *chosen, const char *path, entry found) {
 }
 
 bool cw_folder_sources(const cw_folder_walk *walk, const char *folder) {
-    CW_SCOPED(free_choice) choice chosen = {.walk = walk, .folder = folder};
+    CW_SCOPED(free_choice) choice chosen = {.walk = walk, .folder = folder, .is_wary = walk->is_archive};
     return each_entry(&chosen, choose_entry);
 }

@@ -61,11 +61,13 @@ end)
 
 t.case("archives are read where there is no first choice, or on request", function()
   t.write("map/readme.txt", "")
+  t.write("map/about.json", '{"licence":"open"}')
   zip("map/a.zip", 0)
   zip("map/b.zip", 1)
   t.shell "zip -q map/papers.zip map/readme.txt"
   t.equal(merged("map", "--strict"), 2)
-  sheet("map/c.geojson", 2)
+  t.shell "rm map/about.json"
+  sheet("map/c.json", 2)
   local faces, warning = merged "map"
   t.equal(faces, 1)
   t.contains(warning, ": map/a.zip, map/b.zip")

@@ -285,9 +285,17 @@ static const struct {
     const char *name;
     void (*fuzz)(cw_span data);
 } targets[] = {
-    {"cityjson", fuzz_json_formats}, {"geojson", fuzz_json_formats}, {"obj", fuzz_obj}, {"ply", fuzz_ply},
-    {"stl-off", fuzz_stl_and_off},   {"mtx", fuzz_matrix_market},    {"csv", fuzz_csv}, {"text", fuzz_text},
-    {"store", fuzz_store},           {"directory", fuzz_directory},
+    {"cityjson", fuzz_json_formats},
+    {"geojson", fuzz_json_formats},
+    {"obj", fuzz_obj},
+    {"ply", fuzz_ply},
+    {"stl-off", fuzz_stl_and_off},
+    {"mtx", fuzz_matrix_market},
+    {"csv", fuzz_csv},
+    {"archive", fuzz_archive},
+    {"text", fuzz_text},
+    {"store", fuzz_store},
+    {"directory", fuzz_directory},
 };
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

@@ -1,6 +1,7 @@
 core_sources += files(
   'columns.c',
   'csv.c',
+  'projection.c',
   'read.c',
   'rows.c',
   'well_known.c',

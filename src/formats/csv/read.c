@@ -6,6 +6,7 @@
 #include "base/progress.h"
 #include "formats/csv/columns.h"
 #include "formats/csv/csv.h"
+#include "formats/csv/projection.h"
 #include "formats/csv/well_known.h"
 #include "input/crs.h"
 #include "input/side_files.h"

@@ -9,6 +9,7 @@
 #include "base/table.h"
 #include "catalogue/measures.h"
 #include "formats/csv/csv.h"
+#include "formats/csv/projection.h"
 #include "formats/csv/rows.h"
 #include "formats/csv/well_known.h"
 #include "formats/mesh/losses.h"
