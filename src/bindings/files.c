@@ -64,9 +64,9 @@ static int output_open(lua_State *L) {
     bool replace = lua_toboolean(L, 2);
     output *out = cw_lua_new(L, &output_type);
     out->set = cw_outputs_open(replace);
- CW_LUA_TRY(L, out->set);
- out->file = cw_outputs_add(out->set, path);
- CW_LUA_TRY(L, out->file);
+    CW_LUA_TRY(L, out->set);
+    out->file = cw_outputs_add(out->set, path);
+    CW_LUA_TRY(L, out->file);
     return 1;
 }
 

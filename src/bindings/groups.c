@@ -10,7 +10,7 @@ enum { SORTER_PARTS = 6 };
 static bool copy_workspace(const cw_store *store, cw_workspace *space) {
     *space = *cw_store_space(store);
     space->scratch_folder = cw_duplicate(cw_store_space(store)->scratch_folder);
- return space->scratch_folder != NULL;
+    return space->scratch_folder != NULL;
 }
 
 typedef struct {
@@ -58,7 +58,7 @@ static void pack(lua_State *L, int index, cw_text *record) {
     int type = lua_type(L, index);
     if (type == LUA_TNIL || type == LUA_TBOOLEAN) {
         char truth = lua_toboolean(L, index) ? TRUE_VALUE : FALSE_VALUE;
- cw_put_char(record, type == LUA_TNIL ? NOTHING : truth);
+        cw_put_char(record, type == LUA_TNIL ? NOTHING : truth);
         return;
     }
     CW_LUA_TRY(L, type == LUA_TNUMBER || type == LUA_TSTRING ||

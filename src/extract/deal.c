@@ -87,9 +87,9 @@ static bool deal_batch(void *context, cw_job *job, cw_feature_batch *batch) {
     cw_deal *deal = context;
     cw_box *boxes = NULL;
     if (has_tiles(deal)) {
- boxes = cw_arena_array(&batch->arena, cw_box, batch->families.count);
- CW_TRY(boxes);
- }
+        boxes = cw_arena_array(&batch->arena, cw_box, batch->families.count);
+        CW_TRY(boxes);
+    }
     if (deal->selection)
         CW_TRY(cw_selection_apply(deal->selection, view_if_open(&deal->statuses.originals), batch, boxes));
     CW_AUTO_BATCH packed = {0};

@@ -80,9 +80,9 @@ static bool judge_member(labeller *work, const cw_json *member, bool *stays) {
 static bool label(labeller *work, cw_feature *feature, cw_arena *arena) {
     const cw_json *attributes = NULL;
     if (feature->attributes.size > 0) {
- attributes = cw_json_parse(&work->attributes, feature->attributes);
- CW_TRY(attributes);
- }
+        attributes = cw_json_parse(&work->attributes, feature->attributes);
+        CW_TRY(attributes);
+    }
     cw_text *text = &work->text;
     cw_put_char(text, '{');
     CW_JSON_EACH (member, attributes) {

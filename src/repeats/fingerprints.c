@@ -60,7 +60,7 @@ static bool attach_points(const cw_store *store, cw_feature_batch *batch) {
 /* Heights count if the geometry has points. `terms` are the next map entries of each dimension. */
 static fingerprint print_geometry(const cw_geometry *geometry, uint64_t *terms[CW_SOLIDS + 1]) {
     uint64_t counts[CW_SOLIDS + 1] = {geometry->corner_count};
- uint64_t least_vertex = CW_NONE;
+    uint64_t least_vertex = CW_NONE;
     cw_geometry_cells(geometry, counts + 1);
     for (size_t i = 0; i < geometry->corner_count; i++)
         least_vertex = CW_MIN(least_vertex, terms[0][i]);

@@ -16,8 +16,6 @@ enum {
     SORTER_PARTS = 4,    /* two sorters are open at a time, beside the statuses and a batch of features */
 };
 
-
-
 enum { FIRST_SUFFIX = 2 };
 
 typedef struct {

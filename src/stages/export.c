@@ -60,9 +60,9 @@ static bool choose_pattern(const export_run *run, const char *path, destination 
     cw_target *target = &to->target;
     to->has_table_each = mixes_layers(run, target) && target->format->has_tables;
     if (to->has_table_each || !mixes_layers(run, target)) {
- to->pattern = cw_duplicate(path);
- return to->pattern != NULL;
- }
+        to->pattern = cw_duplicate(path);
+        return to->pattern != NULL;
+    }
     if (cw_path_is_stream(path))
         return cw_fail("%s: the format %s has no tables, so each layer needs a file of its own; name a file, "
                        "or write a GeoPackage",
@@ -90,9 +90,9 @@ static bool add_destination(export_run *run, const char *path) {
     CW_TRY(cw_target_choose(path, run->plan->options, run->plan->tile_size > 0, &target));
     CW_TRY(cw_require_finished(run->store));
     if (!run->layers && (keeps_schemas(&target) || target.has_tiles)) {
- run->layers = cw_layers_open(run->store);
- CW_TRY(run->layers);
- }
+        run->layers = cw_layers_open(run->store);
+        CW_TRY(run->layers);
+    }
     destination *to = &run->destinations.items[run->destinations.count++];
     *to = (destination){.target = target,
                         .warnings.lock = PTHREAD_MUTEX_INITIALIZER,

@@ -281,7 +281,7 @@ static bool import_path(void *context, const char *path) {
     file.name = name;
     if (!cw_path_is_stream(path)) {
         resolved = archive ? cw_member_path(archive, path, archive->path) : cw_path_resolve(path);
- file.path = resolved;
+        file.path = resolved;
         CW_TRY(resolved);
         CW_TRY(cw_parts_measure(path, &file.size, &file.stamp));
     }

@@ -86,7 +86,7 @@ static bool text_of(const cw_json *value, cw_arena *arena, cw_span *text) {
     *text = value->text;
     CW_TRY(!cw_json_is_string(value) || cw_json_string(value, arena, text));
     text->data = terminated(arena, *text);
- return text->data != NULL;
+    return text->data != NULL;
 }
 
 /* In the pattern a digit stands for any up to itself. `tail` has the characters that may follow. */

@@ -99,7 +99,7 @@ bool cw_gdal_take_shape(cw_gdal_scope *scope, OGRGeometryH shape, bool is_patch,
     CW_SCOPED(cw_gdal_free_geometry) OGRGeometryH straight = NULL;
     if (cw_gdal.OGR_G_HasCurveGeometry(shape, false)) {
         straight = cw_gdal.OGR_G_GetLinearGeometry(shape, 0, NULL);
- shape = straight;
+        shape = straight;
         CW_TRY(cw_gdal_check(scope, straight, "straighten its arcs"));
     }
     CW_SCOPED(free_geometry_list) geometry_list list = {0};

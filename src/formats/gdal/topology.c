@@ -38,7 +38,7 @@ static bool add_layer(topology *out, const char *name, cw_geometry_kind kind) {
     const char *const options[] = {"FID=id", NULL};
     out->style.multi = kind == CW_SURFACES; /* a merge can pinch a face into several */
     out->layer = cw_dataset_add_layer(&out->dataset, name, cw_wkb_type(kind, out->style), options);
- return out->layer != NULL;
+    return out->layer != NULL;
 }
 
 /* A field that is 0 stays null, apart from the count. */

@@ -128,10 +128,10 @@ static bool visit_batch(void *out, cw_job *job, cw_feature_batch *batch) {
 static bool visit_all(writer *out, unsigned with, bool (*visit)(writer *, const record *)) {
     out->visit = visit;
     cw_features_close(&out->features);
-    out->features = cw_extract_features(out->export->extract, CW_WITH_FEATURELESS_CELLS | CW_WITH_EASTING_FIRST | with);
- CW_TRY(out->features);
- return
-           cw_features_each(out->features, 1, visit_batch, out);
+    out->features =
+        cw_extract_features(out->export->extract, CW_WITH_FEATURELESS_CELLS | CW_WITH_EASTING_FIRST | with);
+    CW_TRY(out->features);
+    return cw_features_each(out->features, 1, visit_batch, out);
 }
 
 static void survey_geometry(writer *out, const cw_geometry *geometry) {

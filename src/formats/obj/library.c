@@ -281,8 +281,8 @@ static bool try_file(cw_obj_library *library, const char *location, cw_span name
     if (library->paths.count && cw_span_equal(library->paths.items[library->paths.count - 1], kept))
         return true; /* some programs name it again for each object */
     kept.data = cw_arena_copy(&library->import->arena, resolved, kept.size);
- CW_TRY(kept.data);
- CW_TRY(cw_push(&library->paths, kept));
+    CW_TRY(kept.data);
+    CW_TRY(cw_push(&library->paths, kept));
     CW_AUTO_INPUT *input = cw_member_open(library->import->archive, file);
     CW_TRY(input);
     CW_TRY(cw_input_name_encoding(input, library->import->options->encoding));
