@@ -2,8 +2,8 @@
  * evenly spread ones. It takes one pass, and about 10 MB whatever the input and the budget. */
 #pragma once
 
-#include "store/store.h"
 #include "model/metric.h"
+#include "store/store.h"
 
 typedef struct {
     double point[3];  /* embedded by the metric */
