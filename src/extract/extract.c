@@ -70,7 +70,7 @@ cw_feature_stream *cw_extract_draw(const cw_extract *extract, cw_feature_request
 }
 
 static void share_heights(const cw_extract *extract, cw_feature_stream *stream) {
-    if (cw_has_own_heights(extract->store))
+    if (extract->need >= CW_NUMBERS_VERTICES && cw_has_own_heights(extract->store))
         cw_features_add_step(stream, cw_take_vertex_heights, (void *)cw_result(extract->store));
 }
 
@@ -95,7 +95,9 @@ bool cw_extract_prepare(cw_extract *extract, cw_numbering_need need, cw_warnings
     extract->notices.warnings = warnings;
     extract->labels.warnings = warnings;
     extract->notes = notes;
-    if (cw_extract_is_whole(extract) || need <= extract->numbered)
+    bool has_other_heights =
+        need == CW_NUMBERS_POINTS && extract->numbered > need && cw_has_own_heights(extract->store);
+    if (cw_extract_is_whole(extract) || (need <= extract->numbered && !has_other_heights))
         return true;
     return number_part(extract, need);
 }
@@ -115,7 +117,7 @@ cw_feature_stream *cw_extract_features(cw_extract *extract, unsigned with) {
     CW_TRY(stream);
     if (with & CW_WITH_WARNINGS)
         cw_features_add_step(stream, cw_notice_changed_features, &extract->notices);
-    if (extract->need != CW_NUMBERS_NOTHING && !(with & (CW_WITH_OWN_HEIGHTS | CW_WITHOUT_POINTS)))
+    if (!(with & CW_WITHOUT_POINTS))
         share_heights(extract, stream);
     if (renumbers)
         cw_features_add_step(stream, cw_renumber, &extract->subcomplex.renumbering);

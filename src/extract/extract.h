@@ -24,7 +24,12 @@ void cw_extract_close(cw_extract **extract);
 #define CW_AUTO_EXTRACT CW_SCOPED(cw_extract_close) cw_extract
 
 /* What a format numbers in its file. A part pays for that with a few passes. */
-typedef enum { CW_NUMBERS_NOTHING, CW_NUMBERS_VERTICES, CW_NUMBERS_CELLS } cw_numbering_need;
+typedef enum {
+    CW_NUMBERS_NOTHING,
+    CW_NUMBERS_POINTS,   /* vertices, but in plan its features come with their own heights */
+    CW_NUMBERS_VERTICES, /* from here on, features come with the heights of their vertices */
+    CW_NUMBERS_CELLS,
+} cw_numbering_need;
 
 /* Call before each writer. Its messages go to these two. */
 bool cw_extract_prepare(cw_extract *extract, cw_numbering_need need, cw_warnings *warnings,
@@ -54,7 +59,6 @@ enum {
     CW_WITH_WARNINGS = 4,          /* names the features that are renamed or have lost their geometry */
     CW_WITH_EASTING_FIRST = 8,     /* for formats that are defined so, whichever order the store has */
     CW_WITHOUT_POINTS = 16,        /* see cw_feature_request; they may come with points all the same */
-    CW_WITH_OWN_HEIGHTS = 32,      /* in plan; a format that numbers vertices gets their heights otherwise */
 };
 
 /* Corners and terms are those of cw_extract_cells, as far as the format numbers them. Walk one stream at a

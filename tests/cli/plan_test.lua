@@ -65,7 +65,7 @@ t.case("a vertex has the height of its first member with one, also if that is 0"
   t.equal({ seen["0 0"], seen["10 10"], seen["20 20"] }, { 7, 0, 312.25 })
 end)
 
-t.case("a selection in a cell format has the heights of the vertices too", function()
+t.case("each format has the same heights in a selection as in the whole", function()
   local store <close> = cw.open(nil, { plan = true })
   store:add { id = "high", vertices = square(0, 0, 5), faces = { { 1, 2, 3, 4 } } }
   store:add { id = "low", vertices = square(10, 0, 2), faces = { { 1, 2, 3, 4 } } }
@@ -73,8 +73,12 @@ t.case("a selection in a cell format has the heights of the vertices too", funct
   local function is_low(feature)
     return feature.id == "low"
   end
-  store:export({ t.path "low.obj", t.path "low.geojson" }, { filter = is_low })
+  local outputs = { t.path "low.obj", t.path "low.city.json", t.path "low.off", t.path "low.geojson" }
+  store:export(outputs, { filter = is_low })
   t.equal(heights_in(t.read "low.obj", "v %S+ %S+ (%S+)"), { 5, 2, 2, 5 })
+  t.equal(heights_in(t.read "low.off", "\n%d+ %d+ ([1-9])%f[\n]"), { 5, 2, 2, 5 })
+  local city = cw.json.decode(t.read "low.city.json")
+  t.equal({ #city.vertices, city.metadata.geographicalExtent }, { 4, { 10, 0, 2, 20, 10, 2 } })
   t.equal(rings_of "low.geojson", { square(10, 0, 2) })
 end)
 

@@ -16,7 +16,7 @@ const cw_format cw_format_cityjson = {.name = "cityjson",
                                       .recognise = recognise,
                                       .read = cw_cityjson_read,
                                       .write = cw_cityjson_write,
-                                      .numbers = CW_NUMBERS_VERTICES};
+                                      .numbers = CW_NUMBERS_POINTS};
 
 const cw_format cw_format_cityjsonseq = {
     .name = "cityjsonseq",

@@ -64,8 +64,7 @@ static bool write_features(city_output *to, cw_feature_step step) {
     cw_extract *extract = to->export->extract;
     uint64_t firsts[CW_FEATURE_SECTIONS] = {0};
     CW_TRY(!to->header.has_other_formats || find_free_numbers(to, firsts));
-    CW_AUTO_FEATURES *features =
-        cw_extract_features(extract, CW_WITH_FEATURELESS_CELLS | CW_WITH_WARNINGS | CW_WITH_OWN_HEIGHTS);
+    CW_AUTO_FEATURES *features = cw_extract_features(extract, CW_WITH_FEATURELESS_CELLS | CW_WITH_WARNINGS);
     CW_TRY(features);
     for (unsigned section = 0; section < CW_FEATURE_SECTIONS; section++) {
         if (cw_extract_team(extract))
