@@ -60,6 +60,7 @@ static bool load_own_points(const result_origin *origin, const cw_feature_batch 
 /* Replaces the batch's corners by vertices of the result, and gives their points. */
 static double *locate_corners(const result_origin *origin, cw_feature_batch *batch) {
     cw_words *corners = &batch->corners.items;
+    assert(origin->join_count > 0);
     CW_AUTO cw_words own_points = {0};
     CW_TRY(load_own_points(origin, batch, &own_points));
     CW_AUTO cw_words rows = {0};
