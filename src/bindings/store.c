@@ -5,6 +5,7 @@
 #include "bindings/handle.h"
 #include "bindings/module.h"
 #include "catalogue/measures.h"
+#include "io/path.h"
 #include "model/crs.h"
 #include "result/complex.h"
 #include "store/scratch.h"
@@ -19,6 +20,14 @@ static bool block_shift_from_environment(unsigned *shift) {
     if (*end || value < 1 || value > CW_BLOCK_SHIFT)
         return cw_fail("CELLWELD_BLOCK_SHIFT must be a number from 1 to %d", CW_BLOCK_SHIFT);
     *shift = (unsigned)value;
+    return true;
+}
+
+/* The run that made a store kept its scratch beside it, since the folder was not there yet. */
+static bool clear_beside(const char *folder) {
+    CW_AUTO char *parent = cw_path_folder(folder);
+    CW_TRY(parent);
+    cw_scratch_clear_abandoned(parent);
     return true;
 }
 
@@ -54,6 +63,7 @@ static int open_store(lua_State *L) {
     CW_LUA_TRY(L, handle->store = cw_store_open(&options));
     handle->importer.store = handle->store;
     cw_scratch_clear_abandoned(cw_store_space(handle->store)->scratch_folder);
+    CW_LUA_TRY(L, !options.folder || options.read_only || clear_beside(options.folder));
     return 1;
 }
 
