@@ -17,6 +17,8 @@ folders = [
   'engines',
   'repeats',
   'spatial',
+  'planar',
+  'strips',
   'split',
   'result',
   'query',

@@ -58,5 +58,7 @@ int cw_turn(const double a[2], const double b[2], const double c[2]) {
     double right = (b[1] - a[1]) * (c[0] - a[0]);
     if (fabs(left - right) > ROUNDING_BOUND * (fabs(left) + fabs(right)))
         return left > right ? 1 : -1;
+    if (left == 0 && right == 0) /* a difference in each is exactly 0, as along an axis */
+        return 0;
     return exact_turn(a, b, c);
 }

@@ -1,0 +1,6 @@
+core_sources += files(
+  'drawing.c',
+  'noding.c',
+  'regions.c',
+  'strips.c',
+)
