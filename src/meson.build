@@ -21,6 +21,8 @@ folders = [
   'strips',
   'split',
   'result',
+  'survey',
+  'clean',
   'query',
   'analysis',
   'extract',

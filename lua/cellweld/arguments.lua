@@ -43,7 +43,16 @@ local TYPES = {
   number = { kind = check.number, read = tonumber },
   positive = { kind = check.positive, read = tonumber },
   count = { kind = check.integer(1), read = math.tointeger },
-  length = { kind = check.length },
+  length = { kind = check.length, takes_unit = true },
+  length_or_auto = {
+    takes_unit = true,
+    kind = {
+      check.length[1] .. ", or auto",
+      function(value)
+        return value == "auto" or units.length(value)
+      end,
+    },
+  },
   size = { kind = check.size },
 }
 
@@ -67,6 +76,7 @@ local ENTRY = {
 ---@field default any
 ---@field kind cellweld.Kind
 ---@field read function?
+---@field takes_unit boolean? which may come as the next word
 ---@field standard cellweld.StandardOption?
 ---@field group string? the one that has brought it
 
@@ -100,6 +110,7 @@ local function declare(entry)
     or { kind = entry.choices and check.choice(table.unpack(entry.choices)) }
   parameter.kind = value_type.kind or check.path
   parameter.read = value_type.read
+  parameter.takes_unit = value_type.takes_unit
   parameter.choices = entry.choices
   return parameter
 end
@@ -232,7 +243,7 @@ local function read_option(values, options, words, at)
     if not word or not attached and options[word] then
       arguments.misuse("%s needs a value", name)
     end
-    if parameter.kind == check.length and units.is_unit_of(word, words[at + 1]) then
+    if parameter.takes_unit and units.is_unit_of(word, words[at + 1]) then
       at = at + 1
       word = word .. words[at]
     end

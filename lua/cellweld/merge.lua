@@ -5,6 +5,7 @@ local console = require "cellweld.console"
 local json = require "cellweld.json"
 local native = require "cellweld.native"
 local state = require "cellweld.state"
+local verdict = require "cellweld.verdict"
 
 local Store = state.Store
 
@@ -36,7 +37,11 @@ local function finish(own, split_edges)
   if split_edges then
     run_stage(own, "split", native.split_edges)
   end
+  local was_cleaned = verdict.outcome(own)
   run_stage(own, "finish", native.finish_merge)
+  if not was_cleaned then
+    verdict.tell(own)
+  end
 end
 
 ---Runs one stage, and after the last of them finishes the merge.

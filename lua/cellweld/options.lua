@@ -39,6 +39,15 @@ return {
     goes_to = "open",
   },
   {
+    name = "epsilon_or_auto",
+    entry = {
+      "-e --epsilon X",
+      "first weld all vertices within this distance (default auto: only those of faulty sides)",
+      type = "length_or_auto",
+    },
+    goes_to = "open",
+  },
+  {
     name = "keep",
     entry = {
       "--keep WHERE",
@@ -140,6 +149,15 @@ return {
     entry = { "--threads N", "how many threads to use (default: all processors)", type = "count" },
     group = "reading",
     goes_to = "open",
+  },
+
+  {
+    name = "max_gap",
+    entry = { "--max-gap W", "an enclosed hole that is no wider is a gap (default 1m)", type = "length" },
+  },
+  {
+    name = "max_crack",
+    entry = { "--max-crack W", "the widest crack, open to the outside (default 35cm)", type = "length" },
   },
 
   { name = "to", entry = { "--to FORMAT", "the format of the outputs, whatever their names" } },

@@ -15,6 +15,7 @@ local native = require "cellweld.native"
 ---@field warnings string[]
 ---@field told table<string, boolean> the notes that are given only once
 ---@field threads integer?
+---@field has_epsilon boolean whether it was opened with one
 ---@field view cellweld.View?
 ---@field version integer counts the calls that may have changed the store
 
@@ -72,14 +73,22 @@ function state.warn(own, message)
   return true
 end
 
----Hands a note about the recipe's current line to the store's hook, unless it has had the same one before.
+---Hands a note to the store's hook, unless it has had the same one before.
+---@param own cellweld.State
+---@param message string
+---@param place string? to put in front
+function state.note(own, message, place)
+  if not own.told[message] then
+    own.told[message] = true
+    own.hooks.note(console.printable((place or "") .. message))
+  end
+end
+
+---The same, about the recipe's current line.
 ---@param own cellweld.State
 ---@param message string
 function state.note_once(own, message)
-  if not own.told[message] then
-    own.told[message] = true
-    own.hooks.note(console.printable(native.place() .. message))
-  end
+  state.note(own, message, native.place())
 end
 
 ---@param own cellweld.State

@@ -7,6 +7,7 @@ local native = require "cellweld.native"
 local paths = require "cellweld.paths"
 local state = require "cellweld.state"
 local units = require "cellweld.units"
+local verdict = require "cellweld.verdict"
 
 local Store = state.Store
 
@@ -73,6 +74,7 @@ local function open(path, options)
     engine = settings.engine or "stream",
     scratch = settings.scratch,
     threads = settings.threads,
+    has_epsilon = settings.epsilon ~= nil,
     hooks = { progress = console.progress, stage = ignore, warning = console.warn, note = console.note },
     opened = native.meters(),
     stages = {},
@@ -119,6 +121,13 @@ end
 function Store:summary()
   local own = state.of(self)
   local summary = native.summary(own.handle)
+  local outcome = verdict.outcome(own)
+  if outcome then
+    summary.before, summary.after = outcome.before, outcome.after
+  end
+  if outcome and outcome.epsilon then
+    summary.epsilon, summary.epsilon_in_metres = outcome.epsilon + 0.0, true
+  end
   state.deliver_warnings(own)
   summary.warnings = json.array(table.move(own.warnings, 1, #own.warnings, 1, {}))
   summary.stages = json.array {}

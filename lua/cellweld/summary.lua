@@ -3,7 +3,9 @@
 local console = require "cellweld.console"
 local json = require "cellweld.json"
 local native = require "cellweld.native"
+local state = require "cellweld.state"
 local units = require "cellweld.units"
+local verdict = require "cellweld.verdict"
 
 local summary = {}
 
@@ -39,7 +41,25 @@ function summary.table(counts)
     "Euler characteristic " .. console.count(counts.euler),
     counts.splits > 0 and "edge splits " .. console.count(counts.splits) or nil,
   }
-  return console.table(rows, 1) .. "\n" .. table.concat(facts, ", ") .. "\n"
+  if counts.after then
+    table.remove(facts, 2) -- the cleaned features are welded without a shift
+  end
+  local text = console.table(rows, 1) .. "\n" .. table.concat(facts, ", ") .. "\n"
+  if not counts.after then
+    return text
+  end
+  return text .. "\n" .. verdict.table(counts.before, counts.after) .. "\n"
+end
+
+---@param outputs string[]
+---@return file* stream standard output, unless an output goes there
+function summary.stream_beside(outputs)
+  for _, path in ipairs(outputs) do
+    if path == "-" or path == "/dev/stdout" then
+      return io.stderr
+    end
+  end
+  return io.stdout
 end
 
 ---Prints what `merge` and `export` end with.
@@ -47,12 +67,10 @@ end
 ---@param args table with output, json, quiet and strict
 ---@return integer status
 function summary.conclude(store, args)
-  local counts, stream = store:summary(), io.stdout
-  for _, path in ipairs(args.output) do
-    stream = (path == "-" or path == "/dev/stdout") and io.stderr or stream
-  end
+  local counts, stream = store:summary(), summary.stream_beside(args.output)
   if args.json then
-    json.write_line(stream, counts, { skipped = store:skipped() })
+    local emptied = counts.after and state.pages(store, native.emptied, 0)
+    json.write_line(stream, counts, { skipped = store:skipped(), emptied = emptied })
   elseif not args.quiet then
     local cost = ("done in %s with %s of memory\n"):format(
       console.duration(counts.seconds),

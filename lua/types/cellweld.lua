@@ -206,6 +206,8 @@ function Store:skipped() end
 ---@field renamed integer
 ---@field crs? string
 ---@field box? cellweld.Box
+---@field before? cellweld.Verdict of a cleaned map
+---@field after? cellweld.Verdict
 ---@field finished boolean
 ---@field warnings string[]
 ---@field stages cellweld.Stage[]
@@ -445,5 +447,47 @@ function Store:findings(options) end
 ---@param options? cellweld.FindingsExportOptions
 ---@return table<string, integer> counts by kind
 function Store:export_findings(outputs, options) end
+
+---Areas are in square metres.
+---@class cellweld.Verdict
+---@field invalid integer
+---@field overlaps integer
+---@field overlap_area number
+---@field gaps integer
+---@field gap_area number
+---@field cracks integer
+---@field t_junctions integer
+---@field area number
+
+---@class cellweld.Check
+---@field clean boolean
+---@field kind "map"
+---@field map cellweld.Verdict
+---@field layers { name: string, map: cellweld.Verdict }[]
+
+---@class cellweld.CheckOptions
+---@field max_gap? number|string
+---@field max_crack? number|string
+---@field output? cellweld.Paths
+---@field to? string
+---@field force? boolean
+
+---@param options? cellweld.CheckOptions
+---@return cellweld.Check
+function Store:check(options) end
+
+---@alias cellweld.OverlapRule "longest-border"|"first"|"last"|"largest"|"smallest"|"keep"
+
+---@class cellweld.CleanOptions
+---@field max_gap? number|string
+---@field max_crack? number|string
+---@field overlaps? cellweld.OverlapRule|fun(features: cellweld.Feature[], area: number): cellweld.Feature?
+---@field snap? boolean
+---@field changes? cellweld.Paths
+---@field force? boolean
+
+---@param options? cellweld.CleanOptions
+---@return cellweld.Summary
+function Store:clean(options) end
 
 return cw

@@ -65,27 +65,11 @@ static int import_files(lua_State *L) {
     return 0;
 }
 
-static void release_batch(void *batch) {
-    cw_list_batch_free(batch);
-    *(cw_list_batch *)batch = (cw_list_batch){0};
-}
-
 /* (handle, count to pass over) → a list of the next few messages about invalid features */
 static int skipped(lua_State *L) {
-    static const cw_lua_type type = {"cellweld.batch", sizeof(cw_list_batch), release_batch};
     cw_store *store = cw_lua_handle(L, HANDLE)->store;
-    uint64_t first = (uint64_t)luaL_checkinteger(L, 2), end = cw_list_count(cw_store_skipped(store));
-    cw_list_batch *batch = cw_lua_new(L, &type);
-    lua_toclose(L, -1);
-    CW_LUA_TRY(L, first >= end || (cw_lists_flush(&cw_store_input_to_change(store)->skipped) &&
-                                   cw_lists_measure(cw_store_skipped(store), first, end, 8 * CW_KIB, batch) &&
-                                   cw_lists_fill(cw_store_skipped(store), batch)));
-    lua_newtable(L);
-    for (size_t i = 0; i < batch->ends.count; i++) {
-        cw_span message = cw_list_bytes(batch, i);
-        lua_pushlstring(L, message.data, message.size);
-        lua_rawseti(L, -2, (lua_Integer)i + 1);
-    }
+    CW_LUA_TRY(L, cw_lists_flush(&cw_store_input_to_change(store)->skipped));
+    cw_lua_push_texts(L, cw_store_skipped(store), (uint64_t)luaL_checkinteger(L, 2));
     return 1;
 }
 

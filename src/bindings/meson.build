@@ -10,6 +10,7 @@ binding_sources = files(
   'import.c',
   'json.c',
   'layers.c',
+  'maps.c',
   'matrices.c',
   'merge.c',
   'module.c',

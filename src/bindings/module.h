@@ -17,6 +17,7 @@ __attribute__((visibility("default"))) int luaopen_cellweld(lua_State *L);
     row(groups) \
     row(import) \
     row(layers) \
+    row(maps) \
     row(matrices) \
     row(merge) \
     row(query) \

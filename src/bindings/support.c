@@ -119,3 +119,25 @@ const char **cw_lua_push_pointers(lua_State *L, int index, size_t *count) {
     }
     return strings;
 }
+
+static void release_batch(void *batch) {
+    cw_list_batch_free(batch);
+    *(cw_list_batch *)batch = (cw_list_batch){0};
+}
+
+void cw_lua_push_texts(lua_State *L, const cw_lists *texts, uint64_t first) {
+    enum { MOST_WORDS = 8192 };
+    static const cw_lua_type type = {"cellweld.batch", sizeof(cw_list_batch), release_batch};
+    cw_list_batch *batch = cw_lua_new(L, &type);
+    lua_toclose(L, -1);
+    if (first < cw_list_count(texts)) {
+        CW_LUA_TRY(L, cw_lists_measure(texts, first, cw_list_count(texts), MOST_WORDS, batch));
+        CW_LUA_TRY(L, cw_lists_fill(texts, batch));
+    }
+    lua_newtable(L);
+    for (size_t i = 0; i < batch->ends.count; i++) {
+        cw_span text = cw_list_bytes(batch, i);
+        lua_pushlstring(L, text.data, text.size);
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
+}

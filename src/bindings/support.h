@@ -7,6 +7,7 @@
 
 #include "bindings/object.h"
 #include "model/geometry.h"
+#include "store/lists.h"
 
 typedef struct {
     cw_arena arena;
@@ -48,3 +49,6 @@ void cw_lua_push_strings(lua_State *L, cw_text *text);
 
 /* Pushes an array that points to the strings in the list at `index`. */
 const char **cw_lua_push_pointers(lua_State *L, int index, size_t *count);
+
+/* Pushes a list of the next few texts in a table, from `first` on. It is empty past the end. */
+void cw_lua_push_texts(lua_State *L, const cw_lists *texts, uint64_t first);

@@ -85,7 +85,7 @@ typedef struct {
 
 static bool reserve_rows(cw_chunk *chunk, reserved_rows *reserved) {
     cw_store *store = chunk->import->store;
-    cw_input_tables *input = cw_store_input_to_change(store);
+    cw_input_tables *input = chunk->import->input;
     if (!chunk->import->orientation && cells_in(chunk, 1))
         CW_TRY(cw_import_orient(chunk->import, CW_ORIENTED));
     input->facts.has_raw_chains |= chunk->has_raw_chains;
@@ -137,7 +137,7 @@ static cw_box measure_extent(const cw_chunk *chunk) {
 }
 
 bool cw_chunk_store(cw_chunk *chunk, cw_job *job) {
-    cw_input_tables *input = cw_store_input_to_change(chunk->import->store);
+    cw_input_tables *input = chunk->import->input;
     reserved_rows reserved;
     cw_box extent = measure_extent(chunk);
     CW_TRY(cw_progress_advance(0));

@@ -35,7 +35,10 @@ bool cw_chunk_store(cw_chunk *chunk, cw_job *job);
  * its cells and its features. If its data is at fault, the chunk stays as it was. Changes the family. */
 bool cw_chunk_add_family(cw_chunk *chunk, cw_family family);
 
-/* The steps of that, for a reader whose features share one long list of vertices. Selecting transforms the
+/* Adds a family that has been through an import before, with the sources that its features name. */
+bool cw_chunk_copy_family(cw_chunk *chunk, cw_family family);
+
+/* The steps of adding, for a reader whose features share one long list of vertices. Selecting transforms the
  * feature, tells a body from a map, and drops geometries of other levels of detail; it leaves the box to the
  * caller. Adding cells sets `first_cell`, counted within the chunk. A record's corners and first cells count
  * within the chunk if it holds vertices, else within the source. */

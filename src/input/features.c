@@ -166,11 +166,23 @@ static bool select_family(cw_chunk *chunk, cw_family *family) {
     return true;
 }
 
-bool cw_chunk_add_family(cw_chunk *chunk, cw_family family) {
-    CW_TRY(select_family(chunk, &family));
+static bool add_selected(cw_chunk *chunk, cw_family family) {
     CW_TRY(add_vertices(chunk, family));
     for (size_t i = 0; i < family.count; i++)
         CW_TRY(cw_chunk_add_cells(chunk, &family.features[i]) &&
                cw_chunk_add_record(chunk, &family.features[i], i > 0));
+    return true;
+}
+
+bool cw_chunk_add_family(cw_chunk *chunk, cw_family family) {
+    CW_TRY(select_family(chunk, &family));
+    return add_selected(chunk, family);
+}
+
+bool cw_chunk_copy_family(cw_chunk *chunk, cw_family family) {
+    size_t first = chunk->entries.count;
+    CW_TRY(add_selected(chunk, family));
+    for (size_t i = 0; i < family.count; i++)
+        chunk->entries.items[first + i].source = family.features[i].source;
     return true;
 }

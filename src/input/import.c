@@ -14,9 +14,15 @@ enum { PARTS_FOR_SKIPPED = 16 }; /* of the available memory */
 
 bool cw_import_begin(cw_import *import, cw_store *store, const cw_import_options *options, const char *name,
                      const char *format) {
-    *import = (cw_import){
-        .store = store, .options = options, .workers = options->inspect ? 1 : cw_store_space(store)->threads};
+    *import = (cw_import){.store = store,
+                          .input = cw_store_input_to_change(store),
+                          .options = options,
+                          .workers = options->inspect ? 1 : cw_store_space(store)->threads};
     CW_TRY(cw_require_writable(store));
+    cw_store_mark(store, &import->before);
+    import->open = true;
+    cw_store_suspend_cleaning(store);
+
     cw_source *source = &import->source;
     source->name = (cw_span){cw_arena_copy(&import->arena, name, strlen(name) + 1), strlen(name)};
     source->format = (cw_span){cw_arena_copy(&import->arena, format, strlen(format) + 1), strlen(format)};
@@ -31,10 +37,8 @@ bool cw_import_begin(cw_import *import, cw_store *store, const cw_import_options
     import->extent = CW_EMPTY_BOX;
     import->placed_extent = CW_EMPTY_BOX;
     import->has_optional_heights = cw_format_has_optional_heights(source->format);
-    cw_store_mark(store, &import->before);
     import->units_before = *cw_store_units(store);
     import->warnings_before = cw_store_warnings(store)->calls;
-    import->open = true;
     return true;
 }
 

@@ -32,6 +32,7 @@ typedef struct cw_unpacked cw_unpacked;
 
 typedef struct {
     cw_store *store;
+    cw_input_tables *input; /* that its chunks go to */
     const cw_import_options *options;
     unsigned workers;           /* that a reader may use */
     cw_source source;           /* the reader fills in `header` and `bare`, with text from `arena` */

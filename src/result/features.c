@@ -115,7 +115,7 @@ static bool fill_features(const result_origin *origin, cw_feature_batch *batch) 
         CW_TRY(cw_fit_features(origin->complex, origin->request.terms, cw_store_settings(store)->plan, points,
                                batch));
     }
-    return apply_statuses(origin, batch);
+    return origin->request.without_statuses || apply_statuses(origin, batch);
 }
 
 /* A batch of featureless cells stays within one section. */

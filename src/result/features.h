@@ -12,6 +12,7 @@ typedef struct {
     bool with_featureless_cells;
     /* Much cheaper: geometries come as they were imported, and have neither corners nor points. */
     bool without_points;
+    bool without_statuses; /* the repeats stay in, and no id is replaced */
     cw_warnings *warnings; /* for what such cells lose on becoming features; may be NULL */
 
     /* For groups that are written apart; both may be NULL. */

@@ -4,6 +4,7 @@
 
 #include "catalogue/measures.h"
 #include "repeats/repeats.h"
+#include "result/complex.h"
 #include "result/fixed.h"
 #include "split/fixed_sides.h"
 #include "split/split.h"
@@ -14,6 +15,7 @@
 typedef struct {
     unsigned dimension;
     const cw_engine *engine;
+    cw_overlap_chooser chooser;
 } stage;
 
 typedef bool (*stage_work)(cw_store *store, stage request);
@@ -148,6 +150,7 @@ bool cw_merge_features(cw_store *store) {
 
 static bool split_edges(cw_store *store, stage request) {
     (void)request;
+    cw_store_forget_cleaning(store);
     cw_complex *split = cw_store_complex_to_change(store, CW_STEP_SPLIT_EDGES);
     cw_metric metric;
     CW_AUTO_COLUMN fixed_edges = {0};
@@ -167,6 +170,52 @@ bool cw_split_edges(cw_store *store) {
     if (cw_store_step_state(store, CW_STEP_SPLIT_EDGES) > CW_STEP_PENDING)
         return true;
     return run_stage(store, (stage){.dimension = CW_DIMENSIONS}, split_edges);
+}
+
+static bool clean(cw_store *store, stage request) { return cw_clean_map(store, request.chooser); }
+
+static bool run_cleaning(cw_store *store, cw_overlap_chooser chooser) {
+    cw_store_cleaned_to_change(store)->runs++;
+    return run_stage(store, (stage){.dimension = CW_DIMENSIONS, .chooser = chooser}, clean);
+}
+
+/* A cleaning that has kept its changes serves one that does not ask for them. */
+static bool are_same(const cw_clean_settings *kept, const cw_clean_settings *asked) {
+    return kept->max_gap == asked->max_gap && kept->max_crack == asked->max_crack &&
+           kept->overlap_rule == asked->overlap_rule && kept->asks_recipe == asked->asks_recipe &&
+           kept->picks_epsilon == asked->picks_epsilon && kept->keeps_changes >= asked->keeps_changes;
+}
+
+bool cw_clean(cw_store *store, const cw_clean_settings *settings, cw_overlap_chooser chooser) {
+    cw_clean_settings *kept = &cw_store_cleaned_to_change(store)->settings;
+    CW_TRY(cw_require_writable(store));
+    CW_TRY(cw_require_finished(store));
+    if (cw_store_team(store))
+        return cw_fail("cellweld-mpi does not distribute cleaning; run cellweld");
+    const cw_position_bounds *bounds = &cw_store_weld(store)->bounds;
+    if (!cw_store_settings(store)->plan && (bounds->least[2] != 0 || bounds->greatest[2] != 0))
+        return cw_fail(
+            "the store has heights and was merged in space, but a map is cleaned in plan; merge it into "
+            "a new store with --plan, or with plan = true in cw.open");
+    bool is_done = cw_store_is_cleaned(store) && !settings->asks_recipe && are_same(kept, settings);
+    if (!is_done) {
+        cw_store_forget_cleaning(store);
+        cw_store_set_step_state(store, CW_STEP_CLEAN, CW_STEP_UNWANTED); /* until it has succeeded */
+        *kept = *settings;
+        CW_TRY(run_cleaning(store, chooser));
+    }
+    return cw_store_publish(store);
+}
+
+static bool clean_again(cw_store *store) {
+    if (!cw_store_cleaned(store)->settings.asks_recipe)
+        return run_cleaning(store, (cw_overlap_chooser){0});
+    cw_store_set_step_state(store, CW_STEP_CLEAN, CW_STEP_UNWANTED);
+    cw_warn_count(cw_store_notes(store),
+                  "the store is no longer cleaned, since a recipe's function chose in its overlaps; call "
+                  "store:clean again",
+                  1);
+    return true;
 }
 
 static const char *collapse_warning(const cw_store *store) {
@@ -197,6 +246,8 @@ bool cw_merge_finish(cw_store *store) {
     CW_TRY(cw_merge_features(store));
     if (cw_store_step_state(store, CW_STEP_SPLIT_EDGES) == CW_STEP_PENDING)
         CW_TRY(cw_split_edges(store));
+    if (cw_store_step_state(store, CW_STEP_CLEAN) == CW_STEP_PENDING)
+        CW_TRY(clean_again(store));
     CW_TRY(cw_store_publish(store));
     CW_TRY(cw_complex_share(cw_store_complex_to_change(store, CW_STEP_WELD)));
 

@@ -2,7 +2,7 @@
  * nothing if there is none, and ends with a checkpoint. One that fails leaves the store as it was. */
 #pragma once
 
-#include "store/store.h"
+#include "clean/clean.h"
 #include "weld/engine.h"
 
 /* Dimension 0 is the vertices. Fails unless the dimensions below are merged. */
@@ -16,3 +16,7 @@ bool cw_split_edges(cw_store *store);
 
 /* Shows the result to readers, and adds the warnings that describe it. */
 bool cw_merge_finish(cw_store *store);
+
+/* Cleans the map of a finished store, unless that is done with these settings, and shows it to readers. From
+ * then on, finishing a merge of this store does it again. */
+bool cw_clean(cw_store *store, const cw_clean_settings *settings, cw_overlap_chooser chooser);

@@ -32,12 +32,12 @@ static bool hash_features(const cw_store *store, feature_run run, uint64_t *hash
     uint64_t end = run.first + run.count;
     for (uint64_t first = run.first; first < end; first += records.ends.count) {
         /* Of the corners only the counts are needed, which measuring gives. */
-        CW_TRY(cw_lists_measure(&cw_store_input(store)->corners, first, end, most_items, &corners));
-        CW_TRY(cw_lists_measure(&cw_store_input(store)->features, first, first + corners.ends.count,
+        CW_TRY(cw_lists_measure(&cw_store_imported(store)->corners, first, end, most_items, &corners));
+        CW_TRY(cw_lists_measure(&cw_store_imported(store)->features, first, first + corners.ends.count,
                                 most_items, &records));
-        CW_TRY(cw_lists_fill(&cw_store_input(store)->features, &records));
+        CW_TRY(cw_lists_fill(&cw_store_imported(store)->features, &records));
         CW_TRY(cw_resize(&entries, records.ends.count));
-        CW_TRY(cw_column_read(&cw_store_input(store)->feature_index, first, entries.count, entries.items));
+        CW_TRY(cw_column_read(&cw_store_imported(store)->feature_index, first, entries.count, entries.items));
         CW_TRY(hash_batch(&records, &corners, entries.items, hash));
         CW_TRY(cw_progress_advance(0));
     }

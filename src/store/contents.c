@@ -20,13 +20,17 @@ bool cw_store_pool_messages(cw_store *store) {
 }
 
 const cw_settings *cw_store_settings(const cw_store *store) { return &store->contents.settings; }
-const cw_input_tables *cw_store_input(const cw_store *store) { return &store->contents.input; }
+const cw_input_tables *cw_store_imported(const cw_store *store) { return &store->contents.input; }
 cw_input_tables *cw_store_input_to_change(cw_store *store) { return &store->contents.input; }
+
+const cw_input_tables *cw_store_input(const cw_store *store) {
+    return cw_store_is_cleaned(store) ? &store->contents.cleaned.input : &store->contents.input;
+}
 
 static bool is_open(const cw_lists *lists) { return lists->items.database != NULL; }
 
 const cw_lists *cw_store_sources(const cw_store *store) {
-    return is_open(&store->all_sources) ? &store->all_sources : &store->contents.input.sources;
+    return is_open(&store->all_sources) ? &store->all_sources : &cw_store_input(store)->sources;
 }
 
 const cw_lists *cw_store_skipped(const cw_store *store) {
@@ -34,7 +38,7 @@ const cw_lists *cw_store_skipped(const cw_store *store) {
 }
 
 uint64_t cw_input_count(const cw_store *store, unsigned dimension) {
-    const cw_input_tables *input = &store->contents.input;
+    const cw_input_tables *input = cw_store_input(store);
     return dimension == 0 ? cw_rows(&input->points) : cw_list_count(&input->cells[dimension]);
 }
 
@@ -56,7 +60,7 @@ void cw_store_link_complexes(cw_store *store) {
     cw_store_contents *contents = &store->contents;
     const cw_complex *last = NULL;
     contents->step_states[CW_STEP_WELD] = CW_STEP_MADE;
-    for (cw_step step = 0; step < CW_STEPS; step++) {
+    for (cw_step step = 0; step < CW_STEP_CLEAN; step++) {
         contents->complexes[step].before = last;
         if (contents->step_states[step] == CW_STEP_MADE)
             last = &contents->complexes[step];
@@ -80,9 +84,33 @@ cw_complex *cw_store_complex_to_change(cw_store *store, cw_step step) {
     return &store->contents.complexes[step];
 }
 
+const cw_complex *cw_store_weld(const cw_store *store) {
+    return cw_store_complex(store, cw_store_is_cleaned(store) ? CW_STEP_CLEAN : CW_STEP_WELD);
+}
+
 const cw_complex *cw_result(const cw_store *store) {
-    const cw_complex *last = &store->contents.complexes[CW_STEPS - 1];
-    return store->contents.step_states[CW_STEPS - 1] == CW_STEP_MADE ? last : last->before;
+    cw_step last = CW_STEPS - 1;
+    while (last > CW_STEP_WELD && cw_store_step_state(store, last) != CW_STEP_MADE)
+        last--;
+    return cw_store_complex(store, last);
+}
+
+const cw_cleaned_map *cw_store_cleaned(const cw_store *store) { return &store->contents.cleaned; }
+cw_cleaned_map *cw_store_cleaned_to_change(cw_store *store) { return &store->contents.cleaned; }
+
+void cw_store_suspend_cleaning(cw_store *store) {
+    if (cw_store_is_cleaned(store))
+        cw_store_set_step_state(store, CW_STEP_CLEAN, CW_STEP_PENDING);
+}
+
+void cw_store_forget_cleaning(cw_store *store) {
+    cw_store_suspend_cleaning(store);
+    if (cw_list_count(&store->contents.cleaned.outcome) == 0)
+        return;
+    cw_complex_clear(&store->contents.complexes[CW_STEP_CLEAN], 0);
+    for (size_t i = 0; i < store->layout.table_count; i++)
+        if (strcmp(store->layout.tables[i].name.group, CW_CLEANED_GROUP) == 0)
+            cw_column_truncate(store->layout.tables[i].column, 0);
 }
 
 bool cw_is_merged(const cw_store *store, unsigned dimension) {
@@ -110,6 +138,7 @@ void cw_store_unfinish(cw_store *store) {
     cw_column_truncate(&contents->repeats.statuses, 0);
     contents->repeats.repeats = 0;
     contents->repeats.renamed = 0;
+    cw_store_forget_cleaning(store);
     for (cw_step step = CW_STEP_WELD + 1; step < CW_STEPS; step++) {
         if (contents->step_states[step] == CW_STEP_MADE)
             cw_complex_clear(&contents->complexes[step], 0);

@@ -8,6 +8,7 @@ static const char *const step_names[CW_STEPS] = {
     [CW_STEP_WELD] = "weld",
     [CW_STEP_FIXED_SIDES] = "fixed-sides",
     [CW_STEP_SPLIT_EDGES] = "split-edges",
+    [CW_STEP_CLEAN] = "clean",
 };
 
 /* Where the next entries go. */
@@ -66,15 +67,8 @@ static void lay_out_rank(section place, cw_rank_part *part) {
     add_word(place, "stages", &part->stages);
 }
 
-static void lay_out_input(section place, cw_input_tables *input) {
-    add_word(place, "crs-source", &input->units.crs_source);
-    add_word(place, "geographic", &input->units.geographic);
-    add_real(place, "metres-per-unit", &input->units.metres_per_unit);
-    add_word(place, "orientation", &input->facts.orientation);
-    add_word(place, "has-raw-chains", &input->facts.has_raw_chains);
-
+static void lay_out_features_and_cells(section place, cw_input_tables *input) {
     add_lists(place, "source-ends", "sources", &input->sources);
-    add_lists(place, "skipped-ends", "skipped", &input->skipped);
     add_lists(place, "feature-ends", "features", &input->features);
     add_lists(place, "corner-ends", "corners", &input->corners);
     add_table(place, "feature-index", &input->feature_index,
@@ -84,6 +78,32 @@ static void lay_out_input(section place, cw_input_tables *input) {
     add_table(place, "points", &input->points, CW_REALS(3));
     for (place.dimension = 1; place.dimension < CW_DIMENSIONS; place.dimension++)
         add_lists(place, "chain-ends", "chains", &input->cells[place.dimension]);
+}
+
+static void lay_out_input(section place, cw_input_tables *input) {
+    add_word(place, "crs-source", &input->units.crs_source);
+    add_word(place, "geographic", &input->units.geographic);
+    add_real(place, "metres-per-unit", &input->units.metres_per_unit);
+    add_word(place, "orientation", &input->facts.orientation);
+    add_word(place, "has-raw-chains", &input->facts.has_raw_chains);
+
+    add_lists(place, "skipped-ends", "skipped", &input->skipped);
+    lay_out_features_and_cells(place, input);
+}
+
+static void lay_out_cleaned(section place, cw_cleaned_map *cleaned) {
+    add_real(place, "max-gap", &cleaned->settings.max_gap);
+    add_real(place, "max-crack", &cleaned->settings.max_crack);
+    add_word(place, "overlap-rule", &cleaned->settings.overlap_rule);
+    add_word(place, "asks-recipe", &cleaned->settings.asks_recipe);
+    add_word(place, "picks-epsilon", &cleaned->settings.picks_epsilon);
+    add_word(place, "keeps-changes", &cleaned->settings.keeps_changes);
+    add_word(place, "runs", &cleaned->runs);
+
+    add_lists(place, "outcome-ends", "outcome", &cleaned->outcome);
+    add_lists(place, "emptied-ends", "emptied", &cleaned->emptied);
+    add_lists(place, "change-ends", "changes", &cleaned->changes);
+    lay_out_features_and_cells(place, &cleaned->input);
 }
 
 static void lay_out_complex(section place, cw_complex *complex) {
@@ -127,6 +147,7 @@ void cw_layout_make(cw_layout *layout, cw_store_contents *contents) {
         lay_out_complex(place, &contents->complexes[step]);
     }
     lay_out_repeats(section_of(layout, "repeats"), &contents->repeats);
+    lay_out_cleaned(section_of(layout, CW_CLEANED_GROUP), &contents->cleaned);
 }
 
 void cw_put_entry_name(cw_text *text, cw_entry_name name) {

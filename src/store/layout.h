@@ -14,7 +14,10 @@ typedef struct {
     uint64_t step_states[CW_STEPS];
     cw_complex complexes[CW_STEPS];
     cw_repeats repeats;
+    cw_cleaned_map cleaned;
 } cw_store_contents;
+
+#define CW_CLEANED_GROUP "cleaned"
 
 /* Spelt GROUP/NAME, or GROUP/DIMENSION/NAME. */
 typedef struct {

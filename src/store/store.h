@@ -60,7 +60,8 @@ typedef struct {
 
 const cw_settings *cw_store_settings(const cw_store *store);
 
-/* The input. */
+/* The input. While a store is cleaned, the accessors that only read show the cleaned features in its place,
+ * and their weld as the weld: those are what the result is made of. */
 
 const cw_input_tables *cw_store_input(const cw_store *store);
 cw_input_tables *cw_store_input_to_change(cw_store *store);
@@ -69,7 +70,13 @@ cw_input_tables *cw_store_input_to_change(cw_store *store);
 const cw_lists *cw_store_sources(const cw_store *store);
 const cw_lists *cw_store_skipped(const cw_store *store);
 
-static inline const cw_units *cw_store_units(const cw_store *store) { return &cw_store_input(store)->units; }
+/* The input as it came, also in a cleaned store. */
+const cw_input_tables *cw_store_imported(const cw_store *store);
+
+static inline const cw_units *cw_store_units(const cw_store *store) {
+    return &cw_store_imported(store)->units;
+}
+
 static inline uint64_t cw_source_count(const cw_store *store) {
     return cw_list_count(cw_store_sources(store));
 }
@@ -79,7 +86,7 @@ static inline uint64_t cw_feature_count(const cw_store *store) {
 }
 
 static inline bool cw_store_is_oriented(const cw_store *store) {
-    return cw_store_input(store)->facts.orientation != CW_UNORIENTED;
+    return cw_store_imported(store)->facts.orientation != CW_UNORIENTED;
 }
 
 uint64_t cw_input_count(const cw_store *store, unsigned dimension);
@@ -90,7 +97,7 @@ unsigned cw_store_dimension(const cw_store *store);
 
 /* The complexes. Each step makes one from the last that an earlier step has made. */
 
-typedef enum { CW_STEP_WELD, CW_STEP_FIXED_SIDES, CW_STEP_SPLIT_EDGES, CW_STEPS } cw_step;
+typedef enum { CW_STEP_WELD, CW_STEP_FIXED_SIDES, CW_STEP_SPLIT_EDGES, CW_STEP_CLEAN, CW_STEPS } cw_step;
 
 typedef enum {
     CW_STEP_UNWANTED,
@@ -106,15 +113,44 @@ void cw_store_set_step_state(cw_store *store, cw_step step, cw_step_state state)
 const cw_complex *cw_store_complex(const cw_store *store, cw_step step);
 cw_complex *cw_store_complex_to_change(cw_store *store, cw_step step);
 
-static inline const cw_complex *cw_store_weld(const cw_store *store) {
-    return cw_store_complex(store, CW_STEP_WELD);
-}
+const cw_complex *cw_store_weld(const cw_store *store);
 
 /* The last complex that is made. */
 const cw_complex *cw_result(const cw_store *store);
 
 /* Has the weld taken all input cells of this dimension? */
 bool cw_is_merged(const cw_store *store, unsigned dimension);
+
+/* The cleaned map. Its complex is the weld of its features, and has none before it. */
+
+typedef struct {
+    double max_gap, max_crack; /* in metres */
+    uint64_t overlap_rule;     /* as clean/transfers.h numbers them */
+    uint64_t asks_recipe;      /* a function chose in the overlaps, so the cleaning cannot be repeated */
+    uint64_t picks_epsilon;    /* it starts from the input and not from the merge */
+    uint64_t keeps_changes;
+} cw_clean_settings;
+
+typedef struct {
+    cw_clean_settings settings;
+    uint64_t runs;         /* tells a new cleaning from an old one with the same counts */
+    cw_input_tables input; /* with a row for each source and feature of the store */
+    cw_lists outcome;      /* one text, as clean/outcome.h makes it */
+    cw_lists emptied;      /* the names of the features that have lost their geometry */
+    cw_lists changes;      /* as survey/fault_layer.h reads them */
+} cw_cleaned_map;
+
+const cw_cleaned_map *cw_store_cleaned(const cw_store *store);
+cw_cleaned_map *cw_store_cleaned_to_change(cw_store *store);
+
+static inline bool cw_store_is_cleaned(const cw_store *store) {
+    return cw_store_step_state(store, CW_STEP_CLEAN) == CW_STEP_MADE;
+}
+
+/* Shows the input again, and leaves the cleaning pending. Rolling back undoes this. */
+void cw_store_suspend_cleaning(cw_store *store);
+/* Also empties the cleaned tables. */
+void cw_store_forget_cleaning(cw_store *store);
 
 /* The repeats. */
 
@@ -151,8 +187,8 @@ bool cw_store_publish(cw_store *store);
 
 /* Bounds for the tables and values that store/layout.c lists. */
 enum {
-    CW_MOST_TABLES = 24 + 2 * CW_DIMENSIONS + CW_STEPS * CW_COMPLEX_TABLES,
-    CW_MOST_VALUES = 32 + CW_STEPS * (8 + 3 * CW_DIMENSIONS),
+    CW_MOST_TABLES = 48 + 4 * CW_DIMENSIONS + CW_STEPS * CW_COMPLEX_TABLES,
+    CW_MOST_VALUES = 48 + CW_STEPS * (8 + 3 * CW_DIMENSIONS),
 };
 
 /* What a store held at one moment. */

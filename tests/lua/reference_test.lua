@@ -95,6 +95,8 @@ local function real()
   t.equal(options_of(store:delta(0).save, store:delta(0), "a"), file_options)
   t.equal(options_of(store.cells, store, 0), options_of(store.features, store))
   local file <close> = store:create(t.path "file")
+  local map <close> = shapes.store {}
+  map:add { crs = "EPSG:28992", vertices = { { 0, 0 }, { 1, 0 }, { 0, 1 } }, faces = { { 1, 2, 3 } } }
   return {
     [""] = cw,
     Json = cw.json,
@@ -125,7 +127,11 @@ local function real()
     FileOptions = file_options,
     FindingsOptions = options_of(store.findings, store),
     FindingsExportOptions = options_of(store.export_findings, store, "a"),
-    Summary = store:summary(),
+    Summary = map:clean(),
+    Check = map:check(),
+    Verdict = map:check().map,
+    CheckOptions = options_of(map.check, map),
+    CleanOptions = options_of(map.clean, map),
     Stage = store:summary().stages[1],
     Source = store:sources()(),
     Layer = named_layer(),
@@ -165,8 +171,14 @@ local RECEIVERS = {
 
 t.case("the reference names every member, and no call that there is not", function()
   local classes, reference = real(), page "lua"
-  local elsewhere =
-    { Summary = page "commands", Gaps = page "seams", Contact = page "seams", Finding = page "seams" }
+  local elsewhere = {
+    Summary = page "commands",
+    Gaps = page "seams",
+    Contact = page "seams",
+    Finding = page "seams",
+    Check = page "clean",
+    Verdict = page "clean",
+  }
   for class, members in pairs(classes) do
     for name in pairs(members) do
       local mention = RECEIVERS[class] and "`" .. RECEIVERS[class] .. name .. "%f[^%w_]"

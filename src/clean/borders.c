@@ -1,0 +1,74 @@
+/* Adds up the sides of a region by the feature beyond them. It costs a sort of the sides. */
+#include "clean/borders.h"
+
+#include <stdlib.h>
+
+#include "base/search.h"
+
+/* Lengths that differ by less are a tie, so that rounding does not pick the owner. */
+#define TIE 1e-9
+
+bool cw_may_take(const cw_fault *region, uint64_t label) {
+    if (region->head.kind == CW_GAP)
+        return label != CW_NONE && !cw_label_is_fixed(label);
+    size_t at = cw_lower_bound(region->labels, region->head.label_count, label);
+    return at < region->head.label_count && region->labels[at] == label;
+}
+
+static int compare_borders(const void *first, const void *second) {
+    const cw_border *a = first;
+    const cw_border *b = second;
+    if (a->label != b->label)
+        return a->label < b->label ? -1 : 1;
+    return (a->length > b->length) - (a->length < b->length);
+}
+
+void cw_borders_sum(cw_borders *borders) {
+    if (borders->count < 2)
+        return;
+    cw_border *items = borders->items;
+    qsort(items, borders->count, sizeof *items, compare_borders);
+    size_t last = 0;
+    for (size_t i = 1; i < borders->count; i++) {
+        if (items[i].label == items[last].label)
+            items[last].length += items[i].length;
+        else
+            items[++last] = items[i];
+    }
+    borders->count = last + 1;
+}
+
+uint64_t cw_longest_border(const cw_borders *borders) {
+    cw_border longest = {.label = CW_NONE};
+    for (size_t i = 0; i < borders->count; i++)
+        if (borders->items[i].length > longest.length * (1 + TIE))
+            longest = borders->items[i];
+    return longest.label;
+}
+
+typedef struct {
+    const cw_border *borders;
+    uint64_t label;
+} label_search;
+
+static bool has_lower_label(void *context, uint64_t index) {
+    const label_search *search = context;
+    return search->borders[index].label < search->label;
+}
+
+double cw_border_length(const cw_borders *borders, uint64_t label) {
+    label_search search = {.borders = borders->items, .label = label};
+    return borders->items[cw_count_leading(borders->count, has_lower_label, &search)].length;
+}
+
+bool cw_measure_borders(const cw_fault *region, cw_xy scale, cw_borders *borders) {
+    borders->count = 0;
+    for (size_t i = 0; i < region->side_count; i++) {
+        cw_fault_side side = region->sides[i];
+        if (cw_may_take(region, side.beyond))
+            CW_TRY(cw_push(borders, (cw_border){.label = side.beyond,
+                                                .length = cw_xy_distance(side.from, side.to, scale)}));
+    }
+    cw_borders_sum(borders);
+    return true;
+}

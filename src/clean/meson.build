@@ -1,0 +1,16 @@
+core_sources += files(
+  'borders.c',
+  'claims.c',
+  'clean.c',
+  'cross_cuts.c',
+  'inherit.c',
+  'ledger.c',
+  'lines.c',
+  'outcome.c',
+  'rebuild.c',
+  'redraw.c',
+  'repair.c',
+  'share.c',
+  'snap.c',
+  'transfers.c',
+)
