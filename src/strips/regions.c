@@ -19,11 +19,13 @@ enum { SORTER_PARTS = 4, REGION_PARTS = 4 };
 enum { BYTES_PER_SIDE = 2 * sizeof(cw_region_side) };
 
 enum { SIDE_WORDS = sizeof(cw_region_side) / sizeof(uint64_t) };
+enum { WINDING_WORDS = sizeof(cw_winding_number) / sizeof(uint64_t) };
 
-/* A piece of a part is a list: this head, the cover, and some of the part's sides. */
+/* A piece of a part is a list: this head, the cover, the windings, and some of the part's sides. */
 typedef struct {
     uint64_t part;
     uint32_t group, cover_count;
+    uint64_t winding_count;
 } piece_head;
 
 enum { HEAD_WORDS = sizeof(piece_head) / sizeof(uint64_t), MOST_SIDES_IN_PIECE = 256 };
@@ -158,7 +160,8 @@ static cw_region_side side_of(const strip_regions *work, uint32_t half) {
                             .beyond = only_cover(cw_windings_of(work->sweep, beyond)),
                             .label = cw_label_at(graph->sketch, first_use),
                             .figure = spot.figure,
-                            .point = spot.point};
+                            .point = spot.point,
+                            .is_against = half != cw_half_of_side(graph, cw_edge_of_half(half), first_use)};
 }
 
 static bool describe(strip_regions *work, uint32_t region, size_t first, size_t end) {
@@ -180,6 +183,7 @@ static bool visit_whole(strip_regions *work, uint32_t region, size_t first, size
                        .in_strip = region,
                        .cover = work->cover.items,
                        .cover_count = work->cover.count,
+                       .windings = cw_windings_of(work->sweep, region),
                        .sides = work->sides.items,
                        .side_count = work->sides.count};
     return work->finder->visit(work->finder->context, &whole);
@@ -187,13 +191,16 @@ static bool visit_whole(strip_regions *work, uint32_t region, size_t first, size
 
 static bool put_pieces(strip_regions *work, uint32_t region, size_t first, size_t end) {
     cw_words *words = &work->pieces.items;
+    cw_windings windings = cw_windings_of(work->sweep, region);
     for (; first < end; first += MOST_SIDES_IN_PIECE) {
         CW_TRY(describe(work, region, first, CW_MIN(end, first + MOST_SIDES_IN_PIECE)));
         piece_head head = {.part = work->parts.items[region],
                            .group = work->strip->group,
-                           .cover_count = (uint32_t)work->cover.count};
+                           .cover_count = (uint32_t)work->cover.count,
+                           .winding_count = windings.count};
         CW_TRY(cw_append(words, &head, HEAD_WORDS));
         CW_TRY(cw_append(words, work->cover.items, work->cover.count));
+        CW_TRY(cw_append(words, windings.items, WINDING_WORDS * windings.count));
         CW_TRY(cw_append(words, work->sides.items, SIDE_WORDS * work->sides.count));
         CW_TRY(cw_list_close(&work->pieces));
     }
@@ -277,7 +284,7 @@ bool cw_region_finder_take(cw_region_finder *finder, cw_strip *strip) {
 /* Regions that a worker has taken from the sorted pieces. */
 typedef struct {
     CW_ARRAY(cw_region) regions; /* without their pointers */
-    cw_words covers;
+    cw_words covers;             /* each followed by the windings */
     CW_ARRAY(cw_region_side) sides;
 } region_batch;
 
@@ -332,10 +339,14 @@ static void add_up(cw_region *region, const cw_region_side *sides, size_t count)
 
 static bool take_region(joining *work, region_batch *batch) {
     const piece_head *head = work->next.data;
-    cw_region region = {.group = head->group, .in_strip = CW_NO_INDEX, .cover_count = head->cover_count};
-    size_t words_before_sides = HEAD_WORDS + region.cover_count;
+    cw_region region = {.group = head->group,
+                        .in_strip = CW_NO_INDEX,
+                        .cover_count = head->cover_count,
+                        .windings.count = head->winding_count};
+    size_t cover_words = region.cover_count + WINDING_WORDS * region.windings.count;
+    size_t words_before_sides = HEAD_WORDS + cover_words;
     size_t first_side = batch->sides.count;
-    CW_TRY(cw_append(&batch->covers, (const uint64_t *)work->next.data + HEAD_WORDS, region.cover_count));
+    CW_TRY(cw_append(&batch->covers, (const uint64_t *)work->next.data + HEAD_WORDS, cover_words));
     for (uint64_t root = work->next.major; work->next.found && work->next.major == root;) {
         const cw_region_side *sides = (const void *)((const uint64_t *)work->next.data + words_before_sides);
         size_t count = (work->next.size / sizeof(uint64_t) - words_before_sides) / SIDE_WORDS;
@@ -398,6 +409,8 @@ static bool visit_regions(void *context, cw_job *job) {
         region.worker = job->worker;
         region.cover = cover;
         cover += region.cover_count;
+        region.windings.items = (const cw_winding_number *)cover;
+        cover += WINDING_WORDS * region.windings.count;
         if (region.side_count <= work->most_sides) {
             cw_region_side *sides = batch->sides.items + first_side;
             first_side += region.side_count;

@@ -6,9 +6,11 @@
 /* The region lies on its left. */
 typedef struct {
     cw_xy from, to;
-    uint64_t beyond;        /* the label that covers the other side, if just one does; else CW_NONE */
-    uint64_t label;         /* of the first side of the drawing that lies here */
-    uint64_t figure, point; /* where that starts */
+    uint64_t beyond; /* the label that covers the other side, if just one does; else CW_NONE */
+    uint64_t label;  /* of the first side of the drawing that lies here */
+    uint64_t figure; /* where that starts */
+    uint32_t point;
+    uint32_t is_against; /* that side runs the other way */
 } cw_region_side;
 
 typedef struct {
@@ -17,6 +19,7 @@ typedef struct {
     uint32_t in_strip; /* its number in the sweep of the strip at hand; CW_NO_INDEX if it lies in several */
     const uint64_t *cover; /* the labels, ascending */
     size_t cover_count;
+    cw_windings windings; /* also of the labels that run round it clockwise */
     /* In the order of a graph's edges. An edge that has the region on both sides is left out. */
     const cw_region_side *sides;
     size_t side_count;
