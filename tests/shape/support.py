@@ -24,8 +24,9 @@ class Case(unittest.TestCase):
         os.chdir(folder.name)
 
     def cellweld(self, *arguments, status=0):
+        """With a status of None, a check may hold or not."""
         run = subprocess.run([PROGRAM, *arguments], capture_output=True, text=True)
-        self.assertEqual(run.returncode, status, run.stderr)
+        self.assertIn(run.returncode, (0, 3) if status is None else (status,), run.stderr)
         return run
 
     def merge(self, source, *outputs):
