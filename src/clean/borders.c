@@ -30,10 +30,12 @@ void cw_borders_sum(cw_borders *borders) {
     qsort(items, borders->count, sizeof *items, compare_borders);
     size_t last = 0;
     for (size_t i = 1; i < borders->count; i++) {
-        if (items[i].label == items[last].label)
-            items[last].length += items[i].length;
-        else
+        if (items[i].label != items[last].label) {
             items[++last] = items[i];
+            continue;
+        }
+        items[last].length += items[i].length;
+        items[last].sides += items[i].sides;
     }
     borders->count = last + 1;
 }
@@ -56,18 +58,31 @@ static bool has_lower_label(void *context, uint64_t index) {
     return search->borders[index].label < search->label;
 }
 
-double cw_border_length(const cw_borders *borders, uint64_t label) {
+cw_border cw_border_of(const cw_borders *borders, uint64_t label) {
     label_search search = {.borders = borders->items, .label = label};
-    return borders->items[cw_count_leading(borders->count, has_lower_label, &search)].length;
+    return borders->items[cw_count_leading(borders->count, has_lower_label, &search)];
+}
+
+uint64_t cw_plainest_border(const cw_borders *borders) {
+    uint64_t longest = cw_longest_border(borders);
+    if (longest == CW_NONE)
+        return CW_NONE;
+    cw_border best = cw_border_of(borders, longest);
+    double least_length = CW_ABOUT_AS_LONG * best.length;
+    for (size_t i = 0; i < borders->count; i++)
+        if (borders->items[i].length >= least_length && borders->items[i].sides < best.sides)
+            best = borders->items[i];
+    return best.label;
 }
 
 bool cw_measure_borders(const cw_fault *region, cw_xy scale, cw_borders *borders) {
     borders->count = 0;
     for (size_t i = 0; i < region->side_count; i++) {
         cw_fault_side side = region->sides[i];
+        cw_border border = {
+            .label = side.beyond, .length = cw_xy_distance(side.from, side.to, scale), .sides = 1};
         if (cw_may_take(region, side.beyond))
-            CW_TRY(cw_push(borders, (cw_border){.label = side.beyond,
-                                                .length = cw_xy_distance(side.from, side.to, scale)}));
+            CW_TRY(cw_push(borders, border));
     }
     cw_borders_sum(borders);
     return true;

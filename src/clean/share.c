@@ -1,8 +1,11 @@
-/* A sliver goes whole to the feature with the longest border if that runs along all of it, which is the
- * common case. Otherwise it is cut across, and each piece goes to a feature that runs along the piece. Of two
- * such, the one with the longer border on the whole sliver wins, so that the new border follows one old line
- * for as long as it can and most cuts leave no trace. Each feature so grows by no more than the sliver is
- * wide. */
+/* A sliver goes whole to the feature with the best border, as borders.h ranks them, if that runs along all of
+ * it, which is the common case. Otherwise it is cut across, and each piece goes to a feature that runs along
+ * the piece. Of two such, the one with the better border on the whole sliver wins, so that the new border
+ * follows one old line for as long as it can and most cuts leave no trace. Each feature so grows by no more
+ * than the sliver is wide.
+ *
+ * The loser of an overlap falls back to its border with it. At a sharp tip that is many widths away, so such
+ * a feature keeps the overlap if its border is about as long as any. */
 #include "clean/share.h"
 
 #include <stdlib.h>
@@ -41,27 +44,57 @@ typedef struct {
     cw_shares *shares;
 } sharing;
 
-static bool is_near_border(const sharing *work, cw_xy point, uint64_t label, double reach) {
+static double distance_to_border(const sharing *work, cw_xy point, uint64_t label) {
+    double least = INFINITY;
     for (size_t i = 0; i < work->region->side_count; i++) {
         cw_fault_side side = work->region->sides[i];
-        if (side.beyond == label &&
-            cw_xy_distance(point, cw_nearest_point(side.from, side.to, point, work->scale), work->scale) <=
-                reach)
-            return true;
+        if (side.beyond != label)
+            continue;
+        cw_xy apart =
+            cw_xy_step(point, cw_nearest_point(side.from, side.to, point, work->scale), work->scale);
+        least = CW_MIN(least, cw_xy_dot(apart, apart));
     }
-    return false;
+    return sqrt(least);
 }
 
-static bool runs_along_all(const sharing *work, uint64_t label, double width) {
+static double farthest_from_border(const sharing *work, uint64_t label) {
+    double farthest = 0;
     for (size_t i = 0; i < work->region->side_count; i++) {
-        cw_fault_side side = work->region->sides[i];
-        if (side.beyond == label)
+        if (work->region->sides[i].beyond == label)
             continue;
-        if (work->region->side_count > MOST_SIDES_TO_TEST ||
-            !is_near_border(work, side.from, label, REACH_OF_BORDER * width))
-            return false;
+        double distance = distance_to_border(work, work->region->sides[i].from, label);
+        farthest = CW_MAX(farthest, distance);
     }
-    return true;
+    return farthest;
+}
+
+/* CW_NONE if no feature would fall back by more than this. */
+static uint64_t find_threatened_tip(const sharing *work, double reach) {
+    const cw_borders *borders = &work->shares->borders;
+    double least_length = CW_ABOUT_AS_LONG * cw_border_of(borders, cw_longest_border(borders)).length;
+    uint64_t threatened = CW_NONE;
+    for (size_t i = 0; i < borders->count; i++) {
+        if (borders->items[i].length < least_length)
+            continue;
+        double retreat = farthest_from_border(work, borders->items[i].label);
+        if (retreat > reach) {
+            threatened = borders->items[i].label;
+            reach = retreat;
+        }
+    }
+    return threatened;
+}
+
+/* CW_NONE if it has to be cut. There is a border. */
+static uint64_t choose_sole_owner(const sharing *work, double width) {
+    if (work->region->side_count > MOST_SIDES_TO_TEST)
+        return CW_NONE;
+    double reach = REACH_OF_BORDER * width;
+    uint64_t owner = work->region->head.kind == CW_OVERLAP ? find_threatened_tip(work, reach) : CW_NONE;
+    if (owner != CW_NONE)
+        return owner;
+    owner = cw_plainest_border(&work->shares->borders);
+    return farthest_from_border(work, owner) <= reach ? owner : CW_NONE;
 }
 
 /* The side of the region that an edge of the cut sliver is part of, or NULL if it is part of a cut. */
@@ -89,16 +122,16 @@ static bool list_halves_by_piece(const sharing *work) {
     return true;
 }
 
-static uint64_t best_along_piece(const cw_shares *shares) {
-    const cw_borders *borders = &shares->borders_of_piece;
-    double least = SHARE_OF_LONGEST * cw_border_length(borders, cw_longest_border(borders));
-    cw_border best = {.label = CW_NONE};
-    for (size_t i = 0; i < borders->count; i++) {
-        double on_whole = cw_border_length(&shares->borders, borders->items[i].label);
-        if (borders->items[i].length >= least && on_whole > best.length)
-            best = (cw_border){.label = borders->items[i].label, .length = on_whole};
-    }
-    return best.label;
+/* Uses the borders of the piece up. */
+static uint64_t best_along_piece(cw_shares *shares) {
+    cw_borders *borders = &shares->borders_of_piece;
+    double least = SHARE_OF_LONGEST * cw_border_of(borders, cw_longest_border(borders)).length;
+    size_t kept = 0;
+    for (size_t i = 0; i < borders->count; i++)
+        if (borders->items[i].length >= least)
+            borders->items[kept++] = cw_border_of(&shares->borders, borders->items[i].label);
+    borders->count = kept;
+    return cw_plainest_border(borders);
 }
 
 /* By the features beyond its sides, or else by the owners of the pieces beyond its cuts. */
@@ -224,11 +257,13 @@ bool cw_share_out(const cw_map *map, cw_kernel *kernel, const cw_fault *region, 
     shares->sides.count = 0;
     shares->feet.count = 0;
     CW_TRY(cw_measure_borders(region, measures.scale, &shares->borders));
-    shares->sole_owner = cw_longest_border(&shares->borders);
-    if (shares->sole_owner == CW_NONE || runs_along_all(&work, shares->sole_owner, cw_rough_width(&measures)))
+    shares->sole_owner = CW_NONE;
+    if (shares->borders.count == 0)
+        return true;
+    shares->sole_owner = choose_sole_owner(&work, cw_rough_width(&measures));
+    if (shares->sole_owner != CW_NONE)
         return true;
 
-    shares->sole_owner = CW_NONE;
     double longest_cut = LONGEST_CUT * fmin(measures.breadth, map->widths.max_gap);
     CW_TRY(cw_sketch_cross_cuts(kernel, region, measures.scale, longest_cut));
     CW_TRY(cw_kernel_arrange(kernel, cw_ruler_touch(&map->ruler)));

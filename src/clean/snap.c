@@ -140,10 +140,7 @@ static bool compare_ends(strip_snapping *work, const uint32_t side[2], const uin
 static bool compare_edges(void *context, uint32_t first, uint32_t second) {
     strip_snapping *work = context;
     const cw_graph *graph = work->graph;
-    cw_indices first_uses = cw_uses_of(graph, first);
-    cw_indices second_uses = cw_uses_of(graph, second);
-    if (first_uses.count > 1 || second_uses.count > 1 ||
-        cw_label_at(graph->sketch, first_uses.items[0]) == cw_label_at(graph->sketch, second_uses.items[0]))
+    if (!cw_are_unshared_and_foreign(graph, first, second))
         return true;
     cw_graph_edge a = graph->edges.items[first];
     cw_graph_edge b = graph->edges.items[second];

@@ -135,12 +135,16 @@ static bool test_crossing(cw_contacts *contacts, uint32_t first, uint32_t second
     return cw_push(&contacts->cuts, (cw_cut){.edge = second, .vertex = CW_NO_INDEX, .at = at});
 }
 
-/* Edges with a common end cannot cross, but one may run along the other. */
+/* Edges with a common end cannot cross, but at a sharp angle one may run along the other. */
 static bool test_adjacent(cw_contacts *contacts, uint32_t first, uint32_t second, uint32_t common) {
     cw_graph_edge a = contacts->graph->edges.items[first];
     cw_graph_edge b = contacts->graph->edges.items[second];
     uint32_t a_far = a.low == common ? a.high : a.low;
     uint32_t b_far = b.low == common ? b.high : b.low;
+    const cw_xy *vertices = contacts->graph->vertices.items;
+    cw_xy a_way = cw_xy_minus(vertices[a_far], vertices[common]);
+    if (cw_xy_dot(a_way, cw_xy_minus(vertices[b_far], vertices[common])) < 0)
+        return true;
     bool touches = false;
     if (clear_side(contacts, a, b_far) == 0)
         CW_TRY(test_vertex(contacts, first, b_far, &touches));

@@ -20,6 +20,7 @@ typedef struct {
     CW_ARRAY(cw_graph_edge) edges; /* by their low vertex, and there from the bottom up */
     cw_counts first_edge;
     cw_counts uses, first_use; /* the sides of each edge, ascending */
+    cw_words sole_labels;      /* for each edge the label of its one side, or CW_NONE if it has several */
 
     cw_counts scratch;
 } cw_graph;
@@ -56,6 +57,13 @@ static inline cw_indices cw_points_of(const cw_graph *graph, uint32_t vertex) {
 /* Does the side run from low to high? What it encloses then lies above its edge. */
 static inline bool cw_side_is_forward(const cw_graph *graph, uint32_t side) {
     return graph->vertex_of.items[side] < graph->vertex_of.items[side + 1];
+}
+
+/* Are the two edges each the side of one label alone, and not of the same? */
+static inline bool cw_are_unshared_and_foreign(const cw_graph *graph, uint32_t first, uint32_t second) {
+    uint64_t a = graph->sole_labels.items[first];
+    uint64_t b = graph->sole_labels.items[second];
+    return a != b && a != CW_NONE && b != CW_NONE;
 }
 
 uint64_t cw_lowest_label_at(const cw_graph *graph, uint32_t vertex);

@@ -123,6 +123,18 @@ static int compare_starts(const void *first, const void *second) {
     return (a > b) - (a < b);
 }
 
+/* Beside a hairline the curve runs outside, and is no nearer to the other bank than to its own. */
+static bool is_inside(const circle_search *search, cw_xy point) {
+    bool is_odd = false;
+    for (size_t i = 0; i < search->sides.count; i++) {
+        segment side = search->sides.items[i];
+        bool rises = side.to.y > point.y;
+        if (rises != (side.from.y > point.y))
+            is_odd ^= rises == (cw_xy_turn(side.from, side.to, point) > 0);
+    }
+    return is_odd;
+}
+
 static bool try_piece(circle_search *search, cw_xy from, cw_xy to, bool *fits) {
     if (*fits || cw_xy_equal(from, to))
         return true;
@@ -138,9 +150,12 @@ static bool try_piece(circle_search *search, cw_xy from, cw_xy to, bool *fits) {
 
     qsort(search->taken.items, search->taken.count, sizeof(interval), compare_starts);
     double reached = 0;
-    for (size_t i = 0; i < search->taken.count && search->taken.items[i].start <= reached; i++)
-        reached = fmax(reached, search->taken.items[i].end);
-    *fits = reached < 1;
+    for (size_t i = 0; i <= search->taken.count && reached < 1 && !*fits; i++) {
+        interval next = i < search->taken.count ? search->taken.items[i] : (interval){.start = 1, .end = 1};
+        if (next.start > reached)
+            *fits = is_inside(search, cw_xy_between(from, to, (reached + fmin(next.start, 1)) / 2));
+        reached = fmax(reached, next.end);
+    }
     return true;
 }
 

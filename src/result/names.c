@@ -13,9 +13,13 @@ static bool put_place(cw_text *text, const cw_store *store, const cw_feature *fe
 
 bool cw_put_feature_name(cw_text *text, const cw_store *store, const cw_feature *feature,
                          cw_source_name *known) {
-    if (!feature->id.data)
-        return put_place(text, store, feature, known);
-    cw_put_span(text, feature->id);
+    if (feature->id.data) {
+        cw_put_span(text, feature->id);
+        return !text->failed;
+    }
+    cw_put_format(text, "#%" PRIu64 " (", feature->number + 1);
+    CW_TRY(put_place(text, store, feature, known));
+    cw_put_char(text, ')');
     return !text->failed;
 }
 

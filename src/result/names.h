@@ -4,7 +4,7 @@
 #include "catalogue/sources.h"
 #include "model/feature.h"
 
-/* By its id, or else by its file and its line or record. */
+/* By its id, or else by its number, with its file and its line or record. A whole file may be one line. */
 bool cw_put_feature_name(cw_text *text, const cw_store *store, const cw_feature *feature,
                          cw_source_name *known);
 

@@ -55,7 +55,9 @@ static bool test_pair(void *context, uint32_t first, uint32_t second) {
     CW_TRY(cw_contacts_test(contacts, first, second));
     if (contacts->cuts.count >= search->counted_cuts + CUTS_BETWEEN_COUNTS)
         CW_TRY(count_crossings(search));
-    return !watcher->see_pair || watcher->see_pair(watcher->context, search->strip, first, second);
+    if (!watcher->see_pair || atomic_load_explicit(&search->round->has_found, memory_order_relaxed))
+        return true;
+    return watcher->see_pair(watcher->context, search->strip, first, second);
 }
 
 static void remember_contact(noding_round *round, const cw_edits *edits) {

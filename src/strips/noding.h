@@ -10,6 +10,7 @@ typedef struct {
     cw_xy reach; /* within which it wants to see pairs */
     void *context;
     bool (*start_round)(void *context, unsigned round);
+    /* Only for as long as the round may be the last. */
     bool (*see_pair)(void *context, cw_strip *strip, uint32_t first, uint32_t second);
     /* After the strip's pairs, with its contacts. `may_be_last` is false once any strip has had one. */
     bool (*see_strip)(void *context, cw_strip *strip, bool may_be_last);

@@ -30,8 +30,11 @@ static void keep_up_to(relative_side *side, double first, double last, double bo
 static bool measure(cw_facing *facing, cw_xy scale, double widest) {
     cw_xy side = cw_xy_step(facing->from, facing->to, scale);
     cw_xy other = cw_xy_step(facing->other_from, facing->other_to, scale);
+    double against = -cw_xy_dot(side, other);
+    if (against <= 0)
+        return false;
     double length = cw_xy_length(side);
-    if (-cw_xy_dot(side, other) <= LEAST_COSINE * length * cw_xy_length(other))
+    if (against <= LEAST_COSINE * length * cw_xy_length(other))
         return false;
 
     /* Backwards, so that it runs the way of the first. */
@@ -61,20 +64,14 @@ static bool measure(cw_facing *facing, cw_xy scale, double widest) {
 bool cw_find_facing(const cw_map *map, const cw_strip *strip, uint32_t first, uint32_t second,
                     cw_strip_facings *facings) {
     const cw_graph *graph = &strip->kernel.graph;
-    const cw_sketch *sketch = graph->sketch;
-    cw_indices first_uses = cw_uses_of(graph, first);
-    cw_indices second_uses = cw_uses_of(graph, second);
-    if (first_uses.count > 1 || second_uses.count > 1)
+    if (!cw_are_unshared_and_foreign(graph, first, second))
         return true;
-    uint64_t first_label = cw_label_at(sketch, first_uses.items[0]);
-    uint64_t second_label = cw_label_at(sketch, second_uses.items[0]);
-    if (first_label == second_label)
-        return true;
-
+    uint64_t first_label = graph->sole_labels.items[first];
+    uint64_t second_label = graph->sole_labels.items[second];
     bool first_takes = first_label > second_label;
-    uint32_t side = first_takes ? first_uses.items[0] : second_uses.items[0];
-    uint32_t other = first_takes ? second_uses.items[0] : first_uses.items[0];
-    const cw_xy *points = sketch->points.items;
+    uint32_t side = cw_uses_of(graph, first_takes ? first : second).items[0];
+    uint32_t other = cw_uses_of(graph, first_takes ? second : first).items[0];
+    const cw_xy *points = graph->sketch->points.items;
     cw_facing facing = {.from = points[side],
                         .to = points[side + 1],
                         .other_from = points[other],
