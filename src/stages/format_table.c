@@ -21,6 +21,7 @@
     ROW(stl) \
     ROW(stl_ascii) \
     ROW(obj) \
+    ROW(glb) \
     ROW(shapefile) \
     ROW(geopackage) \
     ROW(flatgeobuf) \

@@ -10,6 +10,7 @@ from files_cityjson import read_cityjson, write_cityjson, write_cityjsonseq
 from files_complex import read_complex, write_complex
 from files_dxf import read_dxf, write_dxf
 from files_geojson import read_geojson, read_geojsonseq, read_topojson, write_geojson, write_geojsonseq
+from files_gltf import read_glb
 from files_mesh import read_obj, read_off, read_ply, read_stl
 from files_mesh import write_ascii_stl, write_obj, write_off, write_ply, write_stl
 from files_published import read_csv, read_geodatabase, read_gml, read_kml, read_zip
@@ -32,6 +33,7 @@ class Format:
     most_corners: float = math.inf  # that a face is sure to keep
     has_features: bool = True  # or only cells, so that lines have no direction and faces no owner
     has_dates: bool = False  # as a type apart from text
+    negligible_shift: float = 1e-6  # that rounding may cause without a warning; the default epsilon
     is_written: bool = True  # by cellweld
     check_schema: Callable[[Path], list[str]] | None = None
 
@@ -64,5 +66,6 @@ FORMATS = [
     Format("off", ".off", write_off, read_off, **MESH),
     Format("stl", ".stl", write_stl, read_stl, **STL),
     Format("stl-ascii", ".stl", write_ascii_stl, read_stl, **STL),
+    Format("glb", ".glb", None, read_glb, has_holes=False, most_corners=3, negligible_shift=1e-3),
     Format("complex", "", write_complex, read_complex, has_features=False),
 ]

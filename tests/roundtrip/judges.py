@@ -9,12 +9,10 @@ from findings import Finding, complaints_about
 from judge_values import judge_attributes, judge_features_without_geometry
 from trip import Trip
 
-NEGLIGIBLE_SHIFT = 1e-6  # the default epsilon
-
 
 def judge_digits(trip: Trip) -> Iterator[Finding]:
     if trip.largest_shift > 0:
-        is_negligible = trip.largest_shift <= NEGLIGIBLE_SHIFT
+        is_negligible = trip.largest_shift <= trip.target.negligible_shift
         yield Finding("digits", f"a corner moved by {trip.largest_shift:g}", may_be_silent=is_negligible)
 
 

@@ -3,6 +3,7 @@ core_sources += files(
   'grid.c',
   'header_in.c',
   'header_out.c',
+  'instances.c',
   'lines.c',
   'numbering.c',
   'parse_geometry.c',
