@@ -23,6 +23,7 @@ lua_sources = files(
   'cellweld/options.lua',
   'cellweld/paths.lua',
   'cellweld/query.lua',
+  'cellweld/regions.lua',
   'cellweld/seams.lua',
   'cellweld/state.lua',
   'cellweld/store.lua',

@@ -22,6 +22,7 @@ folders = [
   'split',
   'result',
   'survey',
+  'arrange',
   'clean',
   'query',
   'analysis',

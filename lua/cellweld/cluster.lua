@@ -25,6 +25,10 @@ function cluster.check_merge(args)
     return
   elseif args.split_edges then
     refuse "--split-edges"
+  elseif args.split_faces then
+    refuse "--split-faces"
+  elseif args.partition then
+    refuse "--partition"
   elseif #args.fixed > 0 then
     refuse "--fixed"
   elseif args.report then

@@ -4,7 +4,7 @@ local check = require "cellweld.check"
 local paths = require "cellweld.paths"
 
 -- These only add methods to the stores.
-for _, part in ipairs { "import", "merge", "query", "groups", "maps", "matrices", "seams" } do
+for _, part in ipairs { "import", "merge", "query", "groups", "maps", "matrices", "regions", "seams" } do
   require("cellweld." .. part)
 end
 

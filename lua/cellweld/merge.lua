@@ -9,6 +9,8 @@ local verdict = require "cellweld.verdict"
 
 local Store = state.Store
 
+local SPLITTING = { split_edges = check.flag, split_faces = check.flag, partition = check.flag }
+
 ---@param dimension integer
 ---@return string
 local function call_for(dimension)
@@ -31,11 +33,11 @@ local function merge_dimension(own, dimension)
 end
 
 ---@param own cellweld.State
----@param split_edges boolean?
-local function finish(own, split_edges)
+---@param split function? the native stage that cuts cells
+local function finish(own, split)
   run_stage(own, "features", native.merge_features)
-  if split_edges then
-    run_stage(own, "split", native.split_edges)
+  if split then
+    run_stage(own, "split", split)
   end
   local was_cleaned = verdict.outcome(own)
   run_stage(own, "finish", native.finish_merge)
@@ -63,11 +65,17 @@ end
 ---@return table summary
 function Store:merge(options)
   local own = state.changing(self)
-  local settings = check.options(options, { split_edges = check.flag }, "store:merge")
+  local settings = check.options(options, SPLITTING, "store:merge")
   for dimension = 0, (native.dimensions(own.handle)) do
     merge_dimension(own, dimension)
   end
-  finish(own, settings.split_edges)
+  finish(
+    own,
+    settings.partition and native.partition
+      or settings.split_faces and native.split_faces
+      or settings.split_edges and native.split_edges
+      or nil
+  )
   return self:summary()
 end
 
@@ -91,7 +99,7 @@ function Store:split_edges()
   if merged <= top then
     check.fail("store:split_edges() is out of order: %s comes first", call_for(merged))
   end
-  finish(own, true)
+  finish(own, native.split_edges)
 end
 
 -- So that assert(store:verify()) shows the faults.

@@ -76,6 +76,18 @@ return {
     goes_to = "merge",
   },
   {
+    name = "split_faces",
+    entry = { "--split-faces", "in a map, also cut edges that cross and faces that overlap" },
+    group = "merging",
+    goes_to = "merge",
+  },
+  {
+    name = "partition",
+    entry = { "--partition", "in a map, also make a face of every enclosed region" },
+    group = "merging",
+    goes_to = "merge",
+  },
+  {
     name = "store",
     entry = { "--store DIR", "keep the store here, to resume or to add to later" },
     group = "merging",

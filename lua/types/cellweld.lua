@@ -216,6 +216,8 @@ function Store:skipped() end
 
 ---@class cellweld.MergeOptions
 ---@field split_edges? boolean
+---@field split_faces? boolean includes `split_edges`
+---@field partition? boolean includes `split_faces`
 
 ---@param options? cellweld.MergeOptions
 ---@return cellweld.Summary
@@ -279,6 +281,17 @@ function Feature:cells(dimension) end
 ---@param options? cellweld.SearchOptions
 ---@return fun(): cellweld.Cell?
 function Store:cells(dimension, options) end
+
+---@class cellweld.Region
+---@field face cellweld.Cell
+---@field area number
+---@field geometry cellweld.Piece
+---@field features cellweld.Feature[] that cover it, in input order
+
+---For a store that was merged with `split_faces` or `partition`.
+---@param options? cellweld.SearchOptions
+---@return fun(): cellweld.Region?
+function Store:regions(options) end
 
 ---@param dimension integer
 ---@param id integer its sign does not count

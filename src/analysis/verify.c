@@ -66,7 +66,8 @@ static bool count_fragments(const complex_check *check, unsigned dimension, uint
     *fragments = cells_before;
     if (!cw_cuts_cells(complex, dimension) || cw_rows(&cells->fragment_ends) != cells_before)
         return true;
-    CW_TRY(cw_column_read(&cells->fragment_ends, cells_before - 1, 1, fragments));
+    if (cells_before > 0)
+        CW_TRY(cw_column_read(&cells->fragment_ends, cells_before - 1, 1, fragments));
     *fragments = CW_MAX(*fragments, cw_rows(&cells->map));
     return true;
 }
@@ -144,7 +145,7 @@ static bool check_boundaries(const complex_check *check, unsigned p) {
 }
 
 static bool check_complex(const complex_check *check) {
-    unsigned top = cw_store_dimension(check->store);
+    unsigned top = cw_result_dimension(check->store);
     for (unsigned dimension = 0; dimension <= top; dimension++)
         if (!cw_keeps_numbers(check->complex, dimension))
             CW_TRY(check_counts(check, dimension));
@@ -161,7 +162,8 @@ static bool check_store(const cw_store *store, cw_verification *verification) {
     static const char *const names[CW_STEPS] = {[CW_STEP_WELD] = "",
                                                 [CW_STEP_FIXED_SIDES] =
                                                     "after moving vertices to fixed sides: ",
-                                                [CW_STEP_SPLIT_EDGES] = "after splitting edges: "};
+                                                [CW_STEP_SPLIT_EDGES] = "after splitting edges: ",
+                                                [CW_STEP_SPLIT_FACES] = "after splitting faces: "};
     CW_TRY(cw_store_read_all_blocks(store));
     for (cw_step step = 0; step < CW_STEPS && verification->faults.count == 0; step++) {
         complex_check check = {.store = store,

@@ -39,10 +39,23 @@ static bool finish_and_explain(cw_store *store) {
     return cw_state_assumptions(store);
 }
 
+static bool split_faces_alone(cw_store *store) { return cw_split_faces(store, false); }
+static bool split_faces_and_partition(cw_store *store) { return cw_split_faces(store, true); }
+
 /* Each of these: (handle) */
 static int merge_features(lua_State *L) { return run_stage(L, cw_merge_features); }
 static int split_edges(lua_State *L) { return run_stage(L, cw_split_edges); }
+static int split_faces(lua_State *L) { return run_stage(L, split_faces_alone); }
+static int partition(lua_State *L) { return run_stage(L, split_faces_and_partition); }
 static int finish_merge(lua_State *L) { return run_stage(L, finish_and_explain); }
+
+/* (handle) → whether the faces of the result have been cut by each other, and whether it is cleaned */
+static int has_split_faces(lua_State *L) {
+    const cw_store *store = cw_lua_handle(L, 1)->store;
+    lua_pushboolean(L, cw_store_has_split_faces(store));
+    lua_pushboolean(L, cw_store_is_cleaned(store));
+    return 2;
+}
 
 /* (handle) → { faults, open } */
 static int verify(lua_State *L) {
@@ -57,7 +70,7 @@ static int verify(lua_State *L) {
     lua_newtable(L);
     cw_lua_push_strings(L, faults);
     lua_setfield(L, -2, "faults");
-    cw_lua_set_counts(L, "open", verification.open, cw_store_dimension(handle->store));
+    cw_lua_set_counts(L, "open", verification.open, cw_result_dimension(handle->store));
     return 1;
 }
 
@@ -66,6 +79,9 @@ const luaL_Reg cw_merge_bindings[] = {
     {"merge_cells", merge_cells},
     {"merge_features", merge_features},
     {"split_edges", split_edges},
+    {"split_faces", split_faces},
+    {"partition", partition},
+    {"has_split_faces", has_split_faces},
     {"finish_merge", finish_merge},
     {"verify", verify},
     {NULL, NULL},

@@ -121,7 +121,7 @@ static void set_cell_counts(lua_State *L, const cw_store *store) {
 
     uint64_t input[CW_DIMENSIONS], output[CW_DIMENSIONS], duplicates[CW_DIMENSIONS], collapsed[CW_DIMENSIONS];
     uint64_t euler = 0;
-    unsigned top = cw_store_dimension(store);
+    unsigned top = cw_result_dimension(store);
     for (unsigned p = 0; p <= top; p++) {
         input[p] = cw_input_share(store, p).total;
         output[p] = cw_cell_share(cw_result(store), p).total;

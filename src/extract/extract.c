@@ -10,6 +10,7 @@
 #include "result/featureless.h"
 #include "result/heights.h"
 #include "result/map.h"
+#include "result/rejoin.h"
 
 cw_extract *cw_extract_open(cw_store *store, cw_extract_request request) {
     cw_frame frame;
@@ -62,8 +63,18 @@ static cw_feature_stream *draw_unlabelled(const cw_extract *extract, cw_feature_
     return stream;
 }
 
+/* The other formats have simple features. */
+static bool takes_fragments(cw_numbering_need need) {
+    return need == CW_NUMBERS_POINTS || need == CW_NUMBERS_CELLS;
+}
+
 cw_feature_stream *cw_extract_draw(const cw_extract *extract, cw_feature_request request) {
+    bool has_fragments = cw_store_has_split_faces(extract->store);
+    if (has_fragments)
+        request.terms = CW_MAX(request.terms, CW_FACE_TERMS);
     cw_feature_stream *stream = draw_unlabelled(extract, request);
+    if (stream && has_fragments && !request.without_points && !takes_fragments(extract->need))
+        cw_features_add_step(stream, cw_rejoin_fragments, NULL);
     if (stream && cw_labels_change_anything(&extract->labels))
         cw_features_add_step(stream, cw_label_features, (void *)&extract->labels);
     return stream;
@@ -97,7 +108,10 @@ bool cw_extract_prepare(cw_extract *extract, cw_numbering_need need, cw_warnings
     extract->notes = notes;
     bool has_other_heights =
         need == CW_NUMBERS_POINTS && extract->numbered > need && cw_has_own_heights(extract->store);
-    if (cw_extract_is_whole(extract) || (need <= extract->numbered && !has_other_heights))
+    bool has_other_faces = need != CW_NUMBERS_NOTHING &&
+                           takes_fragments(need) != takes_fragments(extract->numbered) &&
+                           cw_store_has_split_faces(extract->store);
+    if (cw_extract_is_whole(extract) || (need <= extract->numbered && !has_other_heights && !has_other_faces))
         return true;
     return number_part(extract, need);
 }
@@ -142,6 +156,8 @@ cw_share cw_extract_input_share(const cw_extract *extract, unsigned dimension) {
 }
 
 unsigned cw_extract_dimension(const cw_extract *extract) {
+    if (cw_extract_is_whole(extract))
+        return cw_result_dimension(extract->store);
     unsigned dimension = CW_DIMENSIONS - 1;
     while (dimension > 0 && cw_extract_input_share(extract, dimension).total == 0)
         dimension--;

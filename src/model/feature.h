@@ -36,8 +36,9 @@ typedef struct {
     cw_geometry_kind kind;
     cw_geometry_form form;
     cw_geometry_role role;
-    bool upward; /* from a map: its faces count as facing up, whichever way they are wound */
-    bool flat;   /* given without heights */
+    bool upward;     /* from a map: its faces count as facing up, whichever way they are wound */
+    bool flat;       /* given without heights */
+    bool was_single; /* coming out: it was one face, which has been cut */
     cw_span lod;
     cw_span members; /* further JSON members, without braces */
     /* A point is a path of one corner. A ring does not repeat its first corner; a face's first ring is its

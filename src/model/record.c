@@ -9,6 +9,7 @@
 /* Each record starts with a number of flags, and so does each of its geometries and traits. */
 enum { HAS_ID = 1 << 0, ID_IS_NUMBER = 1 << 1, IS_COLLECTION = 1 << 2 };
 enum { GEOMETRY_KIND_AT = 0, FORM_AT = 2, IS_UPWARD = 1 << 4, IS_FLAT = 1 << 5, ROLE_AT = 6 };
+enum { WAS_SINGLE = 1 << 8 }; /* only in scratch */
 enum { TRAIT_KIND_AT = 0, HAS_CHOICES = 1 << 2, WIDTH_AT = 3 };
 
 static unsigned two_bits_at(uint64_t flags, unsigned shift) { return flags >> shift & 3; }
@@ -40,6 +41,7 @@ static void put_trait(cw_text *record, const cw_geometry *geometry, const cw_tra
 static void put_geometry(cw_text *record, const cw_geometry *geometry) {
     unsigned flags =
         geometry->kind << GEOMETRY_KIND_AT | geometry->form << FORM_AT | geometry->role << ROLE_AT;
+    flags |= geometry->was_single ? WAS_SINGLE : 0;
     cw_encode_number(record, flags | (geometry->upward ? IS_UPWARD : 0) | (geometry->flat ? IS_FLAT : 0));
     cw_encode_text(record, geometry->lod);
     cw_encode_text(record, geometry->members);
@@ -139,6 +141,7 @@ static void take_geometry(cw_decoding *from, cw_geometry *geometry) {
                               .form = (cw_geometry_form)two_bits_at(flags, FORM_AT),
                               .upward = flags & IS_UPWARD,
                               .flat = flags & IS_FLAT,
+                              .was_single = flags & WAS_SINGLE,
                               .role = (cw_geometry_role)two_bits_at(flags, ROLE_AT)};
     geometry->lod = cw_decode_text(from);
     geometry->members = cw_decode_text(from);

@@ -69,7 +69,7 @@ static void put_counts(cw_text *json, const cw_store *store) {
     put_count(json, "repeats", cw_store_repeats(store)->repeats);
     put_count(json, "splits", cw_edge_cut_count(cw_result(store)));
     open_member(json, "cells", '[');
-    for (unsigned dimension = 0; dimension <= cw_store_dimension(store); dimension++) {
+    for (unsigned dimension = 0; dimension <= cw_result_dimension(store); dimension++) {
         open_member(json, NULL, '{');
         put_count(json, "input", cw_input_count(store, dimension));
         put_count(json, "output", cw_cell_count(cw_result(store), dimension));

@@ -202,8 +202,8 @@ bool cw_faces_of_chains(const cw_complex *complex, cw_face_caches *caches, const
     return copy_to_arena(faces, arena);
 }
 
-static bool gather_chains(const cw_complex *complex, const uint64_t *terms, size_t count,
-                          cw_list_batch *chains) {
+bool cw_gather_face_chains(const cw_complex *complex, const uint64_t *terms, size_t count,
+                           cw_list_batch *chains) {
     CW_AUTO cw_words cells = {0};
     CW_TRY(cw_resize(&cells, count));
     for (size_t i = 0; i < count; i++)
@@ -224,7 +224,7 @@ bool cw_faces_gather(const cw_complex *complex, const uint64_t *terms, size_t co
                      cw_arena *arena, cw_geometry *faces) {
     CW_AUTO_BATCH chains = {0};
     uint64_t open_faces;
-    CW_TRY(gather_chains(complex, terms, count, &chains));
+    CW_TRY(cw_gather_face_chains(complex, terms, count, &chains));
     CW_TRY(cw_faces_of_chains(complex, NULL, &chains, terms, arena, faces, &open_faces));
     warn_of_open_faces(warnings, open_faces);
     return true;

@@ -29,6 +29,10 @@ bool cw_faces_each(const cw_complex *complex, cw_face_detail detail, cw_warnings
 bool cw_faces_gather(const cw_complex *complex, const uint64_t *terms, size_t count, cw_warnings *warnings,
                      cw_arena *arena, cw_geometry *faces);
 
+/* Appends their chains instead. */
+bool cw_gather_face_chains(const cw_complex *complex, const uint64_t *terms, size_t count,
+                           cw_list_batch *chains);
+
 /* For a caller that traces a few faces at a time, and often. Start with zeroed ones. */
 typedef struct {
     cw_cache edges, positions;

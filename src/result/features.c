@@ -10,6 +10,7 @@
 #include "result/complex.h"
 #include "result/featureless.h"
 #include "result/heights.h"
+#include "result/rejoin.h"
 
 typedef struct {
     cw_feature_stream stream;
@@ -114,6 +115,9 @@ static bool fill_features(const result_origin *origin, cw_feature_batch *batch) 
         CW_TRY(points);
         CW_TRY(cw_fit_features(origin->complex, origin->request.terms, cw_store_settings(store)->plan, points,
                                batch));
+        bool has_fragments = origin->complex == cw_result(store) && cw_store_has_split_faces(store);
+        if (has_fragments && origin->request.terms == CW_NO_TERMS)
+            CW_TRY(cw_rejoin_fragments(NULL, NULL, batch));
     }
     return origin->request.without_statuses || apply_statuses(origin, batch);
 }

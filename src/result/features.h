@@ -7,7 +7,7 @@
 #include "result/stream.h"
 
 typedef struct {
-    cw_wanted_terms terms;
+    cw_wanted_terms terms; /* without any, the fragments of a map's faces are joined again */
     /* After the features, one for each cell of a featureless source that bounds no other. */
     bool with_featureless_cells;
     /* Much cheaper: geometries come as they were imported, and have neither corners nor points. */

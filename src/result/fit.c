@@ -8,6 +8,7 @@
 #include "external/gather.h"
 #include "model/geometry.h"
 #include "result/clean.h"
+#include "result/fragments.h"
 #include "result/map.h"
 #include "result/refine.h"
 
@@ -24,6 +25,7 @@ typedef struct {
     size_t next[CW_SOLIDS + 1];
 
     cw_words segment_starts, segment_points; /* beside the terms of the edges' images; see refine.h */
+    cw_fragments fragments;
     cw_words scratch;
 } fitting;
 
@@ -32,6 +34,7 @@ static void free_fitting(fitting *work) {
         cw_images_free(&work->images[dimension]);
     cw_free(work->segment_starts.items);
     cw_free(work->segment_points.items);
+    cw_fragments_close(&work->fragments);
     cw_free(work->scratch.items);
 }
 
@@ -74,11 +77,13 @@ static bool map_cells(fitting *work, cw_wanted_terms wanted, const cw_feature_ba
     if (has_cut_edges)
         CW_TRY(locate_segments(work));
 
+    bool has_split_faces = cw_cuts_cells(work->complex, CW_SURFACES);
     work->images[CW_SURFACES].wants_firsts = wanted == CW_ALL_TERMS;
     for (unsigned dimension = CW_SURFACES; dimension <= CW_SOLIDS; dimension++)
-        if (wanted != CW_NO_TERMS || cw_collapsed_count(work->complex, dimension) > 0)
+        if (wanted != CW_NO_TERMS || has_split_faces || cw_collapsed_count(work->complex, dimension) > 0)
             CW_TRY(map_dimension(work, batch, dimension));
-    return true;
+    return !has_split_faces ||
+           cw_fragments_open(&work->fragments, work->complex, &work->images[CW_SURFACES], work->in_plan);
 }
 
 /* The terms of the next `count` cells, with CW_NONE for those that have collapsed. */
@@ -96,11 +101,16 @@ static uint64_t *take_terms(fitting *work, unsigned dimension, size_t count) {
 
 static bool take_faces(fitting *work, cw_geometry *geometry) {
     const cw_images *faces = &work->images[CW_SURFACES];
+    size_t first_face = work->next[CW_SURFACES];
+    if (cw_has_cut_faces(faces, first_face, geometry)) {
+        work->next[CW_SURFACES] += geometry->faces.count;
+        return cw_take_fragments(&work->fragments, first_face, geometry, work->arena);
+    }
     if (faces->wants_firsts) {
         geometry->face_is_first = cw_arena_array(work->arena, bool, geometry->faces.count);
         CW_TRY(geometry->face_is_first);
         for (size_t i = 0; i < geometry->faces.count; i++) {
-            size_t face = work->next[CW_SURFACES] + i;
+            size_t face = first_face + i;
             geometry->face_is_first[i] = cw_list_size(&faces->chains, face) > 0 &&
                                          faces->is_first.items[cw_list_start(&faces->chains, face)];
         }

@@ -11,8 +11,8 @@ typedef enum {
 } cw_wanted_terms;
 
 /* The batch's corners have to be vertices of the complex already, and `points` has x, y, z for each. Edges
- * that were cut get their new corners. Repeated points and spikes go from rings, with what hangs on them. A
- * collapsed part is dropped, and so is a geometry with no part left. In plan, the points have the features'
- * own heights, and new corners follow those. */
+ * that were cut get their new corners, and faces give way to their fragments. Repeated points and spikes go
+ * from rings, with what hangs on them. A collapsed part is dropped, and so is a geometry with no part left.
+ * In plan, the points have the features' own heights, and new corners follow those. */
 bool cw_fit_features(const cw_complex *complex, cw_wanted_terms wanted, bool in_plan, double *points,
                      cw_feature_batch *batch);

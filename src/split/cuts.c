@@ -174,13 +174,13 @@ static bool find_spared(const cw_complex *complex, cw_cuts *cuts) {
 }
 
 bool cw_find_cuts(const cw_complex *complex, const cw_metric *metric, const cw_column *fixed_edges,
-                  cw_cuts *cuts) {
+                  bool spares_own_corners, cw_cuts *cuts) {
     CW_AUTO_SORTER *sorter = cw_sorter_open(complex->space, SORTER_PARTS);
     CW_TRY(sorter);
     CW_TRY(cw_find_near_vertices(complex, metric, metric->epsilon, cw_sort_cut, sorter));
     CW_TRY(cw_list_cuts(complex, sorter, fixed_edges, cuts));
     cw_sorter_close(&sorter);
-    if (cw_item_count(&cuts->vertices) == 0)
+    if (!spares_own_corners || cw_item_count(&cuts->vertices) == 0)
         return true;
     return find_spared(complex, cuts);
 }

@@ -15,7 +15,7 @@ typedef struct {
 /* Start with a zeroed one. A fixed edge is cut only where that does not bend it. `fixed_edges` has CW_NONE
  * for the others, and is closed if there are none. */
 bool cw_find_cuts(const cw_complex *complex, const cw_metric *metric, const cw_column *fixed_edges,
-                  cw_cuts *cuts);
+                  bool spares_own_corners, cw_cuts *cuts);
 
 /* The two steps of that for a caller that chooses its own cuts, of which none is spared. */
 bool cw_sort_cut(void *sorter, const cw_near_vertex *near);

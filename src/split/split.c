@@ -90,7 +90,7 @@ static bool rewrite_faces(void *context, cw_range range, cw_list_batch *faces) {
     return true;
 }
 
-static bool write_faces_on_segments(const cw_complex *split, cw_lists *faces) {
+bool cw_write_faces_on_segments(const cw_complex *split, cw_lists *faces) {
     const cw_lists *whole_faces = &split->before->cells[2].chains;
     cw_bounds_view segment_bounds = cw_bounds_of(&split->cells[1].fragment_ends);
     CW_AUTO_JOIN bounds = {0};
@@ -115,7 +115,7 @@ bool cw_split_at(cw_complex *split, cw_cuts *cuts) {
         if (cw_list_count(cells) == 0)
             break;
         if (dimension == 2)
-            CW_TRY(write_faces_on_segments(split, &fragments));
+            CW_TRY(cw_write_faces_on_segments(split, &fragments));
         CW_TRY(cw_weld_fragments(split, dimension, dimension == 2 ? &fragments : cells));
     }
     return true;

@@ -2,6 +2,7 @@
  * fails, so a store is always at the end of some stage, and the same calls go on from there. */
 #include "stages/merge.h"
 
+#include "arrange/arrange.h"
 #include "catalogue/measures.h"
 #include "repeats/repeats.h"
 #include "result/complex.h"
@@ -157,7 +158,8 @@ static bool split_edges(cw_store *store, stage request) {
     CW_SCOPED(cw_cuts_close) cw_cuts cuts = {0};
     CW_TRY(cw_metric_of(store, &metric));
     CW_TRY(cw_mark_fixed_cells(store, split->before, 1, &fixed_edges));
-    CW_TRY(cw_find_cuts(split->before, &metric, &fixed_edges, &cuts));
+    bool is_alone = cw_store_step_state(store, CW_STEP_SPLIT_FACES) == CW_STEP_UNWANTED;
+    CW_TRY(cw_find_cuts(split->before, &metric, &fixed_edges, is_alone, &cuts));
     bool has_cuts = cw_item_count(&cuts.vertices) > 0;
     if (has_cuts)
         CW_TRY(cw_split_at(split, &cuts));
@@ -170,6 +172,50 @@ bool cw_split_edges(cw_store *store) {
     if (cw_store_step_state(store, CW_STEP_SPLIT_EDGES) > CW_STEP_PENDING)
         return true;
     return run_stage(store, (stage){.dimension = CW_DIMENSIONS}, split_edges);
+}
+
+static bool split_faces(cw_store *store, stage request) {
+    (void)request;
+    cw_complex *arranged = cw_store_complex_to_change(store, CW_STEP_SPLIT_FACES);
+    CW_TRY(cw_arrange(store, arranged));
+    bool is_unchanged = cw_is_unchanged(arranged);
+    if (is_unchanged)
+        cw_complex_clear(arranged, 0);
+    cw_store_set_step_state(store, CW_STEP_SPLIT_FACES, is_unchanged ? CW_STEP_NO_CHANGE : CW_STEP_MADE);
+    return true;
+}
+
+static bool run_splitting(cw_store *store) {
+    CW_TRY(cw_split_edges(store));
+    return run_stage(store, (stage){.dimension = CW_DIMENSIONS}, split_faces);
+}
+
+bool cw_split_faces(cw_store *store, bool partition) {
+    CW_TRY(cw_merge_features(store));
+    cw_step_state of_edges = cw_store_step_state(store, CW_STEP_SPLIT_EDGES);
+    cw_step_state of_faces = cw_store_step_state(store, CW_STEP_SPLIT_FACES);
+    bool had_partition = cw_store_settings(store)->partition;
+    if (of_faces > CW_STEP_PENDING && (had_partition || !partition))
+        return true;
+    CW_TRY(cw_require_writable(store));
+    CW_TRY(cw_require_arrangeable(store));
+
+    /* Edges that were split alone have spared their faces' own corners. */
+    cw_step first = of_faces == CW_STEP_UNWANTED ? CW_STEP_SPLIT_EDGES : CW_STEP_SPLIT_FACES;
+    cw_store_forget_steps(store, first);
+    cw_store_set_step_state(store, first, CW_STEP_PENDING);
+    cw_store_set_step_state(store, CW_STEP_SPLIT_FACES, CW_STEP_PENDING);
+    cw_store_set_partition(store, partition || had_partition);
+    if (run_splitting(store))
+        return true;
+
+    cw_store_forget_steps(store, first);
+    cw_store_set_partition(store, had_partition);
+    if (of_faces == CW_STEP_UNWANTED)
+        cw_store_set_step_state(store, CW_STEP_SPLIT_FACES, CW_STEP_UNWANTED);
+    if (of_edges == CW_STEP_UNWANTED)
+        cw_store_set_step_state(store, CW_STEP_SPLIT_EDGES, CW_STEP_UNWANTED);
+    return false;
 }
 
 static bool clean(cw_store *store, stage request) { return cw_clean_map(store, request.chooser); }
@@ -244,6 +290,8 @@ static bool warn_of_collapse(cw_store *store) {
 
 bool cw_merge_finish(cw_store *store) {
     CW_TRY(cw_merge_features(store));
+    if (cw_store_step_state(store, CW_STEP_SPLIT_FACES) == CW_STEP_PENDING)
+        CW_TRY(cw_split_faces(store, false));
     if (cw_store_step_state(store, CW_STEP_SPLIT_EDGES) == CW_STEP_PENDING)
         CW_TRY(cw_split_edges(store));
     if (cw_store_step_state(store, CW_STEP_CLEAN) == CW_STEP_PENDING)

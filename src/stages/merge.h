@@ -14,6 +14,10 @@ bool cw_merge_features(cw_store *store);
 /* Optional. From then on, finishing a merge of this store does it again. */
 bool cw_split_edges(cw_store *store);
 
+/* Optional, and includes the splitting of edges. A store remembers it in the same way, and `partition` too.
+ * If it fails, the store has not been asked for it. */
+bool cw_split_faces(cw_store *store, bool partition);
+
 /* Shows the result to readers, and adds the warnings that describe it. */
 bool cw_merge_finish(cw_store *store);
 

@@ -107,7 +107,10 @@ static inline bool cw_keeps_numbers(const cw_complex *complex, unsigned dimensio
 
 /* Is any cell of the complex before cut into several fragments, or are there new ones? */
 static inline bool cw_cuts_cells(const cw_complex *complex, unsigned dimension) {
-    return cw_rows(&complex->cells[dimension].fragment_ends) > 0;
+    const cw_cells *cells = &complex->cells[dimension];
+    bool are_all_new =
+        complex->before && cw_cell_count(complex->before, dimension) == 0 && cw_rows(&cells->map) > 0;
+    return cw_rows(&cells->fragment_ends) > 0 || are_all_new;
 }
 
 /* The sum of the tallies of this complex and all before it. */

@@ -20,6 +20,9 @@ bool cw_store_pool_messages(cw_store *store) {
 }
 
 const cw_settings *cw_store_settings(const cw_store *store) { return &store->contents.settings; }
+void cw_store_set_partition(cw_store *store, bool partition) {
+    store->contents.settings.partition = partition;
+}
 const cw_input_tables *cw_store_imported(const cw_store *store) { return &store->contents.input; }
 cw_input_tables *cw_store_input_to_change(cw_store *store) { return &store->contents.input; }
 
@@ -95,6 +98,11 @@ const cw_complex *cw_result(const cw_store *store) {
     return cw_store_complex(store, last);
 }
 
+unsigned cw_result_dimension(const cw_store *store) {
+    unsigned dimension = cw_store_dimension(store);
+    return dimension == 1 && cw_cell_count(cw_result(store), 2) > 0 ? 2 : dimension;
+}
+
 const cw_cleaned_map *cw_store_cleaned(const cw_store *store) { return &store->contents.cleaned; }
 cw_cleaned_map *cw_store_cleaned_to_change(cw_store *store) { return &store->contents.cleaned; }
 
@@ -133,18 +141,23 @@ bool cw_store_is_finished(const cw_store *store) {
 
 bool cw_store_has_later_work(const cw_store *store) { return !store->writable && store->has_later_work; }
 
-void cw_store_unfinish(cw_store *store) {
+void cw_store_forget_steps(cw_store *store, cw_step first) {
     cw_store_contents *contents = &store->contents;
-    cw_column_truncate(&contents->repeats.statuses, 0);
-    contents->repeats.repeats = 0;
-    contents->repeats.renamed = 0;
     cw_store_forget_cleaning(store);
-    for (cw_step step = CW_STEP_WELD + 1; step < CW_STEPS; step++) {
+    for (cw_step step = first; step < CW_STEPS; step++) {
         if (contents->step_states[step] == CW_STEP_MADE)
             cw_complex_clear(&contents->complexes[step], 0);
         if (contents->step_states[step] != CW_STEP_UNWANTED)
             cw_store_set_step_state(store, step, CW_STEP_PENDING);
     }
+}
+
+void cw_store_unfinish(cw_store *store) {
+    cw_repeats *repeats = &store->contents.repeats;
+    cw_column_truncate(&repeats->statuses, 0);
+    repeats->repeats = 0;
+    repeats->renamed = 0;
+    cw_store_forget_steps(store, CW_STEP_WELD + 1);
 }
 
 void cw_store_rewind(cw_store *store, unsigned dimension) {

@@ -8,6 +8,7 @@ static const char *const step_names[CW_STEPS] = {
     [CW_STEP_WELD] = "weld",
     [CW_STEP_FIXED_SIDES] = "fixed-sides",
     [CW_STEP_SPLIT_EDGES] = "split-edges",
+    [CW_STEP_SPLIT_FACES] = "split-faces",
     [CW_STEP_CLEAN] = "clean",
 };
 
@@ -53,6 +54,7 @@ static void lay_out_settings(section place, cw_store_contents *contents) {
     add_word(place, "epsilon-in-metres", &contents->settings.epsilon_in_metres);
     add_word(place, "keep", &contents->settings.keep);
     add_word(place, "plan", &contents->settings.plan);
+    add_word(place, "partition", &contents->settings.partition);
     add_word(place, "block-shift", &contents->block_shift);
     add_word(place, "generation", &contents->generation);
 }

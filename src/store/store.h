@@ -56,9 +56,11 @@ typedef struct {
     uint64_t epsilon_in_metres; /* else in the units of the coordinates */
     uint64_t keep;              /* a cw_keep */
     uint64_t plan;              /* distances are those of x and y alone, and features keep their heights */
+    uint64_t partition;         /* splitting faces makes a face of every enclosed region */
 } cw_settings;
 
 const cw_settings *cw_store_settings(const cw_store *store);
+void cw_store_set_partition(cw_store *store, bool partition);
 
 /* The input. While a store is cleaned, the accessors that only read show the cleaned features in its place,
  * and their weld as the weld: those are what the result is made of. */
@@ -97,7 +99,14 @@ unsigned cw_store_dimension(const cw_store *store);
 
 /* The complexes. Each step makes one from the last that an earlier step has made. */
 
-typedef enum { CW_STEP_WELD, CW_STEP_FIXED_SIDES, CW_STEP_SPLIT_EDGES, CW_STEP_CLEAN, CW_STEPS } cw_step;
+typedef enum {
+    CW_STEP_WELD,
+    CW_STEP_FIXED_SIDES,
+    CW_STEP_SPLIT_EDGES,
+    CW_STEP_SPLIT_FACES,
+    CW_STEP_CLEAN,
+    CW_STEPS
+} cw_step;
 
 typedef enum {
     CW_STEP_UNWANTED,
@@ -117,6 +126,12 @@ const cw_complex *cw_store_weld(const cw_store *store);
 
 /* The last complex that is made. */
 const cw_complex *cw_result(const cw_store *store);
+
+/* The highest dimension of the input or the result, which can have faces between mere lines. */
+unsigned cw_result_dimension(const cw_store *store);
+
+/* Empties the complexes of this step and all later ones. Those that were asked for are pending. */
+void cw_store_forget_steps(cw_store *store, cw_step first);
 
 /* Has the weld taken all input cells of this dimension? */
 bool cw_is_merged(const cw_store *store, unsigned dimension);
@@ -145,6 +160,11 @@ cw_cleaned_map *cw_store_cleaned_to_change(cw_store *store);
 
 static inline bool cw_store_is_cleaned(const cw_store *store) {
     return cw_store_step_state(store, CW_STEP_CLEAN) == CW_STEP_MADE;
+}
+
+/* Do the faces of the result meet only along their edges, because they were split? */
+static inline bool cw_store_has_split_faces(const cw_store *store) {
+    return cw_store_step_state(store, CW_STEP_SPLIT_FACES) > CW_STEP_PENDING && !cw_store_is_cleaned(store);
 }
 
 /* Shows the input again, and leaves the cleaning pending. Rolling back undoes this. */

@@ -75,6 +75,12 @@ bool cw_weld_moved_vertices(const cw_weld *weld, cw_complex *later, const cw_vie
     return cw_locate_classes(weld, (cw_placing){.complex = later, .map = &map.view, .pins = &pins.view});
 }
 
+bool cw_weld_points_in_plan(cw_complex *later, const cw_view *points) {
+    cw_metric equality = {.in_plan = true};
+    cw_metric_set_epsilon(&equality, 0);
+    return number_vertices(later, points, &equality, NULL, &cw_stream_engine);
+}
+
 static bool count_open(void *tally, uint64_t cell) {
     (void)cell;
     ((cw_tally *)tally)->open++;

@@ -25,6 +25,10 @@ bool cw_weld_dimension(const cw_weld *weld, unsigned dimension);
  * Vertices that come to the same point become one, and shifts count from the input. */
 bool cw_weld_moved_vertices(const cw_weld *weld, cw_complex *later, const cw_view *points);
 
+/* Numbers the vertices of a later complex, of which these points are the fragments. Those with the same x and
+ * y become one. The positions are left to the caller. */
+bool cw_weld_points_in_plan(cw_complex *later, const cw_view *points);
+
 /* For a later complex, whose input is fragments. Their facets are fragments of the dimension below,
  * which have to be welded; for edges, they are vertices of the complex before. */
 bool cw_weld_fragments(cw_complex *complex, unsigned dimension, const cw_lists *fragments);

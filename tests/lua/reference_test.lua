@@ -97,6 +97,9 @@ local function real()
   local file <close> = store:create(t.path "file")
   local map <close> = shapes.store {}
   map:add { crs = "EPSG:28992", vertices = { { 0, 0 }, { 1, 0 }, { 0, 1 } }, faces = { { 1, 2, 3 } } }
+  local cut <close> = shapes.store {}
+  cut:add { vertices = { { 0, 0 }, { 1, 0 }, { 0, 1 } }, faces = { { 1, 2, 3 } } }
+  cut:merge { split_faces = true }
   return {
     [""] = cw,
     Json = cw.json,
@@ -104,6 +107,7 @@ local function real()
     Store = offered(reading(store)),
     Cell = offered(table.unpack(cells)),
     Feature = offered(reading(store:feature "a")),
+    Region = offered(reading(cut:regions()())),
     File = offered(reading(file)),
     Groups = offered(reading(store:groups())),
     Links = offered(reading(store:links())),

@@ -99,8 +99,11 @@ bool cw_ply_texture_read(const cw_ply_texture *texture, uint64_t first, size_t c
     CW_AUTO cw_words members = {0};
     CW_AUTO_BATCH rings = {0};
     CW_TRY(cw_first_members(cw_extract_cells(extract), 2, first, count, &members));
+    size_t with_members = cw_lower_bound(members.items, count, CW_NONE);
     CW_TRY(cw_gather_lists(cw_extract_space(extract), &cw_store_input(cw_extract_store(extract))->cells[2],
-                           members.items, count, &rings));
+                           members.items, with_members, &rings));
+    while (rings.ends.count < count)
+        CW_TRY(cw_list_close(&rings));
     CW_TRY(find_starts(extract, &rings.items));
 
     CW_AUTO cw_words vertices = {0};
