@@ -37,7 +37,8 @@ typedef struct {
     bool (*read_path)(cw_import *import, const char *path);
     bool (*write)(const cw_export *export);
     cw_numbering_need numbers;
-    bool has_tables; /* its writer calls `next_table` */
+    bool reads_tables; /* the options may choose among them */
+    bool has_tables;   /* its writer calls `next_table` */
     /* How a team can write it: as one file, as a file for each rank, or both. */
     bool as_one, in_parts;
     cw_precedence precedence;

@@ -5,6 +5,7 @@
 
 #include "catalogue/sources.h"
 #include "external/sorter.h"
+#include "input/table_search.h"
 #include "model/crs.h"
 #include "model/geometry.h"
 #include "model/record.h"
@@ -39,8 +40,10 @@ typedef struct {
     uint64_t file_bytes;        /* of its files together, for a reader that has to estimate its progress */
     const cw_unpacked *archive; /* that it is a member of, or NULL */
     cw_arena arena;
-    cw_text tables;           /* that have ended */
-    uint64_t tabled_features; /* in those */
+    cw_table_search *table_search; /* if it may lack tables that the options name */
+    bool lacks_all_tables;         /* of those */
+    cw_text tables;                /* that have ended */
+    uint64_t tabled_features;      /* in those */
     cw_orientation orientation;
     atomic_bool kept_a_lod, dropped_a_lod;
     cw_sorter *skipped;                      /* messages, by place */

@@ -33,6 +33,8 @@ cw_span cw_source_stem(const cw_source *source) {
         return CW_SPAN("");
     while (name.size > 0 && name.data[name.size - 1] == '/')
         name.size--;
+    if (cw_path_ends_with(name, CW_SPAN(".kmz/doc.kml"))) /* as the document of any KMZ is called */
+        name.size -= strlen("/doc.kml");
     const char *slash = memrchr(name.data, '/', name.size);
     if (slash)
         name = (cw_span){.data = slash + 1, .size = (size_t)(name.data + name.size - (slash + 1))};

@@ -15,4 +15,5 @@ core_sources += files(
   'spool_families.c',
   'spool_parts.c',
   'spool_select.c',
+  'table_search.c',
 )

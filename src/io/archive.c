@@ -9,12 +9,14 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <locale.h>
+#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/library.h"
 #include "base/progress.h"
 #include "io/archive_soname.h"
+#include "io/code_page.h"
 #include "io/file.h"
 #include "io/path.h"
 
@@ -53,11 +55,11 @@ typedef struct {
     struct archive *handle;
     locale_t unicode; /* libarchive gives names in the thread's locale, and fails on those that it lacks */
     cw_allowance *allowance;
+    const char *encoding;
     char *block;
 
     struct archive_entry *entry; /* NULL at the end */
-    const char *given_name;
-    cw_text name;
+    cw_text given_name, name;
     name_standing standing;
     uint64_t prepaid; /* of its declared size, what has not been read yet */
 } walk;
@@ -70,6 +72,7 @@ static void end_walk(walk *members) {
     if (members->descriptor >= 0)
         close(members->descriptor);
     cw_free(members->block);
+    cw_free(members->given_name.items);
     cw_free(members->name.items);
 }
 
@@ -133,19 +136,37 @@ static name_standing clean_name(const char *given, cw_text *name) {
     return name->count ? standing : IGNORED;
 }
 
+/* Replaces the text by the name in UTF-8, with a NUL after it. */
+static bool decode_name(const walk *members, const char *bytes, cw_text *name) {
+    locale_t usual = uselocale(members->unicode);
+    bool is_unicode = !members->unicode || mbstowcs(NULL, bytes, 0) != (size_t)-1;
+    uselocale(usual);
+    name->count = 0;
+    if (is_unicode) {
+        cw_put(name, bytes);
+    } else {
+        CW_AUTO_CODE_PAGE *page = cw_code_page_open(members->encoding ? members->encoding : "CP437");
+        bool is_damaged = false;
+        CW_TRY(page);
+        CW_TRY(cw_code_page_decode_leniently(page, cw_span_of(bytes), name, &is_damaged));
+    }
+    return cw_text_string(name) != NULL;
+}
+
 static bool next_member(walk *members) {
     locale_t usual = uselocale(members->unicode);
     int status = library.archive_read_next_header(members->handle, &members->entry);
     bool has_entry = status == ARCHIVE_OK || status == ARCHIVE_WARN;
-    members->given_name = has_entry ? library.archive_entry_pathname(members->entry) : NULL;
+    const char *bytes = has_entry ? library.archive_entry_pathname(members->entry) : NULL;
     uselocale(usual);
     if (status == ARCHIVE_EOF) {
         members->entry = NULL;
         return true;
     }
-    if (!members->given_name)
+    if (!bytes)
         return fail_in_library(members);
-    members->standing = clean_name(members->given_name, &members->name);
+    CW_TRY(decode_name(members, bytes, &members->given_name));
+    members->standing = clean_name(members->given_name.items, &members->name);
     CW_TRY(cw_text_string(&members->name));
     members->prepaid = (uint64_t)CW_MAX(library.archive_entry_size(members->entry), 0);
     return charge(members->allowance, BYTES_OF_A_NAME) && charge(members->allowance, members->prepaid);
@@ -203,7 +224,7 @@ static bool check_declared_sizes(const char *path, cw_allowance allowance) {
 
 static void warn_of_member(const walk *members, const cw_unpacking *unpacking, const char *message) {
     CW_AUTO cw_text example = {0};
-    cw_put_format(&example, "%s/%s", unpacking->name, members->given_name);
+    cw_put_format(&example, "%s/%s", unpacking->name, members->given_name.items);
     cw_warn_about(unpacking->warnings, message, cw_text_span(&example));
 }
 
@@ -283,7 +304,11 @@ static bool link_member(walk *members, const cw_unpacking *unpacking, const char
     const char *given = library.archive_entry_hardlink(members->entry);
     uselocale(usual);
     *is_linked = false;
-    if (!given || clean_name(given, &name) != PLAIN)
+    if (!given)
+        return true;
+    CW_AUTO cw_text decoded = {0};
+    CW_TRY(decode_name(members, given, &decoded));
+    if (clean_name(decoded.items, &name) != PLAIN)
         return true;
     CW_AUTO char *original = cw_text_string(&name) ? cw_path_join(unpacking->folder, name.items) : NULL;
     struct stat file;
@@ -318,7 +343,8 @@ static bool unpack_member(walk *members, const cw_unpacking *unpacking) {
 }
 
 bool cw_archive_unpack(const char *path, const cw_unpacking *unpacking) {
-    CW_SCOPED(end_walk) walk members = {.descriptor = -1, .allowance = unpacking->allowance};
+    CW_SCOPED(end_walk)
+    walk members = {.descriptor = -1, .allowance = unpacking->allowance, .encoding = unpacking->encoding};
     CW_TRY(check_declared_sizes(path, *unpacking->allowance));
     CW_TRY(start_walk(&members, path) && next_member(&members));
     while (members.entry)

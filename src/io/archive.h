@@ -20,8 +20,9 @@ static inline cw_allowance cw_allowance_for(uint64_t packed_bytes) {
  * folder __MACOSX, count for nothing. */
 
 typedef struct {
-    const char *name;   /* of the archive, for warnings */
-    const char *folder; /* an empty one */
+    const char *name;     /* of the archive, for warnings */
+    const char *folder;   /* an empty one */
+    const char *encoding; /* of names that are no UTF-8; NULL for CP437, which is the rule in a zip */
     cw_allowance *allowance;
     cw_warnings *warnings;
     /* A member that is not wanted becomes an empty file. */

@@ -263,9 +263,23 @@ bool cw_output_write(cw_output *output, cw_job *job, cw_text *text) {
     return true;
 }
 
+/* Of a table, which shares these extensions with outputs of other names. */
+static bool is_side_file(const char *path) { return cw_path_has_extension(path, ".prj .csvt"); }
+
+static cw_span without_extension(cw_span path) {
+    if (cw_path_ends_with(path, CW_SPAN(".gz")))
+        path.size -= strlen(".gz");
+    const char *dot = path.size > 0 ? memrchr(path.data, '.', path.size) : NULL;
+    return (cw_span){.data = path.data, .size = dot ? (size_t)(dot - path.data) : path.size};
+}
+
 static bool differs_from_source(void *context, uint64_t number, const cw_source *source) {
     (void)number;
     cw_span path = cw_span_of(context);
+    if (cw_span_is(source->format, "csv") && is_side_file(context) &&
+        cw_span_equal(without_extension(path), without_extension(source->path)))
+        return cw_fail_system("it belongs to the input %.*s, and would be overwritten; choose another name",
+                              CW_SHOW(source->name));
     if (cw_path_ends_with(path, CW_SPAN(".mtx")) && cw_span_is(source->format, "complex"))
         path.size = (size_t)(cw_path_name(path.data) - path.data) - 1;
     /* The path of a member starts with that of its archive. */
@@ -280,7 +294,7 @@ static bool differs_from_source(void *context, uint64_t number, const cw_source 
 static bool hash_source_path(void *source_paths, uint64_t number, const cw_source *source) {
     cw_table *table = source_paths;
     for (size_t size = 1; size <= source->path.size; size++) {
-        if (size < source->path.size && source->path.data[size] != '/')
+        if (size < source->path.size && source->path.data[size] != '/' && source->path.data[size] != '.')
             continue;
         uint64_t hash = cw_hash(source->path.data, size, 0);
         CW_TRY(cw_table_reserve(table, table->count + 1));
@@ -311,8 +325,10 @@ static bool may_be_source(cw_outputs *outputs, const cw_store *store, const char
     outputs->hashed_sources = end;
     size_t folder_size = (size_t)(cw_path_name(path) - path) - 1;
     bool is_matrix = cw_path_ends_with(cw_span_of(path), CW_SPAN(".mtx"));
-    *may_be = is_source_path(outputs, path, strlen(path)) ||
-              (is_matrix && is_source_path(outputs, path, folder_size));
+    *may_be =
+        is_source_path(outputs, path, strlen(path)) ||
+        (is_side_file(path) && is_source_path(outputs, path, without_extension(cw_span_of(path)).size)) ||
+        (is_matrix && is_source_path(outputs, path, folder_size));
     return true;
 }
 

@@ -126,8 +126,13 @@ static bool print_families(const cw_store *store, cw_grouping groups, cw_feature
     return true;
 }
 
-bool cw_fingerprint_families(const cw_store *store, cw_grouping groups, const cw_column *suspects,
-                             uint64_t first_number, cw_sorter *fingerprints) {
+/* Takes only the suspects that are fixed, or only the others. */
+static bool print_suspects(const cw_store *store, cw_grouping groups, const cw_column *suspects,
+                           uint64_t first_number, bool takes_fixed, cw_sorter *fingerprints) {
+    CW_AUTO cw_intervals fixed = {0};
+    CW_TRY(cw_fixed_features(store, &fixed));
+    if (takes_fixed && fixed.count == 0)
+        return true;
     CW_AUTO_FEATURE_BATCH batch = {0};
     CW_AUTO cw_words flags = {0};
     for (uint64_t first = 0, end = cw_feature_count(store); first < end; first += batch.entries.count) {
@@ -135,14 +140,23 @@ bool cw_fingerprint_families(const cw_store *store, cw_grouping groups, const cw
         CW_TRY(cw_feature_batch_measure(cw_store_features(store), first, end, &batch));
         CW_TRY(cw_view_load(&suspects->view, first, batch.entries.count, &flags));
         bool any = false;
-        for (size_t i = 0; i < flags.count; i++)
+        for (size_t i = 0; i < flags.count; i++) {
+            if (cw_intervals_hold(&fixed, first + i) != takes_fixed)
+                flags.items[i] = CW_NONE;
             any |= flags.items[i] != CW_NONE;
+        }
         if (!any)
             continue;
         CW_TRY(cw_feature_batch_fill(cw_store_features(store), &batch));
         CW_TRY(print_families(store, groups, &batch, flags.items, first_number, fingerprints));
     }
     return true;
+}
+
+bool cw_fingerprint_families(const cw_store *store, cw_grouping groups, const cw_column *suspects,
+                             uint64_t first_number, cw_sorter *fingerprints) {
+    CW_TRY(print_suspects(store, groups, suspects, first_number, true, fingerprints));
+    return print_suspects(store, groups, suspects, first_number, false, fingerprints);
 }
 
 static bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }

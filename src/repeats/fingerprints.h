@@ -12,7 +12,8 @@ typedef struct {
 } cw_printed_family;
 
 /* Adds a cw_printed_family under two hashes of all that makes a family the same as another. Only families
- * with a suspect are added, in their order. The grouping has to have the layers. */
+ * with a suspect are added, in their order but the fixed ones first, so that those stay. The grouping has to
+ * have the layers. */
 bool cw_fingerprint_families(const cw_store *store, cw_grouping groups, const cw_column *suspects,
                              uint64_t first_number, cw_sorter *fingerprints);
 

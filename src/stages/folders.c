@@ -1,21 +1,21 @@
 /* A folder often holds the same map twice, in two formats, and things that are no map at all. So files are
  * ranked, and a lower rank gives way to a higher one: in a folder altogether, which keeps what release 1.0.0
- * read from it, and in an archive only to a file of the same stem. Names decide, except where they leave a
+ * read from it, and in an archive only to a file of the same sheet. Names decide, except where they leave a
  * doubt; then the start of the file does. A folder is listed up to three times. */
 #include "stages/folders.h"
 
+#include <ctype.h>
 #include <stdio.h>
+#include <unistd.h>
 
 #include "base/hash.h"
 #include "io/archive.h"
+#include "io/lines.h"
 #include "io/path.h"
 #include "io/pattern.h"
+#include "stages/foreign.h"
 #include "stages/format_table.h"
 #include "stages/parts.h"
-
-/* Formats of other programs. */
-static const char foreign_extensions[] =
-    ".topojson .topo.json .gpx .mif .dwg .dgn .e00 .osm .osm.pbf .geoparquet .glb .gltf .ifc .las .laz";
 
 /* The first three are the precedences of formats. */
 typedef enum { FIRST = CW_FIRST_CHOICE, SECOND, TABLE, FOREIGN, SUBFOLDER, OTHER, SIDE } rank;
@@ -49,7 +49,7 @@ static entry rank_file(const char *path, cw_span start) {
     }
     if (is_readable(format))
         return (entry){(rank)format->precedence, format};
-    bool is_foreign = cw_path_has_extension(path, foreign_extensions) || (format && cw_format_is_vague(path));
+    bool is_foreign = cw_is_foreign(path, start) || (format && cw_format_is_vague(path));
     return (entry){is_foreign ? FOREIGN : OTHER};
 }
 
@@ -68,11 +68,21 @@ static entry rank_by_content(const char *path) {
         bool is_idle = cw_archive_find(path, is_geometry_member, &found) && !found;
         return (entry){is_idle ? OTHER : SECOND, is_idle ? NULL : format};
     }
-    CW_AUTO_INPUT *input = name_leaves_doubt(path) ? cw_input_open(path) : NULL;
+    CW_AUTO_INPUT *input =
+        name_leaves_doubt(path) || cw_foreign_needs_start(path) ? cw_input_open(path) : NULL;
     cw_span start = {0};
     if (input && !cw_input_peek(input, CW_SAMPLE_BYTES, &start))
         start = (cw_span){0};
     return rank_file(path, start);
+}
+
+/* The index of a Shapefile without its shapes is all that shows of a lost sheet. */
+static bool is_orphan(const char *path) {
+    if (!cw_path_ends_with(cw_span_of(path), CW_SPAN(".shx")))
+        return false;
+    CW_AUTO char *lower = cw_path_with_extension(path, ".shp");
+    CW_AUTO char *upper = cw_path_with_extension(path, ".SHP");
+    return lower && upper && access(lower, F_OK) != 0 && access(upper, F_OK) != 0;
 }
 
 /* Unless it is `wary`, whatever is called .json counts as a source. */
@@ -80,6 +90,8 @@ static bool rank_path(const char *path, bool wary, entry *found) {
     if (cw_path_is_folder(path)) {
         CW_TRY(cw_format_of_folder(path, &found->format));
         found->rank = found->format ? (rank)found->format->precedence : SUBFOLDER;
+    } else if (is_orphan(path)) {
+        *found = (entry){FOREIGN};
     } else if (!wary && cw_format_is_vague(path) && !cw_format_by_extension(path)) {
         *found = (entry){FIRST};
     } else if (name_leaves_doubt(path) && cw_path_is_stream(path)) {
@@ -106,7 +118,8 @@ bool cw_holds_geometry(const char *path, bool *holds) {
 
 bool cw_may_be_read(const char *member) {
     return is_readable(cw_format_by_extension(member)) || name_leaves_doubt(member) ||
-           cw_is_side_file(member) || cw_path_has_extension(member, ".mtx .gdbtable .gdbtablx .gdbindexes");
+           cw_foreign_needs_start(member) || cw_is_side_file(member) ||
+           cw_path_has_extension(member, ".mtx .gdbtable .gdbtablx .gdbindexes");
 }
 
 uint64_t cw_stem_hash(const char *path) {
@@ -125,6 +138,29 @@ uint64_t cw_stem_hash(const char *path) {
     return cw_hash(name, strlen(name), 0);
 }
 
+static bool is_part_of_word(char byte) { return !isascii(byte) || isalnum(byte); }
+
+static bool names_a_format(cw_span word) {
+    char file[FILENAME_MAX];
+    snprintf(file, sizeof file, "a.%.*s", (int)word.size, word.data);
+    return cw_format_by_extension(file) ||
+           cw_word_is(word, "json xml esri shape shapes shapefile shapefiles geopackage filegdb fgdb");
+}
+
+uint64_t cw_sheet_hash(const char *path) {
+    uint64_t hash = cw_stem_hash(path);
+    const char *end = cw_path_name(path);
+    for (const char *at = path; at < end; at++) {
+        cw_span word = {.data = at};
+        while (is_part_of_word(*at))
+            at++;
+        word.size = (size_t)(at - word.data);
+        if (word.size > 0 && !names_a_format(word))
+            hash = cw_hash(word.data, word.size, hash);
+    }
+    return hash;
+}
+
 /* The walk. */
 
 typedef struct choice choice;
@@ -136,12 +172,12 @@ struct choice {
     bool is_surveyed, is_wary;
     const char *folder;
     bool has_first_choice, has_second_choice, has_json, has_named_format, has_archive;
-    cw_words stems[TABLE]; /* of an archive's files of each rank; sorted */
+    cw_words sheets[TABLE]; /* of an archive's files of each rank; sorted */
 };
 
 static void free_choice(choice *chosen) {
-    for (size_t i = 0; i < CW_LENGTH(chosen->stems); i++)
-        cw_free(chosen->stems[i].items);
+    for (size_t i = 0; i < CW_LENGTH(chosen->sheets); i++)
+        cw_free(chosen->sheets[i].items);
 }
 
 static bool visit_entry(void *context, const char *path) {
@@ -177,7 +213,7 @@ static bool survey_entry(choice *chosen, const char *path, entry found) {
     chosen->has_named_format |= has_named_format(chosen, path, found);
     chosen->has_archive |= found.format && found.format->is_archive;
     return !chosen->walk->is_archive || found.rank >= TABLE ||
-           cw_push(&chosen->stems[found.rank], cw_stem_hash(path));
+           cw_push(&chosen->sheets[found.rank], cw_sheet_hash(path));
 }
 
 /* A folder of plain tiles never needs it. */
@@ -191,16 +227,16 @@ static bool survey(choice *chosen) {
         chosen->is_wary = true;
         CW_TRY(each_entry(chosen, survey_entry));
     }
-    for (cw_words *stems = chosen->stems; stems < chosen->stems + CW_LENGTH(chosen->stems); stems++)
-        stems->count = cw_sort_distinct(stems->items, stems->count);
+    for (cw_words *sheets = chosen->sheets; sheets < chosen->sheets + CW_LENGTH(chosen->sheets); sheets++)
+        sheets->count = cw_sort_distinct(sheets->items, sheets->count);
     return true;
 }
 
 static bool is_copy(const choice *chosen, const char *path, rank own) {
-    uint64_t stem = cw_stem_hash(path);
-    for (const cw_words *stems = chosen->stems; stems < chosen->stems + own; stems++) {
-        size_t at = cw_lower_bound(stems->items, stems->count, stem);
-        if (at < stems->count && stems->items[at] == stem)
+    uint64_t sheet = cw_sheet_hash(path);
+    for (const cw_words *sheets = chosen->sheets; sheets < chosen->sheets + own; sheets++) {
+        size_t at = cw_lower_bound(sheets->items, sheets->count, sheet);
+        if (at < sheets->count && sheets->items[at] == sheet)
             return true;
     }
     return false;
@@ -223,7 +259,7 @@ static bool choose_freely(choice *chosen, const char *path, entry found, bool *i
 static bool choose_by_format(choice *chosen, const char *path, entry found, bool *is_source) {
     const cw_folder_walk *walk = chosen->walk;
     if (!walk->is_archive && walk->format->precedence == CW_FIRST_CHOICE) {
-        *is_source = found.rank == FIRST || !cw_path_is_folder(path);
+        *is_source = found.rank == FIRST || !(cw_path_is_folder(path) || cw_is_side_file(path));
         return true;
     }
     CW_TRY(survey(chosen));
@@ -232,7 +268,8 @@ static bool choose_by_format(choice *chosen, const char *path, entry found, bool
     else if (found.format && found.format->is_archive)
         *is_source = walk->is_archive || !chosen->has_named_format;
     else
-        *is_source = found.rank == OTHER && !chosen->has_named_format && !chosen->has_archive;
+        *is_source = (found.rank == OTHER || cw_foreign_needs_start(path)) && found.rank != SUBFOLDER &&
+                     !chosen->has_named_format && !chosen->has_archive;
     return true;
 }
 

@@ -1,4 +1,4 @@
-/* Which files of a folder, or of an unpacked archive, are sources. docs/formats.md has the rules. */
+/* Which files of a folder, or of an unpacked archive, are sources. docs/inputs.md has the rules. */
 #pragma once
 
 #include "formats/format.h"
@@ -25,3 +25,7 @@ bool cw_may_be_read(const char *member);
 
 /* Of the name without its folder and its formats' extensions, so that a.city.json goes with a.gdb.zip. */
 uint64_t cw_stem_hash(const char *path);
+
+/* Of the stem and the folders, but for the words in them that name formats. So shp/a.shp goes with gml/a.gml,
+ * and north/a.shp does not go with south/a.gml. */
+uint64_t cw_sheet_hash(const char *path);

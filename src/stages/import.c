@@ -6,6 +6,7 @@
 #include "base/progress.h"
 #include "catalogue/sources.h"
 #include "formats/gdal/gdal.h"
+#include "input/layers.h"
 #include "io/archive.h"
 #include "io/code_page.h"
 #include "io/path.h"
@@ -28,6 +29,8 @@ typedef struct {
     const cw_format *format;    /* NULL until it is known */
     const cw_unpacked *archive; /* that it is a member of, or NULL */
     cw_allowance *allowance;    /* of the outermost archive */
+    cw_table_search *search;    /* NULL in a team, where every file has to have the tables that are named */
+    bool is_only_input;
     unsigned nesting;
     const char *file; /* where it lies */
     const char *name; /* which for a member starts with that of its archive, as does its path */
@@ -137,6 +140,25 @@ static bool warn_of_edited_callbacks(const arrival *file, cw_import *import) {
     return true;
 }
 
+static bool pass_over(const arrival *file) {
+    cw_warn(cw_store_notes(file->importer->store), "passed over # file{|s} without a layer that was named", 1,
+            file->importer->imported, cw_span_of(file->name));
+    return true;
+}
+
+/* In an archive, a format without tables is one table. Release 1.0.0 reads other such files whole. */
+static bool choose_by_stem(const arrival *file, const cw_source *source, bool *is_wanted) {
+    *is_wanted = true;
+    if (file->options->table_count == 0 || file->format->reads_tables)
+        return true;
+    if (file->archive && file->search)
+        return cw_table_search_meet(file->search, cw_source_stem(source), is_wanted);
+    cw_warn(cw_store_notes(file->importer->store),
+            "# file{|s} {has|have} no tables to choose a layer from, and {is|are} read whole", 1,
+            file->importer->imported, source->name);
+    return true;
+}
+
 static bool import_new(arrival *file, cw_input *input) {
     const cw_format *format = file->format;
     if (!format->read && !format->read_path)
@@ -148,7 +170,13 @@ static bool import_new(arrival *file, cw_input *input) {
     import.archive = file->archive;
     source->path = cw_span_of(file->path);
     source->options_hash = hash_options(file->options);
-    CW_TRY(format->read && input ? read_stream(file, &import, input) : read_path(file, &import));
+    import.table_search = file->is_only_input ? NULL : file->search;
+    bool is_wanted;
+    CW_TRY(choose_by_stem(file, source, &is_wanted));
+    if (is_wanted)
+        CW_TRY(format->read && input ? read_stream(file, &import, input) : read_path(file, &import));
+    if (!is_wanted || import.lacks_all_tables)
+        return pass_over(file);
     CW_TRY(!file->options->crs || cw_reproject(&import));
     bool known = false;
     if (is_read_first(file))
@@ -189,6 +217,7 @@ static bool unpack(const arrival *file, const arrival *members) {
     cw_unpacking unpacking = {.name = file->name,
                               .folder = members->archive->folder,
                               .allowance = members->allowance,
+                              .encoding = file->options->encoding,
                               .warnings = cw_store_warnings(store),
                               .is_wanted = is_wanted,
                               .context = &choice};
@@ -219,6 +248,7 @@ static bool import_archive(const arrival *file, const cw_input *input) {
                        .options = file->options,
                        .format = file->format && !file->format->is_archive ? file->format : NULL,
                        .archive = &archive,
+                       .search = file->search,
                        .allowance = file->allowance ? file->allowance : &allowance,
                        .nesting = file->nesting + 1};
     CW_TRY(unpack(file, &members) || cw_fail_at("%s", file->name));
@@ -359,6 +389,40 @@ static bool allot(void *context, const char *path) {
     return true;
 }
 
+static bool import_alone(const arrival *common, const cw_listing *listing) {
+    const cw_lists *paths = &listing->paths.stored;
+    if (common->options->fixed_input_count > 0)
+        return import_with_fixed(common, listing);
+    arrival file = *common;
+    file.is_only_input = cw_list_count(paths) == 1;
+    return cw_listing_each(listing, paths, 0, cw_list_count(paths), import_path, &file);
+}
+
+/* A name that no source has is an error, unless the store has taken something in. What the sources hold that
+ * it had before is not known. */
+static bool import_searching(arrival common, const cw_listing *listing) {
+    cw_importer *importer = common.importer;
+    const cw_importer before = *importer;
+    CW_SCOPED(cw_table_search_free)
+    cw_table_search search = {.names = common.options->tables, .count = common.options->table_count};
+    common.search = &search;
+    CW_TRY(import_alone(&common, listing));
+    bool has_met_tables = search.found.count > 0 || search.others.count > 0;
+    if (!has_met_tables || importer->skipped > before.skipped)
+        return true;
+    CW_TRY(cw_text_string(&search.others));
+    for (size_t i = 0; i < search.count; i++) {
+        if (cw_table_search_has_met(&search, i))
+            continue;
+        if (importer->imported == before.imported)
+            return cw_fail("the inputs have no layer \"%s\"; choose one such as%s", search.names[i],
+                           search.others.items);
+        cw_warn(cw_store_warnings(importer->store), "the inputs lack # layer{|s} that {was|were} named", 1, i,
+                cw_span_of(search.names[i]));
+    }
+    return true;
+}
+
 bool cw_import_files(cw_importer *importer, const char *const *inputs, size_t count, const char *format,
                      const cw_import_options *options) {
     cw_store *store = importer->store;
@@ -376,10 +440,8 @@ bool cw_import_files(cw_importer *importer, const char *const *inputs, size_t co
     const cw_lists *paths = &listing.paths.stored;
     input_share share = {team, listing.bytes / cw_team_size(team) + 1};
     cw_progress_expect(share.bytes_per_rank - 1);
-    if (options->fixed_input_count > 0)
-        return import_with_fixed(&file, &listing);
-    if (!team)
-        return cw_listing_each(&listing, paths, 0, cw_list_count(paths), import_path, &file);
+    if (!team || options->fixed_input_count > 0)
+        return import_searching(file, &listing);
     CW_TRY(cw_listing_each(&listing, paths, 0, cw_list_count(paths), allot, &share));
     CW_TRY(cw_store_take_inputs(store, share.list_hash, &share.first, &share.end));
     CW_TRY(cw_listing_each(&listing, paths, share.first, share.end, import_path, &file));

@@ -39,7 +39,7 @@ static bool add_source(cw_listing *listing, const char *path) {
 
 typedef struct {
     cw_listing *listing;
-    bool has_table;
+    bool has_table, has_folder;
 } folder_visit;
 
 static bool add_entry(void *context, const char *path, bool is_source) {
@@ -49,6 +49,7 @@ static bool add_entry(void *context, const char *path, bool is_source) {
         return add_source(listing, path);
     const cw_format *format = cw_format_by_extension(path);
     visit->has_table |= format && format->precedence == CW_MERE_TABLE;
+    visit->has_folder |= cw_path_is_folder(path);
     return add_to(listing, &listing->omitted, path);
 }
 
@@ -66,6 +67,11 @@ static bool refuse_folder(const folder_visit *visit, const char *path) {
     if (visit->has_table)
         return cw_fail_advising(CW_ADVICE_FROM,
                                 "%s: the tables in a folder are read only on request; give --from csv", path);
+    if (visit->has_folder)
+        return cw_fail(
+            "%s: the folder holds no file of a known format, and the folders in it are not entered; "
+            "name them, as in %s%s*/",
+            path, path, *cw_path_name(path) ? "/" : "");
     return cw_fail_advising(
         CW_ADVICE_FROM,
         "%s: the folder holds neither vertices.mtx nor a file of a known format; check the "
@@ -93,10 +99,25 @@ static bool add_match(void *context, const char *path) {
     return cw_is_side_file(path) || add_path(context, path);
 }
 
+static bool refuse_member(const char *name) {
+    CW_AUTO char *start = cw_duplicate(name);
+    CW_TRY(start);
+    for (char *slash = strrchr(start, '/'); slash; slash = strrchr(start, '/')) {
+        *slash = '\0';
+        const cw_format *format = cw_format_by_extension(start);
+        if (format && format->is_archive && exists(start) && !cw_path_is_folder(start))
+            return cw_fail("%s: a member of an archive cannot be named; give %s, and choose by stem with "
+                           "--layer, or unpack it",
+                           name, start);
+    }
+    return true;
+}
+
 /* Side files are passed over here too, since a shell expands patterns without knowing of them. */
 static bool add_name(cw_listing *listing, const char *name) {
     if (exists(name))
         return add_match(listing, name);
+    CW_TRY(refuse_member(name));
     if (!strpbrk(name, "*?["))
         return add_source(listing, name);
     uint64_t before = listed(listing);

@@ -1,6 +1,7 @@
 core_sources += files(
   'export.c',
   'folders.c',
+  'foreign.c',
   'format_table.c',
   'import.c',
   'ledger.c',

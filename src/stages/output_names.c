@@ -7,6 +7,8 @@
 
 #include "base/hash.h"
 #include "base/table.h"
+#include "io/path.h"
+#include "stages/format_table.h"
 
 /* File systems allow 255 bytes, and the pattern needs some. */
 enum { LONGEST_NAME = 200 };
@@ -160,13 +162,27 @@ static size_t common_folders(cw_span a, cw_span b) {
     return common;
 }
 
+/* An archive among them goes by its stem. */
+static bool put_folders(cw_text *text, cw_span folders) {
+    for (size_t i = 0; i < folders.size; i++) {
+        if (folders.data[i] == '/') {
+            CW_TRY(cw_text_string(text));
+            const cw_format *format = cw_format_by_extension(text->items);
+            if (format && format->is_archive)
+                text->count = cw_path_without_gz(text->items).size - cw_format_extension_size(text->items);
+        }
+        cw_put_char(text, folders.data[i]);
+    }
+    return true;
+}
+
 static bool prefix_name(cw_names *names, size_t index, cw_span folders) {
     while (folders.size > 0 && (*folders.data == '/' || *folders.data == '.'))
         folders = (cw_span){.data = folders.data + 1, .size = folders.size - 1};
     if (folders.size == 0)
         return true;
     CW_AUTO cw_text text = {0};
-    cw_put_span(&text, folders);
+    CW_TRY(put_folders(&text, folders));
     cw_put_span(&text, names->names.items[index]);
     CW_TRY(cw_text_string(&text));
     return keep_as_file_name(names, cw_text_span(&text), &names->names.items[index]);

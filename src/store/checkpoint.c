@@ -50,12 +50,25 @@ void cw_store_plan_checkpoint(cw_store *store) {
     store->checkpoint_due = cw_clock() + store->checkpoint_seconds;
 }
 
-/* The first checkpoint of a store of format 1 migrates it, and so has to rewrite the other directory too. */
+static bool has_old_format(const cw_store *store) { return store->root.format == 1; }
+
+static void note_format(cw_store *store) {
+    if (has_old_format(store))
+        cw_warn_count(&store->notes, "the store now has today's format, which release 1.0.0 does not open",
+                      1);
+    store->root.format = CW_STORE_FORMAT;
+}
+
+/* The first checkpoint that changes a store of format 1 migrates it, and so has to rewrite the other
+ * directory too. */
 static bool write_checkpoint(cw_store *store, const cw_directory *directory) {
     cw_root *root = &store->root;
-    bool migrates = root->format != CW_STORE_FORMAT && root->has_published;
+    if (has_old_format(store) &&
+        memcmp(&directory->mark, &root->checkpoint.mark, sizeof directory->mark) == 0)
+        return true;
+    bool migrates = has_old_format(store) && root->has_published;
     CW_TRY(cw_root_write(store->database, &store->layout, directory, migrates ? &root->published : NULL));
-    root->format = CW_STORE_FORMAT;
+    note_format(store);
     return true;
 }
 
@@ -100,7 +113,7 @@ bool cw_store_publish(cw_store *store) {
     choose_version(store);
     describe(store, &directory);
     CW_TRY(cw_root_write(store->database, &store->layout, &directory, &directory));
-    root->format = CW_STORE_FORMAT;
+    note_format(store);
     root->has_published = true;
     root->published = directory;
     if (store->contents.generation == 1)

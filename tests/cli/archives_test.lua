@@ -57,6 +57,48 @@ t.case("members come in the order of the unpacked folder, from any kind of archi
   t.equal(t.list(), { "1.geojson", "2.geojson", "3.geojson", "download.geojson", "junk", "out.geojson" })
 end)
 
+t.case("7z, and a tar that is packed with zstd, are read too", function()
+  three_sheets()
+  local made = t.shell "tar --zstd -cf a.tar.zst 2.geojson 1.geojson && 7zr a a.7z 3.geojson 1.geojson"
+  t.equal(made.status, 0, made.stderr)
+  t.equal({ merged "a.tar.zst" }, { { 1, 2 }, "" })
+  t.equal({ merged "a.7z" }, { { 1, 3 }, "" })
+  t.write("cut.7z", t.read("a.7z"):sub(1, 90))
+  t.write("cut.tar.zst", t.read("a.tar.zst"):sub(1, 90))
+  t.contains(refusal "cut.7z" .. refusal "cut.tar.zst", "cut.7z: the archive is dam", "zst: the archive is dam")
+end)
+
+t.case("names that are no UTF-8 are in the code page of DOS, or in the one that is named", function()
+  sheet("a.geojson", 1)
+  t.write("dos.zip", (t.read(pack("a.zip", "B_ti.geojson=a.geojson")):gsub("B_ti", "B\x83ti")))
+  t.ok("merge", "dos.zip", "-o", "back/{source}.obj")
+  t.ok("merge", "dos.zip", "-o", "back/{source}.obj", "--encoding", "CP866")
+  t.equal(t.list "back", { "Bâti.obj", "BГti.obj" })
+end)
+
+t.case("sheets of one stem in different folders are no copies, and are named by those", function()
+  sheet("a.geojson", 1)
+  t.write("b.csv", "x,y,n\n500000,5500000,2\n")
+  t.equal(merged(pack("a.zip", "north/a.geojson=a.geojson", "south/a.csv=b.csv"), "--strict"), { 1, 2 })
+  t.equal(merged(pack("b.zip", "north_json/a.geojson=a.geojson", "north_CSV/a.csv=b.csv"), "--strict"), { 1 })
+  pack("east.zip", "plots.geojson=a.geojson")
+  pack("west.tar.gz", "plots.csv=b.csv")
+  t.ok("merge", "east.zip", "west.tar.gz", "-o", "back/{source}.obj")
+  t.equal(t.list "back", { "east_plots.obj", "west_plots.obj" })
+end)
+
+t.case("--layer chooses members by their stems", function()
+  three_sheets()
+  pack("a.zip", "n/plots.geojson=1.geojson", "n/roads.geojson=2.geojson", "s/Plots.geojson=3.geojson")
+  t.equal(merged("a.zip", "--layer", "plots", "--strict"), { 1, 3 })
+  t.contains(refusal("a.zip", "--layer", "wells"), 'no layer "wells"', '"roads"')
+  local numbers, said = merged("a.zip", "--layer", "roads", "--layer", "wells")
+  t.equal(numbers, { 2 })
+  t.contains(said, "warning: the inputs lack 1 layer that was named: wells")
+  t.equal(merged("1.geojson", "--layer", "wells", "--strict"), { 1 })
+  t.contains(refusal "a.zip/n/plots.geojson", "a member of an archive cannot be named; give a.zip")
+end)
+
 t.case("a member is a source of its own, by the name of its archive", function()
   three_sheets()
   pack("map.zip", "in/a.geojson=1.geojson")
@@ -213,4 +255,7 @@ t.case("Shapefiles, geodatabases and KML are read from their usual zips", functi
   for _, name in ipairs { "a.shp.zip", "a.gdb.zip", "bare.zip", "a.kmz" } do
     t.equal(merged(name, "--strict"), { 1 }, name)
   end
+  t.shell "ogr2ogr -f KML doc.kml a.geojson && zip -q north.kmz doc.kml"
+  t.ok("merge", "north.kmz", "-o", "back/{source}.geojson")
+  t.equal(t.list "back", { "north.geojson" })
 end)

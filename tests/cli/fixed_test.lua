@@ -236,3 +236,11 @@ t.case("engines, threads, small blocks and growth give the same bytes", function
   t.equal(outputs_of("c.geojson", "--store", "grown", small), expected)
   t.ok("verify", "grown")
 end)
+
+t.case("of a feature and its fixed repeat, the fixed one stays", function()
+  write_map("loose.geojson", polygon(TRUSTED))
+  write_map("trusted.geojson", polygon(TRUSTED))
+  local inputs = { "loose.geojson", "trusted.geojson", "--fixed", "trusted.geojson" }
+  t.equal(t.merge(inputs, "--source-field", "from", "-o", "out.geojson").repeats, 1)
+  t.contains(t.read "out.geojson", '"from":"trusted.geojson"')
+end)

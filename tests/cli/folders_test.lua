@@ -28,10 +28,12 @@ t.case("beside a first choice, other geometry is a warning unless it has the ste
   t.write("map/owners.csv", "name,share\nAda,1\n")
   t.write("map/about.xml", "<metadata/>")
   t.write("map/papers/readme.txt", "")
+  t.write("map/Thumbs.db", "")
+  t.write("map/papers/shares.tab", "name\tshare\nAda\t1\n")
   sheet("map/backup/a.geojson", 0)
   local faces, warning, said = merged("map", "--strict")
   t.equal({ faces, warning }, { 1, "" })
-  t.contains(said, "another copy of it: map/a.csv, map/a.kml, map/backup", "map/owners.csv", "map/papers")
+  t.contains(said, "another copy of it: map/a.csv, map/a.kml, map/backup", "map/Thumbs.db", "map/owners.csv")
 
   for name, content in pairs {
     ["b.csv"] = TABLE,
@@ -41,6 +43,14 @@ t.case("beside a first choice, other geometry is a warning unless it has the ste
     ["b.gdb/a00000001.gdbtable"] = "",
     ["b.dwg"] = "",
     ["south/1/b.obj"] = "",
+    ["east/a.geojson"] = t.read(sheet("east.geojson", 1)),
+    ["b.tab"] = "!table\n!version 300\n",
+    ["b.sqlite"] = "SQLite format 3\0CREATE TABLE geometry_columns",
+    ["b.geojson.xz"] = "",
+    ["b.geojson.part"] = "",
+    ["b.txt"] = TABLE,
+    ["b.dat"] = t.read "map/a.geojson",
+    ["b.shx"] = "",
   } do
     local top = "map/" .. name:match "[^/]*"
     t.write("map/" .. name, content)
@@ -87,4 +97,22 @@ t.case("tables are read only on request", function()
   sheet("map/a.geojson", 0)
   t.equal(t.merge("map", "--from", "csv", "-o", "c/", "--strict").input[3], 2)
   t.contains(t.exits(1, "merge", "map/a.csvt", "-o", "d/").stderr, "side file")
+end)
+
+t.case("a folder of folders says how to name them", function()
+  sheet("map/north/a.geojson", 0)
+  sheet("map/south/a.geojson", 1)
+  t.write("map/readme.txt", "")
+  t.contains(t.exits(1, "merge", "map", "-o", "out.geojson").stderr, "name them, as in map/*/")
+  t.equal(merged("map/*/", "--strict"), 2)
+end)
+
+t.case("no output replaces a side file of a table that was read", function()
+  t.write("a.csv", TABLE)
+  t.write("a.prj", "EPSG:25832")
+  t.write("a.csvt", "WKT")
+  for _, output in ipairs { "a.tsv", t.has "gdal" and "a.shp" or nil } do
+    t.contains(t.exits(1, "merge", "a.csv", "-o", output, "--force").stderr, "belongs to the input a.csv")
+  end
+  t.equal({ t.list(), t.read "a.prj", t.read "a.csvt" }, { { "a.csv", "a.csvt", "a.prj" }, "EPSG:25832", "WKT" })
 end)

@@ -126,3 +126,13 @@ for _, old in ipairs { STORES[2], STORES[3], STORES[5] } do
     end
   end)
 end
+
+t.case("a run that saves nothing leaves the old format, and one that migrates says so", function()
+  local tiles = stores.write_tiles(3, 2)
+  load(1, "finished", "s")
+  t.write("cut.geojson", '{"type":"FeatureCollection","features":[')
+  t.exits(1, "merge", "cut.geojson", "--store", "s")
+  t.equal(format_of "s", 1)
+  t.contains(t.ok("merge", tiles, "--store", "s", "--strict").stderr, "release 1.0.0 does not open")
+  t.equal(format_of "s", NEWEST_FORMAT)
+end)

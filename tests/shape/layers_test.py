@@ -87,6 +87,33 @@ class KeepLayers(Case):
         run = self.cellweld("merge", "town.gpkg", *chosen, "--layer", "no", "-o", "b.gpkg", status=1)
         self.assertIn('no layer "no"', run.stderr)
 
+    def test_a_sheet_may_lack_the_layer_that_is_named(self):
+        make("east.gpkg", "GPKG", table("wells", ogr.wkbPoint, [], [(1, [], "POINT (50 0)")]))
+        run = self.cellweld("merge", "east.gpkg", town(), "--layer", "plots", "--strict", "-o", "a.geojson")
+        self.assertIn("without a layer that was named: east.gpkg", run.stderr)
+        self.assertEqual([values["plot_no"] for values in properties("a.geojson")], [7, 12])
+        run = self.cellweld("merge", "east.gpkg", "town.gpkg", "--layer", "no", "-o", "b.gpkg", status=1)
+        self.assertIn('no layer "no"', run.stderr)
+
+    def test_files_of_one_table_get_advice(self):
+        files = [write_map(f"{name}.geojson", ({}, box(0))) for name in ("plots", "houses")]
+        run = self.cellweld("merge", *files, "--keep-layers", "--strict", "-o", "out.gpkg")
+        self.assertIn("--layer-per-file", run.stderr)
+
+    def test_a_geodatabase_that_lacks_a_table_is_not_whole(self):
+        tables = [table(name, ogr.wkbPoint, [], [(1, [], "POINT (0 0)")]) for name in ("wells", "trees")]
+        self.cellweld("merge", make("a.gdb", "OpenFileGDB", *tables), "--strict", "-o", "a.gpkg")
+        os.remove("a.gdb/a0000000a.gdbtable")
+        run = self.cellweld("merge", "a.gdb", "--strict", "-o", "b.gpkg", status=3)
+        self.assertIn("lacks its file, and is left out: trees", run.stderr)
+
+    def test_nor_is_a_page_of_a_web_service(self):
+        make("a.gml", "GML", table("wells", ogr.wkbPoint, [], [(0, [], "POINT (0 0)")]))
+        for matched, status in ("1", 0), ("unknown", 0), ("50", 3):
+            root = f'<ogr:FeatureCollection numberMatched="{matched}" numberReturned="1"'
+            write("page.gml", read("a.gml").replace("<ogr:FeatureCollection", root))
+            self.cellweld("merge", "page.gml", "--strict", "--force", "-o", "a.gpkg", status=status)
+
     def test_the_tables_of_sheets_join_by_name_and_lose_constraints_that_no_longer_hold(self):
         def sheet(name, x, code, more):
             fields = [field("code", ogr.OFTString, unique=True, nullable=False), *more]

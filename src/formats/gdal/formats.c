@@ -3,8 +3,12 @@
 
 const cw_format cw_format_shapefile = {"shapefile", ".shp", .read_path = cw_shapefile_read,
                                        .write = cw_shapefile_write};
-const cw_format cw_format_geopackage = {"geopackage", ".gpkg", .read_path = cw_geopackage_read,
-                                        .write = cw_geopackage_write, .has_tables = true};
+const cw_format cw_format_geopackage = {"geopackage",
+                                        ".gpkg",
+                                        .read_path = cw_geopackage_read,
+                                        .reads_tables = true,
+                                        .write = cw_geopackage_write,
+                                        .has_tables = true};
 const cw_format cw_format_flatgeobuf = {"flatgeobuf", ".fgb", .read_path = cw_flatgeobuf_read,
                                         .write = cw_flatgeobuf_write};
 const cw_format cw_format_dxf = {"dxf", ".dxf", .read_path = cw_dxf_read, .write = cw_dxf_write};
@@ -36,6 +40,7 @@ const cw_format cw_format_filegdb = {
     .name = "filegdb",
     .extensions = ".gdb",
     .read_path = cw_geodatabase_read,
+    .reads_tables = true,
     .precedence = CW_SECOND_CHOICE,
 };
 
@@ -44,6 +49,7 @@ const cw_format cw_format_gml = {
     .extensions = ".gml .citygml",
     .recognise = is_gml,
     .read = cw_gml_read,
+    .reads_tables = true,
     .precedence = CW_SECOND_CHOICE,
 };
 
@@ -52,5 +58,6 @@ const cw_format cw_format_kml = {
     .extensions = ".kml",
     .recognise = is_kml,
     .read = cw_kml_read,
+    .reads_tables = true,
     .precedence = CW_SECOND_CHOICE,
 };

@@ -104,11 +104,27 @@ static bool note_attributes(survey *seen, const char *element, const char *const
     return true;
 }
 
+/* WFS 2 says in the root how many features match the query, and where the other pages are. */
+static void warn_of_page(const survey *seen, const char *const *attributes) {
+    int64_t matched, returned;
+    bool is_short =
+        cw_word_to_integer(cw_span_of(cw_xml_attribute(attributes, "numberMatched")), &matched) &&
+        cw_word_to_integer(cw_span_of(cw_xml_attribute(attributes, "numberReturned")), &returned) &&
+        returned < matched;
+    if (is_short || cw_xml_attribute(attributes, "next"))
+        cw_warn_about(cw_store_warnings(seen->import->store),
+                      "# {source is a page|sources are pages} of a longer answer of a web service; check "
+                      "that no page is missing",
+                      seen->import->source.name);
+}
+
 static bool start_element(void *context, const char *name, const char *const *attributes, unsigned depth) {
     survey *seen = context;
     CW_TRY(depth >= PROPERTY_DEPTH || refuse_city_model(name, attributes));
-    if (depth == 0)
+    if (depth == 0) {
+        warn_of_page(seen, attributes);
         return true;
+    }
     if (!seen->opaque_depth) {
         seen->is_in_geometry = cw_xml_is(name, GEOMETRIES);
         seen->opaque_depth = seen->is_in_geometry || strcmp(name, "boundedBy") == 0 ? depth : 0;

@@ -118,18 +118,33 @@ static bool refuse_layer(reader *in, const char *wanted) {
            cw_fail("it has no layer \"%s\"; its layers are %s", wanted, names.items);
 }
 
+static bool show_layers(reader *in, cw_table_search *search) {
+    for (int index = 0; index < cw_gdal.GDALDatasetGetLayerCount(in->dataset); index++) {
+        const char *name = cw_gdal.OGR_L_GetName(cw_gdal.GDALDatasetGetLayer(in->dataset, index));
+        bool is_wanted;
+        CW_TRY(cw_table_search_meet(search, cw_span_of(name), &is_wanted));
+    }
+    return true;
+}
+
 /* In the order in which they are named, and each once. */
 static bool read_named_layers(reader *in, const char *const *names, size_t count) {
+    cw_import *import = in->chunk.import;
+    if (import->table_search)
+        CW_TRY(show_layers(in, import->table_search));
     CW_AUTO_ARRAY(OGRLayerH) layers = {0};
     for (size_t i = 0; i < count; i++) {
         OGRLayerH layer = cw_gdal.GDALDatasetGetLayerByName(in->dataset, names[i]);
-        if (!layer)
+        if (!layer && !import->table_search)
             return refuse_layer(in, names[i]);
+        if (!layer)
+            continue;
         bool is_listed = false;
         for (size_t k = 0; k < layers.count; k++)
             is_listed |= layers.items[k] == layer;
         CW_TRY(is_listed || cw_push(&layers, layer));
     }
+    import->lacks_all_tables = layers.count == 0;
     for (size_t i = 0; i < layers.count; i++) {
         in->layer_name = layers.count > 1 ? cw_gdal.OGR_L_GetName(layers.items[i]) : NULL;
         CW_TRY(read_layer(in, layers.items[i]));
