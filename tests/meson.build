@@ -41,6 +41,7 @@ lua_tests = [
   'cli/meshes',
   'cli/obj',
   'cli/old_stores',
+  'cli/open_seams',
   'cli/plan',
   'cli/ply',
   'cli/recipes',

@@ -9,6 +9,8 @@ local state = require "cellweld.state"
 local units = require "cellweld.units"
 local verdict = require "cellweld.verdict"
 
+local maps = {}
+
 local Store = state.Store
 
 local DEFAULT_METRES = { max_gap = 1.0, max_crack = 0.35 }
@@ -161,3 +163,11 @@ function Store:clean(options)
   end
   return self:summary()
 end
+
+---Gives a note if a sample of a merged map shows a seam that is open.
+---@param store table
+function maps.tell_of_open_seams(store)
+  state.run(state.of(store), "finish", native.note_open_seams, DEFAULT_METRES.max_crack)
+end
+
+return maps

@@ -3,6 +3,7 @@
 local arguments = require "cellweld.arguments"
 local cluster = require "cellweld.cluster"
 local cw = require "cellweld"
+local maps = require "cellweld.maps"
 local summary = require "cellweld.summary"
 
 local args = cw.arguments {
@@ -35,6 +36,7 @@ local writing = {
 cw.check_export(args.output, writing)
 
 local store <close> = cw.load(args)
+maps.tell_of_open_seams(store)
 store:export(args.output, writing)
 
 return summary.conclude(store, args)

@@ -1,4 +1,5 @@
 /* Checking and cleaning maps. */
+#include "analysis/open_seams.h"
 #include "bindings/describe.h"
 #include "bindings/handle.h"
 #include "bindings/module.h"
@@ -73,6 +74,15 @@ static int check_map(lua_State *L) {
     cw_work_end(L, handle, check_store(handle->store, widths, layer, json));
     lua_pushlstring(L, json->items, json->count);
     return 1;
+}
+
+/* (handle, the widest crack in metres) */
+static int note_open_seams(lua_State *L) {
+    cw_handle *handle = cw_lua_handle(L, HANDLE);
+    double widest = luaL_checknumber(L, 2);
+    cw_work_begin(L, handle);
+    cw_work_end(L, handle, cw_note_open_seams(handle->store, widest));
+    return 0;
 }
 
 /* An overlap on its way to the recipe's function. */
@@ -187,6 +197,7 @@ static int emptied(lua_State *L) {
 const luaL_Reg cw_maps_bindings[] = {
     {"map_unit", map_unit},
     {"check_map", check_map},
+    {"note_open_seams", note_open_seams},
     {"clean_map", clean_map},
     {"changes_into_layer", changes_into_layer},
     {"clean_outcome", clean_outcome},

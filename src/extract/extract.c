@@ -80,6 +80,12 @@ cw_feature_stream *cw_extract_draw(const cw_extract *extract, cw_feature_request
     return stream;
 }
 
+/* Formats of cells write the faces of the result as they are, and mending would join fragments again. */
+static bool mends_polygons(const cw_extract *extract) {
+    bool has_fragments = takes_fragments(extract->need) && cw_store_has_split_faces(extract->store);
+    return extract->need != CW_NUMBERS_CELLS && !has_fragments && cw_may_spoil_polygons(extract->store);
+}
+
 static void share_heights(const cw_extract *extract, cw_feature_stream *stream) {
     if (extract->need >= CW_NUMBERS_VERTICES && cw_has_own_heights(extract->store))
         cw_features_add_step(stream, cw_take_vertex_heights, (void *)cw_result(extract->store));
@@ -91,6 +97,8 @@ static bool number_part(cw_extract *extract, cw_numbering_need need) {
                                   .with_featureless_cells = true};
     CW_AUTO_FEATURES *features = cw_extract_draw(extract, request);
     CW_TRY(features);
+    if (mends_polygons(extract))
+        cw_features_add_step(features, cw_mend_polygons, &extract->silent_mending);
     share_heights(extract, features);
     extract->numbered = CW_NUMBERS_NOTHING;
     cw_subcomplex_close(&extract->subcomplex);
@@ -106,12 +114,17 @@ bool cw_extract_prepare(cw_extract *extract, cw_numbering_need need, cw_warnings
     extract->notices.warnings = warnings;
     extract->labels.warnings = warnings;
     extract->notes = notes;
+    extract->mending = (cw_mending){.store = extract->store, .warnings = warnings, .notes = notes};
+    extract->silent_mending = (cw_mending){.store = extract->store};
+    bool has_other_rings =
+        need != CW_NUMBERS_NOTHING && extract->numbered == CW_NUMBERS_CELLS && mends_polygons(extract);
     bool has_other_heights =
         need == CW_NUMBERS_POINTS && extract->numbered > need && cw_has_own_heights(extract->store);
     bool has_other_faces = need != CW_NUMBERS_NOTHING &&
                            takes_fragments(need) != takes_fragments(extract->numbered) &&
                            cw_store_has_split_faces(extract->store);
-    if (cw_extract_is_whole(extract) || (need <= extract->numbered && !has_other_heights && !has_other_faces))
+    bool serves = need <= extract->numbered && !has_other_rings && !has_other_heights && !has_other_faces;
+    if (cw_extract_is_whole(extract) || serves)
         return true;
     return number_part(extract, need);
 }
@@ -131,6 +144,9 @@ cw_feature_stream *cw_extract_features(cw_extract *extract, unsigned with) {
     CW_TRY(stream);
     if (with & CW_WITH_WARNINGS)
         cw_features_add_step(stream, cw_notice_changed_features, &extract->notices);
+    if (!(with & CW_WITHOUT_POINTS) && mends_polygons(extract))
+        cw_features_add_step(stream, cw_mend_polygons,
+                             with & CW_WITH_WARNINGS ? &extract->mending : &extract->silent_mending);
     if (!(with & CW_WITHOUT_POINTS))
         share_heights(extract, stream);
     if (renumbers)
@@ -140,6 +156,15 @@ cw_feature_stream *cw_extract_features(cw_extract *extract, unsigned with) {
     if (is_whole && request.warnings && request.with_featureless_cells)
         cw_notice_higher_cells(&extract->notices);
     return stream;
+}
+
+bool cw_extract_warn_of_spoilt_polygons(const cw_extract *extract) {
+    if (!cw_may_spoil_polygons(extract->store))
+        return true;
+    CW_AUTO_FEATURES *features = cw_extract_draw(extract, (cw_feature_request){0});
+    CW_TRY(features);
+    cw_mending mending = {.store = extract->store, .warnings = cw_extract_warnings(extract)};
+    return cw_features_each(features, cw_extract_space(extract)->threads, cw_mend_polygons, &mending);
 }
 
 const cw_complex *cw_extract_cells(const cw_extract *extract) {

@@ -65,6 +65,9 @@ enum {
  * time. */
 cw_feature_stream *cw_extract_features(cw_extract *extract, unsigned with);
 
+/* For a map format of cells: names the features whose polygons the merge has made invalid beyond mending. */
+bool cw_extract_warn_of_spoilt_polygons(const cw_extract *extract);
+
 /* The cells, as far as the format numbers them. */
 
 const cw_complex *cw_extract_cells(const cw_extract *extract);

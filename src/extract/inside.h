@@ -3,6 +3,7 @@
 
 #include "extract/extract.h"
 #include "extract/labels.h"
+#include "extract/mend.h"
 #include "extract/notices.h"
 #include "extract/subcomplex.h"
 
@@ -18,6 +19,7 @@ struct cw_extract {
     cw_numbering_need need;
     cw_notices notices;
     cw_warnings *notes;
+    cw_mending mending, silent_mending;
 
     /* Of a part. Each is found when it is first asked for. */
     cw_numbering_need numbered;

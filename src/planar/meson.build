@@ -3,6 +3,7 @@ core_sources += files(
   'graph.c',
   'kernel.c',
   'near_edges.c',
+  'plain.c',
   'shape.c',
   'sketch.c',
   'sort_points.c',

@@ -175,6 +175,7 @@ bool cw_topology_write(const cw_export *export) {
     CW_TRY(cw_frame_of(cw_extract_store(extract), &out.frame));
     out.style.has_heights = box.least[2] < 0 || box.greatest[2] > 0;
     CW_TRY(cw_warn_of_losses(extract, CW_HOLDS_CRS, "left out what the topology cannot hold"));
+    CW_TRY(cw_extract_warn_of_spoilt_polygons(extract));
     CW_TRY(add_layer(&out, "node", CW_POINTS));
     CW_TRY(cw_view_scan(&cw_positions(cw_extract_cells(extract))->view, cw_extract_space(extract), 0,
                         cw_rows(cw_positions(cw_extract_cells(extract))), write_nodes, &out));
