@@ -42,6 +42,8 @@ lua_sources = files(
 
   'recipes/skin.lua',
   'recipes/dissolve.lua',
+  'recipes/overlay.lua',
+  'recipes/polygonize.lua',
   'recipes/neighbours.lua',
   'recipes/components.lua',
   'recipes/retile.lua',

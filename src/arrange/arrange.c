@@ -12,48 +12,19 @@
 #include "arrange/regions.h"
 #include "arrange/segments.h"
 #include "result/fixed.h"
-#include "result/imported.h"
 #include "survey/ruler.h"
 
 enum { REGION_SORTER_PARTS = 4 };
 
-typedef struct {
-    bool has_level;
-    cw_text level;
-} level_search;
-
-static void free_level_search(level_search *search) { cw_free(search->level.items); }
-
-static bool require_same_level(level_search *search, const cw_geometry *geometry) {
-    if (geometry->role == CW_LOOSE || geometry->kind != CW_SURFACES || geometry->lod.size == 0)
-        return true;
-    if (!search->has_level)
-        cw_put_bytes(&search->level, geometry->lod.data, geometry->lod.size);
-    search->has_level = true;
-    const char *level = cw_text_string(&search->level);
-    CW_TRY(level);
-    if (cw_span_is(geometry->lod, level))
-        return true;
-    return cw_fail(
-        "the faces of a map are cut only if they have one level of detail, but it has %s and %.*s; "
-        "choose one with --lod",
-        level, (int)geometry->lod.size, geometry->lod.data);
-}
-
-static bool search_levels(void *search, cw_job *job, cw_feature_batch *batch) {
-    CW_TRY(cw_gate_enter(job, 0));
-    CW_EACH_FEATURE (feature, batch)
-        for (size_t i = 0; i < feature->geometry_count; i++)
-            CW_TRY(require_same_level(search, &feature->geometries[i]));
-    cw_gate_leave(job, 0);
-    return true;
-}
-
 static bool require_one_level(const cw_store *store) {
-    CW_SCOPED(free_level_search) level_search search = {0};
-    CW_AUTO_FEATURES *features = cw_imported_records(store);
-    CW_TRY(features);
-    return cw_features_each(features, cw_store_space(store)->threads, search_levels, &search);
+    CW_SCOPED(cw_levels_close) cw_levels levels = {0};
+    CW_TRY(cw_name_levels(store, &levels));
+    if (levels.count < 2)
+        return true;
+    return cw_fail("a partition is made of one level of detail, but the store has both %.*s and %.*s; choose "
+                   "one with --lod",
+                   (int)levels.names[0].size, levels.names[0].data, (int)levels.names[1].size,
+                   levels.names[1].data);
 }
 
 static bool is_map(const cw_store *store, const cw_complex *weld) {
@@ -61,7 +32,7 @@ static bool is_map(const cw_store *store, const cw_complex *weld) {
     return (cw_store_settings(store)->plan || has_one_height) && cw_cell_count(weld, CW_SOLIDS) == 0;
 }
 
-bool cw_require_arrangeable(const cw_store *store) {
+bool cw_require_arrangeable(const cw_store *store, bool partitions) {
     const cw_complex *weld = cw_store_complex(store, CW_STEP_WELD);
     if (cw_store_team(store))
         return cw_fail("cellweld-mpi does not distribute the splitting of faces; run cellweld");
@@ -74,7 +45,7 @@ bool cw_require_arrangeable(const cw_store *store) {
             "faces without directions enclose nothing, and so cannot be split; give their edges signs");
     if (weld->cells[CW_SURFACES].tally.open > 0)
         return cw_fail("faces whose edges do not close enclose nothing, and so cannot be split; close them");
-    return require_one_level(store);
+    return !partitions || require_one_level(store);
 }
 
 /* Splitting the edges has done all that ε allows to the vertices that were there. What is left is to make one
@@ -103,17 +74,19 @@ bool cw_arrange(const cw_store *store, cw_complex *arranged) {
     bool partitions = cw_store_settings(store)->partition;
     if (cw_cell_count(arranged->before, CW_LINES) == 0)
         return true;
+    CW_SCOPED(cw_levels_close) cw_levels levels = {0};
     CW_AUTO_DRAWING lines = {0};
-    CW_AUTO_DRAWING segments = {0};
+    if (!partitions)
+        CW_TRY(cw_find_levels(store, &levels));
     CW_TRY(node_edges(store, arranged->before, &lines));
     CW_TRY(cw_make_segments(arranged, &lines));
-    CW_TRY(cw_draw_segments(arranged->before, &lines, partitions, &segments));
-    cw_drawing_close(&lines);
 
     CW_AUTO_SORTER *regions = cw_sorter_open(arranged->space, REGION_SORTER_PARTS);
     CW_TRY(regions);
-    CW_TRY(cw_sort_regions(&segments, partitions, regions));
-    cw_drawing_close(&segments);
+    cw_drawn_cells cells = {
+        .arranged = arranged, .lines = &lines, .levels = &levels, .with_mere_lines = partitions};
+    CW_TRY(cw_sort_regions(cells, regions));
+    cw_drawing_close(&lines);
     return cw_make_faces(arranged, &regions);
 }
 

@@ -4,7 +4,7 @@
 #include "store/store.h"
 
 /* Fails, with the remedy, unless the faces of a merged store can be split. */
-bool cw_require_arrangeable(const cw_store *store);
+bool cw_require_arrangeable(const cw_store *store, bool partitions);
 
 /* Fills an empty complex with the cells of the one before it, cut. With the store's setting `partition`,
  * lines cut faces too, and the enclosed regions that no face covers become faces. */

@@ -69,11 +69,11 @@ static bool takes_fragments(cw_numbering_need need) {
 }
 
 cw_feature_stream *cw_extract_draw(const cw_extract *extract, cw_feature_request request) {
-    bool has_fragments = cw_store_has_split_faces(extract->store);
-    if (has_fragments)
-        request.terms = CW_MAX(request.terms, CW_FACE_TERMS);
+    bool rejoins = cw_store_has_split_faces(extract->store) && !request.with_fragments &&
+                   !request.without_points && !takes_fragments(extract->need);
+    request.with_fragments = true; /* a selection may judge them */
     cw_feature_stream *stream = draw_unlabelled(extract, request);
-    if (stream && has_fragments && !request.without_points && !takes_fragments(extract->need))
+    if (stream && rejoins)
         cw_features_add_step(stream, cw_rejoin_fragments, NULL);
     if (stream && cw_labels_change_anything(&extract->labels))
         cw_features_add_step(stream, cw_label_features, (void *)&extract->labels);
@@ -132,7 +132,8 @@ bool cw_extract_prepare(cw_extract *extract, cw_numbering_need need, cw_warnings
 cw_feature_stream *cw_extract_features(cw_extract *extract, unsigned with) {
     bool is_whole = cw_extract_is_whole(extract);
     bool renumbers = !is_whole && extract->need != CW_NUMBERS_NOTHING && !(with & CW_WITHOUT_POINTS);
-    cw_feature_request request = {.with_featureless_cells = with & CW_WITH_FEATURELESS_CELLS,
+    cw_feature_request request = {.with_fragments = with & CW_WITH_FRAGMENTS,
+                                  .with_featureless_cells = with & CW_WITH_FEATURELESS_CELLS,
                                   .without_points = with & CW_WITHOUT_POINTS,
                                   .warnings = with & CW_WITH_WARNINGS ? cw_extract_warnings(extract) : NULL};
     if (renumbers && extract->numbered == CW_NUMBERS_CELLS)
@@ -144,7 +145,8 @@ cw_feature_stream *cw_extract_features(cw_extract *extract, unsigned with) {
     CW_TRY(stream);
     if (with & CW_WITH_WARNINGS)
         cw_features_add_step(stream, cw_notice_changed_features, &extract->notices);
-    if (!(with & CW_WITHOUT_POINTS) && mends_polygons(extract))
+    bool has_fragments = request.with_fragments && cw_store_has_split_faces(extract->store);
+    if (!(with & CW_WITHOUT_POINTS) && !has_fragments && mends_polygons(extract))
         cw_features_add_step(stream, cw_mend_polygons,
                              with & CW_WITH_WARNINGS ? &extract->mending : &extract->silent_mending);
     if (!(with & CW_WITHOUT_POINTS))

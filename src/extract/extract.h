@@ -59,6 +59,8 @@ enum {
     CW_WITH_WARNINGS = 4,          /* names the features that are renamed or have lost their geometry */
     CW_WITH_EASTING_FIRST = 8,     /* for formats that are defined so, whichever order the store has */
     CW_WITHOUT_POINTS = 16,        /* see cw_feature_request; they may come with points all the same */
+    CW_WITH_FRAGMENTS =
+        32, /* for a format of surfaces that numbers nothing; others that number get them anyway */
 };
 
 /* Corners and terms are those of cw_extract_cells, as far as the format numbers them. Walk one stream at a

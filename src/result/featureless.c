@@ -10,6 +10,7 @@
 #include "result/complex.h"
 #include "result/faces.h"
 #include "result/map.h"
+#include "result/new_cells.h"
 
 /* A row of the list. */
 typedef struct {
@@ -125,7 +126,9 @@ static bool list_dimension(const cw_store *store, unsigned dimension, bool skips
     /* A solid stands on its own even if it bounds a higher cell, since no feature can stand for that. */
     const cw_view all = {.rows = cw_cell_count(result, dimension), .fields = 1, .read = count_up};
     CW_AUTO_COLUMN maximal = {0};
-    if (dimension < CW_SOLIDS)
+    if (dimension == CW_LINES && cw_cuts_cells(result, CW_SURFACES))
+        CW_TRY(cw_list_segments_of_lines(result, &maximal));
+    else if (dimension < CW_SOLIDS)
         CW_TRY(cw_list_maximal_cells(result, dimension, &maximal));
     const cw_view *candidates = dimension < CW_SOLIDS ? &maximal.view : &all;
     runs.next_bound = 0;

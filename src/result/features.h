@@ -7,7 +7,9 @@
 #include "result/stream.h"
 
 typedef struct {
-    cw_wanted_terms terms; /* without any, the fragments of a map's faces are joined again */
+    cw_wanted_terms terms;
+    bool
+        with_fragments; /* without these and without terms, the fragments of a map's faces are joined again */
     /* After the features, one for each cell of a featureless source that bounds no other. */
     bool with_featureless_cells;
     /* Much cheaper: geometries come as they were imported, and have neither corners nor points. */

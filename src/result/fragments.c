@@ -171,8 +171,7 @@ static bool add_polygon(cutting *work, size_t image, uint64_t term) {
     bool is_reversed = false;
     if (work->whole->upward) {
         bool faces_down = looks_down(polygons->points, polygons->paths.sizes[0]);
-        bool is_doubtful = face->ring_count > 1 && (faces_down || face->winds_irregularly);
-        if (is_doubtful && !cw_covers_polygon(face, polygons))
+        if (!cw_covers_polygon(face, polygons))
             return true;
         term = cw_term_negated_if(term, faces_down);
         is_reversed = faces_down != face->looks_down;
@@ -186,8 +185,6 @@ static bool add_fragments(cutting *work, size_t first_image, size_t count) {
     cw_fragments *fragments = work->fragments;
     const uint64_t *terms = fragments->faces->chains.items.items + first_image;
     CW_TRY(cw_whole_face_prepare(&work->face, fragments->in_plan));
-    for (size_t i = 1; i < count; i++)
-        work->face.winds_irregularly |= terms[i] == terms[i - 1];
     for (size_t i = 0; i < count; i++, fragments->next_fragment++) {
         bool is_repeated = work->whole->upward && i > 0 && terms[i] == terms[i - 1];
         for (; is_of_fragment(&fragments->polygons, fragments->next_fragment);

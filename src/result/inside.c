@@ -48,10 +48,21 @@ static bool index_sides(cw_whole_face *face) {
     return true;
 }
 
+/* Sorts the corners of each ring on the way. */
+static bool are_rings_simple(cw_whole_face *face) {
+    cw_pair *corners = face->by_vertex.items;
+    for (size_t ring = 0; ring < face->ring_count; corners += face->ring_sizes[ring++]) {
+        cw_sort_pairs(corners, face->ring_sizes[ring]);
+        for (size_t i = 1; i < face->ring_sizes[ring]; i++)
+            if (corners[i].key == corners[i - 1].key)
+                return false;
+    }
+    return true;
+}
+
 bool cw_whole_face_prepare(cw_whole_face *face, bool in_plan) {
     size_t count = face->end_corner - face->first_corner;
     face->looks_down = cw_plane_area(CW_PLAN, point_of(face, 0), face->ring_sizes[0]) < 0;
-    face->winds_irregularly = false;
     face->has_own_heights = in_plan;
     face->is_level = true;
     CW_TRY(cw_resize(&face->by_vertex, count));
@@ -60,6 +71,7 @@ bool cw_whole_face_prepare(cw_whole_face *face, bool in_plan) {
         face->by_vertex.items[i] = (cw_pair){.key = face->geometry->corners[corner], .value = corner};
         face->is_level &= point_of(face, i)[2] == point_of(face, 0)[2];
     }
+    face->has_simple_rings = are_rings_simple(face);
     cw_sort_pairs(face->by_vertex.items, count);
     return !in_plan || face->is_level || index_sides(face);
 }
@@ -208,8 +220,12 @@ static int winding_beside(const double *ring, size_t size, cw_xy start, cw_xy en
     return winding;
 }
 
+/* A simple outline adds 1 to the winding number and a simple hole takes 1 away, so what faces up is covered.
+ * Only rings that cross themselves cost a pass over the corners. */
 bool cw_covers_polygon(const cw_whole_face *face, const cw_geometry *polygons) {
     bool is_clockwise = cw_plane_area(CW_PLAN, polygons->points, polygons->paths.sizes[0]) < 0;
+    if (face->ring_count == 1 || face->has_simple_rings)
+        return face->ring_count == 1 || !is_clockwise;
     cw_xy start = in_plane(CW_PLAN, polygons->points + (is_clockwise ? 3 : 0));
     cw_xy end = in_plane(CW_PLAN, polygons->points + (is_clockwise ? 0 : 3));
     for (size_t ring = 0, first = 0; ring < face->ring_count; first += face->ring_sizes[ring++]) {

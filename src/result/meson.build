@@ -12,6 +12,7 @@ core_sources += files(
   'inside.c',
   'map.c',
   'names.c',
+  'new_cells.c',
   'polygons.c',
   'refine.c',
   'rejoin.c',

@@ -198,7 +198,7 @@ bool cw_split_faces(cw_store *store, bool partition) {
     if (of_faces > CW_STEP_PENDING && (had_partition || !partition))
         return true;
     CW_TRY(cw_require_writable(store));
-    CW_TRY(cw_require_arrangeable(store));
+    CW_TRY(cw_require_arrangeable(store, partition || had_partition));
 
     /* Edges that were split alone have spared their faces' own corners. */
     cw_step first = of_faces == CW_STEP_UNWANTED ? CW_STEP_SPLIT_EDGES : CW_STEP_SPLIT_FACES;

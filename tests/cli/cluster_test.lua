@@ -251,6 +251,8 @@ end)
 t.case("what is not distributed says so, once, at the start", function()
   for words, status in pairs {
     ["merge missing.ply -o out/ --split-edges"] = 2,
+    ["merge missing.ply -o out/ --split-faces"] = 2,
+    ["merge missing.ply -o out/ --partition"] = 2,
     ["merge missing.ply -o out/ --fixed missing.ply"] = 2,
     ["merge missing.ply -o out.city.json"] = 1,
     ["merge missing.ply -o out.geojson --keep-layers"] = 1,

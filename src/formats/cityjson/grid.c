@@ -3,6 +3,7 @@
 #include <float.h>
 
 #include "catalogue/sources.h"
+#include "formats/cityjson/fineness.h"
 #include "result/heights.h"
 #include "json/write.h"
 
@@ -130,7 +131,7 @@ static bool choose_binary(survey *all, cw_extract *extract, const cw_box *box, c
 }
 
 /* It takes a pass over all sources, which thousands of sheets must not each repeat. */
-static bool take_grid_of(const cw_store *whole, cw_bytes *memo, cw_grid *finest) {
+static bool take_grid_of(const cw_store *whole, cw_bytes *memo, cw_warnings *notes, cw_grid *finest) {
     if (memo->count > 0) {
         memcpy(finest, memo->items, sizeof *finest);
         return true;
@@ -140,6 +141,8 @@ static bool take_grid_of(const cw_store *whole, cw_bytes *memo, cw_grid *finest)
                   .finest = {{INFINITY, INFINITY, INFINITY}}};
     CW_TRY(cw_sources_scan(whole, 0, cw_source_count(whole), note_grid, &all));
     *finest = all.finest;
+    if (all.has_grids && cw_has_crossings(whole))
+        CW_TRY(cw_grid_fit_crossings(whole, notes, finest));
     return cw_append(memo, finest, sizeof *finest);
 }
 
@@ -149,8 +152,8 @@ bool cw_grid_choose(const cw_export *export, const cw_box *box, cw_grid *grid) {
     CW_SCOPED(free_survey)
     survey all = {.is_empty = cw_box_is_empty(box), .finest = {{INFINITY, INFINITY, INFINITY}}};
     CW_TRY(cw_extract_sources(extract, note_grid, &all));
-    if (!cw_extract_is_whole(extract) || whole != cw_extract_store(extract))
-        CW_TRY(take_grid_of(whole, export->memo, &all.finest));
+    if (!cw_extract_is_whole(extract) || whole != cw_extract_store(extract) || cw_has_crossings(whole))
+        CW_TRY(take_grid_of(whole, export->memo, cw_extract_notes(extract), &all.finest));
     if (all.has_grids && all.has_others)
         CW_TRY(cw_extract_scan_input(extract, &all.other_sources, count_decimals, &all));
     else if (all.has_others)

@@ -1,5 +1,6 @@
 core_sources += files(
   'cityjson.c',
+  'fineness.c',
   'grid.c',
   'header_in.c',
   'header_out.c',

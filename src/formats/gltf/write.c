@@ -53,8 +53,9 @@ static bool add_batch(void *context, cw_job *job, cw_feature_batch *batch) {
 
 static bool add_features(gltf_output *to) {
     const cw_workspace *space = cw_extract_space(to->extract);
-    CW_AUTO_FEATURES *features = cw_extract_features(
-        to->extract, CW_WITH_FEATURELESS_CELLS | CW_WITH_WARNINGS | CW_WITH_EASTING_FIRST);
+    CW_AUTO_FEATURES *features =
+        cw_extract_features(to->extract, CW_WITH_FRAGMENTS | CW_WITH_FEATURELESS_CELLS | CW_WITH_WARNINGS |
+                                             CW_WITH_EASTING_FIRST);
     CW_TRY(features);
     to->sorter = cw_sorter_open(space, SORTER_PARTS);
     CW_TRY(to->sorter);

@@ -12,6 +12,7 @@
 #include "formats/obj/obj.h"
 #include "io/path.h"
 #include "model/winding.h"
+#include "result/new_cells.h"
 
 typedef struct {
     cw_extract *extract;
@@ -122,6 +123,7 @@ static bool write_the_rest(obj_writer *writer) {
     cw_obj_elements *elements = &writer->elements;
     CW_TRY(cw_obj_elements_finish(elements));
     CW_TRY(cw_extract_featureless_runs(writer->extract, CW_SURFACES, &writer->featureless_faces));
+    CW_TRY(cw_add_new_cells(cw_extract_cells(writer->extract), CW_SURFACES, &writer->featureless_faces));
     if (writer->previous_source && writer->featureless_faces.count + cw_rows(&elements->unclaimed)) {
         cw_put(&elements->text, "o other-cells\n");
         put_group(writer, CW_SPAN(""));
