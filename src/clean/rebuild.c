@@ -3,18 +3,14 @@
  * changes.
  *
  * Where three features overlap, the one that gets the middle may lose all that joined it to the rest. Such a
- * crumb is let go, and the next round finds it as a gap. */
+ * crumb is offered to its neighbours: it gets a second ring, so the next survey finds it. What none of them takes
+ * stays a part of the feature. */
 #include "clean/rebuild.h"
 
 #include <stdlib.h>
 
 /* Of the area of the feature's largest polygon. */
 #define LARGEST_CRUMB 0.1
-
-typedef struct {
-    cw_map *map;
-    cw_clean_ledger *ledger;
-} rebuilding;
 
 typedef struct {
     size_t number, first_ring, first_corner;
@@ -69,66 +65,62 @@ static void mark_crumbs(polygons *list, size_t gained, double widest) {
     qsort(list->items, list->count, sizeof *list->items, compare_numbers);
 }
 
-static bool enter_crumb(const rebuilding *work, const cw_revision *revision, const cw_sketch *crumb) {
-    CW_AUTO_ARRAY(cw_fault_side) sides = {0};
-    const cw_xy *points = crumb->points.items;
-    for (size_t i = 0; i < crumb->paths.count; i++)
-        for (uint32_t at = crumb->paths.items[i].first; at + 1 < crumb->paths.items[i].end; at++)
-            CW_TRY(cw_push(&sides,
-                           (cw_fault_side){.from = points[at], .to = points[at + 1], .beyond = CW_NONE}));
-    cw_fault region = {.head = {.kind = CW_GAP, .layer = revision->head.group, .label_count = 1},
-                       .labels = &crumb->paths.items[0].label,
-                       .sides = sides.items,
-                       .side_count = sides.count};
-    return cw_enter_change(work->ledger, work->map, revision->worker, region, CW_NONE);
-}
-
-static bool add_without_crumbs(const rebuilding *work, cw_revision *revision, uint64_t label,
-                               const cw_shape *shape) {
+static bool offer_crumbs(const cw_map *map, cw_revision *revision, uint64_t label, const cw_shape *shape) {
     CW_SCOPED(free_polygons) polygons list = {0};
-    CW_TRY(measure_polygons(&work->map->ruler, shape, &list));
-    mark_crumbs(&list, list.count - revision->head.own, work->map->widths.max_gap);
+    CW_TRY(measure_polygons(&map->ruler, shape, &list));
+    mark_crumbs(&list, list.count - revision->head.own, map->widths.max_gap);
     for (size_t i = 0; i < list.count; i++) {
-        CW_AUTO_SKETCH crumb = {0};
         polygon part = list.items[i];
         const cw_xy *corners = shape->corners.items + part.first_corner;
-        for (size_t ring = 0; ring < shape->polygon_sizes.items[i]; ring++) {
+        for (size_t ring = 0; part.is_crumb && ring < shape->polygon_sizes.items[i]; ring++) {
             size_t size = shape->ring_sizes.items[part.first_ring + ring];
-            CW_TRY(cw_sketch_add_ring(part.is_crumb ? &crumb : revision->revised, label, corners, size));
+            CW_TRY(cw_sketch_add_ring(revision->revised, label | CW_OFFERED, corners, size));
+            revision->head.flags |= CW_FIGURE_NODED;
             corners += size;
         }
-        if (part.is_crumb)
-            CW_TRY(enter_crumb(work, revision, &crumb));
     }
     return true;
 }
 
+typedef struct {
+    const cw_map *map;
+    bool may_offer;
+} rebuilding;
+
 static bool rebuild_figure(void *context, cw_revision *revision) {
     const rebuilding *work = context;
-    cw_desk *desk = &work->map->desks[revision->worker];
+    const cw_map *map = work->map;
+    cw_desk *desk = &map->desks[revision->worker];
     cw_sketch *sketch = &desk->kernel.sketch;
     const cw_sketch *rings = revision->sketch;
     const cw_transfer *transfers = revision->notes;
-    uint64_t label = cw_label_of_feature(work->map, revision->figure);
+    uint64_t label = cw_label_of_feature(map, revision->figure);
 
+    bool has_offered = false;
     cw_sketch_clear(sketch);
     for (size_t i = 0; i < rings->paths.count; i++) {
         cw_path ring = rings->paths.items[i];
-        CW_TRY(cw_sketch_add(sketch, label, rings->points.items + ring.first, ring.end - ring.first));
+        has_offered |= ring.label != label;
+        if (ring.label == label)
+            CW_TRY(cw_sketch_add(sketch, label, rings->points.items + ring.first, ring.end - ring.first));
     }
     for (size_t i = 0; i < revision->note_bytes / sizeof *transfers; i++)
         CW_TRY(cw_sketch_add_side(sketch, label, transfers[i].from, transfers[i].to));
-    CW_TRY(cw_kernel_arrange(&desk->kernel, cw_ruler_touch(&work->map->ruler)));
+    CW_TRY(cw_kernel_arrange(&desk->kernel, cw_ruler_touch(&map->ruler)));
     CW_TRY(cw_kernel_outline(&desk->kernel, cw_is_covered, NULL, &desk->shape));
 
     revision->head.flags = (revision->head.flags & ~(uint32_t)CW_FIGURE_NODED) | CW_FIGURE_REDRAWN;
-    if (desk->shape.polygon_sizes.count > CW_MAX(revision->head.own, 1) && !cw_label_is_fixed(label))
-        return add_without_crumbs(work, revision, label, &desk->shape);
-    return cw_sketch_add_shape(revision->revised, label, &desk->shape);
+    CW_TRY(cw_sketch_add_shape(revision->revised, label, &desk->shape));
+    size_t parts = desk->shape.polygon_sizes.count;
+    if (has_offered)
+        revision->head.own = CW_MAX(revision->head.own, parts);
+    if (work->may_offer && parts > CW_MAX(revision->head.own, 1) && !cw_label_is_fixed(label))
+        return offer_crumbs(map, revision, label, &desk->shape);
+    return true;
 }
 
-bool cw_rebuild_figures(cw_map *map, cw_sorter *notes, cw_clean_ledger *ledger) {
-    rebuilding work = {.map = map, .ledger = ledger};
+bool cw_rebuild_figures(cw_map *map, cw_sorter *notes, bool may_offer) {
+    rebuilding work = {.map = map, .may_offer = may_offer};
     CW_TRY(cw_drawing_revise(&map->polygons, notes, CW_FIGURE_NODED, rebuild_figure, &work));
     cw_map_tidy(map);
     return true;

@@ -3,5 +3,6 @@
 
 #include "clean/transfers.h"
 
-/* The notes are cw_transfer. Each such figure is flagged as redrawn, and no longer as noded. */
-bool cw_rebuild_figures(cw_map *map, cw_sorter *notes, cw_clean_ledger *ledger);
+/* The notes are cw_transfer. Each such figure is flagged as redrawn, and no longer as noded, unless it
+ * offers a crumb. */
+bool cw_rebuild_figures(cw_map *map, cw_sorter *notes, bool may_offer);

@@ -40,18 +40,25 @@ static bool file_note(clerk *work, uint64_t label) {
                          work->transfers.count * sizeof(cw_transfer));
 }
 
-/* Gives a region, or a share of one, to its owner. In an overlap that is to take it from the others. */
-static bool hand_over(clerk *work, const cw_fault *region, uint64_t owner) {
-    bool is_overlap = region->head.kind == CW_OVERLAP;
+static bool list_transfers(clerk *work, const cw_fault *region, bool is_loss) {
     CW_TRY(cw_resize(&work->transfers, region->side_count));
     for (size_t i = 0; i < region->side_count; i++) {
         cw_fault_side side = region->sides[i];
-        work->transfers.items[i] = is_overlap ? (cw_transfer){.from = side.to, .to = side.from}
-                                              : (cw_transfer){.from = side.from, .to = side.to};
+        work->transfers.items[i] = is_loss ? (cw_transfer){.from = side.to, .to = side.from}
+                                           : (cw_transfer){.from = side.from, .to = side.to};
     }
-    if (!is_overlap)
+    return true;
+}
+
+/* Gives a region, or a share of one, to its owner, and takes it from the others that have it. */
+static bool hand_over(clerk *work, const cw_fault *region, uint64_t owner) {
+    if (region->head.kind != CW_OVERLAP) {
+        CW_TRY(list_transfers(work, region, false));
         CW_TRY(file_note(work, owner));
-    for (size_t i = 0; is_overlap && i < region->head.label_count; i++)
+    }
+    size_t holders = region->head.kind == CW_CRACK ? 0 : region->head.label_count;
+    CW_TRY(holders == 0 || list_transfers(work, region, true));
+    for (size_t i = 0; i < holders; i++)
         if (region->labels[i] != owner && !cw_label_is_fixed(region->labels[i]))
             CW_TRY(file_note(work, region->labels[i]));
     return cw_enter_change(work->all->ledger, work->all->map, work->worker, *region, owner);
@@ -181,6 +188,17 @@ static bool resolve_overlap(clerk *work, const cw_fault *overlap, const cw_claim
            hand_over(work, overlap, owner != CW_NONE ? owner : smallest_of(overlap, claims, false));
 }
 
+/* A crumb that is offered looks like an overlap, and is shared out like a gap. */
+static bool resolve_overlap_or_offer(clerk *work, cw_fault region, const cw_claim *claims) {
+    while (region.labels[region.head.label_count - 1] & CW_OFFERED)
+        region.head.label_count--;
+    if (region.head.label_count > 1)
+        return resolve_overlap(work, &region, claims);
+    bool is_taken;
+    region.head.kind = CW_GAP;
+    return share_out(work, &region, &is_taken);
+}
+
 static bool decide_faults(void *context, cw_range range, cw_list_batch *faults) {
     CW_SCOPED(free_clerk) clerk work = {.all = context, .worker = range.job->worker};
     CW_AUTO cw_words rows = {0};
@@ -194,7 +212,7 @@ static bool decide_faults(void *context, cw_range range, cw_list_batch *faults) 
         } else if (fault.head.kind == CW_CRACK) {
             CW_TRY(fill_crack(&work, &fault));
         } else {
-            CW_TRY(resolve_overlap(&work, &fault, claims));
+            CW_TRY(resolve_overlap_or_offer(&work, fault, claims));
             claims += fault.head.label_count;
         }
     }

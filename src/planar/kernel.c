@@ -41,7 +41,10 @@ bool cw_kernel_settle_contacts(cw_kernel *kernel) {
 }
 
 bool cw_kernel_sweep(cw_kernel *kernel) {
-    CW_TRY(cw_sweep_run(&kernel->sweep, &kernel->graph, &CW_WHOLE_PLANE));
+    size_t sides = kernel->graph.uses.count;
+    CW_TRY(cw_sweep_run(&kernel->sweep, &kernel->graph, &CW_WHOLE_PLANE, cw_most_stacking(sides)));
+    if (kernel->sweep.stacking > cw_most_stacking(sides))
+        return cw_fail_stacking(sides);
     if (kernel->sweep.is_tangled)
         return cw_fail_bug("edges cross that were found not to");
     return true;

@@ -7,7 +7,10 @@
  * other. It costs a constant for each edge, and a search for each vertex at which no edge ends. */
 #include "planar/sweep.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
+
+enum { FREE_STACKING = 5000000, STACKING_PER_SIDE = 8 };
 
 typedef struct {
     cw_sweep *sweep;
@@ -23,6 +26,14 @@ void cw_sweep_free(cw_sweep *sweep) {
     cw_free(sweep->leaving.items);
     cw_free(sweep->line.slots.items);
     cw_free(sweep->arrivals.items);
+}
+
+uint64_t cw_most_stacking(uint64_t sides) { return FREE_STACKING + STACKING_PER_SIDE * sides; }
+
+bool cw_fail_stacking(uint64_t sides) {
+    return cw_fail("too many polygons lie over each other: counted region by region they are more than %" PRIu64
+                   ", which is the limit for %" PRIu64 " sides; look for heaps of copies, or take fewer inputs at a time",
+                   cw_most_stacking(sides), sides);
 }
 
 static uint32_t root_of(cw_sweep *sweep, uint32_t region) {
@@ -235,6 +246,7 @@ static void name_by_roots(cw_sweep *sweep, cw_counts *regions, bool are_open) {
 
 static bool start(cw_sweep *sweep, const cw_graph *graph) {
     sweep->is_tangled = false;
+    sweep->stacking = 0;
     sweep->regions.count = 0;
     CW_TRY(cw_push(&sweep->regions, (cw_swept_region){.same_as = CW_OUTSIDE, .is_open = true}));
     CW_TRY(cw_resize(&sweep->windings, 0));
@@ -246,7 +258,7 @@ static bool start(cw_sweep *sweep, const cw_graph *graph) {
     return cw_sweep_line_clear(&sweep->line);
 }
 
-bool cw_sweep_run(cw_sweep *sweep, const cw_graph *graph, const cw_stretch *stretch) {
+bool cw_sweep_run(cw_sweep *sweep, const cw_graph *graph, const cw_stretch *stretch, uint64_t most_stacking) {
     const cw_xys *vertices = &graph->vertices;
     sweeping work = {.sweep = sweep, .graph = graph};
     CW_TRY(start(sweep, graph));
@@ -256,8 +268,11 @@ bool cw_sweep_run(cw_sweep *sweep, const cw_graph *graph, const cw_stretch *stre
         vertex++;
     CW_TRY(enter(&work, vertex));
     CW_TRY(list_regions_on_line(sweep, &sweep->entering));
+    size_t entering_windings = sweep->windings.count;
     for (; vertex < vertices->count && cw_xy_before(vertices->items[vertex], stretch->end); vertex++) {
         CW_TRY(pass_vertex(&work, vertex));
+        sweep->stacking = sweep->windings.count - entering_windings;
+        sweep->is_tangled |= sweep->stacking > most_stacking;
         if (sweep->is_tangled)
             return true;
     }

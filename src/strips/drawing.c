@@ -112,6 +112,9 @@ bool cw_drawing_flush(cw_drawing *drawing) { return cw_lists_flush(&drawing->fig
 
 enum { NOTES_GATE, APPEND_GATE };
 
+/* Where every side is faulty, the notes are about four times as long as their figures. */
+enum { NOTE_BATCHES = 6 };
+
 typedef struct {
     cw_drawing *revised;
     cw_sorter *notes;
@@ -121,46 +124,61 @@ typedef struct {
     void *context;
 } revising;
 
-/* Gives a list for each figure of the range. */
-static bool take_notes(revising *work, cw_range range, cw_list_batch *notes) {
+/* Gives a list for each figure from `first` on, until the range ends or the lists are as long as a batch. */
+static bool take_notes(revising *work, uint64_t first, uint64_t end, cw_list_batch *notes) {
     cw_sorted *next = &work->next_note;
-    CW_TRY(cw_gate_enter(range.job, NOTES_GATE));
+    size_t most_words = NOTE_BATCHES * cw_batch_items(work->revised->space);
     CW_TRY(cw_resize(&notes->items, 0));
-    for (uint64_t figure = range.first; figure < range.end; figure++) {
+    notes->ends.count = 0;
+    notes->first = first;
+    for (uint64_t figure = first; figure < end && notes->items.count < most_words; figure++) {
         while (next->found && next->major == figure) {
             CW_TRY(cw_append(&notes->items, next->data, next->size / sizeof(uint64_t)));
             CW_TRY(cw_sorter_next(work->notes, next));
         }
         CW_TRY(cw_list_close(notes));
     }
-    cw_gate_leave(range.job, NOTES_GATE);
     return true;
 }
 
-static bool revise_batch(void *context, cw_range range, cw_list_batch *figures) {
-    revising *work = context;
-    CW_AUTO_BATCH notes = {0};
-    CW_AUTO_BATCH written = {0};
+static bool revise_figures(const revising *work, cw_range range, const cw_list_batch *figures,
+                           const cw_list_batch *notes, cw_list_batch *written) {
     CW_AUTO_SKETCH sketch = {0};
     CW_AUTO_SKETCH revised = {0};
-    CW_TRY(take_notes(work, range, &notes));
-    for (size_t i = 0; i < figures->ends.count; i++) {
-        cw_revision revision = {.figure = range.first + i,
+    for (size_t note = 0; note < notes->ends.count; note++) {
+        size_t i = notes->first + note - range.first;
+        cw_revision revision = {.figure = notes->first + note,
                                 .worker = range.job->worker,
                                 .head = cw_figure_head_in(figures, i),
                                 .sketch = &sketch,
                                 .revised = &revised,
-                                .notes = cw_list_items(&notes, i),
-                                .note_bytes = cw_list_size(&notes, i) * sizeof(uint64_t)};
+                                .notes = cw_list_items(notes, note),
+                                .note_bytes = cw_list_size(notes, note) * sizeof(uint64_t)};
         if (revision.note_bytes == 0 && !(revision.head.flags & work->flags)) {
-            CW_TRY(cw_append(&written.items, cw_list_items(figures, i), cw_list_size(figures, i)));
-            CW_TRY(cw_list_close(&written));
+            CW_TRY(cw_append(&written->items, cw_list_items(figures, i), cw_list_size(figures, i)));
+            CW_TRY(cw_list_close(written));
             continue;
         }
         CW_TRY(cw_figure_get(figures, i, &sketch));
         cw_sketch_clear(&revised);
         CW_TRY(work->revise(work->context, &revision));
-        CW_TRY(cw_figure_put(&written, revision.head, &revised));
+        CW_TRY(cw_figure_put(written, revision.head, &revised));
+    }
+    return cw_progress_advance(0);
+}
+
+/* A batch with more notes than fit keeps the gate while it works through them. */
+static bool revise_batch(void *context, cw_range range, cw_list_batch *figures) {
+    revising *work = context;
+    CW_AUTO_BATCH notes = {0};
+    CW_AUTO_BATCH written = {0};
+    CW_TRY(cw_gate_enter(range.job, NOTES_GATE));
+    for (uint64_t next = range.first; next < range.end;) {
+        CW_TRY(take_notes(work, next, range.end, &notes));
+        next += notes.ends.count;
+        if (next == range.end)
+            cw_gate_leave(range.job, NOTES_GATE);
+        CW_TRY(revise_figures(work, range, figures, &notes, &written));
     }
     return cw_drawing_append(work->revised, range.job, APPEND_GATE, &written);
 }

@@ -43,6 +43,7 @@ struct cw_region_finder {
     /* For each border the parts along it, from the strip that came first, until the other has come. */
     CW_ARRAY(cw_words) waiting;
     bool is_tangled;
+    uint64_t sides, stacking;
 };
 
 cw_region_finder *cw_region_finder_open(const cw_workspace *space, cw_wanted_regions wanted,
@@ -256,15 +257,26 @@ static bool hand_in(strip_regions *work) {
     return linked && cw_lists_write(&finder->pieces, &work->pieces);
 }
 
+/* Gives whether the sweeps so far, with this one, are of any use. */
+static bool add_sweep(cw_region_finder *finder, uint64_t sides, uint64_t stacking, bool is_tangled) {
+    pthread_mutex_lock(&finder->lock);
+    finder->sides = sides;
+    finder->stacking += stacking;
+    finder->is_tangled |= is_tangled || finder->stacking > cw_most_stacking(sides);
+    bool is_of_use = !finder->is_tangled;
+    pthread_mutex_unlock(&finder->lock);
+    return is_of_use;
+}
+
 bool cw_region_finder_take(cw_region_finder *finder, cw_strip *strip) {
     cw_sweep *sweep = &strip->kernel.sweep;
-    CW_TRY(cw_sweep_run(sweep, &strip->kernel.graph, &strip->stretch));
-    if (sweep->is_tangled) {
-        pthread_mutex_lock(&finder->lock);
-        finder->is_tangled = true;
-        pthread_mutex_unlock(&finder->lock);
+    uint64_t sides = strip->drawing->point_count;
+    sweep->is_tangled = true;
+    if (!add_sweep(finder, sides, 0, false))
         return true;
-    }
+    CW_TRY(cw_sweep_run(sweep, &strip->kernel.graph, &strip->stretch, cw_most_stacking(sides)));
+    if (!add_sweep(finder, sides, sweep->stacking, sweep->is_tangled))
+        return true;
 
     CW_SCOPED(free_strip_regions) strip_regions work = {.finder = finder, .strip = strip, .sweep = sweep};
     CW_TRY(sort_halves_by_region(&work));
@@ -424,6 +436,8 @@ static bool visit_regions(void *context, cw_job *job) {
 
 bool cw_region_finder_finish(cw_region_finder *finder) {
     const cw_workspace *space = finder->space;
+    if (finder->stacking > cw_most_stacking(finder->sides))
+        return cw_fail_stacking(finder->sides);
     if (finder->is_tangled)
         return cw_fail_bug("edges cross that were found not to");
     if (cw_list_count(&finder->pieces) == 0)

@@ -255,6 +255,8 @@ bool cw_each_strip(const cw_drawing *drawing, double reach, cw_strip_visitor vis
     work.workers = cw_allocate_zeroed(space->threads * sizeof *work.workers);
     CW_TRY(work.workers);
     work.worker_count = space->threads;
+    for (unsigned worker = 0; worker < space->threads; worker++)
+        work.workers[worker].strip.drawing = drawing;
     CW_TRY(choose_borders(&work, drawing));
     work.bins = cw_bins_open(space, work.borders.count + 1, LIKELY_WORDS_PER_POINT * drawing->point_count);
     CW_TRY(work.bins);

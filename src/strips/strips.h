@@ -15,6 +15,7 @@ typedef struct {
 
 /* One group within one strip. */
 typedef struct {
+    const cw_drawing *drawing;
     size_t number, count; /* of the strips; a stretch that is bounded goes on in the neighbour */
     unsigned worker;
     uint32_t group;

@@ -26,7 +26,10 @@ enum {
  */
 #define CW_MOVABLE ((uint64_t)1 << 62)
 
-static inline uint64_t cw_feature_of_label(uint64_t label) { return label & ~CW_MOVABLE; }
+/* While a map is repaired, a second ring with this bit lies over a part that its feature offers to others. */
+#define CW_OFFERED ((uint64_t)1 << 61)
+
+static inline uint64_t cw_feature_of_label(uint64_t label) { return label & ~(CW_MOVABLE | CW_OFFERED); }
 static inline bool cw_label_is_fixed(uint64_t label) { return !(label & CW_MOVABLE); }
 
 /* What a thread keeps from one polygon to the next. */

@@ -30,7 +30,7 @@ def random_segments(rng):
 
 
 def on_a_lattice(rng):
-    """Few places, so that corners lie on sides, sides on each other, and holes touch or leave their outlines."""
+    """Few places, so corners lie on sides, sides on each other, and holes touch or leave their outlines."""
 
     def ring():
         return [(3 * rng.randint(0, 5), 3 * rng.randint(0, 5)) for _ in range(rng.randint(3, 5))]
