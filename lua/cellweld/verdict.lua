@@ -136,8 +136,9 @@ local function warnings_of(own, outcome)
     table.insert(warnings, emptied .. (wide.count > 0 and "" or advice))
   end
   if #outcome.left_at > 0 then
-    local form = "the map still has %s, since fixed features do not change; see %s, and `cellweld check -o`"
-    table.insert(warnings, form:format(verdict.faults(outcome.after), list_places(outcome.left_at, 0)))
+    local form = "the map still has %s%s; look at %s, or list them with `cellweld check -o`"
+    local cause = outcome.has_fixed and ", since fixed features do not change" or ""
+    table.insert(warnings, form:format(verdict.faults(outcome.after), cause, list_places(outcome.left_at, 0)))
   end
   if outcome.short_ends > 0 then
     local form = "%s short of another line by more than epsilon, at %s; raise epsilon to join such ends"

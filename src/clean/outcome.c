@@ -100,6 +100,8 @@ bool cw_put_clean_outcome(cw_text *json, const cw_clean_outcome *outcome) {
         cw_json_put_key(json, "epsilon");
         cw_put_real(json, outcome->epsilon);
     }
+    cw_json_put_key(json, "has_fixed");
+    cw_put(json, outcome->map->fixed.count > 0 ? "true" : "false");
     put_count(json, "small_holes", after.small_holes);
     CW_TRY(put_wide_overlaps(json, outcome));
     CW_TRY(put_faults_left(json, outcome));

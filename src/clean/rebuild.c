@@ -3,8 +3,8 @@
  * changes.
  *
  * Where three features overlap, the one that gets the middle may lose all that joined it to the rest. Such a
- * crumb is offered to its neighbours: it gets a second ring, so the next survey finds it. What none of them takes
- * stays a part of the feature. */
+ * crumb is offered to its neighbours: it gets a second ring, so the next survey finds it. What none of them
+ * takes stays a part of the feature. */
 #include "clean/rebuild.h"
 
 #include <stdlib.h>

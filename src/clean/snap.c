@@ -140,7 +140,7 @@ static bool compare_ends(strip_snapping *work, const uint32_t side[2], const uin
 static bool compare_edges(void *context, uint32_t first, uint32_t second) {
     strip_snapping *work = context;
     const cw_graph *graph = work->graph;
-    if (!cw_are_unshared_and_foreign(graph, first, second))
+    if (cw_label_on(graph, first) == cw_label_on(graph, second))
         return true;
     cw_graph_edge a = graph->edges.items[first];
     cw_graph_edge b = graph->edges.items[second];
@@ -149,6 +149,16 @@ static bool compare_edges(void *context, uint32_t first, uint32_t second) {
     for (size_t way = 0; way < 4; way++)
         CW_TRY(compare_ends(work, a_ways[way / 2], b_ways[way % 2]));
     return true;
+}
+
+static bool compare_unshared_edges(strip_snapping *work) {
+    const cw_graph *graph = work->graph;
+    CW_AUTO uint8_t *roles = cw_allocate(graph->edges.count);
+    CW_TRY(roles);
+    for (uint32_t edge = 0; edge < graph->edges.count; edge++)
+        roles[edge] = cw_uses_of(graph, edge).count == 1 ? CW_EDGE_SOUGHT : CW_EDGE_IGNORED;
+    return cw_each_sought_edge_pair(&work->strip->kernel.search, graph, roles, work->snapping->reach,
+                                    compare_edges, work);
 }
 
 static bool is_nearer(neighbour a, neighbour b) {
@@ -298,7 +308,7 @@ static bool snap_strip(void *context, cw_strip *strip) {
     CW_TRY(cw_graph_build(&kernel->graph, &kernel->sketch));
     CW_TRY(cw_resize(&work.is_loose, kernel->graph.vertices.count));
     memset(work.is_loose.items, false, work.is_loose.count);
-    CW_TRY(cw_each_near_edge_pair(&kernel->search, &kernel->graph, all->reach, compare_edges, &work));
+    CW_TRY(compare_unshared_edges(&work));
     CW_TRY(list_neighbours(&work));
 
     uint64_t histogram[ROUND_LENGTHS] = {0};

@@ -1,6 +1,6 @@
 /* Sorts the points, so that equal ones follow each other, and then collects at each vertex the sides that
  * lead to later ones. Sorted by angle, equal sides follow each other as well. That needs no hashing, and
- * leaves all in the order that the sweep wants. It costs the sort, and about 60 bytes for each point. */
+ * leaves all in the order that the sweep wants. It costs the sort, and about 50 bytes for each point. */
 #include "planar/graph.h"
 
 #include <stdlib.h>
@@ -16,7 +16,6 @@ void cw_graph_free(cw_graph *graph) {
     cw_free(graph->first_edge.items);
     cw_free(graph->uses.items);
     cw_free(graph->first_use.items);
-    cw_free(graph->sole_labels.items);
     cw_free(graph->scratch.items);
 }
 
@@ -98,7 +97,6 @@ static bool find_edges(cw_graph *graph) {
     size_t most_sides = graph->sketch->points.count;
     CW_TRY(cw_resize(&graph->edges, most_sides));
     CW_TRY(cw_resize(&graph->uses, most_sides));
-    CW_TRY(cw_resize(&graph->sole_labels, most_sides));
     CW_TRY(cw_resize(&graph->first_use, most_sides + 1));
     CW_TRY(cw_resize(&graph->first_edge, graph->vertices.count + 1));
 
@@ -111,11 +109,8 @@ static bool find_edges(cw_graph *graph) {
         sort_by_angle(graph, sides, count);
         for (size_t i = 0; i < count; i++, uses++) {
             cw_graph_edge edge = ends_of(graph, sides[i]);
-            if (i > 0 && edge.high == graph->edges.items[edges - 1].high) {
-                graph->sole_labels.items[edges - 1] = CW_NONE;
+            if (i > 0 && edge.high == graph->edges.items[edges - 1].high)
                 continue;
-            }
-            graph->sole_labels.items[edges] = cw_label_at(graph->sketch, sides[i]);
             graph->first_use.items[edges] = uses;
             graph->edges.items[edges++] = edge;
         }

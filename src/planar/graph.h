@@ -20,7 +20,6 @@ typedef struct {
     CW_ARRAY(cw_graph_edge) edges; /* by their low vertex, and there from the bottom up */
     cw_counts first_edge;
     cw_counts uses, first_use; /* the sides of each edge, ascending */
-    cw_words sole_labels;      /* for each edge the label of its one side, or CW_NONE if it has several */
 
     cw_counts scratch;
 } cw_graph;
@@ -59,11 +58,9 @@ static inline bool cw_side_is_forward(const cw_graph *graph, uint32_t side) {
     return graph->vertex_of.items[side] < graph->vertex_of.items[side + 1];
 }
 
-/* Are the two edges each the side of one label alone, and not of the same? */
-static inline bool cw_are_unshared_and_foreign(const cw_graph *graph, uint32_t first, uint32_t second) {
-    uint64_t a = graph->sole_labels.items[first];
-    uint64_t b = graph->sole_labels.items[second];
-    return a != b && a != CW_NONE && b != CW_NONE;
+/* The label of an edge's first side. */
+static inline uint64_t cw_label_on(const cw_graph *graph, uint32_t edge) {
+    return cw_label_at(graph->sketch, cw_uses_of(graph, edge).items[0]);
 }
 
 uint64_t cw_lowest_label_at(const cw_graph *graph, uint32_t vertex);

@@ -21,6 +21,7 @@ void cw_edge_search_free(cw_edge_search *search) {
 typedef struct {
     cw_edge_search *memory;
     const cw_graph *graph;
+    const uint8_t *roles; /* NULL if all are sought */
     cw_xy reach;
     unsigned shift; /* 2^shift of the thinnest bands make one */
     size_t tests;
@@ -68,7 +69,14 @@ typedef struct {
     uint32_t lowest, highest;
 } band_range;
 
+static cw_edge_role role_of(const pair_search *search, size_t edge) {
+    return search->roles ? (cw_edge_role)search->roles[edge] : CW_EDGE_SOUGHT;
+}
+
+/* Empty for an edge that is ignored. */
 static band_range bands_of(const pair_search *search, size_t edge) {
+    if (role_of(search, edge) == CW_EDGE_IGNORED)
+        return (band_range){.lowest = 1, .highest = 0};
     cw_graph_edge ends = search->graph->edges.items[edge];
     const uint32_t *low = search->memory->band_of_vertex.items + 2 * (size_t)ends.low;
     const uint32_t *high = search->memory->band_of_vertex.items + 2 * (size_t)ends.high;
@@ -81,7 +89,7 @@ static void widen_bands(pair_search *search) {
     uint64_t borders_crossed = 0;
     for (size_t edge = 0; edge < edges; edge++) {
         band_range range = bands_of(search, edge);
-        borders_crossed += range.highest - range.lowest;
+        borders_crossed += range.highest > range.lowest ? range.highest - range.lowest : 0;
     }
     while (borders_crossed >> search->shift > edges / 2)
         search->shift++;
@@ -119,20 +127,40 @@ static cw_band_entry entry_of(const pair_search *search, uint32_t edge, bool sta
                            .least_y = CW_MIN(low.y, high.y),
                            .greatest_y = CW_MAX(low.y, high.y) + search->reach.y,
                            .edge = edge,
+                           .is_sought = role_of(search, edge) == CW_EDGE_SOUGHT,
                            .starts_here = starts_here};
 }
 
+static void link_sought(cw_band_entry *entries, uint32_t count) {
+    uint32_t next = count;
+    for (uint32_t i = count; i-- > 0;) {
+        entries[i].next_sought = next;
+        if (entries[i].is_sought)
+            next = i;
+    }
+}
+
 /* A pair belongs to the lowest band that holds both, and one of the two starts there. */
+static inline bool test_pair(pair_search *search, const cw_band_entry *first, const cw_band_entry *second) {
+    bool is_near = (second->least_y <= first->greatest_y) & (first->least_y <= second->greatest_y);
+    if (is_near & (first->starts_here | second->starts_here))
+        return search->visit(search->context, first->edge, second->edge);
+    return true;
+}
+
 static bool search_band(pair_search *search) {
-    const cw_band_entry *end = search->memory->band.items + search->memory->band.count;
-    for (const cw_band_entry *first = search->memory->band.items; first < end; first++) {
-        const cw_band_entry *second = first + 1;
-        for (; second < end && second->least_x <= first->greatest_x; second++) {
-            bool is_near = (second->least_y <= first->greatest_y) & (first->least_y <= second->greatest_y);
-            if (is_near & (first->starts_here | second->starts_here))
-                CW_TRY(search->visit(search->context, first->edge, second->edge));
+    cw_band_entry *entries = search->memory->band.items;
+    uint32_t count = (uint32_t)search->memory->band.count;
+    if (search->roles)
+        link_sought(entries, count);
+    for (uint32_t i = 0; i < count; i++) {
+        const cw_band_entry *first = &entries[i];
+        uint32_t k = first->is_sought ? i + 1 : first->next_sought;
+        while (k < count && entries[k].least_x <= first->greatest_x) {
+            CW_TRY(test_pair(search, first, &entries[k]));
+            k = first->is_sought ? k + 1 : entries[k].next_sought;
         }
-        search->tests += (size_t)(second - first);
+        search->tests += k - i;
         if (search->tests > TESTS_BETWEEN_TICKS) {
             search->tests = 0;
             CW_TRY(cw_progress_advance(0));
@@ -158,14 +186,21 @@ static bool search_in_bands(pair_search *search) {
     return true;
 }
 
-bool cw_each_near_edge_pair(cw_edge_search *search, const cw_graph *graph, cw_xy reach,
-                            cw_edge_pair_visitor visit, void *context) {
-    pair_search work = {.memory = search, .graph = graph, .reach = reach, .visit = visit, .context = context};
+bool cw_each_sought_edge_pair(cw_edge_search *search, const cw_graph *graph, const uint8_t *roles,
+                              cw_xy reach, cw_edge_pair_visitor visit, void *context) {
+    pair_search work = {
+        .memory = search, .graph = graph, .roles = roles, .reach = reach, .visit = visit, .context = context};
     if (graph->edges.count > MOST_IN_ONE_BAND)
         return search_in_bands(&work);
 
-    CW_TRY(cw_resize(&search->band, graph->edges.count));
+    search->band.count = 0;
     for (uint32_t edge = 0; edge < graph->edges.count; edge++)
-        search->band.items[edge] = entry_of(&work, edge, true);
+        if (role_of(&work, edge) != CW_EDGE_IGNORED)
+            CW_TRY(cw_push(&search->band, entry_of(&work, edge, true)));
     return search_band(&work);
+}
+
+bool cw_each_near_edge_pair(cw_edge_search *search, const cw_graph *graph, cw_xy reach,
+                            cw_edge_pair_visitor visit, void *context) {
+    return cw_each_sought_edge_pair(search, graph, NULL, reach, visit, context);
 }

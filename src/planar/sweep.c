@@ -31,9 +31,11 @@ void cw_sweep_free(cw_sweep *sweep) {
 uint64_t cw_most_stacking(uint64_t sides) { return FREE_STACKING + STACKING_PER_SIDE * sides; }
 
 bool cw_fail_stacking(uint64_t sides) {
-    return cw_fail("too many polygons lie over each other: counted region by region they are more than %" PRIu64
-                   ", which is the limit for %" PRIu64 " sides; look for heaps of copies, or take fewer inputs at a time",
-                   cw_most_stacking(sides), sides);
+    return cw_fail(
+        "too many polygons lie over each other: counted region by region they are more than %" PRIu64
+        ", which is the limit for %" PRIu64
+        " sides; look for heaps of copies, or take fewer inputs at a time",
+        cw_most_stacking(sides), sides);
 }
 
 static uint32_t root_of(cw_sweep *sweep, uint32_t region) {

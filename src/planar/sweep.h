@@ -53,8 +53,8 @@ typedef struct {
      * outside. */
     bool is_tangled;
 
-    /* The sum of the labels over the regions that are born within the stretch. The sweep gives up, and counts as
-     * tangled, once that passes the limit. */
+    /* The sum of the labels over the regions that are born within the stretch. The sweep gives up, and counts
+     * as tangled, once that passes the limit. */
     uint64_t stacking;
 
     cw_sweep_line line;
@@ -66,7 +66,8 @@ void cw_sweep_free(cw_sweep *sweep);
 /* The graph has to hold all edges that meet the stretch. */
 bool cw_sweep_run(cw_sweep *sweep, const cw_graph *graph, const cw_stretch *stretch, uint64_t most_stacking);
 
-/* The limit for a map of this many sides; beyond it, the labels over the regions grow faster than the sides. */
+/* The limit for a map of this many sides; beyond it, the labels over the regions grow faster than the sides.
+ */
 uint64_t cw_most_stacking(uint64_t sides);
 bool cw_fail_stacking(uint64_t sides);
 

@@ -11,7 +11,6 @@ enum { SORTER_PARTS = 8, CUTS_BETWEEN_COUNTS = 1 << 14 };
 typedef struct {
     const cw_noding_watcher *watcher;
     double radius;
-    cw_xy reach;
     uint64_t sides;
     cw_sorter *notes;
     atomic_bool has_found;
@@ -51,13 +50,10 @@ static bool count_crossings(strip_search *search) {
 static bool test_pair(void *context, uint32_t first, uint32_t second) {
     strip_search *search = context;
     cw_contacts *contacts = &search->strip->kernel.contacts;
-    const cw_noding_watcher *watcher = search->round->watcher;
     CW_TRY(cw_contacts_test(contacts, first, second));
     if (contacts->cuts.count >= search->counted_cuts + CUTS_BETWEEN_COUNTS)
         CW_TRY(count_crossings(search));
-    if (!watcher->see_pair || atomic_load_explicit(&search->round->has_found, memory_order_relaxed))
-        return true;
-    return watcher->see_pair(watcher->context, search->strip, first, second);
+    return true;
 }
 
 static void remember_contact(noding_round *round, const cw_edits *edits) {
@@ -74,7 +70,8 @@ static bool search_strip(void *context, cw_strip *strip) {
     strip_search search = {.round = round, .strip = strip};
     CW_TRY(cw_graph_build(&kernel->graph, &kernel->sketch));
     cw_contacts_start(&kernel->contacts, &kernel->graph, round->radius);
-    CW_TRY(cw_each_near_edge_pair(&kernel->search, &kernel->graph, round->reach, test_pair, &search));
+    CW_TRY(cw_each_near_edge_pair(&kernel->search, &kernel->graph, cw_contact_reach(round->radius), test_pair,
+                                  &search));
     CW_TRY(count_crossings(&search));
     CW_TRY(cw_contacts_finish(&kernel->contacts));
     if (cw_contacts_found(&kernel->contacts))
@@ -89,14 +86,12 @@ static bool search_strip(void *context, cw_strip *strip) {
 }
 
 static bool run_round(cw_drawing *drawing, noding_round *round) {
-    cw_xy contact_reach = cw_contact_reach(round->radius);
-    round->reach = (cw_xy){fmax(contact_reach.x, round->watcher->reach.x),
-                           fmax(contact_reach.y, round->watcher->reach.y)};
+    double reach = fmax(cw_contact_reach(round->radius).x, round->watcher->reach);
     round->last_contact = CW_WHOLE_PLANE.start;
     CW_AUTO_SORTER *notes = cw_sorter_open(drawing->space, SORTER_PARTS);
     CW_TRY(notes);
     round->notes = notes;
-    CW_TRY(cw_each_strip(drawing, round->reach.x, search_strip, round));
+    CW_TRY(cw_each_strip(drawing, reach, search_strip, round));
     return !round->has_found || cw_drawing_edit(drawing, notes);
 }
 

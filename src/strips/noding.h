@@ -3,16 +3,13 @@
 
 #include "strips/strips.h"
 
-/* The round that finds no contact has every strip's graph in memory, and all near pairs of its edges. A
- * watcher can use them, but learns only afterwards whether a round was that last one. Each of its functions
- * may be NULL. */
+/* The round that finds no contact has every strip's graph in memory. A watcher can use them, but learns only
+ * afterwards whether a round was that last one. Each of its functions may be NULL. */
 typedef struct {
-    cw_xy reach; /* within which it wants to see pairs */
+    double reach; /* along x, within which it wants a strip to hold all sides */
     void *context;
     bool (*start_round)(void *context, unsigned round);
-    /* Only for as long as the round may be the last. */
-    bool (*see_pair)(void *context, cw_strip *strip, uint32_t first, uint32_t second);
-    /* After the strip's pairs, with its contacts. `may_be_last` is false once any strip has had one. */
+    /* With the strip's contacts. `may_be_last` is false once any strip has had one. */
     bool (*see_strip)(void *context, cw_strip *strip, bool may_be_last);
 } cw_noding_watcher;
 

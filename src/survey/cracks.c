@@ -15,18 +15,6 @@
 #define WIDTH_STEP 0.85
 enum { WIDTH_STEPS = 43 };
 
-/* The sides of gaps come before the facings of their feature. */
-static uint64_t minor_key(uint64_t point, bool is_facing) { return 2 * point + is_facing; }
-
-bool cw_file_facing(cw_sorter *sorter, const cw_facing *facing) {
-    return cw_sorter_add(sorter, cw_feature_of_label(facing->label), minor_key(facing->point, true), facing,
-                         sizeof *facing);
-}
-
-bool cw_file_gap_side(cw_sorter *sorter, const cw_region_side *side) {
-    return cw_sorter_add(sorter, side->figure, minor_key(side->point, false), NULL, 0);
-}
-
 /* An end of a run. */
 typedef struct {
     cw_boxed head;

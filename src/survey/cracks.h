@@ -22,20 +22,14 @@ typedef struct {
     uint32_t layer;
 } cw_facing;
 
-typedef struct {
-    cw_facing facing;
-    uint32_t half; /* of the strip's graph, with the uncovered ground on its left */
-} cw_strip_facing;
-
-typedef CW_ARRAY(cw_strip_facing) cw_strip_facings;
-
-/* Appends how two edges of a strip face each other, if they do, and if the strip is the one to report it. */
-bool cw_find_facing(const cw_map *map, const cw_strip *strip, uint32_t first, uint32_t second,
-                    cw_strip_facings *facings);
-
-/* Both file a record for cw_log_cracks. A side of a gap has no crack, whatever faces it. */
-bool cw_file_facing(cw_sorter *sorter, const cw_facing *facing);
+/* Both file records for cw_log_cracks. The first takes a strip that is swept, and for each of its regions
+ * whether it is known to be a gap. The sides of other gaps are filed later, and have no crack whatever faces
+ * them. */
+bool cw_file_facings(const cw_map *map, cw_strip *strip, const bool *is_gap, cw_sorter *sorter);
 bool cw_file_gap_side(cw_sorter *sorter, const cw_region_side *side);
+
+/* The sides of gaps come before the facings of the same side. */
+static inline uint64_t cw_key_of_side(uint64_t point, bool is_facing) { return 2 * point + is_facing; }
 
 /* Uses the sorter up. */
 bool cw_log_cracks(const cw_map *map, cw_sorter *sorter, cw_fault_log *log);

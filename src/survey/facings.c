@@ -1,5 +1,6 @@
-/* Measures where one side faces another. Only sides that no neighbour shares can have a crack, so in a clean
- * coverage nearly every pair is turned away by its counts of uses. */
+/* Measures where one side faces another. Only a side that no neighbour shares, and that has open ground or a
+ * hole beyond it, can have a crack. So the search is for those alone, of which a full coverage has just its
+ * outline. */
 #include "survey/cracks.h"
 
 /* Sides that are further from parallel than this make a notch. */
@@ -61,33 +62,69 @@ static bool measure(cw_facing *facing, cw_xy scale, double widest) {
     return is_long && facing->distances[0] + facing->distances[1] > ROUNDING;
 }
 
-bool cw_find_facing(const cw_map *map, const cw_strip *strip, uint32_t first, uint32_t second,
-                    cw_strip_facings *facings) {
-    const cw_graph *graph = &strip->kernel.graph;
-    if (!cw_are_unshared_and_foreign(graph, first, second))
+typedef struct {
+    const cw_map *map;
+    const cw_strip *strip;
+    const uint8_t *roles;
+    cw_sorter *sorter;
+} facing_search;
+
+/* It is measured on the side of the later feature, by the strip that holds its middle. */
+static bool file_facing(void *context, uint32_t first, uint32_t second) {
+    const facing_search *search = context;
+    const cw_graph *graph = &search->strip->kernel.graph;
+    uint64_t first_label = cw_label_on(graph, first);
+    uint64_t second_label = cw_label_on(graph, second);
+    uint32_t edge = first_label > second_label ? first : second;
+    if (first_label == second_label || search->roles[edge] != CW_EDGE_SOUGHT)
         return true;
-    uint64_t first_label = graph->sole_labels.items[first];
-    uint64_t second_label = graph->sole_labels.items[second];
-    bool first_takes = first_label > second_label;
-    uint32_t side = cw_uses_of(graph, first_takes ? first : second).items[0];
-    uint32_t other = cw_uses_of(graph, first_takes ? second : first).items[0];
+
+    uint32_t side = cw_uses_of(graph, edge).items[0];
+    uint32_t other = cw_uses_of(graph, edge == first ? second : first).items[0];
     const cw_xy *points = graph->sketch->points.items;
     cw_facing facing = {.from = points[side],
                         .to = points[side + 1],
                         .other_from = points[other],
-                        .other_to = points[other + 1]};
-    if (!measure(&facing, cw_ruler_scale(&map->ruler, facing.from), map->widths.max_crack))
+                        .other_to = points[other + 1],
+                        .label = CW_MAX(first_label, second_label),
+                        .other_label = CW_MIN(first_label, second_label),
+                        .layer = search->strip->group};
+    if (!measure(&facing, cw_ruler_scale(&search->map->ruler, facing.from), search->map->widths.max_crack))
         return true;
 
     /* Kept within the side's own range of x, so that the strip which holds the point also sweeps the side. */
     cw_xy middle = cw_xy_between(facing.from, facing.to, (facing.shares[0] + facing.shares[1]) / 2);
     middle.x = CW_CLAMP(middle.x, fmin(facing.from.x, facing.to.x), fmax(facing.from.x, facing.to.x));
-    if (!cw_stretch_holds(&strip->stretch, middle))
+    if (!cw_stretch_holds(&search->strip->stretch, middle))
         return true;
-    facing.label = CW_MAX(first_label, second_label);
-    facing.other_label = CW_MIN(first_label, second_label);
-    facing.point = cw_spot_of(strip, side).point;
-    facing.layer = strip->group;
-    uint32_t half = cw_twin(cw_half_of_side(graph, first_takes ? first : second, side));
-    return cw_push(facings, (cw_strip_facing){.facing = facing, .half = half});
+    cw_spot spot = cw_spot_of(search->strip, side);
+    facing.point = spot.point;
+    return cw_sorter_add(search->sorter, spot.figure, cw_key_of_side(spot.point, true), &facing,
+                         sizeof facing);
+}
+
+static cw_edge_role role_of(const cw_kernel *kernel, const bool *is_gap, uint32_t edge) {
+    cw_indices sides = cw_uses_of(&kernel->graph, edge);
+    if (sides.count > 1)
+        return CW_EDGE_IGNORED;
+    uint32_t beyond =
+        kernel->sweep.left.items[cw_twin(cw_half_of_side(&kernel->graph, edge, sides.items[0]))];
+    if (beyond == CW_NO_INDEX || is_gap[beyond] || cw_cover_count(cw_windings_of(&kernel->sweep, beyond)) > 0)
+        return CW_EDGE_PRESENT;
+    return CW_EDGE_SOUGHT;
+}
+
+bool cw_file_facings(const cw_map *map, cw_strip *strip, const bool *is_gap, cw_sorter *sorter) {
+    cw_kernel *kernel = &strip->kernel;
+    CW_AUTO uint8_t *roles = cw_allocate(kernel->graph.edges.count);
+    CW_TRY(roles);
+    for (uint32_t edge = 0; edge < kernel->graph.edges.count; edge++)
+        roles[edge] = (uint8_t)role_of(kernel, is_gap, edge);
+    facing_search search = {.map = map, .strip = strip, .roles = roles, .sorter = sorter};
+    cw_xy reach = cw_ruler_reach(&map->ruler, strip->drawing, map->widths.max_crack);
+    return cw_each_sought_edge_pair(&kernel->search, &kernel->graph, roles, reach, file_facing, &search);
+}
+
+bool cw_file_gap_side(cw_sorter *sorter, const cw_region_side *side) {
+    return cw_sorter_add(sorter, side->figure, cw_key_of_side(side->point, false), NULL, 0);
 }

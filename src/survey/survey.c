@@ -13,7 +13,6 @@ enum { FACING_SORTER_PARTS = 16, GAPS_PER_SMALL_HOLE = 10 };
 
 /* What a thread knows of the strip at hand. */
 typedef struct {
-    cw_strip_facings facings;
     cw_counts gaps; /* regions of its sweep, ascending */
     CW_ARRAY(cw_fault_side) sides;
 } worker_notes;
@@ -31,7 +30,6 @@ static void close_surveying(surveying *work) {
     cw_region_finder_close(&work->finder);
     cw_sorter_close(&work->facings);
     for (size_t i = 0; i < CW_MAX_WORKERS; i++) {
-        cw_free(work->workers[i].facings.items);
         cw_free(work->workers[i].gaps.items);
         cw_free(work->workers[i].sides.items);
     }
@@ -150,11 +148,6 @@ static bool start_round(void *context, unsigned round) {
     return cw_fault_log_open(&work->survey->regions, space, points->layer_count, points->keeps_faults);
 }
 
-static bool see_pair(void *context, cw_strip *strip, uint32_t first, uint32_t second) {
-    surveying *work = context;
-    return cw_find_facing(work->map, strip, first, second, &work->workers[strip->worker].facings);
-}
-
 static bool has_label_at(const cw_graph *graph, cw_indices points, uint64_t label) {
     for (size_t i = 0; i < points.count; i++)
         if (cw_label_at(graph->sketch, points.items[i]) == label)
@@ -208,21 +201,16 @@ static bool log_junctions(surveying *work, const cw_strip *strip) {
     return true;
 }
 
-static bool file_facings(surveying *work, const cw_strip *strip) {
+static bool file_facings(surveying *work, cw_strip *strip) {
     const worker_notes *notes = &work->workers[strip->worker];
     const cw_sweep *sweep = &strip->kernel.sweep;
-    if (notes->facings.count == 0 || sweep->is_tangled)
+    if (sweep->is_tangled)
         return true;
     CW_AUTO bool *is_gap = cw_allocate_zeroed(sweep->regions.count * sizeof *is_gap);
     CW_TRY(is_gap);
     for (size_t i = 0; i < notes->gaps.count; i++)
         is_gap[notes->gaps.items[i]] = true;
-    for (size_t i = 0; i < notes->facings.count; i++) {
-        uint32_t region = sweep->left.items[notes->facings.items[i].half];
-        if (!is_gap[region] && cw_cover_count(cw_windings_of(sweep, region)) == 0)
-            CW_TRY(cw_file_facing(work->facings, &notes->facings.items[i].facing));
-    }
-    return true;
+    return cw_file_facings(work->map, strip, is_gap, work->facings);
 }
 
 static bool see_strip(void *context, cw_strip *strip, bool may_be_last) {
@@ -233,7 +221,6 @@ static bool see_strip(void *context, cw_strip *strip, bool may_be_last) {
         CW_TRY(cw_region_finder_take(work->finder, strip));
         CW_TRY(file_facings(work, strip));
     }
-    work->workers[strip->worker].facings.count = 0;
     work->workers[strip->worker].gaps.count = 0;
     return true;
 }
@@ -253,10 +240,10 @@ static bool add_areas(void *context, cw_range range, cw_list_batch *figures) {
 
 bool cw_survey_run(cw_survey *survey, cw_map *map) {
     CW_SCOPED(close_surveying) surveying work = {.survey = survey, .map = map};
-    cw_noding_watcher watcher = {.reach = cw_ruler_reach(&map->ruler, &map->polygons, map->widths.max_crack),
+    cw_noding_watcher watcher = {.reach =
+                                     cw_ruler_reach(&map->ruler, &map->polygons, map->widths.max_crack).x,
                                  .context = &work,
                                  .start_round = start_round,
-                                 .see_pair = see_pair,
                                  .see_strip = see_strip};
     CW_TRY(cw_node_drawing(&map->polygons, cw_ruler_touch(&map->ruler), &watcher));
     CW_TRY(cw_region_finder_finish(work.finder));

@@ -95,33 +95,28 @@ class Guarantees(Case):
             self.assertFalse(hole.buffer(-0.49 * MAX_GAP).is_empty, f"a gap: {hole.wkt}")
 
     def judge_areas(self, shapes, regions, epsilon, by_default_rule):
-        """Nothing is lost, and nothing changes hands, but in slivers."""
-        slack = MAX_GAP + 2 * epsilon
+        """Nothing is lost, and nothing changes hands, but in slivers and by moving corners."""
         union = unary_union(shapes)
-        areas = [
-            sum(region.area for region, cover in regions if number in cover) for number in range(len(shapes))
-        ]
         for region, cover in regions:
-            core = region.buffer(-slack)
+            lost = region.buffer(-2 * epsilon - TOUCH).difference(union).area if cover else 0
+            self.assertLess(lost, 0.01, f"lost from {region.wkt}")
+            core = region.buffer(-MAX_GAP - 2 * epsilon)
             if core.is_empty:
                 continue
             point = core.representative_point()
             owners = [number for number, polygon in enumerate(shapes) if polygon.contains(point)]
             self.assertEqual(len(owners), min(len(cover), 1), point.wkt)
             self.assertLessEqual(set(owners), set(cover))
-            for number in cover if by_default_rule else []:
-                has_no_smaller_rival = all(
-                    areas[other] > 1.01 * areas[number] for other in cover if other != number
-                )
-                self.assertFalse(
-                    has_no_smaller_rival and shapes[number].is_empty, f"feature {number} is emptied"
-                )
-        covered = [region for region, cover in regions if cover]
-        lost = sum(
-            region.buffer(-2 * epsilon - TOUCH).difference(union).buffer(-0.5 * MAX_GAP).area
-            for region in covered
-        )
-        self.assertEqual(lost, 0)
+            if cover and by_default_rule:
+                self.judge_smallest(shapes, regions, cover, epsilon)
+
+    def judge_smallest(self, shapes, regions, cover, epsilon):
+        """A feature keeps some area unless smaller or equal ones cover it."""
+        whole = {n: unary_union([region for region, over in regions if n in over]) for n in cover}
+        smallest, *others = sorted(cover, key=lambda number: whole[number].area)
+        doubt = 2 * epsilon * whole[smallest].length + TOUCH
+        if all(whole[other].area > whole[smallest].area + doubt for other in others):
+            self.assertFalse(shapes[smallest].is_empty, f"feature {smallest} is emptied")
 
     def try_seed(self, seed):
         rng = random.Random(seed)
