@@ -170,4 +170,11 @@ function maps.tell_of_open_seams(store)
   state.run(state.of(store), "finish", native.note_open_seams, DEFAULT_METRES.max_crack)
 end
 
+---The summary of a cleaned store may have the epsilon that was picked instead.
+---@param store table
+---@return number
+function maps.epsilon_of_merge(store)
+  return native.summary(state.of(store).handle).epsilon
+end
+
 return maps

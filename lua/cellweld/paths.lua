@@ -17,6 +17,13 @@ function paths.is_store(path)
   return native.path_kind(path .. "/data.mdb") == "file"
 end
 
+---A run that was killed while it created a store has left none of its settings there.
+---@param path string
+---@return boolean
+function paths.is_created_store(path)
+  return paths.is_store(path) and native.path_kind(path .. "/being-created") ~= "file"
+end
+
 ---A folder for temporary data on the disk that holds `path`, or will. Without a path, or for a device or a
 ---pipe, the working folder serves, or else the system's folder for temporary files.
 ---@param path string?

@@ -2,6 +2,7 @@
 
 local arguments = require "cellweld.arguments"
 local cw = require "cellweld"
+local maps = require "cellweld.maps"
 local paths = require "cellweld.paths"
 local summary = require "cellweld.summary"
 
@@ -46,7 +47,7 @@ if #args.input == 1 and not args.store and paths.is_store(args.input[1]) then
   args.store, args.input = args.input[1], {}
 end
 local is_given = args.epsilon ~= nil and args.epsilon ~= "auto"
-local is_new = not (args.store and paths.is_store(args.store))
+local is_new = not (args.store and paths.is_created_store(args.store))
 args.epsilon = is_given and args.epsilon or is_new and 0 or nil
 args.plan = is_new or args.plan
 
@@ -55,7 +56,7 @@ store:clean {
   max_gap = args.max_gap,
   max_crack = args.max_crack,
   overlaps = args.overlaps,
-  snap = not is_given and store:summary().epsilon == 0,
+  snap = not is_given and maps.epsilon_of_merge(store) == 0,
   changes = args.changes,
   force = args.force,
 }

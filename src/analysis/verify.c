@@ -14,6 +14,7 @@
 typedef struct {
     const cw_store *store;
     const cw_complex *complex;
+    const cw_input_tables *input; /* what it is made of, unless that is a complex */
     cw_verification *verification;
     const char *name; /* goes in front of its faults */
 } complex_check;
@@ -54,14 +55,15 @@ static bool count_map_rows(void *context, uint64_t first, size_t count, uint64_t
 /* The facets of the cells that the complex was made from. */
 static const cw_lists *chains_before(const complex_check *check, unsigned dimension) {
     const cw_complex *before = check->complex->before;
-    return before ? &before->cells[dimension].chains : &cw_store_input(check->store)->cells[dimension];
+    return before ? &before->cells[dimension].chains : &check->input->cells[dimension];
 }
 
 /* Fragments that come from no cell lie past the last end, so the map may have more rows than this. */
 static bool count_fragments(const complex_check *check, unsigned dimension, uint64_t *fragments) {
     const cw_complex *complex = check->complex;
-    uint64_t cells_before =
-        complex->before ? cw_cell_count(complex->before, dimension) : cw_input_count(check->store, dimension);
+    uint64_t inputs =
+        dimension == 0 ? cw_rows(&check->input->points) : cw_list_count(&check->input->cells[dimension]);
+    uint64_t cells_before = complex->before ? cw_cell_count(complex->before, dimension) : inputs;
     const cw_cells *cells = &complex->cells[dimension];
     *fragments = cells_before;
     if (!cw_cuts_cells(complex, dimension) || cw_rows(&cells->fragment_ends) != cells_before)
@@ -163,11 +165,14 @@ static bool check_store(const cw_store *store, cw_verification *verification) {
                                                 [CW_STEP_FIXED_SIDES] =
                                                     "after moving vertices to fixed sides: ",
                                                 [CW_STEP_SPLIT_EDGES] = "after splitting edges: ",
-                                                [CW_STEP_SPLIT_FACES] = "after splitting faces: "};
+                                                [CW_STEP_SPLIT_FACES] = "after splitting faces: ",
+                                                [CW_STEP_CLEAN] = "after cleaning: "};
     CW_TRY(cw_store_read_all_blocks(store));
     for (cw_step step = 0; step < CW_STEPS && verification->faults.count == 0; step++) {
         complex_check check = {.store = store,
                                .complex = cw_store_complex(store, step),
+                               .input =
+                                   step == CW_STEP_CLEAN ? cw_store_input(store) : cw_store_imported(store),
                                .verification = verification,
                                .name = names[step]};
         if (cw_store_step_state(store, step) == CW_STEP_MADE)

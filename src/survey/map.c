@@ -122,8 +122,8 @@ typedef struct {
 static bool require_plain_polygons(const cw_feature *feature) {
     if (cw_feature_is_body(feature))
         return cw_fail(
-            "it is a body, with a solid, an upright face or faces over each other, and so no part of "
-            "a map; take a level of detail that has none, with --lod");
+            "it is a mesh, or a body with a solid, an upright face or faces over each other, and so no part "
+            "of a map; of a city model, take a level of detail that has none, with --lod");
     const cw_geometry *first = NULL;
     for (size_t i = 0; i < feature->geometry_count; i++) {
         const cw_geometry *geometry = &feature->geometries[i];
