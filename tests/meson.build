@@ -19,7 +19,9 @@ subdir('fuzz')
 # Tests in Lua, which tests/support/run.lua runs inside the program. NAME stands for NAME_test.lua.
 lua_tests = [
   'cli/advice',
+  'cli/check',
   'cli/cityjson',
+  'cli/clean',
   'cli/commands',
   'cli/complex',
   'cli/crs',
@@ -61,6 +63,7 @@ lua_tests = [
   'lua/failures',
   'lua/import',
   'lua/json',
+  'lua/maps',
   'lua/matrices',
   'lua/merge',
   'lua/query',

@@ -1,6 +1,7 @@
 -- After a kill at any moment, the same command writes the bytes of an unbroken run.
 -- CELLWELD_KILLS sets the number of kills; scripts/faults asks for 200.
 
+local coverage = require "coverage"
 local cw = require "cellweld"
 local stores = require "stores"
 local t = require "testing"
@@ -121,6 +122,35 @@ t.case("kills just before the calls that change the disk", function()
     end
   end
   print(("# kills before a call: %d"):format(kills))
+  assert(kills >= 4)
+end)
+
+t.case("kills just before the writes of a cleaning", function()
+  coverage.write("a.geojson", coverage.rough_squares(3, 3))
+  coverage.write("b.geojson", coverage.rough_squares(2, 3, 3))
+  local command = "clean a.geojson b.geojson --store s --threads 1 --force"
+    .. " -o out/a.geojson --changes out/b.geojson"
+  local function finish()
+    local run = t.shell('"$CELLWELD" ' .. command)
+    t.equal(run.status, 0, run.stderr)
+    return stores.digest "out"
+  end
+  t.shell "mkdir out"
+  local expected, kills = finish(), 0
+  for _, call in ipairs { "pwrite64", "writev", "fdatasync" } do
+    for nth = 1, math.huge, IS_THOROUGH and 1 or 7 do
+      t.shell "rm -rf s out; mkdir out"
+      local killer = ("-e trace=%s -e inject=%s:signal=KILL:when=%d"):format(call, call, nth)
+      if stores.traced(killer, command).status == 0 then
+        break
+      end
+      t.contains(t.read "trace", "killed by SIGKILL")
+      t.equal(finish(), expected, killer)
+      t.ok("verify", "s")
+      kills = kills + 1
+    end
+  end
+  print(("# kills of a cleaning: %d"):format(kills))
   assert(kills >= 4)
 end)
 

@@ -7,20 +7,24 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "analysis/open_seams.h"
 #include "analysis/verify.h"
 #include "base/fault.h"
 #include "base/hash.h"
 #include "soup.h"
 #include "stages/export.h"
 #include "stages/import.h"
+#include "stages/merge.h"
 #include "support.h"
+#include "survey/check.h"
+#include "survey/fault_layer.h"
 
 #define SAMPLE(name) SAMPLES "/" name
 
 typedef struct {
     const char *inputs[5], *outputs[6];
     size_t merged_before; /* inputs that an earlier run has finished */
-    bool is_temporary, splits, saves_each_source;
+    bool is_temporary, splits, cleans, saves_each_source;
     unsigned threads, block_shift;
     int64_t allocation_step;
 } scenario;
@@ -48,6 +52,11 @@ static const scenario scenarios[] = {
      .block_shift = 2,
      .saves_each_source = true,
      .allocation_step = 211},
+    {{SAMPLE("rough.geojson")},
+     {"out/a.geojson", "out/a.topojson"},
+     .is_temporary = true,
+     .allocation_step = 7},
+    {{SAMPLE("rough.geojson")}, {"out/a.geojson"}, .cleans = true, .allocation_step = 29},
 };
 
 static size_t count_of(const char *const *names) {
@@ -55,6 +64,29 @@ static size_t count_of(const char *const *names) {
     while (names[count])
         count++;
     return count;
+}
+
+static const cw_fault_widths widths = {.max_gap = 1, .max_crack = 0.35};
+
+/* As `check -o` does. */
+static bool list_faults(const cw_store *store, unsigned block_shift) {
+    CW_AUTO_CHECK check = {0};
+    CW_TRY(cw_check_open(&check, store, CW_CHECK_INPUT, widths, true));
+    CW_AUTO_STORE *layer = cw_store_open(&(cw_store_options){.threads = 1, .block_shift = block_shift});
+    CW_TRY(layer);
+    const cw_lists *tables[] = {&check.survey.points.faults, &check.survey.regions.faults};
+    CW_AUTO_LISTS faults = {0};
+    CW_TRY(cw_faults_sort(check.map.space, tables, CW_LENGTH(tables), &faults));
+    return cw_faults_into_layer(&check.map, &faults, CW_LAYER_OF_FAULTS, layer);
+}
+
+static bool check_and_clean(cw_store *store, const scenario *plan) {
+    cw_clean_settings settings = {.max_gap = widths.max_gap,
+                                  .max_crack = widths.max_crack,
+                                  .picks_epsilon = true,
+                                  .keeps_changes = true};
+    CW_TRY(list_faults(store, plan->block_shift));
+    return cw_clean(store, &settings, (cw_overlap_chooser){0});
 }
 
 /* Skipping is on, to show that no fault passes for an invalid feature. */
@@ -72,6 +104,7 @@ static bool run(const scenario *plan, size_t inputs, size_t outputs) {
         cw_import_files(&importer, plan->inputs, inputs, NULL, &(cw_import_options){.skip_invalid = true}));
     CW_TRY(merge_all(store, &cw_stream_engine) &&
            (!plan->splits || (cw_split_edges(store) && cw_merge_finish(store))));
+    CW_TRY(plan->cleans ? check_and_clean(store, plan) : cw_note_open_seams(store, widths.max_crack));
     CW_AUTO_OUTPUTS *files = cw_outputs_open(false);
     for (size_t i = 0; files && i < outputs; i++)
         CW_TRY(cw_export_files(
