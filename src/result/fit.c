@@ -128,6 +128,8 @@ static bool fit_geometry(fitting *work, cw_geometry *geometry) {
                                   &work->next[CW_LINES], work->arena));
     if (work->is_mapped[CW_SURFACES])
         CW_TRY(take_faces(work, geometry));
+    if (geometry->upward && cw_cuts_cells(work->complex, CW_SURFACES))
+        cw_drop_bare_holes(geometry);
     if (work->is_mapped[CW_SOLIDS]) {
         geometry->solid_terms = take_terms(work, CW_SOLIDS, geometry->solids.count);
         CW_TRY(geometry->solid_terms);

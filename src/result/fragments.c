@@ -284,3 +284,17 @@ bool cw_take_fragments(cw_fragments *fragments, size_t first_face, cw_geometry *
     }
     return true;
 }
+
+void cw_drop_bare_holes(cw_geometry *geometry) {
+    const uint32_t *size = geometry->paths.sizes;
+    const double *ring = geometry->points;
+    for (size_t face = 0; face < geometry->faces.count; face++) {
+        size_t rings = geometry->faces.sizes[face];
+        double area = 0;
+        for (size_t i = 0; i < rings; i++, ring += (size_t)3 * *size++)
+            if (rings > 1)
+                area += (i == 0 ? 1 : -1) * fabs(cw_plane_area(CW_PLAN, ring, *size));
+        if (area < 0)
+            geometry->face_terms[face] = CW_NONE;
+    }
+}

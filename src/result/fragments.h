@@ -26,3 +26,8 @@ bool cw_has_cut_faces(const cw_images *faces, size_t first_face, const cw_geomet
 /* Replaces each cut face by its fragments, which take what hangs on it, and sets `face_terms`. The geometry
  * has to be fitted to the split edges. A map's face gets each region that it covers once, facing up. */
 bool cw_take_fragments(cw_fragments *fragments, size_t first_face, cw_geometry *geometry, cw_arena *arena);
+
+/* For a map's geometry with `face_terms`. A face of which only a hole is left covers nothing, and gets
+ * CW_NONE.
+ */
+void cw_drop_bare_holes(cw_geometry *geometry);

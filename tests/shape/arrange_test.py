@@ -255,6 +255,13 @@ class Cases(Case):
         (parts,) = shapes_in("a.geojson")
         self.assertTrue(parts.is_valid and len(parts.geoms) == 2)
 
+    def test_a_hole_outside_its_outline_covers_nothing(self):
+        astray, bare = box(5, 0, 1).exterior, box(9, 0, 4).exterior
+        write_map("in.geojson", Polygon(box(0, 0, 4).exterior, [astray]), Polygon(bare, [bare, astray]))
+        self.split("in.geojson", "--split-faces", "--store", "s", "-o", "a.geojson")
+        self.cellweld("verify", "s")
+        self.assertEqual([one.area for one in shapes_in("a.geojson")], [16, 0])
+
     def test_parts_of_an_export(self):
         write_map("a.geojson", box(0, 0, 4))
         write_map("b.geojson", box(1, 1, 1), box(3, 3, 2))
