@@ -19,6 +19,9 @@ arguments.Exit = {
 ---@type string?
 arguments.program = nil
 
+---Whether --strict was given to a recipe that has it from a group, and so leaves it to the program.
+arguments.is_strict = false
+
 ---@return string
 local function program()
   return arguments.program or arg and arg[0] or "recipe"
@@ -333,7 +336,15 @@ function arguments.parse(declaration, words)
     at = at + 1
   end
   read_positional(values, positional, table.move(words, at + 1, #words, #plain + 1, plain))
+  if origin.standard.fixed and origin.standard.input and #values.input == 0 then
+    table.move(values.fixed, 1, #values.fixed, 1, values.input)
+  end
   complete(values, parameters)
+  for _, parameter in ipairs(parameters) do
+    if parameter.name == "strict" and parameter.group then
+      arguments.is_strict = values.strict
+    end
+  end
 
   return setmetatable(values, {
     __index = function(_, name)

@@ -113,6 +113,9 @@ return function(words)
     store.abandon_all()
     status, message = explain(result)
   end
+  if status == 0 and arguments.is_strict and state.has_warned then
+    status, message = 3, "there were warnings, and --strict is set"
+  end
   local flushed, cause = io.stdout:flush()
   if not message and not (flushed and native.output_is_sound()) then
     status, message = 1, "standard output: cannot write" .. (cause and ": " .. cause or "")

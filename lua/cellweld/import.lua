@@ -70,8 +70,8 @@ local function refuse_stores(inputs)
   for _, path in ipairs(inputs) do
     if paths.is_store(path) then
       check.fail(
-        "%s: a store is no input; add to it with 'cellweld merge --store', or write it out with "
-          .. "'cellweld export'",
+        "%s: a store is no input for another store, or beside other inputs; add to it with "
+          .. "'cellweld merge --store', or write it out with 'cellweld export'",
         path
       )
     end

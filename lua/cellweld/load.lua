@@ -105,11 +105,15 @@ local function open_for(args, origin, is_store)
 end
 
 ---@param args table what cw.arguments has returned
+---@param read? fun(store: table, inputs: string[], options: table) in the place of store:import
 ---@return table store
-local function load(args)
+local function load(args, read)
   local origin = arguments.origins[args]
   if not (origin and origin.groups.reading and origin.standard.input) then
     check.fail 'cw.load: give it what cw.arguments returns for a declaration with "reading"'
+  end
+  if read ~= nil then
+    check.value(read, check.callback, "cw.load: the reader")
   end
   check_single_output(args, origin)
 
@@ -125,7 +129,8 @@ local function load(args)
     store:on("progress", nil)
   end
   if not is_store then
-    store:import(args.input, options_for(args, origin, "import"))
+    local import = read or store.import
+    import(store, args.input, options_for(args, origin, "import"))
     if origin.groups.merging then
       store:merge(options_for(args, origin, "merge"))
     end

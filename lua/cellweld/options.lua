@@ -185,7 +185,7 @@ return {
     name = "report",
     entry = { "--report FILE.html", "write a page with a plan of the result and its findings" },
   },
-  { name = "strict", entry = { "--strict", "exit with status 3 if there was a warning" } },
+  { name = "strict", entry = { "--strict", "exit with status 3 if there was a warning" }, group = "reading" },
   { name = "force", entry = { "--force", "replace outputs that exist" } },
   { name = "json", entry = { "--json", "print one JSON object in place of the table" } },
   { name = "quiet", entry = { "--quiet", "print neither progress nor the table" } },

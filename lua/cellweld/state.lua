@@ -24,6 +24,9 @@ local state = {}
 ---The methods of all stores.
 state.Store = check.closed({}, "a store")
 
+---Whether any store of this process has given a warning.
+state.has_warned = false
+
 ---Whether this process has opened a lasting store to write to.
 state.resumable = false
 
@@ -69,6 +72,7 @@ function state.warn(own, message)
     end
   end
   table.insert(own.warnings, message)
+  state.has_warned = true
   own.hooks.warning(message)
   return true
 end

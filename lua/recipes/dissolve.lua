@@ -12,6 +12,11 @@ local args = cw.arguments {
   "to",
   "force",
 }
+for _, path in ipairs(args.output) do
+  if path:find "{source}" or path:find "{layer}" then
+    error(path .. ": dissolved features belong to no source or layer; give a plain name", 0)
+  end
+end
 cw.check_export(args.output, { to = args.to, force = args.force })
 
 local store <close> = cw.load(args)

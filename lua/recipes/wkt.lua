@@ -4,18 +4,13 @@ local cw = require "cellweld"
 
 local args = cw.arguments {
   about = "Read CSV files with a column of well-known text; the other columns become attributes, as text.",
-  { "TABLE...", "CSV files whose first line names the columns" },
   { "-o --output OUTPUT...", "where to write; the extension picks the format", required = true },
   { "--geometry NAME", "the column with the geometry (default: WKT, geometry, geom or the like)" },
   { "--id NAME", "the column with the ids" },
   { "--crs SYSTEM", "the system that the coordinates are in, such as EPSG:25832" },
-  "epsilon",
-  "keep",
-  "split_edges",
-  "encoding",
+  "merging",
+  "reading",
   "to",
-  "memory",
-  "threads",
   "force",
 }
 local writing = { to = args.to, force = args.force }
@@ -70,20 +65,14 @@ local function find_column(row, wanted, option)
   fail("there is no column '%s'; name one with %s: %s", wanted[1], option, table.concat(names, ", "))
 end
 
-local store <close> = cw.open(nil, {
-  epsilon = args.epsilon,
-  keep = args.keep,
-  memory = args.memory,
-  threads = args.threads,
-  scratch = args.output[1],
-})
-
+---@param store cellweld.Store
 ---@param row table<string, string>
----@param columns { geometry: string?, id: string? } those of the row's file, once they are known
-local function add(row, columns)
-  if not columns.geometry then
+---@param columns { geometry: string?, id: string?, is_known: boolean? } those of the row's file
+local function add(store, row, columns)
+  if not columns.is_known then
     columns.geometry = find_column(row, args.geometry and { args.geometry } or USUAL_COLUMNS, "--geometry")
     columns.id = args.id and find_column(row, { args.id }, "--id")
+    columns.is_known = true
   end
   local piece = piece_of(row[columns.geometry])
   row[columns.geometry] = nil
@@ -94,17 +83,39 @@ local function add(row, columns)
   store:add(piece)
 end
 
-for _, path in ipairs(args.table) do
-  local columns = {}
-  for row, line in cw.csv.rows(path, { encoding = args.encoding }) do
-    local added, cause = pcall(add, row, columns)
-    if not added then
-      fail("%s: line %d: %s", path, line, cause)
+local has_warned = false
+
+---@param format string
+local function warn(format, ...)
+  io.stderr:write("warning: ", format:format(...), "\n")
+  has_warned = true
+end
+
+---@param store cellweld.Store
+---@param paths string[]
+---@param options table
+local function read(store, paths, options)
+  for name in pairs(options) do
+    if name ~= "encoding" and name ~= "skip_invalid" then
+      fail("--%s does not apply to rows of text; use 'cellweld merge'", (name:gsub("_", "-")))
     end
   end
+  for _, path in ipairs(paths) do
+    local columns = {}
+    for row, line in cw.csv.rows(path, { encoding = options.encoding }) do
+      local added, cause = pcall(add, store, row, columns)
+      if not added and options.skip_invalid and columns.is_known then
+        warn("skipped %s: line %d: %s", path, line, cause)
+      elseif not added then
+        fail("%s: line %d: %s", path, line, cause)
+      end
+    end
+  end
+  if has_measures then
+    warn "the measures (M) of the geometries are left out"
+  end
 end
-if has_measures then
-  io.stderr:write "warning: the measures (M) of the geometries are left out\n"
-end
-store:merge { split_edges = args.split_edges }
+
+local store <close> = cw.load(args, read)
 store:export(args.output, writing)
+return args.strict and has_warned and 3 or 0

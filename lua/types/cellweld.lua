@@ -54,8 +54,9 @@ function cw.arguments(declaration, words) end
 
 ---Opens the store that the arguments name, or imports their files and, with "merging", merges them.
 ---@param args table<string, any> what cw.arguments returns for a declaration with "reading"
+---@param read? fun(store: cellweld.Store, inputs: string[], options: table) in the place of store:import
 ---@return cellweld.Store
-function cw.load(args) end
+function cw.load(args, read) end
 
 ---Each line of a text file, with its number.
 ---@param path string

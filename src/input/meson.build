@@ -2,6 +2,7 @@ core_sources += files(
   'batch.c',
   'chunk.c',
   'crs.c',
+  'declarations.c',
   'features.c',
   'frame.c',
   'import.c',

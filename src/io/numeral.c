@@ -1,5 +1,6 @@
 /* Sorts text into kinds of numerals by its characters alone. Whether a doubtful mark is a decimal one is left
- * to the caller, who can see the rest of the column. One pass over the text. */
+ * to the caller, who can see the rest of the column. Dates and times are known in the same way. One pass over
+ * the text. */
 #include "io/numeral.h"
 
 enum { EXACT_DIGITS = 15, GROUP_DIGITS = 3 };
@@ -85,4 +86,30 @@ void cw_put_numeral(cw_text *json, cw_span numeral) {
         else
             cw_put_char(json, numeral.data[at]);
     }
+}
+
+/* In the pattern a digit stands for any up to itself. `tail` has the characters that may follow. */
+static bool has_shape(cw_span text, const char *pattern, const char *tail) {
+    size_t size = strlen(pattern);
+    for (size_t i = 0; i < text.size; i++) {
+        char byte = text.data[i];
+        bool fits;
+        if (i >= size)
+            fits = byte != '\0' && strchr(tail, byte) != NULL;
+        else if (pattern[i] >= '0' && pattern[i] <= '9')
+            fits = byte >= '0' && byte <= pattern[i];
+        else
+            fits = byte == pattern[i];
+        if (!fits)
+            return false;
+    }
+    return text.size >= size;
+}
+
+cw_moment cw_moment_of(cw_span text) {
+    if (has_shape(text, "9999-19-39", ""))
+        return CW_DATE;
+    if (has_shape(text, "29:59:69", ".0123456789"))
+        return CW_TIME;
+    return has_shape(text, "9999-19-39T29:59:69", ".0123456789Z+-:") ? CW_DATE_AND_TIME : CW_NO_MOMENT;
 }

@@ -1,4 +1,4 @@
-/* Whether text from a table without types is a number, and how it is spelt. */
+/* Whether text from a table without types is a number or a date, and how it is spelt. */
 #pragma once
 
 #include "base/text.h"
@@ -23,3 +23,8 @@ cw_numeral cw_numeral_of(cw_span text);
 
 /* Appends a numeral without groups as JSON spells it, with the same digits. Its mark counts as decimal. */
 void cw_put_numeral(cw_text *json, cw_span numeral);
+
+/* Which of the forms of ISO 8601 a text has. */
+typedef enum { CW_NO_MOMENT, CW_DATE, CW_TIME, CW_DATE_AND_TIME } cw_moment;
+
+cw_moment cw_moment_of(cw_span text);

@@ -80,6 +80,8 @@ typedef struct {
     cw_span type;       /* of a city object, such as Building */
     cw_span attributes; /* a JSON object or null, on one line; empty if it has none */
     cw_span members;    /* further JSON members, without braces, on one line */
+    bool has_key;
+    int64_t key; /* from a column that only numbers the records of its table, and so is no attribute */
     cw_relatives parents, children;
     size_t geometry_count;
     cw_geometry *geometries;

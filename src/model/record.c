@@ -7,7 +7,7 @@
 #include "model/coding.h"
 
 /* Each record starts with a number of flags, and so does each of its geometries and traits. */
-enum { HAS_ID = 1 << 0, ID_IS_NUMBER = 1 << 1, IS_COLLECTION = 1 << 2 };
+enum { HAS_ID = 1 << 0, ID_IS_NUMBER = 1 << 1, IS_COLLECTION = 1 << 2, HAS_KEY = 1 << 3 };
 enum { GEOMETRY_KIND_AT = 0, FORM_AT = 2, IS_UPWARD = 1 << 4, IS_FLAT = 1 << 5, ROLE_AT = 6 };
 enum { WAS_SINGLE = 1 << 8 }; /* only in scratch */
 enum { TRAIT_KIND_AT = 0, HAS_CHOICES = 1 << 2, WIDTH_AT = 3 };
@@ -61,7 +61,10 @@ static void put_geometry(cw_text *record, const cw_geometry *geometry) {
 
 void cw_feature_encode(const cw_feature *feature, cw_text *record) {
     cw_encode_number(record, (feature->id.data ? HAS_ID : 0U) | (feature->id_is_number ? ID_IS_NUMBER : 0U) |
-                                 (feature->is_collection ? IS_COLLECTION : 0U));
+                                 (feature->is_collection ? IS_COLLECTION : 0U) |
+                                 (feature->has_key ? HAS_KEY : 0U));
+    if (feature->has_key)
+        cw_encode_number(record, (uint64_t)feature->key);
     cw_encode_text(record, feature->id);
     cw_encode_text(record, feature->type);
     cw_encode_text(record, feature->attributes);
@@ -166,7 +169,10 @@ static void take_geometry(cw_decoding *from, cw_geometry *geometry) {
 bool cw_feature_decode(cw_span record, size_t corner_count, cw_arena *arena, cw_feature *feature) {
     cw_decoding from = cw_start_decoding(record, arena);
     uint64_t flags = cw_decode_number(&from);
+    int64_t key = flags & HAS_KEY ? (int64_t)cw_decode_number(&from) : 0;
     *feature = (cw_feature){.id = cw_decode_text(&from),
+                            .has_key = flags & HAS_KEY,
+                            .key = key,
                             .id_is_number = flags & ID_IS_NUMBER,
                             .is_collection = flags & IS_COLLECTION};
     if (!(flags & HAS_ID))

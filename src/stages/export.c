@@ -145,6 +145,13 @@ static bool put_name_of_table(void *name, const cw_source *source, const cw_sour
     return true;
 }
 
+static bool find_own_name(void *has_own_name, const cw_source *source, const cw_source_table *table) {
+    (void)table;
+    /* The names of its tables differ by more than their case. */
+    *(bool *)has_own_name = source->layer.size == 0 && cw_span_is(source->format, "geopackage");
+    return true;
+}
+
 /* In a layer of tables with different names, each sheet keeps its own. */
 static bool name_table(part_walk *walk) {
     const destination *to = walk->writing;
@@ -156,7 +163,10 @@ static bool name_table(part_walk *walk) {
     if (!to->target.keeps_layers && cw_layers_divide_a_source(layers))
         return true;
     size_t layer = to->target.keeps_layers ? walk->part.layer : cw_layer_of_source(layers, walk->part.source);
-    if (to->target.names_sources && cw_layer_name(layers, layer).size == 0)
+    bool has_own_name = false;
+    if (to->target.names_sources && to->has_table_each)
+        CW_TRY(cw_extract_tables(walk->extract, find_own_name, &has_own_name));
+    if (has_own_name || (to->target.names_sources && cw_layer_name(layers, layer).size == 0))
         CW_TRY(cw_extract_tables(walk->extract, put_name_of_table, name));
     else
         cw_put_span(name, to->has_table_each ? walk->run->layer_tables.names.items[layer]

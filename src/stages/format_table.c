@@ -91,10 +91,19 @@ const cw_format *cw_format_by_content(cw_span start, const cw_format *only) {
     return format ? format : recognise(start, only);
 }
 
-static const cw_format *fail_with_names(void) {
+typedef enum { ALL_NAMES, NAMES_TO_READ, NAMES_TO_WRITE } name_choice;
+
+static bool is_offered(const cw_format *format, name_choice choice) {
+    if (choice == NAMES_TO_READ)
+        return format->read || format->read_path || format->is_archive;
+    return choice == ALL_NAMES || format->write;
+}
+
+static const cw_format *fail_with_names(name_choice choice) {
     CW_AUTO cw_text names = {0};
     for (size_t i = 0; i < CW_LENGTH(formats); i++)
-        cw_put_format(&names, "%s%s", i ? ", " : "", formats[i]->name);
+        if (is_offered(formats[i], choice))
+            cw_put_format(&names, "%s%s", names.count ? ", " : "", formats[i]->name);
     CW_TRY(cw_text_string(&names));
     cw_error error = *cw_last_error();
     cw_error_set(error.kind, "%s one of %s", error.message, names.items);
@@ -107,7 +116,7 @@ const cw_format *cw_format_named(const char *name) {
         if (cw_span_is_any_case(cw_span_of(name), formats[i]->name))
             return formats[i];
     cw_error_set(CW_ERROR_INPUT, "unknown format \"%s\"; choose", name);
-    return fail_with_names();
+    return fail_with_names(ALL_NAMES);
 }
 
 const cw_format *cw_format_of_output(const char *path) {
@@ -119,7 +128,7 @@ const cw_format *cw_format_of_output(const char *path) {
     cw_error_set(CW_ERROR_INPUT, "unknown format: the name does not tell it; use a format's extension, end "
                                  "it with / for a complex directory, or give --to");
     cw_error_advise(CW_ADVICE_TO);
-    return fail_with_names();
+    return fail_with_names(NAMES_TO_WRITE);
 }
 
 const cw_format *cw_format_of_input(const char *path, cw_input *input) {
@@ -134,7 +143,7 @@ const cw_format *cw_format_of_input(const char *path, cw_input *input) {
     cw_error_set(CW_ERROR_INPUT, "unknown format: %s; give --from",
                  start.size ? "neither its name nor its content tells it" : "it is empty");
     cw_error_advise(CW_ADVICE_FROM);
-    return fail_with_names();
+    return fail_with_names(NAMES_TO_READ);
 }
 
 bool cw_format_of_archive(cw_input *input, const cw_format **format) {

@@ -65,7 +65,9 @@ t.case("7z, and a tar that is packed with zstd, are read too", function()
   t.equal({ merged "a.7z" }, { { 1, 3 }, "" })
   t.write("cut.7z", t.read("a.7z"):sub(1, 90))
   t.write("cut.tar.zst", t.read("a.tar.zst"):sub(1, 90))
-  t.contains(refusal "cut.7z" .. refusal "cut.tar.zst", "cut.7z: the archive is dam", "zst: the archive is dam")
+  for _, name in ipairs { "cut.7z", "cut.tar.zst" } do
+    t.contains(refusal(name), name .. ": the archive is damaged")
+  end
 end)
 
 t.case("names that are no UTF-8 are in the code page of DOS, or in the one that is named", function()

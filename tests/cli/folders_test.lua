@@ -114,5 +114,6 @@ t.case("no output replaces a side file of a table that was read", function()
   for _, output in ipairs { "a.tsv", t.has "gdal" and "a.shp" or nil } do
     t.contains(t.exits(1, "merge", "a.csv", "-o", output, "--force").stderr, "belongs to the input a.csv")
   end
-  t.equal({ t.list(), t.read "a.prj", t.read "a.csvt" }, { { "a.csv", "a.csvt", "a.prj" }, "EPSG:25832", "WKT" })
+  t.equal(t.list(), { "a.csv", "a.csvt", "a.prj" })
+  t.equal({ t.read "a.prj", t.read "a.csvt" }, { "EPSG:25832", "WKT" })
 end)

@@ -109,3 +109,26 @@ t.case("a word that no entry takes is wrong usage", function()
   t.write("none.lua", 'require("cellweld").arguments { "merging" }')
   t.contains(t.exits(2, "run", "none.lua", "stray").stderr, "'stray' is one argument too many")
 end)
+
+t.case("every recipe heeds --strict", function()
+  t.write("map/a.csv", 'WKT,n\n"POLYGON ((0 0,1 0,0 1,0 0))",1\n')
+  t.ok("merge", "map/a.csv", "-o", "map/a.geojson")
+  local recipes = {
+    { "components", "-o", "out.geojson" },
+    { "contacts" },
+    { "dissolve", "--by", "n", "-o", "out.geojson" },
+    { "findings", "-o", "out.geojson" },
+    { "laplacian" },
+    { "neighbours" },
+    { "retile", "--tile", "10", "-o", "tiles/{x}_{y}.geojson" },
+    { "skin", "-o", "out.geojson" },
+  }
+  for _, words in ipairs(recipes) do
+    t.ok(words, "map", "--strict", "--force")
+  end
+  t.write("map/b.dwg", "")
+  for _, words in ipairs(recipes) do
+    t.contains(t.exits(3, words, "map", "--strict", "--force").stderr, "--strict is set")
+  end
+  t.contains(t.exits(1, "dissolve", "map", "--by", "n", "-o", "{source}.obj").stderr, "give a plain name")
+end)

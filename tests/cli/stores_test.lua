@@ -134,3 +134,12 @@ t.case("a changed byte in a block fails an export, and verify says so", function
   t.contains(t.exits(3, "verify", "s").stdout, "a block fails its checksum")
   assert(not t.exists "a.city.json")
 end)
+
+t.case("a store that has saved no input has no result", function()
+  t.write("cut.geojson", '{"type":"FeatureCollection","features":[')
+  t.exits(1, "merge", "cut.geojson", "--store", "begun")
+  t.contains(t.exits(1, "export", "begun", "-o", "none.geojson").stderr, "not finished")
+  t.write("empty.geojson", '{"type":"FeatureCollection","features":[]}')
+  t.ok("merge", "empty.geojson", "--store", "begun")
+  t.ok("export", "begun", "-o", "none.geojson")
+end)

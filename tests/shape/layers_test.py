@@ -51,6 +51,40 @@ class KeepLayers(Case):
         self.assertEqual(describe("out.gpkg"), describe("town.gpkg"))
         self.assertEqual(list(rows("out.gpkg").items()), list(rows("town.gpkg").items()))
 
+    def test_keys_that_only_number_the_records_stay_unless_sheets_share_them(self):
+        def sheet(name, x, keys):
+            records = [(key, [], box(x + 10 * i)) for i, key in enumerate(keys)]
+            return make(name, "GPKG", table("plots", ogr.wkbPolygon, [], records, ["FID=OBJECTID"]))
+
+        def keys(name):
+            return [key for found in rows(name).values() for key, _, _ in found]
+
+        sheets = sheet("a.gpkg", 0, [-5, 0, 9, 2**40]), sheet("b.gpkg", 40, [9, 30])
+        self.cellweld("merge", *sheets, "--keep-layers", "-o", "back/{source}.gpkg", "-o", "all.gpkg")
+        self.assertEqual((keys("back/a.gpkg"), keys("back/b.gpkg")), ([-5, 0, 9, 2**40], [9, 30]))
+        self.assertEqual(keys("all.gpkg"), [1, 2, 3, 4, 5, 6])
+        self.cellweld("merge", "b.gpkg", "-o", "plain.gpkg")
+        self.assertEqual(keys("plain.gpkg"), [1, 2])
+
+    def test_a_sheet_keeps_the_name_of_a_table_that_another_has_in_another_case(self):
+        for sheet, name in ("a", "plots"), ("b", "Plots"):
+            tables = [table(one, ogr.wkbPolygon, [], [(1, [], box(0))]) for one in (name, "houses")]
+            make(f"in/{sheet}.gpkg", "GPKG", *tables)
+        self.cellweld("merge", "in", "-o", "back/{source}.gpkg")
+        self.assertEqual(set(rows("back/b.gpkg")), {"Plots", "houses"})
+
+    def test_csv_keeps_dates_and_the_fields_of_an_empty_layer(self):
+        fields = [field("day", ogr.OFTDate), field("seen", ogr.OFTDateTime), field("n", ogr.OFTInteger64)]
+        values = ["2020/02/29", "2021/03/04 05:06:07", 2**40]
+        trees = table("trees", ogr.wkbPoint, fields, [(1, values, "POINT (0 0)")])
+        make("a.gpkg", "GPKG", trees, table("wells", ogr.wkbPoint, fields, []))
+        self.cellweld("merge", "a.gpkg", "--strict", "-o", "{layer}.csv")
+        for name in "trees", "wells":
+            found = describe(f"{name}.csv")[name]["fields"][-3:]
+            declared = [(one.name, one.type) for one in fields]
+            self.assertEqual([(one["name"], one["type"][0]) for one in found], declared)
+        self.assertLessEqual(rows("a.gpkg")["trees"][0][1].items(), rows("trees.csv")["trees"][0][1].items())
+
     def test_a_store_keeps_the_schemas(self):
         self.cellweld("merge", town(), "--store", "s")
         os.rename("town.gpkg", "away.gpkg")

@@ -206,14 +206,22 @@ bool cw_csv_read_names(cw_csv_rows *rows) {
     return true;
 }
 
+static const char *name_of_separator(char separator) {
+    if (separator == '\t')
+        return "tab";
+    return separator == ';' ? "semicolon" : "comma";
+}
+
 bool cw_csv_check_row(const cw_csv_rows *rows) {
     /* GDAL ends a header of one column with a comma, but not the rows, and may give an empty row a comma too
      * many. */
     bool has_too_many =
         rows->cells.count > rows->names.count && !(rows->keeps_empty_rows && rows->contents.count == 0);
     if (rows->cells.count < rows->least_cells || has_too_many)
-        return cw_fail("line %" PRIu64 " does not have a cell for each column: %zu, not %zu", rows->line,
-                       rows->cells.count, rows->names.count);
+        return cw_fail(
+            "line %" PRIu64
+            " does not have a cell for each column: %zu, not %zu; cells are cut at each %s outside quotes",
+            rows->line, rows->cells.count, rows->names.count, name_of_separator(rows->separator));
     for (size_t column = 0; column < CW_MIN(rows->cells.count, rows->names.count); column++)
         if (rows->names.items[column].name.size == 0 && cw_trim(rows->cells.items[column].text).size > 0)
             return cw_fail("line %" PRIu64 ": column %zu has no name; name all columns in the first line",

@@ -14,6 +14,7 @@
 #include "formats/csv/well_known.h"
 #include "formats/mesh/losses.h"
 #include "formats/mesh/unused.h"
+#include "input/declarations.h"
 #include "io/lines.h"
 #include "io/numeral.h"
 #include "io/path.h"
@@ -36,9 +37,28 @@ enum {
 };
 
 typedef struct {
+    const char *name, *spelling; /* in a source's header, and in a .csvt file */
+    cw_moment moment;
+} declared_type;
+
+static const declared_type declared_types[] = {
+    {.name = "boolean", .spelling = "Integer(Boolean)"},
+    {.name = "int16", .spelling = "Integer(Int16)"},
+    {.name = "int32", .spelling = "Integer"},
+    {.name = "int64", .spelling = "Integer64"},
+    {.name = "float32", .spelling = "Real(Float32)"},
+    {.name = "float64", .spelling = "Real"},
+    {.name = "date", .spelling = "Date", .moment = CW_DATE},
+    {.name = "time", .spelling = "Time", .moment = CW_TIME},
+    {.name = "datetime", .spelling = "DateTime", .moment = CW_DATE_AND_TIME},
+};
+
+typedef struct {
     cw_span name;
     unsigned sorts;
-    bool has_words; /* text that no reader would take for a number */
+    bool has_words;                /* text that no reader would take for a number */
+    unsigned moments;              /* a bit for each cw_moment among its texts */
+    const declared_type *declared; /* by a source; may be NULL */
 } column;
 
 typedef struct {
@@ -49,6 +69,7 @@ typedef struct {
     CW_ARRAY(column) columns;
     cw_table by_name;
     cw_arena names;
+    bool has_rows;
 } writer;
 
 /* What one batch needs. */
@@ -163,6 +184,7 @@ static bool survey_text(workbench *bench, const cw_json *value, column *to) {
     cw_span text;
     CW_TRY(cw_json_string(value, &bench->tree.arena, &text));
     to->sorts |= TEXTS;
+    to->moments |= 1U << cw_moment_of(text);
     to->has_words |= cw_numeral_of(cw_trim(text)) < CW_NUMERAL_WHOLE;
     if (cw_csv_is_formula(text))
         cw_warn_about(
@@ -178,6 +200,7 @@ static bool survey_text(workbench *bench, const cw_json *value, column *to) {
 }
 
 static bool survey_row(workbench *bench, const cw_json *fields) {
+    bench->table->has_rows = true;
     CW_JSON_EACH (value, fields) {
         cw_span name;
         column *to;
@@ -199,8 +222,35 @@ static bool survey_batch(void *out, cw_job *job, cw_feature_batch *batch) {
     return visit_rows(&bench, batch, survey_row);
 }
 
-/* As a .csvt file spells it; NULL for text. */
+/* A reader gives every row all its fields, so one that is in no row was dropped by a recipe. */
+static bool hear_field(void *context, const cw_json *declaration, uint64_t place, cw_arena *arena) {
+    (void)place;
+    writer *out = context;
+    cw_span name;
+    CW_TRY(cw_json_string(cw_json_get(declaration, "name"), arena, &name));
+    bool is_in_a_row = out->columns.count > 0 && find_column(out, name)->value != CW_VACANT;
+    if (out->has_rows && !is_in_a_row)
+        return true;
+    column *field;
+    CW_TRY(add_column(out, name, &field));
+    for (size_t i = 0; i < CW_LENGTH(declared_types); i++)
+        if (cw_json_is(cw_json_get(declaration, "type"), declared_types[i].name))
+            field->declared = &declared_types[i];
+    return true;
+}
+
+static bool hear_table(void *out, const cw_source *source, const cw_source_table *table) {
+    return cw_each_declaration(source, table, hear_field, out);
+}
+
+/* As a .csvt file spells it; NULL for text. The values decide, as far as they can. */
 static const char *type_of(const column *field) {
+    const declared_type *declared = field->declared;
+    if (declared && field->sorts == 0)
+        return declared->spelling;
+    if (declared && declared->moment != CW_NO_MOMENT && field->sorts == TEXTS &&
+        field->moments == 1U << declared->moment)
+        return declared->spelling;
     if (field->sorts == BOOLEANS)
         return "Integer(Boolean)";
     if (field->sorts == 0 || field->sorts & ~(unsigned)(SHORT_WHOLES | LONG_WHOLES | INEXACT_WHOLES | REALS))
@@ -377,6 +427,7 @@ bool cw_csv_write(const cw_export *export) {
                   .warnings = cw_extract_warnings(export->extract),
                   .separator = has_tabs ? '\t' : ','};
     CW_TRY(each_batch(&out, CW_WITH_WARNINGS, 1, survey_batch));
+    CW_TRY(cw_extract_tables(export->extract, hear_table, &out));
     CW_TRY(out.output = cw_outputs_add(export->outputs, export->path));
     CW_TRY(write_names(&out) && each_batch(&out, 0, cw_extract_space(export->extract)->threads, write_batch));
 

@@ -2,19 +2,19 @@
  * which may not be loaded yet. It costs a parse of the header and the schema for each table. */
 #include "formats/gdal/inherit.h"
 
+#include "input/declarations.h"
+
 /* In ISO WKB, the thousands of a type say whether it has heights (1), measures (2) or both (3). */
 enum { WKB_THOUSAND = 1000 };
 
 typedef struct {
     cw_schema *schema;
     cw_inherited *inherited;
-    cw_json_tree header, table;
+    cw_json_tree table;
+    bool has_key_field; /* of the table at hand */
 } heir;
 
-static void free_heir(heir *work) {
-    cw_json_tree_free(&work->header);
-    cw_json_tree_free(&work->table);
-}
+static void free_heir(heir *work) { cw_json_tree_free(&work->table); }
 
 static bool is_set(const cw_json *object, const char *name) {
     return cw_json_has_type(cw_json_get(object, name), CW_JSON_TRUE);
@@ -59,31 +59,21 @@ static bool take_columns(heir *work, const cw_json *table) {
     return true;
 }
 
-/* A source that has no schemas of tables has all the fields of its header. */
+static bool take_field(void *context, const cw_json *declaration, uint64_t place, cw_arena *arena) {
+    const heir *work = context;
+    return cw_schema_inherit(work->schema, declaration, work->has_key_field && place == 0, arena);
+}
+
 static bool take_table(void *context, const cw_source *source, const cw_source_table *table) {
     heir *work = context;
-    uint64_t first = 0;
-    uint64_t count = UINT64_MAX;
-    bool has_key_field = false;
+    work->has_key_field = false;
     if (table->schema.size > 0) {
         const cw_json *schema = cw_json_parse(&work->table, table->schema);
         CW_TRY(schema);
         CW_TRY(take_columns(work, schema));
-        CW_TRY(cw_json_index(cw_json_get(schema, "first_field"), &first));
-        CW_TRY(cw_json_index(cw_json_get(schema, "field_count"), &count));
-        has_key_field = is_set(schema, "key_is_field");
+        work->has_key_field = is_set(schema, "key_is_field");
     }
-
-    const cw_json *declarations;
-    CW_TRY(cw_find_declarations(source, &work->header, &declarations));
-    uint64_t index = 0;
-    CW_JSON_EACH (declaration, declarations) {
-        if (index >= first && index - first < count)
-            CW_TRY(cw_schema_inherit(work->schema, declaration, has_key_field && index == first,
-                                     &work->header.arena));
-        index++;
-    }
-    return true;
+    return cw_each_declaration(source, table, take_field, work);
 }
 
 bool cw_inherit(cw_extract *extract, cw_schema *schema, cw_inherited *inherited) {

@@ -21,7 +21,8 @@ typedef struct {
     GDALDatasetH dataset;
     bool is_shapefile, is_geopackage;
     bool may_have_patches;
-    bool has_patches; /* the layer at hand is of the type MultiPatch */
+    bool has_patches;     /* the layer at hand is of the type MultiPatch */
+    bool has_record_keys; /* the layer at hand has a key column that is no attribute */
     bool has_several_layers;
     const char *layer_name; /* set if features have to say their layer */
     uint64_t records;       /* in all layers so far */
@@ -42,7 +43,8 @@ static void close_reader(reader *in) {
 
 static bool add_record(reader *in, OGRFeatureH record) {
     CW_TRY(cw_gdal_check(&in->scope, true, "read it"));
-    cw_feature feature = {.place = in->records};
+    cw_feature feature = {.place = in->records, .key = cw_gdal.OGR_F_GetFID(record)};
+    feature.has_key = in->has_record_keys && feature.key != OGRNullFID;
     cw_arena *arena = &in->chunk.arena;
     in->shapes += cw_gdal.OGR_F_GetGeometryRef(record) != NULL;
     CW_TRY(cw_gdal_take_shape(&in->scope, cw_gdal.OGR_F_GetGeometryRef(record), in->has_patches, arena,
@@ -99,6 +101,7 @@ static bool read_layer(reader *in, OGRLayerH layer) {
         return in->layer_name && cw_fail_at("layer %s", in->layer_name);
     in->has_patches = in->may_have_patches && is_patch_layer(layer);
     CW_TRY(cw_attributes_start(&in->attributes, layer, in->layer_name, &in->header));
+    in->has_record_keys = *cw_gdal.OGR_L_GetFIDColumn(layer) && !in->attributes.declared.key_is_field;
     if (in->is_geopackage)
         CW_TRY(cw_warn_of_misfits(&in->scope, in->dataset, layer));
     CW_TRY(read_records(in, layer));

@@ -7,6 +7,8 @@
 #include "base/hash.h"
 #include "catalogue/sources.h"
 #include "formats/gdal/texts.h"
+#include "input/declarations.h"
+#include "io/numeral.h"
 
 #define ALL_TYPES ((1U << CW_FIELD_TYPES) - 1)
 
@@ -89,19 +91,12 @@ static bool text_of(const cw_json *value, cw_arena *arena, cw_span *text) {
     return text->data != NULL;
 }
 
-/* In the pattern a digit stands for any up to itself. `tail` has the characters that may follow. */
-static bool has_shape(const char *text, const char *pattern, const char *tail) {
-    for (; *pattern; pattern++, text++)
-        if (*pattern >= '0' && *pattern <= '9' ? *text < '0' || *text > *pattern : *text != *pattern)
-            return false;
-    return text[strspn(text, tail)] == '\0';
-}
-
 static unsigned types_for_string(cw_span text) {
-    return (has_shape(text.data, "9999-19-39", "") ? CW_FIELD_BIT(DATE) : 0) |
-           (has_shape(text.data, "29:59:69", ".0123456789") ? CW_FIELD_BIT(TIME) : 0) |
-           (has_shape(text.data, "9999-19-39T29:59:69", ".0123456789Z+-:") ? CW_FIELD_BIT(DATETIME) : 0) |
-           (text.size % 2 == 0 && has_shape(text.data, "", "0123456789ABCDEF") ? CW_FIELD_BIT(BINARY) : 0);
+    cw_moment moment = cw_moment_of(text);
+    bool is_hexadecimal = text.size % 2 == 0 && strspn(text.data, "0123456789ABCDEF") == strlen(text.data);
+    return (moment == CW_DATE ? CW_FIELD_BIT(DATE) : 0) | (moment == CW_TIME ? CW_FIELD_BIT(TIME) : 0) |
+           (moment == CW_DATE_AND_TIME ? CW_FIELD_BIT(DATETIME) : 0) |
+           (is_hexadecimal ? CW_FIELD_BIT(BINARY) : 0);
 }
 
 static double real_of(cw_span text) {
@@ -180,17 +175,6 @@ bool cw_schema_observe(cw_schema *schema, const cw_json *row, cw_arena *arena) {
     return true;
 }
 
-bool cw_find_declarations(const cw_source *source, cw_json_tree *tree, const cw_json **declarations) {
-    *declarations = NULL;
-    const cw_span start = CW_SPAN("{\"fields\":");
-    if (source->header.size < start.size || memcmp(source->header.data, start.data, start.size) != 0)
-        return true;
-    const cw_json *header = cw_json_parse(tree, source->header);
-    CW_TRY(header);
-    *declarations = cw_json_get(header, "fields");
-    return true;
-}
-
 static bool widen_to(const cw_json *declared, int *most) {
     double value = 0;
     CW_TRY(!declared || cw_json_real(declared, &value));
@@ -205,18 +189,17 @@ static bool hear_type(cw_schema_field *field, const cw_json *declaration) {
     return widen_to(cw_json_get(declaration, "width"), &field->declared_width);
 }
 
+static bool hear_declaration(void *schema, const cw_json *declaration, uint64_t place, cw_arena *arena) {
+    (void)place;
+    cw_span name;
+    CW_TRY(cw_json_string(cw_json_get(declaration, "name"), arena, &name));
+    cw_schema_field *field = find_field(schema, name);
+    return !field || hear_type(field, declaration);
+}
+
 static bool hear_source(void *schema, uint64_t number, const cw_source *source) {
     (void)number;
-    CW_AUTO_JSON_TREE tree = {0};
-    const cw_json *declarations;
-    CW_TRY(cw_find_declarations(source, &tree, &declarations));
-    CW_JSON_EACH (declaration, declarations) {
-        cw_span name;
-        CW_TRY(cw_json_string(cw_json_get(declaration, "name"), &tree.arena, &name));
-        cw_schema_field *field = find_field(schema, name);
-        CW_TRY(!field || hear_type(field, declaration));
-    }
-    return true;
+    return cw_each_declaration(source, NULL, hear_declaration, schema);
 }
 
 bool cw_schema_hear_sources(cw_schema *schema, cw_extract *extract) {

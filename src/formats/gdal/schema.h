@@ -33,9 +33,6 @@ bool cw_schema_hear_sources(cw_schema *schema, cw_extract *extract);
  * place, its width and its constraints as far as its values allow. The arena is scratch. */
 bool cw_schema_inherit(cw_schema *schema, const cw_json *declaration, bool is_key, cw_arena *arena);
 
-/* The array of a source's declarations, or NULL. */
-bool cw_find_declarations(const cw_source *source, cw_json_tree *tree, const cw_json **declarations);
-
 /* After all rows, and before the rest. */
 bool cw_schema_finish(cw_schema *schema);
 

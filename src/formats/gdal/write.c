@@ -49,6 +49,8 @@ typedef struct {
     unsigned kinds; /* a bit each for points, lines and surfaces */
     bool has_heights, has_multi, has_collections, has_bodies;
     bool has_geometry, lacks_geometry, has_plain_geometry;
+    bool keeps_keys; /* of the features: all have one, and they ascend, which shows that they are unique */
+    int64_t last_key;
 } table_survey;
 
 static void free_survey(table_survey *table) {
@@ -150,6 +152,9 @@ static bool survey_record(writer *out, const record *next) {
     out->table.has_plain_geometry |= !next->feature->is_collection && next->count > 0;
     out->table.has_geometry |= next->count > 0;
     out->table.lacks_geometry |= next->count == 0;
+    bool key_ascends = out->table.schema.rows == 0 || next->feature->key > out->table.last_key;
+    out->table.keeps_keys &= next->feature->has_key && key_ascends;
+    out->table.last_key = next->feature->key;
     if (out->target == FLATGEOBUF)
         cw_warn_count(
             cw_extract_warnings(out->export->extract),
@@ -172,6 +177,8 @@ static bool write_record(writer *out, const record *next) {
     CW_SCOPED(cw_gdal_free_feature)
     OGRFeatureH made = cw_gdal.OGR_F_Create(cw_gdal.OGR_L_GetLayerDefn(out->layer));
     CW_TRY(cw_gdal_check(scope, made, "make a feature"));
+    if (out->table.keeps_keys)
+        cw_gdal.OGR_F_SetFID(made, next->feature->key);
     CW_TRY(cw_schema_fill(&out->table.schema, scope, next->row, &out->tree.arena, made));
     if (next->count > 0 && next->feature->is_collection &&
         (out->target == GEOPACKAGE || out->target == FLATGEOBUF))
@@ -269,6 +276,7 @@ static bool survey_table(writer *out) {
     out->table = (table_survey){.schema = {.space = cw_extract_space(extract)}};
     bool inherits = cw_extract_keeps_schemas(extract);
     CW_TRY(!inherits || cw_inherit(extract, &out->table.schema, &out->table.inherited));
+    out->table.keeps_keys = inherits && out->target == GEOPACKAGE && !out->table.inherited.key_is_field;
     CW_TRY(visit_all(out, CW_WITH_WARNINGS, survey_record));
     CW_TRY(inherits || cw_schema_hear_sources(&out->table.schema, extract));
     CW_TRY(cw_schema_finish(&out->table.schema));
