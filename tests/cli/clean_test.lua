@@ -367,6 +367,17 @@ t.case("crossings that grow quadratically are refused", function()
   t.contains(t.exits(1, "clean", "in.geojson", "-o", "out.geojson").stderr, "cross each other more than")
 end)
 
+t.case("a feature that is too large for the budget is refused", function()
+  local corners = {}
+  for x = 1, 400000 do
+    corners[x] = ("[%d,%d],"):format(x, x % 2)
+  end
+  local comb = '{"type":"Polygon","coordinates":[[[0,-9],%s[400000,-9],[0,-9]]]}'
+  maps.write("in.geojson", "EPSG:25832", maps.feature(comb:format(table.concat(corners))))
+  local run = t.exits(1, "clean", "in.geojson", "--memory", "32M", "-o", "out.geojson")
+  t.contains(run.stderr, "has to fit", "raise --memory")
+end)
+
 t.case("the same command on its store gives the same bytes again", function()
   write("in.geojson", coverage.rough_squares(3, 3))
   clean("in.geojson", "--store", "s")
