@@ -251,6 +251,16 @@ static bool outline_shares(const sharing *work) {
     return true;
 }
 
+/* A crumb that its neighbours take only part of would still be there. */
+static bool is_crumb_with_rest(const sharing *work) {
+    const cw_shares *shares = work->shares;
+    bool is_crumb = work->region->head.kind == CW_GAP && work->region->head.label_count > 0;
+    for (size_t i = 0; is_crumb && i < shares->halves.count; i++)
+        if (shares->owners.items[shares->halves.items[i].key] == CW_NONE)
+            return true;
+    return false;
+}
+
 bool cw_share_out(const cw_map *map, cw_kernel *kernel, const cw_fault *region, cw_shares *shares) {
     cw_region_measures measures = cw_measure_region(&map->ruler, region);
     sharing work = {.region = region, .scale = measures.scale, .kernel = kernel, .shares = shares};
@@ -268,5 +278,5 @@ bool cw_share_out(const cw_map *map, cw_kernel *kernel, const cw_fault *region, 
     CW_TRY(cw_sketch_cross_cuts(kernel, region, measures.scale, longest_cut));
     CW_TRY(cw_kernel_arrange(kernel, cw_ruler_touch(&map->ruler)));
     CW_TRY(assign_pieces(&work));
-    return outline_shares(&work);
+    return is_crumb_with_rest(&work) || outline_shares(&work);
 }
