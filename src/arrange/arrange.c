@@ -79,7 +79,9 @@ bool cw_arrange(const cw_store *store, cw_complex *arranged) {
     if (!partitions)
         CW_TRY(cw_find_levels(store, &levels));
     CW_TRY(node_edges(store, arranged->before, &lines));
+    cw_memory_trim();
     CW_TRY(cw_make_segments(arranged, &lines));
+    cw_memory_trim();
 
     CW_AUTO_SORTER *regions = cw_sorter_open(arranged->space, REGION_SORTER_PARTS);
     CW_TRY(regions);
@@ -87,6 +89,7 @@ bool cw_arrange(const cw_store *store, cw_complex *arranged) {
         .arranged = arranged, .lines = &lines, .levels = &levels, .with_mere_lines = partitions};
     CW_TRY(cw_sort_regions(cells, regions));
     cw_drawing_close(&lines);
+    cw_memory_trim();
     return cw_make_faces(arranged, &regions);
 }
 

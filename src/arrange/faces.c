@@ -102,5 +102,6 @@ bool cw_make_faces(cw_complex *arranged, cw_sorter **regions) {
     CW_SCOPED(close_fragmenting) fragmenting work = {.arranged = arranged, .regions = *regions};
     CW_TRY(list_fragments(&work));
     cw_sorter_close(regions);
+    cw_memory_trim();
     return cw_list_count(&work.fragments) == 0 || cw_weld_fragments(arranged, 2, &work.fragments);
 }

@@ -59,6 +59,7 @@ static bool sweep_strip(void *finder, cw_strip *strip) {
 static bool sweep(const cw_drawn_cells *cells, region_sorting work) {
     CW_AUTO_DRAWING segments = {0};
     CW_TRY(cw_draw_segments(cells, &segments));
+    cw_memory_trim();
     CW_AUTO_REGION_FINDER *finder = cw_region_finder_open(segments.space, CW_ALL_REGIONS, sort_region, &work);
     CW_TRY(finder);
     CW_TRY(cw_each_strip(&segments, 0, sweep_strip, finder));

@@ -113,10 +113,14 @@ static bool fill_features(const result_origin *origin, cw_feature_batch *batch) 
         CW_TRY(cw_feature_batch_fill(origin->tables, batch));
         double *points = locate_corners(origin, batch);
         CW_TRY(points);
-        CW_TRY(cw_fit_features(origin->complex, origin->request.terms, cw_store_settings(store)->plan, points,
-                               batch));
         bool has_fragments = origin->complex == cw_result(store) && cw_store_has_split_faces(store);
-        if (has_fragments && origin->request.terms == CW_NO_TERMS && !origin->request.with_fragments)
+        bool rejoins =
+            has_fragments && origin->request.terms == CW_NO_TERMS && !origin->request.with_fragments;
+        cw_fit_request fit = {.terms = origin->request.terms,
+                              .in_plan = cw_store_settings(store)->plan,
+                              .spares_simple_polygons = rejoins};
+        CW_TRY(cw_fit_features(origin->complex, fit, points, batch));
+        if (rejoins)
             CW_TRY(cw_rejoin_fragments(NULL, NULL, batch));
     }
     return origin->request.without_statuses || apply_statuses(origin, batch);

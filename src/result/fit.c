@@ -82,8 +82,7 @@ static bool map_cells(fitting *work, cw_wanted_terms wanted, const cw_feature_ba
     for (unsigned dimension = CW_SURFACES; dimension <= CW_SOLIDS; dimension++)
         if (wanted != CW_NO_TERMS || has_split_faces || cw_collapsed_count(work->complex, dimension) > 0)
             CW_TRY(map_dimension(work, batch, dimension));
-    return !has_split_faces ||
-           cw_fragments_open(&work->fragments, work->complex, &work->images[CW_SURFACES], work->in_plan);
+    return true;
 }
 
 /* The terms of the next `count` cells, with CW_NONE for those that have collapsed. */
@@ -119,13 +118,53 @@ static bool take_faces(fitting *work, cw_geometry *geometry) {
     return geometry->face_terms != NULL;
 }
 
-static bool fit_geometry(fitting *work, cw_geometry *geometry) {
+static bool fit_edges(fitting *work, cw_geometry *geometry) {
     geometry->points = work->points;
     work->points += 3 * geometry->corner_count;
     if (work->is_mapped[CW_LINES])
         CW_TRY(cw_geometry_refine(geometry, &work->images[CW_LINES].chains, work->segment_starts.items,
                                   (const double *)work->segment_points.items, work->in_plan,
                                   &work->next[CW_LINES], work->arena));
+    return true;
+}
+
+/* Once all edges are split, a ring that passes no vertex twice is a valid polygon. */
+static bool test_for_simple_polygon(fitting *work, const cw_geometry *geometry, bool *is_simple) {
+    *is_simple = geometry->upward && geometry->kind == CW_SURFACES && geometry->paths.count == 1;
+    if (!*is_simple)
+        return true;
+    work->scratch.count = 0;
+    CW_TRY(cw_append(&work->scratch, geometry->corners, geometry->corner_count));
+    *is_simple = cw_sort_distinct(work->scratch.items, geometry->corner_count) == geometry->corner_count;
+    return true;
+}
+
+/* Leaves such a polygon only its first fragment, so that it counts as whole. */
+static bool spare_simple_polygons(fitting *work, const cw_feature_batch *batch) {
+    cw_list_batch *images = &work->images[CW_SURFACES].chains;
+    CW_AUTO_BATCH kept = {0};
+    CW_EACH_FEATURE (feature, batch) {
+        for (size_t i = 0; i < feature->geometry_count; i++) {
+            const cw_geometry *geometry = &feature->geometries[i];
+            bool is_simple;
+            if (geometry->role == CW_LOOSE)
+                continue;
+            CW_TRY(test_for_simple_polygon(work, geometry, &is_simple));
+            for (size_t k = 0; k < geometry->faces.count; k++) {
+                size_t size = cw_list_size(images, kept.ends.count);
+                CW_TRY(cw_append(&kept.items, cw_list_items(images, kept.ends.count),
+                                 is_simple ? CW_MIN(size, 1) : size));
+                CW_TRY(cw_list_close(&kept));
+            }
+        }
+    }
+    cw_list_batch all = *images;
+    *images = kept;
+    kept = all;
+    return true;
+}
+
+static bool fit_geometry(fitting *work, cw_geometry *geometry) {
     if (work->is_mapped[CW_SURFACES])
         CW_TRY(take_faces(work, geometry));
     if (geometry->upward && cw_cuts_cells(work->complex, CW_SURFACES))
@@ -163,11 +202,21 @@ static bool fit_feature(fitting *work, cw_feature *feature) {
     return true;
 }
 
-bool cw_fit_features(const cw_complex *complex, cw_wanted_terms wanted, bool in_plan, double *points,
+bool cw_fit_features(const cw_complex *complex, cw_fit_request request, double *points,
                      cw_feature_batch *batch) {
-    CW_SCOPED(free_fitting) fitting work = {.complex = complex, .arena = &batch->arena, .in_plan = in_plan};
+    CW_SCOPED(free_fitting)
+    fitting work = {.complex = complex, .arena = &batch->arena, .in_plan = request.in_plan};
     work.points = points;
-    CW_TRY(map_cells(&work, wanted, batch));
+    CW_TRY(map_cells(&work, request.terms, batch));
+    CW_EACH_FEATURE (feature, batch)
+        for (size_t i = 0; i < feature->geometry_count; i++)
+            if (feature->geometries[i].role != CW_LOOSE)
+                CW_TRY(fit_edges(&work, &feature->geometries[i]));
+    if (cw_cuts_cells(complex, CW_SURFACES)) {
+        if (request.spares_simple_polygons)
+            CW_TRY(spare_simple_polygons(&work, batch));
+        CW_TRY(cw_fragments_open(&work.fragments, complex, &work.images[CW_SURFACES], request.in_plan));
+    }
     for (size_t i = 0; i < batch->entries.count; i++)
         CW_TRY(fit_feature(&work, &batch->features[i]));
     return true;

@@ -243,6 +243,11 @@ bool cw_clean(cw_store *store, const cw_clean_settings *settings, cw_overlap_cho
         return cw_fail(
             "the store has heights and was merged in space, but a map is cleaned in plan; merge it into "
             "a new store with --plan, or with plan = true in cw.open");
+    if (cw_store_step_state(store, CW_STEP_SPLIT_FACES) != CW_STEP_UNWANTED)
+        cw_warn_count(cw_store_notes(store),
+                      "cleaning makes each feature's faces whole again; to split the faces of the clean map, "
+                      "merge its output",
+                      1);
     bool is_done = cw_store_is_cleaned(store) && !settings->asks_recipe && are_same(kept, settings);
     if (!is_done) {
         cw_store_forget_cleaning(store);

@@ -344,6 +344,16 @@ class Cases(Case):
         refusal = self.cellweld("merge", "in.city.json", "--partition", "-o", "b.off", status=1)
         self.assertIn("--lod", refusal.stderr)
 
+    def test_cleaning_takes_the_features_whole(self):
+        write_map("in.geojson", box(0, 0, 4), box(3.5, 1, 2))
+        self.split("in.geojson", "--split-faces", "--store", "s")
+        self.assertEqual(
+            json.loads(self.cellweld("check", "s", "--json", status=3).stdout)["map"]["invalid"], 0
+        )
+        self.assertIn("whole again", self.cellweld("clean", "s", "-o", "a.geojson").stderr)
+        self.assertEqual(sum(one.area for one in shapes_in("a.geojson")), 19)
+        self.assertIn("cleaned", self.cellweld("run", "overlay", "s", "-o", "b.geojson", status=1).stderr)
+
     def test_overlay(self):
         write_map("plots.geojson", box(0, 0, 4), box(4, 0, 4))
         write_map("zones.geojson", box(3, 1, 2), box(4, 2, 2))
