@@ -164,6 +164,15 @@ function Store:clean(options)
   return self:summary()
 end
 
+---A cleaned store has told of them already.
+---@param store table
+function maps.warn_of_fixed_faults(store)
+  local own = state.idle(store)
+  if not verdict.outcome(own) then
+    state.run(own, "check", native.warn_of_fixed_faults, DEFAULT_METRES)
+  end
+end
+
 ---Gives a note if a sample of a merged map shows a seam that is open.
 ---@param store table
 function maps.tell_of_open_seams(store)

@@ -36,6 +36,9 @@ local writing = {
 cw.check_export(args.output, writing)
 
 local store <close> = cw.load(args)
+if #args.fixed > 0 then
+  maps.warn_of_fixed_faults(store)
+end
 maps.tell_of_open_seams(store)
 store:export(args.output, writing)
 

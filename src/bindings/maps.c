@@ -7,6 +7,7 @@
 #include "stages/merge.h"
 #include "survey/check.h"
 #include "survey/fault_layer.h"
+#include "survey/fixed.h"
 #include "json/write.h"
 
 enum { HANDLE = 1, SETTINGS, THIRD };
@@ -22,7 +23,7 @@ static cw_fault_widths widths_field(lua_State *L) {
 /* (handle) → metres in a unit of the coordinates, or nil for degrees; and whether that is a guess */
 static int map_unit(lua_State *L) {
     cw_store *store = cw_lua_handle(L, HANDLE)->store;
-    cw_ruler ruler;
+    cw_ruler ruler = {0};
     CW_LUA_TRY(L, cw_store_flush(store) && cw_ruler_of(store, &ruler));
     if (ruler.metric.on_ground)
         lua_pushnil(L);
@@ -82,6 +83,15 @@ static int note_open_seams(lua_State *L) {
     double widest = luaL_checknumber(L, 2);
     cw_work_begin(L, handle);
     cw_work_end(L, handle, cw_note_open_seams(handle->store, widest));
+    return 0;
+}
+
+/* (handle, settings) */
+static int warn_of_fixed_faults(lua_State *L) {
+    cw_handle *handle = cw_lua_handle(L, HANDLE);
+    cw_fault_widths widths = widths_field(L);
+    cw_work_begin(L, handle);
+    cw_work_end(L, handle, cw_warn_of_fixed_faults(handle->store, widths));
     return 0;
 }
 
@@ -198,6 +208,7 @@ const luaL_Reg cw_maps_bindings[] = {
     {"map_unit", map_unit},
     {"check_map", check_map},
     {"note_open_seams", note_open_seams},
+    {"warn_of_fixed_faults", warn_of_fixed_faults},
     {"clean_map", clean_map},
     {"changes_into_layer", changes_into_layer},
     {"clean_outcome", clean_outcome},

@@ -4,6 +4,7 @@ core_sources += files(
   'facings.c',
   'fault_layer.c',
   'faults.c',
+  'fixed.c',
   'map.c',
   'ruler.c',
   'slivers.c',

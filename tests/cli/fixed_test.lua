@@ -244,3 +244,12 @@ t.case("of a feature and its fixed repeat, the fixed one stays", function()
   t.equal(t.merge(inputs, "--source-field", "from", "-o", "out.geojson").repeats, 1)
   t.contains(t.read "out.geojson", '"from":"trusted.geojson"')
 end)
+
+t.case("all inputs may be fixed, and faults between them are a warning", function()
+  write_pair()
+  t.ok("merge", "rough.geojson", "--fixed", "trusted.geojson", "-o", "one.geojson", "--strict")
+  local both = { "--fixed", "rough.geojson", "--fixed", "trusted.geojson" }
+  local run = t.exits(3, "merge", both, "-e", "5cm", "-o", "both.geojson", "--strict")
+  t.contains(run.stderr, "within or between fixed sources", "overlap at (")
+  t.equal(rings_of "both.geojson", { ROUGH, TRUSTED })
+end)
