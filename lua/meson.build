@@ -1,6 +1,7 @@
 # All of these are compiled into the program. A file in commands/ or recipes/ needs nothing but its row
 # here, and a first line that says what it does; the help lists them in this order.
 lua_sources = files(
+  'cellweld/add.lua',
   'cellweld/arguments.lua',
   'cellweld/bundle.lua',
   'cellweld/check.lua',
@@ -11,6 +12,7 @@ lua_sources = files(
   'cellweld/export.lua',
   'cellweld/feature.lua',
   'cellweld/files.lua',
+  'cellweld/geometries.lua',
   'cellweld/groups.lua',
   'cellweld/import.lua',
   'cellweld/init.lua',
@@ -22,12 +24,15 @@ lua_sources = files(
   'cellweld/merge.lua',
   'cellweld/options.lua',
   'cellweld/paths.lua',
+  'cellweld/piece.lua',
   'cellweld/query.lua',
   'cellweld/regions.lua',
+  'cellweld/revision.lua',
   'cellweld/seams.lua',
   'cellweld/state.lua',
   'cellweld/store.lua',
   'cellweld/summary.lua',
+  'cellweld/union.lua',
   'cellweld/units.lua',
   'cellweld/verdict.lua',
 
@@ -40,10 +45,13 @@ lua_sources = files(
   'commands/gaps.lua',
   'commands/run.lua',
 
+  'recipes/select.lua',
+  'recipes/surfaces.lua',
   'recipes/skin.lua',
   'recipes/dissolve.lua',
   'recipes/overlay.lua',
   'recipes/polygonize.lua',
+  'recipes/absorb.lua',
   'recipes/neighbours.lua',
   'recipes/components.lua',
   'recipes/retile.lua',

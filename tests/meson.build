@@ -61,6 +61,7 @@ lua_tests = [
   'lua/chaos',
   'lua/export',
   'lua/failures',
+  'lua/features',
   'lua/import',
   'lua/json',
   'lua/maps',

@@ -5,25 +5,18 @@ local json = require "cellweld.json"
 local native = require "cellweld.native"
 local start_reading = require("cellweld.files").start_reading
 
----@param value any
----@return string
-local function encode_cell(value)
-  if value == nil or value == json.null then
-    return ""
-  elseif type(value) == "number" then
-    return value - value == 0 and json.encode(value) or tostring(value):gsub("^%-", "'-")
-  end
-  return native.csv_cell(type(value) == "string" and value or json.encode(value))
-end
+local PLAIN = { ["nil"] = true, number = true, string = true }
 
 ---@param ... any
 ---@return string
 local function line(...)
   local cells = table.pack(...)
   for i = 1, cells.n do
-    cells[i] = encode_cell(cells[i])
+    if not PLAIN[type(cells[i])] then
+      cells[i] = cells[i] ~= json.null and json.encode(cells[i]) or nil
+    end
   end
-  return table.concat(cells, ",", 1, cells.n) .. "\n"
+  return native.csv_line(table.unpack(cells, 1, cells.n))
 end
 
 ---@param path string

@@ -1,11 +1,10 @@
 -- A store into files: all of it, a subset, or tiles.
 
 local check = require "cellweld.check"
-local feature = require "cellweld.feature"
 local native = require "cellweld.native"
 local open = require("cellweld.store").open
 local paths = require "cellweld.paths"
-local query = require "cellweld.query"
+local revision = require "cellweld.revision"
 local state = require "cellweld.state"
 local units = require "cellweld.units"
 
@@ -24,8 +23,9 @@ local OPTIONS = {
   attributes = check.callback,
   faces = check.callback,
   tile = check.positive_length,
+  transform = check.transform,
+  crs = check.name,
 }
-
 
 ---Finds what can be known to be wrong before any work is done.
 ---@param outputs string|string[]
@@ -38,6 +38,7 @@ function export.prepare(outputs, options, kinds, caller)
   outputs = paths.list(check.value(outputs, check.paths, caller .. ": the outputs"))
   local settings = check.options(options, kinds, caller)
   settings.box = units.box(settings.box)
+  settings.transform = units.transform(settings.transform)
   local seen = {}
   for _, path in ipairs(outputs) do
     if seen[path] then
@@ -105,13 +106,11 @@ local function make_selection(store, settings)
   local handle = own.handle
   native.selection_open(handle, settings)
   if settings.filter or settings.attributes then
-    for subject in store:features { box = settings.box } do
-      local keep, attributes = feature.inspect(subject, settings)
-      if query.has_changed_geometry(store, subject) then
-        state.note_once(own, "feature.geometry is a copy, so a callback's changes to it are not written")
-      end
-      if attributes or not keep then
-        native.selection_change(handle, subject.number, attributes)
+    local inspect = revision.inspector(settings)
+    for feature in store:features { box = settings.box } do
+      local keep, changes = inspect(feature)
+      if changes or not keep then
+        native.selection_change(handle, feature.number, changes)
       end
     end
   end
@@ -149,7 +148,8 @@ function Store:export(outputs, options)
   return state.run(own, "export", function(handle)
     local files <close> = native.outputs_open(settings.force)
     local parts
-    if settings.box or settings.filter or settings.attributes or settings.faces or settings.tile then
+    local has_callbacks = settings.filter or settings.attributes or settings.faces
+    if has_callbacks or settings.box or settings.tile or settings.transform or settings.crs then
       parts = write_selection(self, files, list, settings)
     else
       parts = native.export_whole(handle, files, list, settings, handle)

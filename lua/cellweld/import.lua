@@ -1,12 +1,11 @@
--- Pieces into a store: from files, or from Lua tables.
+-- Files into a store.
 
 local check = require "cellweld.check"
 local console = require "cellweld.console"
-local feature = require "cellweld.feature"
-local json = require "cellweld.json"
-local members = require "cellweld.members"
+local features = require "cellweld.feature"
 local native = require "cellweld.native"
 local paths = require "cellweld.paths"
+local revision = require "cellweld.revision"
 local state = require "cellweld.state"
 local units = require "cellweld.units"
 
@@ -42,29 +41,6 @@ local IMPORT_OPTIONS = {
   fixed = FIXED,
 }
 
----@type cellweld.Getters
-local INCOMING = {
-  id = true,
-  type = true,
-  json = true,
-  parents = members.empty_list,
-  children = members.empty_list,
-  box = true,
-  attributes = function(_, record)
-    return json.decode_attributes(record.json)
-  end,
-}
-
----@param rows number[][]?
----@return number[]?
-local function flatten(rows)
-  local numbers = rows and {}
-  for i, row in ipairs(rows or {}) do
-    table.move(row, 1, 4, 4 * i - 3, numbers)
-  end
-  return numbers
-end
-
 ---@param inputs string[]
 local function refuse_stores(inputs)
   for _, path in ipairs(inputs) do
@@ -94,11 +70,11 @@ function Store:import(inputs, options)
   settings.layer = paths.list(settings.layer or {})
   settings.lod = settings.lod and tostring(settings.lod)
   settings.box = units.box(settings.box)
-  settings.transform = flatten(settings.transform)
-  local incoming = members.metatable(own, "features that are being read", INCOMING)
+  settings.transform = units.transform(settings.transform)
+  local wrap, judge = features.passing(own, "while it is being read"), revision.inspector(settings)
   local inspect = (settings.filter or settings.attributes)
-    and function(record)
-      return feature.inspect(setmetatable({ [members.RECORD] = record }, incoming), settings)
+    and function(record, snapshot, crs)
+      return judge(wrap(record, snapshot, crs))
     end
   local skipped_before = native.skipped_count(own.handle)
   state.run(own, "import", native.import, inputs, settings, inspect)
@@ -115,39 +91,4 @@ end
 ---@return fun(): table?
 function Store:layers()
   return state.pages(self, native.layers, 0)
-end
-
-local PIECE = {
-  id = check.id,
-  crs = check.text,
-  type = check.text,
-  lod = check.lod,
-  attributes = check.table,
-  vertices = check.table,
-  points = check.table,
-  lines = check.table,
-  faces = check.table,
-  solids = check.table,
-  upward = check.flag,
-  chains = check.table,
-}
-
----@param given table
-function Store:add(given)
-  local own = state.changing(self)
-  local piece = check.options(check.value(given, check.table, "store:add: the piece"), PIECE, "store:add")
-  piece.lod = piece.lod and tostring(piece.lod)
-  if piece.chains then
-    for name in pairs(piece) do
-      if name ~= "chains" and name ~= "vertices" and name ~= "crs" then
-        check.fail("store:add: a piece with chains is no feature, and cannot have '%s'", name)
-      end
-    end
-  elseif piece.vertices and not (piece.points or piece.lines or piece.faces or piece.solids) then
-    piece.points = {}
-    for i = 1, #piece.vertices do
-      piece.points[i] = i
-    end
-  end
-  native.add(own.handle, piece, piece.attributes and json.encode_object(piece.attributes))
 end

@@ -139,7 +139,10 @@ end
 ---@param before string? their text before a callback saw them
 ---@return string
 function json.encode_object(attributes, before)
-  if bounds(attributes) or attributes == json.null then
+  local flat = native.encode_flat(attributes, before or "{}", json.null)
+  if flat then
+    return flat
+  elseif bounds(attributes) or attributes == json.null then
     check.fail "attributes must be a table of names and values"
   end
   return encode(attributes, 1, before)

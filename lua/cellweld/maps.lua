@@ -3,8 +3,8 @@
 local check = require "cellweld.check"
 local export = require "cellweld.export"
 local json = require "cellweld.json"
-local members = require "cellweld.members"
 local native = require "cellweld.native"
+local passing = require("cellweld.feature").passing
 local state = require "cellweld.state"
 local units = require "cellweld.units"
 local verdict = require "cellweld.verdict"
@@ -97,27 +97,15 @@ function Store:check(options)
   return report
 end
 
-local OVERLAPPING_MEMBERS = {
-  id = true,
-  type = true,
-  number = true,
-  box = true,
-  parents = members.empty_list,
-  children = members.empty_list,
-  attributes = function(_, record)
-    return json.decode_attributes(record.json)
-  end,
-}
-
 ---@param own cellweld.State
 ---@param choose fun(features: table[], area: number): table?
----@return fun(records: table[], area: number): integer?
+---@return fun(records: table[], snapshots: string[], area: number): integer?
 local function chooser(own, choose)
-  local metatable = members.metatable(own, "the features of an overlap", OVERLAPPING_MEMBERS)
-  return function(records, area)
+  local wrap, crs = passing(own, "while the map is being cleaned"), native.summary(own.handle).crs
+  return function(records, snapshots, area)
     local features, places = {}, {}
     for i, record in ipairs(records) do
-      features[i] = setmetatable({ [members.RECORD] = record }, metatable)
+      features[i] = wrap(record, snapshots[i], crs)
       places[features[i]] = i
     end
     local winner = choose(features, area)

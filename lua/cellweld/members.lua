@@ -13,17 +13,14 @@ members.RECORD = RECORD
 ---The key, in a record, of the mark that the feature is with the callbacks of an import or an export.
 members.INSPECTED = {}
 
----The key, in a record, of the mark that they have assigned to `attributes`.
-members.REPLACED = {}
+---The key, in a record, of the set of the members that they have assigned to.
+members.ASSIGNED = {}
 
 ---For each member, the function that fetches it, or true if the record has it from the start.
----@alias cellweld.Getters table<string, true|fun(context: any, record: table): any>
+---@alias cellweld.Getters table<string, true|fun(context: any, record: table, subject: table): any>
 
----The getter for a list that a record has from the start, unless it is empty.
----@return table
-function members.empty_list()
-  return {}
-end
+---For each member that a callback may assign to, the function that checks the value.
+---@alias cellweld.Setters table<string, fun(context: any, record: table, value: any): any>
 
 ---Goes through the members that are fetched, and the recipe's own.
 ---@param subject table
@@ -35,7 +32,7 @@ local function each_member(subject)
     all.children = subject.children
   end
   for name, value in next, subject[RECORD] do
-    if type(name) == "string" then
+    if type(name) == "string" and value ~= subject then -- its own root
       all[name] = value
     end
   end
@@ -47,33 +44,14 @@ local function each_member(subject)
   return next, all
 end
 
----@param subject table
----@param name string
----@param value any
----@param noun string
-local function assign_member(subject, name, value, noun)
-  local record = subject[RECORD]
-  if name == "attributes" and record[members.INSPECTED] then
-    if value ~= nil then
-      check.value(value, check.table, "feature.attributes")
-    end
-    record.attributes, record[members.REPLACED] = value or {}, true
-  elseif rawequal(value, subject[name]) then
-    return
-  elseif name == "attributes" then
-    check.fail "'attributes' can be changed only in the callbacks of an import or an export, on their feature"
-  else
-    check.fail("the '%s' of %s cannot be changed; keep the value in a variable of your own", name, noun)
-  end
-end
-
 ---The metatable for tables of the form `{ [RECORD] = record }`.
 ---@param own cellweld.State
 ---@param noun string in the plural
 ---@param getters cellweld.Getters
 ---@param context any for the getters
+---@param setters? cellweld.Setters
 ---@return table
-function members.metatable(own, noun, getters, context)
+function members.metatable(own, noun, getters, context, setters)
   local names = check.names(getters)
   local examined = {}
 
@@ -85,16 +63,32 @@ function members.metatable(own, noun, getters, context)
       if not get then
         check.fail("%s have no '%s'; %s", noun, name, check.suggest(name, names))
       elseif get ~= true then
-        value = get(context, record)
+        value = get(context, record, subject)
         record[name] = value
       end
     end
     return value
   end
 
+  local function assign_member(subject, name, value)
+    local record, set = subject[RECORD], setters and setters[name]
+    if set and record[members.INSPECTED] then
+      record[name] = set(context, record, value)
+      record[members.ASSIGNED] = record[members.ASSIGNED] or {}
+      record[members.ASSIGNED][name] = true
+    elseif rawequal(value, subject[name]) then
+      return
+    elseif set then
+      local form = "'%s' can be changed only in the callbacks of an import or an export, on their feature"
+      check.fail(form, name)
+    else
+      check.fail("the '%s' of %s cannot be changed; keep the value in a variable of your own", name, noun)
+    end
+  end
+
   local function assign(subject, name, value)
     if getters[name] then
-      return assign_member(subject, name, value, noun)
+      return assign_member(subject, name, value)
     elseif name == nil or name ~= name then
       check.fail "a table index cannot be nil or NaN"
     end

@@ -2,6 +2,7 @@
 
 local check = require "cellweld.check"
 local console = require "cellweld.console"
+local features = require "cellweld.feature"
 local json = require "cellweld.json"
 local members = require "cellweld.members"
 local native = require "cellweld.native"
@@ -11,6 +12,7 @@ local units = require "cellweld.units"
 local Store = state.Store
 
 local RECORD = members.RECORD
+local handle_of = state.handle_of
 local DIMENSION = check.integer(0, 15)
 local WHOLE = { "a whole number", check.integer(math.mininteger)[2] }
 local OPTIONS = { box = check.box }
@@ -22,20 +24,8 @@ local OPTIONS = { box = check.box }
 ---@field cell_types table<integer, table> metatables, by dimension
 ---@field feature_type table
 ---@field summary? table
----@field cells_method function
+---@field origin? table of the feature that was last copied to another store
 ---@field source_names table<integer, string> of the sources that were read last
-
----@param view cellweld.View
----@return userdata
-local function handle_of(view)
-  local own = view.own
-  if own.version == view.version then
-    return own.handle
-  elseif not native.is_open(own.handle) then
-    check.fail "the store is closed"
-  end
-  check.fail "the store has changed since this iterator, cell or feature was made; ask the store again"
-end
 
 ---@param view cellweld.View
 ---@param record table? with the feature's number at least
@@ -55,6 +45,25 @@ local function measure(view, cell)
   return native.measure(handle_of(view), cell.dimension, cell.id)
 end
 
+---The surface of a use of a face is fetched when it is first read. The metatable knows the face.
+---@param use table
+---@param name any
+---@return table?
+local function read_use(use, name)
+  if name ~= "surface" then
+    return nil
+  end
+  local known = getmetatable(use)
+  local first, terms = known.places[use], known.terms
+  local number = math.abs(terms[first])
+  while first > 1 and math.abs(terms[first - 1]) == number do
+    first = first - 1
+  end
+  local text = native.surface_of_use(handle_of(known.view), number, known.face, known.places[use] - first + 1)
+  use.surface = text and json.decode(text)
+  return rawget(use, "surface")
+end
+
 ---@type cellweld.Getters
 local CELL = {
   id = true,
@@ -66,10 +75,16 @@ local CELL = {
     return (select(2, native.relation(handle_of(view), cell.dimension, cell.id, "uses")))
   end,
   features = function(view, cell)
-    local uses = native.relation(handle_of(view), cell.dimension, cell.id, "uses")
-    for i, term in ipairs(uses) do
+    local terms, uses = native.relation(handle_of(view), cell.dimension, cell.id, "uses"), {}
+    for i, term in ipairs(terms) do
       local feature = wrap_feature(view, { number = math.abs(term) })
       uses[i] = { feature = feature, sign = term < 0 and -1 or 1 }
+    end
+    if cell.dimension == 2 then
+      local known = { __index = read_use, view = view, face = cell.id, terms = terms, places = {} }
+      for i, use in ipairs(uses) do
+        known.places[setmetatable(use, known)] = i
+      end
     end
     return uses
   end,
@@ -86,122 +101,13 @@ local CELL_OF_DIMENSION = {
     end,
   },
   { length = measure },
-  { area = measure },
+  {
+    area = measure,
+    normal = function(view, face)
+      return native.normal(handle_of(view), face.id)
+    end,
+  },
   { volume = measure },
-}
-
----@param view cellweld.View
----@param feature table
----@param dimension integer
----@return integer[]
-local function cells_of(view, feature, dimension)
-  local terms = native.feature_cells(handle_of(view), feature.number, dimension)
-  if dimension > 0 then
-    return terms
-  end
-  local vertices, seen = {}, {}
-  for _, vertex in ipairs(terms) do
-    if not seen[vertex] then
-      seen[vertex] = true
-      vertices[#vertices + 1] = vertex
-    end
-  end
-  return vertices
-end
-
----@param dimension integer
-local function total_measure(dimension)
-  return function(view, feature)
-    local total, seen = 0.0, {}
-    for _, term in ipairs(cells_of(view, feature, dimension)) do
-      local cell = math.abs(term)
-      if not seen[cell] then
-        seen[cell] = true
-        total = total + native.measure(view.own.handle, dimension, cell)
-      end
-    end
-    return total
-  end
-end
-
----A feature that is reached through a cell starts with its number alone.
----@param name string
-local function from_record(name)
-  return function(view, feature)
-    if not feature.json then
-      local record = native.feature_by_number(handle_of(view), feature.number)
-      for member, value in pairs(record) do
-        feature[member] = value
-      end
-    end
-    return feature[name]
-  end
-end
-
-local json_of = from_record "json"
-
----A record leaves out an empty list of relatives.
----@param name string
-local function relatives(name)
-  local fetch = from_record(name)
-  return function(view, feature)
-    return fetch(view, feature) or {}
-  end
-end
-
----@param view cellweld.View
----@param feature table
----@return string
-local function source_name(view, feature)
-  local handle = handle_of(view)
-  local number = native.feature_place(handle, feature.number).source
-  if not view.source_names[number] then
-    view.source_names = {}
-    for i, source in ipairs(native.sources(handle, number - 1)) do
-      view.source_names[number - 1 + i] = source.name
-    end
-  end
-  return view.source_names[number]
-end
-
----Without its system, a piece in degrees would count as metres in the store that it is added to.
----@param view cellweld.View
----@param piece table
----@return table piece
-local function with_system(view, piece)
-  view.summary = view.summary or native.summary(handle_of(view))
-  piece.crs = view.summary.crs
-  return piece
-end
-
----@type cellweld.Getters
-local FEATURE = {
-  number = true,
-  id = from_record "id",
-  type = from_record "type",
-  json = json_of,
-  parents = relatives "parents",
-  children = relatives "children",
-  attributes = function(view, feature)
-    return json.decode_attributes(feature.json or json_of(view, feature))
-  end,
-  cells = function(view)
-    return view.cells_method
-  end,
-  geometry = function(view, feature)
-    local piece = native.feature_geometry(handle_of(view), feature.number)
-    return with_system(view, piece)
-  end,
-  box = function(view, feature)
-    return native.feature_place(handle_of(view), feature.number).box
-  end,
-  source = source_name,
-  layer = function(view, feature)
-    return (native.layer_of_feature(handle_of(view), feature.number))
-  end,
-  length = total_measure(1),
-  area = total_measure(2),
-  volume = total_measure(3),
 }
 
 ---@param store table
@@ -210,14 +116,7 @@ local function view_of(store)
   local own = state.of(store)
   if not own.view or own.view.version ~= own.version then
     local view = { own = own, version = own.version, cell_types = {}, source_names = {} }
-    view.feature_type = members.metatable(own, "features", FEATURE, view)
-    function view.cells_method(feature, dimension)
-      if getmetatable(feature) ~= view.feature_type then
-        check.fail "call feature:cells(p) with a colon"
-      end
-      check.value(dimension, DIMENSION, "feature:cells: the dimension")
-      return cells_of(view, feature[RECORD], dimension)
-    end
+    view.feature_type = features.metatable(view)
     own.view = view
   end
   return own.view
@@ -337,7 +236,7 @@ function Store:geometry(dimension, ids)
   local handle = state.of(self).handle
   check.value(dimension, check.integer(0, 3), "store:geometry: the dimension")
   check.value(ids, check.table, "store:geometry: the ids")
-  return with_system(view_of(self), native.cell_geometry(handle, dimension, ids))
+  return features.with_system(view_of(self), native.cell_geometry(handle, dimension, ids))
 end
 
 ---@param edges integer[]
@@ -345,7 +244,7 @@ end
 function Store:trace(edges)
   local handle = state.of(self).handle
   check.value(edges, check.table, "store:trace: the edges")
-  return with_system(view_of(self), native.cell_geometry(handle, 1, edges, true))
+  return features.with_system(view_of(self), native.cell_geometry(handle, 1, edges, true))
 end
 
 ---For other parts of the module: an iterator's way from numbers to features.
@@ -358,28 +257,20 @@ local function feature_maker(store)
   end
 end
 
----@param found any
----@param expected any
----@return boolean
-local function is_same(found, expected)
-  if type(found) ~= "table" or type(expected) ~= "table" then
-    return found == expected
-  end
-  for key, value in pairs(expected) do
-    if not is_same(rawget(found, key), value) then
-      return false
+---@return fun(): table?
+function Store:neighbours()
+  local view = view_of(self)
+  native.neighbours(handle_of(view), 1) -- fails here, not in the loop
+  local count = 0
+  return function()
+    local a, b, length, area = native.neighbours(handle_of(view), count + 1)
+    if not a then
+      return nil
     end
+    count = count + 1
+    a, b = wrap_feature(view, { number = a }), wrap_feature(view, { number = b })
+    return { a = a, b = b, length = length, area = area }
   end
-  return rawlen(found) == #expected
 end
 
----Whether a recipe has changed the table that it got as the geometry of this feature.
----@param store table
----@param feature table
----@return boolean
-local function has_changed_geometry(store, feature)
-  local record = feature[RECORD]
-  return record.geometry ~= nil and not is_same(record.geometry, FEATURE.geometry(view_of(store), record))
-end
-
-return { feature_maker = feature_maker, has_changed_geometry = has_changed_geometry }
+return { feature_maker = feature_maker, view_of = view_of }

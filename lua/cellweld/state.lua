@@ -60,6 +60,18 @@ function state.changing(store)
   return own
 end
 
+---@param view cellweld.View
+---@return userdata
+function state.handle_of(view)
+  local own = view.own
+  if own.version == view.version then
+    return own.handle
+  elseif not native.is_open(own.handle) then
+    check.fail "the store is closed"
+  end
+  check.fail "the store has changed since this iterator, cell or feature was made; ask the store again"
+end
+
 ---Hands a warning to the store's hook, unless it has had the same one before.
 ---@param own cellweld.State
 ---@param message string

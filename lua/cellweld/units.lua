@@ -108,4 +108,14 @@ function units.box(box)
   return box and #box == 4 and { box[1], box[2], -math.huge, box[3], box[4], math.huge } or box
 end
 
+---@param rows number[][]?
+---@return number[]? numbers row after row
+function units.transform(rows)
+  local numbers = rows and {}
+  for i, row in ipairs(rows or {}) do
+    table.move(row, 1, 4, 4 * i - 3, numbers)
+  end
+  return numbers
+end
+
 return units

@@ -17,35 +17,23 @@ if store:summary().features == 0 then
   error("the inputs have no features, only cells", 0)
 end
 
-local shared <close> = store:groups()
-for dimension, measure in ipairs { "length", "area" } do
-  for cell in store:cells(dimension) do
-    local numbers = {} -- uses come in the order of their features, and one feature may have several
-    for _, use in ipairs(cell.features) do
-      local b = use.feature.number
-      if b ~= numbers[#numbers] then
-        for _, a in ipairs(numbers) do
-          shared:add({ a, b }, dimension, cell[measure])
-        end
-        table.insert(numbers, b)
-      end
-    end
-  end
-end
+local RECENT = 4096
+local numbers, names = {}, {} -- of the features that were named last, which mostly come again soon
 
----@param number integer
+---@param feature cellweld.Feature
 ---@return any
-local function name(number)
-  local feature = store:feature { number = number }
-  return args.id and feature.attributes[args.id] or feature.id or "#" .. number
+local function name(feature)
+  local number = feature.number
+  local slot = number % RECENT
+  if numbers[slot] ~= number then
+    numbers[slot] = number
+    names[slot] = args.id and feature.attributes[args.id] or feature.id or "#" .. number
+  end
+  return names[slot]
 end
 
 file:write(cw.csv.line("a", "b", "length", "area"))
-for pair, rows in shared:each() do
-  local totals = { 0, 0 }
-  for dimension, amount in rows do
-    totals[dimension] = totals[dimension] + amount
-  end
-  local length, area = tonumber(("%.10g"):format(totals[1])), tonumber(("%.10g"):format(totals[2]))
-  file:write(cw.csv.line(name(pair[1]), name(pair[2]), length, area))
+for pair in store:neighbours() do
+  local length, area = tonumber(("%.10g"):format(pair.length)), tonumber(("%.10g"):format(pair.area))
+  file:write(cw.csv.line(name(pair.a), name(pair.b), length, area))
 end

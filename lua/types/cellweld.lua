@@ -28,6 +28,10 @@ local cw = {}
 ---@return cellweld.Store
 function cw.open(path, options) end
 
+---Raises unless cellweld has this version or a later one.
+---@param version string
+function cw.needs(version) end
+
 ---@param path string
 ---@return boolean
 function cw.is_store(path) end
@@ -119,16 +123,6 @@ function Store:close() end
 ---@return cellweld.Store
 function Store:on(event, hook) end
 
----A feature while it is read.
----@class cellweld.Incoming
----@field id? string|integer
----@field type? string
----@field attributes table<string, any>
----@field json string the attributes as they were written
----@field parents string[]
----@field children string[]
----@field box? cellweld.Box
-
 ---@class cellweld.ImportOptions
 ---@field from? string the name of a format
 ---@field lod? string|number
@@ -139,8 +133,8 @@ function Store:on(event, hook) end
 ---@field crs? string the system to reproject to
 ---@field transform? number[][] three rows of four numbers
 ---@field box? cellweld.Box
----@field filter? fun(feature: cellweld.Incoming): any
----@field attributes? fun(feature: cellweld.Incoming): table?
+---@field filter? fun(feature: cellweld.Feature): any
+---@field attributes? fun(feature: cellweld.Feature): table?
 ---@field skip_invalid? boolean
 ---@field fixed? boolean|cellweld.Paths whether others come to these inputs, or to which
 
@@ -164,7 +158,7 @@ function Store:import(inputs, options) end
 ---@field lod? string|number
 ---@field crs? string
 
----@param piece cellweld.Piece
+---@param piece cellweld.Piece|cellweld.Feature
 function Store:add(piece) end
 
 ---@class cellweld.Source
@@ -245,6 +239,7 @@ function Store:verify() end
 ---@class cellweld.Use
 ---@field feature cellweld.Feature
 ---@field sign 1|-1
+---@field surface? table of a face: its semantic surface in that feature
 
 ---@class cellweld.Cell
 ---@field id integer
@@ -258,9 +253,33 @@ function Store:verify() end
 ---@field point number[] of a vertex
 ---@field length number of an edge
 ---@field area number of a face
+---@field normal number[] of a face
 ---@field volume number of a solid
 
----@class cellweld.Feature: cellweld.Incoming
+---@class cellweld.Geometry
+---@field type string as CityJSON names it, such as "MultiSurface" or "Solid"
+---@field lod? string
+---@field vertices number[][]
+---@field points? integer[]
+---@field lines? integer[][]
+---@field faces? integer[][][] each an outline and its holes
+---@field shells? integer[][] numbers of faces
+---@field solids? integer[][] numbers of shells, the outer one first
+---@field surfaces table<integer, table> the semantic surface of each face that has one
+---@field materials table<string, table<integer, table>> by theme and face
+---@field textures table<string, table<integer, { texture: table, uv: number[][] }[]>> by theme, face and ring
+
+---@class cellweld.Feature
+---@field id? string|integer
+---@field type? string
+---@field attributes table<string, any>
+---@field json string the attributes as they were written
+---@field parents string[]
+---@field children string[]
+---@field root cellweld.Feature the whole that it is a part of, or else itself
+---@field parts cellweld.Feature[] at any depth
+---@field box? cellweld.Box
+---@field geometries cellweld.Geometry[]
 ---@field number integer its place in the input, from 1
 ---@field source string
 ---@field layer? string the name of its layer
@@ -318,6 +337,20 @@ function Store:geometry(dimension, ids) end
 ---@return cellweld.Piece
 function Store:trace(edges) end
 
+---The valid polygons that these features cover in plan.
+---@param features cellweld.Feature[]|fun(): cellweld.Feature?
+---@return cellweld.Piece
+function Store:union(features) end
+
+---@class cellweld.Neighbours
+---@field a cellweld.Feature
+---@field b cellweld.Feature
+---@field length number of the edges that they share
+---@field area number of the faces that they share
+
+---@return fun(): cellweld.Neighbours?
+function Store:neighbours() end
+
 ---@class cellweld.ExportOptions
 ---@field to? string the name of a format
 ---@field report? string where to write the report
@@ -327,6 +360,8 @@ function Store:trace(edges) end
 ---@field box? cellweld.Box
 ---@field filter? fun(feature: cellweld.Feature): any
 ---@field attributes? fun(feature: cellweld.Feature): table?
+---@field transform? number[][] three rows of four numbers
+---@field crs? string the system to reproject to
 ---@field faces? fun(face: cellweld.Cell): any
 ---@field tile? number|string the side of a tile, given as for epsilon; the outputs then need {x} and {y}
 

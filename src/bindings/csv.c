@@ -66,13 +66,23 @@ static int csv_row(lua_State *L) {
     return 3;
 }
 
-/* (text) → it as a cell */
-static int csv_cell(lua_State *L) {
-    cw_span text = cw_lua_span(L, 1);
-    cw_text *cell = &cw_lua_push_scratch(L)->text;
-    cw_csv_put_text(cell, text);
-    CW_LUA_TRY(L, cw_text_string(cell));
-    lua_pushlstring(L, cell->items, cell->count);
+/* (strings, numbers and nil) → a line with its end */
+static int csv_line(lua_State *L) {
+    int count = lua_gettop(L);
+    cw_text *line = &cw_lua_push_scratch(L)->text;
+    for (int i = 1; i <= count; i++) {
+        if (i > 1)
+            cw_put_char(line, ',');
+        if (lua_isinteger(L, i))
+            cw_put_integer(line, lua_tointeger(L, i));
+        else if (lua_type(L, i) == LUA_TNUMBER && isfinite(lua_tonumber(L, i)))
+            cw_put_real(line, lua_tonumber(L, i));
+        else if (!lua_isnil(L, i))
+            cw_csv_put_text(line, cw_lua_span(L, i));
+    }
+    cw_put_char(line, '\n');
+    CW_LUA_TRY(L, cw_text_string(line));
+    lua_pushlstring(L, line->items, line->count);
     return 1;
 }
 
@@ -152,6 +162,6 @@ static int csv_piece(lua_State *L) {
 }
 
 const luaL_Reg cw_csv_bindings[] = {
-    {"csv_open", csv_open},   {"csv_row", csv_row}, {"csv_cell", csv_cell},
+    {"csv_open", csv_open},   {"csv_row", csv_row}, {"csv_line", csv_line},
     {"csv_piece", csv_piece}, {NULL, NULL},
 };

@@ -66,9 +66,15 @@ static int export_whole(lua_State *L) {
 /* (handle, outputs, paths, settings, the size of tiles or nil) → files for each path */
 static int export_selection(lua_State *L) {
     cw_handle *handle = cw_lua_exporting_handle(L, HANDLE);
-    CW_LUA_TRY(L, cw_selection_finish(handle->selection));
-    cw_export_plan plan = {
-        .selection = handle->selection, .tile_size = lua_tonumber(L, TILE_SIZE), .original = handle->store};
+    cw_work_begin(L, handle);
+    cw_work_end(L, handle, cw_selection_finish(handle->selection));
+    double transform[12];
+    bool has_transform = cw_lua_numbers_field(L, SETTINGS, "transform", transform, CW_LENGTH(transform));
+    cw_export_plan plan = {.selection = handle->selection,
+                           .tile_size = lua_tonumber(L, TILE_SIZE),
+                           .transform = has_transform ? transform : NULL,
+                           .crs = cw_lua_string_field(L, SETTINGS, "crs"),
+                           .original = handle->store};
     return write_outputs(L, handle, plan);
 }
 
@@ -89,14 +95,14 @@ static int selection_close(lua_State *L) {
     return 0;
 }
 
-/* (handle, feature number, the text of new attributes or nil to drop it) */
+/* (handle, feature number, a revision or nil to drop it) */
 static int selection_change(lua_State *L) {
     cw_selection *selection = cw_lua_exporting_handle(L, HANDLE)->selection;
     uint64_t feature = (uint64_t)luaL_checkinteger(L, 2) - 1;
     if (lua_isnil(L, 3))
         CW_LUA_TRY(L, cw_selection_drop(selection, feature));
     else
-        CW_LUA_TRY(L, cw_selection_rewrite(selection, feature, cw_lua_span(L, 3)));
+        CW_LUA_TRY(L, cw_selection_revise(selection, feature, cw_lua_span(L, 3)));
     return 0;
 }
 

@@ -10,12 +10,36 @@ enum { PROGRESS_FUNCTION = 1, EXPORTER };
 /* Work nests when a callback uses another store. Only the outermost tells of its progress. */
 static _Thread_local cw_handle *watched;
 
+bool cw_handle_begin_adding(cw_handle *handle, const char *name, const char *format) {
+    static const cw_import_options plain = {0};
+    handle->unsaved = true;
+    handle->added.import = &handle->adding;
+    CW_TRY(cw_import_begin(&handle->adding, handle->store, &plain, name, format));
+    return cw_import_orient(&handle->adding, CW_ORIENTED);
+}
+
+bool cw_handle_end_piece(cw_handle *handle, bool was_added) {
+    if (was_added && (!cw_chunk_is_full(&handle->added) || cw_chunk_store(&handle->added, NULL)))
+        return true;
+    cw_handle_stop_adding(handle);
+    return cw_fail_at("store:add (all pieces since the last other call on the store are dropped)");
+}
+
 void cw_handle_stop_adding(cw_handle *handle) {
+    cw_waiting_copies_free(&handle->copies);
     cw_chunk_free(&handle->added);
     cw_import_close(&handle->adding);
     handle->added = (cw_chunk){0};
     handle->adding = (cw_import){0};
     handle->added_crs = 0;
+}
+
+static bool end_source(cw_handle *handle) {
+    CW_TRY(cw_finish_copies(&handle->copies, &handle->added));
+    CW_TRY(cw_chunk_store(&handle->added, NULL));
+    if (handle->adding.source.is_copy)
+        CW_TRY(cw_import_end_table(&handle->adding, handle->copied_table));
+    return cw_import_end(&handle->adding);
 }
 
 static bool finish_adding(cw_handle *handle) {
@@ -27,7 +51,7 @@ static bool finish_adding(cw_handle *handle) {
         handle->sources_before_pieces = cw_source_count(handle->store);
         handle->imported_before_pieces = handle->importer.imported;
     }
-    bool finished = cw_chunk_store(&handle->added, NULL) && cw_import_end(&handle->adding);
+    bool finished = end_source(handle);
     cw_handle_stop_adding(handle);
     return finished;
 }

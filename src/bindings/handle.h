@@ -10,6 +10,7 @@
 
 #include "bindings/support.h"
 #include "extract/selection.h"
+#include "input/copies.h"
 #include "input/layers.h"
 #include "query/query.h"
 #include "stages/import.h"
@@ -29,6 +30,11 @@ typedef struct {
     cw_import adding;
     cw_chunk added;
     uint64_t added_crs; /* a hash of the last one that they declared */
+
+    /* If they add features. */
+    lua_Integer copied_origin; /* the serial number of the origin */
+    cw_source_table copied_table;
+    cw_waiting_copies copies;
 
     /* Where to go back to, if the recipe fails before a merge has begun on the pieces that it added. */
     bool has_unmerged_pieces;
@@ -70,6 +76,12 @@ uint64_t cw_handle_discard_pieces(cw_handle *handle);
 
 /* Keeps the sources that are whole. The store is closed even if that fails. */
 bool cw_handle_close(cw_handle *handle);
+
+/* Begins the source for a run of adds. */
+bool cw_handle_begin_adding(cw_handle *handle, const char *name, const char *format);
+
+/* Stores the chunk of the run if it is full. If that fails, or the piece has, the run is dropped. */
+bool cw_handle_end_piece(cw_handle *handle, bool was_added);
 
 /* Drops what is left of a run of adds. */
 void cw_handle_stop_adding(cw_handle *handle);

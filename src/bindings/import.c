@@ -6,31 +6,42 @@
 enum { HANDLE = 1, INPUTS, SETTINGS, INSPECT };
 
 typedef struct {
+    const cw_import *import;
     cw_feature *feature;
     cw_arena *arena;
     bool *keep;
 } inspection;
 
-/* The Lua function is (feature) → keep, and the text of new attributes or nil. */
+/* The Lua function is (feature, snapshot, reference system or nil) → keep, and a revision or nil. */
 static int call_inspect(lua_State *L) {
     const inspection *asked = lua_touserdata(L, 1);
-    cw_box box = cw_feature_box(asked->feature);
-    cw_lua_push_feature(L, asked->feature);
-    cw_lua_set_box(L, "box", &box);
-    lua_call(L, 1, 2);
+    const cw_import *import = asked->import;
+    cw_lua_push_passing_feature(L, asked->feature);
+    lua_insert(L, -2);
+    cw_lua_set_span(L, "source", import->source.name);
+    cw_lua_set_span(L, "layer", cw_import_layer(import));
+    lua_insert(L, -2);
+    cw_span crs = import->options->crs ? import->given_crs : import->source.crs;
+    if (crs.size > 0)
+        lua_pushlstring(L, crs.data, crs.size);
+    else
+        lua_pushnil(L);
+    lua_call(L, 3, 2);
     *asked->keep = lua_toboolean(L, -2);
     if (lua_isnil(L, -1))
         return 0;
-    cw_span text = cw_lua_span(L, -1);
-    CW_LUA_TRY(L, text.data = cw_arena_copy(asked->arena, text.data, text.size));
-    asked->feature->attributes = text;
+    cw_span revision = cw_lua_span(L, -1);
+    CW_LUA_TRY(L, cw_arena_keep(asked->arena, &revision));
+    asked->feature->revision = revision;
     return 0;
 }
 
-static bool inspect(void *context, cw_feature *feature, cw_arena *arena, bool *keep) {
+static bool inspect(void *context, const cw_import *import, cw_feature *feature, cw_arena *arena,
+                    bool *keep) {
     cw_handle *handle = context;
     lua_pushvalue(handle->working, INSPECT);
-    return cw_call_back(handle, call_inspect, &(inspection){feature, arena, keep});
+    inspection asked = {.import = import, .feature = feature, .arena = arena, .keep = keep};
+    return cw_call_back(handle, call_inspect, &asked);
 }
 
 /* (handle, inputs, settings, inspect or nil) */

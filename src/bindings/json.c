@@ -1,6 +1,6 @@
 /* The fast parts of cw.json; lua/cellweld/json.lua has the rest. */
+#include "bindings/json.h"
 #include "bindings/module.h"
-#include "bindings/support.h"
 #include "json/flat.h"
 #include "json/value.h"
 #include "json/write.h"
@@ -31,7 +31,7 @@ static void push_string(lua_State *L, const cw_json *string, cw_arena *arena) {
     lua_pushlstring(L, content.data, content.size);
 }
 
-static void push_number(lua_State *L, cw_span text) {
+void cw_lua_push_json_number(lua_State *L, cw_span text) {
     bool negative = text.data[0] == '-', whole = true;
     lua_Integer integer = 0;
     for (size_t i = negative; whole && i < text.size; i++) {
@@ -71,7 +71,7 @@ static void push_value(lua_State *L, const cw_json *value, cw_arena *arena) {
     } else if (cw_json_is_string(value)) {
         push_string(L, value, arena);
     } else if (cw_json_is_number(value)) {
-        push_number(L, value->text);
+        cw_lua_push_json_number(L, value->text);
     } else if (cw_json_is_given(value)) {
         lua_pushboolean(L, value->type == CW_JSON_TRUE);
     } else {

@@ -104,28 +104,35 @@ typedef struct {
     size_t count;
     double area;
     size_t *winner;
+    cw_layers *layers;
+    cw_source_name source;
 } question;
 
 static void close_question(question *asked) {
     cw_features_close(&asked->stream);
     cw_feature_batch_free(&asked->batch);
+    cw_layers_close(&asked->layers);
+    cw_source_name_free(&asked->source);
 }
 
-/* The Lua function is (features, area) → the index of the winner, or nil. */
+/* The Lua function is (features, their snapshots, area) → the index of the winner, or nil. */
 static int call_chooser(lua_State *L) {
     question *asked = lua_touserdata(L, 1);
+    lua_newtable(L);
     lua_newtable(L);
     for (size_t i = 0; i < asked->count; i++) {
         CW_LUA_TRY(L, cw_result_find_feature(asked->stream, asked->features[i], &asked->batch));
         const cw_feature *feature = &asked->batch.features[asked->features[i] - asked->batch.first];
-        cw_box box = cw_feature_box(feature);
-        cw_lua_push_feature(L, feature);
-        cw_lua_set_box(L, "box", &box);
+        cw_lua_push_passing_feature(L, feature);
+        lua_rawseti(L, -3, (lua_Integer)i + 1);
         cw_lua_set_integer(L, "number", feature->number + 1);
-        lua_rawseti(L, -2, (lua_Integer)i + 1);
+        CW_LUA_TRY(L, cw_source_name_find(&asked->source, asked->handle->store, feature->source));
+        cw_lua_set_span(L, "source", asked->source.name);
+        cw_lua_set_span(L, "layer", cw_layer_name(asked->layers, cw_layer_of(asked->layers, feature)));
+        lua_rawseti(L, -3, (lua_Integer)i + 1);
     }
     lua_pushnumber(L, asked->area);
-    lua_call(L, 2, 1);
+    lua_call(L, 3, 1);
     if (!lua_isnil(L, -1))
         *asked->winner = (size_t)lua_tointeger(L, -1) - 1;
     return 0;
@@ -136,6 +143,9 @@ static bool choose(void *context, const uint64_t *features, size_t count, double
     if (!asked->stream)
         asked->stream = cw_result_features(asked->handle->store, (cw_feature_request){0});
     CW_TRY(asked->stream);
+    if (!asked->layers)
+        asked->layers = cw_layers_open(asked->handle->store);
+    CW_TRY(asked->layers);
     asked->features = features;
     asked->count = count;
     asked->area = area;

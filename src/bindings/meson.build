@@ -1,5 +1,7 @@
 binding_sources = files(
   'add.c',
+  'attributes.c',
+  'copy.c',
   'csv.c',
   'describe.c',
   'export.c',
@@ -15,9 +17,11 @@ binding_sources = files(
   'merge.c',
   'module.c',
   'object.c',
+  'piece.c',
   'process.c',
   'query.c',
   'seams.c',
+  'snapshots.c',
   'store.c',
   'support.c',
 )
@@ -29,6 +33,7 @@ lua_headers = lua.partial_dependency(compile_args: true, includes: true)
 
 bindings = static_library(
   'bindings',
+  'union.c',
   binding_sources, embedded_lua,
   c_args: '-DCW_VERSION="@0@"'.format(meson.project_version()),
   dependencies: [core, lua_headers],

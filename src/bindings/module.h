@@ -11,6 +11,7 @@ __attribute__((visibility("default"))) int luaopen_cellweld(lua_State *L);
 /* clang-format off */
 #define CW_BINDING_FILES(row) \
     row(add) \
+    row(copy) \
     row(csv) \
     row(export) \
     row(files) \
@@ -22,12 +23,15 @@ __attribute__((visibility("default"))) int luaopen_cellweld(lua_State *L);
     row(merge) \
     row(query) \
     row(seams) \
-    row(store)
+    row(store) \
+    row(union)
 
 /* These take no objects, and so are spared the cost of protected mode. */
 #define CW_PLAIN_BINDING_FILES(row) \
+    row(attributes) \
     row(json) \
-    row(process)
+    row(process) \
+    row(snapshots)
 /* clang-format on */
 
 #define CW_DECLARE_BINDINGS(name) extern const luaL_Reg cw_##name##_bindings[];

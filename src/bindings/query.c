@@ -245,11 +245,51 @@ static int feature_cells(lua_State *L) {
     return 1;
 }
 
-/* (handle, number) → a piece */
-static int feature_geometry(lua_State *L) {
+/* (handle, number) → its snapshot, the number of its source, and the first number and the size of its family
+ */
+static int feature_snapshot(lua_State *L) {
     const cw_feature *feature = whole_feature(L);
-    cw_lua_push_piece(L, feature->geometries, feature->geometry_count);
+    cw_family family = cw_query_family(queried_handle(L)->query, feature->number);
+    cw_lua_push_snapshot(L, feature);
+    lua_pushinteger(L, (lua_Integer)feature->source + 1);
+    lua_pushinteger(L, (lua_Integer)family.features[0].number + 1);
+    lua_pushinteger(L, (lua_Integer)family.count);
+    return 4;
+}
+
+/* (handle, number, face, which of the feature's uses of it) → the JSON text of its semantic surface, or
+ * nothing */
+static int surface_of_use(lua_State *L) {
+    cw_span surface = cw_surface_of_use(whole_feature(L), number_at(L, 3), number_at(L, 4));
+    if (surface.size == 0)
+        return 0;
+    lua_pushlstring(L, surface.data, surface.size);
     return 1;
+}
+
+/* (handle, face) → { x, y, z } */
+static int normal(lua_State *L) {
+    cw_handle *handle = queried_handle(L);
+    uint64_t face = cell_at(L, 2, handle, CW_SURFACES);
+    double found[3];
+    ASK(L, handle, cw_query_normal(handle->query, face, found));
+    cw_lua_push_numbers(L, found, 3);
+    return 1;
+}
+
+/* (handle, index) → the numbers of two features, and the length and the area that they share; or nothing */
+static int neighbours(lua_State *L) {
+    cw_handle *handle = queried_handle(L);
+    uint64_t index = number_at(L, 2);
+    const cw_neighbours *pair = NULL;
+    ASK(L, handle, cw_query_neighbours(handle->query, index, &pair));
+    if (!pair)
+        return 0;
+    lua_pushinteger(L, (lua_Integer)pair->a + 1);
+    lua_pushinteger(L, (lua_Integer)pair->b + 1);
+    lua_pushnumber(L, pair->shared[0]);
+    lua_pushnumber(L, pair->shared[1]);
+    return 4;
 }
 
 /* (handle, number) → { box, the number of its source } */
@@ -275,7 +315,10 @@ const luaL_Reg cw_query_bindings[] = {
     {"find_feature", find_feature},
     {"feature_page", feature_page},
     {"feature_cells", feature_cells},
-    {"feature_geometry", feature_geometry},
+    {"feature_snapshot", feature_snapshot},
+    {"surface_of_use", surface_of_use},
+    {"normal", normal},
+    {"neighbours", neighbours},
     {"feature_place", feature_place},
     {NULL, NULL},
 };

@@ -14,13 +14,20 @@ enum {
     IS_FIXED = 1 << 5,
     HAS_FLAT_MAP = 1 << 6,
     HAS_RAISED_MAP = 1 << 7,
+    IS_COPY = 1 << 8,
 };
 
+enum { IS_AMONG_SEVERAL = 1 << 0, HAS_LAYER = 1 << 1, CONTINUES = 1 << 2 };
+
 void cw_table_encode(const cw_source_table *table, cw_text *tables) {
-    cw_encode_text(tables, table->name);
-    cw_encode_text(tables, table->schema);
-    cw_encode_number(tables, table->is_among_several);
+    cw_encode_text(tables, table->continues ? CW_SPAN("") : table->name);
+    cw_encode_text(tables, table->continues ? CW_SPAN("") : table->schema);
+    cw_encode_number(tables, (table->is_among_several ? IS_AMONG_SEVERAL : 0U) |
+                                 (table->layer.size > 0 ? HAS_LAYER : 0U) |
+                                 (table->continues ? CONTINUES : 0U));
     cw_encode_number(tables, table->feature_count);
+    if (table->layer.size > 0)
+        cw_encode_text(tables, table->layer);
 }
 
 bool cw_next_table(const cw_source *source, cw_source_table *table) {
@@ -35,10 +42,17 @@ bool cw_next_table(const cw_source *source, cw_source_table *table) {
     }
     cw_decoding from = cw_start_decoding(source->tables, NULL);
     from.at += table->next;
-    table->name = cw_decode_text(&from);
-    table->schema = cw_decode_text(&from);
-    table->is_among_several = cw_decode_number(&from);
+    cw_span name = cw_decode_text(&from);
+    cw_span schema = cw_decode_text(&from);
+    uint64_t flags = cw_decode_number(&from);
+    table->is_among_several = flags & IS_AMONG_SEVERAL;
+    table->continues = flags & CONTINUES;
+    if (!table->continues) {
+        table->name = name;
+        table->schema = schema;
+    }
     table->feature_count = cw_decode_number(&from);
+    table->layer = flags & HAS_LAYER ? cw_decode_text(&from) : CW_SPAN("");
     table->next = (size_t)(from.at - source->tables.data);
     return true;
 }
@@ -48,7 +62,7 @@ bool cw_source_append(cw_lists *sources, const cw_source *source) {
     unsigned flags = (source->featureless ? IS_FEATURELESS : 0U) | (source->elsewhere ? IS_ELSEWHERE : 0U) |
                      (source->warned ? HAS_WARNED : 0U) | source->axis_order << AXIS_ORDER_AT;
     flags |= (source->fixed ? IS_FIXED : 0U) | (source->has_flat_map ? HAS_FLAT_MAP : 0U) |
-             (source->has_raised_map ? HAS_RAISED_MAP : 0U);
+             (source->has_raised_map ? HAS_RAISED_MAP : 0U) | (source->is_copy ? IS_COPY : 0U);
     cw_encode_text(&record, source->name);
     cw_encode_text(&record, source->path);
     cw_encode_text(&record, source->format);
@@ -89,6 +103,7 @@ bool cw_source_decode(cw_span record, cw_source *source) {
     source->featureless = flags & IS_FEATURELESS;
     source->elsewhere = flags & IS_ELSEWHERE;
     source->warned = flags & HAS_WARNED;
+    source->is_copy = flags & IS_COPY;
     source->fixed = flags & IS_FIXED;
     source->has_flat_map = flags & HAS_FLAT_MAP;
     source->has_raised_map = flags & HAS_RAISED_MAP;

@@ -19,8 +19,9 @@ typedef struct {
     bool featureless;                  /* its cells belong to no features */
     bool fixed;                        /* others come to it, and it never moves */
     bool has_flat_map, has_raised_map; /* lines or polygons without heights, and with heights other than 0 */
-    bool warned;                       /* reading it gave a warning */
-    bool elsewhere;                    /* another rank holds its cells, and `first` only keeps the order */
+    bool is_copy;   /* its features were added from another store, which had them from such a file */
+    bool warned;    /* reading it gave a warning */
+    bool elsewhere; /* another rank holds its cells, and `first` only keeps the order */
     cw_axis_order axis_order;
     uint64_t first[CW_DIMENSIONS], count[CW_DIMENSIONS]; /* its input cells */
     uint64_t first_feature, feature_count;
@@ -31,6 +32,8 @@ typedef struct {
     cw_span name;          /* empty if the format has no names for tables */
     cw_span schema;        /* JSON, as formats/gdal/declared.h has it; may be empty */
     bool is_among_several; /* its file has other tables with geometry, read or not */
+    cw_span layer;         /* the one that a recipe has put these features into; mostly empty */
+    bool continues;        /* it is more of the table before it, in another layer */
     uint64_t first_feature, feature_count;
     size_t next; /* where the table after it is listed */
 } cw_source_table;

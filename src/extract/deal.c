@@ -127,7 +127,7 @@ static bool deal_all(cw_deal *deal, cw_warnings *warnings) {
         double max_shift;
         CW_TRY(cw_complex_extent(cw_result(store), &deal->extent, &max_shift));
     } else {
-        CW_TRY(cw_sources_scan(store, 0, cw_source_count(store), list_members, deal));
+        CW_TRY(cw_layers_scan_sources(groups->layers, store, 0, cw_source_count(store), list_members, deal));
         cw_sort_triples(deal->members.items, deal->members.count);
     }
     CW_TRY(cw_find_repeats_in_groups(store, *groups, &deal->statuses));
@@ -233,7 +233,7 @@ bool cw_deal_sources(const cw_deal *deal, cw_source_visitor visit, void *context
         uint64_t end = first + 1;
         for (; next < deal->end_member && members[next].second <= end; next++)
             end = members[next].second + 1;
-        CW_TRY(cw_sources_scan(deal->store, first, end, visit, context));
+        CW_TRY(cw_layers_scan_sources(deal->division.groups.layers, deal->store, first, end, visit, context));
     }
     return true;
 }

@@ -7,10 +7,26 @@
 
 #include "catalogue/measures.h"
 #include "extract/axes.h"
+#include "model/crs.h"
 #include "result/featureless.h"
 #include "result/heights.h"
 #include "result/map.h"
 #include "result/rejoin.h"
+
+static cw_frame frame_of_system(cw_span spelling) {
+    cw_crs crs = cw_crs_describe(spelling);
+    cw_frame frame = {.geographic = crs.geographic,
+                      .is_declared = true,
+                      .metres_per_unit = crs.metres_per_unit,
+                      .metres_per_height = crs.metres_per_height};
+    if (frame.metres_per_height == 0)
+        frame.metres_per_height = crs.geographic ? 1 : crs.metres_per_unit;
+    return frame;
+}
+
+static bool is_reprojected(const cw_extract *extract) {
+    return extract->placement && extract->placement->crs.size > 0;
+}
 
 cw_extract *cw_extract_open(cw_store *store, cw_extract_request request) {
     cw_frame frame;
@@ -26,6 +42,9 @@ cw_extract *cw_extract_open(cw_store *store, cw_extract_request request) {
                     .source_field = request.source_field,
                     .drops_layer_field = request.deal && cw_deal_division(request.deal).groups.by_layer};
     extract->is_north_first = frame.north_first;
+    extract->placement = request.placement;
+    extract->has_new_geometry = request.has_new_geometry;
+    extract->frame = is_reprojected(extract) ? frame_of_system(request.placement->crs) : frame;
     extract->notices.store = store;
     return extract;
 }
@@ -44,6 +63,18 @@ cw_warnings *cw_extract_notes(const cw_extract *extract) { return extract->notes
 cw_store *cw_extract_store(const cw_extract *extract) { return extract->store; }
 bool cw_extract_is_whole(const cw_extract *extract) { return !extract->selection && !extract->deal; }
 bool cw_extract_keeps_schemas(const cw_extract *extract) { return extract->keeps_schemas; }
+
+const cw_frame *cw_extract_frame(const cw_extract *extract) { return &extract->frame; }
+bool cw_extract_has_moved(const cw_extract *extract) {
+    return extract->placement || extract->has_new_geometry;
+}
+
+bool cw_extract_crs(const cw_extract *extract, cw_arena *arena, cw_span *spelling) {
+    if (!is_reprojected(extract))
+        return cw_store_crs(extract->store, arena, spelling);
+    *spelling = extract->placement->crs;
+    return true;
+}
 
 static bool select_batch(void *selection, cw_job *job, cw_feature_batch *batch) {
     (void)job;
@@ -68,7 +99,7 @@ static bool takes_fragments(cw_numbering_need need) {
     return need == CW_NUMBERS_POINTS || need == CW_NUMBERS_CELLS;
 }
 
-cw_feature_stream *cw_extract_draw(const cw_extract *extract, cw_feature_request request) {
+static cw_feature_stream *draw_in_place(const cw_extract *extract, cw_feature_request request) {
     bool rejoins = cw_store_has_split_faces(extract->store) && !request.with_fragments &&
                    !request.without_points && !takes_fragments(extract->need);
     request.with_fragments = true; /* a selection may judge them */
@@ -80,26 +111,34 @@ cw_feature_stream *cw_extract_draw(const cw_extract *extract, cw_feature_request
     return stream;
 }
 
+cw_feature_stream *cw_extract_draw(const cw_extract *extract, cw_feature_request request) {
+    cw_feature_stream *stream = draw_in_place(extract, request);
+    if (stream && !request.without_points)
+        cw_add_placement(stream, extract->placement, extract->is_north_first);
+    return stream;
+}
+
 /* Formats of cells write the faces of the result as they are, and mending would join fragments again. */
 static bool mends_polygons(const cw_extract *extract) {
     bool has_fragments = takes_fragments(extract->need) && cw_store_has_split_faces(extract->store);
     return extract->need != CW_NUMBERS_CELLS && !has_fragments && cw_may_spoil_polygons(extract->store);
 }
 
-static void share_heights(const cw_extract *extract, cw_feature_stream *stream) {
+static void settle_points(const cw_extract *extract, cw_feature_stream *stream) {
     if (extract->need >= CW_NUMBERS_VERTICES && cw_has_own_heights(extract->store))
         cw_features_add_step(stream, cw_take_vertex_heights, (void *)cw_result(extract->store));
+    cw_add_placement(stream, extract->placement, extract->is_north_first);
 }
 
 static bool number_part(cw_extract *extract, cw_numbering_need need) {
     bool numbers_cells = need == CW_NUMBERS_CELLS;
     cw_feature_request request = {.terms = numbers_cells ? CW_FACE_TERMS : CW_NO_TERMS,
                                   .with_featureless_cells = true};
-    CW_AUTO_FEATURES *features = cw_extract_draw(extract, request);
+    CW_AUTO_FEATURES *features = draw_in_place(extract, request);
     CW_TRY(features);
     if (mends_polygons(extract))
         cw_features_add_step(features, cw_mend_polygons, &extract->silent_mending);
-    share_heights(extract, features);
+    settle_points(extract, features);
     extract->numbered = CW_NUMBERS_NOTHING;
     cw_subcomplex_close(&extract->subcomplex);
     CW_TRY(cw_subcomplex_open(&extract->subcomplex, cw_extract_space(extract), features,
@@ -141,7 +180,7 @@ cw_feature_stream *cw_extract_features(cw_extract *extract, unsigned with) {
     else if (with & CW_WITH_TERMS)
         request.terms = CW_ALL_TERMS;
 
-    cw_feature_stream *stream = cw_extract_draw(extract, request);
+    cw_feature_stream *stream = draw_in_place(extract, request);
     CW_TRY(stream);
     if (with & CW_WITH_WARNINGS)
         cw_features_add_step(stream, cw_notice_changed_features, &extract->notices);
@@ -150,10 +189,10 @@ cw_feature_stream *cw_extract_features(cw_extract *extract, unsigned with) {
         cw_features_add_step(stream, cw_mend_polygons,
                              with & CW_WITH_WARNINGS ? &extract->mending : &extract->silent_mending);
     if (!(with & CW_WITHOUT_POINTS))
-        share_heights(extract, stream);
+        settle_points(extract, stream);
     if (renumbers)
         cw_features_add_step(stream, cw_renumber, &extract->subcomplex.renumbering);
-    if (with & CW_WITH_EASTING_FIRST && extract->is_north_first)
+    if (with & CW_WITH_EASTING_FIRST && extract->frame.north_first)
         cw_features_add_step(stream, cw_exchange_axes, NULL);
     if (is_whole && request.warnings && request.with_featureless_cells)
         cw_notice_higher_cells(&extract->notices);

@@ -7,15 +7,18 @@
 #include "base/intervals.h"
 #include "catalogue/sources.h"
 #include "extract/deal.h"
+#include "extract/placement.h"
 
 typedef struct cw_extract cw_extract;
 
 /* With neither a selection nor a deal it is the whole. */
 typedef struct {
     const cw_selection *selection;
-    const cw_deal *deal;      /* it is the part at hand; the deal has its own selection */
-    bool keeps_schemas;       /* it stands for its tables, and is to be declared as they were */
-    const char *source_field; /* see cw_labels */
+    const cw_deal *deal;           /* it is the part at hand; the deal has its own selection */
+    bool keeps_schemas;            /* it stands for its tables, and is to be declared as they were */
+    const char *source_field;      /* see cw_labels */
+    const cw_placement *placement; /* NULL to leave the points alone; it needs a selection or a deal */
+    bool has_new_geometry;         /* of its selection, or that of its deal */
 } cw_extract_request;
 
 /* Borrows all that it is given. */
@@ -38,7 +41,14 @@ bool cw_extract_prepare(cw_extract *extract, cw_numbering_need need, cw_warnings
 cw_warnings *cw_extract_warnings(const cw_extract *extract);
 cw_warnings *cw_extract_notes(const cw_extract *extract);
 
-/* For what holds for every part of it: ε, the units and the reference system. */
+/* What its coordinates mean. The spelling is empty if no system is declared. */
+const cw_frame *cw_extract_frame(const cw_extract *extract);
+bool cw_extract_crs(const cw_extract *extract, cw_arena *arena, cw_span *spelling);
+
+/* Has a recipe moved its points away from those of the store? */
+bool cw_extract_has_moved(const cw_extract *extract);
+
+/* For what holds for every part of it, such as ε. */
 cw_store *cw_extract_store(const cw_extract *extract);
 bool cw_extract_is_whole(const cw_extract *extract);
 bool cw_extract_keeps_schemas(const cw_extract *extract);

@@ -13,7 +13,10 @@ struct cw_extract {
     const cw_deal *deal;
     bool keeps_schemas;
     cw_labels labels;
-    bool is_north_first;
+    const cw_placement *placement;
+    bool has_new_geometry;
+    bool is_north_first; /* the store */
+    cw_frame frame;
 
     /* Of the writer at hand. */
     cw_numbering_need need;

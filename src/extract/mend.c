@@ -8,6 +8,7 @@
 
 #include "external/gather.h"
 #include "extract/reshape.h"
+#include "model/revision.h"
 #include "planar/plain.h"
 #include "planar/validity.h"
 #include "result/names.h"
@@ -237,7 +238,7 @@ bool cw_mend_polygons(void *mending, cw_job *job, cw_feature_batch *batch) {
     (void)job;
     CW_SCOPED(free_mender) mender work = {.mending = mending, .arena = &batch->arena};
     CW_EACH_FEATURE (feature, batch)
-        if (feature->number != CW_NONE)
+        if (feature->number != CW_NONE && !cw_revises(feature->revision, CW_REVISES_GEOMETRY))
             CW_TRY(doubt_unless_proved(&work, feature));
     for (size_t i = 0; i < work.doubted.count; i++)
         CW_TRY(mend_feature(&work, work.doubted.items[i]));

@@ -7,12 +7,16 @@
 
 #include <assert.h>
 
+#include "base/hash.h"
 #include "external/gather.h"
+#include "external/sorter.h"
+#include "extract/identities.h"
 #include "model/family.h"
+#include "model/revision.h"
 #include "result/clean.h"
 
 /* The list of a feature is empty if it stays as it is. Otherwise it has bytes: none if the feature is
- * dropped, and else its new attributes. */
+ * dropped, and else its revision. */
 struct cw_selection {
     const cw_store *store;
     bool has_box;
@@ -20,6 +24,8 @@ struct cw_selection {
 
     cw_lists changes; /* those past its end are empty */
     cw_list_batch pending_changes;
+    cw_layer_moves layer_moves;
+    bool has_new_ids, has_new_geometry;
 
     cw_column kept_faces; /* no rows, or a flag for each face */
     cw_words pending_faces;
@@ -41,6 +47,7 @@ void cw_selection_close(cw_selection **selection) {
         return;
     cw_lists_close(&(*selection)->changes);
     cw_list_batch_free(&(*selection)->pending_changes);
+    cw_layer_moves_free(&(*selection)->layer_moves);
     cw_column_close(&(*selection)->kept_faces);
     cw_free((*selection)->pending_faces.items);
     cw_free(*selection);
@@ -53,7 +60,7 @@ static bool store_changes(cw_selection *selection) {
     return true;
 }
 
-static bool note_change(cw_selection *selection, uint64_t feature, cw_span attributes) {
+static bool note_change(cw_selection *selection, uint64_t feature, cw_span change) {
     cw_list_batch *pending = &selection->pending_changes;
     size_t most_words = cw_chunk_rows(cw_store_space(selection->store));
     for (;;) {
@@ -62,7 +69,7 @@ static bool note_change(cw_selection *selection, uint64_t feature, cw_span attri
         uint64_t next = cw_list_count(&selection->changes) + pending->ends.count;
         assert(next <= feature);
         if (next == feature)
-            return cw_list_add_bytes(pending, attributes);
+            return cw_list_add_bytes(pending, change);
         CW_TRY(cw_list_close(pending));
     }
 }
@@ -71,9 +78,14 @@ bool cw_selection_drop(cw_selection *selection, uint64_t feature) {
     return note_change(selection, feature, CW_SPAN(""));
 }
 
-bool cw_selection_rewrite(cw_selection *selection, uint64_t feature, cw_span attributes) {
-    assert(attributes.size > 0);
-    return note_change(selection, feature, attributes);
+bool cw_selection_revise(cw_selection *selection, uint64_t feature, cw_span revision) {
+    assert(revision.size > 0);
+    selection->has_new_ids |= cw_revises(revision, CW_REVISES_ID);
+    selection->has_new_geometry |= cw_revises(revision, CW_REVISES_GEOMETRY);
+    cw_layer_move move = {.first = feature, .end = feature + 1, .layer = cw_revised_layer(revision)};
+    if (move.layer.size > 0)
+        CW_TRY(cw_layer_moves_add(&selection->layer_moves, move));
+    return note_change(selection, feature, revision);
 }
 
 static bool store_faces(cw_selection *selection) {
@@ -90,21 +102,34 @@ bool cw_selection_judge_face(cw_selection *selection, bool keep) {
     return store_faces(selection);
 }
 
-bool cw_selection_finish(cw_selection *selection) {
-    CW_TRY(store_changes(selection));
-    CW_TRY(cw_lists_flush(&selection->changes));
-    CW_TRY(store_faces(selection));
-    return cw_column_flush(&selection->kept_faces);
+const cw_layer_moves *cw_selection_layer_moves(const cw_selection *selection) {
+    return &selection->layer_moves;
 }
+
+bool cw_selection_has_new_geometry(const cw_selection *selection) { return selection->has_new_geometry; }
 
 static bool judges_faces(const cw_selection *selection) { return cw_rows(&selection->kept_faces) > 0; }
 
 cw_feature_request cw_selection_widen(const cw_selection *selection, cw_feature_request request) {
-    if (selection->has_box || judges_faces(selection))
+    bool needs_cells = judges_faces(selection) || selection->has_new_geometry;
+    if (selection->has_box || needs_cells)
         request.without_points = false;
-    if (judges_faces(selection))
+    if (needs_cells)
         request.terms = CW_MAX(request.terms, CW_FACE_TERMS);
     return request;
+}
+
+static bool revise_family(cw_family family, cw_arena *arena) {
+    for (size_t i = 0; i < family.count; i++) {
+        cw_feature *feature = &family.features[i];
+        if (feature->revision.size == 0)
+            continue;
+        cw_feature before = *feature;
+        CW_TRY(cw_feature_revise(feature, arena));
+        if (cw_revises(feature->revision, CW_REVISES_GEOMETRY))
+            CW_TRY(cw_identify_cells(feature, &before, arena));
+    }
+    return cw_family_revise_ids(family, arena);
 }
 
 /* `changes` starts with the batch's first feature, and may end before its last. */
@@ -116,24 +141,24 @@ static bool change_family(const cw_list_batch *changes, cw_family *family, cw_ar
         cw_feature *feature = &family->features[i];
         uint64_t list = feature->number - changes->first;
         bool is_changed = list < changes->ends.count && cw_list_size(changes, list) > 0;
-        cw_span attributes = is_changed ? cw_list_bytes(changes, list) : (cw_span){0};
-        keep[i] = !is_changed || attributes.size > 0;
+        feature->revision = is_changed ? cw_list_bytes(changes, list) : (cw_span){0};
+        keep[i] = !is_changed || feature->revision.size > 0;
         kept += keep[i];
-        if (attributes.size > 0) {
-            feature->attributes = attributes;
-            CW_TRY(cw_arena_keep(arena, &feature->attributes));
-        }
+        if (feature->revision.size > 0)
+            CW_TRY(cw_arena_keep(arena, &feature->revision));
     }
     if (kept == 0)
         family->count = 0;
-    return kept == family->count || cw_family_prune(family, keep, arena);
+    if (kept < family->count)
+        CW_TRY(cw_family_prune(family, keep, arena));
+    return revise_family(*family, arena);
 }
 
 /* Takes its flags from the front of `*kept`. */
 static bool drop_faces(cw_geometry *geometry, const uint64_t **kept) {
     bool drops_any = false;
     for (size_t i = 0; i < geometry->faces.count; i++) {
-        if (!(*kept)[i]) {
+        if (!(*kept)[i] && cw_term_cell(geometry->face_terms[i]) < CW_NEW_CELL) {
             geometry->face_terms[i] = CW_NONE;
             drops_any = true;
         }
@@ -172,6 +197,9 @@ static bool drop_faces_of_batch(const cw_selection *selection, cw_feature_batch 
                 CW_TRY(cw_append(&terms, geometry->face_terms, geometry->faces.count));
         }
     }
+    for (size_t i = 0; i < terms.count; i++)
+        if (cw_term_cell(terms.items[i]) >= CW_NEW_CELL)
+            terms.items[i] = 0; /* its flag is not looked at */
     CW_AUTO cw_words flags = {0};
     CW_TRY(cw_resize(&flags, terms.count));
     CW_TRY(cw_gather(cw_store_space(selection->store), &selection->kept_faces.view, terms.items, terms.count,
@@ -265,4 +293,53 @@ bool cw_selection_apply(const cw_selection *selection, const cw_view *originals,
     }
     batch->families.count = kept;
     return true;
+}
+
+typedef struct {
+    const cw_selection *selection;
+    cw_sorter *ids;
+} id_survey;
+
+static bool sort_ids(void *context, cw_job *job, cw_feature_batch *batch) {
+    (void)job;
+    const id_survey *survey = context;
+    CW_TRY(cw_selection_apply(survey->selection, NULL, batch, NULL));
+    CW_EACH_FEATURE (feature, batch) {
+        cw_span id = feature->id;
+        if (id.data)
+            CW_TRY(cw_sorter_add(survey->ids, cw_hash(id.data, id.size, 1), cw_hash(id.data, id.size, 2),
+                                 id.data, id.size));
+    }
+    return true;
+}
+
+static bool require_distinct_ids(const cw_selection *selection) {
+    enum { SORTER_PARTS = 4 }; /* the stream needs the rest */
+    const cw_workspace *space = cw_store_space(selection->store);
+    CW_AUTO_FEATURES *features = cw_result_features(
+        selection->store, cw_selection_widen(selection, (cw_feature_request){.without_points = true}));
+    CW_TRY(features);
+    CW_AUTO_SORTER *ids = cw_sorter_open(space, SORTER_PARTS);
+    CW_TRY(ids);
+    CW_TRY(cw_features_each(features, space->threads, sort_ids,
+                            &(id_survey){.selection = selection, .ids = ids}));
+
+    cw_sorted before = {.found = false};
+    for (cw_sorted next;; before = next) {
+        CW_TRY(cw_sorter_next(ids, &next));
+        if (!next.found)
+            return true;
+        cw_span id = {.data = next.data, .size = next.size};
+        if (before.found && before.major == next.major && before.minor == next.minor)
+            return cw_fail("the callbacks leave two features with the id '%.*s'; give each its own",
+                           CW_SHOW(id));
+    }
+}
+
+bool cw_selection_finish(cw_selection *selection) {
+    CW_TRY(store_changes(selection));
+    CW_TRY(cw_lists_flush(&selection->changes));
+    CW_TRY(store_faces(selection));
+    CW_TRY(cw_column_flush(&selection->kept_faces));
+    return !selection->has_new_ids || require_distinct_ids(selection);
 }

@@ -1,4 +1,4 @@
-/* Which features and faces of a result go into an extract, and with what attributes. It is a step on the
+/* Which features and faces of a result go into an extract, and with what changes. It is a step on the
  * stream of the result's features. */
 #pragma once
 
@@ -12,16 +12,19 @@ typedef struct cw_selection cw_selection;
 cw_selection *cw_selection_open(const cw_store *store, const cw_box *box);
 void cw_selection_close(cw_selection **selection);
 
-/* Leaves a feature out, with its parts, or else replaces its attributes. Features must ascend from call to
- * call. */
+/* Leaves a feature out, with its parts, or else revises it as model/revision.h says. Features must ascend
+ * from call to call. */
 bool cw_selection_drop(cw_selection *selection, uint64_t feature);
-bool cw_selection_rewrite(cw_selection *selection, uint64_t feature, cw_span attributes);
+bool cw_selection_revise(cw_selection *selection, uint64_t feature, cw_span revision);
 
 /* Call it for every face in turn, or for none. A solid that loses a face becomes a set of surfaces. */
 bool cw_selection_judge_face(cw_selection *selection, bool keep);
 
-/* Call after all those, and before the rest. */
+/* Call after all those, and before the rest. Fails if a new id is that of another feature. */
 bool cw_selection_finish(cw_selection *selection);
+
+const cw_layer_moves *cw_selection_layer_moves(const cw_selection *selection);
+bool cw_selection_has_new_geometry(const cw_selection *selection);
 
 /* Widens a request by what the step needs to know. */
 cw_feature_request cw_selection_widen(const cw_selection *selection, cw_feature_request request);

@@ -24,6 +24,7 @@ void cw_chunk_free(cw_chunk *chunk) {
     cw_list_batch_free(&chunk->corners);
     cw_free(chunk->points.items);
     cw_free(chunk->entries.items);
+    cw_layer_moves_free(&chunk->layer_moves);
     cw_free(chunk->record.items);
     cw_free(chunk->used.items);
     cw_arena_free(&chunk->arena);
@@ -83,6 +84,17 @@ typedef struct {
     uint64_t first_feature;
 } reserved_rows;
 
+static bool hand_over_layer_moves(cw_chunk *chunk, uint64_t first_feature) {
+    for (size_t i = 0; i < chunk->layer_moves.runs.count; i++) {
+        cw_layer_move move = chunk->layer_moves.runs.items[i];
+        move.first += first_feature;
+        move.end += first_feature;
+        CW_TRY(cw_layer_moves_add(&chunk->import->layer_moves, move));
+    }
+    cw_layer_moves_free(&chunk->layer_moves);
+    return true;
+}
+
 static bool reserve_rows(cw_chunk *chunk, reserved_rows *reserved) {
     cw_store *store = chunk->import->store;
     cw_input_tables *input = chunk->import->input;
@@ -95,6 +107,7 @@ static bool reserve_rows(cw_chunk *chunk, reserved_rows *reserved) {
         reserved->first[dimension] = chunk->cells[dimension].first;
     }
     reserved->first_feature = cw_column_reserve(&input->feature_index, chunk->entries.count);
+    CW_TRY(hand_over_layer_moves(chunk, reserved->first_feature));
     cw_lists_reserve(&input->features, &chunk->features);
     cw_lists_reserve(&input->corners, &chunk->corners);
     size_t step = cw_chunk_rows(cw_store_space(store));

@@ -16,6 +16,7 @@ typedef struct {
     cw_list_batch vertex_properties, face_properties; /* none, or a list for each vertex or face */
     cw_list_batch features, corners;
     CW_ARRAY(cw_feature_entry) entries;
+    cw_layer_moves layer_moves; /* of features that count within the chunk */
     bool has_raw_chains;
     cw_arena arena; /* for the reader too; cleared by cw_chunk_store */
     cw_text record;
@@ -45,6 +46,9 @@ bool cw_chunk_copy_family(cw_chunk *chunk, cw_family family);
 bool cw_chunk_select(cw_chunk *chunk, cw_feature *feature, bool *keep);
 bool cw_chunk_add_cells(cw_chunk *chunk, cw_feature *feature);
 bool cw_chunk_add_record(cw_chunk *chunk, const cw_feature *feature, bool continues);
+
+/* For a feature whose geometry has no corners: gives each a vertex of its own, counted within the chunk. */
+bool cw_chunk_add_own_vertices(cw_chunk *chunk, cw_feature *feature);
 
 /* Reverses the faces of a source without features if its transform mirrors them. Storing does that. */
 void cw_chunk_mirror_faces(cw_chunk *chunk);

@@ -4,6 +4,7 @@
 #include "external/scatter.h"
 #include "input/chunk.h"
 #include "model/family.h"
+#include "model/revision.h"
 #include "model/rings_in_chain.h"
 
 typedef struct {
@@ -87,6 +88,10 @@ bool cw_chunk_add_record(cw_chunk *chunk, const cw_feature *feature, bool contin
     CW_TRY(!chunk->record.failed);
     CW_TRY(cw_list_close(&chunk->corners));
     CW_TRY(cw_list_add_bytes(&chunk->features, cw_text_span(&chunk->record)));
+    cw_layer_move move = {
+        .first = chunk->entries.count, .end = chunk->entries.count + 1, .layer = feature->layer};
+    if (move.layer.size > 0)
+        CW_TRY(cw_layer_moves_add(&chunk->layer_moves, move));
     return cw_push(&chunk->entries, entry);
 }
 
@@ -96,6 +101,13 @@ static bool add_own_vertices(cw_chunk *chunk, cw_geometry *geometry) {
     for (size_t i = 0; i < geometry->corner_count; i++)
         geometry->corners[i] = chunk->points.count / 3 + i;
     return cw_append(&chunk->points, geometry->points, 3 * geometry->corner_count);
+}
+
+bool cw_chunk_add_own_vertices(cw_chunk *chunk, cw_feature *feature) {
+    for (size_t i = 0; i < feature->geometry_count; i++)
+        if (feature->geometries[i].role != CW_LOOSE)
+            CW_TRY(add_own_vertices(chunk, &feature->geometries[i]));
+    return true;
 }
 
 static bool has_shared_corners(const cw_geometry *geometry) {
@@ -167,6 +179,7 @@ static bool select_family(cw_chunk *chunk, cw_family *family) {
 }
 
 static bool add_selected(cw_chunk *chunk, cw_family family) {
+    CW_TRY(cw_family_revise_ids(family, &chunk->arena));
     CW_TRY(add_vertices(chunk, family));
     for (size_t i = 0; i < family.count; i++)
         CW_TRY(cw_chunk_add_cells(chunk, &family.features[i]) &&

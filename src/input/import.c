@@ -9,6 +9,8 @@
 #include "input/frame.h"
 #include "input/layers.h"
 #include "model/evidence.h"
+#include "json/value.h"
+#include "json/write.h"
 
 enum { PARTS_FOR_SKIPPED = 16 }; /* of the available memory */
 
@@ -42,12 +44,34 @@ bool cw_import_begin(cw_import *import, cw_store *store, const cw_import_options
     return true;
 }
 
+cw_span cw_import_layer(const cw_import *import) {
+    if (import->options->layer_per_file)
+        return cw_source_stem(&import->source);
+    return cw_span_of(import->options->as_layer);
+}
+
 bool cw_import_end_table(cw_import *import, cw_source_table table) {
     uint64_t stored = cw_feature_count(import->store) - import->source.first_feature;
     table.feature_count = stored - import->tabled_features;
     import->tabled_features = stored;
     cw_table_encode(&table, &import->tables);
     return !import->tables.failed;
+}
+
+bool cw_import_forget_grid(cw_import *import) {
+    if (import->source.header.size == 0)
+        return true;
+    CW_AUTO_JSON_TREE tree = {0};
+    CW_AUTO cw_text kept = {0};
+    const cw_json *header = cw_json_parse(&tree, import->source.header);
+    CW_TRY(header);
+    cw_put_char(&kept, '{');
+    CW_JSON_EACH (member, header) {
+        if (!cw_json_is(cw_json_key(member), "transform"))
+            cw_json_put_member(&kept, member);
+    }
+    cw_put_char(&kept, '}');
+    return cw_arena_take(&import->arena, &kept, &import->source.header);
 }
 
 static void warn_of_idle_options(cw_import *import) {
@@ -87,8 +111,11 @@ bool cw_import_end(cw_import *import) {
     source->has_flat_map = import->has_flat_map;
     source->has_raised_map = import->has_raised_map;
     source->tables = cw_text_span(&import->tables);
-    source->layer =
-        import->options->layer_per_file ? cw_source_stem(source) : cw_span_of(import->options->as_layer);
+    source->layer = cw_import_layer(import);
+    CW_AUTO cw_text moved_tables = {0};
+    CW_TRY(cw_layer_moves_apply(&import->layer_moves, source, &moved_tables));
+    if (import->has_new_geometry)
+        CW_TRY(cw_import_forget_grid(import));
     CW_TRY(cw_settle_frame(import));
     if (cw_store_settings(store)->plan)
         CW_TRY(cw_require_plan_of_cells(store, source));
@@ -108,6 +135,7 @@ void cw_import_close(cw_import *import) {
     cw_arena_free(&import->arena);
     cw_free(import->tables.items);
     import->tables = (cw_text){0};
+    cw_layer_moves_free(&import->layer_moves);
     cw_sorter_close(&import->skipped);
 }
 

@@ -5,17 +5,20 @@
 
 #include "catalogue/sources.h"
 #include "external/sorter.h"
+#include "input/layer_moves.h"
 #include "input/table_search.h"
 #include "model/crs.h"
 #include "model/geometry.h"
 #include "model/record.h"
 
+typedef struct cw_import cw_import;
+
 typedef struct {
     const char *lod;         /* keeps geometries of this level of detail; "2" takes "2.2" too */
     const double *transform; /* three rows of four, applied before the box and `inspect` */
     const cw_box *box;       /* keeps the families that meet it */
-    /* May drop a feature, or replace its attributes with text from the arena. Runs on the calling thread. */
-    bool (*inspect)(void *context, cw_feature *feature, cw_arena *arena, bool *keep);
+    /* May drop a feature, or give it a `revision` from the arena. Runs on the calling thread. */
+    bool (*inspect)(void *context, const cw_import *import, cw_feature *feature, cw_arena *arena, bool *keep);
     void *context;
     bool skip_invalid;
     const char *const *tables; /* the ones to take from a file that has tables; all if there are none */
@@ -31,7 +34,7 @@ typedef struct {
 
 typedef struct cw_unpacked cw_unpacked;
 
-typedef struct {
+struct cw_import {
     cw_store *store;
     cw_input_tables *input; /* that its chunks go to */
     const cw_import_options *options;
@@ -44,6 +47,8 @@ typedef struct {
     bool lacks_all_tables;         /* of those */
     cw_text tables;                /* that have ended */
     uint64_t tabled_features;      /* in those */
+    cw_layer_moves layer_moves;
+    atomic_bool has_new_geometry; /* from a recipe */
     cw_orientation orientation;
     atomic_bool kept_a_lod, dropped_a_lod;
     cw_sorter *skipped;                      /* messages, by place */
@@ -61,14 +66,20 @@ typedef struct {
     cw_units units_before;
     uint64_t warnings_before;
     bool open;
-} cw_import;
+};
 
 bool cw_import_begin(cw_import *import, cw_store *store, const cw_import_options *options, const char *name,
                      const char *format);
 
+/* The layer that the options give the source; may be empty. */
+cw_span cw_import_layer(const cw_import *import);
+
 /* For a format with tables: the features that were stored since the last call are one. Only its name, schema
  * and `is_among_several` are given. */
 bool cw_import_end_table(cw_import *import, cw_source_table table);
+
+/* Says that the vertices have left the grid of whole numbers that CityJSON had them on. */
+bool cw_import_forget_grid(cw_import *import);
 
 /* Settles the source's frame, records it, and now and then makes a checkpoint. */
 bool cw_import_end(cw_import *import);

@@ -15,6 +15,7 @@ typedef struct {
 } layer_runs;
 
 struct cw_layers {
+    const cw_layer_moves *moves;
     bool goes_by_tables;
     cw_span common_name; /* of the one layer, if it does not */
 
@@ -89,6 +90,8 @@ static bool survey_source(void *context, uint64_t number, const cw_source *sourc
 }
 
 static cw_span layer_name_of(const cw_layers *layers, const cw_source *source, const cw_source_table *table) {
+    if (table->layer.size > 0)
+        return table->layer;
     if (source->layer.size > 0)
         return source->layer;
     return layers->goes_by_tables ? cw_table_name(source, table) : layers->common_name;
@@ -144,6 +147,28 @@ static bool place_source(void *context, uint64_t number, const cw_source *source
     return true;
 }
 
+typedef struct {
+    const cw_layer_moves *moves;
+    cw_source_visitor visit;
+    void *context;
+} moved_scan;
+
+static bool show_moved(void *context, uint64_t number, const cw_source *source) {
+    const moved_scan *scan = context;
+    CW_AUTO cw_text tables = {0};
+    cw_source moved = *source;
+    CW_TRY(cw_layer_moves_apply(scan->moves, &moved, &tables));
+    return scan->visit(scan->context, number, &moved);
+}
+
+bool cw_layers_scan_sources(const cw_layers *layers, const cw_store *store, uint64_t first, uint64_t end,
+                            cw_source_visitor visit, void *context) {
+    if (!layers || !layers->moves)
+        return cw_sources_scan(store, first, end, visit, context);
+    moved_scan scan = {.moves = layers->moves, .visit = visit, .context = context};
+    return cw_sources_scan(store, first, end, show_moved, &scan);
+}
+
 static bool find_layers(cw_layers *layers, const cw_store *store) {
     survey found = {.arena = &layers->arena};
     CW_TRY(cw_sources_scan(store, 0, cw_source_count(store), survey_source, &found));
@@ -151,14 +176,17 @@ static bool find_layers(cw_layers *layers, const cw_store *store) {
     if (!found.all_tables.has_others)
         layers->common_name = found.all_tables.first;
 
-    CW_TRY(cw_sources_scan(store, 0, cw_source_count(store), place_source, layers));
+    CW_TRY(cw_layers_scan_sources(layers, store, 0, cw_source_count(store), place_source, layers));
     uint64_t only;
     return layers->names.count > 0 || number_layer(layers, CW_SPAN(""), &only);
 }
 
-cw_layers *cw_layers_open(const cw_store *store) {
+cw_layers *cw_layers_open(const cw_store *store) { return cw_layers_open_moved(store, NULL); }
+
+cw_layers *cw_layers_open_moved(const cw_store *store, const cw_layer_moves *moves) {
     cw_layers *layers = cw_allocate_zeroed(sizeof *layers);
     CW_TRY(layers);
+    layers->moves = moves;
     if (!find_layers(layers, store))
         cw_layers_close(&layers);
     return layers;
@@ -205,8 +233,7 @@ size_t cw_layer_of_source(const cw_layers *layers, uint64_t source) {
 
 size_t cw_layer_of_table(const cw_layers *layers, const cw_source *source, const cw_source_table *table) {
     const cw_pair *slot = slot_of(layers, layer_name_of(layers, source, table));
-    assert(slot->value != CW_VACANT);
-    return slot->value;
+    return slot->value == CW_VACANT ? SIZE_MAX : slot->value;
 }
 
 bool cw_layers_divide_a_source(const cw_layers *layers) { return layers->divide_a_source; }

@@ -1,16 +1,19 @@
 /* The layers of a store, and which one a feature or a source belongs to.
  *
  * A source that was given a layer when it was imported lies in that one. For the others, if different tables
- * were read from files that have several, each table's name is its layer; otherwise they form one layer. */
+ * were read from files that have several, each table's name is its layer; otherwise they form one layer. A
+ * layer that a recipe has given to a feature goes before all that. */
 #pragma once
 
-#include "catalogue/sources.h"
+#include "input/layer_moves.h"
 
 /* It does not change once it is open, so threads may share it. */
 typedef struct cw_layers cw_layers;
 
 /* For a flushed store. Costs two passes over the sources. In a team, all ranks number the layers alike. */
 cw_layers *cw_layers_open(const cw_store *store);
+/* The same with the moves of an export, which it borrows. They may be NULL. */
+cw_layers *cw_layers_open_moved(const cw_store *store, const cw_layer_moves *moves);
 void cw_layers_close(cw_layers **layers);
 #define CW_AUTO_LAYERS CW_SCOPED(cw_layers_close) cw_layers
 
@@ -29,7 +32,11 @@ size_t cw_layer_of_feature(const cw_layers *layers, uint64_t feature);
 /* That of a source's first table, and so of its featureless cells. */
 size_t cw_layer_of_source(const cw_layers *layers, uint64_t source);
 
-/* For a table that cw_next_table gives. */
+/* As cw_sources_scan, but their tables are cut at the moves. */
+bool cw_layers_scan_sources(const cw_layers *layers, const cw_store *store, uint64_t first, uint64_t end,
+                            cw_source_visitor visit, void *context);
+
+/* For a table that cw_next_table gives. SIZE_MAX if the moves have done away with its layer. */
 size_t cw_layer_of_table(const cw_layers *layers, const cw_source *source, const cw_source_table *table);
 
 /* For a feature of a stream, which may stand for a featureless cell. */

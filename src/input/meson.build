@@ -1,11 +1,13 @@
 core_sources += files(
   'batch.c',
   'chunk.c',
+  'copies.c',
   'crs.c',
   'declarations.c',
   'features.c',
   'frame.c',
   'import.c',
+  'layer_moves.c',
   'layers.c',
   'lookups.c',
   'move.c',

@@ -4,8 +4,6 @@
 #include "input/move.h"
 
 #include "base/progress.h"
-#include "json/value.h"
-#include "json/write.h"
 
 typedef struct {
     cw_point_mover move;
@@ -28,23 +26,6 @@ static bool append_rows(void *points, uint64_t first, size_t count, uint64_t *ro
     return cw_column_append(points, count, rows);
 }
 
-/* The vertices have left the grid of whole numbers that CityJSON had them on. */
-static bool forget_grid(cw_import *import) {
-    if (import->source.header.size == 0)
-        return true;
-    CW_AUTO_JSON_TREE tree = {0};
-    CW_AUTO cw_text kept = {0};
-    const cw_json *header = cw_json_parse(&tree, import->source.header);
-    CW_TRY(header);
-    cw_put_char(&kept, '{');
-    CW_JSON_EACH (member, header) {
-        if (!cw_json_is(cw_json_key(member), "transform"))
-            cw_json_put_member(&kept, member);
-    }
-    cw_put_char(&kept, '}');
-    return cw_arena_take(&import->arena, &kept, &import->source.header);
-}
-
 bool cw_import_move_points(cw_import *import, uint64_t first, cw_point_mover move, void *context) {
     const cw_workspace *space = cw_store_space(import->store);
     cw_column *points = &cw_store_input_to_change(import->store)->points;
@@ -57,5 +38,5 @@ bool cw_import_move_points(cw_import *import, uint64_t first, cw_point_mover mov
     CW_TRY(cw_column_flush(&work.moved));
     cw_column_truncate(points, first_row);
     CW_TRY(cw_view_scan(&work.moved.view, space, 0, cw_rows(&work.moved), append_rows, points));
-    return forget_grid(import);
+    return cw_import_forget_grid(import);
 }

@@ -9,8 +9,8 @@
 #include "input/frame.h"
 #include "model/body.h"
 #include "model/holes.h"
+#include "model/revision.h"
 #include "model/transform.h"
-#include "model/winding.h"
 
 /* Without branches, so that it becomes vector instructions: adding 1 to an exponent of all ones carries into
  * the sign. */
@@ -24,12 +24,8 @@ static bool are_finite(const double *values, size_t count) {
 }
 
 static bool transform_points(const cw_import *import, double *points, size_t count) {
-    const double *matrix = import->options->transform;
-    for (double *point = points; matrix && point < points + 3 * count; point += 3) {
-        double given[3] = {point[0], point[1], point[2]};
-        for (size_t row = 0; row < 3; row++)
-            point[row] = cw_dot(matrix + 4 * row, given) + matrix[4 * row + 3];
-    }
+    if (import->options->transform)
+        cw_transform_points(import->options->transform, points, count);
     if (!are_finite(points, 3 * count))
         return cw_fail("a coordinate is NaN or infinite; mend or remove that vertex");
     return true;
@@ -77,21 +73,6 @@ void cw_chunk_mirror_faces(cw_chunk *chunk) {
     }
 }
 
-/* What a transform changes besides the points. */
-static void follow_transform(const double *matrix, cw_geometry *geometry) {
-    for (size_t corner = 0; corner < geometry->corner_count; corner++)
-        geometry->flat &= geometry->points[3 * corner + 2] == 0;
-    for (size_t i = 0; i < geometry->trait_count; i++) {
-        const cw_trait *trait = &geometry->traits[i];
-        if (trait->kind != CW_NORMALS || !trait->values)
-            continue;
-        for (size_t corner = 0; corner < geometry->corner_count; corner++)
-            cw_transform_normal(matrix, trait->values + 3 * corner);
-    }
-    if (cw_transform_mirrors(matrix))
-        cw_geometry_reverse(geometry);
-}
-
 static bool warn_of_stray_holes(const cw_import *import, const cw_feature *feature) {
     bool found = false;
     for (size_t i = 0; i < feature->geometry_count && !found; i++)
@@ -123,6 +104,13 @@ static void record_heights(cw_import *import, const cw_feature *feature) {
     }
 }
 
+static void note_new_geometry(cw_import *import, const cw_feature *feature) {
+    import->has_new_geometry = true;
+    for (size_t i = 0; i < feature->geometry_count; i++)
+        if (!feature->geometries[i].flat)
+            import->has_heights = true;
+}
+
 bool cw_chunk_select(cw_chunk *chunk, cw_feature *feature, bool *keep) {
     const cw_import_options *options = chunk->import->options;
     size_t kept = 0;
@@ -133,7 +121,7 @@ bool cw_chunk_select(cw_chunk *chunk, cw_feature *feature, bool *keep) {
         cw_settle_heights(chunk->import, geometry);
         CW_TRY(transform_points(chunk->import, geometry->points, geometry->corner_count));
         if (options->transform)
-            follow_transform(options->transform, geometry);
+            cw_follow_transform(options->transform, geometry);
         cw_keep_outside_out(chunk->import, geometry);
         if (options->transform && geometry->role == CW_ANCHOR && !cw_transform_is_shift(options->transform))
             cw_warn_count(
@@ -151,9 +139,12 @@ bool cw_chunk_select(cw_chunk *chunk, cw_feature *feature, bool *keep) {
     *keep = true;
     CW_TRY(cw_feature_settle_body(feature));
     if (options->inspect)
-        CW_TRY(options->inspect(options->context, feature, &chunk->arena, keep));
+        CW_TRY(options->inspect(options->context, chunk->import, feature, &chunk->arena, keep));
     if (!*keep)
         return true;
+    CW_TRY(cw_feature_revise(feature, &chunk->arena));
+    if (cw_revises(feature->revision, CW_REVISES_GEOMETRY))
+        note_new_geometry(chunk->import, feature);
     if (cw_store_settings(chunk->import->store)->plan)
         CW_TRY(cw_require_plan_of_feature(feature));
     record_heights(chunk->import, feature);

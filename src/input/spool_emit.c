@@ -5,6 +5,7 @@
 #include "external/ordinals.h"
 #include "input/spool_parts.h"
 #include "model/family.h"
+#include "model/revision.h"
 
 enum { PARTS_FOR_RECORDS = 2 }; /* of the available memory */
 enum { RECENT_CORNERS = 1024 };
@@ -16,7 +17,8 @@ typedef struct {
     cw_ordinals ordinals;
     cw_join vertices; /* from corners to rows of `ordinals` */
     cw_sorter *records;
-    cw_chunk chunk; /* for the steps that run in order */
+    cw_chunk chunk;        /* for the steps that run in order */
+    cw_chunk new_geometry; /* the vertices and cells that a recipe has made */
 } emission;
 
 static void close_emission(emission *all) {
@@ -25,6 +27,7 @@ static void close_emission(emission *all) {
     cw_ordinals_close(&all->ordinals);
     cw_sorter_close(&all->records);
     cw_chunk_free(&all->chunk);
+    cw_chunk_free(&all->new_geometry);
 }
 
 static bool mark_used(void *context, cw_job *job, cw_list_batch *corners) {
@@ -173,11 +176,41 @@ static bool add_cells(void *context, cw_job *job, cw_list_batch *lists) {
     return true;
 }
 
+/* Records count within the source, and nothing else adds cells by now. So their numbers are known before they
+ * are stored. */
+static bool add_new_geometry(emission *all, cw_feature *feature) {
+    const cw_import *import = all->spool->import;
+    uint64_t stored[CW_SOLIDS + 1];
+    for (unsigned dimension = 0; dimension <= CW_SOLIDS; dimension++)
+        stored[dimension] = cw_input_count(import->store, dimension) - import->source.first[dimension];
+    CW_TRY(cw_chunk_add_own_vertices(&all->new_geometry, feature));
+    CW_TRY(cw_chunk_add_cells(&all->new_geometry, feature));
+    for (unsigned dimension = 1; dimension <= CW_SOLIDS; dimension++)
+        feature->first_cell[dimension - 1] += stored[dimension];
+    for (size_t i = 0; i < feature->geometry_count; i++) {
+        const cw_geometry *geometry = &feature->geometries[i];
+        for (size_t corner = 0; geometry->role != CW_LOOSE && corner < geometry->corner_count; corner++)
+            geometry->corners[corner] += stored[0];
+    }
+    return true;
+}
+
+static bool revise_family(emission *all, cw_family family, cw_arena *arena) {
+    for (size_t i = 0; i < family.count; i++) {
+        CW_TRY(cw_feature_revise(&family.features[i], arena));
+        if (cw_revises(family.features[i].revision, CW_REVISES_GEOMETRY))
+            CW_TRY(add_new_geometry(all, &family.features[i]));
+    }
+    CW_TRY(cw_family_revise_ids(family, arena));
+    return !cw_chunk_is_full(&all->new_geometry) || cw_chunk_store(&all->new_geometry, NULL);
+}
+
 static bool add_records(void *context, cw_spool_family *members) {
     emission *all = context;
     cw_family family = {.count = members->features.count, .features = members->features.items};
     if (all->spool->dropped.database)
         CW_TRY(cw_family_prune(&family, members->keep.items, &members->arena));
+    CW_TRY(revise_family(all, family, &members->arena));
     for (size_t i = 0; i < family.count; i++)
         CW_TRY(cw_chunk_add_record(&all->chunk, &family.features[i], i > 0));
     return !cw_chunk_is_full(&all->chunk) || cw_chunk_store(&all->chunk, NULL);
@@ -186,8 +219,10 @@ static bool add_records(void *context, cw_spool_family *members) {
 bool cw_spool_emit(cw_spool *spool) {
     CW_SCOPED(close_emission)
     emission all = {.spool = spool,
-                    .keeps_all_points = spool->options.keep_unused && !spool->dropped.database,
-                    .chunk.import = spool->import};
+                    .keeps_all_points = spool->options.keep_unused && !spool->dropped.database &&
+                                        !spool->import->has_new_geometry,
+                    .chunk.import = spool->import,
+                    .new_geometry.import = spool->import};
     CW_TRY(add_vertices(&all));
     all.records = cw_sorter_open(spool->space, PARTS_FOR_RECORDS);
     CW_TRY(all.records);
@@ -196,5 +231,6 @@ bool cw_spool_emit(cw_spool *spool) {
     for (size_t i = 0; i < CW_CHOSEN_LISTS; i++)
         cw_lists_close(&spool->chosen[i]);
     CW_TRY(cw_spool_each_family(all.records, true, add_records, &all));
+    CW_TRY(cw_chunk_store(&all.new_geometry, NULL));
     return cw_chunk_store(&all.chunk, NULL);
 }

@@ -26,16 +26,21 @@ void cw_spool_pack(cw_text *bytes, cw_spool_label label, const cw_feature *featu
     for (size_t i = 0; i < feature->geometry_count; i++)
         label.corner_count +=
             feature->geometries[i].role == CW_LOOSE ? 0 : feature->geometries[i].corner_count;
+    label.revision_size = feature->revision.size;
     bytes->count = 0;
     cw_put_bytes(bytes, &label, sizeof label);
+    cw_put_span(bytes, feature->revision);
     cw_feature_encode(feature, bytes);
 }
 
 bool cw_spool_unpack(cw_span bytes, cw_arena *arena, cw_spool_label *label, cw_feature *feature) {
     assert(bytes.size >= sizeof *label);
     memcpy(label, bytes.data, sizeof *label);
-    cw_span record = {bytes.data + sizeof *label, bytes.size - sizeof *label};
+    cw_span revision = {.data = bytes.data + sizeof *label, .size = label->revision_size};
+    cw_span record = {.data = revision.data + revision.size,
+                      .size = bytes.size - sizeof *label - revision.size};
     CW_TRY(cw_feature_decode(record, label->corner_count, arena, feature));
+    feature->revision = revision;
     feature->place = label->place;
     memcpy(feature->first_cell, label->first_cell, sizeof label->first_cell);
     return true;

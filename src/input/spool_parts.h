@@ -31,7 +31,8 @@ struct cw_spool {
 /* What travels in front of a record. */
 typedef struct {
     uint64_t place, first_cell[3];
-    uint64_t corner_count; /* of all but loose geometry */
+    uint64_t corner_count;  /* of all but loose geometry */
+    uint64_t revision_size; /* it comes before the record */
     uint64_t keep, meets_box;
 } cw_spool_label;
 

@@ -4,6 +4,7 @@
 #include <inttypes.h>
 
 #include "input/spool_parts.h"
+#include "model/revision.h"
 
 /* Indices, with CW_NONE for those past the end of their lookup. */
 typedef struct {
@@ -180,6 +181,19 @@ static bool select_feature(batch_selection *batch, cw_feature *feature, bool *ke
     return cw_import_skip(spool->import, feature->place);
 }
 
+/* New geometry is not on the spool's vertices, so it waits in the revision until the records are added. */
+static bool set_new_geometry_aside(cw_feature *feature, cw_arena *arena) {
+    cw_geometry *loose = cw_arena_array(arena, cw_geometry, feature->geometry_count);
+    CW_TRY(loose);
+    size_t count = 0;
+    for (size_t i = 0; i < feature->geometry_count; i++)
+        if (feature->geometries[i].role == CW_LOOSE)
+            loose[count++] = feature->geometries[i];
+    feature->geometries = loose;
+    feature->geometry_count = count;
+    return true;
+}
+
 static bool add_chosen(batch_selection *batch, cw_spool_label label, const cw_feature *feature) {
     cw_list_batch *corners = &batch->chosen[CW_CHOSEN_CORNERS];
     cw_list_batch *points = &batch->chosen[CW_CHOSEN_POINTS];
@@ -233,9 +247,11 @@ static bool select_batch(void *context, cw_job *job, cw_list_batch *lists) {
         label.keep = keep;
         if (!keep)
             feature.geometry_count = 0;
-        CW_TRY(add_chosen(&batch, label, &feature));
         if (all->outlines)
             CW_TRY(add_outline(all, &batch, label, &feature, batch.roots.items[i]));
+        if (cw_revises(feature.revision, CW_REVISES_GEOMETRY))
+            CW_TRY(set_new_geometry_aside(&feature, &batch.chunk.arena));
+        CW_TRY(add_chosen(&batch, label, &feature));
     }
     CW_TRY(cw_gate_enter(job, 0));
     for (size_t i = 0; i < CW_CHOSEN_LISTS; i++)

@@ -90,6 +90,26 @@ bool cw_family_prune(cw_family *family, bool *keep, cw_arena *arena) {
     return true;
 }
 
+static void forget_strangers(const id_index *index, cw_relatives *relatives, uint64_t *count) {
+    size_t kept = 0;
+    for (size_t i = 0; i < relatives->count; i++)
+        if (find_id(index, relatives->ids[i]) < index->family.count)
+            relatives->ids[kept++] = relatives->ids[i];
+    *count += relatives->count - kept;
+    relatives->count = kept;
+}
+
+bool cw_family_forget_strangers(cw_family family, cw_arena *arena, uint64_t *count) {
+    id_index index;
+    CW_TRY(index_ids(&index, family, arena));
+    *count = 0;
+    for (size_t i = 0; i < family.count; i++) {
+        forget_strangers(&index, &family.features[i].parents, count);
+        forget_strangers(&index, &family.features[i].children, count);
+    }
+    return true;
+}
+
 static bool add_parent(cw_feature *child, cw_span parent, cw_arena *arena) {
     cw_relatives *parents = &child->parents;
     for (size_t i = 0; i < parents->count; i++)
@@ -129,11 +149,21 @@ static void follow_new_ids(const id_index *index, const cw_span *new_ids, cw_rel
     }
 }
 
-bool cw_family_rename(cw_family family, const uint64_t *suffixes, cw_arena *arena) {
+bool cw_family_set_ids(cw_family family, const cw_span *new_ids, cw_arena *arena) {
     id_index index;
+    CW_TRY(index_ids(&index, family, arena));
+    for (size_t i = 0; i < family.count; i++) {
+        follow_new_ids(&index, new_ids, family.features[i].parents);
+        follow_new_ids(&index, new_ids, family.features[i].children);
+    }
+    for (size_t i = 0; i < family.count; i++)
+        family.features[i].id = new_ids[i];
+    return true;
+}
+
+bool cw_family_rename(cw_family family, const uint64_t *suffixes, cw_arena *arena) {
     cw_span *new_ids = cw_arena_array(arena, cw_span, family.count);
     CW_TRY(new_ids);
-    CW_TRY(index_ids(&index, family, arena));
     CW_AUTO cw_text id = {0};
     for (size_t i = 0; i < family.count; i++) {
         new_ids[i] = family.features[i].id;
@@ -144,11 +174,5 @@ bool cw_family_rename(cw_family family, const uint64_t *suffixes, cw_arena *aren
         CW_TRY(cw_arena_take(arena, &id, &new_ids[i]));
         family.features[i].id_is_number = false;
     }
-    for (size_t i = 0; i < family.count; i++) {
-        follow_new_ids(&index, new_ids, family.features[i].parents);
-        follow_new_ids(&index, new_ids, family.features[i].children);
-    }
-    for (size_t i = 0; i < family.count; i++)
-        family.features[i].id = new_ids[i];
-    return true;
+    return cw_family_set_ids(family, new_ids, arena);
 }

@@ -57,6 +57,10 @@ typedef struct {
     bool *face_is_first; /* no earlier face is congruent with it */
 } cw_geometry;
 
+/* In geometry that a recipe has made for an export, the number of a cell that the result lacks has this bit.
+ */
+#define CW_NEW_CELL ((uint64_t)1 << 62)
+
 /* Faces, or else paths. */
 static inline size_t cw_primitive_count(const cw_geometry *geometry) {
     return geometry->kind >= CW_SURFACES ? geometry->faces.count : geometry->paths.count;
@@ -87,8 +91,10 @@ typedef struct {
     cw_geometry *geometries;
     uint64_t place;         /* the line or record at which it starts in its source, from 1 */
     uint64_t first_cell[3]; /* see cw_feature_entry */
-    uint64_t number; /* coming out: its row in the store; CW_NONE if it stands for a featureless cell */
-    uint64_t source; /* coming out */
+    uint64_t number;  /* coming out: its row in the store; CW_NONE if it stands for a featureless cell */
+    uint64_t source;  /* coming out */
+    cw_span revision; /* what a recipe has changed of it, as model/revision.h has it; mostly empty */
+    cw_span layer;    /* going in: the one that a recipe has put it into; mostly empty */
 } cw_feature;
 
 /* Features that refer to each other, such as a building and its parts. They stay together. */

@@ -10,6 +10,7 @@ core_sources += files(
   'overlap.c',
   'plane.c',
   'record.c',
+  'revision.c',
   'transform.c',
   'turn.c',
   'winding.c',

@@ -3,6 +3,7 @@
 #include "model/transform.h"
 
 #include "model/geometry.h"
+#include "model/winding.h"
 
 enum { ROW_LENGTH = 4 };
 
@@ -45,4 +46,26 @@ void cw_transform_normal(const double *matrix, double normal[3]) {
         factor = -factor;
     for (size_t axis = 0; axis < 3; axis++)
         normal[axis] = factor * turned[axis] + 0.0; /* adding 0 makes -0 plain */
+}
+
+void cw_transform_points(const double *matrix, double *points, size_t count) {
+    for (double *point = points; point < points + 3 * count; point += 3) {
+        double given[3] = {point[0], point[1], point[2]};
+        for (size_t row = 0; row < 3; row++)
+            point[row] = cw_dot(matrix + ROW_LENGTH * row, given) + matrix[ROW_LENGTH * row + 3];
+    }
+}
+
+void cw_follow_transform(const double *matrix, cw_geometry *geometry) {
+    for (size_t corner = 0; corner < geometry->corner_count; corner++)
+        geometry->flat &= geometry->points[3 * corner + 2] == 0;
+    for (size_t i = 0; i < geometry->trait_count; i++) {
+        const cw_trait *trait = &geometry->traits[i];
+        if (trait->kind != CW_NORMALS || !trait->values)
+            continue;
+        for (size_t corner = 0; corner < geometry->corner_count; corner++)
+            cw_transform_normal(matrix, trait->values + 3 * corner);
+    }
+    if (cw_transform_mirrors(matrix))
+        cw_geometry_reverse(geometry);
 }

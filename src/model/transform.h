@@ -1,7 +1,7 @@
-/* What an affine map, given as three rows of four, does to directions. */
+/* What an affine map, given as three rows of four, does to points and directions. */
 #pragma once
 
-#include <stdbool.h>
+#include "model/feature.h"
 
 /* Does it turn a body inside out? False for NULL, which stands for no map. */
 bool cw_transform_mirrors(const double *matrix);
@@ -11,3 +11,8 @@ void cw_transform_normal(const double *matrix, double normal[3]);
 
 /* Does it move all points by the same amount? */
 bool cw_transform_is_shift(const double *matrix);
+
+void cw_transform_points(const double *matrix, double *points, size_t count);
+
+/* After that, changes what else of a geometry has to follow: its normals, and the direction of its rings. */
+void cw_follow_transform(const double *matrix, cw_geometry *geometry);

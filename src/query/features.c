@@ -36,6 +36,29 @@ const uint64_t *cw_geometry_terms(const cw_geometry *geometry, unsigned dimensio
     }
 }
 
+static cw_span surface_of_face(const cw_geometry *geometry, size_t face) {
+    for (size_t i = 0; i < geometry->trait_count; i++) {
+        const cw_trait *trait = &geometry->traits[i];
+        if (trait->kind == CW_SEMANTICS && trait->choices && trait->choices[face] >= 0)
+            return trait->entries[trait->choices[face]];
+    }
+    return CW_SPAN("");
+}
+
+/* A feature's uses along a face come before those against it. */
+cw_span cw_surface_of_use(const cw_feature *feature, uint64_t face, size_t use) {
+    for (unsigned is_against = 0; is_against < 2; is_against++) {
+        for (size_t i = 0; i < feature->geometry_count; i++) {
+            size_t count;
+            const uint64_t *terms = cw_geometry_terms(&feature->geometries[i], CW_SURFACES, &count);
+            for (size_t k = 0; k < count; k++)
+                if (terms[k] == cw_term(face, is_against) && use-- == 0)
+                    return surface_of_face(&feature->geometries[i], k);
+        }
+    }
+    return CW_SPAN("");
+}
+
 static bool holds(const cw_feature_window *window, uint64_t number) {
     return number >= window->batch.first && number < window->end;
 }
@@ -126,6 +149,18 @@ typedef struct {
 static bool starts_before(void *context, uint64_t family) {
     const family_search *search = context;
     return search->families[family].features[0].number < search->number;
+}
+
+cw_family cw_query_family(cw_query *query, uint64_t number) {
+    const cw_feature_window *window = query->scans;
+    while (window < query->scans + CW_FEATURE_SCANS && !holds(window, number))
+        window++;
+    if (window == query->scans + CW_FEATURE_SCANS)
+        window = &query->single;
+    family_search search = {.families = window->batch.families.items, .number = number + 1};
+    size_t begun = cw_count_leading(window->batch.families.count, starts_before, &search);
+    assert(begun > 0);
+    return search.families[begun - 1];
 }
 
 bool cw_query_scan_heads(cw_query *query, uint64_t first, const cw_family **families, size_t *count) {

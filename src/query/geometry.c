@@ -4,6 +4,8 @@
  * the corners that it gives. */
 #include "query/query.h"
 
+#include "catalogue/measures.h"
+
 static uint32_t *repeat_size(cw_arena *arena, uint32_t size, size_t count) {
     uint32_t *sizes = cw_arena_array(arena, uint32_t, count);
     CW_TRY(sizes);
@@ -130,5 +132,34 @@ bool cw_query_trace(cw_query *query, const uint64_t *terms, size_t count, cw_geo
     CW_TRY(cw_add_face_chain(&chains, terms, count, false));
     CW_TRY(shape_chains(query, &chains, NULL, geometry));
     finish(query, CW_SURFACES, geometry);
+    return true;
+}
+
+bool cw_query_normal(cw_query *query, uint64_t face, double normal[3]) {
+    if (!query->knows_metric)
+        CW_TRY(cw_metric_of_measures(query->store, &query->metric));
+    query->knows_metric = true;
+    cw_geometry geometry;
+    CW_TRY(cw_query_geometry(query, CW_SURFACES, &(uint64_t){cw_term(face, false)}, 1, &geometry));
+    normal[0] = normal[1] = normal[2] = 0;
+    if (geometry.corner_count == 0)
+        return true;
+
+    const double *ring = geometry.points;
+    for (size_t path = 0; path < geometry.paths.count; path++) {
+        double part[3];
+        cw_ring_normal(ring, geometry.paths.sizes[path], part);
+        for (size_t axis = 0; axis < 3; axis++)
+            normal[axis] += part[axis];
+        ring += 3 * (size_t)geometry.paths.sizes[path];
+    }
+    /* Stretching two axes stretches an area across the third by their product. */
+    double scale[3];
+    cw_metric_scale_near(&query->metric, geometry.points, geometry.points, 0, scale);
+    for (size_t axis = 0; axis < 3; axis++)
+        normal[axis] *= scale[(axis + 1) % 3] * scale[(axis + 2) % 3];
+    double length = sqrt(cw_dot(normal, normal));
+    for (size_t axis = 0; length > 0 && axis < 3; axis++)
+        normal[axis] = normal[axis] / length + 0.0; /* adding 0 makes -0 plain */
     return true;
 }

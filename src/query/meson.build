@@ -3,7 +3,9 @@ core_sources += files(
   'geometry.c',
   'heads.c',
   'index.c',
+  'neighbours.c',
   'query.c',
   'relations.c',
   'shapes.c',
+  'union.c',
 )

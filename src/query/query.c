@@ -47,6 +47,8 @@ void cw_query_close(cw_query **query) {
     for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++)
         close_cell_indexes(&closed->cells[dimension]);
     close_features(closed);
+    cw_column_close(&closed->neighbours);
+    cw_cache_free(&closed->neighbour_cache);
     cw_arena_free(&closed->arena);
     cw_free(closed);
     *query = NULL;

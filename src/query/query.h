@@ -6,6 +6,7 @@
  * The store must not change while a query is open. */
 #pragma once
 
+#include "model/metric.h"
 #include "query/index.h"
 #include "result/faces.h"
 #include "result/features.h"
@@ -37,6 +38,8 @@ typedef struct {
 typedef struct {
     cw_store *store;
     bool flat; /* no vertex has a height */
+    bool knows_metric;
+    cw_metric metric;
     cw_face_caches caches;
     cw_cache statuses;
     cw_cell_indexes cells[CW_DIMENSIONS];
@@ -53,6 +56,10 @@ typedef struct {
     cw_list_index heads, ids;
     cw_row_index family_boxes;
     cw_box_tree family_tree;
+
+    bool knows_neighbours;
+    cw_column neighbours;
+    cw_cache neighbour_cache;
 
     cw_arena arena;
     cw_feature head;
@@ -80,7 +87,20 @@ const cw_box *cw_query_box(cw_query *query, unsigned dimension, uint64_t cell);
 /* Moves `*cell` on to the first cell whose box meets this one, or to the end. */
 bool cw_query_find_cell(cw_query *query, unsigned dimension, const cw_box *box, uint64_t *cell);
 
+/* neighbours.c */
+
+typedef struct {
+    uint64_t a, b;    /* features; `a` comes first */
+    double shared[2]; /* the length of the edges and the area of the faces that both use */
+} cw_neighbours;
+
+/* The pairs are in the order of `a`, then `b`. Gives NULL past the last. */
+bool cw_query_neighbours(cw_query *query, uint64_t index, const cw_neighbours **pair);
+
 /* geometry.c */
+
+/* Of length 1, along the axes of the coordinates as they run at the face; 0 if it has no area. */
+bool cw_query_normal(cw_query *query, uint64_t face, double normal[3]);
 
 /* Cells up to dimension 3 as one geometry; a negative term is reversed. */
 bool cw_query_geometry(cw_query *query, cw_geometry_kind kind, const uint64_t *terms, size_t count,
@@ -95,6 +115,9 @@ const cw_feature_stream *cw_query_reader(cw_query *query);
 
 /* With its geometries and their terms. */
 const cw_feature *cw_query_feature(cw_query *query, uint64_t number);
+
+/* That of the feature which cw_query_feature has just given. */
+cw_family cw_query_family(cw_query *query, uint64_t number);
 
 /* Perhaps without its geometries, which is much cheaper out of order. */
 const cw_feature *cw_query_head(cw_query *query, uint64_t number);
@@ -117,3 +140,7 @@ bool cw_query_find_id(cw_query *query, cw_span id, uint64_t *number);
 
 /* The geometry's edges, faces or solids, among which CW_NONE stands for no cell. */
 const uint64_t *cw_geometry_terms(const cw_geometry *geometry, unsigned dimension, size_t *count);
+
+/* The semantic surface, as JSON, of one of a feature's uses of a face; empty if it has none. They count from
+ * 0, in the order of CW_USES. */
+cw_span cw_surface_of_use(const cw_feature *feature, uint64_t face, size_t use);

@@ -25,6 +25,8 @@ static const cw_position *take_heights(cw_feature *feature, const cw_position *n
         cw_geometry *geometry = &feature->geometries[i];
         for (size_t corner = 0; geometry->role != CW_LOOSE && corner < geometry->corner_count; corner++) {
             double height = next++->point[2];
+            if (geometry->corners[corner] >= CW_NEW_CELL)
+                continue;
             geometry->points[3 * corner + 2] = height;
             geometry->flat &= height == 0;
         }
@@ -36,6 +38,9 @@ bool cw_locate_corners(const cw_complex *complex, const cw_feature_batch *batch,
     CW_AUTO cw_words vertices = {0};
     CW_EACH_FEATURE (feature, batch)
         CW_TRY(list_corners(feature, &vertices));
+    for (size_t i = 0; i < vertices.count; i++)
+        if (vertices.items[i] >= CW_NEW_CELL)
+            vertices.items[i] = 0; /* it keeps its own height */
     CW_TRY(cw_resize(positions, CW_POSITION_WORDS * vertices.count));
     return cw_gather(complex->space, cw_all_positions(complex), vertices.items, vertices.count, CW_PLAIN_KEYS,
                      positions->items);
@@ -43,6 +48,8 @@ bool cw_locate_corners(const cw_complex *complex, const cw_feature_batch *batch,
 
 bool cw_take_vertex_heights(void *complex, cw_job *job, cw_feature_batch *batch) {
     (void)job;
+    if (cw_all_positions(complex)->rows == 0)
+        return true;
     CW_AUTO cw_words positions = {0};
     CW_TRY(cw_locate_corners(complex, batch, &positions));
     const cw_position *next = (const cw_position *)positions.items;

@@ -14,7 +14,7 @@ enum { CW_STEP_GATE = 2 };
 /* A step may change a batch's features, and take families out. It runs on any thread. */
 typedef bool (*cw_feature_step)(void *context, cw_job *job, cw_feature_batch *batch);
 
-enum { CW_MOST_STEPS = 8 };
+enum { CW_MOST_STEPS = 12 };
 
 /* An origin's own struct starts with this. A cursor counts the origin's rows. */
 typedef struct cw_feature_stream {

@@ -4,7 +4,9 @@
 #include "stages/export.h"
 
 #include "extract/notices.h"
+#include "formats/gdal/gdal.h"
 #include "io/path.h"
+#include "model/crs.h"
 #include "result/complex.h"
 #include "stages/output_folders.h"
 #include "stages/output_names.h"
@@ -27,6 +29,9 @@ typedef struct {
     cw_outputs *outputs;
     CW_ARRAY(destination) destinations;
     cw_new_folders folders;
+    cw_placement placement;
+    cw_text crs;
+    cw_projection *projection;
     /* These are made if some output needs them. */
     cw_layers *layers;
     cw_names source_files, layer_files, layer_tables;
@@ -45,6 +50,8 @@ static void free_run(export_run *run) {
     cw_names_free(&run->layer_files);
     cw_names_free(&run->layer_tables);
     cw_layers_close(&run->layers);
+    cw_projection_close(&run->projection);
+    cw_free(run->crs.items);
 }
 
 static bool keeps_schemas(const cw_target *target) { return target->names_sources || target->keeps_layers; }
@@ -90,7 +97,9 @@ static bool add_destination(export_run *run, const char *path) {
     CW_TRY(cw_target_choose(path, run->plan->options, run->plan->tile_size > 0, &target));
     CW_TRY(cw_require_finished(run->store));
     if (!run->layers && (keeps_schemas(&target) || target.has_tiles)) {
-        run->layers = cw_layers_open(run->store);
+        const cw_selection *selection = run->plan->selection;
+        run->layers =
+            cw_layers_open_moved(run->store, selection ? cw_selection_layer_moves(selection) : NULL);
         CW_TRY(run->layers);
     }
     destination *to = &run->destinations.items[run->destinations.count++];
@@ -131,10 +140,13 @@ static bool open_next_extract(part_walk *walk) {
         walk->part = cw_deal_peek(walk->deal);
         CW_TRY(cw_deal_advance(walk->deal));
     }
-    cw_extract_request request = {.selection = walk->deal ? NULL : run->plan->selection,
-                                  .deal = walk->deal,
-                                  .keeps_schemas = keeps_schemas(&walk->model->target),
-                                  .source_field = run->plan->options.source_field};
+    cw_extract_request request = {
+        .selection = walk->deal ? NULL : run->plan->selection,
+        .deal = walk->deal,
+        .keeps_schemas = keeps_schemas(&walk->model->target),
+        .source_field = run->plan->options.source_field,
+        .placement = run->plan->transform || run->plan->crs ? &run->placement : NULL,
+        .has_new_geometry = run->plan->selection && cw_selection_has_new_geometry(run->plan->selection)};
     walk->extract = cw_extract_open(run->store, request);
     return walk->extract != NULL;
 }
@@ -302,11 +314,25 @@ static bool write_all(export_run *run, uint64_t *most_files) {
     return cw_store_pool_messages(run->store);
 }
 
+static bool prepare_placement(export_run *run) {
+    run->placement.transform = run->plan->transform;
+    if (!run->plan->crs)
+        return true;
+    cw_crs_spell(cw_span_of(run->plan->crs), &run->crs);
+    CW_TRY(cw_text_string(&run->crs));
+    run->placement.crs = cw_text_span(&run->crs);
+    run->projection = cw_projection_open(run->store, run->placement.crs, run->plan->transform);
+    run->placement.reproject = cw_project_batch;
+    run->placement.context = run->projection;
+    return run->projection != NULL;
+}
+
 bool cw_export_files(cw_store *store, const cw_export_plan *plan, cw_outputs *outputs, uint64_t *most_files) {
     CW_SCOPED(free_run) export_run run = {.store = store, .plan = plan, .outputs = outputs};
     CW_TRY(cw_reserve(&run.destinations, plan->path_count));
     for (size_t i = 0; i < plan->path_count; i++)
         CW_TRY(add_destination(&run, plan->paths[i]));
+    CW_TRY(prepare_placement(&run));
     size_t first_output = cw_outputs_count(outputs);
     if (write_all(&run, most_files))
         return true;

@@ -23,6 +23,10 @@ typedef struct {
     /* Above 0, each path stands for a file for each tile, with its place in the stead of {x} and {y}. It
      * needs a selection. */
     double tile_size;
+    /* Three rows of four, and the system to reproject to after that. Either may be NULL. They need a
+     * selection, and come after it and after the tiles. */
+    const double *transform;
+    const char *crs;
 
     /* The store whose sources are never replaced, and whose grid CityJSON keeps: the same one, or the one
      * that it was made from. */

@@ -124,7 +124,7 @@ static bool keep_features(withdrawal *work, const cw_source *source) {
 
 static bool sort_out_source(void *context, uint64_t number, const cw_source *source) {
     withdrawal *work = context;
-    if (cw_span_is(source->format, "lua")) {
+    if (source->is_copy || cw_span_is(source->format, "lua")) {
         for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++)
             work->gone_cells[dimension] += source->count[dimension];
         work->gone_features += source->feature_count;

@@ -138,10 +138,10 @@ t.case("an assignment to a member raises at its line, and changes nothing", func
   t.raises(function()
     store:import(shapes.write_estate "in.city.json", {
       attributes = function(feature)
-        feature.id = "new"
+        feature.box = { 0, 0, 1, 1 }
       end,
     })
-  end, HERE, "'id'", "cannot be changed")
+  end, HERE, "'box'", "cannot be changed")
 end)
 
 t.case("attributes that a callback assigns are written, also from a filter", function()
@@ -170,13 +170,16 @@ t.case("other names are the recipe's own, and what has no effect gets a note", f
   })
   t.equal(notes, {})
   store:export(t.path "changed.geojson", {
-    attributes = function(feature)
+    filter = function(feature)
       feature.atributes = {}
+      feature.geometries[1].lod = "3"
       feature.geometry.vertices[1][1] = 50
+      return true
     end,
   })
-  t.equal(#notes, 2)
+  t.equal(#notes, 3)
   t.contains(notes[1], HERE, "'atributes'", "did you mean 'attributes'?")
-  t.contains(notes[2], HERE, "feature.geometry is a copy")
+  t.contains(notes[2], HERE, "feature.geometries are not written")
+  t.contains(notes[3], HERE, "only if it assigns it")
   t.equal(t.read "changed.geojson", t.read "read.geojson")
 end)

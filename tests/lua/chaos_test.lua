@@ -90,7 +90,8 @@ end
 local MEMBERS = {}
 for name in
   ([[id dimension number boundary coboundary members features uses box point length area volume type json
-  attributes parents children source geometry resource reading solved store open mine]]):gmatch "%S+"
+  attributes parents children source geometry geometries root parts layer normal surface
+  resource reading solved store open mine]]):gmatch "%S+"
 do
   table.insert(MEMBERS, name)
 end
@@ -146,6 +147,20 @@ actions = {
     any_store():add(pick(world.tables))
   end,
   function()
+    local target = any_store()
+    for feature in any_store():features() do
+      target:add(feature)
+    end
+  end,
+  function()
+    local store = any_store()
+    keep(world.tables, store:union(pick { store:features(), { (pick(world.tables)) } }))
+  end,
+  function()
+    local subject, name = pick(world.tables), pick { "id", "type", "layer", "geometry" }
+    subject[name] = pick { "new", shapes.rectangle(nil, 0, 0, 1, 1), (pick(world.tables)) }
+  end,
+  function()
     any_store():merge { split_edges = math.random(4) == 1 }
   end,
   function()
@@ -174,7 +189,8 @@ actions = {
   end,
   function()
     local store = any_store()
-    remember_loop(store[pick { "features", "findings", "contacts", "sources", "skipped" }](store))
+    local name = pick { "features", "findings", "contacts", "neighbours", "sources", "skipped" }
+    remember_loop(store[name](store))
   end,
   function()
     remember_loop(pick { cw.lines, cw.csv.rows }(t.path "table.csv"))

@@ -74,6 +74,35 @@ local function named_layer()
   return store:layers()()
 end
 
+local function use_with_surface()
+  local store <close> = shapes.store {}
+  store:import(t.root .. "/tests/samples/town.city.json")
+  store:merge()
+  for face in store:cells(2) do
+    if face.features[1].surface then
+      return face.features[1]
+    end
+  end
+end
+
+local function neighbours()
+  local store <close> = shapes.merged(shapes.two_cubes())
+  return first(store:neighbours())
+end
+
+local function members_of_geometries()
+  local piece = shapes.box("a", { 0, 0, 0 }, { 1, 1, 1 }, "1")
+  piece.points, piece.lines = { 1 }, { { 1, 2 } }
+  local store <close> = shapes.merged { piece }
+  local names = {}
+  for _, geometry in ipairs(store:feature("a").geometries) do
+    for name in pairs(geometry) do
+      names[name] = true
+    end
+  end
+  return names
+end
+
 ---The members of each class in the program. The store has something for every optional one.
 local function real()
   t.needs "geos"
@@ -84,7 +113,7 @@ local function real()
   pieces[1].crs = "EPSG:28992"
   local store <close> = shapes.merged(pieces)
   local importer <close> = shapes.store {}
-  local estate, cells, junction = shapes.write_estate "in.city.json", {}, nil
+  local cells, junction = {}, nil
   for dimension = 0, 3 do
     table.insert(cells, reading(store:cell(dimension, 1)))
   end
@@ -112,13 +141,6 @@ local function real()
     Groups = offered(reading(store:groups())),
     Links = offered(reading(store:links())),
     Matrix = offered(reading(store:delta(0))),
-    Incoming = offered(function()
-      importer:import(estate, {
-        filter = function(feature)
-          return feature[UNKNOWN]
-        end,
-      })
-    end),
     Argument = offered(function()
       cw.arguments { { "NAME", [UNKNOWN] = true } }
     end),
@@ -140,7 +162,9 @@ local function real()
     Source = store:sources()(),
     Layer = named_layer(),
     Verification = select(2, store:verify()),
-    Use = store:cell(2, 1).features[1],
+    Use = use_with_surface(),
+    Neighbours = neighbours(),
+    Geometry = members_of_geometries(),
     Gaps = store:gaps(),
     Contact = first(store:contacts()),
     Finding = junction,
@@ -195,6 +219,15 @@ t.case("the reference names every member, and no call that there is not", functi
       assert(rawget(classes[class], name), "there is no " .. receiver .. name)
     end
   end
+end)
+
+t.case("every call has an example", function()
+  local examples, count = page "lua-examples", 0
+  for name in t.read(t.root .. "/lua/types/cellweld.lua"):gmatch "\nfunction %w+[.:]([%w_]+)" do
+    assert(examples:find("[.:]" .. name .. " ?[(\"'{]"), "no example calls " .. name)
+    count = count + 1
+  end
+  assert(count > 50)
 end)
 
 t.case("the page of commands has exactly the options of each", function()

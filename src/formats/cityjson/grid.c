@@ -46,7 +46,8 @@ void cw_grid_refine(cw_grid *grid, const cw_grid *other) {
 typedef struct {
     cw_json_tree tree;
     cw_grid finest;
-    bool is_empty; /* then the grids of sources without vertices count too */
+    bool has_moved; /* then no source has its grid */
+    bool is_empty;  /* then the grids of sources without vertices count too */
     bool has_grids, has_others;
     cw_intervals other_sources; /* those without a grid */
     uint64_t decimals;          /* that all surveyed coordinates need; beyond MOST_DECIMALS if none will do */
@@ -94,6 +95,8 @@ static bool note_grid(void *context, uint64_t number, const cw_source *source) {
     const cw_json *transform;
     cw_grid grid;
     CW_TRY(find_grid(all, source, &transform));
+    if (all->has_moved)
+        transform = NULL;
     if (transform)
         CW_TRY(cw_grid_parse(transform, &grid));
     if (transform && (source->count[0] || all->is_empty))
@@ -150,9 +153,12 @@ bool cw_grid_choose(const cw_export *export, const cw_box *box, cw_grid *grid) {
     cw_extract *extract = export->extract;
     const cw_store *whole = export->original;
     CW_SCOPED(free_survey)
-    survey all = {.is_empty = cw_box_is_empty(box), .finest = {{INFINITY, INFINITY, INFINITY}}};
+    survey all = {.has_moved = cw_extract_has_moved(extract),
+                  .is_empty = cw_box_is_empty(box),
+                  .finest = {{INFINITY, INFINITY, INFINITY}}};
     CW_TRY(cw_extract_sources(extract, note_grid, &all));
-    if (!cw_extract_is_whole(extract) || whole != cw_extract_store(extract) || cw_has_crossings(whole))
+    bool is_derived = !cw_extract_is_whole(extract) || whole != cw_extract_store(extract);
+    if (!all.has_moved && (is_derived || cw_has_crossings(whole)))
         CW_TRY(take_grid_of(whole, export->memo, cw_extract_notes(extract), &all.finest));
     if (all.has_grids && all.has_others)
         CW_TRY(cw_extract_scan_input(extract, &all.other_sources, count_decimals, &all));

@@ -157,8 +157,8 @@ static bool put_reference_system(cw_city_header *header, cw_text *text) {
     static const char register_path[] = "://www.opengis.net/def/crs/";
     CW_AUTO cw_text url = {0};
     cw_span crs;
-    CW_TRY(cw_store_crs(cw_extract_store(header->extract), &header->metadata.arena, &crs));
-    if (!crs.size && !cw_store_units(cw_extract_store(header->extract))->geographic)
+    CW_TRY(cw_extract_crs(header->extract, &header->metadata.arena, &crs));
+    if (!crs.size && !cw_extract_frame(header->extract)->geographic)
         return true;
     /* The schema takes the URL of one code, and not that of a pair. */
     if (cw_crs_is_pair(crs)) {

@@ -402,11 +402,11 @@ static bool share_system(const writer *out, cw_span spelling) {
 static bool write_system(const writer *out) {
     if (out->export->has_shapefile_beside)
         return true;
-    cw_store *store = cw_extract_store(out->export->extract);
+    const cw_extract *extract = out->export->extract;
     CW_SCOPED(cw_arena_free) cw_arena arena = {0};
     cw_span spelling;
-    CW_TRY(cw_store_crs(store, &arena, &spelling));
-    if (spelling.size == 0 && cw_store_units(store)->geographic)
+    CW_TRY(cw_extract_crs(extract, &arena, &spelling));
+    if (spelling.size == 0 && cw_extract_frame(extract)->geographic)
         spelling = CW_SPAN(CW_CRS_LONGITUDE_LATITUDE);
     CW_AUTO char *shapes = cw_path_with_extension(out->export->path, ".shp");
     CW_TRY(shapes);

@@ -21,6 +21,19 @@ bool cw_dxf_write(const cw_export *export) { return refuse(export, NULL); }
 bool cw_topology_write(const cw_export *export) { return refuse(export, NULL); }
 bool cw_reproject(cw_import *import) { return refuse(import, NULL); }
 
+cw_projection *cw_projection_open(cw_store *store, cw_span target, const double *transform) {
+    (void)target;
+    refuse(store, transform);
+    return NULL;
+}
+
+void cw_projection_close(cw_projection **projection) { *projection = NULL; }
+
+bool cw_project_batch(void *context, cw_job *job, cw_feature_batch *batch) {
+    (void)context;
+    return refuse(job, batch);
+}
+
 bool cw_identify_system(cw_span wkt, cw_warnings *warnings, cw_text *identified) {
     (void)wkt, (void)warnings, (void)identified;
     return true;

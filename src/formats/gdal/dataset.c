@@ -15,10 +15,10 @@ static bool find_system(cw_dataset *dataset, const char *driver) {
     cw_extract *extract = dataset->export->extract;
     CW_SCOPED(cw_arena_free) cw_arena arena = {0};
     cw_span spelling;
-    CW_TRY(cw_store_crs(cw_extract_store(extract), &arena, &spelling));
+    CW_TRY(cw_extract_crs(extract, &arena, &spelling));
     if (strcmp(driver, "DXF") == 0)
         return true;
-    if (spelling.size == 0 && cw_store_units(cw_extract_store(extract))->geographic)
+    if (spelling.size == 0 && cw_extract_frame(extract)->geographic)
         spelling = CW_SPAN(CW_CRS_LONGITUDE_LATITUDE);
     if (spelling.size == 0 && strcmp(driver, "GPKG") == 0)
         spelling = CW_SPAN(UNDEFINED_PLANE);

@@ -25,6 +25,15 @@ bool cw_topology_write(const cw_export *export);
  * that of its `crs` option, which the source then declares. Costs a pass over them. */
 bool cw_reproject(cw_import *import);
 
+/* The same for an export, from the store's system to the one that `target` spells. `transform` is the one
+ * that comes before, or NULL. */
+typedef struct cw_projection cw_projection;
+cw_projection *cw_projection_open(cw_store *store, cw_span target, const double *transform);
+void cw_projection_close(cw_projection **projection);
+
+/* A step on a stream, whose context is a projection. */
+bool cw_project_batch(void *context, cw_job *job, cw_feature_batch *batch);
+
 /* Appends the WKT of the registered system that equals this one, or else its own. Nothing if GDAL cannot read
  * it, or in a build without GDAL. */
 bool cw_identify_system(cw_span wkt, cw_warnings *warnings, cw_text *identified);

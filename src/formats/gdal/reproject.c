@@ -1,5 +1,7 @@
-/* Reprojects the stored vertices of a source, since a file may declare its system after its features. PROJ
- * converts heights only between two systems that both have them; otherwise their unit is converted here. */
+/* Reprojects the stored vertices of a source, since a file may declare its system after its features, and the
+ * batches of an export. PROJ converts heights only between two systems that both have them; otherwise their
+ * unit is converted here. */
+#include "catalogue/measures.h"
 #include "external/join.h"
 #include "formats/gdal/gdal.h"
 #include "formats/gdal/systems.h"
@@ -7,6 +9,7 @@
 #include "input/frame.h"
 #include "input/move.h"
 #include "model/evidence.h"
+#include "result/complex.h"
 
 #define MERCATOR_WIDTH 40075016.686
 
@@ -21,7 +24,11 @@ typedef struct {
 } side;
 
 typedef struct {
-    cw_import *import;
+    cw_store *store;   /* takes the warnings */
+    cw_span name;      /* of what is reprojected */
+    cw_span given_crs; /* that it is in */
+    bool has_any_height;
+    uint64_t first_vertex;
     cw_gdal_scope *scope;
     side from, to;
     OGRCoordinateTransformationH transformation;
@@ -67,12 +74,11 @@ static void choose_height_factors(projector *work) {
         work->heights_before = factor;
     else
         work->heights_after = sign * factor;
-    const cw_box *extent = &work->import->extent;
-    if (factor != 1 && !from->has_heights && (extent->least[2] != 0 || extent->greatest[2] != 0))
-        cw_warn_about(cw_store_warnings(work->import->store),
+    if (factor != 1 && !from->has_heights && work->has_any_height)
+        cw_warn_about(cw_store_warnings(work->store),
                       "heights are converted from the unit of x and y (metres, beside degrees), since their "
                       "source declares none for them; if that is wrong, declare a compound system",
-                      work->import->source.name);
+                      work->name);
 }
 
 static bool move_points(void *context, uint64_t first, size_t count, double *points) {
@@ -86,7 +92,7 @@ static bool move_points(void *context, uint64_t first, size_t count, double *poi
         y[i] = points[3 * i + (work->north_first ? 0 : 1)];
         z[i] = points[3 * i + 2] * work->heights_before;
     }
-    if (first == work->import->reprojected)
+    if (first == work->first_vertex)
         memcpy(work->first_point, (double[]){x[0], y[0], z[0]}, sizeof work->first_point);
     (void)cw_gdal.OCTTransform(work->transformation, (int)count, x, y, z);
     for (size_t i = 0; i < count; i++) {
@@ -96,7 +102,7 @@ static bool move_points(void *context, uint64_t first, size_t count, double *poi
                 "vertex %llu at (%.10g, %.10g) cannot be reprojected from %.*s; check that the file "
                 "is in that system",
                 (unsigned long long)(first + i + 1), point[0], point[1],
-                CW_SHOW(cw_crs_name(work->import->given_crs)));
+                CW_SHOW(cw_crs_name(work->given_crs)));
         point[0] = x[i];
         point[1] = y[i];
         point[2] = work->stays_flat || z[i] == 0 ? 0 : z[i] * work->heights_after;
@@ -122,8 +128,8 @@ static bool is_ballpark(projector *work) {
 }
 
 static void tell_of_ballpark(projector *work) {
-    cw_store *store = work->import->store;
-    cw_span name = work->import->source.name;
+    cw_store *store = work->store;
+    cw_span name = work->name;
     if (!is_ballpark(work))
         return;
     if (work->from.has_heights && work->to.has_heights && !work->stays_flat)
@@ -153,8 +159,7 @@ static bool count_wrapped(void *context, uint64_t first, size_t count, uint64_t 
 }
 
 /* Such an edge has an end on either rim of the map. One that was as long before is meant so. */
-static bool warn_of_wrapped_edges(projector *work) {
-    cw_import *import = work->import;
+static bool warn_of_wrapped_edges(const projector *work, cw_import *import) {
     cw_store *store = import->store;
     if (!work->to.crs.geographic && !work->to.crs.is_mercator)
         return true;
@@ -181,19 +186,23 @@ static bool warn_of_wrapped_edges(projector *work) {
     return true;
 }
 
-static bool move_all(projector *work) {
-    cw_import *import = work->import;
-    CW_TRY(open_side(work->scope, import->given_crs, &work->from));
+static bool open_transformation(projector *work, bool has_heights) {
+    CW_TRY(open_side(work->scope, work->given_crs, &work->from));
     work->transformation = cw_gdal.OCTNewCoordinateTransformation(work->from.system, work->to.system);
     CW_TRY(cw_gdal_check(work->scope, work->transformation, "reproject it"));
-    cw_axis_order order = cw_settle_axis_order(import, &work->from.crs, &import->extent, CW_EASTING_FIRST);
-    work->north_first = order == CW_NORTHING_FIRST;
-    bool has_heights = !import->has_optional_heights || import->has_heights || import->options->transform;
     work->stays_flat = !has_heights && !work->from.is_geocentric && !work->to.is_geocentric;
     choose_height_factors(work);
+    return true;
+}
+
+static bool move_all(projector *work, cw_import *import) {
+    bool has_heights = !import->has_optional_heights || import->has_heights || import->options->transform;
+    CW_TRY(open_transformation(work, has_heights));
+    cw_axis_order order = cw_settle_axis_order(import, &work->from.crs, &import->extent, CW_EASTING_FIRST);
+    work->north_first = order == CW_NORTHING_FIRST;
     CW_TRY(cw_import_move_points(import, import->reprojected, move_points, work));
     tell_of_ballpark(work);
-    CW_TRY(warn_of_wrapped_edges(work));
+    CW_TRY(warn_of_wrapped_edges(work, import));
     import->extent = work->moved;
     import->was_moved = true;
     return true;
@@ -216,7 +225,14 @@ bool cw_reproject(cw_import *import) {
     cw_crs_spell(cw_span_of(import->options->crs), &text);
     CW_TRY(cw_arena_take(&import->arena, &text, &target));
     CW_AUTO_GDAL scope = {0};
-    CW_SCOPED(close_projector) projector work = {.import = import, .scope = &scope, .moved = CW_EMPTY_BOX};
+    CW_SCOPED(close_projector)
+    projector work = {.store = store,
+                      .name = import->source.name,
+                      .given_crs = import->given_crs,
+                      .has_any_height = import->extent.least[2] != 0 || import->extent.greatest[2] != 0,
+                      .first_vertex = import->reprojected,
+                      .scope = &scope,
+                      .moved = CW_EMPTY_BOX};
     CW_TRY(cw_gdal_begin(&scope, cw_store_warnings(store)));
     CW_TRY(open_side(&scope, target, &work.to));
 
@@ -225,11 +241,96 @@ bool cw_reproject(cw_import *import) {
     if (has_new_points && import->given_crs.size == 0)
         CW_TRY(take_as_it_is(import, &work.to.crs));
     else if (has_new_points && !cw_span_equal(import->given_crs, target))
-        CW_TRY(move_all(&work));
+        CW_TRY(move_all(&work, import));
     import->reprojected = count;
     import->reprojected_edges = cw_input_count(store, 1) - import->source.first[1];
     cw_box_join(&import->placed_extent, &import->extent);
     import->extent = CW_EMPTY_BOX;
     import->given_crs = (cw_span){0};
     return cw_import_settle_crs(import, target);
+}
+
+struct cw_projection {
+    projector work;
+    pthread_mutex_t lock; /* a transformation serves one thread at a time */
+    cw_arena arena;
+};
+
+void cw_projection_close(cw_projection **projection) {
+    if (!*projection)
+        return;
+    close_projector(&(*projection)->work);
+    cw_arena_free(&(*projection)->arena);
+    cw_free(*projection);
+    *projection = NULL;
+}
+
+static bool open_projection(cw_projection *projection, cw_span target, const double *transform) {
+    projector *work = &projection->work;
+    CW_TRY(cw_store_crs(work->store, &projection->arena, &work->given_crs));
+    if (work->given_crs.size == 0 && cw_store_units(work->store)->geographic)
+        work->given_crs = CW_SPAN(CW_CRS_LONGITUDE_LATITUDE);
+    if (work->given_crs.size == 0)
+        return cw_fail("the store has no reference system to reproject from; import its sources with a crs");
+    cw_box extent;
+    double max_shift;
+    CW_TRY(cw_complex_extent(cw_result(work->store), &extent, &max_shift));
+    work->has_any_height = extent.least[2] != 0 || extent.greatest[2] != 0;
+
+    CW_AUTO_GDAL scope = {0};
+    CW_TRY(cw_gdal_begin(&scope, cw_store_warnings(work->store)));
+    work->scope = &scope;
+    bool is_open =
+        open_side(&scope, target, &work->to) && open_transformation(work, work->has_any_height || transform);
+    if (is_open && !cw_box_is_empty(&extent)) {
+        cw_frame frame;
+        is_open = cw_frame_of(work->store, &frame);
+        cw_box placed = is_open ? cw_box_easting_first(&frame, extent) : extent;
+        memcpy(work->first_point, placed.least, sizeof work->first_point);
+        tell_of_ballpark(work);
+    }
+    work->scope = NULL;
+    return is_open;
+}
+
+cw_projection *cw_projection_open(cw_store *store, cw_span target, const double *transform) {
+    cw_projection *projection = cw_allocate(sizeof *projection);
+    CW_TRY(projection);
+    *projection = (cw_projection){.work = {.store = store,
+                                           .name = CW_SPAN("the export"),
+                                           .first_vertex = CW_NONE,
+                                           .moved = CW_EMPTY_BOX},
+                                  .lock = PTHREAD_MUTEX_INITIALIZER};
+    if (!open_projection(projection, target, transform))
+        cw_projection_close(&projection);
+    return projection;
+}
+
+static bool move_geometry(projector *work, cw_geometry *geometry) {
+    if (geometry->corner_count == 0)
+        return true;
+    CW_TRY(move_points(work, 0, geometry->corner_count, geometry->points));
+    geometry->flat &= !work->to.is_geocentric;
+    return true;
+}
+
+static bool move_batch(projector *work, cw_feature_batch *batch) {
+    CW_EACH_FEATURE (feature, batch)
+        for (size_t i = 0; i < feature->geometry_count; i++)
+            if (!move_geometry(work, &feature->geometries[i]))
+                return feature->id.data ? cw_fail_at("feature %.*s", CW_SHOW(feature->id)) : false;
+    return true;
+}
+
+bool cw_project_batch(void *context, cw_job *job, cw_feature_batch *batch) {
+    (void)job;
+    cw_projection *projection = context;
+    CW_AUTO_GDAL scope = {0};
+    CW_TRY(cw_gdal_begin(&scope, cw_store_warnings(projection->work.store)));
+    pthread_mutex_lock(&projection->lock);
+    projection->work.scope = &scope;
+    bool has_moved = move_batch(&projection->work, batch);
+    projection->work.scope = NULL;
+    pthread_mutex_unlock(&projection->lock);
+    return has_moved;
 }

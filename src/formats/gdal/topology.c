@@ -172,7 +172,7 @@ bool cw_topology_write(const cw_export *export) {
     cw_box box;
     CW_TRY(cw_dataset_open(&out.dataset, export, "GPKG", ".gpkg"));
     CW_TRY(cw_extract_box(extract, &box));
-    CW_TRY(cw_frame_of(cw_extract_store(extract), &out.frame));
+    out.frame = *cw_extract_frame(extract);
     out.style.has_heights = box.least[2] < 0 || box.greatest[2] > 0;
     CW_TRY(cw_warn_of_losses(extract, CW_HOLDS_CRS, "left out what the topology cannot hold"));
     CW_TRY(cw_extract_warn_of_spoilt_polygons(extract));

@@ -153,7 +153,7 @@ static bool add_header(void *context, uint64_t number, const cw_source *source) 
 static bool put_crs(cw_extract *extract, cw_arena *arena, cw_text *text) {
     CW_AUTO cw_text urn = {0};
     cw_span crs;
-    CW_TRY(cw_store_crs(cw_extract_store(extract), arena, &crs));
+    CW_TRY(cw_extract_crs(extract, arena, &crs));
     if (!crs.size || cw_span_is(crs, CW_CRS_LONGITUDE_LATITUDE))
         return true;
     cw_json_put_key(text, "crs");
@@ -174,8 +174,7 @@ bool cw_map_put_header(cw_extract *extract, const cw_span *reserved, cw_text *te
         CW_TRY(cw_extract_box(extract, &box));
     if (!cw_box_is_empty(&box)) {
         double corners[6];
-        cw_frame frame;
-        CW_TRY(cw_frame_of(cw_extract_store(extract), &frame));
+        cw_frame frame = *cw_extract_frame(extract);
         box = cw_box_easting_first(&frame, box);
         memcpy(corners, box.least, sizeof box.least);
         memcpy(corners + all.box_axes, box.greatest, sizeof box.greatest);

@@ -85,8 +85,8 @@ static bool find_solids(cw_extract *extract, atomic_bool *has_solids) {
 static bool find_system(cw_extract *extract, bool *has_system) {
     CW_SCOPED(cw_arena_free) cw_arena arena = {0};
     cw_span spelling;
-    CW_TRY(cw_store_crs(cw_extract_store(extract), &arena, &spelling));
-    *has_system = spelling.size > 0 || cw_store_units(cw_extract_store(extract))->geographic;
+    CW_TRY(cw_extract_crs(extract, &arena, &spelling));
+    *has_system = spelling.size > 0 || cw_extract_frame(extract)->geographic;
     return true;
 }
 

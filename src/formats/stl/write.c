@@ -72,8 +72,7 @@ static bool write_binary(const cw_export *export) {
     CW_TRY(cw_write_polygons(extract, writer.output,
                              &(cw_polygon_writer){true, write_head, put_records, &writer}));
     double worst = cw_real(writer.worst_rounding);
-    cw_frame frame;
-    CW_TRY(cw_frame_of(cw_extract_store(extract), &frame));
+    cw_frame frame = *cw_extract_frame(extract);
     if (worst > (frame.geographic
                      ? 0
                      : CW_MIN(cw_store_settings(cw_extract_store(extract))->epsilon, HARMLESS_ROUNDING))) {

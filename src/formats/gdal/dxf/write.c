@@ -338,8 +338,7 @@ bool cw_dxf_write(const cw_export *export) {
     CW_TRY(visit_all(&out, CW_WITH_WARNINGS, survey_batch));
     CW_TRY(cw_dataset_open(&out.dataset, export, "DXF", ".dxf"));
     CW_TRY(cw_dxf_draft_open(&out.draft, out.dataset.folder.path));
-    cw_frame frame;
-    CW_TRY(cw_frame_of(cw_extract_store(extract), &frame));
+    cw_frame frame = *cw_extract_frame(extract);
     out.draft.metres_per_unit = frame.is_declared ? frame.metres_per_unit : 0;
     out.layer = cw_dataset_add_layer(&out.dataset, "entities", wkbUnknown, NULL);
     CW_TRY(out.layer);
