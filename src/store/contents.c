@@ -133,6 +133,8 @@ cw_repeats *cw_store_repeats_to_change(cw_store *store) { return &store->content
 bool cw_store_is_finished(const cw_store *store) {
     if (store->space.team)
         return store->contents.part.stages > CW_DIMENSIONS;
+    if (!store->writable && cw_store_step_state(store, CW_STEP_SPLIT_FACES) == CW_STEP_PENDING)
+        return false; /* a reader must not take whole faces for split ones */
     /* A run that was killed before it had saved any input leaves nothing to merge, and yet no result. */
     if (!store->writable && !store->root.has_published && cw_input_count(store, 0) == 0)
         return false;

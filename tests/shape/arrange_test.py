@@ -330,6 +330,14 @@ class Cases(Case):
         self.assertIn("more decimal", run.stderr)
         self.assertTrue(all(Polygon(face[0]).is_valid for face in read_faces("a.city.json")))
 
+    def test_the_colours_of_a_mesh(self):
+        vertices = "".join(f"{x} {y} 0 255 0 0 255\n" for x, y, _ in square(0, 0, 2) + square(1, 1, 2))
+        write("in.off", f"COFF\n8 2 0\n{vertices}4 0 1 2 3 255 0 0\n4 4 5 6 7 0 0 255\n")
+        run = self.cellweld("merge", "in.off", "--split-faces", "-o", "a.off")
+        self.assertIn("2 vertices are new", run.stderr)
+        reds = [float(line.split()[-3]) > 0 for line in read("a.off").splitlines()[-3:]]
+        self.assertEqual(reds, [True, True, False])
+
     def test_levels_of_detail_are_cut_apart(self):
         def areas(*surfaces):
             write_city("in.city.json", *((ring, {"lod": lod}) for ring, lod in surfaces))

@@ -4,6 +4,7 @@
 #include "catalogue/sources.h"
 #include "external/gather.h"
 #include "io/lines.h"
+#include "result/new_cells.h"
 #include "json/value.h"
 #include "json/write.h"
 
@@ -150,6 +151,17 @@ static bool add_source(void *context, uint64_t number, const cw_source *source) 
     return cw_push(&values->runs, added);
 }
 
+static bool warn_of_crossings(const cw_mesh_values *values) {
+    CW_AUTO cw_intervals crossings = {0};
+    CW_TRY(cw_add_new_cells(cw_extract_cells(values->extract), 0, &crossings));
+    if (crossings.count > 0 && values->schema.of_vertices.count > 0)
+        cw_warn_count(
+            cw_extract_warnings(values->extract),
+            "# {vertex is|vertices are} new where edges cross, and {has|have} no colour or other properties",
+            crossings.items[1] - crossings.items[0]);
+    return true;
+}
+
 bool cw_mesh_values_open(cw_mesh_values *values, cw_extract *extract) {
     *values = (cw_mesh_values){.extract = extract};
     if (!cw_extract_is_whole(extract))
@@ -160,6 +172,7 @@ bool cw_mesh_values_open(cw_mesh_values *values, cw_extract *extract) {
     if (lists == 0)
         return true;
     CW_TRY(cw_extract_sources(extract, add_source, values));
+    CW_TRY(warn_of_crossings(values));
     int position;
     return values->schema.images.count < 2 ||
            join_property(values, &values->schema.of_faces, (cw_property){IMAGE_NUMBER, CW_INT32}, &position);
