@@ -335,7 +335,8 @@ class Cases(Case):
         write("in.off", f"COFF\n8 2 0\n{vertices}4 0 1 2 3 255 0 0\n4 4 5 6 7 0 0 255\n")
         run = self.cellweld("merge", "in.off", "--split-faces", "-o", "a.off")
         self.assertIn("2 vertices are new", run.stderr)
-        reds = [float(line.split()[-3]) > 0 for line in read("a.off").splitlines()[-3:]]
+        faces = [line.split() for line in read("a.off").splitlines()[-3:]]
+        reds = [float(face[1 + int(face[0])]) > 0 for face in faces]
         self.assertEqual(reds, [True, True, False])
 
     def test_levels_of_detail_are_cut_apart(self):
