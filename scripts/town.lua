@@ -1,6 +1,8 @@
 -- Write a small town as four CityJSON tiles, as four surveys would deliver it.
 --
 -- The tiles overlap, so that what lies along a seam comes twice, and each is off by a few millimetres.
+-- As in real models, the buildings on the square have a footprint at level of detail 0, and a part with
+-- their solid.
 
 local cw = require "cellweld"
 
@@ -29,7 +31,7 @@ end
 
 ---@alias Lot { west: number, east: number, south: number, north: number }
 ---@alias Face { material: string, surface: string?, [integer]: number[] }
----@alias Thing { type: string, is_solid: boolean?, attributes: table?, [integer]: Face }
+---@alias Thing { type: string, is_solid: boolean?, has_part: boolean?, attributes: table?, [integer]: Face }
 
 ---@param sizes number[] repeated for each block
 ---@param index integer from 0
@@ -132,7 +134,9 @@ local function things_at(column, row)
   if row == CANAL_ROW and across > 0 then
     return ground(lot, "WaterBody", "water")
   elseif is_square and up == 3 and across >= 2 and across <= 5 then
-    return across == 2 and tower(lot) or house(lot, 5, "brick", "slate")
+    local building = across == 2 and tower(lot) or house(lot, 5, "brick", "slate")
+    building.has_part = true
+    return building
   elseif across == 0 or up == 0 or is_square then
     return ground(lot, "Road", "paving")
   elseif (is_park or is_garden) and whim < (is_park and 6 or 2) then
@@ -171,6 +175,18 @@ local function city_object(thing, vertex)
   return { type = thing.type, attributes = thing.attributes, geometry = { geometry } }
 end
 
+---Moves the solid of a building into a part, and leaves it its footprint.
+---@param objects table<string, table>
+---@param id string
+local function split_off_part(objects, id)
+  local building, part_id = objects[id], id .. "-part"
+  objects[part_id] = { type = "BuildingPart", parents = { id }, geometry = building.geometry }
+  local floor = building.geometry[1].boundaries[1][1][1]
+  local footprint = { floor[4], floor[3], floor[2], floor[1] }
+  building.geometry = { { type = "MultiSurface", lod = "0", boundaries = { { footprint } } } }
+  building.children = { part_id }
+end
+
 ---@param name string
 ---@param columns integer[] the first and the last
 ---@param rows integer[]
@@ -193,8 +209,12 @@ local function write_tile(name, columns, rows, shift)
           end
           return known[key]
         end
-        objects[("%s-%d-%d"):format(thing.type, column, row)] = city_object(thing, vertex)
-        count = count + 1
+        local id = ("%s-%d-%d"):format(thing.type, column, row)
+        objects[id] = city_object(thing, vertex)
+        if thing.has_part then
+          split_off_part(objects, id)
+        end
+        count = count + (thing.has_part and 2 or 1)
       end
     end
   end

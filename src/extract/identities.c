@@ -68,6 +68,8 @@ static bool list_known(const cw_geometry *geometry, known_cells *vertices, known
 }
 
 static uint64_t look_up(const known_cells *known, uint64_t term) {
+    if (known->count == 0)
+        return term;
     size_t found = cw_lower_bound_of_keys(known->items, known->count, cw_term_cell(term));
     if (found == known->count || known->items[found].key != cw_term_cell(term))
         return term;
