@@ -102,7 +102,7 @@ static bool takes_fragments(cw_numbering_need need) {
 static cw_feature_stream *draw_in_place(const cw_extract *extract, cw_feature_request request) {
     bool rejoins = cw_store_has_split_faces(extract->store) && !request.with_fragments &&
                    !request.without_points && !takes_fragments(extract->need);
-    request.with_fragments = true; /* a selection may judge them */
+    request.with_fragments = !rejoins; /* they come all the same where a selection or a deal needs terms */
     cw_feature_stream *stream = draw_unlabelled(extract, request);
     if (stream && rejoins)
         cw_features_add_step(stream, cw_rejoin_fragments, NULL);
