@@ -34,6 +34,15 @@ bool cw_arena_take(cw_arena *arena, cw_text *text, cw_span *copy) {
     return copy->data != NULL;
 }
 
+void cw_arena_rewind(cw_arena *arena, cw_arena earlier) {
+    for (cw_arena_block *block = arena->blocks; block != earlier.blocks;) {
+        cw_arena_block *older = block->older;
+        cw_free(block);
+        block = older;
+    }
+    *arena = earlier;
+}
+
 void cw_arena_clear(cw_arena *arena) {
     cw_arena_block *block = arena->blocks;
     while (block && (block->older || block->size > BLOCK_BYTES)) {

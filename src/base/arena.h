@@ -37,6 +37,9 @@ static inline bool cw_arena_keep(cw_arena *arena, cw_span *span) {
 /* Copies the text into the arena, with a NUL after it, and empties it for its next use. */
 bool cw_arena_take(cw_arena *arena, cw_text *text, cw_span *copy);
 
+/* Ends the allocations since the arena was as `earlier` is. */
+void cw_arena_rewind(cw_arena *arena, cw_arena earlier);
+
 /* Ends all allocations, and keeps a block for the next ones. */
 void cw_arena_clear(cw_arena *arena);
 void cw_arena_free(cw_arena *arena);

@@ -90,6 +90,12 @@ void cw_warnings_unite(cw_warnings *warnings, const cw_warnings *others) {
     pthread_mutex_unlock(&warnings->lock);
 }
 
+void cw_warnings_assign(cw_warnings *warnings, const cw_warnings *others) {
+    warnings->kinds.count = 0;
+    warnings->calls = 0;
+    cw_warnings_unite(warnings, others);
+}
+
 bool cw_warnings_pool(cw_warnings *warnings, const cw_team *team) {
     if (cw_team_rank(team) > 0) {
         cw_span kinds = {.data = (const char *)warnings->kinds.items,

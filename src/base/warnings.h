@@ -32,6 +32,9 @@ static inline void cw_warn_about(cw_warnings *warnings, const char *message, cw_
  */
 void cw_warnings_unite(cw_warnings *warnings, const cw_warnings *others);
 
+/* Makes them the same as the others. */
+void cw_warnings_assign(cw_warnings *warnings, const cw_warnings *others);
+
 /* Collective. Moves all ranks' warnings to the first. */
 bool cw_warnings_pool(cw_warnings *warnings, const cw_team *team);
 

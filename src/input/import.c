@@ -14,6 +14,13 @@
 
 enum { PARTS_FOR_SKIPPED = 16 }; /* of the available memory */
 
+static bool start_skipping(cw_import *import) {
+    if (!import->options->skip_invalid)
+        return true;
+    import->skipped = cw_sorter_open(cw_store_space(import->store), PARTS_FOR_SKIPPED);
+    return import->skipped != NULL;
+}
+
 bool cw_import_begin(cw_import *import, cw_store *store, const cw_import_options *options, const char *name,
                      const char *format) {
     *import = (cw_import){.store = store,
@@ -32,10 +39,7 @@ bool cw_import_begin(cw_import *import, cw_store *store, const cw_import_options
     for (unsigned dimension = 0; dimension < CW_DIMENSIONS; dimension++)
         source->first[dimension] = cw_input_count(store, dimension);
     source->first_feature = cw_feature_count(store);
-    if (options->skip_invalid) {
-        import->skipped = cw_sorter_open(cw_store_space(store), PARTS_FOR_SKIPPED);
-        CW_TRY(import->skipped);
-    }
+    CW_TRY(start_skipping(import));
     import->extent = CW_EMPTY_BOX;
     import->placed_extent = CW_EMPTY_BOX;
     import->has_optional_heights = cw_format_has_optional_heights(source->format);
@@ -137,6 +141,33 @@ void cw_import_close(cw_import *import) {
     import->tables = (cw_text){0};
     cw_layer_moves_free(&import->layer_moves);
     cw_sorter_close(&import->skipped);
+}
+
+void cw_import_set_mark(const cw_import *import, cw_import_mark *mark) {
+    *mark = (cw_import_mark){.import = *import,
+                             .warnings = {.lock = PTHREAD_MUTEX_INITIALIZER},
+                             .notes = {.lock = PTHREAD_MUTEX_INITIALIZER}};
+    cw_store_mark(import->store, &mark->store);
+    cw_warnings_assign(&mark->warnings, cw_store_warnings(import->store));
+    cw_warnings_assign(&mark->notes, cw_store_notes(import->store));
+}
+
+void cw_import_mark_free(cw_import_mark *mark) {
+    cw_warnings_free(&mark->warnings);
+    cw_warnings_free(&mark->notes);
+}
+
+bool cw_import_start_over(cw_import *import, const cw_import_mark *mark) {
+    cw_store_roll_back(import->store, &mark->store);
+    cw_warnings_assign(cw_store_warnings(import->store), &mark->warnings);
+    cw_warnings_assign(cw_store_notes(import->store), &mark->notes);
+    cw_sorter_close(&import->skipped);
+    cw_free(import->tables.items);
+    cw_arena arena = import->arena;
+    *import = mark->import;
+    import->arena = arena;
+    import->skipped = NULL;
+    return start_skipping(import);
 }
 
 bool cw_import_orient(cw_import *import, cw_orientation orientation) {

@@ -88,6 +88,20 @@ bool cw_import_end(cw_import *import);
 void cw_import_close(cw_import *import);
 #define CW_AUTO_IMPORT CW_SCOPED(cw_import_close) cw_import
 
+/* For a reader that may find, well into its file, that it has to read it again. */
+typedef struct {
+    cw_import import;
+    cw_mark store;
+    cw_warnings warnings, notes;
+} cw_import_mark;
+
+/* Set it before anything is added or declared. */
+void cw_import_set_mark(const cw_import *import, cw_import_mark *mark);
+void cw_import_mark_free(cw_import_mark *mark);
+
+/* Takes back all that was added, declared, skipped and warned of since then. */
+bool cw_import_start_over(cw_import *import, const cw_import_mark *mark);
+
 /* Cells count as oriented unless their reader says otherwise first. A store holds only one sort. */
 bool cw_import_orient(cw_import *import, cw_orientation orientation);
 

@@ -15,7 +15,7 @@ enum { BYTES_THAT_TELL_ENCODING = 8 };
 
 struct cw_input {
     cw_file *file;
-    char *location;
+    char *path, *location;
     size_t block;
     cw_text ready; /* what readers see, from `taken` on */
     size_t taken;
@@ -31,7 +31,8 @@ cw_input *cw_input_open(const char *path) {
     cw_input *input = cw_allocate_zeroed(sizeof *input);
     CW_TRY(input);
     input->file = cw_file_open(path);
-    input->location = input->file ? cw_path_locate(path) : NULL;
+    input->path = input->file ? cw_duplicate(path) : NULL;
+    input->location = input->path ? cw_path_locate(path) : NULL;
     if (input->location)
         input->block = CW_CLAMP(cw_file_size(input->file), CW_KIB, BLOCK);
     else
@@ -43,6 +44,7 @@ void cw_input_close(cw_input **input) {
     if (!*input)
         return;
     cw_file_close((*input)->file);
+    cw_free((*input)->path);
     cw_free((*input)->location);
     cw_free((*input)->ready.items);
     cw_free((*input)->undecoded.items);
@@ -50,6 +52,13 @@ void cw_input_close(cw_input **input) {
     cw_free((*input)->recoded.items);
     cw_free(*input);
     *input = NULL;
+}
+
+cw_input *cw_input_open_again(const cw_input *input) {
+    cw_input *again = cw_input_open(input->path);
+    if (again && !cw_input_relocate(again, input->location))
+        cw_input_close(&again);
+    return again;
 }
 
 const char *cw_input_location(const cw_input *input) { return input->location; }

@@ -11,6 +11,9 @@ cw_input *cw_input_open(const char *path);
 void cw_input_close(cw_input **input);
 #define CW_AUTO_INPUT CW_SCOPED(cw_input_close) cw_input
 
+/* Another reader of the same file, from its start and with the same location. Not for a pipe. */
+cw_input *cw_input_open_again(const cw_input *input);
+
 /* As io/path.h has it, for finding the files that this one refers to. */
 const char *cw_input_location(const cw_input *input);
 

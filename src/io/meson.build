@@ -12,6 +12,7 @@ core_sources += files(
   'pattern.c',
   'relay.c',
   'sink.c',
+  'xml_text.c',
 )
 
 # libarchive is loaded when a run meets an archive, so the build takes only its headers and the name of its library.

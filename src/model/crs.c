@@ -82,8 +82,47 @@ static bool read_path(cw_span text, const char *separator, codes *found) {
     return add_code(found, authority, text);
 }
 
+/* Names that the German and Swiss surveys give to systems. A state may add a suffix of its own. */
+static bool add_national(cw_span name, codes *found) {
+    static const char *const systems[][2] = {
+        {"ETRS89_UTM31", "25831"},  {"ETRS89_UTM32", "25832"}, {"ETRS89_UTM33", "25833"},
+        {"ETRS89_Lat-Lon", "4258"}, {"DE_DHDN_3GK2", "31466"}, {"DE_DHDN_3GK3", "31467"},
+        {"DE_DHDN_3GK4", "31468"},  {"DE_DHDN_3GK5", "31469"}, {"DE_42-83_3GK3", "2397"},
+        {"DE_42-83_3GK4", "2398"},  {"DE_42-83_3GK5", "2399"}, {"DE_PD-83_3GK3", "3396"},
+        {"DE_PD-83_3GK4", "3397"},  {"DE_RD-83_3GK4", "3398"}, {"DE_RD-83_3GK5", "3399"},
+        {"DE_DHHN2016_NH", "7837"}, {"DE_DHHN92_NH", "5783"},  {"DE_DHN92_NH", "5783"},
+        {"DE_DHHN85_NOH", "5784"},  {"DE_SNN76_NH", "5785"},   {"DE_DHHN12_NOH", "7699"},
+        {"CH1903", "21781"},        {"CH1903+", "2056"},
+    };
+    for (size_t index = 0; index < CW_LENGTH(systems); index++) {
+        cw_span start = name;
+        size_t size = strlen(systems[index][0]);
+        if (name.size > size && name.data[size] == '_')
+            start.size = size;
+        if (cw_span_is_any_case(start, systems[index][0]))
+            return add_code(found, CW_SPAN("EPSG"), cw_span_of(systems[index][1]));
+    }
+    return false;
+}
+
+/* A horizontal system, perhaps a vertical one, and perhaps the geoid of that, with stars between them. */
+static bool read_national(cw_span text, codes *found) {
+    cw_span horizontal, vertical;
+    if (!cut(&text, "*", &horizontal))
+        return add_national(text, found);
+    if (!cut(&text, "*", &vertical))
+        vertical = text;
+    CW_TRY(add_national(horizontal, found));
+    (void)add_national(vertical, found);
+    return true;
+}
+
 static bool read_identifier(cw_span text, codes *found) {
     cw_span first, skipped;
+    if (cut(&text, "urn:adv:crs:", &skipped))
+        return read_national(text, found);
+    if (add_national(text, found))
+        return true;
     if (cut(&text, "/crs-compound?", &skipped))
         return cut(&text, "/def/crs/", &skipped) && cut(&text, "&", &first) && read_path(first, "/", found) &&
                cut(&text, "/def/crs/", &skipped) && read_path(text, "/", found);
@@ -92,7 +131,7 @@ static bool read_identifier(cw_span text, codes *found) {
     if (cut(&text, "/epsg.xml#", &skipped))
         return add_code(found, CW_SPAN("EPSG"), text);
     if (cut(&text, ":def:crs,crs:", &skipped))
-        return cut(&text, ",crs:", &first) && read_path(first, ":", found) && read_path(text, ":", found);
+        return (!cut(&text, ",crs:", &first) || read_path(first, ":", found)) && read_path(text, ":", found);
     if (cut(&text, ":def:crs:", &skipped))
         return read_path(text, ":", found);
     if (cut(&text, "+", &first))

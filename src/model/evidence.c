@@ -13,6 +13,7 @@ typedef struct {
 
 static const format_habits *habits_of(cw_span format) {
     static const format_habits formats[] = {
+        {.name = "citygml", .has_optional_heights = true},
         {.name = "cityjson"},
         {.name = "cityjsonseq"},
         {.name = "csv", .is_easting_first = true, .has_optional_heights = true},

@@ -69,3 +69,17 @@ void cw_follow_transform(const double *matrix, cw_geometry *geometry) {
     if (cw_transform_mirrors(matrix))
         cw_geometry_reverse(geometry);
 }
+
+bool cw_transform_placement(const double *matrix, double *placement) {
+    bool is_finite = true;
+    for (double *column = placement; column < placement + ROW_LENGTH; column++) {
+        double given[3];
+        for (size_t row = 0; row < 3; row++)
+            given[row] = column[ROW_LENGTH * row];
+        for (size_t row = 0; row < 3; row++) {
+            column[ROW_LENGTH * row] = cw_dot(matrix + ROW_LENGTH * row, given);
+            is_finite &= isfinite(column[ROW_LENGTH * row]) != 0;
+        }
+    }
+    return is_finite;
+}

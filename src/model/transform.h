@@ -16,3 +16,7 @@ void cw_transform_points(const double *matrix, double *points, size_t count);
 
 /* After that, changes what else of a geometry has to follow: its normals, and the direction of its rings. */
 void cw_follow_transform(const double *matrix, cw_geometry *geometry);
+
+/* Makes the matrix that places a template, four rows of four, also do what the map does to directions. False,
+ * without an error, if that leaves it infinite. */
+bool cw_transform_placement(const double *matrix, double *placement);

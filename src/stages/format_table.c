@@ -28,6 +28,7 @@
     ROW(dxf) \
     ROW(filegdb) \
     ROW(kml) \
+    ROW(citygml) \
     ROW(gml) \
     ROW(topology) \
     ROW(report) \
@@ -133,10 +134,13 @@ const cw_format *cw_format_of_output(const char *path) {
 
 const cw_format *cw_format_of_input(const char *path, cw_input *input) {
     const cw_format *named = cw_format_by_extension(path);
-    if (named && !cw_format_is_vague(path))
+    bool may_be_gml = cw_path_has_extension(path, cw_format_gml.extensions);
+    if (named && !may_be_gml && !cw_format_is_vague(path))
         return named;
     cw_span start;
     CW_TRY(cw_input_peek(input, CW_SAMPLE_BYTES, &start));
+    if (may_be_gml)
+        return cw_format_by_content(start, &cw_format_citygml) ? &cw_format_citygml : &cw_format_gml;
     const cw_format *seen = cw_format_by_content(start, NULL);
     if (seen || named)
         return seen ? seen : named;

@@ -117,13 +117,7 @@ t.case("what GDAL passes over in GML is counted", function()
   t.contains(select(2, read "a.gml"), "which is left out: new")
 end)
 
-t.case("CityGML, broken XML and coordinates that are no numbers are refused", function()
-  local city =
-    '<CityModel xmlns="http://www.opengis.net/citygml/2.0" xmlns:gml="http://www.opengis.net/gml"/>'
-  for _, name in ipairs { "city.gml", "city.xml" } do
-    t.write(name, city)
-    t.contains(refusal(name), name, "this is CityGML")
-  end
+t.case("broken XML and coordinates that are no numbers are refused", function()
   t.write("cut.gml", t.read(gml("cut.gml", "<lot>" .. point "1 2" .. "</lot>")):sub(1, -20))
   t.contains(refusal "cut.gml", "cut.gml: line 2: the XML is not well-formed")
   t.contains(refusal(gml("comma.gml", "<lot>" .. point "1,5 2,5" .. "</lot>")), "line 2: coordinates must be")

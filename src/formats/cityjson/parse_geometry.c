@@ -1,4 +1,5 @@
 #include "formats/cityjson/parse.h"
+#include "model/transform.h"
 #include "json/write.h"
 
 const cw_span cw_city_type_names[] = {CW_NAME("MultiSurface"),
@@ -176,7 +177,7 @@ static bool read_traits(cw_city_parser *parser, const cw_json **found, cw_arena 
 /* The import's transform moves the anchor. What else it does has to go into the instance's matrix. */
 static bool put_matrix(cw_city_parser *parser, const cw_json *given) {
     const double *transform = parser->options ? parser->options->transform : NULL;
-    double matrix[16], turned[16];
+    double matrix[16];
     if (!cw_json_is_array(given) || given->count != 16 || given->extent != 17)
         return cw_json_fail(given, "16 numbers as \"transformationMatrix\"");
     for (size_t i = 0; i < 16; i++)
@@ -185,14 +186,10 @@ static bool put_matrix(cw_city_parser *parser, const cw_json *given) {
         cw_json_put_member(&parser->members, given);
         return true;
     }
-    for (size_t i = 0; i < 16; i++) {
-        double column[3] = {matrix[i % 4], matrix[4 + i % 4], matrix[8 + i % 4]};
-        turned[i] = i < 12 ? cw_dot(transform + i / 4 * 4, column) : matrix[i];
-        if (!isfinite(turned[i]))
-            return cw_fail("the transform makes its \"transformationMatrix\" infinite");
-    }
+    if (!cw_transform_placement(transform, matrix))
+        return cw_fail("the transform makes its \"transformationMatrix\" infinite");
     cw_json_put_key_of(&parser->members, given);
-    cw_json_put_reals(&parser->members, turned, 16);
+    cw_json_put_reals(&parser->members, matrix, 16);
     return true;
 }
 

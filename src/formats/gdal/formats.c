@@ -46,7 +46,7 @@ const cw_format cw_format_filegdb = {
 
 const cw_format cw_format_gml = {
     .name = "gml",
-    .extensions = ".gml .citygml",
+    .extensions = ".gml",
     .recognise = is_gml,
     .read = cw_gml_read,
     .reads_tables = true,

@@ -50,7 +50,7 @@ static bool refuse_city_model(const char *name, const char *const *attributes) {
         is_city_model |= strncmp(*attributes, "xmlns", strlen("xmlns")) == 0 &&
                          strstr(attributes[1], "opengis.net/citygml") != NULL;
     return !is_city_model ||
-           cw_fail("this is CityGML, which is not read; convert it to CityJSON, as citygml-tools does");
+           cw_fail_advising(CW_ADVICE_FROM, "this is CityGML, and not plain GML; give --from citygml");
 }
 
 /* GDAL would give the table no system, and mix the coordinates. */

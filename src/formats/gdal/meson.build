@@ -19,7 +19,6 @@ configure_file(
     'CW_GDAL_PACKAGE': '"@0@"'.format(gdal_soname.replace('.so.', '')),
   },
 )
-core_dependencies += dependency('expat').partial_dependency(compile_args: true, includes: true)
 core_dependencies += gdal.partial_dependency(compile_args: true, includes: true)
 core_sources += files(
   'attributes.c',

@@ -5,25 +5,16 @@
 #include <errno.h>
 #include <expat.h>
 #include <stdio.h>
-#include <strings.h>
 
 #include "base/hash.h"
 #include "io/lines.h"
 #include "io/path.h"
+#include "io/xml_text.h"
 
 #define NUMBERS "0123456789+-.eE \t\n"
 #define BLOCK (64 * CW_KIB)
 
-enum { LONGEST_DECLARATION = 256, KEPT_TEXT = 400, SHOWN_TEXT = 20, MOST_DEPTH = 256 };
-
-/* clang-format off */
-#define SYMBOLS(X) \
-    X(XML_ErrorString) X(XML_GetCurrentLineNumber) X(XML_GetErrorCode) X(XML_Parse) X(XML_ParserCreate) \
-    X(XML_ParserFree) X(XML_SetCharacterDataHandler) X(XML_SetElementHandler) X(XML_SetEntityDeclHandler) \
-    X(XML_SetUserData) X(XML_StopParser)
-/* clang-format on */
-
-static struct { SYMBOLS(CW_SYMBOL_POINTER) } expat;
+enum { KEPT_TEXT = 400, SHOWN_TEXT = 20, MOST_DEPTH = 256 };
 
 typedef struct {
     cw_xml_scan scan;
@@ -38,7 +29,7 @@ typedef struct {
 
 static void close_copier(copier *copying) {
     if (copying->parser)
-        expat.XML_ParserFree(copying->parser);
+        XML_ParserFree(copying->parser);
     if (copying->copy)
         (void)fclose(copying->copy);
 }
@@ -67,7 +58,7 @@ static void go_on_if(copier *copying, bool is_sound) {
     if (is_sound)
         return;
     copying->has_failed = true;
-    expat.XML_StopParser(copying->parser, XML_FALSE);
+    XML_StopParser(copying->parser, XML_FALSE);
 }
 
 /* GDAL reads a word that is no number as 0, and a decimal comma as the end of a number. */
@@ -130,65 +121,32 @@ static void refuse_entity(void *context, const char *name, int is_parameter, con
                               name));
 }
 
-/* Up to and with its "?>"; empty if the text starts with none. */
-static cw_span find_declaration(cw_span start) {
-    start.size = CW_MIN(start.size, LONGEST_DECLARATION);
-    cw_span opening = CW_SPAN("<?xml ");
-    cw_span text = cw_trim(start);
-    if (text.size < opening.size || memcmp(text.data, opening.data, opening.size) != 0)
-        return (cw_span){start.data, 0};
-    const char *end = memmem(text.data, text.size, "?>", 2);
-    return (cw_span){start.data, end ? (size_t)(end - start.data) + 2 : 0};
-}
-
-/* Text in Unicode shows that by itself, whatever it declares. */
-static bool name_declared_encoding(cw_input *input) {
-    cw_span start;
-    CW_TRY(cw_input_peek(input, LONGEST_DECLARATION, &start));
-    cw_span declaration = find_declaration(start);
-    char text[LONGEST_DECLARATION + 1];
-    snprintf(text, sizeof text, "%.*s", (int)declaration.size, declaration.data);
-    char *name = strstr(text, "encoding");
-    name = name ? strpbrk(name, "\"'") : NULL;
-    if (!name)
-        return true;
-    name++;
-    name[strcspn(name, "\"'")] = '\0';
-    return strncasecmp(name, "UTF", strlen("UTF")) == 0 || cw_input_name_encoding(input, name);
-}
-
 static bool start_copying(copier *copying, const char *path) {
-    static bool is_loaded;
-    is_loaded = is_loaded || cw_library_load("libexpat.so.1", "libexpat1", SYMBOLS(CW_SYMBOL_NAME), &expat);
-    CW_TRY(is_loaded);
     copying->copy = fopen(path, "wbe");
-    copying->parser = copying->copy ? expat.XML_ParserCreate("UTF-8") : NULL;
+    copying->parser = copying->copy ? XML_ParserCreate("UTF-8") : NULL;
     if (!copying->parser || fputs("<?xml version=\"1.0\" encoding=\"UTF-8\"?>", copying->copy) < 0)
         return cw_fail_errno(path, "write", errno);
-    expat.XML_SetUserData(copying->parser, copying);
-    expat.XML_SetElementHandler(copying->parser, start_element, end_element);
-    expat.XML_SetCharacterDataHandler(copying->parser, keep_text);
-    expat.XML_SetEntityDeclHandler(copying->parser, refuse_entity);
+    XML_SetUserData(copying->parser, copying);
+    XML_SetElementHandler(copying->parser, start_element, end_element);
+    XML_SetCharacterDataHandler(copying->parser, keep_text);
+    XML_SetEntityDeclHandler(copying->parser, refuse_entity);
     return true;
 }
 
 static bool scan_block(copier *copying, cw_span block) {
-    if (expat.XML_Parse(copying->parser, block.data, (int)block.size, block.size == 0) == XML_STATUS_OK)
+    if (XML_Parse(copying->parser, block.data, (int)block.size, block.size == 0) == XML_STATUS_OK)
         return true;
     if (!copying->has_failed)
         cw_error_set(CW_ERROR_INPUT, "the XML is not well-formed (%s); check that the file is whole",
-                     expat.XML_ErrorString(expat.XML_GetErrorCode(copying->parser)));
-    return cw_fail_at("line %lu", (unsigned long)expat.XML_GetCurrentLineNumber(copying->parser));
+                     XML_ErrorString(XML_GetErrorCode(copying->parser)));
+    return cw_fail_at("line %lu", (unsigned long)XML_GetCurrentLineNumber(copying->parser));
 }
 
 bool cw_xml_copy(cw_input *input, const char *encoding, const char *path, cw_xml_scan scan) {
     CW_SCOPED(close_copier) copier copying = {.scan = scan};
     cw_span block;
     CW_TRY(start_copying(&copying, path));
-    CW_TRY(encoding || name_declared_encoding(input));
-    CW_TRY(cw_input_decode_text(input));
-    CW_TRY(cw_input_peek(input, LONGEST_DECLARATION, &block));
-    cw_input_skip(input, find_declaration(block).size); /* it would name the wrong encoding */
+    CW_TRY(cw_input_decode_xml(input, encoding));
     do {
         CW_TRY(cw_input_peek(input, 1, &block));
         block.size = CW_MIN(block.size, BLOCK);
