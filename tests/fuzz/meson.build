@@ -6,7 +6,7 @@ endif
 
 fuzzer = executable('fuzzer', link_whole: targets, dependencies: core, link_args: '-fsanitize=fuzzer')
 
-foreach target : ['cityjson', 'geojson', 'obj', 'ply', 'stl-off', 'mtx', 'csv', 'archive', 'text', 'store', 'directory']
+foreach target : ['citygml', 'cityjson', 'geojson', 'obj', 'ply', 'stl-off', 'mtx', 'csv', 'archive', 'text', 'store', 'directory']
   test(
     target,
     files('run'),

@@ -117,6 +117,8 @@ static void take_in_file(const char *name, cw_span data) {
 /* The content chooses between a document and a sequence. */
 static void fuzz_json_formats(cw_span data) { take_in_file("in.json", data); }
 
+static void fuzz_citygml(cw_span data) { take_in_file("in.citygml", data); }
+
 static void fuzz_ply(cw_span data) { take_in_file("in.ply", data); }
 
 static void fuzz_obj(cw_span data) {
@@ -285,6 +287,7 @@ static const struct {
     const char *name;
     void (*fuzz)(cw_span data);
 } targets[] = {
+    {"citygml", fuzz_citygml},
     {"cityjson", fuzz_json_formats},
     {"geojson", fuzz_json_formats},
     {"obj", fuzz_obj},
