@@ -3,6 +3,8 @@ threaded = [
   'unit/database',
   'unit/external',
   'unit/split',
+  'cli/citygml_files',
+  'cli/citygml_objects',
   'cli/cityjson',
   'cli/complex',
   'cli/geojson',

@@ -8,14 +8,14 @@ enum { WEST, SOUTH, EAST, NORTH };
 
 typedef struct {
     const char *name;
-    bool is_easting_first, has_optional_heights;
+    bool is_easting_first, has_optional_heights, is_city_model;
 } format_habits;
 
 static const format_habits *habits_of(cw_span format) {
     static const format_habits formats[] = {
-        {.name = "citygml", .has_optional_heights = true},
-        {.name = "cityjson"},
-        {.name = "cityjsonseq"},
+        {.name = "citygml", .has_optional_heights = true, .is_city_model = true},
+        {.name = "cityjson", .is_city_model = true},
+        {.name = "cityjsonseq", .is_city_model = true},
         {.name = "csv", .is_easting_first = true, .has_optional_heights = true},
         {.name = "filegdb", .is_easting_first = true, .has_optional_heights = true},
         {.name = "flatgeobuf", .is_easting_first = true, .has_optional_heights = true},
@@ -36,6 +36,11 @@ static const format_habits *habits_of(cw_span format) {
 bool cw_format_is_easting_first(cw_span format) {
     const format_habits *habits = habits_of(format);
     return habits && habits->is_easting_first;
+}
+
+bool cw_format_is_city_model(cw_span format) {
+    const format_habits *habits = habits_of(format);
+    return habits && habits->is_city_model;
 }
 
 bool cw_format_has_optional_heights(cw_span format) {

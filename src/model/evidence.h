@@ -7,6 +7,9 @@
 /* The format's definition, or all its common writers, put longitude or easting first in every system. */
 bool cw_format_is_easting_first(cw_span format);
 
+/* Its features are city objects, and its header is that of CityJSON. */
+bool cw_format_is_city_model(cw_span format);
+
 /* A position of the format may lack its height. */
 bool cw_format_has_optional_heights(cw_span format);
 

@@ -25,7 +25,7 @@ t.case("links and an appearance reach into other members", function()
   local objects, summary, city = read(sample)
   local solid = objects.tent.geometry[1]
   t.equal(solid.boundaries[1][2], { "0 0 0, 0 4 0, 4 0 0" })
-  t.equal({ solid.material.day.values[1][2], solid.texture.day.values[1][1] }, { 0, { { 0, 0, 1, 2 } } })
+  t.equal({ solid.material.day.values[1][2], solid.texture.day.values[1][1] }, { 0, { { 0, 3, 4, 5 } } })
   t.equal(city["geometry-templates"].templates[1].texture.day.values, { { { 0, 0, 1, 2 } } })
   t.equal({ summary.input[3], summary.output[3], summary.output[4] }, { 5, 4, 1 })
   t.equal(summary.warnings, {})

@@ -4,6 +4,7 @@
 #include "catalogue/measures.h"
 #include "formats/cityjson/parse.h"
 #include "formats/cityjson/schema.h"
+#include "model/evidence.h"
 #include "result/complex.h"
 #include "json/write.h"
 
@@ -81,7 +82,7 @@ static bool add_city_header(header_scan *scan, uint64_t source, const cw_json *t
 
 static bool add_header(void *context, uint64_t number, const cw_source *source) {
     header_scan *scan = context;
-    bool is_city = cw_span_is(source->format, "cityjson") || cw_span_is(source->format, "cityjsonseq");
+    bool is_city = cw_format_is_city_model(source->format);
     bool is_map = cw_span_is(source->format, "geojson") || cw_span_is(source->format, "geojsonseq");
     scan->header->has_other_formats |= !is_city;
     if (is_city)

@@ -5,6 +5,7 @@
 #include "base/search.h"
 #include "catalogue/measures.h"
 #include "formats/cityjson/parse.h"
+#include "model/evidence.h"
 #include "model/transform.h"
 #include "model/winding.h"
 
@@ -54,8 +55,7 @@ static bool add_source(void *context, uint64_t number, const cw_source *source) 
     const cw_span member = CW_SPAN("\"geometry-templates\"");
     source_scan *scan = context;
     cw_instances *instances = scan->instances;
-    bool is_city = cw_span_is(source->format, "cityjson") || cw_span_is(source->format, "cityjsonseq") ||
-                   cw_span_is(source->format, "citygml");
+    bool is_city = cw_format_is_city_model(source->format);
     if (!is_city || !source->header.size ||
         !memmem(source->header.data, source->header.size, member.data, member.size))
         return true;
