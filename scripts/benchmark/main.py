@@ -23,7 +23,7 @@ def parse_arguments() -> argparse.Namespace:
         epilog="parts:\n" + listing,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("parts", nargs="*", metavar="PART", help="the default is all but huge")
+    parser.add_argument("parts", nargs="*", metavar="PART", help="the default is all but countries and huge")
     parser.add_argument(
         "--folder",
         type=Path,

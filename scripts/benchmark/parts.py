@@ -164,6 +164,31 @@ def splitting(bench: Bench) -> Table:
     yield [work.name, cost(plain)[0], cost(split)[0], at_most(split.seconds / plain.seconds, 2)]
 
 
+def cleaning(bench: Bench) -> Table:
+    """`clean` without options, beside mapshaper's `-clean`"""
+    yield ["input", "cellweld", "peak", "mapshaper", "its peak", "cellweld / mapshaper"]
+    for work in (bench.workload(make.resurveyed, 400), bench.workload(make.ragged, 300)):
+        ours, theirs = bench.in_turns(partial(bench.clean, work), partial(bench.mapshaper_clean, work))
+        yield [work.name, *cost(ours), *cost(theirs), at_most(ours.seconds / theirs.seconds, 0.2)]
+
+
+def countries(bench: Bench) -> Table:
+    """`clean` on ten times the input; takes ten minutes, and runs only if it is named"""
+    yield ["input", "budget", "time", "peak", "larger input", "time", "peak", "time ratio"]
+    for maker, sizes, memory in ((make.ragged, (700, 2200), 128), (make.coast, (10_000, 100_000), 512)):
+        works = [bench.workload(maker, size) for size in sizes]
+        small, large = (bench.clean(work, "--memory", f"{memory}M") for work in works)
+        require_same_output(small, bench.clean(works[0], "--memory", "2G"))
+        yield [
+            works[0].name,
+            f"{memory} MiB",
+            *cost_within(small, memory),
+            works[1].name,
+            *cost_within(large, memory),
+            at_most(large.seconds / small.seconds, 13),
+        ]
+
+
 def filtering(bench: Bench) -> Table:
     """Exports of a finished store with a Lua filter that reads an attribute, against a plain export"""
     yield ["input", "plain", "keeping all", "time ratio", "keeping half", "time ratio"]
@@ -222,5 +247,5 @@ def cluster(bench: Bench) -> Table:
 
 
 USUAL = [peers, budget, threads, growth, eviction, document, hostile, engines]
-USUAL += [splitting, filtering, adding, cluster]
-ALL = {part.__name__: part for part in [*USUAL, huge]}
+USUAL += [splitting, cleaning, filtering, adding, cluster]
+ALL = {part.__name__: part for part in [*USUAL, countries, huge]}

@@ -161,8 +161,17 @@ class Bench:
         run.seconds = report["seconds"]
         return run
 
-    def mapshaper(self, work: Workload) -> Run:
-        """It writes TopoJSON, for which it has to find the shared edges."""
+    def clean(self, work: Workload, *options: object) -> Run:
+        """`check` has to find the output clean."""
+        print(f"cellweld cleans {work.name}", *options, file=sys.stderr)
+        output = self.folder / "output.geojson"
+        run = measure([self.program, "clean", work.path, "-o", output, "--force", "--json", *options])
+        require_counts("cellweld", work, json.loads(run.printed)["output"][2:], work.counts)
+        measure([self.program, "check", output])
+        run.digest = take_digest(output)
+        return run
+
+    def mapshaper_command(self) -> list[object]:
         program = self.folder / "node_modules/mapshaper/bin/mapshaper"
         if not program.exists():
             subprocess.run(
@@ -179,22 +188,22 @@ class Bench:
                 stdout=sys.stderr,
                 check=True,
             )
+        return ["node", "--max-old-space-size=12000", program]
+
+    def mapshaper_clean(self, work: Workload) -> Run:
+        print(f"mapshaper cleans {work.name}", file=sys.stderr)
+        output = self.folder / "output.geojson"
+        run = measure([*self.mapshaper_command(), "-i", work.path, "-clean", "-o", output])
+        output.unlink()
+        return run
+
+    def mapshaper(self, work: Workload) -> Run:
+        """It writes TopoJSON, for which it has to find the shared edges."""
         print(f"mapshaper on {work.name}", file=sys.stderr)
         output = self.folder / "output.topojson"
-        run = measure(
-            [
-                "node",
-                "--max-old-space-size=12000",
-                program,
-                "-i",
-                work.path,
-                f"snap-interval={EPSILON}",
-                "-o",
-                output,
-                "format=topojson",
-                "no-quantization",
-            ]
-        )
+        reading = ["-i", work.path, f"snap-interval={EPSILON}"]
+        writing = ["-o", output, "format=topojson", "no-quantization"]
+        run = measure([*self.mapshaper_command(), *reading, *writing])
         arcs = json.loads(output.read_bytes())["arcs"]
         output.unlink()
         require_counts("mapshaper", work, [sum(len(arc) - 1 for arc in arcs)], work.counts[1:2])

@@ -112,6 +112,53 @@ def parcels(path: Path, size: int) -> Counts:
     return grid_counts(size, False)
 
 
+def survey(path: Path, size: int, sheet_size: int) -> Counts:
+    """Each side has a vertex halfway, which the surveys of its two sheets put up to 10 cm off their corners'
+    line. Each sheet is also shifted by up to 3 cm. The one count is that of the parcels."""
+
+    def shaken(seed: np.ndarray, by: float) -> np.ndarray:
+        waves = np.sin(seed[..., None] * [12.9898, 78.233, 0]) * 43758.5453
+        return (2 * (waves % 1) - 1) * [by, by, 0]
+
+    def features() -> Iterator[str]:
+        steps = np.array([[0, 0.5, 1, 1, 1, 0.5, 0, 0], [0, 0, 0, 0.5, 1, 1, 1, 0.5]])
+        columns = np.arange(size)[:, None]
+        for row in np.random.default_rng(7).permutation(size).tolist():
+            sheet = columns // sheet_size + size * (row // sheet_size)
+            rings = ground(*np.broadcast_arrays(columns + steps[0], row + steps[1]), 20)
+            rings[:, 1::2] = (rings[:, ::2] + np.roll(rings[:, ::2], -1, axis=1)) / 2
+            rings[:, 1::2] += shaken(sheet + 0.37 * (columns + steps[0]) + 0.61 * (row + steps[1]), 0.1)[
+                :, 1::2
+            ]
+            for column, ring in enumerate((rings + shaken(sheet + 0.5, 0.03)).tolist()):
+                yield polygon(ring, f'"number":"{row}/{column}"')
+
+    write_geojson(path, features())
+    return [size * size]
+
+
+def resurveyed(path: Path, size: int) -> Counts:
+    return survey(path, size, 10)
+
+
+def ragged(path: Path, size: int) -> Counts:
+    return survey(path, size, 1)
+
+
+def coast(path: Path, size: int) -> Counts:
+    """A lake of ten times as many vertices as there are parcels round it, which none of them matches."""
+    radius = size * 10 / (2 * math.pi)
+
+    def around(shares: np.ndarray, beyond: np.ndarray) -> list[list[float]]:
+        angles, reach = 2 * math.pi * shares, radius + beyond
+        return (np.stack([reach * np.cos(angles), reach * np.sin(angles), 0 * angles], -1) + CORNER).tolist()
+
+    shore = around(np.arange(10 * size) / (10 * size), np.random.default_rng(8).uniform(-0.1, 0.1, 10 * size))
+    plots = around((np.arange(size)[:, None] + [0, 0, 1, 1]) % size / size, np.array([0, 20, 20, 0]))
+    write_geojson(path, (polygon(ring, "") for ring in [shore, *plots]))
+    return [size + 1]
+
+
 def cut_parcels(path: Path, size: int, pieces: int) -> Counts:
     path.mkdir(exist_ok=True)
     features = parcel_features(size)
@@ -285,6 +332,7 @@ def scattered(path: Path, size: int) -> Counts:
 
 
 EXTENSIONS = {parcels: ".geojson", city: ".city.jsonl", document: ".city.json"}
+EXTENSIONS |= dict.fromkeys([resurveyed, ragged, coast], ".geojson")
 EXTENSIONS |= dict.fromkeys([files, sheets, strips], "")
 
 Maker = Callable[[Path, int], Counts]
