@@ -6,6 +6,8 @@ local maps = require "cellweld.maps"
 local paths = require "cellweld.paths"
 local summary = require "cellweld.summary"
 
+local DEFAULT_EPSILON = 1e-6
+
 local args = cw.arguments {
   about = "Merge a map in plan, make its polygons valid, resolve its overlaps, and fill its gaps and cracks.",
   "output",
@@ -42,7 +44,7 @@ local writing = {
 cw.check_export(args.output, writing)
 cw.check_export(args.changes or {}, { force = args.force })
 
--- A store that exists keeps its own epsilon, and counts as having been given one unless that is 0.
+-- A store that exists keeps its own epsilon, and counts as having been given one unless that is 0 or the default.
 if #args.input == 1 and not args.store and paths.is_store(args.input[1]) then
   args.store, args.input = args.input[1], {}
 end
@@ -56,7 +58,7 @@ store:clean {
   max_gap = args.max_gap,
   max_crack = args.max_crack,
   overlaps = args.overlaps,
-  snap = not is_given and maps.epsilon_of_merge(store) == 0,
+  snap = not is_given and maps.epsilon_of_merge(store) <= DEFAULT_EPSILON,
   changes = args.changes,
   force = args.force,
 }

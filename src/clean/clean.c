@@ -162,6 +162,7 @@ static bool write_cleaned_input(cw_store *store, cw_overlap_chooser chooser) {
 
 bool cw_clean_map(cw_store *store, cw_overlap_chooser chooser) {
     CW_TRY(write_cleaned_input(store, chooser));
+    cw_memory_trim();
     cw_weld weld = {.input = &cw_store_cleaned(store)->input,
                     .complex = cw_store_complex_to_change(store, CW_STEP_CLEAN),
                     .engine = &cw_stream_engine,

@@ -12,6 +12,7 @@ void cw_kernel_free(cw_kernel *kernel) {
     cw_sketch_free(&kernel->edited);
     cw_free(kernel->is_chosen.items);
     cw_tracer_free(&kernel->tracer);
+    cw_prover_free(&kernel->prover);
 }
 
 static bool test_pair(void *context, uint32_t first, uint32_t second) {

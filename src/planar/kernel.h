@@ -12,6 +12,7 @@
 
 #include "planar/contacts.h"
 #include "planar/near_edges.h"
+#include "planar/plain.h"
 #include "planar/trace.h"
 
 /* A zeroed kernel is empty. Using it again reuses its memory. It must not move while its graph is in use. */
@@ -26,6 +27,7 @@ typedef struct {
     cw_sketch edited;
     cw_bytes is_chosen;
     cw_tracer tracer;
+    cw_prover prover;
 } cw_kernel;
 
 void cw_kernel_free(cw_kernel *kernel);

@@ -2,8 +2,7 @@
  * then only touch each other at points. With those points put in, the sweep shows the rest: each region has
  * to lie in at most one polygon, in a hole only within its outline, and each polygon has to be one region.
  *
- * Most polygons are one ring that can be seen whole from the mean of its corners. That is proved in one pass,
- * and spares them the kernel. */
+ * Most polygons are spared the kernel by the quick proof of plain.h. */
 #include "planar/validity.h"
 
 const char *cw_flaw_text(cw_flaw flaw) {
@@ -37,23 +36,6 @@ static bool sketch_rings(cw_sketch *sketch, const cw_shape *shape) {
         }
     }
     return true;
-}
-
-/* Does the ring go round the mean of its corners once, and always the same way? */
-static bool is_star(const cw_xy *corners, size_t count) {
-    cw_xy mean = {0, 0};
-    for (size_t i = 0; i < count; i++)
-        mean = cw_xy_advance(mean, corners[i], 1 / (double)count);
-    cw_xy from = corners[count - 1];
-    int way = cw_xy_turn(mean, from, corners[0]);
-    size_t rises = 0;
-    for (size_t i = 0; i < count; i++) {
-        if (cw_xy_turn(mean, from, corners[i]) != way)
-            return false;
-        rises += from.y <= mean.y && corners[i].y > mean.y;
-        from = corners[i];
-    }
-    return way != 0 && rises == 1;
 }
 
 static cw_validity find_short_ring(const cw_shape *shape) {
@@ -138,7 +120,9 @@ bool cw_judge_validity(cw_kernel *kernel, const cw_shape *shape, cw_validity *va
     size_t rings = shape->ring_sizes.count;
     if (validity->flaw != CW_VALID || rings == 0)
         return true;
-    if (rings == 1 && is_star(shape->corners.items, shape->corners.count))
+    bool is_plain;
+    CW_TRY(cw_prove_valid(&kernel->prover, shape, &is_plain));
+    if (is_plain)
         return true;
 
     CW_TRY(sketch_rings(&kernel->sketch, shape));

@@ -197,5 +197,6 @@ bool cw_drawing_revise(cw_drawing *drawing, cw_sorter *notes, uint32_t flags, cw
     cw_drawing outdated = *drawing;
     *drawing = revised;
     revised = outdated;
+    cw_memory_trim();
     return true;
 }

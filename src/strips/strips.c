@@ -50,6 +50,7 @@ static void close_stripping(stripping *work) {
     cw_free(work->workers);
     cw_free(work->borders.items);
     cw_bins_close(&work->bins);
+    cw_memory_trim(); /* the many arrays of the kernels leave gaps in the heap that nothing else would fill */
 }
 
 static bool is_before(cw_place_in_sweep a, cw_place_in_sweep b) {
