@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from random import Random
 
+from files_citygml import citygml_errors, read_citygml, write_citygml
 from files_cityjson import read_cityjson, write_cityjson, write_cityjsonseq
 from files_complex import read_complex, write_complex
 from files_dxf import read_dxf, write_dxf
@@ -48,6 +49,7 @@ STL = MESH | {"most_corners": 3}
 FORMATS = [
     Format("cityjson", ".city.json", write_cityjson, read_cityjson, **CITYJSON),
     Format("cityjsonseq", ".city.jsonl", write_cityjsonseq, read_cityjson, **CITYJSON),
+    Format("citygml", ".gml", write_citygml, read_citygml, check_schema=citygml_errors),
     Format("geojson", ".geojson", write_geojson, read_geojson, **GEOJSON),
     Format("geojsonseq", ".geojsonl", write_geojsonseq, read_geojsonseq, **GEOJSON),
     Format("topojson", ".topojson", None, read_topojson, winding="any"),

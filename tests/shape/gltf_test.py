@@ -107,6 +107,14 @@ class Shape(Case):
                 origin[0] + min(x for [ring] in triangles(name) for x, _, _ in ring), west, places=6
             )
 
+    def test_an_export_in_another_system_has_its_origin_there(self):
+        write_geojson("in.geojson", [[[square(500000, 0, 100)]]])
+        outputs = '{ "out.glb", "out.gml" }, { crs = "EPSG:4326" }'
+        self.recipe(f'store:import "in.geojson"\nstore:merge()\nstore:export({outputs})')
+        self.assertEqual(Document("out.glb").extras, {"origin": [9, 0, 0], "referenceSystem": "EPSG:4326"})
+        self.assertAlmostEqual(area(triangles("out.glb")), (100 / 0.9996) ** 2, places=1)
+        self.assertIn('srsName="EPSG:4326"', Path("out.gml").read_text())
+
     def test_a_large_mesh_is_the_same_for_any_budget(self):
         side = 190  # its vertices fill more than one primitive
         points = [f"{x} {y} {x * y % 3}" for y in range(side) for x in range(side)]

@@ -4,7 +4,7 @@ if not judge.found() or not gdal.found()
   subdir_done()
 endif
 
-foreach name : ['arrange', 'bodies', 'coverage', 'guarantees', 'gltf', 'layers', 'mirror', 'rings', 'sheets', 'welded']
+foreach name : ['arrange', 'bodies', 'citygml_out', 'coverage', 'guarantees', 'gltf', 'layers', 'mirror', 'rings', 'sheets', 'welded']
   test(
     name,
     judge,

@@ -3,6 +3,7 @@
 #include "formats/citygml/citygml.h"
 
 #include "formats/citygml/cut.h"
+#include "formats/citygml/write.h"
 #include "io/lines.h"
 #include "io/path.h"
 
@@ -26,5 +27,6 @@ const cw_format cw_format_citygml = {
     .extensions = ".gml .citygml",
     .recognise = recognise,
     .read = cw_citygml_read,
+    .write = cw_citygml_write,
     .precedence = CW_SECOND_CHOICE,
 };

@@ -23,3 +23,18 @@ core_sources += files(
   'tree.c',
   'values.c',
 )
+
+# The writer.
+core_sources += files(
+  'put_address.c',
+  'put_appearance.c',
+  'put_family.c',
+  'put_layouts.c',
+  'put_object.c',
+  'put_plan.c',
+  'put_shapes.c',
+  'put_text.c',
+  'put_values.c',
+  'write.c',
+  'write_ids.c',
+)

@@ -3,9 +3,9 @@
 #include "formats/cityjson/instances.h"
 
 #include "base/search.h"
-#include "catalogue/measures.h"
 #include "formats/cityjson/parse.h"
 #include "model/evidence.h"
+#include "model/metric.h"
 #include "model/transform.h"
 #include "model/winding.h"
 
@@ -78,7 +78,7 @@ static bool add_source(void *context, uint64_t number, const cw_source *source) 
 bool cw_instances_open(cw_instances *instances, cw_extract *extract) {
     CW_SCOPED(free_scan)
     source_scan scan = {.instances = instances, .parser.warnings = cw_extract_warnings(extract)};
-    CW_TRY(cw_frame_of(cw_extract_store(extract), &instances->frame));
+    instances->frame = *cw_extract_frame(extract);
     return cw_extract_sources(extract, add_source, &scan);
 }
 

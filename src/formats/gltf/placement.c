@@ -3,7 +3,6 @@
  * Degrees go to the plane that touches the earth at the origin, and the ground curves away from that. */
 #include "formats/gltf/placement.h"
 
-#include "catalogue/measures.h"
 #include "model/evidence.h"
 #include "result/complex.h"
 
@@ -17,14 +16,18 @@ static double middle_of(const cw_box *box, size_t axis) {
 
 static double round_unless_near_zero(double value) { return fabs(value) < NEAR_ZERO ? 0 : round(value); }
 
-/* Easting first. The first file of an output finds it for the others. */
+/* Easting first. The first file of an output finds it for the others. Where a recipe moves the points, only
+ * the box of that file is known. */
 static bool find_box_of_store(const cw_export *export, const cw_frame *frame, cw_box *box) {
     if (export->memo->count) {
         memcpy(box, export->memo->items, sizeof *box);
         return true;
     }
     double max_shift;
-    CW_TRY(cw_complex_extent(cw_result(cw_extract_store(export->extract)), box, &max_shift));
+    if (cw_extract_has_moved(export->extract))
+        CW_TRY(cw_extract_box(export->extract, box));
+    else
+        CW_TRY(cw_complex_extent(cw_result(cw_extract_store(export->extract)), box, &max_shift));
     *box = cw_box_easting_first(frame, *box);
     return cw_append(export->memo, (const uint8_t *)box, sizeof *box);
 }
@@ -81,9 +84,7 @@ static cw_metric metric_of_frame(const cw_frame *frame) {
 }
 
 bool cw_gltf_placement_choose(const cw_export *export, cw_gltf_placement *placement) {
-    const cw_store *store = cw_extract_store(export->extract);
-    *placement = (cw_gltf_placement){0};
-    CW_TRY(cw_frame_of(store, &placement->frame));
+    *placement = (cw_gltf_placement){.frame = *cw_extract_frame(export->extract)};
     placement->metric = metric_of_frame(&placement->frame);
     cw_box box;
     CW_TRY(find_box_of_store(export, &placement->frame, &box));

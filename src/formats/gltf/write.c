@@ -2,11 +2,11 @@
  * their look, and the features are told apart by an id on each vertex. That takes one pass over the features
  * on all threads, an external sort, and a copy from scratch space. */
 #include "json/write.h"
-#include "catalogue/measures.h"
 #include "formats/gltf/primitives.h"
 #include "formats/gltf/table.h"
 #include "formats/mesh/losses.h"
 #include "formats/mesh/unused.h"
+#include "model/crs.h"
 
 #define HARMLESS_ROUNDING 1e-3 /* metres, which no viewer shows */
 
@@ -65,7 +65,7 @@ static bool add_features(gltf_output *to) {
 static bool put_asset(const gltf_output *to, cw_text *text) {
     CW_SCOPED(cw_arena_free) cw_arena arena = {0};
     cw_span crs;
-    CW_TRY(cw_store_crs(cw_extract_store(to->extract), &arena, &crs));
+    CW_TRY(cw_extract_crs(to->extract, &arena, &crs));
     if (!crs.size && to->placement.frame.geographic)
         crs = CW_SPAN(CW_CRS_LONGITUDE_LATITUDE);
     cw_put(text, "\"asset\":{\"version\":\"2.0\",\"generator\":\"cellweld\"},\"scene\":0,\"scenes\":[{");
