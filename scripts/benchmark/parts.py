@@ -4,11 +4,12 @@ import json
 import math
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import workloads as make
-from runs import MIB, Bench, Failure, Run, require_counts
+from runs import MIB, Bench, Failure, Run, measure, require_counts
 
 Table = Iterator[list[str]]
 
@@ -115,6 +116,19 @@ def one_large_run(bench: Bench, work: make.Workload, memory: int) -> Table:
 def document(bench: Bench) -> Table:
     """One CityJSON document with its vertex list last, in and out, with `--memory 128M`"""
     return one_large_run(bench, bench.workload(make.document, 1350), 128)
+
+
+def citygml(bench: Bench) -> Table:
+    """A CityGML file of 2 GB into CityJSONSeq with `--memory 128M`, beside `xmllint --stream --noout`"""
+    yield ["input", "size", "time", "peak", "xmllint", "time ratio"]
+    work = replace(bench.workload(make.citygml, 625), output_extension=".city.jsonl")
+    ours, theirs = bench.in_turns(
+        partial(bench.cellweld, work, "--memory", "128M"),
+        partial(measure, ["xmllint", "--stream", "--noout", work.path]),
+    )
+    size = f"{work.path.stat().st_size / 1e9:.2f} GB"
+    ratio = at_most(ours.seconds / theirs.seconds, 1.5)
+    yield [work.name, size, *cost_within(ours, 128), cost(theirs)[0], ratio]
 
 
 def huge(bench: Bench) -> Table:
@@ -247,5 +261,5 @@ def cluster(bench: Bench) -> Table:
 
 
 USUAL = [peers, budget, threads, growth, eviction, document, hostile, engines]
-USUAL += [splitting, cleaning, filtering, adding, cluster]
+USUAL += [citygml, splitting, cleaning, filtering, adding, cluster]
 ALL = {part.__name__: part for part in [*USUAL, countries, huge]}

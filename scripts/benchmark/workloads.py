@@ -239,6 +239,50 @@ def document(path: Path, size: int) -> Counts:
     return city_counts(size)
 
 
+CITYGML_HEAD = """<?xml version="1.0" encoding="UTF-8"?>
+<CityModel xmlns="http://www.opengis.net/citygml/2.0" xmlns:gml="http://www.opengis.net/gml"
+  xmlns:bldg="http://www.opengis.net/citygml/building/2.0" xmlns:xlink="http://www.w3.org/1999/xlink">
+  <gml:boundedBy><gml:Envelope srsName="urn:adv:crs:ETRS89_UTM32"/></gml:boundedBy>
+"""
+
+
+def indented(tags: str, content: str, depth: int) -> str:
+    """The content within the tags, which ">" separates, each on a line of its own."""
+    for level, tag in reversed(list(enumerate(tags.split(">"), depth))):
+        content = f"{'  ' * level}<{tag}>\n{content}{'  ' * level}</{tag.split()[0]}>\n"
+    return content
+
+
+def citygml_house() -> str:
+    """As surveys publish one: a solid of links to its walls. The corners, number and year are left open."""
+    links, surfaces = "", ""
+    for index, (kind, face) in enumerate(zip(["Ground", *["Wall"] * 4, "Roof"], HOUSE_FACES)):
+        name = f"house-{{number}}-{index}"
+        links += f'{"  " * 7}<gml:surfaceMember xlink:href="#{name}"/>\n'
+        positions = " ".join(f"{{{corner}}}" for corner in [*face, face[0]])
+        surfaces += indented(
+            f"bldg:boundedBy>bldg:{kind}Surface>bldg:lod2MultiSurface>gml:MultiSurface>gml:surfaceMember>"
+            f'gml:Polygon gml:id="{name}">gml:exterior>gml:LinearRing',
+            f'{"  " * 11}<gml:posList srsDimension="3">{positions}</gml:posList>\n',
+            3,
+        )
+    year = "      <bldg:yearOfConstruction>{year}</bldg:yearOfConstruction>\n"
+    solid = indented("bldg:lod2Solid>gml:Solid>gml:exterior>gml:CompositeSurface", links, 3)
+    return indented('cityObjectMember>bldg:Building gml:id="house-{number}"', year + solid + surfaces, 1)
+
+
+def citygml(path: Path, size: int) -> Counts:
+    template = citygml_house()
+    with path.open("w") as file:
+        file.write(CITYGML_HEAD)
+        for number, vertices in enumerate(house_vertices(size)):
+            points = np.array(json.loads(f"[{vertices}]")) / 1000 + CORNER
+            corners = (f"{x:.3f} {y:.3f} {z:.3f}" for x, y, z in points.tolist())
+            file.write(template.format(*corners, number=number, year=1880 + number % 140))
+        file.write("</CityModel>\n")
+    return city_counts(size)
+
+
 def write_cloud(path: Path, total: int, points_of: Callable[[np.ndarray], np.ndarray]) -> None:
     write_ply(path, (total, 0), (points_of(numbers) + CORNER for numbers in batches(total)))
 
@@ -331,7 +375,7 @@ def scattered(path: Path, size: int) -> Counts:
     return grid_counts(side, True)
 
 
-EXTENSIONS = {parcels: ".geojson", city: ".city.jsonl", document: ".city.json"}
+EXTENSIONS = {parcels: ".geojson", city: ".city.jsonl", document: ".city.json", citygml: ".gml"}
 EXTENSIONS |= dict.fromkeys([resurveyed, ragged, coast], ".geojson")
 EXTENSIONS |= dict.fromkeys([files, sheets, strips], "")
 

@@ -20,7 +20,8 @@ local function told(summary)
 end
 
 t.case("the objects of all modules get the types of CityJSON, and know their relatives", function()
-  local room = nest("bldg:interiorRoom>bldg:Room #room", nest "bldg:interiorFurniture>bldg:BuildingFurniture #bed")
+  local room =
+    nest("bldg:interiorRoom>bldg:Room #room", nest "bldg:interiorFurniture>bldg:BuildingFurniture #bed")
   local objects, summary = read(model {
     nest("bldg:Building #house", nest("bldg:consistsOfBuildingPart>bldg:BuildingPart #wing", room)),
     nest("brid:Bridge #bridge", nest "brid:outerBridgeConstruction>brid:BridgeConstructionElement #pier"),
@@ -30,7 +31,11 @@ t.case("the objects of all modules get the types of CityJSON, and know their rel
     nest "wtr:WaterBody #pond",
     nest "luse:LandUse #_x0031_st",
     nest "frn:CityFurniture #bench",
-    nest("grp:CityObjectGroup #estate", nest 'grp:groupMember role="home" @#house', nest "grp:groupMember @#pond"),
+    nest(
+      "grp:CityObjectGroup #estate",
+      nest 'grp:groupMember role="home" @#house',
+      nest "grp:groupMember @#pond"
+    ),
     generic("thing", triangle(0)),
   })
   local types = {}
@@ -80,7 +85,9 @@ t.case("attributes keep their types, code spaces, units and nesting", function()
   local function attribute(kind, name, value)
     return nest(('gen:%sAttribute name="%s">gen:value'):format(kind, name), value)
   end
-  local details = nest("ade:year", 1931) .. nest("ade:parcel", "007") .. nest('ade:use codeSpace="uses.xml"', 12)
+  local details = nest("ade:year", 1931)
+    .. nest("ade:parcel", "007")
+    .. nest('ade:use codeSpace="uses.xml"', 12)
   local objects = read(model {
     nest(
       "bldg:Building #house",
@@ -116,13 +123,18 @@ t.case("attributes keep their types, code spaces, units and nesting", function()
     storeysAboveGround = 2,
     storeyHeightsAboveGround = { 10, 11.5 },
     storeyHeightsAboveGround_uom = "ft",
-    details = { Details = { year = 1931, parcel = "007", use = "12", use_codeSpace = "uses.xml", listed = true } },
+    details = {
+      Details = { year = 1931, parcel = "007", use = "12", use_codeSpace = "uses.xml", listed = true },
+    },
   })
 end)
 
 t.case("an address is flat, and keeps its location", function()
-  local street = nest("xAL:Thoroughfare", nest("xAL:ThoroughfareNumber", "7a"), nest("xAL:ThoroughfareName", "Lane"))
-  local town = nest("xAL:LocalityName", "Ely") .. street .. nest("xAL:PostalCode>xAL:PostalCodeNumber", "0123")
+  local street =
+    nest("xAL:Thoroughfare", nest("xAL:ThoroughfareNumber", "7a"), nest("xAL:ThoroughfareName", "Lane"))
+  local town = nest("xAL:LocalityName", "Ely")
+    .. street
+    .. nest("xAL:PostalCode>xAL:PostalCodeNumber", "0123")
   local address = nest("xalAddress>xAL:AddressDetails>xAL:Locality", town)
     .. nest("multiPoint>gml:MultiPoint>gml:pointMember>gml:Point>gml:pos", "5 6 7")
   local house = surfaces("bldg:lod1MultiSurface", triangle(0)) .. nest("bldg:address>Address", address)
@@ -130,13 +142,17 @@ t.case("an address is flat, and keeps its location", function()
   local found = objects.house.address[1]
   t.equal(found.location.type, "MultiPoint")
   found.location = nil
-  t.equal(found, { locality = "Ely", thoroughfareNumber = "7a", thoroughfareName = "Lane", postcode = "0123" })
+  t.equal(
+    found,
+    { locality = "Ely", thoroughfareNumber = "7a", thoroughfareName = "Lane", postcode = "0123" }
+  )
   t.equal(summary.input[1], 3)
 end)
 
 t.case("a solid takes the polygons of its surfaces once, and what is left makes a MultiSurface", function()
   local shell = nest "gml:surfaceMember @#a" .. nest "gml:surfaceMember @b"
   local window = nest("bldg:opening>bldg:Window #pane", surfaces("bldg:lod2MultiSurface", triangle(6)))
+  local roof = surfaces("bldg:lod2MultiSurface", triangle(0, "a"))
   local slope = nest('gen:intAttribute name="type">gen:value', 3)
   local objects, summary = read(model {
     nest(
@@ -145,7 +161,7 @@ t.case("a solid takes the polygons of its surfaces once, and what is left makes 
       surfaces("bldg:lod0RoofEdge", triangle(12)),
       nest("bldg:lod2Solid>gml:Solid>gml:exterior>gml:CompositeSurface", shell),
       nest("bldg:lod2MultiSurface>gml:MultiSurface", shell),
-      nest("bldg:boundedBy>bldg:RoofSurface #top", slope, surfaces("bldg:lod2MultiSurface", triangle(0, "a"))),
+      nest("bldg:boundedBy>bldg:RoofSurface #top", slope, roof),
       nest("bldg:boundedBy>bldg:WallSurface", surfaces("bldg:lod2MultiSurface", triangle(3, "b")), window)
     ),
   })
@@ -218,24 +234,36 @@ t.case("holes, cavities and several solids keep their structure", function()
   local holed = nest("gml:exterior>gml:LinearRing>gml:posList", "0 0 5 9 0 5 0 9 5 0 0 5")
     .. nest("gml:interior>gml:LinearRing>gml:posList", "1 1 5 1 2 5 2 1 5 1 1 5")
   local objects = read(model {
-    generic("solids", nest("gml:MultiSolid", hollow, nest("gml:solidMember>gml:Solid", shell("exterior", 4)))),
+    generic(
+      "solids",
+      nest("gml:MultiSolid", hollow, nest("gml:solidMember>gml:Solid", shell("exterior", 4)))
+    ),
     generic("holed", nest("gml:Polygon", holed)),
   })
   local solids = objects.solids.geometry[1]
-  t.equal({ solids.type, #solids.boundaries, #solids.boundaries[1], #solids.boundaries[2] }, { "MultiSolid", 2, 2, 1 })
+  t.equal(
+    { solids.type, #solids.boundaries, #solids.boundaries[1], #solids.boundaries[2] },
+    { "MultiSolid", 2, 2, 1 }
+  )
   t.equal(objects.holed.geometry[1].boundaries, { { "0 0 5, 9 0 5, 0 9 5", "1 1 5, 1 2 5, 2 1 5" } })
 end)
 
-t.case("a list of positions has two dimensions if an element around it says so, or if only that closes it", function()
-  local objects = read(model {
-    generic("said", nest('gml:MultiCurve srsDimension="2">gml:curveMember>gml:LineString>gml:posList', "0 0 1 0 2 1")),
-    generic("closed", polygon "0 0 4 0 4 4 2 6 0 4 0 0"),
-    generic("plain", nest("gml:LineString>gml:posList", "0 0 1 0 2 1")),
-  })
-  t.equal(objects.said.geometry[1].boundaries, { "0 0 0, 1 0 0, 2 1 0" })
-  t.equal(objects.closed.geometry[1].boundaries, { { "0 0 0, 4 0 0, 4 4 0, 2 6 0, 0 4 0" } })
-  t.equal(objects.plain.geometry[1].boundaries, { "0 0 1, 0 2 1" })
-end)
+t.case(
+  "a list of positions has two dimensions if an element around it says so, or if only that closes it",
+  function()
+    local objects = read(model {
+      generic(
+        "said",
+        nest('gml:MultiCurve srsDimension="2">gml:curveMember>gml:LineString>gml:posList', "0 0 1 0 2 1")
+      ),
+      generic("closed", polygon "0 0 4 0 4 4 2 6 0 4 0 0"),
+      generic("plain", nest("gml:LineString>gml:posList", "0 0 1 0 2 1")),
+    })
+    t.equal(objects.said.geometry[1].boundaries, { "0 0 0, 1 0 0, 2 1 0" })
+    t.equal(objects.closed.geometry[1].boundaries, { { "0 0 0, 4 0 0, 4 4 0, 2 6 0, 0 4 0" } })
+    t.equal(objects.plain.geometry[1].boundaries, { "0 0 1, 0 2 1" })
+  end
+)
 
 t.case("what has no place in a feature is counted by the name of its element", function()
   local curve = nest("gml:MultiCurve>gml:curveMember>gml:LineString>gml:posList", "0 0 0 1 1 0")
@@ -266,7 +294,8 @@ t.case("version 3.0 gives what the earlier ones give", function()
   local lane = nest("boundary>tran:TrafficArea", surfaces("lod2MultiSurface", triangle(4)))
   local rings = nest("app:textureCoordinates", "0 0 1 0 0 1 0 0") .. nest("app:ring", "#wall-ring")
   local mapping = nest("app:target", "#wall") .. nest("app:textureParameterization>app:TexCoordList", rings)
-  local texture = nest("app:imageURI", "a.jpg") .. nest("app:textureParameterization>app:TextureAssociation", mapping)
+  local texture = nest("app:imageURI", "a.jpg")
+    .. nest("app:textureParameterization>app:TextureAssociation", mapping)
   local objects, summary = read(model({
     nest(
       "bldg:Building #house",
@@ -295,7 +324,11 @@ t.case("the nearest material counts, and texture coordinates turn round with the
     return nest("app:surfaceDataMember>app:" .. tag, ...)
   end
   local function texture(id, mapping)
-    return data("ParameterizedTexture", nest("app:imageURI", "a.png"), nest(('app:target uri="#%s"'):format(id), mapping))
+    return data(
+      "ParameterizedTexture",
+      nest("app:imageURI", "a.png"),
+      nest(('app:target uri="#%s"'):format(id), mapping)
+    )
   end
   local function list(id, numbers)
     return texture(id, nest(('app:TexCoordList>app:textureCoordinates ring="#%s-ring"'):format(id), numbers))
@@ -312,7 +345,8 @@ t.case("the nearest material counts, and texture coordinates turn round with the
   )
   local reversed = nest('gml:OrientableSurface orientation="-">gml:baseSurface', triangle(0, "a"))
   local all = nest("gml:MultiSurface #all>gml:surfaceMembers", reversed, triangle(2, "b"), triangle(4, "c"))
-  local objects, summary, city = read(model { nest("bldg:Building #house", appearance, nest("bldg:lod2MultiSurface", all)) })
+  local objects, summary, city =
+    read(model { nest("bldg:Building #house", appearance, nest("bldg:lod2MultiSurface", all)) })
   local geometry = objects.house.geometry[1]
   t.equal(geometry.boundaries[1], { "0 0 1, 0 1 1, 1 0 1" })
   t.equal(geometry.material.day.values, { 0, 1, 0 })

@@ -21,8 +21,8 @@ local modules = {
   wtr = "waterbody",
 }
 
----A document with the root on line 1 and a member on each further line. What starts with an object's tag gets a
----cityObjectMember around it.
+---A document with the root on line 1 and a member on each further line. What starts with an object's tag
+---gets a cityObjectMember around it.
 function citygml.model(members, version)
   version = version or "2.0"
   local root = {

@@ -11,7 +11,7 @@ typedef enum {
     CW_GML_RELIEF,  /* only holds objects, which take its place */
 } cw_gml_role;
 
-typedef struct {
+typedef struct { /* NOLINT(*Padding): in the order in which a row is read */
     const char *element;
     const char *type; /* in CityJSON; that of a space is for one that no object holds */
     cw_gml_role role;
