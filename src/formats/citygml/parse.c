@@ -10,7 +10,10 @@
 #include "formats/citygml/cut.h"
 #include "io/lines.h"
 
-enum { MOST_BINDINGS = 1024, MOST_KEPT_TARGETS = 1024 };
+enum { MOST_BINDINGS = 1024 };
+
+/* Each later one is a piece, whose reader passes over these in search of the material. */
+enum { MOST_KEPT_TARGETS = 32 };
 
 typedef struct {
     cw_gml_node *node, *last_child;

@@ -17,8 +17,9 @@ cw_span cw_gml_attribute(const cw_gml_node *node, const char *local) {
 
 cw_gml_node *cw_gml_child(const cw_gml_node *node, const char *local) {
     CW_TRY(node);
+    cw_span wanted = cw_span_of(local);
     CW_GML_EACH (child, node)
-        if (cw_gml_is(child, local))
+        if (cw_span_equal(child->name->local, wanted))
             return child;
     return NULL;
 }
