@@ -273,6 +273,19 @@ class Values(Written):
         self.assertEqual(find(model, "groupMember")[0].get("role"), "main")
         self.assertRegex(self.messages, "1 object loses a parent.*: wing")
 
+    def test_a_group_that_only_links_to_its_member_is_named(self):
+        self.convert_city({"a": thing("Building", house())})
+        group = '<grp:CityObjectGroup gml:id="g"><grp:groupMember xlink:href="#a"/></grp:CityObjectGroup>'
+        end = "</core:CityModel>"
+        write(
+            "in.gml",
+            read("out.gml").replace(end, f"<core:cityObjectMember>{group}</core:cityObjectMember>{end}"),
+        )
+        self.assertEqual(
+            [names(member) for member in self.convert("in.gml")[1:]], [["Building"], ["CityObjectGroup"]]
+        )
+        self.assertIn("1 link to a member that stands outside its group: g", self.messages)
+
     def test_materials_and_textures_name_their_polygons(self):
         looks = {
             "material": {"paint": {"values": [None, 0]}},

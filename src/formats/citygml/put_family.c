@@ -15,7 +15,7 @@ static bool is_tin(const cw_feature *feature) {
 
 static const cw_gml_kind *kind_of(const cw_feature *feature, cw_warnings *warnings) {
     const cw_gml_kind *kind = feature->type.size ? cw_gml_kind_of_type(feature->type) : NULL;
-    if (cw_gml_layout_of(kind) && kind->role == CW_GML_OBJECT &&
+    if (kind && cw_gml_layout_of(kind) && kind->role == CW_GML_OBJECT &&
         (!cw_span_is(feature->type, "TINRelief") || is_tin(feature)))
         return kind;
     if (feature->type.size)
@@ -84,12 +84,27 @@ static bool give_roles(cw_xml_out *out, node_index *index, const cw_gml_object_n
     return true;
 }
 
+/* Such as the members that a group of the input only links to. */
+static bool warn_of_absent_children(cw_xml_out *out, node_index *index, const cw_feature *feature) {
+    for (size_t i = 0; i < feature->children.count; i++) {
+        cw_gml_object_node *child;
+        CW_TRY(find_node(index, feature->children.ids[i], &child));
+        cw_warn(
+            out->warnings,
+            "left out # {link to a member that stands|links to members that stand} outside {its|their} group",
+            child == NULL, feature->number, feature->id);
+    }
+    return true;
+}
+
 static bool link_nodes(cw_xml_out *out, cw_gml_object_node *nodes, size_t count) {
     CW_SCOPED(free_index) node_index index = {.nodes = nodes, .count = count};
     for (uint64_t i = 0; i < count; i++)
         CW_TRY(cw_numbering_find(&index.by_id, cw_numbering_key(nodes[i].feature->id), &(uint64_t){i}));
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         CW_TRY(choose_holder(&index, &nodes[i]));
+        CW_TRY(warn_of_absent_children(out, &index, nodes[i].feature));
+    }
     for (size_t i = count; i-- > 0;) {
         cw_gml_object_node *node = &nodes[i];
         if (is_too_deep(node))
@@ -111,7 +126,7 @@ cw_gml_object_node *cw_gml_nest_family(cw_xml_out *out, cw_family family) {
     for (size_t i = 0; i < family.count; i++)
         nodes[i] = (cw_gml_object_node){.feature = &family.features[i],
                                         .kind = kind_of(&family.features[i], out->warnings)};
-    if (family.count > 1) {
+    if (family.count > 1 || (family.count == 1 && family.features->children.count > 0)) {
         CW_TRY(cw_family_link_groups(family, &out->arena));
         CW_TRY(link_nodes(out, nodes, family.count));
     }

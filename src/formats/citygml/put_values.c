@@ -15,19 +15,19 @@ typedef enum { TEXT, CODE, DATE, YEAR, COUNT, LENGTH, LENGTHS, TRUTH, TERRAIN, W
 typedef struct {
     const char *name;
     value_type type;
-    const char *prefix; /* NULL for that of the object's module */
     bool repeats;
+    const char *prefix; /* NULL for that of the object's module */
 } standard;
 
 /* In the order of the schemas. */
 static const standard standards[] = {
-    {"description", TEXT, "gml"},
-    {"name", CODE, "gml", .repeats = true},
-    {"creationDate", DATE, "core"},
-    {"terminationDate", DATE, "core"},
-    {"externalReference", REFERENCE, "core", .repeats = true},
-    {"relativeToTerrain", TERRAIN, "core"},
-    {"relativeToWater", WATER, "core"},
+    {"description", TEXT, .prefix = "gml"},
+    {"name", CODE, .prefix = "gml", .repeats = true},
+    {"creationDate", DATE, .prefix = "core"},
+    {"terminationDate", DATE, .prefix = "core"},
+    {"externalReference", REFERENCE, .prefix = "core", .repeats = true},
+    {"relativeToTerrain", TERRAIN, .prefix = "core"},
+    {"relativeToWater", WATER, .prefix = "core"},
     {"class", CODE},
     {"function", CODE, .repeats = true},
     {"usage", CODE, .repeats = true},
