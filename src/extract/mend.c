@@ -23,7 +23,6 @@
 typedef struct {
     const cw_mending *mending;
     cw_arena *arena;
-    cw_prover prover;
     cw_kernel kernel;
     cw_shape shape;
     CW_ARRAY(cw_feature *) doubted; /* those without a quick proof */
@@ -34,7 +33,6 @@ typedef struct {
 } mender;
 
 static void free_mender(mender *work) {
-    cw_prover_free(&work->prover);
     cw_kernel_free(&work->kernel);
     cw_shape_free(&work->shape);
     cw_free((void *)work->doubted.items);
@@ -99,9 +97,7 @@ static bool is_in_exact_range(const cw_geometry *geometry) {
 static bool judge(mender *work, const cw_geometry *geometry, bool *is_valid) {
     CW_TRY(take_shape(geometry, &work->shape));
     drop_repeated_corners(&work->shape);
-    CW_TRY(cw_prove_valid(&work->prover, &work->shape, is_valid));
-    if (*is_valid)
-        return true;
+    *is_valid = false;
     cw_validity validity;
     if (!cw_judge_validity(&work->kernel, &work->shape, &validity))
         return cw_last_error()->kind == CW_ERROR_INPUT;
@@ -115,7 +111,7 @@ static bool doubt_unless_proved(mender *work, cw_feature *feature) {
             continue;
         bool is_valid;
         CW_TRY(take_shape(&feature->geometries[i], &work->shape));
-        CW_TRY(cw_prove_valid(&work->prover, &work->shape, &is_valid));
+        CW_TRY(cw_prove_valid(&work->kernel.prover, &work->shape, &is_valid));
         if (!is_valid)
             return cw_push(&work->doubted, feature);
     }

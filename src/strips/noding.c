@@ -95,12 +95,8 @@ static bool run_round(cw_drawing *drawing, noding_round *round) {
     return !round->has_found || cw_drawing_edit(drawing, notes);
 }
 
-static double at_least_rounding(const cw_drawing *drawing, double radius) {
-    return fmax(radius, cw_least_radius(cw_drawing_magnitude(drawing)));
-}
-
 bool cw_node_drawing(cw_drawing *drawing, double radius, const cw_noding_watcher *watcher) {
-    radius = at_least_rounding(drawing, radius);
+    radius = fmax(radius, cw_least_radius(cw_drawing_magnitude(drawing)));
     uint64_t sides = drawing->point_count;
     for (unsigned number = 0;; number++) {
         noding_round round = {.watcher = watcher,
@@ -115,12 +111,4 @@ bool cw_node_drawing(cw_drawing *drawing, double radius, const cw_noding_watcher
         if (number + 1 == CW_MOST_ROUNDS)
             return cw_fail_rounds(round.last_contact);
     }
-}
-
-bool cw_node_drawing_once(cw_drawing *drawing, double radius) {
-    noding_round round = {.watcher = &(cw_noding_watcher){.context = NULL},
-                          .radius = at_least_rounding(drawing, radius),
-                          .sides = drawing->point_count,
-                          .lock = PTHREAD_MUTEX_INITIALIZER};
-    return run_round(drawing, &round);
 }

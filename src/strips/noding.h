@@ -15,6 +15,3 @@ typedef struct {
 
 /* The radius is raised to what rounding needs. Fails if there are more crossings than the limit. */
 bool cw_node_drawing(cw_drawing *drawing, double radius, const cw_noding_watcher *watcher);
-
-/* One round alone, which may leave contacts. For a radius so wide that further rounds would bend too much. */
-bool cw_node_drawing_once(cw_drawing *drawing, double radius);
