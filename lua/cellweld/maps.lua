@@ -15,7 +15,9 @@ local Store = state.Store
 
 local DEFAULT_METRES = { max_gap = 1.0, max_crack = 0.35 }
 
-local RULES = check.choice("longest-border", "first", "last", "largest", "smallest", "keep")
+---In the order in which a store numbers them.
+local RULE_NAMES = { "longest-border", "first", "last", "largest", "smallest", "keep" }
+local RULES = check.choice(table.unpack(RULE_NAMES))
 local OVERLAPS = {
   RULES[1] .. ", or a function",
   function(value)
@@ -24,13 +26,15 @@ local OVERLAPS = {
 }
 
 ---A bare number is in the unit of the coordinates. No width is ever meant in degrees, so there it is metres.
+---A store that is cleaned has its own defaults.
 ---@param own cellweld.State
 ---@param settings table gets the widths in metres
 local function settle_widths(own, settings)
   local metres_per_unit, is_guess = native.map_unit(own.handle)
   local assumes_metres = false
-  for name, default in pairs(DEFAULT_METRES) do
-    local width, in_metres = default, true
+  local defaults = verdict.outcome(own) or DEFAULT_METRES
+  for name in pairs(DEFAULT_METRES) do
+    local width, in_metres = defaults[name], true
     if settings[name] then
       width, in_metres = units.length(settings[name])
     end
@@ -132,16 +136,17 @@ function Store:clean(options)
   local settings = check.options(options, CLEAN_OPTIONS, "store:clean")
   local changes = prepare_layer(settings.changes, settings, "store:clean")
   local choose = type(settings.overlaps) == "function" and chooser(own, settings.overlaps) or nil
-  settings.rule = not choose and settings.overlaps or "longest-border"
   settings.keeps_changes = #changes > 0
   if settings.snap == nil then
     settings.snap = not own.has_epsilon
   end
-  settle_widths(own, settings)
 
   if not native.summary(own.handle).finished then
     self:merge()
   end
+  local earlier = not choose and verdict.outcome(own)
+  settings.rule = not choose and settings.overlaps or RULE_NAMES[earlier and earlier.rule + 1 or 1]
+  settle_widths(own, settings)
   state.run(state.changing(self), "clean", native.clean_map, settings, choose)
   verdict.tell(own)
   if #changes > 0 then

@@ -42,7 +42,7 @@ function summary.table(counts)
     counts.splits > 0 and "edge splits " .. console.count(counts.splits) or nil,
   }
   if counts.after then
-    table.remove(facts, 2) -- the cleaned features are welded without a shift
+    facts = { facts[1] } -- the others are of the last weld, which moves and splits nothing
   end
   local text = console.table(rows, 1) .. "\n" .. table.concat(facts, ", ") .. "\n"
   if not counts.after then

@@ -126,14 +126,18 @@ local function warnings_of(own, outcome)
   local advice = "; if these are different things, such as buildings on parcels, keep them apart with "
     .. "--layer-per-file or --overlaps keep"
   if wide.count > 0 then
-    local form = "%s wider than a gap, %s in all, went to one feature each, mostly in %s%s"
+    local form = "%s wider than a gap, %s in all, went to one feature each, "
+      .. "mostly in %s (--changes shows where)%s"
     local overlaps = counted(wide.count, "overlap", "overlaps")
     local sources = table.concat(wide.sources, ", ")
     table.insert(warnings, form:format(overlaps, verdict.area(wide.area), sources, advice))
   end
   local emptied = name_emptied(own)
   if emptied then
-    table.insert(warnings, emptied .. (wide.count > 0 and "" or advice))
+    local may_be_covered = wide.count == 0 and outcome.before.overlaps > 0
+    local has_collapsed = outcome.before.overlaps == 0 and not outcome.epsilon
+    local remedy = may_be_covered and advice or has_collapsed and "; a smaller epsilon may keep it" or ""
+    table.insert(warnings, emptied .. remedy)
   end
   if #outcome.left_at > 0 then
     local form = "the map still has %s%s; look at %s, or list them with `cellweld check -o`"
@@ -141,7 +145,7 @@ local function warnings_of(own, outcome)
     table.insert(warnings, form:format(verdict.faults(outcome.after), cause, list_places(outcome.left_at, 0)))
   end
   if outcome.short_ends > 0 then
-    local form = "%s short of another line by more than epsilon, at %s; raise epsilon to join such ends"
+    local form = "%s just short of another line, at %s; a larger epsilon joins ends that are not fixed"
     local ends = counted(outcome.short_ends, "line stops", "lines stop")
     table.insert(warnings, form:format(ends, list_places(outcome.short_ends_at, outcome.short_ends)))
   end

@@ -30,6 +30,14 @@ local args = cw.arguments {
   "json",
   "quiet",
 }
+if #args.input == 1 and not args.store and paths.is_store(args.input[1]) then
+  args.store, args.input = args.input[1], {}
+end
+for _, output in ipairs(args.output) do
+  if output == args.changes then
+    arguments.misuse("%s is named for the map and for --changes; give each a file of its own", output)
+  end
+end
 if #args.output == 0 and not args.store and not args.report then
   arguments.misuse "say where the result goes, with -o OUTPUT or --store DIR"
 end
@@ -44,10 +52,7 @@ local writing = {
 cw.check_export(args.output, writing)
 cw.check_export(args.changes or {}, { force = args.force })
 
--- A store that exists keeps its own epsilon, and counts as having been given one unless that is 0 or the default.
-if #args.input == 1 and not args.store and paths.is_store(args.input[1]) then
-  args.store, args.input = args.input[1], {}
-end
+-- A store that exists keeps its own epsilon, which counts as given if it is above the default.
 local is_given = args.epsilon ~= nil and args.epsilon ~= "auto"
 local is_new = not (args.store and paths.is_created_store(args.store))
 args.epsilon = is_given and args.epsilon or is_new and 0 or nil

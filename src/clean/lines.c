@@ -91,9 +91,12 @@ static bool are_level(const cw_graph *graph, uint32_t side, uint32_t other, cw_x
 }
 
 static bool is_loose_end(const strip_joining *work, uint32_t vertex) {
-    cw_indices points = cw_points_of(work->graph, vertex);
-    return points.count == 1 &&
-           !cw_intervals_hold(&work->all->map->fixed, cw_spot_of(work->strip, points.items[0]).figure);
+    return cw_points_of(work->graph, vertex).count == 1;
+}
+
+static bool may_move(const strip_joining *work, uint32_t vertex) {
+    uint64_t figure = cw_spot_of(work->strip, cw_points_of(work->graph, vertex).items[0]).figure;
+    return is_loose_end(work, vertex) && !cw_intervals_hold(&work->all->map->fixed, figure);
 }
 
 static void try_landing(const strip_joining *work, uint32_t vertex, uint32_t own_edge, uint32_t edge) {
@@ -162,7 +165,7 @@ static bool move_end(const strip_joining *work, uint32_t vertex) {
     uint32_t onto = vertex_near(work, at, place);
 
     /* Of two loose ends, the later comes to the earlier. */
-    if (onto != CW_NO_INDEX && is_loose_end(work, onto) && cw_points_of(graph, onto).items[0] > point)
+    if (onto != CW_NO_INDEX && may_move(work, onto) && cw_points_of(graph, onto).items[0] > point)
         return true;
     cw_xy to = onto == CW_NO_INDEX ? place.foot : graph->vertices.items[onto];
     double distance = cw_xy_distance(at, to, cw_ruler_scale(&work->all->map->ruler, at));
@@ -170,6 +173,21 @@ static bool move_end(const strip_joining *work, uint32_t vertex) {
     work->all->lines->longest_move = fmax(work->all->lines->longest_move, distance);
     pthread_mutex_unlock(&work->all->lock);
     return cw_push(edits, (cw_edit){.point = point, .at = to});
+}
+
+static bool settle_end(const strip_joining *work, uint32_t vertex) {
+    cw_xy at = work->graph->vertices.items[vertex];
+    landing place = work->landings[vertex];
+    uint32_t onto = vertex_near(work, at, place);
+    bool is_on_line = cw_xy_distance(at, place.foot, CW_UNSCALED) <= cw_ruler_touch(&work->all->map->ruler);
+    if (is_on_line && onto == CW_NO_INDEX)
+        return true; /* it is put into the line with the crossings */
+    if (may_move(work, vertex) && place.distance <= work->all->epsilon)
+        return move_end(work, vertex);
+    bool is_met = onto != CW_NO_INDEX && may_move(work, onto);
+    if (!is_on_line && !is_met)
+        count_short_end(work->all, at);
+    return true;
 }
 
 static bool bring_ends(void *context, cw_strip *strip) {
@@ -190,14 +208,7 @@ static bool bring_ends(void *context, cw_strip *strip) {
         cw_xy at = kernel->graph.vertices.items[vertex];
         if (landings[vertex].edge == CW_NO_INDEX || !cw_stretch_holds(&strip->stretch, at))
             continue;
-        /* One that lies on the line already is put into it with the crossings. */
-        if (cw_xy_distance(at, landings[vertex].foot, CW_UNSCALED) <= cw_ruler_touch(&all->map->ruler) &&
-            vertex_near(&work, at, landings[vertex]) == CW_NO_INDEX)
-            continue;
-        if (landings[vertex].distance <= all->epsilon)
-            CW_TRY(move_end(&work, vertex));
-        else
-            count_short_end(all, at);
+        CW_TRY(settle_end(&work, vertex));
     }
     return cw_strip_note_edits(strip, all->notes);
 }

@@ -100,6 +100,12 @@ bool cw_put_clean_outcome(cw_text *json, const cw_clean_outcome *outcome) {
         cw_json_put_key(json, "epsilon");
         cw_put_real(json, outcome->epsilon);
     }
+    const cw_clean_settings *settings = &cw_store_cleaned(outcome->map->store)->settings;
+    cw_json_put_key(json, "max_gap");
+    cw_put_real(json, settings->max_gap);
+    cw_json_put_key(json, "max_crack");
+    cw_put_real(json, settings->max_crack);
+    put_count(json, "rule", settings->overlap_rule);
     cw_json_put_key(json, "has_fixed");
     cw_put(json, outcome->map->fixed.count > 0 ? "true" : "false");
     put_count(json, "small_holes", after.small_holes);

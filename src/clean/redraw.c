@@ -83,9 +83,9 @@ static bool gather_surfaces(cw_feature *feature, cw_arena *arena, cw_geometry **
     return true;
 }
 
-static bool name_emptied(batch_redrawing *work, const cw_feature *feature) {
+static bool name_emptied(batch_redrawing *work, const cw_feature *feature, size_t index) {
     CW_AUTO cw_text name = {0};
-    CW_TRY(cw_put_feature_name(&name, work->all->store, feature, &work->source));
+    CW_TRY(cw_put_feature_name(&name, work->all->store, feature, work->statuses.items[index], &work->source));
     return cw_list_add_bytes(&work->emptied, cw_text_span(&name));
 }
 
@@ -122,7 +122,7 @@ static bool redraw_polygons(batch_redrawing *work, cw_feature *feature, size_t i
     if (!old || shape->corners.count == 0) {
         if (old)
             remove_geometry(feature, old);
-        return name_emptied(work, feature);
+        return name_emptied(work, feature, index);
     }
     CW_TRY(count_if_invalid(work, head.group));
 
@@ -180,7 +180,7 @@ static bool redraw_feature(batch_redrawing *work, cw_feature *feature, size_t in
         return true;
     }
     if (feature->has_collapsed)
-        return name_emptied(work, feature);
+        return name_emptied(work, feature, index);
     CW_TRY(redraw_polygons(work, feature, index));
     CW_TRY(redraw_lines(work, feature, index));
     for (size_t i = 0; i < feature->geometry_count; i++)

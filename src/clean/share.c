@@ -21,9 +21,12 @@
 /* A feature runs along a piece if its border is at least this share of the longest. */
 #define SHARE_OF_LONGEST 0.5
 
-/* What has this many times more border with fixed features than with others lies between those, and is left.
- */
-#define FIXED_BORDERS_PER_OTHER 5.0
+/* A gap, or a piece of one, that has this many times more border with fixed features than with others lies
+ * between those, and is left. */
+#define FIXED_BORDERS_PER_OTHER 2.0
+
+/* A border of fewer widths than this only closes the end of a gap. */
+#define SHORTEST_BANK 3.0
 
 /* Beyond this, testing each corner against each side costs more than cutting. */
 enum { MOST_SIDES_TO_TEST = 64 };
@@ -251,6 +254,19 @@ static bool outline_shares(const sharing *work) {
     return true;
 }
 
+static bool lies_between_fixed(const sharing *work, const cw_region_measures *measures) {
+    const cw_borders *borders = &work->shares->borders;
+    double fixed_length = 0;
+    for (size_t i = 0; work->region->head.kind == CW_GAP && i < work->region->side_count; i++) {
+        cw_fault_side side = work->region->sides[i];
+        if (cw_label_is_fixed(side.beyond))
+            fixed_length += cw_xy_distance(side.from, side.to, work->scale);
+    }
+    double longest = cw_border_of(borders, cw_longest_border(borders)).length;
+    return fixed_length > FIXED_BORDERS_PER_OTHER * (measures->perimeter - fixed_length) &&
+           longest < SHORTEST_BANK * cw_rough_width(measures);
+}
+
 /* A crumb that its neighbours take only part of would still be there. */
 static bool is_crumb_with_rest(const sharing *work) {
     const cw_shares *shares = work->shares;
@@ -268,7 +284,7 @@ bool cw_share_out(const cw_map *map, cw_kernel *kernel, const cw_fault *region, 
     shares->feet.count = 0;
     CW_TRY(cw_measure_borders(region, measures.scale, &shares->borders));
     shares->sole_owner = CW_NONE;
-    if (shares->borders.count == 0)
+    if (shares->borders.count == 0 || lies_between_fixed(&work, &measures))
         return true;
     shares->sole_owner = choose_sole_owner(&work, cw_rough_width(&measures));
     if (shares->sole_owner != CW_NONE)

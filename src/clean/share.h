@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
     uint64_t sole_owner; /* if one feature takes all; else CW_NONE */
     CW_ARRAY(cw_share_side)
-        sides; /* and otherwise the outlines of the shares, by owner; none if nobody can */
+    sides; /* and otherwise the outlines of the shares, by owner; none if nobody can */
     /* Where two shares meet on a side of the region: that side's start, the point, and the feature beyond. */
     CW_ARRAY(cw_fault_side) feet;
 

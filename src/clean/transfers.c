@@ -172,7 +172,7 @@ static bool resolve_overlap(clerk *work, const cw_fault *overlap, const cw_claim
     bool is_wide = overlap->head.detail;
     uint64_t owner = cw_label_is_fixed(overlap->labels[0]) ? overlap->labels[0] : CW_NONE;
     bool all_are_fixed = cw_label_is_fixed(overlap->labels[overlap->head.label_count - 1]);
-    if (all_are_fixed || (owner == CW_NONE && policy->rule == CW_KEEP_OVERLAPS))
+    if (all_are_fixed || policy->rule == CW_KEEP_OVERLAPS)
         return true;
 
     if (is_wide)

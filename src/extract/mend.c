@@ -197,7 +197,7 @@ static bool tell(mender *work, cw_warnings *messages, const char *message, const
     if (!messages)
         return true;
     CW_AUTO cw_text name = {0};
-    CW_TRY(cw_put_feature_name(&name, work->mending->store, feature, &work->source));
+    CW_TRY(cw_put_feature_name(&name, work->mending->store, feature, CW_FEATURE_KEPT, &work->source));
     cw_warn(messages, message, 1, feature->number, cw_text_span(&name));
     return true;
 }

@@ -11,10 +11,12 @@ static bool put_place(cw_text *text, const cw_store *store, const cw_feature *fe
     return !text->failed;
 }
 
-bool cw_put_feature_name(cw_text *text, const cw_store *store, const cw_feature *feature,
+bool cw_put_feature_name(cw_text *text, const cw_store *store, const cw_feature *feature, uint64_t status,
                          cw_source_name *known) {
     if (feature->id.data) {
         cw_put_span(text, feature->id);
+        if (status > CW_FEATURE_REPEAT)
+            cw_put_format(text, "-%" PRIu64, status);
         return !text->failed;
     }
     cw_put_format(text, "#%" PRIu64 " (", feature->number + 1);

@@ -38,9 +38,15 @@ static bool list_names(void *context, cw_job *job, cw_feature_batch *batch) {
     CW_AUTO_BATCH names = {0};
     CW_AUTO cw_text name = {0};
     CW_SCOPED(cw_source_name_free) cw_source_name source = {0};
+    CW_AUTO cw_words statuses = {0};
+    const cw_store *store = work->map->store;
+    if (cw_store_is_finished(store))
+        CW_TRY(cw_view_load(&cw_store_repeats(store)->statuses.view, batch->first, batch->entries.count,
+                            &statuses));
     for (size_t i = 0; i < batch->entries.count; i++) {
+        uint64_t status = i < statuses.count ? statuses.items[i] : CW_FEATURE_KEPT;
         name.count = 0;
-        CW_TRY(cw_put_feature_name(&name, work->map->store, &batch->features[i], &source));
+        CW_TRY(cw_put_feature_name(&name, store, &batch->features[i], status, &source));
         CW_TRY(cw_list_add_bytes(&names, cw_text_span(&name)));
     }
     CW_TRY(cw_gate_enter(job, 0));

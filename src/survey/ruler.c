@@ -6,6 +6,7 @@
 #define TOUCH_METRES 2e-6
 
 #define METRES_PER_DEGREE 111e3
+#define EQUATOR_RADIUS 6378137.0
 
 /* Nearer to the pole, a metre would be any number of degrees of longitude. */
 #define HIGHEST_LATITUDE 89.0
@@ -17,10 +18,20 @@ bool cw_ruler_of(const cw_store *store, cw_ruler *ruler) {
     ruler->metres_per_unit = frame.metres_per_unit > 0 ? frame.metres_per_unit : 1;
     ruler->metres_per_height = frame.metres_per_height > 0 ? frame.metres_per_height : 1;
     ruler->is_guess = !frame.geographic && !(frame.is_declared && frame.metres_per_unit > 0);
+
+    CW_SCOPED(cw_arena_free) cw_arena arena = {0};
+    cw_span spelling;
+    CW_TRY(cw_store_crs(store, &arena, &spelling));
+    ruler->is_mercator = cw_crs_describe(spelling).is_mercator;
     return true;
 }
 
 cw_xy cw_ruler_scale(const cw_ruler *ruler, cw_xy at) {
+    if (ruler->is_mercator) {
+        double cosine_of_latitude = 1 / cosh(at.y * ruler->metres_per_unit / EQUATOR_RADIUS);
+        double scale = ruler->metres_per_unit * fmax(cosine_of_latitude, cos(HIGHEST_LATITUDE * M_PI / 180));
+        return (cw_xy){scale, scale};
+    }
     if (!ruler->metric.on_ground)
         return (cw_xy){ruler->metres_per_unit, ruler->metres_per_unit};
     double scale[3];

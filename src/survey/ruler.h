@@ -1,4 +1,5 @@
-/* Measures a map in metres, whatever its coordinates are in. Degrees are measured at their own latitude. */
+/* Measures a map in metres, whatever its coordinates are in. Degrees and Mercator maps are measured at their
+ * own latitude. */
 #pragma once
 
 #include "catalogue/measures.h"
@@ -8,7 +9,8 @@ typedef struct {
     cw_metric metric;
     double metres_per_unit; /* of projected coordinates */
     double metres_per_height;
-    bool is_guess; /* nothing says what their unit is, so it counts as a metre */
+    bool is_mercator; /* such a map grows with the latitude */
+    bool is_guess;    /* nothing says what their unit is, so it counts as a metre */
 } cw_ruler;
 
 bool cw_ruler_of(const cw_store *store, cw_ruler *ruler);

@@ -198,9 +198,58 @@ t.case("a fault between fixed features is left, and located", function()
   local summary = clean(write("in.geojson", box("c", 0, 10.02, 10, 20)), "--fixed", "fixed.geojson")
   t.equal(areas "out.geojson", { a = 100, b = 36, c = 100 })
   t.contains(maps.warnings(summary), "still has 1 overlap (12 m²)", "fixed features do not change")
-  local x, y = maps.warnings(summary):match "see %(([%d.]+), ([%d.]+)%)"
+  local x, y = maps.warnings(summary):match "look at %(([%d.]+), ([%d.]+)%)"
   t.near(tonumber(x), 9, 1)
   t.near(tonumber(y), 5, 3)
+end)
+
+t.case("an overlap with a fixed feature stays if overlaps are kept", function()
+  write("fixed.geojson", square())
+  clean(write("in.geojson", box("house", 2, 2, 4, 4)), "--fixed", "fixed.geojson", "--overlaps", "keep")
+  t.equal(areas "out.geojson", { a = 100, house = 4 })
+end)
+
+t.case("no feature grows into a gap between fixed features", function()
+  write("fixed.geojson", square(), box("b", 10.2, 0, 20, 10))
+  write("in.geojson", box("south", 0, -5, 20, 0), box("north", 0, 10, 20, 15))
+  local summary = clean("in.geojson", "--fixed", "fixed.geojson")
+  t.equal(areas "out.geojson", { a = 100, b = 98, south = 100, north = 100 })
+  t.contains(maps.warnings(summary), "still has 1 gap (2 m²)")
+end)
+
+t.case("a fixed end that stops short of a line is located", function()
+  write("fixed.geojson", line("fixed", { 5, 0 }, { 5, 5 }))
+  write("in.geojson", line("free", { 0, 5.02 }, { 10, 5.02 }))
+  local summary = clean("in.geojson", "--fixed", "fixed.geojson")
+  t.equal(coordinates("out.geojson")[1], { { 5, 0 }, { 5, 5 } })
+  t.contains(maps.warnings(summary), "1 line stops just short", "(5, 5)")
+end)
+
+t.case("a feature whose id was taken is named by its new one", function()
+  write("in.geojson", square(), box("a", 2, 2, 4, 4))
+  local summary = clean("in.geojson", "--overlaps", "first", "--changes", "changes.geojson")
+  local change = coverage.features("changes.geojson")[1].properties
+  t.equal({ summary.emptied, change.from, change.to }, { { "a-2" }, "a-2", "a" })
+  t.equal(t.run("clean", "in.geojson", "-o", "same.geojson", "--changes", "same.geojson").status, 2)
+end)
+
+t.case("Web Mercator is measured on the ground", function()
+  local sixty_degrees_north = 8399737.89
+  local function stretched(x, y)
+    return 2 * x, sixty_degrees_north + 2 * y
+  end
+  coverage.write_in("EPSG:3857", "in.geojson", coverage.moved(stretched, coverage.slit(0.8)))
+  local summary = clean "in.geojson"
+  t.equal({ coverage.faults(summary.before), coverage.faults(summary.after) }, { { gaps = 1 }, {} })
+  t.near(summary.after.area, 200, 0.01)
+end)
+
+t.case("a cleaned store keeps its options unless others are given", function()
+  clean(write("in.geojson", coverage.slit(0.8)), "--store", "s", "--max-gap", "50cm")
+  t.equal(coverage.check("s").clean, true)
+  t.equal(clean("s").after.area, 196)
+  t.ok("clean", "s", "--max-gap", "1m")
+  t.equal(clean("s").after.area, 200)
 end)
 
 t.case("layers are cleaned apart, and kept", function()
@@ -266,7 +315,7 @@ t.case("roads get a vertex where they cross or nearly meet, and a short end is l
     t.near(main[i + 1][1], x)
   end
   t.equal(short, { { 18, 5 }, { 18, 0.12 } })
-  t.contains(maps.warnings(summary), "1 line stops short", "(18, 0.12)")
+  t.contains(maps.warnings(summary), "1 line stops just short", "(18, 0.12)")
 end)
 
 t.case("a bridge is left apart from the road below", function()
