@@ -76,7 +76,7 @@ static bool list_uses(void *context, cw_job *job, cw_feature_batch *batch) {
             if (feature->geometries[i].role != CW_LOOSE)
                 CW_TRY(list_uses_of(feature, &feature->geometries[i], tables->top, &uses));
 
-    uint64_t first[CW_SOLIDS + 1];
+    uint64_t first[CW_SOLIDS + 1] = {0};
     CW_TRY(cw_gate_enter(job, 0));
     for (unsigned dimension = 0; dimension <= tables->top; dimension++)
         first[dimension] = cw_column_reserve(&tables->of[dimension], uses.of[dimension].count);

@@ -8,9 +8,8 @@
 #include "catalogue/plan.h"
 #include "input/frame.h"
 #include "input/layers.h"
+#include "input/move.h"
 #include "model/evidence.h"
-#include "json/value.h"
-#include "json/write.h"
 
 enum { PARTS_FOR_SKIPPED = 16 }; /* of the available memory */
 
@@ -60,22 +59,6 @@ bool cw_import_end_table(cw_import *import, cw_source_table table) {
     import->tabled_features = stored;
     cw_table_encode(&table, &import->tables);
     return !import->tables.failed;
-}
-
-bool cw_import_forget_grid(cw_import *import) {
-    if (import->source.header.size == 0)
-        return true;
-    CW_AUTO_JSON_TREE tree = {0};
-    CW_AUTO cw_text kept = {0};
-    const cw_json *header = cw_json_parse(&tree, import->source.header);
-    CW_TRY(header);
-    cw_put_char(&kept, '{');
-    CW_JSON_EACH (member, header) {
-        if (!cw_json_is(cw_json_key(member), "transform"))
-            cw_json_put_member(&kept, member);
-    }
-    cw_put_char(&kept, '}');
-    return cw_arena_take(&import->arena, &kept, &import->source.header);
 }
 
 static void warn_of_idle_options(cw_import *import) {

@@ -78,9 +78,6 @@ cw_span cw_import_layer(const cw_import *import);
  * and `is_among_several` are given. */
 bool cw_import_end_table(cw_import *import, cw_source_table table);
 
-/* Says that the vertices have left the grid of whole numbers that CityJSON had them on. */
-bool cw_import_forget_grid(cw_import *import);
-
 /* Settles the source's frame, records it, and now and then makes a checkpoint. */
 bool cw_import_end(cw_import *import);
 

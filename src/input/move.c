@@ -4,6 +4,8 @@
 #include "input/move.h"
 
 #include "base/progress.h"
+#include "json/value.h"
+#include "json/write.h"
 
 typedef struct {
     cw_point_mover move;
@@ -24,6 +26,22 @@ static bool move_rows(void *context, uint64_t first, size_t count, uint64_t *row
 static bool append_rows(void *points, uint64_t first, size_t count, uint64_t *rows) {
     (void)first;
     return cw_column_append(points, count, rows);
+}
+
+bool cw_import_forget_grid(cw_import *import) {
+    if (import->source.header.size == 0)
+        return true;
+    CW_AUTO_JSON_TREE tree = {0};
+    CW_AUTO cw_text kept = {0};
+    const cw_json *header = cw_json_parse(&tree, import->source.header);
+    CW_TRY(header);
+    cw_put_char(&kept, '{');
+    CW_JSON_EACH (member, header) {
+        if (!cw_json_is(cw_json_key(member), "transform"))
+            cw_json_put_member(&kept, member);
+    }
+    cw_put_char(&kept, '}');
+    return cw_arena_take(&import->arena, &kept, &import->source.header);
 }
 
 bool cw_import_move_points(cw_import *import, uint64_t first, cw_point_mover move, void *context) {

@@ -37,6 +37,6 @@ void cw_copy_corner(const cw_geometry *from, size_t corner, cw_geometry *to, siz
 bool cw_make_corner(cw_whole_face *face, uint64_t vertex, const double position[3], cw_geometry *to,
                     size_t at);
 
-/* Does the first of these polygons, which is a fragment of a map's face, lie in the face's outline and in none
- * of its holes, seen from above? */
+/* Does the first of these polygons, which is a fragment of a map's face, lie in the face's outline and in
+ * none of its holes, seen from above? */
 bool cw_covers_polygon(const cw_whole_face *face, const cw_geometry *polygons);

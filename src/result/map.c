@@ -46,9 +46,10 @@ static bool cut_into_fragments(const cw_complex *complex, unsigned dimension, cw
         }
         CW_TRY(cw_list_close(&cut.chains));
     }
-    cw_images whole = *images;
+    cw_images_free(images);
     *images = cut;
-    cut = whole;
+    cut.chains = (cw_list_batch){0};
+    cut.is_first = (cw_bytes){0};
     return true;
 }
 

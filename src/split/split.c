@@ -26,7 +26,7 @@ static bool cut_edges(void *context, cw_range range, cw_list_batch *vertices) {
 
     CW_AUTO_BATCH segments = {0};
     CW_AUTO cw_words ends = {0};
-    CW_TRY(cw_reserve(&segments.items, edges.count + 2 * vertices->items.count));
+    CW_TRY(cw_resize(&segments.items, edges.count + 2 * vertices->items.count));
     CW_TRY(cw_resize(&ends, count));
     uint64_t *words = segments.items.items;
     size_t used = 0;

@@ -46,7 +46,7 @@ typedef struct cw_region_finder cw_region_finder;
 /* The visitor is called on any thread, and in no order. */
 cw_region_finder *cw_region_finder_open(const cw_workspace *space, cw_wanted_regions wanted,
                                         cw_region_visitor visit, void *context);
-void cw_region_finder_close(cw_region_finder **finder);
+void cw_region_finder_close(cw_region_finder **closed);
 #define CW_AUTO_REGION_FINDER CW_SCOPED(cw_region_finder_close) cw_region_finder
 
 /* Sweeps a strip whose graph is built, and visits the regions that lie in it alone. */

@@ -15,11 +15,6 @@ void cw_grid_refine(cw_grid *grid, const cw_grid *other);
 
 void cw_grid_put(cw_text *text, const cw_grid *grid);
 
-/* The grid for an output whose vertices lie in the box: the finest of the inputs. Inputs without one count
- * with the decimals that their coordinates have, or else with a power of two that holds their bits.
- * All parts get the grid of the original store, so that they round the vertices of their seams alike. */
-bool cw_grid_choose(const cw_export *export, const cw_box *box, cw_grid *grid);
-
 /* Is the point within the reach of whole numbers? Only such a point can be rounded. */
 bool cw_grid_reaches(const cw_grid *grid, const double point[3]);
 

@@ -2,6 +2,7 @@
 
 #include "base/search.h"
 #include "catalogue/measures.h"
+#include "formats/cityjson/grid_choice.h"
 #include "formats/cityjson/parse.h"
 #include "formats/cityjson/schema.h"
 #include "model/evidence.h"

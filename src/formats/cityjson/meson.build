@@ -2,6 +2,7 @@ core_sources += files(
   'cityjson.c',
   'fineness.c',
   'grid.c',
+  'grid_choice.c',
   'header_in.c',
   'header_out.c',
   'instances.c',
