@@ -104,6 +104,29 @@ local function open_for(args, origin, is_store)
   return open(folder, options)
 end
 
+---@param args table
+---@param origin cellweld.Origin
+---@return boolean
+local function asks_for_layers(args, origin)
+  local outputs = rawget(args, "output")
+  local names = type(outputs) == "table" and table.concat(outputs, "\n") or tostring(outputs)
+  return standard_value(args, origin, "keep_layers") or names:find "{layer}" ~= nil
+end
+
+---Files that hold one table each are taken for sheets, which whoever asks for layers may not expect.
+---@param store table
+local function note_if_one_layer(store)
+  local layers, sources = store:layers(), store:sources()
+  local first = layers()
+  if first and not first.name and not layers() and sources() and sources() then
+    state.note(
+      state.of(store),
+      "all inputs are one layer, since no file has several tables; to make each a layer, "
+        .. "read them with --layer-per-file"
+    )
+  end
+end
+
 ---@param args table what cw.arguments has returned
 ---@param read? fun(store: table, inputs: string[], options: table) in the place of store:import
 ---@return table store
@@ -134,6 +157,9 @@ local function load(args, read)
     if origin.groups.merging then
       store:merge(options_for(args, origin, "merge"))
     end
+  end
+  if asks_for_layers(args, origin) then
+    note_if_one_layer(store)
   end
   is_ready = true
   return store

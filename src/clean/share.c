@@ -137,8 +137,25 @@ static uint64_t best_along_piece(cw_shares *shares) {
     return cw_plainest_border(borders);
 }
 
-/* By the features beyond its sides, or else by the owners of the pieces beyond its cuts. */
-static bool choose_owner(const sharing *work, const cw_pair *halves, size_t count, bool by_cuts,
+static uint64_t owner_after_smoothing(const cw_borders *borders, uint64_t owner) {
+    cw_border best = {.label = owner};
+    for (size_t i = 0; i < borders->count; i++) {
+        cw_border border = borders->items[i];
+        if (border.label != owner)
+            border.length *= CW_ABOUT_AS_LONG;
+        if (border.length > best.length)
+            best = border;
+    }
+    return best.label;
+}
+
+typedef enum {
+    BY_SIDES,  /* a piece without an owner goes to a feature beyond its sides */
+    BY_CUTS,   /* or also to the owner of a piece beyond its cuts */
+    SMOOTHING, /* a piece changes hands if that makes the border shorter, which takes barbs away */
+} choice;
+
+static bool choose_owner(const sharing *work, const cw_pair *halves, size_t count, choice how,
                          uint64_t *owner) {
     cw_shares *shares = work->shares;
     cw_borders *borders = &shares->borders_of_piece;
@@ -151,7 +168,7 @@ static bool choose_owner(const sharing *work, const cw_pair *halves, size_t coun
         cw_border border = {.label = CW_NONE, .length = length_of(work, cw_edge_of_half(half))};
         if (side)
             border.label = side->beyond;
-        else if (by_cuts)
+        else if (how != BY_SIDES)
             border.label = shares->owners.items[work->kernel->sweep.left.items[cw_twin(half)]];
         if (cw_may_take(work->region, border.label)) {
             own_length += border.length;
@@ -161,13 +178,15 @@ static bool choose_owner(const sharing *work, const cw_pair *halves, size_t coun
         }
     }
     cw_borders_sum(borders);
-    if (own_length > 0 && fixed_length <= FIXED_BORDERS_PER_OTHER * own_length)
+    if (how == SMOOTHING)
+        *owner = owner_after_smoothing(borders, *owner);
+    else if (own_length > 0 && fixed_length <= FIXED_BORDERS_PER_OTHER * own_length)
         *owner = best_along_piece(shares);
     return true;
 }
 
 /* Counts the pieces that get an owner. */
-static bool choose_owners(const sharing *work, bool by_cuts, size_t *chosen) {
+static bool choose_owners(const sharing *work, choice how, size_t *chosen) {
     const cw_pair *halves = work->shares->halves.items;
     *chosen = 0;
     for (size_t first = 0; first < work->shares->halves.count;) {
@@ -175,8 +194,8 @@ static bool choose_owners(const sharing *work, bool by_cuts, size_t *chosen) {
         while (end < work->shares->halves.count && halves[end].key == halves[first].key)
             end++;
         uint64_t *owner = &work->shares->owners.items[halves[first].key];
-        if (*owner == CW_NONE) {
-            CW_TRY(choose_owner(work, halves + first, end - first, by_cuts, owner));
+        if ((*owner != CW_NONE) == (how == SMOOTHING)) {
+            CW_TRY(choose_owner(work, halves + first, end - first, how, owner));
             *chosen += *owner != CW_NONE;
         }
         first = end;
@@ -190,10 +209,10 @@ static bool assign_pieces(const sharing *work) {
     CW_TRY(cw_resize(owners, work->kernel->sweep.regions.count));
     memset(owners->items, UINT8_MAX, owners->count * sizeof *owners->items);
     size_t chosen;
-    CW_TRY(choose_owners(work, false, &chosen));
+    CW_TRY(choose_owners(work, BY_SIDES, &chosen));
     while (chosen > 0)
-        CW_TRY(choose_owners(work, true, &chosen));
-    return true;
+        CW_TRY(choose_owners(work, BY_CUTS, &chosen));
+    return choose_owners(work, SMOOTHING, &chosen);
 }
 
 static bool add_side(cw_shares *shares, uint64_t owner, cw_xy from, cw_xy to, uint64_t beyond) {

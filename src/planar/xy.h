@@ -64,8 +64,15 @@ static inline double cw_nearest_share(cw_xy from, cw_xy to, cw_xy point, cw_xy s
     return CW_CLAMP(share, 0, 1);
 }
 
+/* Exact on a segment that is parallel to an axis. */
 static inline cw_xy cw_nearest_point(cw_xy from, cw_xy to, cw_xy point, cw_xy scale) {
-    return cw_xy_between(from, to, cw_nearest_share(from, to, point, scale));
+    double share = cw_nearest_share(from, to, point, scale);
+    bool is_inside = share > 0 && share < 1;
+    if (is_inside && from.y == to.y)
+        return (cw_xy){point.x, from.y};
+    if (is_inside && from.x == to.x)
+        return (cw_xy){from.x, point.y};
+    return cw_xy_between(from, to, share);
 }
 
 /* The points from `start` on and before `end`, in the order of the sweep. */

@@ -107,12 +107,6 @@ static bool add_destination(export_run *run, const char *path) {
                         .warnings.lock = PTHREAD_MUTEX_INITIALIZER,
                         .notes.lock = PTHREAD_MUTEX_INITIALIZER};
     CW_TRY(choose_pattern(run, path, to));
-    bool asks_for_layers = target.names_layers || (target.keeps_layers && run->plan->options.keep_layers);
-    if (asks_for_layers && cw_layer_count(run->layers) == 1 && cw_layer_name(run->layers, 0).size == 0)
-        cw_warn_count(&to->notes,
-                      "all inputs are one layer, since no file has several tables; to make each a layer, "
-                      "read them with --layer-per-file",
-                      cw_source_count(run->store) > 1);
     return prepare_names(run, to);
 }
 

@@ -312,7 +312,7 @@ t.case("roads get a vertex where they cross or nearly meet, and a short end is l
   t.equal({ #main, #cross, #under, #over }, { 5, 3, 2, 2 })
   t.equal({ main[2], main[3], main[4], main[5] }, { cross[2], under[2], over[2], onward[1] })
   for i, x in ipairs { 5, 10, 15 } do
-    t.near(main[i + 1][1], x)
+    t.equal(main[i + 1][1], x)
   end
   t.equal(short, { { 18, 5 }, { 18, 0.12 } })
   t.contains(maps.warnings(summary), "1 line stops just short", "(18, 0.12)")
