@@ -220,6 +220,22 @@ def filtering(bench: Bench) -> Table:
         yield row
 
 
+def recipes(bench: Bench) -> Table:
+    """Recipes from file to file, against the plain merge"""
+    yield ["input", "recipe", "plain", "its time", "time ratio"]
+    work = bench.workload(make.cadastre, 400)
+    parcels = work.counts[2]
+    pairs = 2 * (parcels - math.isqrt(parcels))
+    setting = Path(__file__).with_name("attribute.lua")
+    plain, *runs = bench.in_turns(
+        partial(bench.cellweld, work),
+        partial(bench.recipe, work, setting, b'"checked":true', parcels, ".geojson"),
+        partial(bench.recipe, work, "neighbours", b"\n", 1 + pairs, ".csv"),
+    )
+    for name, run in zip(("one attribute set in a callback", "`neighbours`"), runs):
+        yield [work.name, name, cost(plain)[0], cost(run)[0], at_most(run.seconds / plain.seconds, 2.5)]
+
+
 def adding(bench: Bench) -> Table:
     """Adding the last of 100 files to a store, against merging all of them into one"""
     yield ["input", "all", "the last", "time ratio"]
@@ -261,5 +277,5 @@ def cluster(bench: Bench) -> Table:
 
 
 USUAL = [peers, budget, threads, growth, eviction, document, hostile, engines]
-USUAL += [citygml, splitting, cleaning, filtering, adding, cluster]
+USUAL += [citygml, splitting, cleaning, filtering, recipes, adding, cluster]
 ALL = {part.__name__: part for part in [*USUAL, countries, huge]}

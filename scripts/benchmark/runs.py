@@ -147,6 +147,16 @@ class Bench:
         run.digest = take_digest(output)
         return run
 
+    def recipe(self, work: Workload, recipe: object, mark: bytes, expected: int, extension: str) -> Run:
+        """From file to file. The output has to hold the mark as often as expected."""
+        print(f"cellweld runs {recipe} on {work.name}", file=sys.stderr)
+        output = self.folder / f"output{extension}"
+        output.unlink(missing_ok=True)
+        run = measure([self.program, "run", recipe, work.path, "-e", EPSILON, "-o", output])
+        require_counts(str(recipe), work, [output.read_bytes().count(mark)], [expected])
+        output.unlink()
+        return run
+
     def vtk(self, work: Workload) -> Run:
         """It may leave a few vertices unmerged."""
         print(f"VTK on {work.name}", file=sys.stderr)

@@ -17,6 +17,7 @@ EPSILON = 0.01
 CORNER = np.array([412000.0, 5651000.0, 0.0])
 BATCH = 1 << 19
 ROW_OF_HOUSES = 10
+SEGMENTS_OF_A_SIDE = 8
 TRIANGLE = np.dtype([("size", "u1"), ("corners", "<u4", 3)])
 
 Counts = list[int]
@@ -110,6 +111,29 @@ def parcel_features(size: int) -> Iterator[str]:
 def parcels(path: Path, size: int) -> Counts:
     write_geojson(path, parcel_features(size))
     return grid_counts(size, False)
+
+
+def cadastre(path: Path, size: int) -> Counts:
+    """Parcels as a land registry has them, with several vertices on each side and many attributes."""
+    along = np.arange(SEGMENTS_OF_A_SIDE) / SEGMENTS_OF_A_SIDE
+    east = np.concatenate([along, 1 + 0 * along, 1 - along, 0 * along])
+    north = np.roll(east, SEGMENTS_OF_A_SIDE)
+
+    def features() -> Iterator[str]:
+        random = np.random.default_rng(9)
+        for row in range(size):
+            rings = ground(*np.broadcast_arrays(np.arange(size)[:, None] + east, row + north), 40)
+            for column, ring in enumerate(disturbed(rings, random).tolist()):
+                yield polygon(
+                    ring,
+                    f'"key":"DE{row:07}{column:07}","district":"Ward {row // 50}","section":{column // 50},'
+                    f'"number":"{row}/{column}","class":{row * column % 9},"area":{1600 + column % 97 / 4},'
+                    f'"registered":"{1950 + row % 70}-03-01","disputed":false',
+                )
+
+    write_geojson(path, features())
+    corners, sides, faces = grid_counts(size, False)
+    return [corners + (SEGMENTS_OF_A_SIDE - 1) * sides, SEGMENTS_OF_A_SIDE * sides, faces]
 
 
 def survey(path: Path, size: int, sheet_size: int) -> Counts:
@@ -376,7 +400,7 @@ def scattered(path: Path, size: int) -> Counts:
 
 
 EXTENSIONS = {parcels: ".geojson", city: ".city.jsonl", document: ".city.json", citygml: ".gml"}
-EXTENSIONS |= dict.fromkeys([resurveyed, ragged, coast], ".geojson")
+EXTENSIONS |= dict.fromkeys([cadastre, resurveyed, ragged, coast], ".geojson")
 EXTENSIONS |= dict.fromkeys([files, sheets, strips], "")
 
 Maker = Callable[[Path, int], Counts]
