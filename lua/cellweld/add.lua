@@ -48,7 +48,7 @@ local function add_of_result(own, view, feature, is_asked_for)
     member = number - family + 1,
     snapshot = snapshot,
     revision = revision.of(feature),
-    layer = feature.layer,
+    layer = features.layer(view, feature[RECORD]),
     is_asked_for = is_asked_for,
   })
   return family_size
@@ -74,7 +74,7 @@ local function add_passing(own, passage, feature)
     member = 1,
     snapshot = snapshot,
     revision = revision.of(feature),
-    layer = feature.layer,
+    layer = features.layer(passage, feature[RECORD]),
     is_asked_for = true,
   })
 end

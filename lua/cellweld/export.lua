@@ -22,6 +22,7 @@ local OPTIONS = {
   filter = check.callback,
   attributes = check.callback,
   faces = check.callback,
+  surfaces = { "a string or a list of strings", check.paths[2] },
   tile = check.positive_length,
   transform = check.transform,
   crs = check.name,
@@ -105,6 +106,9 @@ local function make_selection(store, settings)
   local own = state.of(store)
   local handle = own.handle
   native.selection_open(handle, settings)
+  for _, name in ipairs(paths.list(settings.surfaces or {})) do
+    native.selection_keep_surface(handle, name)
+  end
   if settings.filter or settings.attributes then
     local inspect = revision.inspector(settings)
     for feature in store:features { box = settings.box } do
@@ -149,7 +153,8 @@ function Store:export(outputs, options)
     local files <close> = native.outputs_open(settings.force)
     local parts
     local has_callbacks = settings.filter or settings.attributes or settings.faces
-    if has_callbacks or settings.box or settings.tile or settings.transform or settings.crs then
+    local is_moved = settings.transform or settings.crs
+    if has_callbacks or is_moved or settings.surfaces or settings.box or settings.tile then
       parts = write_selection(self, files, list, settings)
     else
       parts = native.export_whole(handle, files, list, settings, handle)

@@ -256,6 +256,36 @@ local GETTERS = {
   volume = of_result("volume", total_measure(3)),
 }
 
+---The feature's layer, whatever a recipe keeps under that name.
+---@param view cellweld.View|cellweld.Passage
+---@param record table
+---@return string?
+function features.layer(view, record)
+  return record.layer or GETTERS.layer(view, record)
+end
+
+---Calls `work`, and names the feature in its error. An import does that itself, with the place in the file.
+---@param view cellweld.View|cellweld.Passage
+---@param record table
+---@param work fun(view: table, record: table, ...): any
+---@return any
+function features.blaming(view, record, work, ...)
+  local succeeded, result = pcall(work, view, record, ...)
+  if succeeded then
+    return result
+  elseif view.when or type(result) ~= "string" then
+    error(result, 0)
+  end
+  local name = record.id and ("'%s'"):format(record.id) or "number " .. record.number
+  error(("%s\n  at the feature %s"):format(result, name), 0)
+end
+
+---So that a fault raises at the assignment.
+local function try_geometry(view, record, given)
+  local piece = features.new_geometry(view, given)
+  native.revision(nil, nil, nil, nil, piece, false, (features.snapshot(view, record)))
+end
+
 ---What a callback may assign. Each gives the value to keep.
 ---@type cellweld.Setters
 local SETTERS = {
@@ -269,16 +299,14 @@ local SETTERS = {
     return name ~= nil and check.value(name, check.name, "feature.type") or nil
   end,
   layer = function(_, _, name)
-    return check.value(name, check.name, "feature.layer")
+    return name, not check.name[2](name)
   end,
   attributes = function(_, _, attributes)
     return attributes ~= nil and check.value(attributes, check.table, "feature.attributes") or {}
   end,
   geometry = function(view, record, given)
     given = given == nil and { vertices = {} } or given
-    local piece = features.new_geometry(view, given)
-    local snapshot = features.snapshot(view, record)
-    native.revision(nil, nil, nil, nil, piece, false, snapshot) -- so that a fault raises at the assignment
+    features.blaming(view, record, try_geometry, given)
     return given
   end,
 }
@@ -295,10 +323,18 @@ function features.new_geometry(view, given)
   return piece
 end
 
+-- What version 1.0 did not have: of any feature, and of one that is being read.
+local UNRESERVED = { geometries = true, layer = true, parts = true, root = true }
+local UNRESERVED_IN_PASSING = setmetatable(
+  { area = true, cells = true, length = true, number = true, source = true, volume = true },
+  { __index = UNRESERVED }
+)
+
 ---@param view cellweld.View|cellweld.Passage
 ---@return table
 function features.metatable(view)
-  local metatable = members.metatable(view.own, "features", GETTERS, view, SETTERS)
+  local unreserved = view.when and UNRESERVED_IN_PASSING or UNRESERVED
+  local metatable = members.metatable(view.own, "features", GETTERS, view, SETTERS, unreserved)
   metatable[VIEW] = view
   return metatable
 end

@@ -58,25 +58,44 @@ local function bounds(value)
   end
 end
 
+---@param value table which is no list
+---@return integer? place if its keys are all places in one
+local function first_hole(value)
+  for key in pairs(value) do
+    if math.type(key) ~= "integer" or key < 1 then
+      return nil
+    end
+  end
+  local place = 1
+  while value[place] ~= nil do
+    place = place + 1
+  end
+  return place
+end
+
 ---@param object table
 ---@return string[]
 local function member_names(object)
   for name in pairs(object) do
     if type(name) ~= "string" then
-      check.fail("JSON takes lists without holes and tables with string keys, not the key %s", name)
+      local rule = "JSON takes lists without holes and tables with string keys"
+      local hole = first_hole(object)
+      local fault = hole and "a list that lacks item " .. hole or ("the key %s"):format(name)
+      check.fail("%s, not %s", rule, fault)
     end
   end
   return check.names(object)
 end
 
----@type fun(value: any, depth: integer, before: string?): string
+---@type fun(value: any, depth: integer, before: string?, key: string?): string
 local encode
 
 ---@param value table
 ---@param depth integer
 ---@param before string?
+---@param holder string? the name of the member that it is in
 ---@return string
-local function encode_table(value, depth, before)
+local function encode_table(value, depth, before, holder)
   local first, last = bounds(value)
   if not first and next(value) == nil and before and before:find "^%[" then
     first, last = 1, 0
@@ -95,7 +114,7 @@ local function encode_table(value, depth, before)
 
   if first then
     for i = first, last do
-      parts[#parts + 1] = encode(value[i], depth + 1, earlier[i])
+      parts[#parts + 1] = encode(value[i], depth + 1, earlier[i], holder)
     end
     return "[" .. table.concat(parts, ",") .. "]"
   end
@@ -103,13 +122,13 @@ local function encode_table(value, depth, before)
     parts[#parts + 1] = not earlier[name] and name or nil
   end
   for i, name in ipairs(parts) do
-    parts[i] = native.json_quote(name) .. ":" .. encode(value[name], depth + 1, earlier[name])
+    parts[i] = native.json_quote(name) .. ":" .. encode(value[name], depth + 1, earlier[name], name)
   end
   return "{" .. table.concat(parts, ",") .. "}"
 end
 
 -- Where the value is still what the text `before` says, that text and its order of members stay.
-function encode(value, depth, before)
+function encode(value, depth, before, key)
   local kind = math.type(value) or type(value)
   if before and kind ~= "table" and json.decode(before) == value then
     return before
@@ -122,11 +141,12 @@ function encode(value, depth, before)
   elseif value == nil or value == json.null then
     return "null"
   elseif kind ~= "table" then
-    check.fail("JSON cannot hold %s", kind == "float" and value or "a " .. kind)
+    local place = key and (", which is in '%s'"):format(key) or ""
+    check.fail("JSON cannot hold %s%s", kind == "float" and value or "a " .. kind, place)
   elseif depth > DEEPEST then
     check.fail("a table for JSON holds itself, or is nested more than %d deep", DEEPEST)
   end
-  return encode_table(value, depth, before)
+  return encode_table(value, depth, before, key)
 end
 
 ---@param value any

@@ -1,5 +1,6 @@
 -- Cells and features as a recipe holds them. Their members lie in a record behind the table, so that an
 -- assignment to one is seen, and raises where it would have no effect. Other names are the recipe's own.
+-- So are the members that came after version 1.0, since a recipe may have used their names before.
 
 local check = require "cellweld.check"
 local state = require "cellweld.state"
@@ -19,8 +20,9 @@ members.ASSIGNED = {}
 ---For each member, the function that fetches it, or true if the record has it from the start.
 ---@alias cellweld.Getters table<string, true|fun(context: any, record: table, subject: table): any>
 
----For each member that a callback may assign to, the function that checks the value.
----@alias cellweld.Setters table<string, fun(context: any, record: table, value: any): any>
+---For each member that a callback may assign to, the function that checks the value. Its second result is
+---true if the value is not meant for the member.
+---@alias cellweld.Setters table<string, fun(context: any, record: table, value: any): any, boolean?>
 
 ---Goes through the members that are fetched, and the recipe's own.
 ---@param subject table
@@ -50,8 +52,9 @@ end
 ---@param getters cellweld.Getters
 ---@param context any for the getters
 ---@param setters? cellweld.Setters
+---@param unreserved? table<string, boolean> members whose names a recipe may take for values of its own
 ---@return table
-function members.metatable(own, noun, getters, context, setters)
+function members.metatable(own, noun, getters, context, setters, unreserved)
   local names = check.names(getters)
   local examined = {}
 
@@ -70,12 +73,27 @@ function members.metatable(own, noun, getters, context, setters)
     return value
   end
 
+  local function take_name(subject, name, value)
+    rawset(subject, name, value)
+    if not examined[name] then
+      examined[name] = true
+      local form = "this does not change the '%s' of %s; the value stays the recipe's own"
+      state.note_once(own, form:format(name, noun))
+    end
+  end
+
   local function assign_member(subject, name, value)
     local record, set = subject[RECORD], setters and setters[name]
     if set and record[members.INSPECTED] then
-      record[name] = set(context, record, value)
+      local checked, is_foreign = set(context, record, value)
+      if is_foreign then
+        return take_name(subject, name, value)
+      end
+      record[name] = checked
       record[members.ASSIGNED] = record[members.ASSIGNED] or {}
       record[members.ASSIGNED][name] = true
+    elseif unreserved and unreserved[name] then
+      take_name(subject, name, value)
     elseif rawequal(value, subject[name]) then
       return
     elseif set then

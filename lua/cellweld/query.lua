@@ -133,7 +133,8 @@ local function cell_type(view, dimension)
         getters[name] = get
       end
     end
-    view.cell_types[dimension] = members.metatable(view.own, console.cells(dimension), getters, view)
+    local noun = console.cells(dimension)
+    view.cell_types[dimension] = members.metatable(view.own, noun, getters, view, nil, { normal = true })
   end
   return view.cell_types[dimension]
 end

@@ -34,21 +34,55 @@ local function is_same(found, expected)
   return true
 end
 
----@param view cellweld.View|cellweld.Passage
----@param record table which has a geometry
----@return table? piece if it has changed
----@return boolean? keeps_rings so that only its vertices have
----@return string? snapshot
-local function changed_geometry(view, record)
-  local snapshot = features.snapshot(view, record)
-  local before, now = native.piece_of(snapshot), record.geometry
-  local keeps_rings = now.lod == nil and type(now.vertices) == "table" and #now.vertices == #before.vertices
+---@param now table
+---@param before table
+---@return boolean keeps_rings so that at most its vertices and its level of detail have changed
+---@return boolean is_unchanged
+local function compare_pieces(now, before)
+  local keeps_rings = type(now.vertices) == "table" and #now.vertices == #before.vertices
   for _, kind in ipairs { "points", "lines", "faces", "solids" } do
     keeps_rings = keeps_rings and is_same(now[kind], before[kind])
   end
-  if not (keeps_rings and is_same(now.vertices, before.vertices)) then
-    return features.new_geometry(view, now), keeps_rings, snapshot
+  return keeps_rings, keeps_rings and now.lod == nil and is_same(now.vertices, before.vertices)
+end
+
+---@param snapshot string
+---@return boolean
+local function has_more_than_a_piece(snapshot)
+  local geometries = native.geometries_of(snapshot)
+  for _, geometry in ipairs(geometries) do
+    local has_cavities = geometry.solids and #geometry.shells > #geometry.solids
+    if has_cavities or #geometry.traits > 0 or geometry.lod ~= geometries[1].lod then
+      return true
+    end
   end
+  return false
+end
+
+---Only an assignment counts: recipes use the table that they have read as a copy to compute in.
+---@param view cellweld.View|cellweld.Passage
+---@param record table which has a geometry
+---@return table? piece if it has changed
+---@return boolean? keeps_rings
+---@return string? snapshot
+local function changed_geometry(view, record)
+  local snapshot = features.snapshot(view, record)
+  local keeps_rings, is_unchanged = compare_pieces(record.geometry, native.piece_of(snapshot))
+  if is_unchanged then
+    return nil
+  elseif not (record[ASSIGNED] or NONE).geometry then
+    state.note_once(view.own, "changes within feature.geometry are written only if a callback assigns it")
+    return nil
+  end
+  local piece = features.new_geometry(view, record.geometry)
+  if not keeps_rings and next(piece.vertices or NONE) and has_more_than_a_piece(snapshot) then
+    state.warn(
+      view.own,
+      "a feature.geometry with other rings loses the semantics, appearance, cavities and separate levels "
+        .. "of detail of the old one"
+    )
+  end
+  return piece, keeps_rings, snapshot
 end
 
 ---@param record table
@@ -63,22 +97,17 @@ end
 ---@param view cellweld.View|cellweld.Passage
 ---@param record table
 ---@param attributes table? if they may have changed
----@param with_geometry boolean whether changes to its geometry count
 ---@return string?
-local function make(view, record, attributes, with_geometry)
+local function make(view, record, attributes)
   local text = attributes and json.encode_object(attributes, record.json)
   text = text ~= record.json and text or nil
   local geometries = record.geometries and geometries_of((features.snapshot(view, record)))
   if not is_same(record.geometries, geometries) then
-    state.note_once(view.own, "changes to feature.geometries are not written; change feature.geometry")
+    state.note_once(view.own, "changes to feature.geometries are not written; assign feature.geometry")
   end
   local piece, keeps_rings, snapshot
   if record.geometry then
     piece, keeps_rings, snapshot = changed_geometry(view, record)
-  end
-  if piece and not with_geometry then
-    state.note_once(view.own, "a filter's changes to feature.geometry are written only if it assigns it")
-    piece = nil
   end
   if text or piece or record[ASSIGNED] then
     local id, kind = assigned_value(record, "id"), assigned_value(record, "type")
@@ -86,12 +115,12 @@ local function make(view, record, attributes, with_geometry)
   end
 end
 
----All that a recipe has changed of a feature, also within the tables of its members.
+---All that a recipe has changed of a feature, also within the table of its attributes.
 ---@param feature table
 ---@return string?
 function revision.of(feature)
   local record = feature[RECORD]
-  return make(features.view_of(feature), record, record.attributes, true)
+  return features.blaming(features.view_of(feature), record, make, record.attributes)
 end
 
 ---Makes the function that runs the callbacks of store:import or store:export on one feature. What a filter
@@ -117,7 +146,7 @@ function revision.inspector(settings)
     elseif change or assigned and assigned.attributes then
       attributes = record.attributes
     end
-    return true, make(features.view_of(feature), record, attributes, change or assigned and assigned.geometry)
+    return true, features.blaming(features.view_of(feature), record, make, attributes)
   end
 end
 

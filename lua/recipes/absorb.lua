@@ -24,8 +24,27 @@ cw.check_export(args.output, writing)
 
 local store <close> = cw.load(args)
 
+local UPRIGHT = 0.002 -- the sine of the angle by which a wall may lean
+
+---The faces of a map look up. A union would flatten any others.
+---@param feature cellweld.Feature
+---@return boolean
+local function is_body(feature)
+  local has_heights = feature.box and feature.box[3] < feature.box[6]
+  for _, id in ipairs(has_heights and feature:cells(2) or {}) do
+    local face = store:cell(2, id)
+    if face.area > 0 and (id < 0 and -face.normal[3] or face.normal[3]) < UPRIGHT then
+      return true
+    end
+  end
+  return false
+end
+
 local borders, has_attribute = {}, not args.within -- for each small polygon, the length by neighbour
 for feature in store:features() do
+  if is_body(feature) then
+    error(("the feature %s is a body; absorb is for maps"):format(feature.id or "#" .. feature.number), 0)
+  end
   has_attribute = has_attribute or feature.attributes[args.within] ~= nil
   borders[feature.number] = feature.area > 0 and feature.area < args.under and {} or nil
 end

@@ -21,10 +21,21 @@ local writing = {
   keep_layers = args.keep_layers,
   source_field = args.source_field,
   force = args.force,
+  surfaces = #args.surface > 0 and args.surface or nil,
 }
-for number in (args.box or ""):gmatch "[^,]+" do
-  writing.box = writing.box or {}
-  table.insert(writing.box, tonumber(number) or number)
+if args.box then
+  local box = {}
+  for word in args.box:gmatch "[^,]+" do
+    box[#box + 1] = tonumber(word) or 0 / 0
+  end
+  local is_box = #box == 4 or #box == 6
+  for axis = 1, #box // 2 do
+    is_box = is_box and box[axis] <= box[axis + #box // 2]
+  end
+  if not is_box then
+    error("--box needs XMIN,YMIN,XMAX,YMAX, with no minimum above its maximum, not " .. args.box, 0)
+  end
+  writing.box = box
 end
 cw.check_export(args.output, writing)
 
@@ -36,7 +47,7 @@ local function set_of(list)
   return set
 end
 
-local types, surfaces, conditions = set_of(args.type), set_of(args.surface), {}
+local types, conditions = set_of(args.type), {}
 for _, condition in ipairs(args.where) do
   local name, value = condition:match "^([^=]+)=(.*)"
   if not name then
@@ -56,11 +67,58 @@ for name in pairs(conditions) do
   until feature.attributes[name] ~= nil
 end
 
+---Reads only as far as it must to see all the wanted names.
+---@param wanted string[]
+---@param complaint string
+---@param collect fun(feature: cellweld.Feature, seen: table<string, boolean>)
+local function require_all(wanted, complaint, collect)
+  local seen, next_feature = {}, store:features()
+  for _, name in ipairs(wanted) do
+    while not seen[name] do
+      local feature = next_feature()
+      if not feature then
+        local known = {}
+        for other in pairs(seen) do
+          known[#known + 1] = other ~= "" and other or nil
+        end
+        table.sort(known)
+        local list = known[1] and table.concat(known, ", ") or "none"
+        error(("%s '%s'; the input has %s"):format(complaint, name, list), 0)
+      end
+      collect(feature, seen)
+    end
+  end
+end
+
+require_all(args.type, "no feature has the type", function(feature, seen)
+  seen[feature.type or ""] = true
+end)
+require_all(args.surface, "no face has the semantic type", function(feature, seen)
+  for _, geometry in ipairs(feature.geometries) do
+    for _, surface in pairs(geometry.surfaces) do
+      seen[tostring(surface.type)] = true
+    end
+  end
+end)
+
+---A whole number that is too long for Lua counts as its digits.
+---@param feature cellweld.Feature
+---@param name string
+---@return any
+local function value_of(feature, name)
+  local value = feature.attributes[name]
+  if math.type(value) == "float" and math.abs(value) >= 2 ^ 63 then
+    local key = cw.json.encode(name):gsub("%p", "%%%0")
+    return feature.json:match(key .. ":(%-?%d+)[,}]") or value
+  end
+  return value
+end
+
 ---@param feature cellweld.Feature
 ---@return boolean
 local function matches(feature)
   for name, values in pairs(conditions) do
-    local value = feature.attributes[name]
+    local value = value_of(feature, name)
     if value == nil or not (values[value] or values[tostring(value)]) then
       return false
     end
@@ -90,14 +148,4 @@ function writing.filter(feature)
   return found
 end
 
-local function has_surface(face)
-  for _, use in ipairs(face.features) do
-    if use.surface and surfaces[use.surface.type] then
-      return true
-    end
-  end
-  return false
-end
-
-writing.faces = #args.surface > 0 and has_surface or nil
 store:export(args.output, writing)

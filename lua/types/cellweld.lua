@@ -363,6 +363,7 @@ function Store:neighbours() end
 ---@field transform? number[][] three rows of four numbers
 ---@field crs? string the system to reproject to
 ---@field faces? fun(face: cellweld.Cell): any
+---@field surfaces? string|string[] the semantic types of the faces that stay
 ---@field tile? number|string the side of a tile, given as for epsilon; the outputs then need {x} and {y}
 
 ---@param outputs cellweld.Paths

@@ -113,6 +113,13 @@ static int selection_judge_face(lua_State *L) {
     return 0;
 }
 
+/* (handle, a semantic type) */
+static int selection_keep_surface(lua_State *L) {
+    cw_selection *selection = cw_lua_exporting_handle(L, HANDLE)->selection;
+    CW_LUA_TRY(L, cw_selection_keep_surface(selection, cw_lua_span(L, 2)));
+    return 0;
+}
+
 const luaL_Reg cw_export_bindings[] = {
     {"check_export", check_export},
     {"outputs_open", outputs_open},
@@ -123,5 +130,6 @@ const luaL_Reg cw_export_bindings[] = {
     {"selection_close", selection_close},
     {"selection_change", selection_change},
     {"selection_judge_face", selection_judge_face},
+    {"selection_keep_surface", selection_keep_surface},
     {NULL, NULL},
 };

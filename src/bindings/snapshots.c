@@ -48,16 +48,28 @@ static void move_vertices(const cw_lua_piece *in, cw_feature *feature) {
     lua_pop(L, 1);
 }
 
-/* New geometry has the level of detail of the old, and belongs to a map if that did. */
+static void set_level_of_detail(const cw_lua_piece *in, cw_feature *feature) {
+    const char *lod = cw_lua_string_field(in->L, PIECE, "lod");
+    for (size_t i = 0; lod && i < feature->geometry_count; i++)
+        if (feature->geometries[i].role == CW_OWN)
+            feature->geometries[i].lod = cw_span_of(lod);
+}
+
+/* New geometry has the level of detail of the old, and belongs to a map if that did. Solids that replace a
+ * composite are one too, since a building may have no other set of them. */
 static void replace_geometries(const cw_lua_piece *in, cw_feature *feature) {
     bool is_upward = cw_lua_flag_field(in->L, PIECE, "upward") ||
                      (feature->geometry_count > 0 && feature->geometries[0].upward);
     cw_span lod = feature->geometry_count > 0 ? feature->geometries[0].lod : CW_SPAN("");
+    bool is_composite = feature->geometry_count > 0 && feature->geometries[0].kind == CW_SOLIDS &&
+                        feature->geometries[0].form == CW_COMPOSITE;
     cw_lua_read_geometries(in, feature);
     for (size_t i = 0; i < feature->geometry_count; i++) {
         cw_geometry *geometry = &feature->geometries[i];
         if (geometry->lod.size == 0)
             geometry->lod = lod;
+        if (geometry->kind == CW_SOLIDS && is_composite)
+            geometry->form = CW_COMPOSITE;
         if (geometry->kind == CW_SURFACES)
             geometry->upward = geometry->flat || is_upward || !cw_geometry_looks_down(geometry);
     }
@@ -67,10 +79,12 @@ static void revise_geometry(lua_State *L, cw_arena *arena, cw_feature *revised) 
     cw_feature feature = cw_lua_snapshot(L, SNAPSHOT, arena);
     cw_lua_piece in = {.L = L, .index = PIECE, .caller = "feature.geometry", .arena = arena};
     cw_lua_read_vertices(&in, false);
-    if (lua_toboolean(L, KEEPS_RINGS))
+    if (lua_toboolean(L, KEEPS_RINGS)) {
         move_vertices(&in, &feature);
-    else
+        set_level_of_detail(&in, &feature);
+    } else {
         replace_geometries(&in, &feature);
+    }
     CW_LUA_TRY(L, cw_feature_settle_body(&feature));
     revised->geometries = feature.geometries;
     revised->geometry_count = feature.geometry_count;

@@ -190,6 +190,8 @@ cw_feature_stream *cw_extract_features(cw_extract *extract, unsigned with) {
                              with & CW_WITH_WARNINGS ? &extract->mending : &extract->silent_mending);
     if (!(with & CW_WITHOUT_POINTS))
         settle_points(extract, stream);
+    if (extract->placement)
+        cw_features_add_step(stream, cw_drop_extents, request.warnings);
     if (renumbers)
         cw_features_add_step(stream, cw_renumber, &extract->subcomplex.renumbering);
     if (with & CW_WITH_EASTING_FIRST && extract->frame.north_first)

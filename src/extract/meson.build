@@ -13,5 +13,6 @@ core_sources += files(
   'reshape.c',
   'selection.c',
   'subcomplex.c',
+  'surfaces.c',
   'uses.c',
 )

@@ -5,6 +5,7 @@
 #include "extract/axes.h"
 #include "model/geometry.h"
 #include "model/transform.h"
+#include "json/feature.h"
 
 static bool transform_batch(void *context, cw_job *job, cw_feature_batch *batch) {
     (void)job;
@@ -31,4 +32,11 @@ void cw_add_placement(cw_feature_stream *stream, const cw_placement *placement, 
         cw_features_add_step(stream, cw_exchange_axes, NULL);
     if (placement->crs.size > 0)
         cw_features_add_step(stream, placement->reproject, placement->context);
+}
+
+bool cw_drop_extents(void *warnings, cw_job *job, cw_feature_batch *batch) {
+    (void)job;
+    CW_EACH_FEATURE (feature, batch)
+        CW_TRY(cw_json_drop_extents(feature, &batch->arena, warnings));
+    return true;
 }

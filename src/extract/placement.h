@@ -13,3 +13,7 @@ typedef struct {
 
 /* Adds the steps, unless it is NULL. `is_north_first` is about the store's coordinates. */
 void cw_add_placement(cw_feature_stream *stream, const cw_placement *placement, bool is_north_first);
+
+/* A step that takes away the boxes which features have brought from their files. Its context is the warnings,
+ * or NULL. */
+bool cw_drop_extents(void *warnings, cw_job *job, cw_feature_batch *batch);

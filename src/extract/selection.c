@@ -6,14 +6,17 @@
 #include "extract/selection.h"
 
 #include <assert.h>
+#include <inttypes.h>
 
 #include "base/hash.h"
 #include "external/gather.h"
 #include "external/sorter.h"
 #include "extract/identities.h"
+#include "extract/surfaces.h"
 #include "model/family.h"
 #include "model/revision.h"
 #include "result/clean.h"
+#include "json/feature.h"
 
 /* The list of a feature is empty if it stays as it is. Otherwise it has bytes: none if the feature is
  * dropped, and else its revision. */
@@ -29,6 +32,7 @@ struct cw_selection {
 
     cw_column kept_faces; /* no rows, or a flag for each face */
     cw_words pending_faces;
+    cw_surface_types kept_surfaces; /* none, if all stay */
 };
 
 cw_selection *cw_selection_open(const cw_store *store, const cw_box *box) {
@@ -50,6 +54,7 @@ void cw_selection_close(cw_selection **selection) {
     cw_layer_moves_free(&(*selection)->layer_moves);
     cw_column_close(&(*selection)->kept_faces);
     cw_free((*selection)->pending_faces.items);
+    cw_surface_types_free(&(*selection)->kept_surfaces);
     cw_free(*selection);
     *selection = NULL;
 }
@@ -102,13 +107,19 @@ bool cw_selection_judge_face(cw_selection *selection, bool keep) {
     return store_faces(selection);
 }
 
+bool cw_selection_keep_surface(cw_selection *selection, cw_span type) {
+    return cw_surface_types_add(&selection->kept_surfaces, type);
+}
+
 const cw_layer_moves *cw_selection_layer_moves(const cw_selection *selection) {
     return &selection->layer_moves;
 }
 
 bool cw_selection_has_new_geometry(const cw_selection *selection) { return selection->has_new_geometry; }
 
-static bool judges_faces(const cw_selection *selection) { return cw_rows(&selection->kept_faces) > 0; }
+static bool judges_faces(const cw_selection *selection) {
+    return cw_rows(&selection->kept_faces) > 0 || selection->kept_surfaces.names.count > 0;
+}
 
 cw_feature_request cw_selection_widen(const cw_selection *selection, cw_feature_request request) {
     bool needs_cells = judges_faces(selection) || selection->has_new_geometry;
@@ -129,6 +140,7 @@ static bool revise_family(cw_family family, cw_arena *arena) {
         if (cw_revises(feature->revision, CW_REVISES_GEOMETRY))
             CW_TRY(cw_identify_cells(feature, &before, arena));
     }
+    CW_TRY(cw_json_drop_revised_extents(family, arena));
     return cw_family_revise_ids(family, arena);
 }
 
@@ -155,10 +167,12 @@ static bool change_family(const cw_list_batch *changes, cw_family *family, cw_ar
 }
 
 /* Takes its flags from the front of `*kept`. */
-static bool drop_faces(cw_geometry *geometry, const uint64_t **kept) {
+static bool drop_faces(const cw_selection *selection, cw_geometry *geometry, uint64_t **kept) {
+    if (selection->kept_surfaces.names.count > 0)
+        CW_TRY(cw_judge_surfaces(&selection->kept_surfaces, geometry, *kept));
     bool drops_any = false;
     for (size_t i = 0; i < geometry->faces.count; i++) {
-        if (!(*kept)[i] && cw_term_cell(geometry->face_terms[i]) < CW_NEW_CELL) {
+        if (!(*kept)[i]) {
             geometry->face_terms[i] = CW_NONE;
             drops_any = true;
         }
@@ -174,17 +188,33 @@ static bool drop_faces(cw_geometry *geometry, const uint64_t **kept) {
     return cw_geometry_clean(geometry, &stack);
 }
 
-static bool drop_faces_of_feature(cw_feature *feature, const uint64_t **kept_faces) {
+static bool drop_faces_of_feature(const cw_selection *selection, cw_feature *feature, uint64_t **kept_faces) {
     size_t kept = 0;
     for (size_t i = 0; i < feature->geometry_count; i++) {
         cw_geometry geometry = feature->geometries[i];
         bool had_corners = geometry.corner_count > 0;
         if (geometry.role != CW_LOOSE)
-            CW_TRY(drop_faces(&geometry, kept_faces));
+            CW_TRY(drop_faces(selection, &geometry, kept_faces));
         if (geometry.corner_count > 0 || !had_corners)
             feature->geometries[kept++] = geometry;
     }
     feature->geometry_count = kept;
+    return true;
+}
+
+/* The recipe is not asked about the faces that it has made. */
+static bool find_answers(const cw_selection *selection, const cw_words *terms, uint64_t *flags) {
+    bool has_answers = cw_rows(&selection->kept_faces) > 0;
+    if (has_answers) {
+        CW_AUTO cw_words keys = {0};
+        for (size_t i = 0; i < terms->count; i++)
+            CW_TRY(cw_push(&keys, cw_term_cell(terms->items[i]) < CW_NEW_CELL ? terms->items[i] : 0));
+        CW_TRY(cw_gather(cw_store_space(selection->store), &selection->kept_faces.view, keys.items,
+                         keys.count, CW_TERM_KEYS, flags));
+    }
+    for (size_t i = 0; i < terms->count; i++)
+        if (!has_answers || cw_term_cell(terms->items[i]) >= CW_NEW_CELL)
+            flags[i] = true;
     return true;
 }
 
@@ -197,16 +227,12 @@ static bool drop_faces_of_batch(const cw_selection *selection, cw_feature_batch 
                 CW_TRY(cw_append(&terms, geometry->face_terms, geometry->faces.count));
         }
     }
-    for (size_t i = 0; i < terms.count; i++)
-        if (cw_term_cell(terms.items[i]) >= CW_NEW_CELL)
-            terms.items[i] = 0; /* its flag is not looked at */
     CW_AUTO cw_words flags = {0};
     CW_TRY(cw_resize(&flags, terms.count));
-    CW_TRY(cw_gather(cw_store_space(selection->store), &selection->kept_faces.view, terms.items, terms.count,
-                     CW_TERM_KEYS, flags.items));
-    const uint64_t *next_flag = flags.items;
+    CW_TRY(find_answers(selection, &terms, flags.items));
+    uint64_t *next_flag = flags.items;
     CW_EACH_FEATURE (feature, batch)
-        CW_TRY(drop_faces_of_feature(feature, &next_flag));
+        CW_TRY(drop_faces_of_feature(selection, feature, &next_flag));
     return true;
 }
 
@@ -304,11 +330,17 @@ static bool sort_ids(void *context, cw_job *job, cw_feature_batch *batch) {
     (void)job;
     const id_survey *survey = context;
     CW_TRY(cw_selection_apply(survey->selection, NULL, batch, NULL));
+    CW_AUTO cw_text record = {0}; /* the feature's number, and then its id */
     CW_EACH_FEATURE (feature, batch) {
         cw_span id = feature->id;
-        if (id.data)
-            CW_TRY(cw_sorter_add(survey->ids, cw_hash(id.data, id.size, 1), cw_hash(id.data, id.size, 2),
-                                 id.data, id.size));
+        if (!id.data)
+            continue;
+        record.count = 0;
+        cw_put_bytes(&record, &feature->number, sizeof feature->number);
+        cw_put_span(&record, id);
+        CW_TRY(!record.failed);
+        CW_TRY(cw_sorter_add(survey->ids, cw_hash(id.data, id.size, 1), cw_hash(id.data, id.size, 2),
+                             record.items, record.count));
     }
     return true;
 }
@@ -325,14 +357,20 @@ static bool require_distinct_ids(const cw_selection *selection) {
                             &(id_survey){.selection = selection, .ids = ids}));
 
     cw_sorted before = {.found = false};
+    uint64_t number_before = 0;
     for (cw_sorted next;; before = next) {
         CW_TRY(cw_sorter_next(ids, &next));
         if (!next.found)
             return true;
-        cw_span id = {.data = next.data, .size = next.size};
+        uint64_t number;
+        memcpy(&number, next.data, sizeof number);
+        cw_span id = {.data = (const char *)next.data + sizeof number, .size = next.size - sizeof number};
         if (before.found && before.major == next.major && before.minor == next.minor)
-            return cw_fail("the callbacks leave two features with the id '%.*s'; give each its own",
-                           CW_SHOW(id));
+            return cw_fail(
+                "the callbacks leave two features with the id '%.*s', those with the numbers %" PRIu64
+                " and %" PRIu64 "; give each its own",
+                CW_SHOW(id), CW_MIN(number, number_before) + 1, CW_MAX(number, number_before) + 1);
+        number_before = number;
     }
 }
 

@@ -20,6 +20,9 @@ bool cw_selection_revise(cw_selection *selection, uint64_t feature, cw_span revi
 /* Call it for every face in turn, or for none. A solid that loses a face becomes a set of surfaces. */
 bool cw_selection_judge_face(cw_selection *selection, bool keep);
 
+/* After this, a feature keeps only the faces that it gives one of the semantic types so named. */
+bool cw_selection_keep_surface(cw_selection *selection, cw_span type);
+
 /* Call after all those, and before the rest. Fails if a new id is that of another feature. */
 bool cw_selection_finish(cw_selection *selection);
 

@@ -6,6 +6,7 @@
 
 #include "model/family.h"
 #include "model/revision.h"
+#include "json/feature.h"
 
 void cw_waiting_copies_free(cw_waiting_copies *waiting) {
     cw_free(waiting->members.items);
@@ -47,6 +48,7 @@ bool cw_finish_copies(cw_waiting_copies *waiting, cw_chunk *chunk) {
                 restore(waiting->members.items[i], chunk->import, arena, &family.features[family.count++]));
     if (family.count < family_size)
         CW_TRY(forget_absent_relatives(family, chunk->import, arena));
+    CW_TRY(cw_json_drop_revised_extents(family, arena));
     CW_TRY(cw_family_revise_ids(family, arena));
     for (size_t i = 0; i < family.count; i++)
         family.features[i].revision = (cw_span){0};

@@ -97,7 +97,13 @@ bool cw_import_crs(cw_import *import, cw_span declared) {
     cw_span spelling;
     cw_span earlier = import->options->crs ? import->given_crs : import->source.crs;
     CW_TRY(spell(import, declared, &spelling));
-    if (spelling.size && earlier.size && !agree(cw_crs_describe(spelling), cw_crs_describe(earlier)))
+    bool differs =
+        spelling.size && earlier.size && !agree(cw_crs_describe(spelling), cw_crs_describe(earlier));
+    if (differs && cw_span_is(import->source.format, "lua"))
+        return cw_fail("the pieces declare two reference systems, %.*s and %.*s; a piece from a store has "
+                       "the crs of that store, so set its crs if you have changed its coordinates",
+                       CW_SHOW(cw_crs_name(earlier)), CW_SHOW(cw_crs_name(spelling)));
+    if (differs)
         return cw_fail("it declares two reference systems, %.*s and %.*s; cut it into a file for each",
                        CW_SHOW(cw_crs_name(earlier)), CW_SHOW(cw_crs_name(spelling)));
     if (spelling.size)

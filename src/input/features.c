@@ -6,6 +6,7 @@
 #include "model/family.h"
 #include "model/revision.h"
 #include "model/rings_in_chain.h"
+#include "json/feature.h"
 
 typedef struct {
     const uint32_t *size;
@@ -179,6 +180,7 @@ static bool select_family(cw_chunk *chunk, cw_family *family) {
 }
 
 static bool add_selected(cw_chunk *chunk, cw_family family) {
+    CW_TRY(cw_json_drop_revised_extents(family, &chunk->arena));
     CW_TRY(cw_family_revise_ids(family, &chunk->arena));
     CW_TRY(add_vertices(chunk, family));
     for (size_t i = 0; i < family.count; i++)

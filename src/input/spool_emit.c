@@ -6,6 +6,7 @@
 #include "input/spool_parts.h"
 #include "model/family.h"
 #include "model/revision.h"
+#include "json/feature.h"
 
 enum { PARTS_FOR_RECORDS = 2 }; /* of the available memory */
 enum { RECENT_CORNERS = 1024 };
@@ -201,6 +202,7 @@ static bool revise_family(emission *all, cw_family family, cw_arena *arena) {
         if (cw_revises(family.features[i].revision, CW_REVISES_GEOMETRY))
             CW_TRY(add_new_geometry(all, &family.features[i]));
     }
+    CW_TRY(cw_json_drop_revised_extents(family, arena));
     CW_TRY(cw_family_revise_ids(family, arena));
     return !cw_chunk_is_full(&all->new_geometry) || cw_chunk_store(&all->new_geometry, NULL);
 }

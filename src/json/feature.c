@@ -3,6 +3,7 @@
  * costs a parse. */
 #include "json/feature.h"
 
+#include "model/revision.h"
 #include "json/value.h"
 
 static void put_relatives(cw_text *text, const char *name, cw_relatives relatives) {
@@ -85,12 +86,47 @@ bool cw_json_put_further_members(cw_text *text, cw_span members, const cw_span *
     return true;
 }
 
+static void warn_of_extent(cw_warnings *warnings) {
+    cw_warn_count(
+        warnings,
+        "# bounding {box is|boxes are} left out, since a transform or reprojection outdates {it|them}", 1);
+}
+
 void cw_json_keep_extent(cw_text *members, const cw_json *extent, bool is_moved, cw_warnings *warnings) {
     if (extent && is_moved)
-        cw_warn_count(
-            warnings,
-            "# bounding {box is|boxes are} left out, since a transform or reprojection outdates {it|them}",
-            1);
+        warn_of_extent(warnings);
     else if (extent)
         cw_json_put_member(members, extent);
+}
+
+static bool drop_extent(cw_span *members, cw_arena *arena, cw_warnings *warnings) {
+    if (members->size == 0)
+        return true;
+    CW_SCOPED(cw_json_tree_free) cw_json_tree tree = {0};
+    const cw_json *object = cw_json_parse_members(&tree, *members);
+    CW_TRY(object);
+    CW_AUTO cw_text kept = {0};
+    CW_JSON_EACH (member, object) {
+        const cw_json *key = cw_json_key(member);
+        if (!cw_json_is(key, "bbox") && !cw_json_is(key, "geographicalExtent"))
+            cw_json_put_member(&kept, member);
+        else if (warnings)
+            warn_of_extent(warnings);
+    }
+    return cw_arena_take(arena, &kept, members);
+}
+
+bool cw_json_drop_extents(cw_feature *feature, cw_arena *arena, cw_warnings *warnings) {
+    for (size_t i = 0; i < feature->geometry_count; i++)
+        CW_TRY(drop_extent(&feature->geometries[i].members, arena, warnings));
+    return drop_extent(&feature->members, arena, warnings);
+}
+
+bool cw_json_drop_revised_extents(cw_family family, cw_arena *arena) {
+    bool has_new_geometry = false;
+    for (size_t i = 0; i < family.count; i++)
+        has_new_geometry |= cw_revises(family.features[i].revision, CW_REVISES_GEOMETRY);
+    for (size_t i = 0; has_new_geometry && i < family.count; i++)
+        CW_TRY(cw_json_drop_extents(&family.features[i], arena, NULL));
+    return true;
 }

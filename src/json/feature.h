@@ -21,3 +21,10 @@ bool cw_json_put_further_members(cw_text *text, cw_span members, const cw_span *
 
 /* Adds a "bbox" or "geographicalExtent" member, or NULL, unless the import is to move the coordinates. */
 void cw_json_keep_extent(cw_text *members, const cw_json *extent, bool is_moved, cw_warnings *warnings);
+
+/* Takes those members from a feature and its geometries, which have moved. `warnings` may be NULL. */
+bool cw_json_drop_extents(cw_feature *feature, cw_arena *arena, cw_warnings *warnings);
+
+/* The same for all of a family if a recipe has given one of it new geometry: a whole's box holds its parts.
+ */
+bool cw_json_drop_revised_extents(cw_family family, cw_arena *arena);

@@ -180,6 +180,82 @@ t.case("other names are the recipe's own, and what has no effect gets a note", f
   t.equal(#notes, 3)
   t.contains(notes[1], HERE, "'atributes'", "did you mean 'attributes'?")
   t.contains(notes[2], HERE, "feature.geometries are not written")
-  t.contains(notes[3], HERE, "only if it assigns it")
+  t.contains(notes[3], HERE, "only if a callback assigns it")
   t.equal(t.read "changed.geojson", t.read "read.geojson")
+end)
+
+t.case("the names of members that version 1.0 lacked can be the recipe's own", function()
+  local store <close> = shapes.store {}
+  local notes = notes_of(store)
+  store:import(shapes.write("in.geojson", shapes.grid(1, 1)), {
+    attributes = function(feature)
+      feature.area, feature.layer = 5, 2
+      feature.attributes.sum = feature.area + feature.layer
+    end,
+  })
+  store:merge()
+  local face, feature = store:cell(2, 1), store:feature "0-0"
+  t.equal({ feature.attributes.sum, feature.layer, feature.parts }, { 7, "in", {} })
+  face.normal = "up"
+  t.equal({ face.normal, store:cell(2, 1).normal[3] }, { "up", 1 })
+  for _, name in ipairs { "root", "parts", "geometries", "layer" } do
+    feature[name] = 7
+    t.equal(feature[name], 7)
+  end
+  t.contains(notes[#notes], HERE, "does not change the 'geometries' of features")
+
+  local other <close> = shapes.store {}
+  other:add(feature)
+  other:merge()
+  t.equal({ other:feature("0-0").layer, other:feature("0-0").area }, { "in", 1 })
+end)
+
+t.case("the table of a geometry is a copy to compute in", function()
+  local store <close> = shapes.merged(shapes.grid(2, 1))
+  local notes = notes_of(store)
+  local other <close> = shapes.store {}
+  store:export(t.path "plain.geojson")
+  store:export(t.path "scratch.geojson", {
+    attributes = function(feature)
+      local piece = feature.geometry
+      piece.id, piece.lod, piece.vertices[1][1] = feature.id, "1", -50
+      other:add(piece)
+    end,
+  })
+  t.equal(t.read "scratch.geojson", t.read "plain.geojson")
+  t.equal({ #notes, other:merge().features }, { 1, 2 })
+end)
+
+t.case("a value that cannot be written is reported with its feature", function()
+  local store <close> = shapes.merged(shapes.grid(2, 1))
+  for complaint, spoil in pairs {
+    ["which is in 'share'"] = function(feature)
+      feature.attributes.share = { 0 / 0 }
+    end,
+    ["a list that lacks item 2"] = function(feature)
+      feature.attributes.list = { [1] = 1, [3] = 3 }
+    end,
+    ["feature.geometry: "] = function(feature)
+      feature.geometry = { vertices = { { 0 / 0, 0 } } }
+    end,
+  } do
+    t.raises(function()
+      store:export(t.path "out.geojson", {
+        attributes = function(feature)
+          return feature.id == "1-0" and spoil(feature) or nil
+        end,
+      })
+    end, HERE, complaint, "at the feature '1-0'")
+  end
+end)
+
+t.case("a piece from a store in another system is refused with its remedy", function()
+  local square = shapes.rectangle("a", 0, 0, 1, 1)
+  square.crs = "EPSG:28992"
+  local store <close> = shapes.merged { square }
+  local other <close> = shapes.store {}
+  other:add { vertices = { { 0, 0 } }, crs = "EPSG:25832" }
+  t.raises(function()
+    other:add(store:feature("a").geometry)
+  end, HERE, "set its crs")
 end)

@@ -214,9 +214,11 @@ local function change_town(feature)
     feature.type = "Bridge"
   elseif feature.type == "BuildingPart" then
     feature.type = "BridgePart"
-    for _, vertex in ipairs(feature.geometry.vertices) do
+    local piece = feature.geometry
+    for _, vertex in ipairs(piece.vertices) do
       vertex[1] = vertex[1] - 0.0005
     end
+    feature.geometry = piece
   end
   if feature.id == "new-shed" then
     feature.geometry = { vertices = { { 85005, 446000, 0 }, { 85007, 446000, 0 } }, lines = { { 1, 2 } } }
@@ -251,9 +253,11 @@ t.case("features that an export moves alike still share their cells", function()
   local store <close> = shapes.merged(shapes.two_cubes())
   store:export(t.path "moved/", {
     attributes = function(feature)
-      for _, vertex in ipairs(feature.geometry.vertices) do
+      local piece = feature.geometry
+      for _, vertex in ipairs(piece.vertices) do
         vertex[3] = vertex[3] * (feature.id == "b" and vertex[1] == 2 and 3 or 2)
       end
+      feature.geometry = piece
     end,
   })
   local again <close> = imported(t.path "moved/")
@@ -285,11 +289,10 @@ t.case("what cannot be honoured raises", function()
   for _, case in ipairs {
     { "id", 1.5, "feature.id must be" },
     { "id", nil, "its relatives refer to it" },
-    { "layer", "", "feature.layer must be" },
     { "geometry", { vertices = { { 0, 0 } }, lines = { { 1, 2 } } }, "feature.geometry: lines[1][2]" },
     { "geometry", { vertices = {}, crs = "EPSG:4326" }, "its crs is EPSG:4326" },
-    { "geometries", {}, "cannot be changed" },
-    { "id", "same", "two features with the id 'same'" },
+    { "area", 7, "cannot be changed" },
+    { "id", "same", "two features with the id 'same', those with the numbers " },
   } do
     t.raises(function()
       written(store, "out.city.json", {
@@ -436,5 +439,159 @@ t.case("surfaces, select and absorb", function()
     { "absorb", "parcels.geojson", "--under", "1", "--within", "nmae", "-o", "no.geojson" },
   } do
     t.contains(t.exits(1, "run", table.unpack(words)).stderr, "no feature has the attribute 'nmae'")
+  end
+end)
+
+---Each object is given as its geometries, and each of those as a level of detail and solids. A solid is
+---a list of cubes, { x, z, side }, of which all but the first are cavities.
+local function write_blocks(name, objects)
+  local vertices = {}
+  local function shell(cube, is_inner)
+    local faces, x, z, side = {}, table.unpack(cube)
+    for i, ring in ipairs(CUBE) do
+      faces[i] = { {} }
+      for k, corner in ipairs(ring) do
+        faces[i][1][is_inner and 5 - k or k] = #vertices + corner
+      end
+    end
+    for i = 0, 7 do
+      local y = is_inner and 1 or 0
+      table.insert(vertices, { x + side * (i & 1), y + side * (i >> 1 & 1), z + side * (i >> 2) })
+    end
+    return faces
+  end
+  local file = { type = "CityJSON", version = "2.0", CityObjects = {}, vertices = vertices }
+  file.transform = { scale = { 1, 1, 1 }, translate = { 0, 0, 0 } }
+  for id, geometries in pairs(objects) do
+    local object = { type = "Building", geometry = {}, geographicalExtent = { 0, 0, 0, 99, 99, 99 } }
+    for i, given in ipairs(geometries) do
+      local solids, values = {}, {}
+      for k, cubes in ipairs(given) do
+        solids[k], values[k] = {}, {}
+        for place, cube in ipairs(cubes) do
+          solids[k][place], values[k][place] = shell(cube, place > 1), { 0, 1, 2, 2, 2, 2 }
+        end
+      end
+      local surfaces = { { type = "GroundSurface" }, { type = "RoofSurface" }, { type = "WallSurface" } }
+      object.geometry[i] = {
+        type = #solids > 1 and "CompositeSolid" or "Solid",
+        lod = given.lod or "2",
+        boundaries = #solids > 1 and solids or solids[1],
+        semantics = { surfaces = surfaces, values = #solids > 1 and values or values[1] },
+      }
+    end
+    file.CityObjects[id] = object
+  end
+  return t.write(name, cw.json.encode(file))
+end
+
+local function warnings_of(store)
+  local warnings = {}
+  store:on("warning", function(message)
+    table.insert(warnings, message)
+  end)
+  return warnings
+end
+
+local HOLLOW = { { { { 0, 0, 4 }, { 1, 1, 1 } } } }
+local TOWER = { { { { 10, 0, 2 } }, { { 10, 2, 2 } } } }
+
+t.case("a new level of detail keeps shells and semantics, and new rings warn of their loss", function()
+  local store <close> = imported(write_blocks("in.city.json", { hollow = HOLLOW, tower = TOWER }))
+  local warnings = warnings_of(store)
+  local function changed(change)
+    local function assign(feature)
+      local piece = feature.geometry
+      change(piece)
+      feature.geometry = piece
+    end
+    return written(store, "out.city.json", { attributes = assign }).CityObjects
+  end
+  local solid = changed(function(piece)
+    piece.lod = "1.1"
+  end).hollow.geometry[1]
+  t.equal({ solid.lod, #solid.boundaries, solid.semantics.values[1] }, { "1.1", 2, { 0, 1, 2, 2, 2, 2 } })
+  t.equal(warnings, {})
+  local objects = changed(function(piece)
+    table.remove(piece.solids[1])
+  end)
+  t.equal(objects.tower.geometry[1].type, "CompositeSolid")
+  t.contains(warnings[1], "loses the semantics")
+end)
+
+t.case("a feature that moves leaves the box from its file behind", function()
+  local input = write_blocks("in.city.json", { hollow = HOLLOW, tower = TOWER })
+  local function boxes(store, options)
+    local objects = written(store, "out.city.json", options).CityObjects
+    return { objects.hollow.geographicalExtent ~= nil, objects.tower.geographicalExtent ~= nil }
+  end
+  local function replace_tower(feature)
+    if feature.id == "tower" then
+      local piece = feature.geometry
+      piece.vertices[1][1] = -500
+      feature.geometry = piece
+    end
+  end
+  local store <close> = imported(input)
+  local warnings = warnings_of(store)
+  t.equal(boxes(store), { true, true })
+  t.equal(boxes(store, { attributes = replace_tower }), { true, false })
+  local changed <close> = imported(input, { attributes = replace_tower })
+  t.equal(boxes(changed), { true, false })
+  local shift = { { 1, 0, 0, 500 }, { 0, 1, 0, 0 }, { 0, 0, 1, 0 } }
+  t.equal(boxes(store, { transform = shift }), { false, false })
+  t.contains(warnings[1], "2 bounding boxes are left out")
+end)
+
+t.case("CityJSON warns of rounded digits only where they could matter", function()
+  for reach, count in pairs { [1000] = 0, [1e12] = 1 } do
+    local square = shapes.rectangle("a", 1 / 3, 1 / 3, reach, reach)
+    local store <close> = shapes.merged({ square }, { epsilon = 0 })
+    local warnings = warnings_of(store:on("note", nil))
+    written(store, "out.city.json")
+    t.equal(#warnings, count)
+  end
+end)
+
+t.case("surfaces measures the outside of a building, at one level of detail", function()
+  write_blocks("in.city.json", {
+    hollow = HOLLOW,
+    tower = TOWER,
+    twice = { { { { 20, 0, 1 } } }, { { { 20, 0, 1 } } } },
+    west = { { { { 30, 0, 1 } }, lod = "1" } },
+    within = { { { { 31, 0, 1 } } } },
+  })
+  t.equal(
+    t.ok("run", "surfaces", "in.city.json").stdout:gsub("^[^\n]*\n", ""),
+    "hollow,2,16,16,64,0,63\ntower,2,4,4,32,0,16\ntwice,2,1,1,4,0,1\nwest,1,1,1,4,0,1\nwithin,2,1,1,4,0,1\n"
+  )
+end)
+
+t.case("select judges each use of a face, and each digit of a number", function()
+  write_blocks("in.city.json", { low = { { { { 0, 0, 1 } } } }, up = { { { { 0, 1, 1 } } } } })
+  t.ok("run", "select", "in.city.json", "--surface", "RoofSurface", "-o", "out.city.json")
+  local objects = cw.json.decode(t.read "out.city.json").CityObjects
+  for _, id in ipairs { "low", "up" } do
+    local semantics = objects[id].geometry[1].semantics
+    t.equal({ #semantics.values, semantics.surfaces[semantics.values[1] + 1].type }, { 1, "RoofSurface" })
+  end
+
+  local point = '{"type":"Feature","id":%d,"properties":{"key":1234567890123456789%d},"geometry":null}\n'
+  t.write("long.geojsonl", point:format(0, 0) .. point:format(1, 1))
+  t.ok("run", "select", "long.geojsonl", "--where", "key=12345678901234567891", "-o", "out.geojson")
+  t.equal(ids(cw.json.decode(t.read "out.geojson").features), { 1 })
+end)
+
+t.case("recipes refuse what they cannot mean", function()
+  write_town "town.city.json"
+  shapes.write("map.geojson", shapes.grid(1, 1))
+  for complaint, words in pairs {
+    ["'building'; the input has Building, "] = { "select", "town.city.json", "--type", "building" },
+    ["'roof'; the input has ClosureSurface, "] = { "select", "town.city.json", "--surface", "roof" },
+    ["--box needs XMIN"] = { "select", "town.city.json", "--box", "9,9,1,1" },
+    ["is a body"] = { "absorb", "town.city.json", "--under", "9" },
+    ["for city models"] = { "surfaces", "map.geojson" },
+  } do
+    t.contains(t.exits(1, "run", words[1], "-o", "no.csv", table.unpack(words, 2)).stderr, complaint)
   end
 end)

@@ -10,6 +10,10 @@
 
 enum { USUAL_DECIMALS = 3, MOST_DECIMALS = 12 };
 
+/* Rounding to such a step loses nothing that was measured. It serves for an extent of 40 Earths, in metres.
+ */
+#define HARMLESS_STEP 0x1p-24
+
 static const double powers_of_ten[] = {1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12};
 
 typedef struct {
@@ -94,7 +98,8 @@ static bool choose_binary(survey *all, cw_extract *extract, const cw_box *box, c
         frexp(CW_MIN(box->greatest[axis] - grid->translate[axis], DBL_MAX), &highest);
         int lowest = CW_MAX(all->lowest_bit[axis], CW_MAX(highest - DBL_MANT_DIG, DBL_MIN_EXP));
         grid->scale[axis] = ldexp(1, lowest);
-        cw_warn_count(cw_extract_warnings(extract),
+        bool is_harmless = grid->scale[axis] <= HARMLESS_STEP;
+        cw_warn_count(is_harmless ? cw_extract_notes(extract) : cw_extract_warnings(extract),
                       "CityJSON's whole numbers hold 16 digits of the extent, so the last digits of "
                       "coordinates near zero are rounded",
                       lowest > all->lowest_bit[axis]);
