@@ -22,6 +22,8 @@ subdir('fuzz')
 lua_tests = [
   'cli/advice',
   'cli/check',
+  'cli/citygml_files',
+  'cli/citygml_objects',
   'cli/cityjson',
   'cli/clean',
   'cli/commands',

@@ -41,10 +41,19 @@ static void tell(cw_import *import, cw_warnings *where, const char *message) {
     cw_warn(where, message, 1, cw_source_count(import->store), import->source.name);
 }
 
+/* Many files break the order that they claim, so the claim decides only where both orders fit. */
+static cw_order_evidence weigh_order(const cw_import *import, const cw_crs *crs, const cw_box *extent) {
+    cw_order_evidence evidence = cw_weigh_axis_order(crs, extent);
+    if (evidence == CW_FITS_EITHER_ORDER && import->claims_register_order &&
+        cw_fits_register_order(crs, extent))
+        return CW_FITS_NORTHING_FIRST;
+    return evidence;
+}
+
 cw_axis_order cw_settle_axis_order(cw_import *import, const cw_crs *crs, const cw_box *extent,
                                    cw_axis_order if_unclear) {
     cw_store *store = import->store;
-    cw_order_evidence evidence = cw_weigh_axis_order(crs, extent);
+    cw_order_evidence evidence = weigh_order(import, crs, extent);
     if (cw_format_is_easting_first(import->source.format)) {
         bool order_matters =
             import->options->crs || (crs->geographic && cw_store_settings(store)->epsilon_in_metres);
@@ -109,7 +118,7 @@ void cw_keep_outside_out(const cw_import *import, cw_geometry *geometry) {
         return;
     cw_box first_corner = CW_EMPTY_BOX;
     cw_box_include(&first_corner, geometry->points, 1);
-    if (cw_weigh_axis_order(&import->declared_crs, &first_corner) == CW_FITS_NORTHING_FIRST &&
+    if (weigh_order(import, &import->declared_crs, &first_corner) == CW_FITS_NORTHING_FIRST &&
         cw_enclosed_volume(geometry) > 0)
         cw_geometry_reverse(geometry);
 }

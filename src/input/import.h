@@ -60,7 +60,8 @@ struct cw_import {
     bool has_optional_heights;
     atomic_bool has_heights;                  /* where they are optional: some geometry came with them */
     atomic_bool has_flat_map, has_raised_map; /* see cw_source */
-    bool turns_north_first; /* such coordinates will have x and y exchanged, and are in this system: */
+    bool claims_register_order; /* the source names its system in a way that prescribes the order of axes */
+    bool turns_north_first;     /* such coordinates will have x and y exchanged, and are in this system: */
     cw_crs declared_crs;
     cw_mark before;
     cw_units units_before;

@@ -96,6 +96,10 @@ cw_order_evidence cw_weigh_axis_order(const cw_crs *crs, const cw_box *extent) {
     return northing_first ? CW_FITS_NORTHING_FIRST : CW_FITS_EASTING_FIRST;
 }
 
+bool cw_fits_register_order(const cw_crs *crs, const cw_box *extent) {
+    return crs->north_first_area && lies_in_area(crs, extent, 1);
+}
+
 bool cw_suggests_unwrapped_degrees(const cw_box *extent) {
     enum { PACIFIC_BEGINS = 100, WORLD_WIDTH = 300, WORLD_TROPIC = 23 };
     bool spans_globe = width(extent, 0) >= WORLD_WIDTH && extent->least[1] < -WORLD_TROPIC &&

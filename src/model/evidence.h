@@ -25,6 +25,9 @@ typedef enum {
 /* An impossible latitude decides, and otherwise the system's area of use. */
 cw_order_evidence cw_weigh_axis_order(const cw_crs *crs, const cw_box *extent);
 
+/* With latitude or northing first, as the register has it, the box lies in the area of use. */
+bool cw_fits_register_order(const cw_crs *crs, const cw_box *extent);
+
 bool cw_is_latitude(double degrees);
 
 /* Within ±180 and ±90. */

@@ -219,4 +219,10 @@ t.case("latitude comes first where the coordinates show it, whatever the system 
     first_corner("EPSG:31468", "4424001 5482001 0 4424009 5482001 0 4424001 5482009 0 4424001 5482001 0"),
     "4424001,5482001"
   )
+  local either = "48.5 11.5 0 48.5 11.6 0 48.6 11.5 0 48.5 11.5 0"
+  t.equal(first_corner("urn:ogc:def:crs:EPSG::4979", either), "11.5,48.5")
+  t.equal(first_corner("http://www.opengis.net/def/crs/EPSG/0/4326", either), "11.5,48.5")
+  t.equal(first_corner("EPSG:4979", either), "48.5,11.5")
+  t.equal(first_corner("urn:ogc:def:crs:OGC:1.3:CRS84", either), "48.5,11.5")
+  t.equal(first_corner("urn:ogc:def:crs:EPSG::31468", "1 2 0 5 2 0 1 5 0 1 2 0"), "1,2")
 end)

@@ -383,3 +383,84 @@ t.case("implicit geometry gives instances of one template, whether it is linked 
   t.equal(templates["vertices-templates"][5], { 2, 0, 1 })
   t.equal(summary.warnings, { "2 ImplicitGeometry elements of CityGML are passed over: in.gml" })
 end)
+
+t.case("a part that is a member of its own is the child of the whole that links to it", function()
+  local objects, summary = read(model {
+    nest("bldg:Building #house", nest "bldg:consistsOfBuildingPart @#xpointer(id('wing'))"),
+    nest("bldg:BuildingPart #wing", surfaces("bldg:lod2MultiSurface", triangle(0))),
+  })
+  t.equal({ objects.house.children, objects.wing.parents }, { { "wing" }, { "house" } })
+  t.equal(summary.warnings, {})
+  objects, summary = read(model {
+    nest("bldg:Building #house", nest "bldg:consistsOfBuildingPart @#wing"),
+    generic("thing", triangle(0)),
+  })
+  t.equal(objects.house.children, nil)
+  t.contains(told(summary), "1 link leads to nothing")
+end)
+
+t.case("a polygon in both directions is one face, with a warning", function()
+  local back = nest 'gml:OrientableSurface orientation="-">gml:baseSurface @#front'
+  local both = nest("gml:MultiSurface>gml:surfaceMembers", triangle(0, "front"), back)
+  local objects, summary = read(model { generic("sign", both) })
+  t.equal(objects.sign.geometry[1].boundaries, { { "0 0 1, 1 0 1, 0 1 1" } })
+  t.contains(told(summary), "1 polygon that an object has in both directions keeps only the first")
+end)
+
+t.case("a door keeps its address, and a part that becomes an address line is warned of", function()
+  local function bound(side, number)
+    return nest("xAL:ThoroughfareNumber" .. side .. ">xAL:ThoroughfareNumber", number)
+  end
+  local street = nest("xAL:ThoroughfareName", "Elm Row") .. bound("From", 1) .. bound("To", 5)
+  local address = nest("bldg:address>Address>xalAddress>xAL:AddressDetails>xAL:Thoroughfare", street)
+  local door = nest("bldg:opening>bldg:Door", surfaces("bldg:lod3MultiSurface", triangle(0)), address)
+  local objects = read(model { nest("bldg:Building #house>bldg:boundedBy>bldg:WallSurface", door) })
+  t.equal(objects.house.address, nil)
+  t.equal(
+    objects.house.geometry[1].semantics.surfaces[2].address,
+    { thoroughfareName = "Elm Row", thoroughfareNumberFrom = "1", thoroughfareNumberTo = "5" }
+  )
+  t.contains(told(t.merge("in.gml", "-o", "out.gml")), "became address lines", "thoroughfareNumberTo")
+  t.contains(t.read("out.gml"):match "<bldg:Door.*</bldg:Door>", "<xAL:ThoroughfareName>Elm Row<")
+end)
+
+t.case("the URI of an image is decoded, and the output leads to the same file", function()
+  local function image_of(text)
+    local _, _, city = read(text)
+    return city.appearance.textures[1].image
+  end
+  local function textured(uri)
+    local mapping = nest('app:TexCoordList>app:textureCoordinates ring="#a-ring"', "0 0 1 0 0 1 0 0")
+    local appearance = nest(
+      "app:appearance>app:Appearance>app:surfaceDataMember>app:ParameterizedTexture",
+      nest("app:imageURI", uri),
+      nest('app:target uri="#a"', mapping)
+    )
+    local shape = surfaces("bldg:lod2MultiSurface", triangle(0, "a"))
+    return model { nest("bldg:Building #house", appearance, shape) }
+  end
+  t.equal(image_of(textured "a%20b%C3%A4.png"), "a bä.png")
+  t.equal(image_of(textured "%E4 5%.png"), "%E4 5%.png")
+  t.equal(image_of(textured "https://example.org/a%20b.png"), "https://example.org/a%20b.png")
+  t.equal(image_of(textured "file:///images/a.png"), image_of(textured "/images/a.png"))
+  t.equal(image_of(textured "a%2520b.png"), "a%20b.png")
+  t.merge("in.gml", "-o", "out.gml")
+  t.equal(image_of(t.read "out.gml"), "a%20b.png")
+end)
+
+t.case("the last row of a matrix divides it, and GML 3.0 may give a list its dimension", function()
+  local function tree(last_row)
+    return nest(
+      "veg:SolitaryVegetationObject #tree>veg:lod2ImplicitRepresentation>ImplicitGeometry",
+      nest("transformationMatrix", "4 0 0 0 0 4 0 0 0 0 4 0 " .. last_row),
+      nest("relativeGMLGeometry", triangle(0)),
+      nest("referencePoint>gml:Point>gml:pos", "5 5 0")
+    )
+  end
+  local flat = nest('gml:Polygon>gml:exterior>gml:LinearRing>gml:posList dimension="2"', "0 0 1 0 0 1")
+  local objects = read(model { tree "0 0 0 2", generic("flat", flat) })
+  t.equal(objects.tree.geometry[1].transformationMatrix, { 2, 0, 0, 0, 0, 2, 0, 0, 0, 0, 2, 0, 0, 0, 0, 1 })
+  t.equal(objects.flat.geometry[1].boundaries, { { "0 0 0, 1 0 0, 0 1 0" } })
+  local _, summary = read(model { tree "1 0 0 1" })
+  t.contains(told(summary), "is not that of an affine map")
+end)

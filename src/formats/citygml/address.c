@@ -15,6 +15,8 @@ static bool find_key(cw_gml_member *member, const cw_gml_node *leaf, cw_span *ke
         {NULL, "LocalityName", "locality"},
         {NULL, "AdministrativeAreaName", "administrativeArea"},
         {NULL, "PostalCodeNumber", "postcode"},
+        {"ThoroughfareNumberFrom", "ThoroughfareNumber", "thoroughfareNumberFrom"},
+        {"ThoroughfareNumberTo", "ThoroughfareNumber", "thoroughfareNumberTo"},
         {"PostCode", "Identifier", "postcode"},
         {"Thoroughfare", "NameElement", "thoroughfareName"},
         {"Thoroughfare", "Number", "thoroughfareNumber"},
@@ -50,4 +52,9 @@ static bool add_texts(cw_gml_member *member, const cw_gml_node *holder) {
 bool cw_gml_put_address(cw_gml_member *member, const cw_gml_node *address, cw_text *json) {
     size_t first = member->fields.count;
     return add_texts(member, address) && cw_gml_put_fields(member, first, json);
+}
+
+bool cw_gml_add_address_field(cw_gml_member *member, const cw_gml_node *address) {
+    size_t first = member->fields.count;
+    return add_texts(member, address) && cw_gml_nest_fields(member, first, CW_SPAN("address"));
 }

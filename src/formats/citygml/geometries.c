@@ -6,7 +6,9 @@
 
 #include "formats/citygml/links.h"
 
-enum { LEVELS = 6, MOST_SURFACES = 1 << 25 }; /* both have to fit the marks of a node */
+enum { LEVELS = 6, MOST_SURFACES = 1 << 23 }; /* both have to fit the marks of a node */
+
+enum { FRONT = 1, BACK = 2 }; /* the `sides` of a polygon that has been chosen outside a solid */
 
 void cw_gml_outline_free(cw_gml_outline *outline) {
     cw_free(outline->properties.items);
@@ -46,6 +48,7 @@ static void mark_parts(const cw_gml_member *member, const cw_gml_outline *outlin
         if (node->stamp != member->stamp) {
             node->stamp = member->stamp;
             node->lods = 0;
+            node->sides = 0;
             node->index = -1;
         }
         if (surface >= 0 && (node->index < 0 || node->index == outline->surfaces.items[surface].parent))
@@ -53,13 +56,26 @@ static void mark_parts(const cw_gml_member *member, const cw_gml_outline *outlin
     }
 }
 
-/* Each solid needs all its faces, also one that it shares with another. */
-static bool choose(cw_gml_outline *outline, const cw_gml_property *property, cw_geometry_kind kind) {
+/* Each solid needs all its faces, also one that it shares with another. Outside solids a polygon is one face,
+ * even if a link gives it a back. */
+static bool choose(const cw_gml_member *member, cw_gml_outline *outline, const cw_gml_property *property,
+                   cw_geometry_kind kind) {
     unsigned level = 1U << level_of(property);
     for (size_t i = property->first_part; i < property->end_part; i++) {
         cw_gml_part part = outline->parts.items[i];
-        if (part.kind != kind || (kind != CW_SOLIDS && part.node->lods & level))
+        if (part.kind != kind)
             continue;
+        unsigned side = part.is_reversed ? BACK : FRONT;
+        if (kind != CW_SOLIDS && part.node->lods & level) {
+            if (part.node->sides && !(part.node->sides & side))
+                cw_gml_tell(member, cw_store_warnings(member->import->store),
+                            "# {polygon that an object has|polygons that objects have} in both directions "
+                            "{keeps|keep} only the first",
+                            part.node);
+            continue;
+        }
+        if (kind == CW_SURFACES)
+            part.node->sides = (part.node->sides | side) & (FRONT | BACK);
         part.node->lods = (part.node->lods | level) & ((1U << LEVELS) - 1);
         part.surface = part.node->index;
         CW_TRY(cw_push(&outline->chosen, part));
@@ -82,11 +98,12 @@ static bool add_chosen(cw_gml_member *member, cw_gml_outline *outline, cw_geomet
     return geometry.corner_count == 0 || cw_push(&outline->geometries, geometry);
 }
 
-static bool choose_boundaries(cw_gml_outline *outline, char lod, cw_geometry_kind kind) {
+static bool choose_boundaries(const cw_gml_member *member, cw_gml_outline *outline, char lod,
+                              cw_geometry_kind kind) {
     for (size_t i = 0; i < outline->properties.count; i++) {
         const cw_gml_property *property = &outline->properties.items[i];
         if (property->lod == lod && property->is_boundary)
-            CW_TRY(choose(outline, property, kind));
+            CW_TRY(choose(member, outline, property, kind));
     }
     return true;
 }
@@ -98,14 +115,14 @@ static bool add_kind(cw_gml_member *member, cw_gml_outline *outline, char lod, c
         const cw_gml_property *property = &outline->properties.items[i];
         if (property->lod != lod || property->is_boundary)
             continue;
-        CW_TRY(choose(outline, property, kind));
+        CW_TRY(choose(member, outline, property, kind));
         if (!has_boundaries && kind != CW_SOLIDS && outline->chosen.count > 0 && property->form == CW_MULTI) {
-            CW_TRY(choose_boundaries(outline, lod, kind));
+            CW_TRY(choose_boundaries(member, outline, lod, kind));
             has_boundaries = true;
         }
         CW_TRY(add_chosen(member, outline, property->form, lod));
     }
-    CW_TRY(has_boundaries || choose_boundaries(outline, lod, kind));
+    CW_TRY(has_boundaries || choose_boundaries(member, outline, lod, kind));
     return add_chosen(member, outline, kind == CW_SOLIDS ? CW_SINGLE : CW_MULTI, lod);
 }
 

@@ -38,6 +38,22 @@ static bool read_shape(cw_gml_member *member, cw_gml_node *node, char lod, cw_ge
     return true;
 }
 
+/* A last row of 0 0 0 w divides the shape by w. No output has a place for any other. */
+static void normalise_matrix(const cw_gml_member *member, const cw_gml_node *implicit, double *matrix) {
+    const double *last_row = matrix + CW_GML_MATRIX_NUMBERS - 4;
+    double weight = last_row[3];
+    bool is_affine = last_row[0] == 0 && last_row[1] == 0 && last_row[2] == 0 && weight != 0;
+    for (size_t i = 0; is_affine && i < CW_GML_MATRIX_NUMBERS; i++)
+        is_affine = isfinite(matrix[i] / weight);
+    for (size_t i = 0; is_affine && i < CW_GML_MATRIX_NUMBERS; i++)
+        matrix[i] /= weight;
+    if (!is_affine)
+        cw_gml_tell(member, cw_store_warnings(member->import->store),
+                    "the last row of # transformationMatrix {element|elements} is not that of an affine map, "
+                    "and is not applied",
+                    implicit);
+}
+
 static bool read_matrix(cw_gml_member *member, const cw_gml_node *implicit, double *matrix) {
     static const double identity[CW_GML_MATRIX_NUMBERS] = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1};
     const cw_gml_node *given = cw_gml_child(implicit, "transformationMatrix");
@@ -48,6 +64,7 @@ static bool read_matrix(cw_gml_member *member, const cw_gml_node *implicit, doub
         return cw_gml_fail(member, given, "a transformationMatrix has 16 numbers, not %zu; correct the line",
                            numbers->count);
     memcpy(matrix, given ? numbers->items : identity, sizeof identity);
+    normalise_matrix(member, implicit, matrix);
     const double *transform = member->import->options->transform;
     return !transform || cw_transform_placement(transform, matrix) ||
            cw_gml_fail(member, implicit, "the transform makes its transformationMatrix infinite");

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "base/unicode.h"
+#include "io/lines.h"
 
 /* Links may make a member this many times as large as it is written. */
 enum { MOST_STEPS_PER_NODE = 64 };
@@ -62,6 +63,20 @@ static bool is_followed(const cw_gml_node *link) {
            (is_part || word == CW_WORD_GEOMETRY || word == CW_WORD_BOUNDARY || word == CW_WORD_ADDRESS);
 }
 
+bool cw_gml_holds_child(const cw_gml_node *property) {
+    return property->name->space == CW_SPACE_CITYGML &&
+           cw_word_is(
+               property->name->local,
+               "consistsOfBuildingPart consistsOfBridgePart consistsOfTunnelPart buildingPart bridgePart "
+               "tunnelPart outerBuildingInstallation outerBridgeInstallation outerTunnelInstallation "
+               "interiorBuildingInstallation interiorBridgeInstallation interiorTunnelInstallation "
+               "roomInstallation bridgeRoomInstallation hollowSpaceInstallation buildingInstallation "
+               "bridgeInstallation tunnelInstallation outerBridgeConstruction buildingConstructiveElement "
+               "bridgeConstructiveElement tunnelConstructiveElement interiorRoom interiorBridgeRoom "
+               "interiorHollowSpace buildingRoom bridgeRoom hollowSpace interiorFurniture "
+               "buildingFurniture bridgeFurniture tunnelFurniture buildingSubdivision buildingUnit storey");
+}
+
 static bool shelve_group(cw_gml_member *member, const cw_gml_node *link, cw_span id) {
     const cw_gml_node *group = link;
     while (group && !group->name->kind)
@@ -77,9 +92,9 @@ bool cw_gml_survey_links(cw_gml_member *member) {
         cw_span id = linked_id(link);
         if (id.size == 0 || cw_gml_tree_find(&member->tree, id))
             continue;
-        if (cw_gml_word_of(link) == CW_WORD_GROUP_MEMBER)
+        if (cw_gml_word_of(link) == CW_WORD_GROUP_MEMBER || cw_gml_holds_child(link))
             CW_TRY(shelve_group(member, link, id));
-        else if (is_followed(link))
+        if (is_followed(link) || cw_gml_holds_child(link))
             CW_TRY(cw_shelf_wish_for(member->shelf, id));
     }
     return true;

@@ -16,7 +16,11 @@ bool cw_gml_follow(cw_gml_member *member, cw_span id, cw_gml_node **found);
 /* Each step of a walk that follows links calls this. It fails if they run in a circle or multiply. */
 bool cw_gml_step(cw_gml_member *member, const cw_gml_node *node, unsigned depth);
 
-/* Wishes for all that the member links to and does not have, and tells the members of groups elsewhere. */
+/* It is a property by which an object has a part, a room, an installation or the like. */
+bool cw_gml_holds_child(const cw_gml_node *property);
+
+/* Wishes for all that the member links to and does not have, and tells its children and those of its groups
+ * elsewhere. */
 bool cw_gml_survey_links(cw_gml_member *member);
 
 /* Puts all that other members have wished for on the shelf. */

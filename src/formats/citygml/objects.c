@@ -11,7 +11,7 @@
 #include "io/lines.h"
 #include "json/write.h"
 
-enum { MOST_OBJECTS = 1 << 25 }; /* for the mark of a node */
+enum { MOST_OBJECTS = 1 << 23 }; /* for the mark of a node */
 
 typedef struct {
     cw_gml_member *member;
@@ -199,10 +199,25 @@ static bool read_other_property(object_walk walk, const cw_gml_node *property) {
         return true;
     }
     cw_span id = cw_gml_id_in_link(cw_gml_attribute(property, "href"));
+    if (!property->first && cw_gml_holds_child(property)) {
+        cw_gml_node *child;
+        CW_TRY(cw_gml_content(member, property, &child));
+        return !child || add_linked_child(&walk, id, (cw_span){0});
+    }
     if (cw_gml_word_of(property) != CW_WORD_RELATION && property->name->space == CW_SPACE_CITYGML &&
         has_role(cw_gml_tree_find(&member->tree, id), CW_GML_OBJECT))
         return add_linked_child(&walk, id, (cw_span){0});
     return walk.keeps_fields ? cw_gml_add_field(member, property) : cw_gml_pass_over(member, property);
+}
+
+/* That of a door is one of its attributes, and those cannot hold a location. */
+static bool add_address(const object_walk *walk, cw_gml_node *address) {
+    cw_gml_member *member = walk->member;
+    if (walk->surface < 0)
+        return cw_push(&walk->household->addresses, address);
+    const cw_gml_node *location = cw_gml_child(address, "multiPoint");
+    CW_TRY(!location || cw_gml_pass_over(member, location));
+    return cw_gml_add_address_field(member, address);
 }
 
 static bool read_property(object_walk walk, const cw_gml_node *property) {
@@ -222,7 +237,7 @@ static bool read_property(object_walk walk, const cw_gml_node *property) {
         return !content || read_nested(walk, property, content);
     case CW_WORD_ADDRESS:
         CW_TRY(cw_gml_content(walk.member, property, &content));
-        return !content || cw_push(&walk.household->addresses, content);
+        return !content || add_address(&walk, content);
     case CW_WORD_GROUP_MEMBER:
         return read_group_member(&walk, property);
     default:

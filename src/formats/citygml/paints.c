@@ -2,9 +2,12 @@
  * paint under the id that it names, with its material or texture already spelt as CityJSON has it. */
 #include "formats/citygml/paints.h"
 
+#include <ctype.h>
 #include <inttypes.h>
+#include <stdlib.h>
 
 #include "base/hash.h"
+#include "base/unicode.h"
 #include "formats/citygml/values.h"
 #include "io/lines.h"
 #include "io/path.h"
@@ -62,6 +65,46 @@ static bool put_material(cw_gml_member *member, const cw_gml_node *material) {
     return true;
 }
 
+static bool is_utf8(cw_span text) {
+    for (size_t at = 0; at < text.size;) {
+        const uint8_t *next = (const uint8_t *)text.data + at;
+        size_t size = isascii(*next) ? 1 : cw_utf8_sequence_size(next, text.size - at);
+        CW_TRY(size > 0);
+        at += size;
+    }
+    return true;
+}
+
+/* A file URL loses its scheme, and any other URL stays as it is. So does a percent sign that starts no
+ * escape, and a name whose escapes are no UTF-8. */
+static void put_path_of_uri(cw_text *path, cw_span uri) {
+    enum { HEXADECIMAL = 16 };
+    static const char *const schemes[] = {"file:///", "file://localhost/"};
+    for (size_t i = 0; i < CW_LENGTH(schemes); i++) {
+        size_t before_root = strlen(schemes[i]) - 1;
+        if (uri.size > before_root && memcmp(uri.data, schemes[i], before_root + 1) == 0)
+            uri = (cw_span){uri.data + before_root, uri.size - before_root};
+    }
+    bool is_url = memmem(uri.data, uri.size, "://", strlen("://")) != NULL;
+    for (size_t at = 0; at < uri.size; at++) {
+        char digits[3] = {0};
+        if (!is_url && uri.data[at] == '%' && at + 2 < uri.size)
+            memcpy(digits, uri.data + at + 1, 2);
+        bool is_escape =
+            isxdigit((uint8_t)digits[0]) && isxdigit((uint8_t)digits[1]) && strcmp(digits, "00") != 0;
+        if (is_escape) {
+            cw_put_char(path, (char)strtoul(digits, NULL, HEXADECIMAL));
+            at += 2;
+        } else {
+            cw_put_char(path, uri.data[at]);
+        }
+    }
+    if (path->items && !is_utf8(cw_text_span(path))) {
+        path->count = 0;
+        cw_put_span(path, uri);
+    }
+}
+
 static bool put_texture(cw_gml_member *member, const cw_gml_node *texture) {
     static const char *const words[] = {"wrapMode", "textureType"};
     cw_text *json = &member->text;
@@ -74,9 +117,12 @@ static bool put_texture(cw_gml_member *member, const cw_gml_node *texture) {
         cw_put(json, is_png ? "\"type\":\"PNG\"" : "\"type\":\"JPG\"");
 
     CW_AUTO cw_text path = {0};
-    if (image.size)
-        cw_put_path_absolute(&path, member->location, image);
-    CW_TRY(!path.failed);
+    CW_AUTO cw_text reference = {0};
+    if (image.size) {
+        put_path_of_uri(&reference, image);
+        cw_put_path_absolute(&path, member->location, cw_text_span(&reference));
+    }
+    CW_TRY(!reference.failed && !path.failed);
     cw_json_put_key(json, "image");
     cw_json_put_string(json, cw_text_span(&path));
     for (size_t i = 0; i < CW_LENGTH(words); i++) {

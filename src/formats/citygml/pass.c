@@ -204,10 +204,21 @@ static bool take_run(void *context, cw_job *job) {
     return true;
 }
 
+static bool has_part(cw_span text, const char *part) {
+    return text.size > 0 && memmem(text.data, text.size, part, strlen(part)) != NULL;
+}
+
+/* OGC's URNs and URLs prescribe the order of the register, unlike EPSG:4326 and the German names. */
+static bool declare_system(cw_import *import, cw_span name) {
+    bool is_of_ogc = has_part(name, "ogc:def:crs") || has_part(name, "opengis.net/def/crs");
+    import->claims_register_order |= is_of_ogc && !has_part(name, "CRS84");
+    return cw_import_crs(import, name);
+}
+
 static bool declare_systems(document *whole) {
     for (size_t i = 0; i < whole->systems.count; i++)
-        CW_TRY(cw_import_crs(whole->import, whole->systems.rows[i].name));
-    return whole->systems.count > 0 || cw_import_crs(whole->import, cw_span_of(whole->scope.setting.system));
+        CW_TRY(declare_system(whole->import, whole->systems.rows[i].name));
+    return whole->systems.count > 0 || declare_system(whole->import, cw_span_of(whole->scope.setting.system));
 }
 
 static bool do_in_order(document *whole, worker *self) {

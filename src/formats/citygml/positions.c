@@ -91,6 +91,8 @@ static bool is_closed_ring(const double *numbers, size_t count, size_t dimension
 static size_t dimension_of_list(const cw_gml_node *list, const double *numbers, size_t count) {
     if (list->setting->dimension)
         return list->setting->dimension;
+    if (cw_span_is(cw_gml_attribute(list, "dimension"), "2")) /* as GML 3.0 spells it */
+        return 2;
     cw_span stated = cw_gml_attribute(list, "count");
     int64_t positions;
     if (stated.size && cw_word_to_integer(stated, &positions) && (uint64_t)positions * 2 == count)

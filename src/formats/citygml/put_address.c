@@ -32,8 +32,10 @@ static address_part part_of(const cw_json *member) {
 static void put_address_value(cw_xml_out *out, address_part part, const cw_json *key, const cw_json *value) {
     cw_span element = cw_span_of(address_parts[part].element);
     cw_xml_begin(out, "xAL", element);
-    if (!cw_gml_is_among(key, address_parts[part].keys))
+    if (!cw_gml_is_among(key, address_parts[part].keys)) {
+        cw_warn_about(out->warnings, "these parts of addresses became address lines", key->text);
         cw_xml_put_attribute(out, "Type", cw_xml_content(out, key));
+    }
     cw_put_char(&out->text, '>');
     cw_xml_put_text(out, cw_xml_content(out, value));
     cw_xml_close(out, "xAL", element);

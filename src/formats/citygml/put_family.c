@@ -132,10 +132,11 @@ cw_gml_object_node *cw_gml_nest_family(cw_xml_out *out, cw_family family) {
     }
     for (size_t i = 0; i < family.count; i++) {
         const cw_feature *feature = nodes[i].feature;
-        cw_warn(out->warnings,
-                "# {object loses a parent|objects lose parents} or group that CityGML 2.0 cannot nest "
-                "{it|them} in",
-                feature->parents.count > (nodes[i].holder ? 1U : 0U), feature->number, feature->id);
+        cw_warn(
+            out->warnings,
+            "# {object loses a parent|objects lose parents} or group, since an object is written within at "
+            "most one, of its own family and of a type that can hold it",
+            feature->parents.count > (nodes[i].holder ? 1U : 0U), feature->number, feature->id);
     }
     return nodes;
 }

@@ -33,6 +33,39 @@ static bool parse_attributes(cw_gml_writer *writer, cw_span json, const cw_gml_k
     return attributes->values || !json.size;
 }
 
+static void open_address(cw_xml_out *out, const char *module, const cw_json *address) {
+    cw_xml_open(out, module, CW_SPAN("address"));
+    cw_put(&out->text, "<core:Address>");
+    cw_gml_put_xal(out, address);
+}
+
+static void close_address(cw_xml_out *out, const char *module) {
+    cw_put(&out->text, "</core:Address>");
+    cw_xml_close(out, module, CW_SPAN("address"));
+}
+
+/* One address or a list of them; NULL for anything else, and for the door of a tunnel, which has none. */
+static const cw_json *addresses_of_door(const char *module, const cw_gml_kind *kind, const cw_json *values) {
+    if (strcmp(kind->element, "Door") != 0 || strcmp(module, "tun") == 0)
+        return NULL;
+    const cw_json *given = cw_json_get(values, "address");
+    if (!cw_json_is_array(given))
+        return cw_json_is_object(given) ? given : NULL;
+    CW_JSON_EACH (address, given)
+        CW_TRY(cw_json_is_object(address));
+    return given;
+}
+
+static void put_addresses_of_door(cw_xml_out *out, const char *module, const cw_json *given) {
+    if (cw_json_is_object(given)) {
+        open_address(out, module, given);
+        close_address(out, module);
+        return;
+    }
+    CW_JSON_EACH (address, given)
+        put_addresses_of_door(out, module, address);
+}
+
 static bool put_surface(cw_gml_writer *writer, const cw_gml_object_node *object,
                         const cw_gml_planned_surface *surface) {
     cw_xml_out *out = &writer->out;
@@ -42,9 +75,13 @@ static bool put_surface(cw_gml_writer *writer, const cw_gml_object_node *object,
                 (cw_gml_id){.id = surface->id, .feature = object->feature->number, .is_of_surface = true});
     cw_gml_attributes attributes;
     CW_TRY(parse_attributes(writer, surface->json, surface->kind, &attributes));
+    const cw_json *addresses = addresses_of_door(module, surface->kind, attributes.values);
+    if (addresses)
+        attributes.skipped = "type id parent children address";
     cw_gml_put_common_attributes(out, &attributes);
     cw_gml_put_own_attributes(out, &attributes);
     cw_gml_put_surface_shapes(out, module, surface);
+    put_addresses_of_door(out, module, addresses);
     for (const cw_gml_planned_surface *opening = surface->first_opening; opening; opening = opening->next)
         CW_TRY(put_surface(writer, object, opening));
     cw_xml_close(out, module, cw_span_of(surface->kind->element));
@@ -58,9 +95,7 @@ static void put_address(cw_xml_out *out, const cw_gml_object_node *object, const
     const cw_feature *feature = object->feature;
     if (!cw_json_is_object(address))
         return;
-    cw_xml_open(out, object->kind->module, CW_SPAN("address"));
-    cw_put(&out->text, "<core:Address>");
-    cw_gml_put_xal(out, address);
+    open_address(out, object->kind->module, address);
     while (*next_geometry < feature->geometry_count && feature->geometries[*next_geometry].role != CW_LOOSE)
         ++*next_geometry;
     if (cw_json_has_type(cw_json_get(address, "location"), CW_JSON_NULL) &&
@@ -69,8 +104,7 @@ static void put_address(cw_xml_out *out, const cw_gml_object_node *object, const
         cw_gml_put_points(out, &feature->geometries[(*next_geometry)++]);
         cw_put(&out->text, "</core:multiPoint>\n");
     }
-    cw_put(&out->text, "</core:Address>");
-    cw_xml_close(out, object->kind->module, CW_SPAN("address"));
+    close_address(out, object->kind->module);
 }
 
 /* Addresses come last in the layouts that have them. An extent follows from the geometry, and is no loss. */

@@ -218,7 +218,9 @@ bool cw_xml_is_uri(cw_span text) {
 }
 
 void cw_xml_put_uri(cw_xml_out *out, cw_span text) {
-    if (cw_xml_is_uri(text)) {
+    bool is_url = text.size > 0 && memmem(text.data, text.size, "://", strlen("://"));
+    bool has_percent = text.size > 0 && memchr(text.data, '%', text.size);
+    if (cw_xml_is_uri(text) && (is_url || !has_percent)) {
         cw_xml_put_text(out, text);
         return;
     }

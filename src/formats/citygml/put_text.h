@@ -40,5 +40,5 @@ void cw_xml_put_name(cw_xml_out *out, cw_span name);
 /* Would a schema take it for an anyURI? */
 bool cw_xml_is_uri(cw_span text);
 
-/* As it is, if it is one, and else with percent signs. */
+/* As it is, if it is one, and else with escapes. A percent sign in a path is no escape, and gets one. */
 void cw_xml_put_uri(cw_xml_out *out, cw_span text);

@@ -29,12 +29,21 @@ cw_span cw_gml_child_text(const cw_gml_node *node, const char *local) {
     return child ? cw_trim(cw_gml_text(child)) : (cw_span){0};
 }
 
+/* GML allows the id alone, or xpointer(id('...')) with either kind of quotes. */
+static cw_span id_in_fragment(cw_span fragment) {
+    const cw_span opening = CW_SPAN("xpointer(id(");
+    const size_t around = opening.size + strlen("''))");
+    if (fragment.size <= around || memcmp(fragment.data, opening.data, opening.size) != 0)
+        return fragment;
+    return (cw_span){fragment.data + opening.size + 1, fragment.size - around};
+}
+
 cw_span cw_gml_id_in_link(cw_span link) {
     if (link.size == 0)
         return link;
     link = cw_trim(link);
     if (link.size > 0 && link.data[0] == '#')
-        return (cw_span){link.data + 1, link.size - 1};
+        return id_in_fragment((cw_span){link.data + 1, link.size - 1});
     bool leads_away = memchr(link.data, '#', link.size) || memchr(link.data, '/', link.size);
     return leads_away ? (cw_span){0} : link;
 }

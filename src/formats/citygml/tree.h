@@ -20,10 +20,11 @@ typedef struct cw_gml_node {
     uint32_t text_size;
     uint32_t line; /* counted from that of the member */
 
-    /* For whoever makes features of the tree. The other two count only while `stamp` is that reader's. */
+    /* For whoever makes features of the tree. The others count only while `stamp` is that reader's. */
     uint32_t stamp;
-    signed index : 26;
+    signed index : 24;
     unsigned lods : 6;
+    unsigned sides : 2;
 } cw_gml_node;
 
 #define CW_GML_EACH(child, node) for (cw_gml_node * (child) = (node)->first; (child); (child) = (child)->next)

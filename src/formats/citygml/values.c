@@ -87,8 +87,7 @@ bool cw_gml_add_text_field(cw_gml_member *member, cw_span key, cw_span text) {
     return push_field(member, key, &member->text, NULL);
 }
 
-/* Makes one field of those from `first` on. */
-static bool nest_fields(cw_gml_member *member, size_t first, cw_span key) {
+bool cw_gml_nest_fields(cw_gml_member *member, size_t first, cw_span key) {
     CW_AUTO cw_text json = {0};
     cw_put_char(&json, '{');
     CW_TRY(cw_gml_put_fields(member, first, &json));
@@ -103,7 +102,7 @@ static bool add_generic_set(cw_gml_member *member, const cw_gml_node *set, cw_sp
             CW_TRY(cw_gml_add_field(member, child));
     if (cw_gml_attribute(set, "codeSpace").data)
         CW_TRY(cw_gml_add_text_field(member, CW_SPAN("codeSpace"), cw_gml_attribute(set, "codeSpace")));
-    return nest_fields(member, first, key);
+    return cw_gml_nest_fields(member, first, key);
 }
 
 /* Its name is an XML attribute up to version 2.0, and then an element. */
@@ -182,7 +181,7 @@ bool cw_gml_add_field(cw_gml_member *member, const cw_gml_node *property) {
         CW_TRY(add_leaf(member, property, CW_SPAN("value")));
     CW_GML_EACH (child, property)
         CW_TRY(cw_gml_add_field(member, child));
-    CW_TRY(nest_fields(member, first, property->name->local));
+    CW_TRY(cw_gml_nest_fields(member, first, property->name->local));
     return !inner || add_measured_height(member, inner);
 }
 

@@ -110,7 +110,9 @@ static bool apply_texture(cw_gltf_look *look, const cw_json *texture, cw_arena *
     image_kind kind = kind_of_image(path.items);
     if (kind == NO_IMAGE) {
         cw_warn_about(warnings,
-                      "left out the textures whose images are missing, or neither PNG nor JPEG files", image);
+                      "left out the textures whose images are missing, still packed in an archive, or "
+                      "neither PNG nor JPEG files",
+                      image);
         return true;
     }
     const cw_json *wrap = cw_json_get(texture, "wrapMode");

@@ -8,7 +8,7 @@
 #include "result/complex.h"
 
 static const char *const names[] = {
-    "ids",     "attributes",       "object types",      "relations",       "other members",
+    "ids",     "attributes",       "object types",      "relations",       "other JSON members",
     "LoDs",    "templates",        "semantics",         "materials",       "textures",
     "normals", "reference system", "vertex properties", "face properties", "solids",
 };
