@@ -71,8 +71,6 @@ bool cw_input_relocate(cw_input *input, const char *location) {
     return true;
 }
 
-uint64_t cw_input_size(const cw_input *input) { return cw_file_size(input->file); }
-
 bool cw_input_name_encoding(cw_input *input, const char *name) {
     if (!name)
         return true;

@@ -20,9 +20,6 @@ const char *cw_input_location(const cw_input *input);
 /* Gives it another location, such as where a copy came from. */
 bool cw_input_relocate(cw_input *input, const char *location);
 
-/* The size of a regular file that is not packed, or else UINT64_MAX. */
-uint64_t cw_input_size(const cw_input *input);
-
 /* Names the code page of its text, before any is decoded. A byte-order mark overrules it. NULL names none. */
 bool cw_input_name_encoding(cw_input *input, const char *name);
 
