@@ -42,6 +42,7 @@ static bool open_level(cw_box_level *level, const cw_workspace *space, bool in_m
 }
 
 static bool enclose_table(const cw_view *children, cw_box_level *level) {
+    assert(children);
     CW_AUTO cw_words rows = {0};
     for (uint64_t first = 0; first < children->rows; first += NODES_AT_A_TIME) {
         size_t count = CW_MIN(children->rows - first, NODES_AT_A_TIME);
