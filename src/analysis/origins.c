@@ -20,28 +20,30 @@ cw_origins cw_origins_of(const cw_store *store, unsigned dimension) {
 void cw_origins_free(cw_origins *origins) {
     cw_cache_free(&origins->cached_members);
     cw_cache_free(&origins->cached_entries);
+    cw_cache_free(&origins->cached_sources);
 }
 
 bool cw_first_member(cw_origins *origins, uint64_t cell, uint64_t *input) {
     return cw_cached_word(&origins->cached_members, &origins->first_members.view, cell, input);
 }
 
-static bool enter_source(void *context, uint64_t number, const cw_source *source) {
-    cw_origins *origins = context;
+static bool enter_source(cw_origins *origins, uint64_t number) {
+    cw_span record;
+    cw_source source;
+    CW_TRY(cw_cached_bytes(&origins->cached_sources, cw_store_sources(origins->store), number, &record));
+    CW_TRY(cw_source_decode(record, &source));
     unsigned dimension = origins->dimension;
     bool features_tell = dimension >= CW_LINES && dimension <= CW_SOLIDS;
     origins->current = (cw_origin){.source = number, .feature = CW_NONE};
-    origins->source_end = source->first[dimension] + source->count[dimension];
-    origins->next_feature = source->first_feature;
-    origins->feature_end = source->first_feature + (features_tell ? source->feature_count : 0);
+    origins->source_end = source.first[dimension] + source.count[dimension];
+    origins->next_feature = source.first_feature;
+    origins->feature_end = source.first_feature + (features_tell ? source.feature_count : 0);
     return true;
 }
 
 bool cw_origin_of_input(cw_origins *origins, uint64_t input, cw_origin *origin) {
-    while (input >= origins->source_end) {
-        uint64_t source = origins->next_source++;
-        CW_TRY(cw_sources_scan(origins->store, source, source + 1, enter_source, origins));
-    }
+    while (input >= origins->source_end)
+        CW_TRY(enter_source(origins, origins->next_source++));
     while (origins->next_feature < origins->feature_end) {
         const cw_view *entries = &cw_store_input(origins->store)->feature_index.view;
         const cw_feature_entry *entry =

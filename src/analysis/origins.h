@@ -14,7 +14,7 @@ typedef struct {
     const cw_store *store;
     unsigned dimension;
     cw_first_member_view first_members;
-    cw_cache cached_members, cached_entries;
+    cw_cache cached_members, cached_entries, cached_sources;
     uint64_t next_source, source_end;   /* where the cells of the current source end */
     uint64_t next_feature, feature_end; /* and its features */
     cw_origin current;

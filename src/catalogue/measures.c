@@ -19,26 +19,33 @@ static bool infer_order(const cw_store *store, const cw_source *source, const cw
     return true;
 }
 
-bool cw_frame_from(const cw_store *store, const cw_units *units, cw_frame *frame) {
+bool cw_frame_from(const cw_store *store, const cw_units *units, const cw_source *source, cw_frame *frame) {
     *frame = (cw_frame){
         .geographic = units->geographic,
         .is_declared = units->geographic,
         .metres_per_unit = units->metres_per_unit,
         .metres_per_height = units->geographic ? 1 : units->metres_per_unit,
     };
-    if (units->crs_source == 0)
+    if (!source)
         return true;
+    cw_crs crs = cw_crs_describe(source->crs);
+    frame->is_declared |= source->crs.size > 0;
+    if (crs.metres_per_height > 0)
+        frame->metres_per_height = crs.metres_per_height;
+    frame->north_first = source->axis_order == CW_NORTHING_FIRST;
+    if (source->axis_order == CW_ORDER_UNSETTLED)
+        return infer_order(store, source, &crs, &frame->north_first);
+    return true;
+}
+
+bool cw_frame_of(const cw_store *store, cw_frame *frame) {
+    const cw_units *units = cw_store_units(store);
+    if (units->crs_source == 0)
+        return cw_frame_from(store, units, NULL, frame);
     CW_SCOPED(cw_arena_free) cw_arena arena = {0};
     cw_source source;
     CW_TRY(cw_source_read(store, units->crs_source - 1, &arena, &source));
-    cw_crs crs = cw_crs_describe(source.crs);
-    frame->is_declared |= source.crs.size > 0;
-    if (crs.metres_per_height > 0)
-        frame->metres_per_height = crs.metres_per_height;
-    frame->north_first = source.axis_order == CW_NORTHING_FIRST;
-    if (source.axis_order == CW_ORDER_UNSETTLED)
-        return infer_order(store, &source, &crs, &frame->north_first);
-    return true;
+    return cw_frame_from(store, units, &source, frame);
 }
 
 bool cw_store_crs(const cw_store *store, cw_arena *arena, cw_span *spelling) {

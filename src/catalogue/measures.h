@@ -5,12 +5,12 @@
 #include "model/crs.h"
 #include "model/metric.h"
 
-/* The frame that the store had with these units. Reads one source record, which has to be flushed. */
-bool cw_frame_from(const cw_store *store, const cw_units *units, cw_frame *frame);
+/* The frame that the store had with these units. `source` is the one that they name, or NULL if they name
+ * none. */
+bool cw_frame_from(const cw_store *store, const cw_units *units, const cw_source *source, cw_frame *frame);
 
-static inline bool cw_frame_of(const cw_store *store, cw_frame *frame) {
-    return cw_frame_from(store, cw_store_units(store), frame);
-}
+/* Reads one source record, which has to be flushed. */
+bool cw_frame_of(const cw_store *store, cw_frame *frame);
 
 /* The fullest system that a source of the store has declared; empty if none has. With plain GeoJSON that is
  * so although the units are degrees. */

@@ -21,9 +21,10 @@ static bool find_witness(cw_import *import, cw_source *witness) {
         *witness = import->source;
         return true;
     }
-    if (end > cw_store_input(store)->sources.ends.settled)
-        CW_TRY(cw_lists_flush(&cw_store_input_to_change(store)->sources));
-    return cw_source_read(store, end - 1, &import->arena, witness);
+    cw_span record;
+    CW_TRY(cw_store_recall_source(store, end - 1, &record));
+    CW_TRY(cw_arena_keep(&import->arena, &record));
+    return cw_source_decode(record, witness);
 }
 
 /* Makes this source the witness. */

@@ -89,9 +89,11 @@ static bool find_earlier_frame(cw_import *import, cw_frame *frame, bool *is_set)
     *is_set = witness > 0 && import->source.first[0] > 0;
     if (!*is_set)
         return true;
-    if (witness > cw_store_input(store)->sources.ends.settled)
-        CW_TRY(cw_lists_flush(&cw_store_input_to_change(store)->sources));
-    return cw_frame_from(store, &import->units_before, frame);
+    cw_span record;
+    cw_source source;
+    CW_TRY(cw_store_recall_source(store, witness - 1, &record));
+    CW_TRY(cw_source_decode(record, &source));
+    return cw_frame_from(store, &import->units_before, &source, frame);
 }
 
 bool cw_foresee_axis_order(cw_import *import, cw_span spelling) {

@@ -23,6 +23,7 @@ static void choose_version(cw_store *store) {
 }
 
 void cw_store_roll_back(cw_store *store, const cw_mark *mark) {
+    store->recalled_from = NULL;
     const cw_layout *layout = &store->layout;
     for (size_t i = 0; i < layout->value_count; i++)
         *layout->values[i].word = mark->values[i];

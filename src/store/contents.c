@@ -36,6 +36,18 @@ const cw_lists *cw_store_sources(const cw_store *store) {
     return is_open(&store->all_sources) ? &store->all_sources : &cw_store_input(store)->sources;
 }
 
+bool cw_store_recall_source(cw_store *store, uint64_t number, cw_span *record) {
+    const cw_lists *sources = cw_store_sources(store);
+    if (store->recalled_from != sources || store->recalled.first != number) {
+        store->recalled_from = NULL;
+        CW_TRY(cw_lists_flush(&store->contents.input.sources));
+        CW_TRY(cw_lists_read(sources, number, 1, &store->recalled));
+        store->recalled_from = sources;
+    }
+    *record = cw_list_bytes(&store->recalled, 0);
+    return true;
+}
+
 const cw_lists *cw_store_skipped(const cw_store *store) {
     return is_open(&store->all_skipped) ? &store->all_skipped : &store->contents.input.skipped;
 }

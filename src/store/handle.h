@@ -26,6 +26,10 @@ struct cw_store {
     cw_share input_shares[CW_DIMENSIONS];
     uint64_t first_source;
     cw_lists all_sources, all_skipped;
+
+    /* The source record that an import last asked for, and its table, or NULL. */
+    cw_list_batch recalled;
+    const cw_lists *recalled_from;
 };
 
 /* Call after any change to the states of the steps. */

@@ -214,6 +214,7 @@ void cw_store_close(cw_store **closed) {
         cw_complex_close(&store->contents.complexes[step]);
     for (size_t i = 0; i < store->layout.table_count; i++)
         cw_column_close(store->layout.tables[i].column);
+    cw_list_batch_free(&store->recalled);
     cw_lists_close(&store->all_sources);
     cw_lists_close(&store->all_skipped);
     cw_database_close(store->database);

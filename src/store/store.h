@@ -72,6 +72,10 @@ cw_input_tables *cw_store_input_to_change(cw_store *store);
 const cw_lists *cw_store_sources(const cw_store *store);
 const cw_lists *cw_store_skipped(const cw_store *store);
 
+/* For the thread that imports, which asks for the same source with each new one. The record lasts until the
+ * next call, and need not be flushed. */
+bool cw_store_recall_source(cw_store *store, uint64_t number, cw_span *record);
+
 /* The input as it came, also in a cleaned store. */
 const cw_input_tables *cw_store_imported(const cw_store *store);
 
